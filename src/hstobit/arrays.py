@@ -1,0 +1,44 @@
+"""Names for array types, and the checks that every fit makes of its design matrix."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Booleans = NDArray[np.bool_]
+
+
+def column_names(p: int, names: Sequence[str] | None = None) -> list[str]:
+    """The given names, or x0, x1, ... as scikit-learn numbers them."""
+    return [f"x{j}" for j in range(p)] if names is None else [str(name) for name in names]
+
+
+def check_design(X: ArrayLike, n_rows: int, names: Sequence[str] | None = None) -> Floats:
+    """X as a finite (n, p) array of floats, copied only if it is not one already."""
+    X = np.asarray(X, dtype=np.float64)
+    if X.ndim != 2:
+        raise ValueError(f"X must have shape (rows, columns), not {X.shape}; use X.reshape(-1, 1) for one.")
+    if len(X) != n_rows:
+        raise ValueError(f"X has {len(X)} rows but the response has {n_rows}; they need one row each per case.")
+    # A sum finds NaN and inf without a temporary of X's size.
+    with np.errstate(invalid="ignore", over="ignore"):
+        suspect = not np.isfinite(X.sum())
+    if suspect and len(cells := np.argwhere(~np.isfinite(X))):
+        i, j = cells[0]
+        value = "NaN" if np.isnan(X[i, j]) else "inf"
+        name = column_names(X.shape[1], names)[j]
+        raise ValueError(f"X holds {value} at row {i}, column {name!r}; drop that row or fill the value in.")
+    return X
+
+
+def column_moments(X: Floats) -> tuple[Floats, Floats]:
+    """Each column's mean and standard deviation (n − 1). A constant column's is exactly 0."""
+    mean = X.mean(axis=0)
+    squares = np.zeros(X.shape[1])
+    for start in range(0, len(X), 128):  # in strips, to need no second X
+        strip = X[start : start + 128] - mean
+        squares += np.einsum("ij,ij->j", strip, strip)
+    squares[X.min(axis=0) == X.max(axis=0)] = 0.0
+    return mean, np.sqrt(squares / max(len(X) - 1, 1))
