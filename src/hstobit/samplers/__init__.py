@@ -1,0 +1,1 @@
+"""Arrays in, draws out. docs/samplers.md derives every move."""

@@ -1,0 +1,151 @@
+"""Running one chain: warm-up in windows, then draws under frozen tuning."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from hstobit.samplers.approximation import approximate, no_approximation
+from hstobit.samplers.coordinates import new_workspace
+from hstobit.samplers.gibbs import run_gibbs
+from hstobit.samplers.model import Model, Posterior, SpikeSlab, lay_out
+from hstobit.samplers.state import Draws, empty_draws, initial_state
+from hstobit.samplers.sweep import run_sweeps
+from hstobit.samplers.tuning import initial_tuning, retune
+
+SAMPLERS = ("auto", "gibbs")
+TALL = 5  # rows per column from which the collapsed sweep is tried
+LOWEST_COLLAPSED_ACCEPTANCE = 0.5
+
+WINDOWS = (0.15, 0.15, 0.2, 0.25, 0.25)  # shares of the warm-up; the tuning changes between them
+UNCORRECTED_WINDOWS = 2  # far from the mode, the tempering weight would refuse every move
+KEPT_PER_WINDOW = 12  # the draws that tuning is learnt from
+OPERATIONS_PER_CALL = 2e8  # compiled code hands back to Python about this often, for progress and Ctrl-C
+
+BREAKDOWN = (
+    "The sampler left the range of floating point. Standardise the data, remove duplicate columns, "
+    "or raise the scale b0 of sigma2_prior."
+)
+
+
+def new_generator(seed: Any) -> Generator:
+    """SFC64, the fastest of NumPy's generators."""
+    return Generator(np.random.SFC64(seed))
+
+
+def prepare(posterior: Posterior, sampler: str) -> Model:
+    """The posterior laid out for that sampler. Chains may share it."""
+    if sampler not in SAMPLERS:
+        raise ValueError(f"sampler must be 'auto' or 'gibbs', not {sampler!r}.")
+    if sampler == "gibbs" and isinstance(posterior.prior, SpikeSlab):
+        raise ValueError("sampler='gibbs' is the paper's horseshoe sampler; spike-and-slab needs 'auto'.")
+    return lay_out(posterior, compact=sampler == "auto")
+
+
+class Chain:
+    """One Markov chain. `progress` is told of each batch of draws, and may raise to stop the run.
+
+    By default a draw is one Gibbs iteration, or as many sweeps as are worth at least that in ESS.
+    """
+
+    def __init__(
+        self,
+        rng: Generator,
+        posterior: Posterior,
+        sampler: str = "auto",
+        thin: int | None = None,
+        model: Model | None = None,
+        progress: Callable[[int], object] = lambda draws: None,
+    ) -> None:
+        self.rng, self.sampler, self.progress = rng, sampler, progress
+        self.model = model or prepare(posterior, sampler)
+        self.state = initial_state(rng, posterior, self.model)
+        self.tuning = initial_tuning(self.model, sampler)
+        self.auxiliary = np.ones(self.model.n_shrunk + 1)  # Gibbs only
+        self.work, self.approximation = new_workspace(self.model), no_approximation(self.model)
+        self.is_tall = len(posterior.X) >= TALL * len(self.state.beta)
+        self.thin = thin or (1 if sampler == "gibbs" or self.is_tall else 3)
+
+    @property
+    def acceptance(self) -> float:
+        """The share of moves of β that the tempering correction has accepted since the last tuning."""
+        return float(self.state.now["accepted"] / max(self.state.now["proposed"], 1))
+
+    @property
+    def collapsed_acceptance(self) -> float:
+        return float(self.state.now["collapsed_accepted"] / max(self.state.now["collapsed_proposed"], 1))
+
+    def warm_up(self, n_warmup: int) -> None:
+        may_collapse = self.sampler == "auto" and self.is_tall and len(self.model.lower) > 0
+        lengths = np.diff(np.rint(n_warmup * np.cumsum(WINDOWS)).astype(int), prepend=0)
+        for window, length in enumerate(lengths):
+            if length == 0:
+                continue
+            self.tuning = self.tuning._replace(corrected=window >= UNCORRECTED_WINDOWS)
+            recent = self._run_window(int(length))
+            if self.approximation.inner_sweeps and self.collapsed_acceptance < LOWEST_COLLAPSED_ACCEPTANCE:
+                may_collapse, self.approximation = False, no_approximation(self.model)
+            if window < len(WINDOWS) - 1:
+                self.tuning = retune(self.tuning, self.model, self.sampler, recent, self.acceptance)
+                if may_collapse and window >= UNCORRECTED_WINDOWS - 1:
+                    self.approximation = approximate(self.model, recent)
+            self.restart_counts()
+        self.tuning = self.tuning._replace(corrected=True)
+
+    def draw(self, n_draws: int, into: Draws | None = None) -> Draws:
+        draws = into or empty_draws(n_draws, len(self.state.beta))
+        self._fill(draws, 1)
+        return draws
+
+    def restart_counts(self) -> None:
+        """Call after any change to the tuning or the state: the next sweep then recomputes its caches."""
+        for count in ("sweeps", "proposed", "accepted", "collapsed_proposed", "collapsed_accepted"):
+            self.state.now[count] = 0
+
+    def _run_window(self, length: int) -> Draws:
+        """Advance by `length` draws, and return a few spaced ones from the second half."""
+        half, p = (length + 1) // 2, len(self.state.beta)
+        kept = min(KEPT_PER_WINDOW, half)
+        spacing, step = half // kept, self._draws_per_call()
+        skipped = length - kept * spacing
+        for start in range(0, skipped, step):
+            self._fill(empty_draws(1, p), min(step, skipped - start))
+        recent = empty_draws(kept, p)
+        self._fill(recent, spacing)
+        return recent
+
+    def _draws_per_call(self) -> int:
+        p, m = self.model.columns.shape
+        operations = (m + 200) * (p + 20) * (1 + min(m, p) / 4 if self.sampler == "gibbs" else 1)
+        return max(1, int(OPERATIONS_PER_CALL / (operations * self.thin)))
+
+    def _fill(self, draws: Draws, spacing: int) -> None:
+        step, thin = max(1, self._draws_per_call() // spacing), int(self.thin * spacing)
+        common = self.rng, self.model, self.tuning, self.state
+        for start in range(0, len(draws.sigma), step):
+            part = Draws(*(values[start : start + step] for values in draws))
+            try:
+                if self.sampler == "gibbs":
+                    run_gibbs(*common, self.auxiliary, thin, part)
+                else:
+                    run_sweeps(*common, self.work, self.approximation, thin, part)
+            except np.linalg.LinAlgError:
+                raise FloatingPointError(BREAKDOWN) from None
+            if not np.isfinite(part.sigma.sum() + part.beta.sum()):
+                raise FloatingPointError(BREAKDOWN)
+            self.progress(len(part.sigma) * spacing)
+
+
+def sample(
+    rng: Generator,
+    posterior: Posterior,
+    n_warmup: int,
+    n_draws: int,
+    sampler: str = "auto",
+    thin: int | None = None,
+) -> Draws:
+    """The draws of one chain after its warm-up."""
+    chain = Chain(rng, posterior, sampler, thin)
+    chain.warm_up(n_warmup)
+    return chain.draw(n_draws)

@@ -1,0 +1,70 @@
+"""The exact fractional power.
+
+With latent z_i ~ N(μ_i, σ²/α) every conditional is conjugate, but a censored row then contributes
+P_{σ/√α}(row) where P_σ(row)^α is wanted. Call that model the surrogate, and the product of the ratios the
+weight w(β, σ). A move that is reversible for the surrogate becomes exact for L^α when it is accepted with
+probability min(1, w′/w).
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from hstobit.arrays import Floats
+from hstobit.censoring.likelihood import SCALE_SLOPE, SLOPE, derivatives
+from hstobit.compiled import kernel, vector_kernel
+from hstobit.samplers.model import Model
+from hstobit.samplers.row_terms import sum_row_terms
+from hstobit.samplers.state import State, Tilt, Tuning
+
+
+@vector_kernel
+def _tilt_of_means(rows: Floats, latent: Floats, residual: Floats, n_censored: int) -> float:
+    total = 0.0
+    for i in range(n_censored):
+        total += rows[i] * (latent[i] - residual[i])
+    return total
+
+
+@kernel
+def log_weight(model: Model, tuning: Tuning, state: State, residual: Floats, sigma: float) -> float:
+    """log w at the means z − residual, less the tilt, which the surrogate has already."""
+    if model.power == 1 or not tuning.corrected:
+        return 0.0
+    whole = sum_row_terms(model.weight_terms, model.lower, model.upper, state.latent, residual, sigma)
+    linear = _tilt_of_means(tuning.tilt.rows, state.latent, residual, len(model.lower))
+    return whole - linear - tuning.tilt.log_sigma * math.log(sigma)
+
+
+@kernel
+def accept(rng: Generator, state: State, proposed_log_weight: float) -> bool:
+    """Accept with probability min(1, w′/w), and then remember w′."""
+    change = proposed_log_weight - state.now.log_weight
+    if change >= 0 or change > -rng.standard_exponential():
+        state.now.log_weight = proposed_log_weight
+        return True
+    return False
+
+
+def no_tilt(model: Model) -> Tilt:
+    p, m = model.columns.shape
+    return Tilt(np.zeros(m), np.zeros(p), 0.0)
+
+
+def fit_tilt(model: Model, beta: Floats, sigma: Floats) -> Tilt:
+    """The gradient of log w in (μ, log σ), averaged over the draws `beta` (draws, p) and `sigma`.
+
+    With many rows the surrogate's mode lies several posterior sd from the true one. The tilt moves it back,
+    so that acceptance does not fall as n grows.
+    """
+    n_censored, power, root = len(model.lower), model.power, math.sqrt(model.power)
+    rows, log_sigma = np.zeros(model.columns.shape[1]), 0.0
+    for mean, gamma in zip(beta @ model.columns[:, :n_censored], 1 / sigma, strict=True):
+        _, exact = derivatives(model.lower, model.upper, gamma * mean, gamma)
+        _, surrogate = derivatives(model.lower, model.upper, root * gamma * mean, root * gamma)
+        slopes = power * exact - root * surrogate
+        rows[:n_censored] += gamma * slopes[SLOPE] / len(sigma)
+        log_sigma -= gamma * (slopes[SLOPE] @ mean + slopes[SCALE_SLOPE].sum()) / len(sigma)
+    # The cap keeps the shape of σ²'s inverse-gamma proposal positive.
+    return Tilt(rows, model.columns @ rows, float(min(log_sigma, n_censored)))
