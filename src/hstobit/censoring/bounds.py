@@ -104,7 +104,10 @@ def as_bounds(y: ArrayLike, left: float | None = None, right: float | None = Non
         raise ValueError(f"y must be a vector or an (n, 2) array of bounds, not of shape {y.shape}.")
     _refuse(~np.isfinite(y), "y is NaN or infinite", "drop the row, or give (n, 2) bounds with ±inf")
     low, high = check_limits(left, right)
-    for beyond, side in ((y < low - _slack(low), f"below left={low:g}"), (y > high + _slack(high), f"above right={high:g}")):
+    for beyond, side in (
+        (y < low - _slack(low), f"below left={low:g}"),
+        (y > high + _slack(high), f"above right={high:g}"),
+    ):
         if beyond.any():
             message = f"{beyond.sum()} values of y lie {side}; they are treated as censored at that limit."
             warnings.warn(message, UserWarning, stacklevel=2)

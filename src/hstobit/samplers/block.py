@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.arrays import Floats, Integers
-from hstobit.compiled import allocating_kernel, kernel
+from hstobit.compiled import allocating_kernel
 from hstobit.samplers.conditionals import draw_latent
 from hstobit.samplers.coordinates import Workspace
 from hstobit.samplers.gibbs import precision_factor

@@ -12,7 +12,7 @@ from hstobit.samplers.gibbs import run_gibbs
 from hstobit.samplers.model import Model, Posterior, SpikeSlab, lay_out
 from hstobit.samplers.state import Draws, empty_draws, initial_state
 from hstobit.samplers.sweep import run_sweeps
-from hstobit.samplers.tuning import initial_tuning, retune
+from hstobit.samplers.tuning import choose_thin, initial_tuning, retune
 
 SAMPLERS = ("auto", "gibbs")
 TALL = 5  # rows per column from which the collapsed sweep is tried
@@ -20,7 +20,7 @@ LOWEST_COLLAPSED_ACCEPTANCE = 0.5
 
 WINDOWS = (0.15, 0.15, 0.2, 0.25, 0.25)  # shares of the warm-up; the tuning changes between them
 UNCORRECTED_WINDOWS = 2  # far from the mode, the tempering weight would refuse every move
-KEPT_PER_WINDOW = 12  # the draws that tuning is learnt from
+RECORDED, SPACED = 96, 12  # at most this many draws of a window inform the thinning, and the other tuning
 OPERATIONS_PER_CALL = 2e8  # compiled code hands back to Python about this often, for progress and Ctrl-C
 
 BREAKDOWN = (
@@ -46,7 +46,7 @@ def prepare(posterior: Posterior, sampler: str) -> Model:
 class Chain:
     """One Markov chain. `progress` is told of each batch of draws, and may raise to stop the run.
 
-    By default a draw is one Gibbs iteration, or as many sweeps as are worth at least that in ESS.
+    By default a draw is one Gibbs iteration, or as many sweeps as warm-up finds to be needed.
     """
 
     def __init__(
@@ -65,7 +65,8 @@ class Chain:
         self.auxiliary = np.ones(self.model.n_shrunk + 1)  # Gibbs only
         self.work, self.approximation = new_workspace(self.model), no_approximation(self.model)
         self.is_tall = len(posterior.X) >= TALL * len(self.state.beta)
-        self.thin = thin or (1 if sampler == "gibbs" or self.is_tall else 3)
+        self.fewest_sweeps = 1 if sampler == "gibbs" or self.is_tall else 3  # worth a Gibbs iteration in ESS
+        self.thin, self.adapts_thin = thin or self.fewest_sweeps, not thin and sampler == "auto"
 
     @property
     def acceptance(self) -> float:
@@ -83,7 +84,10 @@ class Chain:
             if length == 0:
                 continue
             self.tuning = self.tuning._replace(corrected=window >= UNCORRECTED_WINDOWS)
-            recent = self._run_window(int(length))
+            recorded = self._run_window(int(length))
+            recent = Draws(*(values[:: -(-len(values) // SPACED)].copy() for values in recorded))
+            if self.adapts_thin and window >= UNCORRECTED_WINDOWS:
+                self.thin = max(choose_thin(self.model, recorded, self.thin), self.fewest_sweeps)
             if self.approximation.inner_sweeps and self.collapsed_acceptance < LOWEST_COLLAPSED_ACCEPTANCE:
                 may_collapse, self.approximation = False, no_approximation(self.model)
             if window < len(WINDOWS) - 1:
@@ -104,16 +108,11 @@ class Chain:
             self.state.now[count] = 0
 
     def _run_window(self, length: int) -> Draws:
-        """Advance by `length` draws, and return a few spaced ones from the second half."""
-        half, p = (length + 1) // 2, len(self.state.beta)
-        kept = min(KEPT_PER_WINDOW, half)
-        spacing, step = half // kept, self._draws_per_call()
-        skipped = length - kept * spacing
-        for start in range(0, skipped, step):
-            self._fill(empty_draws(1, p), min(step, skipped - start))
-        recent = empty_draws(kept, p)
-        self._fill(recent, spacing)
-        return recent
+        """Advance by `length` draws, and return the last ones."""
+        kept, step = min(RECORDED, (2 * length + 2) // 3), self._draws_per_call()
+        for start in range(0, length - kept, step):
+            self._fill(empty_draws(1, len(self.state.beta)), min(step, length - kept - start))
+        return self.draw(kept)
 
     def _draws_per_call(self) -> int:
         p, m = self.model.columns.shape

@@ -43,9 +43,7 @@ def log_likelihood(model: Model, latent: Floats, residual: Floats, sigma: float)
 
 
 @allocating_kernel
-def collapsed_sweep(
-    rng: Generator, model: Model, state: State, work: Workspace, approximation: Approximation
-) -> None:
+def collapsed_sweep(rng: Generator, model: Model, state: State, work: Workspace, approximation: Approximation) -> None:
     """Update (β, d, τ), then σ, with z integrated out.
 
     Inner sweeps backwards are the reverse of inner sweeps forwards, so the chain turns round on a rejection.

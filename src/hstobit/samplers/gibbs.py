@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.arrays import Floats
-from hstobit.compiled import allocating_kernel, entry_point, kernel
+from hstobit.compiled import allocating_kernel, entry_point
 from hstobit.samplers.conditionals import draw_inverse_gamma, draw_latent, draw_noise
 from hstobit.samplers.model import Model
 from hstobit.samplers.state import Draws, State, Tuning, recompute_residual, record

@@ -68,9 +68,7 @@ def draw_global_scale(rng: Generator, model: Model, state: State, work: Workspac
 
 
 @kernel
-def rescale_small_coefficients(
-    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace
-) -> None:
+def rescale_small_coefficients(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace) -> None:
     """Multiply τ, and the small β_j and √d_j with it, by one factor g.
 
     Which coefficients count as small is itself drawn, with probability q(d_j), and q's change under the
@@ -112,9 +110,7 @@ def rescale_small_coefficients(
 
 
 @kernel
-def draw_scale_factor(
-    rng: Generator, tau: float, kappa: Floats, n_fixed: int, slope: float, curvature: float
-) -> float:
+def draw_scale_factor(rng: Generator, tau: float, kappa: Floats, n_fixed: int, slope: float, curvature: float) -> float:
     """One slice-sampling step (Neal, 2003) from g = 1, where log g has density
 
         g^(n_fixed + 1) · exp(slope·(g − 1) − curvature·(g − 1)²/2) / Π (1 + (g² − 1)·κ)

@@ -11,6 +11,13 @@ from hstobit.samplers.row_terms import RowTerms, row_terms
 from hstobit.vectors import LANES, aligned_zeros
 
 STRIP = 128  # rows of X copied at a time
+VAGUE = 100.0  # an unshrunk coefficient's prior sd, in standard deviations of the response per one of its column
+
+
+def vague_intercept_variance(bounds: Bounds) -> float:
+    """Wide enough to cover the response wherever it lies."""
+    centre, scale = bounds.centre_and_scale()
+    return (VAGUE * (scale + abs(centre))) ** 2
 
 
 def _check_pair(name: str, pair: object) -> None:

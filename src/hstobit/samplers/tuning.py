@@ -1,4 +1,4 @@
-"""What warm-up learns: the tilt, the number of segments, and the block of correlated coefficients.
+"""What warm-up learns: the tilt, the number of segments, the block of correlated coefficients, the thinning.
 
 Every choice rests on draws and on operation counts, never on a clock, so a seed fixes the chain.
 """
@@ -16,6 +16,7 @@ RELAXATION = -0.8
 LOWEST_ACCEPTANCE = 0.7
 MOST_SEGMENTS = 256
 LARGEST_BLOCK = 384
+TARGET_TIME, MOST_SWEEPS = 2.0, 15
 FLOOR = 6.0  # the part of an autocorrelation time that no block removes, in plain Gibbs sweeps
 
 
@@ -73,6 +74,22 @@ def choose_block(model: Model, beta: Floats, sigma: float) -> Integers:
 
     sizes = [0, *(k for k in (8, 16, 32, 64, 128, 256) if k < len(largest)), len(largest)]
     return np.sort(largest[: min(sizes, key=time_per_draw)])
+
+
+def choose_thin(model: Model, recent: Draws, thin: int) -> int:
+    """Sweeps per draw that bring the large coefficients' autocorrelation time down to TARGET_TIME draws.
+
+    The number is odd, because two reflections in a row undo each other.
+    """
+    norms = model.column_norms[np.argsort(model.position)]
+    size = norms * np.einsum("tj,tj->j", recent.beta, recent.beta) / (recent.sigma @ recent.sigma)
+    large = recent.beta[:, np.argsort(-size)[: np.clip((size > 4).sum(), 1, 50)]]
+    large = large[:, np.ptp(large, axis=0) > 0]
+    if len(large) < 20 or large.size == 0:
+        return thin
+    lag_one = 1 - np.median(np.mean(np.diff(large, axis=0) ** 2, axis=0) / (2 * large.var(axis=0)))
+    time = (1 + lag_one) / (1 - lag_one)  # that of an AR(1) process
+    return int(np.clip(thin * time / TARGET_TIME, 1, MOST_SWEEPS)) // 2 * 2 + 1
 
 
 def sweep_cost(model: Model, k: int) -> float:

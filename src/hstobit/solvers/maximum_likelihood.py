@@ -8,10 +8,10 @@ import numpy as np
 from hstobit.arrays import Floats, check_design, column_moments, column_names
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.likelihood import derivatives
+from hstobit.errors import listing
 
 ALTERNATIVES = (
-    "The horseshoe (HorseshoeTobit, --model horseshoe) and the Lasso (LassoTobitCV, --model lasso) "
-    "fit such data."
+    "The horseshoe (HorseshoeTobit, --model horseshoe) and the Lasso (LassoTobitCV, --model lasso) fit such data."
 )
 RANK_TOLERANCE = 1e-10
 
@@ -30,9 +30,7 @@ def maximum_likelihood(
     X = check_design(X, len(check_bounds(bounds).lower), names)
     n, p = X.shape
     if p + fit_intercept >= n:
-        raise ValueError(
-            f"No maximum-likelihood estimate exists with {p} columns and n_samples = {n}. {ALTERNATIVES}"
-        )
+        raise ValueError(f"No maximum-likelihood estimate exists with {p} columns and n_samples = {n}. {ALTERNATIVES}")
     centre, scale = bounds.centre_and_scale()
     mean, spread = column_moments(X)
     if not fit_intercept:
@@ -92,8 +90,7 @@ def _null_space(matrix: Floats) -> Floats:
 
 def _involved(directions: Floats, terms: list[str]) -> str:
     size = np.abs(directions).max(axis=0)
-    named = [repr(term) for term, part in zip(terms, size, strict=True) if part > 1e-6 * size.max()]
-    return ", ".join(named[:10]) + (f" and {len(named) - 10} more" if len(named) > 10 else "")
+    return listing(term for term, part in zip(terms, size, strict=True) if part > 1e-6 * size.max())
 
 
 def _check_rank(design: Floats, terms: list[str]) -> None:

@@ -90,7 +90,7 @@ class PenalisedTobit:
         if not 0 <= alpha < np.inf:
             raise ValueError(f"alpha must be zero or positive, not {alpha}.")
         if not self.lasso.delta[self.shrunk].any():  # from cold, a few larger penalties are the quickest way
-            for larger in self.alpha_max * 0.7 ** np.arange(1, 20):
+            for larger in (self.alpha_max * 0.7**k for k in range(1, 20)):
                 if larger > alpha:
                     minimise(self.problem, self.lasso, larger * self.shrunk, 1e-3)
         point = self._solve(alpha, FINAL_TOLERANCE)
@@ -111,7 +111,7 @@ class PenalisedTobit:
         for step in range(1, self.penalty.steps):  # the local linear approximation (Zou and Li, 2008)
             scad_slope = np.clip((a * alpha - np.abs(point.delta)) / (a - 1), 0, alpha) * self.shrunk
             # Each step's problem is convex, so it may start from its own solution at the last penalty.
-            point = self.reweighted.pop(step, None) or Iterate(*(values.copy() for values in point))
+            point = self.reweighted.pop(step) if step in self.reweighted else Iterate(*(part.copy() for part in point))
             saturated = (scad_slope == 0).sum() + 1 >= self.informative_rows
             if saturated or not minimise(self.problem, point, scad_slope, tolerance):
                 return None

@@ -41,7 +41,9 @@ def descend(model: Quadratic, step: Floats, fit: Floats, coupled: Floats) -> flo
     largest, product = 0.0, dot(fit, model.weighted[0])
     for a in range(len(step)):
         current = model.start[a] + step[a]
-        pull = curvature[a] * current - (model.slope[a] + product - coupling[a, 0] * coupled[0] - coupling[a, 1] * coupled[1])
+        pull = curvature[a] * current - (
+            model.slope[a] + product - coupling[a, 0] * coupled[0] - coupling[a, 1] * coupled[1]
+        )
         new = math.copysign(max(abs(pull) - model.penalty[a], 0.0), pull) / curvature[a]
         change, step[a] = new - current, new - model.start[a]
         product = subtract_then_dot(fit, -change, model.weighted, a, min(a + 1, len(step) - 1))

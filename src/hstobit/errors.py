@@ -1,0 +1,21 @@
+"""Errors that are the user's to mend, and the wording they share."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file, option or config that cannot be used. The message names the cause and the mend."""
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """The names, quoted, cut off after `most`."""
+    quoted = [repr(name) for name in names]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+
+
+def suggestion(wrong: object, valid: Iterable[str]) -> str:
+    """A sentence that names the nearest valid word and the others."""
+    valid = list(valid)
+    nearest = difflib.get_close_matches(str(wrong), valid, n=1, cutoff=0.5)
+    return (f"Did you mean {nearest[0]!r}? " if nearest else "") + f"The choices are {listing(valid, 20)}."
