@@ -1,0 +1,27 @@
+# For conda users, from the top of a checkout: conda env create -f environment.yml
+# The list is that of pyproject.toml with its workflow extra; a test keeps the two in step.
+name: hstobit
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - arviz-stats>=0.8
+      - filelock>=3.13
+      - jinja2>=3.1
+      - matplotlib>=3.9
+      - numba>=0.61
+      - numpy>=2.0
+      - openpyxl>=3.1
+      - pandas>=2.2
+      - rdata>=1.0
+      - scikit-learn>=1.6
+      - scipy>=1.13
+      - threadpoolctl>=3.5
+      - tqdm>=4.66
+      - jsonschema>=4.21
+      - pyyaml>=6.0
+      - snakemake[reports]>=9.27
+      - snakemake-executor-plugin-slurm>=2.8
+      - --editable .

@@ -1,0 +1,1 @@
+"""summaries → tables, figures and one HTML page."""

@@ -1,0 +1,1 @@
+"""config → scenarios → data → fits → metrics → summaries. docs/study.md describes the whole."""

@@ -1,0 +1,86 @@
+"""The one look of every figure."""
+
+import contextlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hstobit.arrays import Floats
+from hstobit.files.atomic import replacing
+
+WIDTH = 7.0  # inches: a journal's full text width
+# Okabe and Ito's colour-blind-safe palette, then Paul Tol's for methods that users name.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, GREY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#555555",
+)
+KNOWN = {
+    "horseshoe": (BLUE, "o"),
+    "lasso": (VERMILION, "s"),
+    "gibbs": (GREEN, "^"),
+    "scad": (ORANGE, "D"),
+    "spike_slab": (PURPLE, "v"),
+    "oracle": (GREY, "x"),
+}
+SPARE = ("#332288", "#44AA99", "#999933", "#CC6677", "#882255", "#88CCEE", "#117733", "#AA4499")
+SETTINGS: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "lines.markersize": 4,
+    "lines.linewidth": 1.2,
+}
+
+
+def method_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A colour and a marker for each method of a config, the same in all its figures."""
+    names = list(names)
+    others = [name for name in names if name not in KNOWN]
+    looks = KNOWN | {name: (SPARE[k % len(SPARE)], "oPsX^Dv"[k % 7]) for k, name in enumerate(others)}
+    return {name: {"color": looks[name][0], "marker": looks[name][1]} for name in names}
+
+
+def plain(text: str) -> str:
+    """A user's text, which must not be typeset as mathematics."""
+    return text.replace("$", r"\$")
+
+
+@contextlib.contextmanager
+def panels(
+    rows: int, columns: int, height: float, width: float = WIDTH, **sharing: Any
+) -> Iterator[tuple[Figure, Any]]:
+    """A figure and its (rows, columns) array of axes; draw inside the block, so that the style applies."""
+    with mpl.rc_context(SETTINGS):
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def legend_above(figure: Figure, axes: Axes, columns: int = 4) -> None:
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
+
+
+def autocorrelation(draws: Floats, lags: int) -> Floats:
+    """Of one chain, at lags 0..lags."""
+    centred = draws - draws.mean()
+    products = np.array([centred[: len(draws) - lag] @ centred[lag:] for lag in range(min(lags + 1, len(draws)))])
+    return products / (products[0] or np.nan)
+
+
+def save(figure: Figure, paths: Iterable[str | Path]) -> None:
+    """With no date in the file, so that equal figures are equal files."""
+    for path in paths:
+        with replacing(path) as scratch, mpl.rc_context({"pdf.fonttype": 42}):
+            figure.savefig(scratch, dpi=170, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else None)

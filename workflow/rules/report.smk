@@ -1,0 +1,41 @@
+"""The page, and the last word on failures."""
+
+
+rule page:
+    localrule: True
+    input:
+        rules.collect.output,
+        studies=all_study_files,
+        replication=rules.replication.output if any(study.published_table for study in STUDIES.values()) else [],
+    output:
+        report(f"{RESULTS}/report.html", caption="../report/page.rst", category="report"),
+    params:
+        code=PRESENTATION,
+    log:
+        f"{RESULTS}/logs/page.log",
+    resources:
+        mem_mb=500,
+        runtime=10,
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/page.py"
+
+
+rule review:
+    """Count failures and poor mixing. A method that never succeeded fails the run, once all else is built."""
+    localrule: True
+    input:
+        fits=[rules.collect.output.simulated, rules.collect.output.splits],
+        page=rules.page.output,
+    output:
+        f"{RESULTS}/notices.txt",
+    log:
+        f"{RESULTS}/logs/review.log",
+    resources:
+        mem_mb=200,
+        runtime=10,
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/review.py"
