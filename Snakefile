@@ -1,4 +1,4 @@
-"""The simulation study: fit, summarise, report. config.yaml says what to run, and docs/study.md how."""
+# The simulation study: fit, summarise, report. config.yaml says what to run, and docs/study.md how.
 
 from snakemake.utils import min_version
 

@@ -10,6 +10,7 @@ dependencies:
       - arviz-stats>=0.8
       - filelock>=3.13
       - jinja2>=3.1
+      - joblib>=1.3
       - matplotlib>=3.9
       - numba>=0.61
       - numpy>=2.0

@@ -5,7 +5,7 @@ from arviz_stats.base import array_stats
 
 from hstobit.arrays import Floats
 
-ESS_PER_CHAIN = 100  # below this, a chain counts as poorly mixed
+LEAST_ESS = 100  # below this, the draws count as poorly mixed
 LARGEST_R_HAT = 1.05
 
 

@@ -1,6 +1,7 @@
 """Errors that are the user's to mend, and the wording they share."""
 
 import difflib
+import os
 from collections.abc import Iterable
 
 
@@ -19,3 +20,11 @@ def suggestion(wrong: object, valid: Iterable[str]) -> str:
     valid = list(valid)
     nearest = difflib.get_close_matches(str(wrong), valid, n=1, cutoff=0.5)
     return (f"Did you mean {nearest[0]!r}? " if nearest else "") + f"The choices are {listing(valid, 20)}."
+
+
+def limit_from_environment(variable: str, default: int) -> int:
+    setting = os.environ.get(variable, str(default))
+    try:
+        return int(float(setting))
+    except (ValueError, OverflowError):
+        raise InputError(f"{variable} is {setting!r}; set it to a number, such as 1e9.") from None

@@ -1,4 +1,4 @@
-"""The checked config, the plan of batches, and the helpers that the rules share."""
+# The checked config, the plan of batches, and the helpers that the rules share.
 
 import sys
 from pathlib import Path
@@ -81,7 +81,9 @@ def for_report(outputs, category):
     """Mark the PNG figures and the CSV tables for `snakemake --report`."""
     captions = {"png": "../report/figure.rst", "csv": "../report/table.rst"}
     files = [file for role in outputs.values() for file in role]
-    marked = {file: report(file, caption=captions[file[-3:]], category=category) for file in files if file[-3:] in captions}
+    marked = {
+        file: report(file, caption=captions[file[-3:]], category=category) for file in files if file[-3:] in captions
+    }
     return [marked.get(file, file) for file in files]
 
 

@@ -1,30 +1,28 @@
-"""The page, and the last word on failures."""
+# The page, and the last word on failures.
 
 
 rule page:
-    localrule: True
     input:
         rules.collect.output,
         studies=all_study_files,
         replication=rules.replication.output if any(study.published_table for study in STUDIES.values()) else [],
     output:
         report(f"{RESULTS}/report.html", caption="../report/page.rst", category="report"),
-    params:
-        code=PRESENTATION,
     log:
         f"{RESULTS}/logs/page.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=10,
-    conda:
-        ENVIRONMENT
+    params:
+        code=PRESENTATION,
     script:
         "../scripts/page.py"
 
 
 rule review:
-    """Count failures and poor mixing. A method that never succeeded fails the run, once all else is built."""
-    localrule: True
     input:
         fits=[rules.collect.output.simulated, rules.collect.output.splits],
         page=rules.page.output,
@@ -32,10 +30,12 @@ rule review:
         f"{RESULTS}/notices.txt",
     log:
         f"{RESULTS}/logs/review.log",
+    """Count failures and poor mixing. A method that never succeeded fails the run, once all else is built."""
+    localrule: True
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=200,
         runtime=10,
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/review.py"

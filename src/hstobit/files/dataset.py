@@ -22,6 +22,7 @@ from hstobit.files.text import read_text
 class Dataset(NamedTuple):
     X: Floats
     bounds: Bounds
+    limits: tuple[float, float]  # those that all rows share, on the scale of the bounds
     predictors: list[Predictor]
     report: list[str]
 
@@ -78,7 +79,7 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         for name, levels in predictors
         if levels
     ]
-    data = Dataset(X, bounds, predictors, report)
+    data = Dataset(X, bounds, _common_limits(bounds, options), predictors, report)
     if not data.terms:
         raise InputError("No predictor is left. The file needs a column that varies, beside the response.")
     if twins := [term for term, count in Counter(data.terms).items() if count > 1]:
@@ -108,6 +109,17 @@ def complete_rows(table: Table, gaps: dict[str, Booleans]) -> tuple[Booleans, st
         rows,
         f"Empty or NA cells in {columns}: rows {listing(table.lines[row] for row in np.flatnonzero(~rows))}.",
     )
+
+
+def _common_limits(bounds: Bounds, options: ReadOptions) -> tuple[float, float]:
+    """The stated limits where every row respects them, even if none reaches them; else what the rows show."""
+    (left, right), recorded = bounds.limits(), bounds.recorded()
+    stated_left, stated_right = options.limits()
+    if not bounds.left_censored.any() and stated_left < recorded.min():
+        left = stated_left
+    if not bounds.right_censored.any() and stated_right > recorded.max():
+        right = stated_right
+    return left, right
 
 
 def _predictor_columns(table: Table, options: ReadOptions) -> list[int]:

@@ -1,5 +1,6 @@
 """How to read a data file. The command line and a study's `data` section both fill this in."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -27,6 +28,13 @@ class ReadOptions:
 
     def response_columns(self) -> list[str]:
         return [name for name in (self.response, self.lower, self.upper, self.censored_column) if name]
+
+    def limits(self) -> tuple[float, float]:
+        """The stated limits on the model's scale, infinite where there is none."""
+        left, right = -math.inf if self.left is None else self.left, math.inf if self.right is None else self.right
+        if self.log:
+            left, right = (math.log(limit) if limit > 0 else -math.inf for limit in (left, right))
+        return left, right
 
     def check(self) -> None:
         """Refuse settings that contradict each other."""

@@ -48,11 +48,10 @@ def learn_predictor(reader: NumberReader, k: int, rows: Booleans, named: bool, c
         if 2 * is_text[rows].sum() <= rows.sum():
             raise _stray_text(reader, k, is_text & rows, ", or treat the column as text with --categorical")
 
-    counts = Counter(as_text(cells[row]) for row in np.flatnonzero(rows).tolist())
-    levels = sorted(counts, key=lambda level: (fold(level), level))
     if not categorical:
-        _check_levels(name, counts)
-    return Predictor(name, levels)
+        _check_levels(name, Counter(as_text(cell) for cell in cells if not is_missing(cell)))
+    levels = {as_text(cells[row]) for row in np.flatnonzero(rows).tolist()}
+    return Predictor(name, sorted(levels, key=lambda level: (fold(level), level)))
 
 
 def _check_levels(name: str, counts: Counter[str]) -> None:

@@ -155,10 +155,11 @@ def _read_flags(reader: NumberReader, options: ReadOptions) -> tuple[Floats, str
     codes = [code_of(cell) for cell in reader.table.columns[k]]
     counts = Counter(codes)
     if unknown := [code for code in counts if code and code not in meanings]:
+        found, unclear = (listing(code.upper() for code in group) for group in (counts, unknown))
+        example = ",".join(f"{code.upper()}=left" for code in unknown[:3])
         raise InputError(
-            f"Column {reader.table.names[k]!r} holds the codes {listing(code.upper() for code in counts)}, and "
-            f"the meaning of {listing(code.upper() for code in unknown)} is unknown. Map each to left, right or none, as in "
-            f"--censored-codes {','.join(f'{code.upper()}=left' for code in unknown[:3])}"
+            f"Column {reader.table.names[k]!r} holds the codes {found}, and the meaning of {unclear} is unknown. "
+            f"Map each to left, right or none, as in --censored-codes {example}"
         )
     # A blank means observed, unless the column has a word for that: then it is a gap.
     if not any(code in FALSE_FLAGS and meanings[code] == "none" for code in counts):

@@ -1,12 +1,11 @@
 """A table of raw cells with its header found, whatever kind of file it came from."""
 
 import functools
-import os
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from hstobit.errors import InputError, listing, suggestion
+from hstobit.errors import InputError, limit_from_environment, listing, suggestion
 
 Cell = str | float  # text is stripped, and an empty cell is ""
 Line = tuple[int, list[Cell]]  # a row with its number in the file
@@ -17,11 +16,7 @@ HEADER_SEARCH = 100  # rows
 
 
 def most_cells() -> int:
-    setting = os.environ.get("HSTOBIT_MAX_CELLS", str(DEFAULT_MOST_CELLS))
-    try:
-        return int(float(setting))
-    except (ValueError, OverflowError):
-        raise InputError(f"HSTOBIT_MAX_CELLS is {setting!r}; set it to a number, such as 1e8.") from None
+    return limit_from_environment("HSTOBIT_MAX_CELLS", DEFAULT_MOST_CELLS)
 
 
 def check_size(what: str, cells: int = 0, size: int = 0) -> None:

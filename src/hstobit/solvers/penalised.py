@@ -92,7 +92,7 @@ class PenalisedTobit:
         if not self.lasso.delta[self.shrunk].any():  # from cold, a few larger penalties are the quickest way
             for larger in (self.alpha_max * 0.7**k for k in range(1, 20)):
                 if larger > alpha:
-                    minimise(self.problem, self.lasso, larger * self.shrunk, 1e-3)
+                    minimise(self.problem, self.lasso, np.where(self.shrunk, larger, 0.0), 1e-3)
         point = self._solve(alpha, FINAL_TOLERANCE)
         if point is None:
             raise ValueError(
@@ -102,7 +102,7 @@ class PenalisedTobit:
         return self._in_user_units(point)
 
     def _solve(self, alpha: float, tolerance: float) -> Iterate | None:
-        if not minimise(self.problem, self.lasso, alpha * self.shrunk, tolerance):
+        if not minimise(self.problem, self.lasso, np.where(self.shrunk, alpha, 0.0), tolerance):
             self.lasso = starting_point(self.problem)
             return None
         if self.penalty.kind == "lasso":

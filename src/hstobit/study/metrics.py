@@ -51,7 +51,7 @@ def _support_scores(fit: Fit, beta: Floats) -> dict[str, float]:
 
 
 def _mixing_scores(fit: Fit, draws: Floats, beta: Floats | None) -> dict[str, float]:
-    from hstobit.diagnostics import ESS_PER_CHAIN, bulk_ess  # slow to import, and solvers do without
+    from hstobit.diagnostics import LEAST_ESS, bulk_ess  # slow to import, and solvers do without
 
     watched = np.flatnonzero(beta) if beta is not None and beta.any() else np.argsort(-np.abs(fit.coef))[:WATCHED]
     ess = bulk_ess(draws[None, :, watched])
@@ -59,4 +59,4 @@ def _mixing_scores(fit: Fit, draws: Floats, beta: Floats | None) -> dict[str, fl
         return {}
     noise = np.nan if fit.sigma_draws is None else bulk_ess(fit.sigma_draws[None])
     least = np.nanmin(np.append(ess, noise))
-    return {"ess_median": np.nanmedian(ess), "ess_min": least, "poorly_mixed": float(least < ESS_PER_CHAIN)}
+    return {"ess_median": np.nanmedian(ess), "ess_min": least, "poorly_mixed": float(least < LEAST_ESS)}

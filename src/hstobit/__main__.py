@@ -1,0 +1,5 @@
+import sys
+
+from hstobit.cli import main
+
+sys.exit(main())

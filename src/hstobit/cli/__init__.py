@@ -1,0 +1,24 @@
+"""The `hstobit` command. Bad input exits with status 2 and a message."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from hstobit.cli.arguments import build_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        # Each command is imported only when asked for, so that --help is quick.
+        return importlib.import_module(f"hstobit.cli.{arguments.command}").run(arguments) or 0
+    except BrokenPipeError:  # the reader of our output, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (ValueError, FloatingPointError, OSError, MemoryError) as error:
+        print(f"hstobit {arguments.command}: error: {error or 'out of memory'}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print(f"hstobit {arguments.command}: interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,112 @@
+"""The command line's grammar."""
+
+import argparse
+import csv
+import math
+from collections.abc import Callable
+from importlib import metadata
+from typing import Any
+
+MODELS = ("horseshoe", "spike-slab", "lasso", "scad", "mle")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in next(csv.reader([text], skipinitialspace=True), []) if name.strip()]
+
+
+def _codes(text: str) -> dict[str, str]:
+    pairs = [pair.rpartition("=") for pair in _names(text)]
+    if not all(sign for _, sign, _ in pairs):
+        raise argparse.ArgumentTypeError("write CODE=SIDE pairs, such as U=left,J=none")
+    return {code.strip(): side.strip() for code, _, side in pairs}
+
+
+def _limit(absent: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = absent if text.lower() == "none" else float(text)
+        except ValueError:
+            value = math.nan
+        if math.isnan(value) or value == -absent:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a limit; give a number such as 0.5, or none")
+        return value
+
+    return parse
+
+
+def _add_limits(group: Any, note: str) -> None:
+    group.add_argument("--left", type=_limit(-math.inf), metavar="X", help=f"the left limit, or none{note}")
+    group.add_argument("--right", type=_limit(math.inf), metavar="X", help=f"the right limit, or none{note}")
+
+
+def _add_file_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the file's form (detected if not given)")
+    group.add_argument("--encoding", help="such as cp1250 or shift_jis")
+    group.add_argument("--delimiter", help="one character, or tab")
+    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    group.add_argument("--sheet", help="the worksheet, or the object in an R data file")
+
+
+def _add_fit(parser: argparse.ArgumentParser) -> None:
+    lists: dict[str, Any] = {"type": _names, "action": "extend", "default": [], "metavar": "A,B"}
+    parser.add_argument("data", metavar="DATA", help="a CSV, TSV, xlsx or R data file")
+    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write")
+    parser.add_argument("--overwrite", action="store_true", help="replace an earlier fit in that folder")
+
+    group = parser.add_argument_group("the response")
+    group.add_argument("--response", metavar="COL", help="its cells may be marked, as in <0.5, >8 or ND")
+    _add_limits(group, "")
+    group.add_argument("--censored-column", metavar="COL", help="a column that flags the censored rows")
+    group.add_argument("--censored-side", choices=("left", "right"), help="the side that a true flag means")
+    group.add_argument("--censored-codes", type=_codes, metavar="U=left,J=none", help="the meaning of other flags")
+    group.add_argument("--lower", metavar="COL", help="with --upper, bounds per row in place of --response")
+    group.add_argument("--upper", metavar="COL", help="an empty cell in either is unbounded")
+    group.add_argument("--log", action="store_true", help="model the natural logarithm; give limits unlogged")
+
+    group = parser.add_argument_group("the predictors (by default, every other column)")
+    group.add_argument("--predictors", help="only these", **lists)
+    group.add_argument("--exclude", help="all but these", **lists)
+    group.add_argument("--categorical", help="dummy-code these, whatever they hold", **lists)
+    group.add_argument("--unshrunk", help="leave these out of the prior or penalty", **lists)
+
+    group = parser.add_argument_group("the model")
+    group.add_argument("--model", choices=MODELS, default="horseshoe", help="default: horseshoe")
+    group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    group.add_argument("--draws", type=int, metavar="N", help="samplers: draws kept per chain (1000)")
+    group.add_argument("--warmup", type=int, metavar="N", help="samplers: draws discarded per chain (1000)")
+    group.add_argument("--chains", type=int, metavar="N", help="samplers: chains (4)")
+    group.add_argument("--thin", type=int, metavar="N", help="samplers: sweeps per draw (chosen in warm-up)")
+    group.add_argument("--power", type=float, metavar="X", help="samplers: the likelihood's power (1)")
+    group.add_argument("--folds", type=int, metavar="N", help="lasso and scad: cross-validation folds (5)")
+    group.add_argument("--alpha", type=float, metavar="X", help="lasso and scad: this penalty, with no folds")
+    _add_file_options(parser)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="hstobit", description="Tobit regression for censored responses.")
+    parser.add_argument("--version", action="version", version=metadata.version("hstobit"))
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        # With abbreviations, a flag added later could break a command that works today.
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    _add_fit(command("fit", "fit a model to a data file"))
+
+    predict = command("predict", "predict from a saved fit, as CSV")
+    predict.add_argument("fit", metavar="DIR", help="the folder that `hstobit fit` wrote")
+    predict.add_argument("data", metavar="NEWDATA", help="a file with the fit's predictors, matched by name")
+    predict.add_argument("--out", metavar="FILE", help="default: standard output")
+    predict.add_argument("--overwrite", action="store_true", help="replace that file")
+    predict.add_argument("--level", type=float, default=0.95, help="of the predictive interval (0.95)")
+    _add_limits(predict, ", in place of the fit's")
+    _add_file_options(predict)
+
+    command("init", "lay out a folder in which snakemake runs the study").add_argument("folder", metavar="DIR")
+
+    replay = command("replay", "rerun one fit of a study, with any error's traceback")
+    replay.add_argument("scenario", help="as in the scenario column of replicates.csv")
+    replay.add_argument("method")
+    replay.add_argument("replicate", type=int)
+    replay.add_argument("--results", default="results", metavar="DIR", help="the run's results_dir (results)")
+    return parser

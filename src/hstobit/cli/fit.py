@@ -1,0 +1,123 @@
+"""hstobit fit."""
+
+import argparse
+import dataclasses
+import shutil
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import hstobit
+from hstobit.errors import InputError, suggestion
+from hstobit.files.atomic import write_text
+from hstobit.files.dataset import Dataset, read_dataset
+from hstobit.files.options import ReadOptions
+from hstobit.files.table import fold
+
+OUTPUTS = ("coefficients.csv", "report.html", "fit.npz")
+PRINTED_TERMS = 15
+SAMPLER_FLAGS = {"draws": "n_draws", "warmup": "n_warmup", "chains": "n_chains", "thin": "thin", "power": "power"}
+FLAGS = SAMPLER_FLAGS | {"folds": "cv", "alpha": "alpha"}
+CLASSES = {
+    "horseshoe": "HorseshoeTobit",
+    "spike-slab": "SpikeSlabTobit",
+    "lasso": "LassoTobit",
+    "scad": "ScadTobit",
+    "mle": "Tobit",
+}
+
+
+def run(arguments: argparse.Namespace) -> None:
+    out = Path(arguments.out)
+    _check_destination(out, arguments.overwrite)
+    options = ReadOptions(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(ReadOptions)})
+    data = read_dataset(arguments.data, options)
+    print("\n".join(data.report), flush=True)
+
+    model, X = _estimator(arguments, data), pd.DataFrame(data.X, columns=data.terms, copy=False)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        model.fit(X, data.bounds)
+    model.limits_ = data.limits
+    cautions = [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
+
+    from hstobit.files.saved import write_fit  # these are slow to import, so bad input is refused first
+    from hstobit.report.fit_page import as_text, clearest, fit_page
+
+    summary = model.summary()
+    title = f"{type(model).__name__} fit of {options.response or f'{options.lower} to {options.upper}'}"
+    out.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=out if out.is_dir() else out.parent) as scratch:
+        staging = Path(scratch, "fit")
+        write_text(staging / "coefficients.csv", summary.rename(index=_inert).to_csv(lineterminator="\n"))
+        understood = [f"File: {Path(arguments.data).name}", *data.report]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")  # the tables show any name that the plots' font cannot
+            write_text(staging / "report.html", fit_page(title, model, summary, X, data.bounds, understood, cautions))
+        write_fit(model, staging / "fit.npz", {"predictors": data.predictors, "log": options.log})
+        _check_destination(out, arguments.overwrite)
+        _publish(staging, out)
+
+    shown = clearest(summary, PRINTED_TERMS)
+    print(f"\n{title}{_headline(model, summary)}")
+    print(as_text(shown).rename_axis(None).to_string())
+    if len(shown) < len(summary):
+        print(f"These are the {len(shown) - 2} clearest of {len(summary) - 2} terms.")
+    print("".join(f"\nWarning: {caution}\n" for caution in cautions) + f"\nWrote {', '.join(OUTPUTS)} to {out}")
+
+
+def _estimator(arguments: argparse.Namespace, data: Dataset) -> Any:
+    name = CLASSES[arguments.model]
+    model = getattr(
+        hstobit, f"{name}CV" if arguments.model in ("lasso", "scad") and arguments.alpha is None else name
+    )()
+    accepted = model.get_params()
+    given = {flag: getattr(arguments, flag) for flag in FLAGS if getattr(arguments, flag) is not None}
+    if arguments.unshrunk:
+        given["unshrunk"] = [term for name in arguments.unshrunk for term in _terms_of(name, data)]
+    for flag, value in given.items():
+        if (parameter := FLAGS.get(flag, flag)) not in accepted:
+            beside = "--alpha" if flag == "folds" and "alpha" in accepted else f"--model {arguments.model}"
+            raise InputError(f"--{flag} has no effect with {beside}; drop one of them.")
+        model.set_params(**{parameter: value})
+    return model.set_params(random_state=arguments.seed) if "random_state" in accepted else model
+
+
+def _terms_of(name: str, data: Dataset) -> list[str]:
+    exact = [predictor for predictor in data.predictors if predictor.name == name]
+    for predictor in exact or data.predictors:
+        if fold(predictor.name) == fold(name):
+            return predictor.terms()
+    raise InputError(f"--unshrunk {name!r} is not a predictor. {suggestion(name, (own for own, _ in data.predictors))}")
+
+
+def _headline(model: Any, summary: pd.DataFrame) -> str:
+    if hasattr(model, "log_likelihood_"):
+        return f": log-likelihood {model.log_likelihood_:.5f}"
+    penalty = f", at alpha = {model.alpha_:.4g}" if hasattr(model, "alpha_") else ""
+    return f": {summary['selected'].sum()} of {len(summary) - 2} terms selected{penalty}"
+
+
+def _inert(term: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running a name such as =1+1."""
+    return f"'{term}" if term.startswith(("=", "+", "-", "@")) else term
+
+
+def _check_destination(out: Path, overwrite: bool) -> None:
+    nearest = next(path for path in (out, *out.resolve().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"--out needs a folder, but {nearest} is a file. Choose another name.")
+    if not overwrite and (earlier := [name for name in OUTPUTS if (out / name).exists()]):
+        raise InputError(f"{out} already holds {earlier[0]}. Choose another --out, or give --overwrite.")
+
+
+def _publish(staging: Path, out: Path) -> None:
+    """Everything is on disk by now, so only renames remain. Other files in the folder are left alone."""
+    if not out.exists():
+        shutil.move(staging, out)
+        return
+    for name in OUTPUTS:
+        (staging / name).replace(out / name)

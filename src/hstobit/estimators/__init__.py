@@ -1,0 +1,1 @@
+"""scikit-learn classes over the samplers and solvers."""

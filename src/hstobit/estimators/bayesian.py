@@ -1,0 +1,257 @@
+"""The horseshoe and spike-and-slab estimators."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted
+
+from hstobit import diagnostics
+from hstobit.arrays import Booleans, Floats
+from hstobit.censoring.bounds import Bounds
+from hstobit.errors import limit_from_environment
+from hstobit.estimators.base import (
+    CensoredRegressor,
+    Columns,
+    Parameters,
+    check_count,
+    seed_sequence,
+    selection_column,
+    tail_probabilities,
+)
+from hstobit.estimators.parallel import run_chains
+from hstobit.estimators.scaling import choose_scaling, default_noise_prior
+from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab
+
+MOST_DRAWN_VALUES = 500_000_000  # 4 GB
+WATCHED = 30  # the fit itself checks the mixing of this many of the largest coefficients
+Pair = tuple[float, float]
+
+
+class _Sampled(CensoredRegressor):
+    power: float
+    sigma: float | None
+    sigma2_prior: Pair | None
+    fit_intercept: bool
+    standardize: bool
+    n_draws: int
+    n_warmup: int
+    n_chains: int
+    random_state: Any
+    unshrunk: Columns
+    thin: int | None
+    n_jobs: int | None
+    progress: bool | None
+
+    def _prior(self) -> Horseshoe | SpikeSlab:
+        raise NotImplementedError
+
+    def _selected(self, lower: Floats, upper: Floats) -> Booleans:
+        return (lower > 0) | (upper < 0)
+
+    def _fit(self, X: Floats, bounds: Bounds) -> None:
+        p = X.shape[1]
+        self._check_settings(p)
+        scaling = choose_scaling(X, bounds, self.standardize, self.fit_intercept)
+        usual_prior = default_noise_prior(bounds, p) if self.standardize else (1.0, 1.0)
+        posterior = Posterior(
+            X,
+            bounds.rescale(scaling.y_centre, scaling.y_scale),
+            self._prior(),
+            power=self.power,
+            sigma=None if self.sigma is None else self.sigma / scaling.y_scale,
+            sigma2_prior=usual_prior if self.sigma2_prior is None else self.sigma2_prior,
+            unshrunk_variance=scaling.unshrunk_variance(self._column_mask(self.unshrunk)),
+            intercept_variance=scaling.vague_sd[-1] ** 2 if self.fit_intercept else None,
+            centre=scaling.x_centre,
+            scale=scaling.x_scale,
+        )
+        seeds = seed_sequence(self.random_state).spawn(self.n_chains)
+        sampler, n_jobs = getattr(self, "sampler", "auto"), None if self.n_jobs == -1 else self.n_jobs
+        draws = run_chains(posterior, sampler, seeds, self.n_warmup, self.n_draws, self.thin, n_jobs, self.progress)
+
+        beta = draws.beta[..., :p]  # a view, rescaled in place: the draws may be most of the memory
+        largest = np.argsort(-np.abs(beta.mean(axis=(0, 1))))[:WATCHED]
+        beta *= scaling.y_scale / scaling.x_scale
+        level = scaling.y_centre + scaling.y_scale * draws.beta[..., p] if self.fit_intercept else 0.0
+        self.draws_ = {
+            "beta": beta,
+            "intercept": level - beta @ scaling.x_centre,
+            "sigma": scaling.y_scale * draws.sigma,
+        }
+        self.draws_["tau" if isinstance(posterior.prior, Horseshoe) else "slab_sd"] = draws.tau
+        self.coef_ = beta.mean(axis=(0, 1))
+        self.intercept_, self.sigma_ = float(self.draws_["intercept"].mean()), float(self.draws_["sigma"].mean())
+        self._warn_unless_mixed(largest)
+
+    def _check_settings(self, p: int) -> None:
+        drawn = check_count("n_chains", self.n_chains, 1) * check_count("n_draws", self.n_draws, 8) * (p + 3)
+        check_count("n_warmup", self.n_warmup, 0)
+        if self.thin is not None:
+            check_count("thin", self.thin, 1)
+        if self.n_jobs not in (None, -1):
+            check_count("n_jobs", self.n_jobs, 1)
+        if self.sigma is not None and self.sigma2_prior is not None:
+            raise ValueError("sigma fixes σ, so sigma2_prior would have no effect; give only one of them.")
+        if drawn > (limit := limit_from_environment("HSTOBIT_MAX_DRAWS", MOST_DRAWN_VALUES)):
+            raise ValueError(
+                f"{self.n_chains} chains of {self.n_draws:,} draws would keep {drawn:,} numbers, over the limit of "
+                f"{limit:,}. Keep fewer draws and raise thin, or raise the environment variable HSTOBIT_MAX_DRAWS."
+            )
+
+    def _warn_unless_mixed(self, largest: Any) -> None:
+        scalars = [name for name in self.draws_ if name != "beta"]
+        names = [*(self._names[j] for j in largest), *scalars]
+        watched = np.dstack([self.draws_["beta"][..., largest], *(self.draws_[name] for name in scalars)])
+        r_hat, ess = diagnostics.r_hat(watched), diagnostics.bulk_ess(watched)
+        r_hat, ess = np.where(np.isnan(r_hat), 1.0, r_hat), np.where(np.isnan(ess), np.inf, ess)
+        if r_hat.max() > diagnostics.LARGEST_R_HAT or ess.min() < diagnostics.LEAST_ESS:
+            longer = int(np.clip(np.ceil(4 * diagnostics.LEAST_ESS / ess.min()), 2, 20))
+            warnings.warn(
+                f"The chains have not mixed: R-hat reaches {r_hat.max():.2f} ({names[r_hat.argmax()]}), and ESS falls "
+                f"to {ess.min():.0f} ({names[ess.argmin()]}). Do not rely on this fit. Run longer, with "
+                f"n_draws={longer * self.n_draws} and n_warmup={longer * max(self.n_warmup, 250)} (--draws and "
+                "--warmup on the command line), or drop near-duplicate columns.",
+                ConvergenceWarning,
+                stacklevel=4,
+            )
+
+    def to_arviz(self) -> Any:
+        """The draws as the DataTree that ArviZ's functions take."""
+        check_is_fitted(self)
+        try:
+            from arviz_base import from_dict
+        except ImportError:
+            raise ImportError("to_arviz() needs arviz-base: pip install arviz-base") from None
+        return from_dict({"posterior": self.draws_}, coords={"term": self._names}, dims={"beta": ["term"]})
+
+    def _parameters(self) -> Parameters:
+        beta = self.draws_["beta"]
+        return Parameters(
+            beta.reshape(-1, beta.shape[2]), self.draws_["intercept"].ravel(), self.draws_["sigma"].ravel()
+        )
+
+    def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
+        draws = np.dstack([self.draws_[name] for name in ("intercept", "beta", "sigma")])
+        columns: dict[str, Any] = _spread(draws.reshape(-1, draws.shape[2]), level)
+        columns["selected"] = selection_column(self._selected(columns["lower"][1:-1], columns["upper"][1:-1]))
+        mixing = {"r_hat": diagnostics.r_hat, "ess_bulk": diagnostics.bulk_ess, "ess_tail": diagnostics.tail_ess}
+        return columns | {name: function(draws) for name, function in mixing.items()}
+
+    def _effect_uncertainty(
+        self, effects: Floats, X: Floats, limits: tuple[float, float], level: float
+    ) -> dict[str, Any]:
+        return _spread(effects, level)
+
+
+def _spread(draws: Floats, level: float) -> dict[str, Floats]:
+    lower, upper = np.quantile(draws, tail_probabilities(level), axis=0)
+    return {"sd": draws.std(axis=0, ddof=1), "lower": lower, "upper": upper}
+
+
+class HorseshoeTobit(_Sampled):
+    """Bayesian Tobit regression under the horseshoe prior (Mai, 2025), sampled exactly.
+
+    Parameters
+    ----------
+    left, right : the censoring limits, or None.
+    power : α in (0, 1]; the posterior is likelihood^α × prior.
+    sigma : fixes the noise's standard deviation, in the response's units. None samples it.
+    sigma2_prior : (a0, b0) of σ²'s inverse-gamma prior, for the standardised response if `standardize`.
+        None is (1, 1) without standardising, and otherwise the default that docs/library.md explains.
+    fit_intercept : whether the model has an intercept, which is not shrunk.
+    standardize : whether the prior applies to standardised columns and response, so that units do not matter.
+    sampler : "auto", the fast one, or "gibbs", the paper's seven steps.
+    n_draws, n_warmup : draws kept and discarded, per chain.
+    n_chains : the number of chains.
+    random_state : a seed. It fixes the draws, whatever the number of cores.
+    unshrunk : names or positions of columns that get a vague normal prior instead.
+    thin : sweeps per draw. None lets warm-up choose.
+    n_jobs : chains run at once. None uses every core.
+    progress : whether a long fit shows a bar. None shows it on a terminal.
+
+    Attributes
+    ----------
+    coef_, intercept_, sigma_ : posterior means, in the user's units.
+    draws_ : "beta" (chain, draw, p), and "intercept", "sigma" and "tau" (chain, draw). τ is in the prior's units.
+    """
+
+    def __init__(
+        self,
+        left: float | None = 0.0,
+        right: float | None = None,
+        power: float = 1.0,
+        sigma: float | None = None,
+        sigma2_prior: Pair | None = None,
+        fit_intercept: bool = True,
+        standardize: bool = True,
+        sampler: str = "auto",
+        n_draws: int = 1000,
+        n_warmup: int = 1000,
+        n_chains: int = 4,
+        random_state: Any = None,
+        *,
+        unshrunk: Columns = None,
+        thin: int | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        self.sampler = sampler
+        _keep_parameters(self, locals())
+
+    def _prior(self) -> Horseshoe:
+        return Horseshoe()
+
+
+class SpikeSlabTobit(_Sampled):
+    """Bayesian Tobit regression in which each coefficient is exactly 0, or with probability θ is N(0, v).
+
+    `inclusion_prior` is θ's beta prior, by default (1, p), and `slab_prior` is v's inverse-gamma prior. The other
+    parameters are HorseshoeTobit's. `inclusion_probability_` holds each coefficient's posterior probability of
+    being non-zero, and those above one half are selected. `draws_` has "slab_sd", √v, in place of "tau".
+    """
+
+    def __init__(
+        self,
+        left: float | None = 0.0,
+        right: float | None = None,
+        *,
+        power: float = 1.0,
+        sigma: float | None = None,
+        sigma2_prior: Pair | None = None,
+        inclusion_prior: Pair | None = None,
+        slab_prior: Pair = (1.0, 1.0),
+        fit_intercept: bool = True,
+        standardize: bool = True,
+        n_draws: int = 1000,
+        n_warmup: int = 1000,
+        n_chains: int = 4,
+        random_state: Any = None,
+        unshrunk: Columns = None,
+        thin: int | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        self.inclusion_prior, self.slab_prior = inclusion_prior, slab_prior
+        _keep_parameters(self, locals())
+
+    def _prior(self) -> SpikeSlab:
+        return SpikeSlab(self.inclusion_prior, self.slab_prior)
+
+    def _fit(self, X: Floats, bounds: Bounds) -> None:
+        super()._fit(X, bounds)
+        self.inclusion_probability_ = (self.draws_["beta"] != 0).mean(axis=(0, 1))
+
+    def _selected(self, lower: Floats, upper: Floats) -> Booleans:
+        return self.inclusion_probability_ > 0.5
+
+    def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
+        inclusion = np.concatenate([[np.nan], self.inclusion_probability_, [np.nan]])
+        return super()._summary_columns(estimate, level) | {"inclusion": inclusion}
+
+
+def _keep_parameters(estimator: _Sampled, arguments: dict[str, Any]) -> None:
+    """Store a constructor's arguments unchanged, as scikit-learn requires."""
+    for name in arguments.keys() - {"self"}:
+        setattr(estimator, name, arguments[name])

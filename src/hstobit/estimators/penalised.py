@@ -1,0 +1,126 @@
+"""Lasso-Tobit and SCAD-Tobit, at a given penalty or a cross-validated one.
+
+All four take `left` and `right` (the censoring limits, or None) and `unshrunk` (names or positions of columns
+to leave unpenalised). Columns are standardised for the penalty; `coef_`, `intercept_` and `sigma_` are in the
+user's units.
+"""
+
+import numbers
+from typing import Any
+
+import numpy as np
+from sklearn.model_selection import check_cv
+
+from hstobit.arrays import Floats
+from hstobit.censoring.bounds import Bounds
+from hstobit.estimators.base import CensoredRegressor, Columns, check_count, seed_sequence, selection_column
+from hstobit.solvers.cross_validation import cross_validate, stratified_folds
+from hstobit.solvers.penalised import PenalisedTobit, Penalty
+
+
+class _Penalised(CensoredRegressor):
+    unshrunk: Columns
+
+    def _penalty(self) -> Penalty:
+        return Penalty(unshrunk=self._column_mask(self.unshrunk))
+
+    def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
+        return {"selected": selection_column(self.coef_ != 0)}
+
+
+class _Scad(_Penalised):
+    a: float
+    steps: int
+
+    def _penalty(self) -> Penalty:
+        return super()._penalty()._replace(kind="scad", a=self.a, steps=check_count("steps", self.steps, 1))
+
+
+class _AtOnePenalty(_Penalised):
+    alpha: float
+
+    def _fit(self, X: Floats, bounds: Bounds) -> None:
+        problem = PenalisedTobit(X, bounds, self._penalty())
+        self.coef_, self.intercept_, self.sigma_ = problem.fit(float(self.alpha))
+        self.alpha_max_ = problem.alpha_max
+
+
+class _CrossValidated(_Penalised):
+    cv: Any
+    random_state: Any
+
+    def _fit(self, X: Floats, bounds: Bounds) -> None:
+        if isinstance(self.cv, numbers.Number):
+            rng = np.random.default_rng(seed_sequence(self.random_state))
+            splits = stratified_folds(rng, bounds, check_count("cv", self.cv, 2))
+        else:
+            splits = list(check_cv(self.cv).split(X, bounds.one_sided))
+        solution, self.alpha_, path, self.cv_losses_ = cross_validate(X, bounds, self._penalty(), splits)
+        self.coef_, self.intercept_, self.sigma_ = solution
+        self.alphas_, self.coef_path_ = path.alphas, path.coefs
+
+
+class LassoTobit(_AtOnePenalty):
+    """Minimises the mean negative log-likelihood plus alpha·‖β/σ‖₁, on standardised columns.
+
+    `alpha` is tobitnet's lambda1. After a fit, `alpha_max_` is the least penalty that selects nothing.
+    """
+
+    def __init__(
+        self, alpha: float = 0.05, left: float | None = 0.0, right: float | None = None, *, unshrunk: Columns = None
+    ) -> None:
+        self.alpha, self.left, self.right, self.unshrunk = alpha, left, right, unshrunk
+
+
+class LassoTobitCV(_CrossValidated):
+    """LassoTobit at the penalty with the least cross-validated error of the clipped prediction.
+
+    `cv` is a number of folds, stratified by censoring, or a scikit-learn splitter. After a fit, `alpha_` is the
+    chosen penalty, and `alphas_` (k,), `coef_path_` (k, p) and `cv_losses_` (k, folds) describe the path.
+    """
+
+    def __init__(
+        self,
+        cv: Any = 5,
+        left: float | None = 0.0,
+        right: float | None = None,
+        random_state: Any = None,
+        *,
+        unshrunk: Columns = None,
+    ) -> None:
+        self.cv, self.left, self.right, self.random_state, self.unshrunk = cv, left, right, random_state, unshrunk
+
+
+class ScadTobit(_Scad, _AtOnePenalty):
+    """The SCAD penalty with concavity `a`, by `steps` weighted Lasso fits, of which the first is LassoTobit."""
+
+    def __init__(
+        self,
+        alpha: float = 0.1,
+        left: float | None = 0.0,
+        right: float | None = None,
+        *,
+        a: float = 3.0,
+        steps: int = 3,
+        unshrunk: Columns = None,
+    ) -> None:
+        self.alpha, self.left, self.right = alpha, left, right
+        self.a, self.steps, self.unshrunk = a, steps, unshrunk
+
+
+class ScadTobitCV(_Scad, _CrossValidated):
+    """ScadTobit with its penalty chosen as LassoTobitCV chooses it, and with the same attributes."""
+
+    def __init__(
+        self,
+        cv: Any = 5,
+        left: float | None = 0.0,
+        right: float | None = None,
+        random_state: Any = None,
+        *,
+        a: float = 3.0,
+        steps: int = 3,
+        unshrunk: Columns = None,
+    ) -> None:
+        self.cv, self.left, self.right, self.random_state = cv, left, right, random_state
+        self.a, self.steps, self.unshrunk = a, steps, unshrunk

@@ -1,0 +1,180 @@
+"""Plots of a fitted estimator. Each returns a Matplotlib Figure, which has `savefig` and shows in a notebook."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy.special import ndtr, ndtri
+from sklearn.utils.validation import check_is_fitted
+
+from hstobit.arrays import Floats
+from hstobit.censoring.bounds import Bounds, as_bounds
+from hstobit.censoring.predictive import latent_cdf
+from hstobit.errors import suggestion
+from hstobit.estimators.base import tail_probabilities
+from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, autocorrelation, panels, plain
+
+__all__ = ["plot_chains", "plot_check", "plot_densities", "plot_intervals", "plot_path"]
+
+COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, "#56B4E9")
+Terms = Sequence[str] | None
+
+
+def _label(term: str) -> str:
+    return plain(term if len(term) <= 32 else term[:31] + "…")
+
+
+def _require(model: Any, attribute: str, which: str) -> None:
+    check_is_fitted(model)
+    if not hasattr(model, attribute):
+        raise ValueError(f"This plot is for {which}, not for {type(model).__name__}. Try plot_intervals.")
+
+
+def _choose(model: Any, terms: Terms, most: int, others: Sequence[str] = ()) -> list[str]:
+    """The terms asked for, or else the clearest coefficients: by estimate over sd, or by size if there is no sd."""
+    names = model._names
+    for term in terms or ():
+        if term not in (*names, *others):
+            raise ValueError(f"{term!r} is not a term. {suggestion(term, [*names, *others])}")
+    if terms:
+        return list(terms)
+    sd = np.ones(len(names))
+    if hasattr(model, "draws_"):
+        sd = model.draws_["beta"].std(axis=(0, 1))
+    elif hasattr(model, "covariance_"):
+        sd = np.sqrt(model.covariance_.diagonal()[1:-1])
+    clarity = np.abs(model.coef_) / np.where(sd > 0, sd, np.inf)
+    return [names[j] for j in np.argsort(-clarity, kind="stable")[:most]]
+
+
+def _draws(model: Any, terms: Terms, most: int) -> dict[str, Floats]:
+    """(chain, draw) arrays of the terms; by default σ and τ come after the coefficients."""
+    _require(model, "draws_", "HorseshoeTobit and SpikeSlabTobit")
+    names, scalars = model._names, [name for name in model.draws_ if name != "beta"]
+    chosen = _choose(model, terms, most, scalars) + (
+        [] if terms else [name for name in ("sigma", "tau") if name in scalars]
+    )
+    return {
+        term: model.draws_["beta"][..., names.index(term)] if term in names else model.draws_[term] for term in chosen
+    }
+
+
+def plot_intervals(model: Any, terms: Terms = None, level: float = 0.95) -> Figure:
+    """Coefficients with their intervals, where the model has any. By default, the 25 clearest."""
+    check_is_fitted(model)
+    chosen = _choose(model, terms, 25)
+    if hasattr(model, "draws_"):  # summary() would work out every term's ESS
+        columns = [model._names.index(term) for term in chosen]
+        lower, upper = np.quantile(model.draws_["beta"][..., columns], tail_probabilities(level), axis=(0, 1))
+        table = pd.DataFrame({"estimate": model.coef_[columns], "lower": lower, "upper": upper}, chosen)
+    else:
+        table = model.summary(level).iloc[-1 - model.n_features_in_ : -1].loc[chosen]
+    rows = np.arange(len(table))
+    with panels(1, 1, 1.0 + 0.19 * len(table)) as (figure, grid):
+        axes = grid[0, 0]
+        axes.axvline(0, color=GREY, linewidth=0.7)
+        if "lower" in table:
+            axes.hlines(rows, table["lower"], table["upper"], color=BLUE)
+        axes.plot(table["estimate"], rows, "o", color=BLUE)
+        axes.set_yticks(rows, [_label(term) for term in table.index])
+        axes.set(ylim=(len(table) - 0.5, -0.5), title=f"{len(table)} of {model.n_features_in_} coefficients")
+        axes.set_xlabel("coefficient" + (f", with {100 * level:g}% interval" if "lower" in table else ""))
+    return figure
+
+
+def plot_densities(model: Any, terms: Terms = None) -> Figure:
+    """Posterior histograms. A point mass at zero is stated, not drawn."""
+    draws = _draws(model, terms, 7)
+    rows = math.ceil(len(draws) / 3)
+    with panels(rows, 3, 0.4 + 1.5 * rows) as (figure, grid):
+        for axes, (term, values) in zip(grid.flat, draws.items(), strict=False):
+            nonzero = values[values != 0]
+            if len(nonzero) and np.ptp(nonzero) > 0:
+                shown = tuple(np.quantile(nonzero, [0.001, 0.999]))
+                axes.hist(nonzero, bins=40, range=shown, density=True, color=BLUE)
+            at_zero = 1 - len(nonzero) / values.size
+            axes.set(title=_label(term) + (f" (0 in {at_zero:.0%})" if at_zero else ""), yticks=[])
+        for axes in grid.flat[len(draws) :]:
+            axes.remove()
+        figure.supylabel("posterior density", fontsize=9)
+    return figure
+
+
+def plot_chains(model: Any, terms: Terms = None) -> Figure:
+    """Each term's trace and autocorrelation, with a colour per chain."""
+    draws = _draws(model, terms, 3)
+    with panels(len(draws), 2, 0.6 + 1.1 * len(draws), sharex="col", width_ratios=(2.5, 1)) as (figure, grid):
+        for (trace, correlation), (term, chains) in zip(grid, draws.items(), strict=True):
+            for k, chain in enumerate(chains):
+                trace.plot(chain, color=COLOURS[k % len(COLOURS)], linewidth=0.4, alpha=0.8)
+                correlation.plot(autocorrelation(chain, 30), color=COLOURS[k % len(COLOURS)], linewidth=0.9)
+            correlation.axhline(0, color=GREY, linewidth=0.5)
+            trace.set_title(_label(term), loc="left")
+        grid[0, 1].set_title("autocorrelation")
+        grid[-1, 0].set_xlabel("draw")
+        grid[-1, 1].set_xlabel("lag")
+    return figure
+
+
+def plot_path(model: Any) -> Figure:
+    """The coefficients and the cross-validated error along the path of penalties."""
+    _require(model, "cv_losses_", "LassoTobitCV and ScadTobitCV")
+    alphas, path, names = model.alphas_, model.coef_path_, model._names
+    losses = np.where(np.isfinite(model.cv_losses_), model.cv_losses_, np.nan)
+    with panels(1, 2, 3.2, sharex=True) as (figure, grid):
+        coefficients, errors = grid[0]
+        if path.any():
+            coefficients.plot(alphas, path[:, path.any(axis=0)], color="0.75", linewidth=0.6)
+        for term, colour in zip(_choose(model, None, len(COLOURS)), COLOURS, strict=False):
+            coefficients.plot(alphas, path[:, names.index(term)], color=colour, label=_label(term).lstrip("_"))
+        mean, margin = losses.mean(axis=1), losses.std(axis=1) / math.sqrt(max(losses.shape[1] - 1, 1))
+        errors.fill_between(alphas, mean - margin, mean + margin, color=BLUE, alpha=0.2, linewidth=0)
+        errors.plot(alphas, mean, color=BLUE)
+        for axes, label in ((coefficients, "coefficient"), (errors, "cross-validated squared error ± SE")):
+            axes.axvline(model.alpha_, color=GREY, linestyle="--", linewidth=0.8)
+            axes.set(xscale="log", xlabel="penalty alpha (dashed: chosen)", ylabel=label)
+        figure.legend(*coefficients.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
+
+
+def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0) -> Figure:
+    """A predictive check that respects censoring.
+
+    A censored row's quantile residual is drawn from within its bounds (Dunn and Smyth, 1996), so under the model
+    the residuals are standard normal whatever the limits. Where all rows share their limits, a second panel sets
+    the data beside replicates that are censored in the same way.
+    """
+    rng, X = np.random.default_rng(random_state), model._new_design(X)
+    bounds = as_bounds(model._response(y), *model.limits_)
+    kept = rng.integers(len(model._parameters().sigma), size=200)
+    coef, intercept, sigma = (values[kept] for values in model._parameters())
+    mean = X @ coef.T + intercept
+    low, high = latent_cdf(bounds.lower, mean, sigma), latent_cdf(bounds.upper, mean, sigma)
+    residuals = np.sort(ndtri(np.clip(rng.uniform(low, high), ndtr(-8), ndtr(8))))
+    expected = ndtri((np.arange(len(X)) + 0.5) / len(X))
+    band = np.quantile(np.sort(rng.standard_normal((200, len(X))), axis=1), [0.025, 0.975], axis=0)
+
+    shared = _limits_explain(bounds, model.limits_)
+    with panels(1, 1 + shared, 3.0, width=7.0 if shared else 4.0) as (figure, grid):
+        axes = grid[0, 0]
+        axes.fill_between(expected, *band, color="0.88", linewidth=0, label="95% band")
+        axes.plot(expected, residuals, ".", color=BLUE, markersize=3, label="rows")
+        axes.set(xlabel="normal quantile", ylabel="randomised quantile residual")
+        axes.legend()
+        if shared:
+            axes = grid[0, 1]
+            for k in range(40):
+                replicate = np.clip(rng.normal(mean[:, k], sigma[k]), *model.limits_)
+                axes.ecdf(replicate, color="0.7", linewidth=0.5, label=None if k else "replicates")
+            axes.ecdf(bounds.recorded(), color=BLUE, label="data")
+            axes.set(xlabel="recorded response", ylabel="cumulative share")
+            axes.legend(loc="best")
+    return figure
+
+
+def _limits_explain(bounds: Bounds, limits: tuple[float, float]) -> bool:
+    censored = ~bounds.observed
+    return bool(bounds.one_sided[censored].all() and np.isin(bounds.recorded()[censored], limits).all())
