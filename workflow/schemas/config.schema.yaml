@@ -14,7 +14,7 @@ properties:
   methods: {type: object, description: "Methods by name; see below."}
   studies: {type: object, description: "Studies by name; see below."}
   batch_seconds:
-    {type: number, exclusiveMinimum: 0, default: 30, description: Expected CPU time of a job. It changes no result.}
+    {type: number, exclusiveMinimum: 0, default: 60, description: Expected CPU time of a job. It changes no result.}
   max_scenarios: {type: integer, minimum: 1, default: 10000, description: More scenarios than this are refused.}
   max_fits: {type: integer, minimum: 1, default: 5000000, description: More fits than this are refused.}
   max_cells:

@@ -20,8 +20,9 @@ from hstobit.estimators.base import (
     selection_column,
     tail_probabilities,
 )
+from hstobit.estimators.noise_prior import default_noise_prior
 from hstobit.estimators.parallel import run_chains
-from hstobit.estimators.scaling import choose_scaling, default_noise_prior
+from hstobit.estimators.scaling import choose_scaling
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab
 
 MOST_DRAWN_VALUES = 500_000_000  # 4 GB
@@ -54,14 +55,16 @@ class _Sampled(CensoredRegressor):
         p = X.shape[1]
         self._check_settings(p)
         scaling = choose_scaling(X, bounds, self.standardize, self.fit_intercept)
-        usual_prior = default_noise_prior(bounds, p) if self.standardize else (1.0, 1.0)
+        standard, noise_prior = bounds.rescale(scaling.y_centre, scaling.y_scale), self.sigma2_prior
+        if noise_prior is None:
+            noise_prior = default_noise_prior(X, standard) if self.standardize and self.sigma is None else (1.0, 1.0)
         posterior = Posterior(
             X,
-            bounds.rescale(scaling.y_centre, scaling.y_scale),
+            standard,
             self._prior(),
             power=self.power,
             sigma=None if self.sigma is None else self.sigma / scaling.y_scale,
-            sigma2_prior=usual_prior if self.sigma2_prior is None else self.sigma2_prior,
+            sigma2_prior=noise_prior,
             unshrunk_variance=scaling.unshrunk_variance(self._column_mask(self.unshrunk)),
             intercept_variance=scaling.vague_sd[-1] ** 2 if self.fit_intercept else None,
             centre=scaling.x_centre,
@@ -81,6 +84,7 @@ class _Sampled(CensoredRegressor):
             "sigma": scaling.y_scale * draws.sigma,
         }
         self.draws_["tau" if isinstance(posterior.prior, Horseshoe) else "slab_sd"] = draws.tau
+        self.sigma2_prior_ = np.array(noise_prior, dtype=float)
         self.coef_ = beta.mean(axis=(0, 1))
         self.intercept_, self.sigma_ = float(self.draws_["intercept"].mean()), float(self.draws_["sigma"].mean())
         self._warn_unless_mixed(largest)
@@ -174,6 +178,7 @@ class HorseshoeTobit(_Sampled):
     Attributes
     ----------
     coef_, intercept_, sigma_ : posterior means, in the user's units.
+    sigma2_prior_ : the (a0, b0) that was used.
     draws_ : "beta" (chain, draw, p), and "intercept", "sigma" and "tau" (chain, draw). τ is in the prior's units.
     """
 

@@ -50,8 +50,11 @@ def run_chains(
 
     with bar, concurrent.futures.ThreadPoolExecutor(n_jobs or cpu_count()) as pool:
         try:
-            for finished in concurrent.futures.as_completed([pool.submit(run, k) for k in range(len(seeds))]):
-                finished.result()
+            running = {pool.submit(run, k) for k in range(len(seeds))}
+            while running:  # a wait with no timeout does not hear Ctrl-C on every system
+                finished, running = concurrent.futures.wait(running, timeout=0.1)
+                for chain in finished:
+                    chain.result()
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)

@@ -34,9 +34,3 @@ def choose_scaling(X: Floats, bounds: Bounds, standardize: bool, fit_intercept: 
         return Scaling(x_centre, x_scale, y_centre, y_spread, np.full(len(x_centre) + 1, VAGUE))
     vague_sd = VAGUE * y_spread / np.append(np.where(x_spread > 0, x_spread, 1.0), 1.0)
     return Scaling(x_centre, np.ones_like(x_centre), y_centre, 1.0, vague_sd)
-
-
-def default_noise_prior(bounds: Bounds, p: int) -> tuple[float, float]:
-    """(a0, b0) for a standardised response."""
-    uncensored = int((~bounds.one_sided).sum())
-    return 1.0, 0.1 * min(p / uncensored, 1.0) ** 3

@@ -5,6 +5,7 @@ import functools
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,6 +17,7 @@ MISSING = {"", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"}
 EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 may be a thousand and more, or one and a bit
 PLAIN = re.compile(r"[-+]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][-+]?\d+)?")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
+Habits = tuple[set[str], set[str]]
 OTHER = {".": ",", ",": "."}
 
 
@@ -30,7 +32,7 @@ def _plain_characters(text: str) -> str:
 
 
 class NumberReader:
-    """Reads a table's cells. One such as 1,234 follows the file's other numbers, or else is an error."""
+    """Reads a table's cells. One such as 1,234 follows its column, or else the file, or else is an error."""
 
     def __init__(self, table: Table, decimal: str | None) -> None:
         self.table, self.decimal = table, decimal
@@ -54,7 +56,7 @@ class NumberReader:
         if text.lower().lstrip("+-") in ("inf", "infinity"):
             return float(text)
         if either := EITHER.fullmatch(text):
-            is_decimal = self._is_decimal(either[1], f"{self.table.place(row, column)} holds {cell!r}")
+            is_decimal = self._is_decimal(either[1], column, f"{self.table.place(row, column)} holds {cell!r}")
             return float(text.replace(either[1], "." if is_decimal else ""))
         if plain := PLAIN.fullmatch(text):
             if self.decimal and (plain[1] or plain[2]) == OTHER[self.decimal]:
@@ -66,10 +68,12 @@ class NumberReader:
             return float(text.replace(grouped[1], "").replace(",", "."))
         return None
 
-    def _is_decimal(self, mark: str, where: str) -> bool:
+    def _is_decimal(self, mark: str, column: int, where: str) -> bool:
         if self.decimal:
             return mark == self.decimal
-        decimals, groupings = self._habits
+        decimals, groupings = self._habits[column]
+        if not decimals and not groupings:
+            decimals, groupings = self._file_habits
         if mark in groupings and mark not in decimals:
             return False
         usual = mark == "." and self.table.delimiter != ";" and not decimals
@@ -85,17 +89,25 @@ class NumberReader:
         return any("," in cell for cells in self.table.columns for cell in cells if isinstance(cell, str))
 
     @functools.cached_property
-    def _habits(self) -> tuple[set[str], set[str]]:
-        """The marks that the file's unambiguous numbers use as a decimal mark, and for grouping."""
-        decimals, groupings = set(), set()
-        for cells in self.table.columns:
-            for cell in cells:
-                text = _plain_characters(cell).lstrip("<>≤≥= ") if isinstance(cell, str) else ""
-                if EITHER.fullmatch(text):
-                    continue
-                if plain := PLAIN.fullmatch(text):
-                    decimals.add(plain[1] or plain[2])
-                elif grouped := GROUPED.fullmatch(text):
-                    groupings.add(grouped[1])
-                    decimals.add(grouped[2])
-        return decimals - {None}, groupings
+    def _habits(self) -> list[Habits]:
+        return [_habits_of(cells) for cells in self.table.columns]
+
+    @functools.cached_property
+    def _file_habits(self) -> Habits:
+        decimals, groupings = zip(*self._habits, strict=True)
+        return set().union(*decimals), set().union(*groupings)
+
+
+def _habits_of(cells: Sequence[Cell]) -> Habits:
+    """The marks that the unambiguous numbers use as a decimal mark, and for grouping."""
+    decimals, groupings = set(), set()
+    for cell in cells:
+        text = _plain_characters(cell).lstrip("<>≤≥= ") if isinstance(cell, str) else ""
+        if EITHER.fullmatch(text):
+            continue
+        if plain := PLAIN.fullmatch(text):
+            decimals.add(plain[1] or plain[2])
+        elif grouped := GROUPED.fullmatch(text):
+            groupings.add(grouped[1])
+            decimals.add(grouped[2])
+    return decimals - {None}, groupings

@@ -65,10 +65,11 @@ def _check_levels(name: str, counts: Counter[str]) -> None:
             )
     if len(counts) > max(5, counts.total() / 2):
         raise _identifier(name, f"{len(counts)} different texts in {counts.total()} rows")
-    folded = Counter(map(fold, counts))
-    if twins := [level for level in sorted(counts) if folded[fold(level)] > 1]:
+    folded = Counter(fold(level).rstrip(".") for level in counts)
+    if twins := [level for level in sorted(counts) if folded[fold(level).rstrip(".")] > 1]:
         raise InputError(
-            f"Column {name!r} has levels that differ only in case or spaces: {listing(twins)}. Make them agree, {mend}."
+            f"Column {name!r} has levels that differ only in case, spaces or a dot: {listing(twins)}. "
+            f"Make them agree, {mend}."
         )
 
 

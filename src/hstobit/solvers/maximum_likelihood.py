@@ -125,10 +125,10 @@ def _check_existence(design: Floats, bounds: Bounds, terms: list[str]) -> None:
     best = linprog(-gains.sum(axis=0), A_ub=-gains, b_ub=np.zeros(len(gains)), bounds=(-1, 1))
     if best.status != 0 or -best.fun < 1e-6:
         return
-    direction = best.x @ free
+    direction, first = best.x @ free, int(terms[:1] == ["intercept"])  # the intercept moves with any group
     cause = (
         "the columns fit the uncensored rows exactly, so σ tends to 0"
         if direction[-1] > 1e-8
-        else f"{_involved(direction[None, :-1], terms)} pick out a group whose rows are all censored"
+        else f"the rows of a group are all censored; see {_involved(direction[None, first:-1], terms[first:])}"
     )
     raise ValueError(f"No maximum-likelihood estimate exists: {cause}. {ALTERNATIVES}")

@@ -8,7 +8,7 @@ from hstobit.arrays import Booleans, Floats, check_design, column_moments
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.solvers.proximal_newton import GAMMA, INTERCEPT, LOSS, Iterate, Problem, minimise, starting_point
 
-PATH_TOLERANCE, FINAL_TOLERANCE = 1e-5, 1e-9  # on the optimality conditions
+PATH_TOLERANCE, FINAL_TOLERANCE = 1e-4, 1e-9  # on the optimality conditions
 PATH_LENGTH = 100
 DEVIANCE_CHANGE = 1e-5  # of the null deviance: a path stops once a step moves the deviance by no more
 LAST_SHARE = {"lasso": (0.01, 0.05), "scad": (0.05, 0.1)}  # of alpha_max: for p ≤ n/2, and for p > n/2
@@ -73,7 +73,7 @@ class PenalisedTobit:
         solutions, deviance = [], np.inf
         grid = self.default_alphas() if alphas is None else alphas
         for alpha in grid:
-            point = self._solve(alpha, PATH_TOLERANCE)
+            point = self._solve(alpha, min(PATH_TOLERANCE, alpha / 100))  # well under the step in alpha
             if point is None:
                 break
             solutions.append(self._in_user_units(point))

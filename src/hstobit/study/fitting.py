@@ -46,6 +46,7 @@ def fit_and_score(seed: int, scenario: Scenario, replicate: int, method: Method,
 
 def run_batch(batch: Batch) -> list[Row]:
     load_code(batch.method)
+    print(f"CPU seconds of start-up: {time.process_time():.1f}", flush=True)
     rows = []
     with threadpool_limits(1):  # the same sums in the same order on any machine size, and honest CPU times
         for scenario, replicates in batch.parts:
@@ -78,4 +79,5 @@ def load_code(method: Method) -> None:
     X = rng.standard_normal((60, 2))
     bounds = censor(X @ beta + rng.standard_normal(60), left=0.0)
     short = method._replace(options=method.options | {"n_warmup": 20, "n_draws": 10, "thin": 1, "folds": 2})
-    fit_method(short, Replicate(X, bounds, X, bounds, bounds.limits(), beta), rng)
+    toy = Replicate(X, bounds, X, bounds, bounds.limits(), beta)
+    score(fit_method(short, toy, rng), toy)
