@@ -1,0 +1,77 @@
+import itertools
+import json
+
+import numpy as np
+import pytest
+
+from hstobit.censoring.bounds import censor
+from hstobit.samplers.chain import new_generator, sample
+from hstobit.samplers.model import Posterior
+from tests.conformance import checks
+from tests.conformance.checks import LARGEST_DRIFT, LARGEST_Z, Case
+from tests.conformance.engines import ENGINES
+from tests.conftest import REFERENCE
+
+KINDS = ("left", "right", "interval", "per_row")
+WIDE = (4, 6)
+QUICK = [
+    Case(1.0, "interval", intercept=True),
+    Case(0.99, "right", sigma=0.8),
+    Case(0.5, "left"),
+    Case(0.5, "per_row", intercept=True, sigma=1.2),
+    Case(0.5, "per_row", shape=WIDE),
+]
+EVERY = [Case(*settings) for settings in itertools.product((1.0, 0.99, 0.5), KINDS, (False, True), (None, 0.8))]
+EVERY += [Case(power, kind, shape=WIDE) for power in (1.0, 0.99, 0.5) for kind in KINDS]
+FORCED = [engine for engine in ENGINES if not engine.endswith("auto")]
+
+
+def grouped(cases):
+    """A case's engines share a worker, and so its cached oracle."""
+    return [
+        pytest.param(case, id="-".join(map(str, case)), marks=pytest.mark.xdist_group(f"case{k}"))
+        for k, case in enumerate(cases)
+    ]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("case", grouped(QUICK))
+def test_moments(case, engine):
+    assert checks.moments(engine, case) < LARGEST_Z
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("case", grouped(EVERY))
+def test_moments_long(case, engine):
+    assert checks.moments(engine, case, effort=4) < LARGEST_Z
+
+
+@pytest.mark.parametrize("engine", FORCED)
+def test_joint_distribution(engine):
+    assert checks.joint(engine, checks.JOINT_CASE, checks.JOINT_REPLICATES) < LARGEST_Z
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("engine", FORCED)
+@pytest.mark.parametrize("case", [Case(1.0, "left", shape=(10, 30)), Case(1.0, "per_row", True, shape=(40, 3))])
+def test_joint_distribution_long(case, engine):
+    assert checks.joint(engine, case, 12_000) < LARGEST_Z
+
+
+@pytest.mark.parametrize("engine", ["sweep", "sweep_block", "spike_sweep"])
+def test_residual_does_not_drift(engine):
+    assert checks.drift(engine) < LARGEST_DRIFT
+
+
+@pytest.mark.parametrize("sampler", ["auto", "gibbs"])
+@pytest.mark.parametrize("index", range(3))
+def test_reference_posterior(index, sampler):
+    reference = json.loads((REFERENCE / "small_posterior.json").read_text())
+    case = reference["cases"][index]
+    posterior = Posterior(np.array(reference["X"]), censor(reference["y"], 0), power=case["power"])
+    beta, sigma, tau = sample(new_generator(5), posterior, 1000, 150_000, sampler)
+    squares = (beta - case["beta_mean"]) ** 2
+    mean, error = checks.mean_and_error(np.column_stack([beta, squares, np.log(sigma), np.log(tau)]))
+    expected = [*case["beta_mean"], *np.square(case["beta_sd"]), case["log_sigma_mean"], case["log_tau_mean"]]
+    assert checks.largest_z(mean - expected, np.hypot(error, case["largest_standard_error"])) < 4
