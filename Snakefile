@@ -21,7 +21,7 @@ rule all:
     default_target: True
     input:
         # The fits are listed so that a fresh clone, whose tables are committed, still recomputes them.
-        all_batches,
-        all_study_files,
+        PLAN.files_of(AT_HAND),
+        study_files(AT_HAND),
         f"{RESULTS}/report.html",
         f"{RESULTS}/notices.txt",

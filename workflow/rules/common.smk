@@ -41,6 +41,7 @@ def data_path(study):
 
 
 TO_DOWNLOAD = [name for name, study in STUDIES.items() if not study.is_simulated and not data_path(study).exists()]
+AT_HAND = [study for name, study in STUDIES.items() if name not in TO_DOWNLOAD]
 
 
 def download_status(name):
@@ -58,9 +59,13 @@ def all_batches(wildcards):
     return PLAN.files_of(available_studies())
 
 
-def all_study_files(wildcards):
-    outputs = [study_outputs(RESULTS, study) for study in available_studies()]
+def study_files(studies):
+    outputs = [study_outputs(RESULTS, study) for study in studies]
     return [file for roles in outputs for files in roles.values() for file in files]
+
+
+def all_study_files(wildcards):
+    return study_files(available_studies())
 
 
 def compared_tables(wildcards):

@@ -1,0 +1,118 @@
+"""One small study with every kind of part, run once and then examined."""
+
+import re
+import shutil
+import socket
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.workflow.folder import Folder
+
+pytestmark = pytest.mark.xdist_group("end_to_end")
+SHORT = {"n_warmup": 60, "n_draws": 60}
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = Folder(tmp_path_factory.mktemp("study") / "with space")
+    X = np.random.default_rng(0).standard_normal((40, 3))
+    y = [f"{value:.2f}".replace(".", ",") if value > 0 else "<0" for value in 2 * X[:, 0] + 0.3 * X[:, 2]]
+    pd.DataFrame({"y": y, "a": X[:, 0], "b": X[:, 1]}).to_csv(
+        folder.path / "own.csv", sep=";", decimal=",", index=False
+    )
+    with socket.socket() as deaf:  # bound but not listening, so the download is refused
+        deaf.bind(("127.0.0.1", 0))
+        folder.configure(
+            {
+                "replicates": 4,
+                "run": ["table1", "mine", "file", "trim32", "timing", "chains"],
+                "methods": {
+                    "horseshoe": SHORT,
+                    "gibbs": SHORT,
+                    "scad": {"model": "scad"},
+                    "oracle": {"model": "oracle"},
+                    "own": {"model": "own.py:fit", "label": "α <b> a_b% $x", "fail_below": "4e-1"},
+                },
+                "studies": {
+                    "table1": {"grid": {"s": 10, "rho": 0}},
+                    "mine": {
+                        "grid": {"n": 60, "p": 6, "s": 2, "censored_fraction": [0.2, 0.6]},
+                        "methods": ["horseshoe", "scad", "oracle", "own"],
+                        "plot_x": "censored_fraction",
+                    },
+                    "file": {"data": {"path": "own.csv", "response": "y"}, "methods": ["scad"]},
+                    "trim32": {"data": {"url": f"http://127.0.0.1:{deaf.getsockname()[1]}/trim32.rda"}},
+                    "timing": {"grid": [{"n": [30, 60], "p": 5, "s": 2}], "methods": ["lasso"], "replicates": 2},
+                    "chains": {"grid": {"n": 40, "p": 20}, "methods": ["gibbs"]},
+                },
+            }
+        )
+        folder.output = folder.run("--cores", "2")
+        yield folder
+
+
+def test_outputs(study):
+    fits, table = study.table(), study.table("results/tables/table1.csv")
+    assert len(fits) == 8 + 32 + 4 and not fits.duplicated(["scenario", "method", "replicate"]).any()
+    assert list(table)[:12] == "n p s rho noise method metric mean sd mcse replicates failed".split()  # noqa: SIM905
+    mean = fits.query("n == 80 and method == 'lasso'")["l2_beta"].mean()
+    assert table.query("method == 'lasso' and metric == 'l2_beta'")["mean"].item() == pytest.approx(mean)
+    assert f"| Lasso | {10 * mean:.3f} (" in (study.path / "results/tables/table1.md").read_text(encoding="utf-8")
+    assert (study.table("results/tables/replication.csv")["verdict"] != "not run").sum() == 8
+    assert study.table("results/splits.csv")["l2_y_test"].max() < 0.5
+    for name in ("timing", "trace", "acf", "mine", "mine.paired", "file", "replication"):
+        assert (study.path / f"results/figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_last_lines_tell_of_failures_and_missing_data(study):
+    failed = (study.table()["status"] != "ok").sum()
+    last = "\n".join(study.output.splitlines()[-10:])
+    assert 0 < failed < 8 and f"own: {failed} of 8 fits FAILED" in last
+    assert "Table 6 (trim32) was not regenerated" in last and "resources/trim32.rda" in last
+    assert study.table("results/tables/mine.csv").query("metric == 'l2_y'")["failed"].sum() == failed
+
+
+def test_the_page_is_self_contained(study):
+    page = (study.path / "results/report.html").read_text(encoding="utf-8")
+    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"#][^"]*)"', page)} == {"data:"}
+    assert "unlucky &lt;b&gt;" in page and "<b>" not in page
+    assert "trim32 is not in this report" in page and "numba" in page and "Poorly mixed chains" in page
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles(study, tmp_path):
+    tables = "".join(path.read_text(encoding="utf-8") for path in (study.path / "results/tables").glob("*.tex"))
+    (tmp_path / "a.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{tables}\end{{document}}", "utf-8")
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a"], cwd=tmp_path, capture_output=True
+    )
+    assert done.returncode == 0 and tables.count("tabular") == 8, done.stdout[-2000:]
+
+
+def test_replay(study):
+    def replay(row):
+        command = [sys.executable, "-m", "hstobit", "replay", row["scenario"], row["method"], str(row["replicate"])]
+        return subprocess.run(command, cwd=study.path, capture_output=True, text=True)
+
+    fits = study.table()
+    good, bad = fits.query("method == 'horseshoe'").iloc[-1], fits.query("status != 'ok'").iloc[0]
+    assert f"l2_beta: {good['l2_beta']:.10g}\n" in replay(good).stdout
+    assert "RuntimeError: unlucky" in replay(bad).stderr
+
+
+def test_a_second_run_only_retries_the_download(study):
+    assert set(re.findall(r"^local(?:rule|checkpoint) (\w+):", study.run("--cores", "2"), re.M)) <= {
+        "download",
+        "review",
+        "all",
+    }
+
+
+def test_lint_and_snakemakes_own_report(study):
+    assert "good condition" in study.run("--lint")
+    study.run("--report", "own.html")
+    assert "table1.csv" in (study.path / "own.html").read_text(encoding="utf-8")
