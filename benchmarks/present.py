@@ -60,7 +60,8 @@ def lasso_table(rows: pd.DataFrame) -> str:
 
 
 def scale_table(rows: pd.DataFrame) -> str:
-    return f"One sweep\n\n{_markdown(rows.set_index(rows['n'].astype(str) + 'x' + rows['p'].astype(str)).iloc[:, 2:].map(number))}"
+    shapes = rows["n"].astype(str) + "x" + rows["p"].astype(str)
+    return f"One sweep\n\n{_markdown(rows.set_index(shapes).iloc[:, 2:].map(number))}"
 
 
 def plot(rows: pd.DataFrame, path: Path) -> None:

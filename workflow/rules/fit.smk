@@ -19,8 +19,8 @@ checkpoint download:
         "../scripts/download.py"
 
 
+# One batch of one method's fits. Its name holds a fingerprint of the seed, the options and the code.
 rule fit:
-    """One batch of one method's fits. Its name holds a fingerprint of the seed, the options and the code."""
     output:
         PLAN.output("{batch}"),
     log:
