@@ -1,12 +1,12 @@
 # The computing. Only these jobs go to a cluster.
 
 
+# Try for a pinned data file. A failure is recorded, and the other studies go on.
 checkpoint download:
     output:
         download_status("{study}"),
     log:
         f"{RESULTS}/logs/download/{{study}}.log",
-    """Try for a pinned data file. A failure is recorded, and the other studies go on."""
     localrule: True
     conda:
         ENVIRONMENT

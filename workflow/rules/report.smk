@@ -22,6 +22,7 @@ rule page:
         "../scripts/page.py"
 
 
+# Count failures and poor mixing. A method that never succeeded fails the run, once all else is built.
 rule review:
     input:
         fits=[rules.collect.output.simulated, rules.collect.output.splits],
@@ -30,7 +31,6 @@ rule review:
         f"{RESULTS}/notices.txt",
     log:
         f"{RESULTS}/logs/review.log",
-    """Count failures and poor mixing. A method that never succeeded fails the run, once all else is built."""
     localrule: True
     conda:
         ENVIRONMENT

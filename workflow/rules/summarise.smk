@@ -1,6 +1,7 @@
 # From stored fits to tables and figures.
 
 
+# One row per fit, and where the run came from.
 rule collect:
     input:
         all_batches,
@@ -10,7 +11,6 @@ rule collect:
         provenance=f"{RESULTS}/provenance.json",
     log:
         f"{RESULTS}/logs/collect.log",
-    """One row per fit, and where the run came from."""
     localrule: True
     conda:
         ENVIRONMENT
@@ -49,6 +49,7 @@ for study in STUDIES.values():
             "../scripts/summarise.py"
 
 
+# Every published cell beside ours.
 rule replication:
     input:
         compared_tables,
@@ -56,7 +57,6 @@ rule replication:
         for_report(REPLICATION, "replication"),
     log:
         f"{RESULTS}/logs/replication.log",
-    """Every published cell beside ours."""
     localrule: True
     conda:
         ENVIRONMENT

@@ -135,27 +135,35 @@ def _curves(summary: pd.DataFrame, study: Study, styles: Styles, metrics: list[s
 
 
 def _timing(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
-    with panels(1, len(study.grids), 3.0, sharey=True) as (figure, grid):
-        for axes, names in zip(grid[0], study.grids, strict=True):
-            part = study._replace(scenarios=[scenario for scenario in study.scenarios if scenario.name in names])
-            points = [scenario.values for scenario in part.scenarios]
-            varying = varying_keys(points)
-            x = next((key for key in ("n", "p") if key in varying), "n")
-            _draw_curves(axes, summary, part, styles, "seconds", x)
-            axes.set(
-                xscale="log",
-                title=describe(points[0], [key for key in ("n", "p", "s") if key not in varying]),
-            )
-            axes.set(xlabel={"n": "rows, n", "p": "predictors, p"}[x], ylabel="CPU seconds per fit")
-            axes.label_outer()
-        if summary["mean"].notna().any():
-            grid[0, 0].set_yscale("log")
-        for axes in grid[0]:
-            _tidy_log_axis(axes.xaxis)
-        if grid[0, 0].get_yscale() == "log":
-            _tidy_log_axis(grid[0, 0].yaxis)
+    """The paper's panels, and below them the samplers' time per effective draw, since their draws differ in worth."""
+    key, seconds = ["scenario", "method"], summary[summary["metric"] == "seconds"]
+    ess = seconds[key].merge(summary[summary["metric"] == "ess_median"], how="left")["mean"].to_numpy()
+    rows = {"CPU seconds per fit": seconds}
+    if np.isfinite(ess).any():
+        rows["CPU seconds per 1,000\neffective draws"] = seconds.assign(mean=1000 * seconds["mean"] / ess, mcse=0.0)
+    with panels(len(rows), len(study.grids), 0.8 + 2.0 * len(rows), sharex="col", sharey="row") as (figure, grid):
+        for row, (label, table) in zip(grid, rows.items(), strict=True):
+            for axes, names in zip(row, study.grids, strict=True):
+                _timing_panel(axes, table, study, styles, names)
+                axes.set_ylabel(label)
+                axes.label_outer()
+            if table["mean"].notna().any():
+                row[0].set_yscale("log")
+                _tidy_log_axis(row[0].yaxis)
         legend_above(figure, grid[0, 0], 3)
     return figure
+
+
+def _timing_panel(axes: Axes, table: pd.DataFrame, study: Study, styles: Styles, names: list[str]) -> None:
+    part = study._replace(scenarios=[scenario for scenario in study.scenarios if scenario.name in names])
+    points = [scenario.values for scenario in part.scenarios]
+    varying = varying_keys(points)
+    x = next((key for key in ("n", "p") if key in varying), "n")
+    _draw_curves(axes, table, part, styles, "seconds", x)
+    fixed = describe(points[0], [key for key in ("n", "p", "s") if key not in varying])
+    axes.set(xscale="log", title=fixed, xlabel={"n": "rows, n", "p": "predictors, p"}[x])
+    axes.set_xlim(min(point[x] for point in points) / 1.2, max(point[x] for point in points) * 1.2)
+    _tidy_log_axis(axes.xaxis)
 
 
 def log_log_slope(x: Floats, y: Floats) -> tuple[float, float, float]:

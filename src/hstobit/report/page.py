@@ -20,7 +20,8 @@ from hstobit.study.summaries import read_table
 MOST_ROWS = 200  # of the tables of failures and of poor mixing
 CAPTIONS = {
     "errors": "Means over the replicates.",
-    "timing": "CPU time on one thread, without compilation. Bars are ± 2 Monte Carlo SE.",
+    "timing": "CPU time on one thread, without compilation, ± 2 Monte Carlo SE. For samplers the lower row "
+    "divides the mean time by the mean ESS of the median non-zero coefficient.",
     "trace": "Traces of coefficients chosen at random, with their bulk effective sample sizes.",
     "acf": "Autocorrelations of the same draws.",
     "paired": "Paired differences. An interval that excludes 0 is a tested claim about that scenario.",

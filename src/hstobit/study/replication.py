@@ -10,7 +10,7 @@ from hstobit.study.definitions import KEY_COLUMNS, Study
 from hstobit.study.scenarios import expand_grid
 
 PUBLISHED_REPLICATES = 100
-BORDERLINE, DIFFERS = 2.0, 3.0  # of |z|; with 162 cells, some seven pass the first by chance
+BORDERLINE, DIFFERS = 2.0, 3.0  # of |z|; with 154 cells, some seven pass the first by chance
 
 
 def _reference(name: str) -> pd.DataFrame:
