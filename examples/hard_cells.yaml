@@ -4,13 +4,14 @@ results_dir: results/hard_cells
 run: [hard_cells]
 methods:
   power1: {model: horseshoe, label: "Power 1", power: 1}
-  power1_gibbs: {model: horseshoe, label: "Power 1, paper's Gibbs", power: 1, sampler: gibbs}
-  longer: {model: horseshoe, label: "Five times as long", power: 0.99, n_warmup: 2500, n_draws: 3500}
+  longer: {model: horseshoe, label: "Four times as long", power: 0.99, n_warmup: 2000, n_draws: 2800}
+  gibbs1: {model: horseshoe, label: "Gibbs, power 1", power: 1, sampler: gibbs}
+  gibbs1_longer: {model: horseshoe, label: "Gibbs, power 1, ten times as long", power: 1, sampler: gibbs, thin: 10}
 studies:
   hard_cells:
     title: The hardest cells, s* = 50, ρ = 0.5
     grid:
       - {n: 200, p: 300, s: 50, rho: 0.5}
       - {n: 80, p: 100, s: 50, rho: 0.5, noise: t3}
-    methods: [horseshoe, longer, power1, power1_gibbs]
-    replicates: 40
+    methods: [horseshoe, longer, power1, gibbs1, gibbs1_longer]
+    replicates: 20

@@ -72,6 +72,20 @@ def test_a_small_power_with_many_rows_still_moves(sampler):
     assert chain.acceptance > 0.7
 
 
+def test_a_small_power_does_not_run_away_in_warm_up():
+    """At this power the tilted surrogate is improper for many of these data sets."""
+    scenario = expand_grid({"n": 200, "p": 100, "s": 10, "noise": "t3"}, "grid", 10**9)[0]
+    for replicate in range(20):
+        data = simulate(0, scenario, replicate)
+        assert sample(new_generator(0), Posterior(data.X, data.bounds, power=0.25), 500, 20).sigma.max() < 20
+
+
+def test_sigma_falls_to_a_thousandth_of_where_it_starts():
+    data = simulate(0, expand_grid({"n": 3000, "p": 20, "s": 3, "noise_scale": 0.001}, "grid", 10**9)[0], 0)
+    draws = sample(new_generator(0), Posterior(data.X, data.bounds, sigma2_prior=(1, 1e-6)), 500, 200)
+    assert draws.sigma.mean() == pytest.approx(0.001, rel=0.06)
+
+
 def test_data_a_thousand_sd_into_the_tail():
     X, y = np.ones((5, 1)), np.array([0.0, 2000, 2000, 2000, 2000])
     draws = sample(new_generator(0), Posterior(X, censor(y, 0), power=0.99, sigma=1.0), 200, 400)

@@ -19,7 +19,7 @@ TALL = 5  # rows per column from which the collapsed sweep is tried
 LOWEST_COLLAPSED_ACCEPTANCE = 0.5
 
 WINDOWS = (0.15, 0.15, 0.2, 0.25, 0.25)  # shares of the warm-up; the tuning changes between them
-UNCORRECTED_WINDOWS = 2  # far from the mode, the tempering weight would refuse every move
+SETTLING_WINDOWS = 2  # thinning and the collapsed sweep wait for these
 RECORDED, SPACED = 96, 12  # at most this many draws of a window inform the thinning, and the other tuning
 OPERATIONS_PER_CALL = 2e8  # compiled code hands back to Python about this often, for progress and Ctrl-C
 
@@ -83,16 +83,18 @@ class Chain:
         for window, length in enumerate(lengths):
             if length == 0:
                 continue
-            self.tuning = self.tuning._replace(corrected=window >= UNCORRECTED_WINDOWS)
+            # Far from the mode the weight would refuse every move, so the first window goes without it. No later
+            # one may: once tilted, the surrogate alone can be improper.
+            self.tuning = self.tuning._replace(corrected=window > 0)
             recorded = self._run_window(int(length))
             recent = Draws(*(values[:: -(-len(values) // SPACED)].copy() for values in recorded))
-            if self.adapts_thin and window >= UNCORRECTED_WINDOWS:
+            if self.adapts_thin and window >= SETTLING_WINDOWS:
                 self.thin = max(choose_thin(self.model, recorded, self.thin), self.fewest_sweeps)
             if self.approximation.inner_sweeps and self.collapsed_acceptance < LOWEST_COLLAPSED_ACCEPTANCE:
                 may_collapse, self.approximation = False, no_approximation(self.model)
             if window < len(WINDOWS) - 1:
                 self.tuning = retune(self.tuning, self.model, self.sampler, recent, self.acceptance)
-                if may_collapse and window >= UNCORRECTED_WINDOWS - 1:
+                if may_collapse and window >= SETTLING_WINDOWS - 1:
                     self.approximation = approximate(self.model, recent)
             self.restart_counts()
         self.tuning = self.tuning._replace(corrected=True)

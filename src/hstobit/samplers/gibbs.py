@@ -15,8 +15,8 @@ from hstobit.vectors import cholesky, copy, dot, solve_lower, solve_lower_transp
 
 
 def prefers_cholesky(n: int, p: int) -> bool:
-    """Whether the p × p factorisation takes fewer operations than forming and factorising an n × n."""
-    return p**3 / 3 <= n**3 / 3 + 2 * n * n * p
+    """Whether the p × p factorisation is quicker than the n × n form, most of which is one fast matrix product."""
+    return 2.5 * p**3 / 3 <= n**3 / 3 + 2 * n * n * p
 
 
 @entry_point

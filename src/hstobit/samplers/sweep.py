@@ -12,8 +12,9 @@ from hstobit.samplers.state import Draws, State, Tuning, recompute_residual, rec
 from hstobit.samplers.tempering import log_weight
 
 CYCLE = 8
-"""Once in this many sweeps the residual is recomputed, because rescaling multiplies its rounding error.
-That sweep is always an augmented one, which reaches tails that the approximation would seldom propose."""
+"""Once in this many sweeps the chain starts afresh. The residual is recomputed, because rescaling multiplies its
+rounding error. z is redrawn, because collapsed sweeps leave it stale and over-relaxation can strand it in a tail
+as σ shrinks. And the sweep is an augmented one, which reaches tails that the approximation would seldom propose."""
 
 
 @entry_point
@@ -36,13 +37,13 @@ def run_sweeps(
             if starts_cycle:
                 recompute_residual(model, state.beta, state.latent, state.residual)
                 now.log_weight = log_weight(model, tuning, state, state.residual, now.sigma)
-            if approximation.inner_sweeps == 0:
-                augmented_sweep(rng, model, tuning, state, work, tuning.relaxation)
-            elif starts_cycle:
-                augmented_sweep(rng, model, tuning, state, work, 0.0)  # z is stale, so it is drawn afresh
-                now.log_likelihood = log_likelihood(model, state.latent, state.residual, now.sigma)
-            else:
+                augmented_sweep(rng, model, tuning, state, work, 0.0)
+                if approximation.inner_sweeps:
+                    now.log_likelihood = log_likelihood(model, state.latent, state.residual, now.sigma)
+            elif approximation.inner_sweeps:
                 collapsed_sweep(rng, model, state, work, approximation)
+            else:
+                augmented_sweep(rng, model, tuning, state, work, tuning.relaxation)
         record(model, state, draws, t)
 
 
