@@ -30,6 +30,8 @@ _HOMES = ("estimators.bayesian", "estimators.penalised", "estimators.maximum_lik
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return importlib.import_module("importlib.metadata").version("hstobit")
+    if name == "plots":
+        return importlib.import_module("hstobit.plots")
     for home in _HOMES if name in __all__ else ():
         module = importlib.import_module(f"hstobit.{home}")
         if hasattr(module, name):

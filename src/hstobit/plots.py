@@ -1,4 +1,4 @@
-"""Plots of a fitted estimator. Each returns a Matplotlib Figure, which has `savefig` and shows in a notebook."""
+"""Plots of a fitted estimator. Each returns a Matplotlib Figure; pyplot is not involved."""
 
 import math
 from collections.abc import Sequence

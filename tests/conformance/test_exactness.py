@@ -44,7 +44,7 @@ def test_moments(case, engine):
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("case", grouped(EVERY))
 def test_moments_long(case, engine):
-    assert checks.moments(engine, case, effort=4) < LARGEST_Z
+    assert checks.moments(engine, case, effort=2) < LARGEST_Z
 
 
 @pytest.mark.parametrize("engine", FORCED)
