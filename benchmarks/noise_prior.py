@@ -1,6 +1,6 @@
 """Coverage under candidate priors on σ², which is how the library's default was chosen.
 
-python -m benchmarks.noise_prior [--replicates 40]
+python -m benchmarks.noise_prior [--replicates 30]
 """
 
 import argparse
@@ -38,7 +38,7 @@ def trial(n: int, p: int, explained: float, replicate: int) -> list[dict[str, ob
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=40)
+    parser.add_argument("--replicates", type=int, default=30)
     replicates = range(parser.parse_args().replicates)
     warnings.filterwarnings("ignore", "The chains have not mixed")  # short chains, and some priors mix badly
     rows = [row for shape in SHAPES for r2 in EXPLAINED for k in replicates for row in trial(*shape, r2, k)]
