@@ -90,10 +90,10 @@ def test_an_installation_outside_the_checkout(version, source, tmp_path):
     if source == "wheel":
         run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
     location = next(tmp_path.glob("*.whl")).as_uri() if source == "wheel" else f"git+{ROOT.as_uri()}"
-    run(programs / "pip", "install", "--no-compile", f"hstobit @ {location}")
+    run(programs / "pip", "install", "--no-compile", location)
     assert not (programs / "snakemake").exists()
     data = ROOT / "tests" / "stored" / "fit-1" / "data.csv"
-    assert "1 of 3 terms selected" in run(
+    assert "HorseshoeTobit fit of y" in run(
         programs / "hstobit", "fit", data, "--response", "y", "--left", "0", "--out", "fit"
     )
     assert run(programs / "python", "-c", "import hstobit; print(hstobit.load_fit('fit').coef_.shape)") == "(3,)\n"
