@@ -43,6 +43,8 @@ def build(case, prior):
     rng, (n, p) = np.random.default_rng(7), case.shape
     X = 0.6 * rng.standard_normal((n, p)) + 0.6 * rng.standard_normal((n, 1))  # correlated, so that Σ is not diagonal
     latent = X[:, 0] + 0.4 * case.intercept + rng.standard_normal(n)
+    if p > n:  # with so few rows, make sure that some are censored and some are not
+        latent += 0.3 - np.median(latent)
     settings = {"power": case.power, "sigma": case.sigma, "intercept_variance": 2.0 if case.intercept else None}
     return Posterior(X, censored(latent, case.censoring), prior, **settings)
 

@@ -196,6 +196,8 @@ def _rate(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
             xlabel="s* log(p / s*) / n",
             ylabel=r"mean $\|\hat\beta - \beta_0\|^2$",
         )
+        _tidy_log_axis(axes.xaxis)
+        _tidy_log_axis(axes.yaxis)
         axes.legend()
     return figure
 
