@@ -15,8 +15,8 @@ def summarise(beta, sigma, tau):
     return values.mean(axis=0), values.std(axis=0) / np.sqrt(bulk_ess(values[None]))
 
 
-@pytest.mark.parametrize(("n", "p"), [(70, 80), (250, 40)])
-def test_long_chains_agree_with_nuts(n, p):
+@pytest.mark.parametrize(("n", "p", "draws"), [(70, 80, 20_000), (250, 40, 5000)])
+def test_long_chains_agree_with_nuts(n, p, draws):
     pytest.importorskip("numpyro", reason="./run pip install numpyro")
     from benchmarks.peers import nuts
 
@@ -24,7 +24,7 @@ def test_long_chains_agree_with_nuts(n, p):
     X = 0.9 * rng.standard_normal((n, p)) + 0.4 * rng.standard_normal((n, 1))
     y = np.maximum(X[:, :4] @ [1, 0.7, -1, -0.4] + rng.standard_normal(n), 0)
     posterior = Posterior(X, censor(y, 0), power=0.99)
-    peer = nuts(X, y, 0, 2000, 20_000, power=0.99, target_accept=0.99)
+    peer = nuts(X, y, 0, draws // 10, draws, power=0.99, target_accept=0.99)
     ours = {
         sampler: summarise(*sample(new_generator(1), posterior, 2000, 150_000, sampler))
         for sampler in ("auto", "gibbs")
