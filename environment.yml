@@ -1,4 +1,4 @@
-# For conda users, from the top of a checkout: conda env create -f environment.yml
+# For conda users, from this folder: conda env create -f environment.yml
 # The list is that of pyproject.toml with its workflow extra; a test keeps the two in step.
 name: hstobit
 channels:
@@ -8,7 +8,6 @@ dependencies:
   - pip
   - pip:
       - arviz-stats>=0.8
-      - filelock>=3.13
       - jinja2>=3.1
       - joblib>=1.3
       - matplotlib>=3.9
@@ -22,6 +21,7 @@ dependencies:
       - threadpoolctl>=3.5
       - tqdm>=4.66
       - jsonschema>=4.21
+      - psutil>=5.9
       - pyyaml>=6.0
       - snakemake[reports]>=9.27
       - snakemake-executor-plugin-slurm>=2.8

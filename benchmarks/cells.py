@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import yaml
+from hstobit.study.fitting import replicate_source
+from hstobit.study.scenarios import expand_grid, file_scenario
 
 from hstobit.arrays import Floats
 from hstobit.bundle import bundled
-from hstobit.study.fitting import replicate_source
-from hstobit.study.scenarios import expand_grid, file_scenario
 
 SEED = 1
 TARGET_CELLS = {f"{n}x{p}": {"n": n, "p": p, "s": 10} for n, p in ((80, 100), (200, 300), (500, 1000), (5000, 100))}

@@ -11,13 +11,13 @@ import tracemalloc
 from pathlib import Path
 
 import yaml
-
-from hstobit.cli import main as hstobit
 from hstobit.study.batches import write_batch
 from hstobit.study.config import parse_config
 from hstobit.study.definitions import METRICS
 from hstobit.study.plan import Plan
 from hstobit.study.summaries import collect, paired_differences, summarise
+
+from hstobit.cli import main as hstobit
 
 
 def measure(folder: Path, multiple: int) -> str:

@@ -4,11 +4,11 @@ import math
 import numpy as np
 import pytest
 import yaml
-
-from hstobit.errors import InputError
 from hstobit.study.config import parse_config
 from hstobit.study.schema import reference_page, refuse_duplicate_keys
 from hstobit.study.simulate import simulate
+
+from hstobit.errors import InputError
 from tests.conftest import ROOT
 
 BASE = {

@@ -5,6 +5,8 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from hstobit.study.scenarios import expand_grid
+from hstobit.study.simulate import simulate
 from scipy.special import log_ndtr
 
 from hstobit.censoring.bounds import censor
@@ -13,8 +15,6 @@ from hstobit.samplers.chain import Chain, new_generator, sample
 from hstobit.samplers.horseshoe import to_squared_cauchy
 from hstobit.samplers.model import Posterior, lay_out
 from hstobit.samplers.row_terms import row_terms, sum_row_terms
-from hstobit.study.scenarios import expand_grid
-from hstobit.study.simulate import simulate
 
 
 def posterior_of(power=0.99, **grid):

@@ -7,13 +7,6 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
-
-from hstobit.censoring.bounds import censor
-from hstobit.errors import InputError
-from hstobit.report.figures import log_log_slope
-from hstobit.report.grid import Grid, as_latex, as_markdown, with_spread
-from hstobit.study import plan as planning
 from hstobit.study.batches import read_batch, read_rows, write_batch
 from hstobit.study.config import parse_config
 from hstobit.study.fitting import run_batch
@@ -23,6 +16,13 @@ from hstobit.study.plan import Plan
 from hstobit.study.replication import replication_table
 from hstobit.study.simulate import Replicate
 from hstobit.study.summaries import collect, paired_differences, summarise
+from scipy import stats
+
+from hstobit.censoring.bounds import censor
+from hstobit.errors import InputError
+from hstobit.report.figures import log_log_slope
+from hstobit.report.grid import Grid, as_latex, as_markdown, with_spread
+from hstobit.study import plan as planning
 from tests.conftest import ROOT
 
 

@@ -7,11 +7,14 @@ public interface; the other modules are internal.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from hstobit.models import ESTIMATORS, resolve
+
 if TYPE_CHECKING:
     from hstobit.estimators.bayesian import HorseshoeTobit, SpikeSlabTobit
     from hstobit.estimators.maximum_likelihood import Tobit
     from hstobit.estimators.penalised import LassoTobit, LassoTobitCV, ScadTobit, ScadTobitCV
     from hstobit.files.saved import load_fit, save_fit
+    from hstobit.study.store.loading import load_study
 
 __all__ = [
     "HorseshoeTobit",
@@ -22,9 +25,11 @@ __all__ = [
     "SpikeSlabTobit",
     "Tobit",
     "load_fit",
+    "load_study",
     "save_fit",
 ]
-_HOMES = ("estimators.bayesian", "estimators.penalised", "estimators.maximum_likelihood", "files.saved")
+_HOMES = ESTIMATORS | {name: f"hstobit.files.saved:{name}" for name in ("load_fit", "save_fit")}
+_HOMES["load_study"] = "hstobit.study.store.loading:load_study"
 
 
 def __getattr__(name: str) -> Any:
@@ -32,10 +37,8 @@ def __getattr__(name: str) -> Any:
         return importlib.import_module("importlib.metadata").version("hstobit")
     if name == "plots":
         return importlib.import_module("hstobit.plots")
-    for home in _HOMES if name in __all__ else ():
-        module = importlib.import_module(f"hstobit.{home}")
-        if hasattr(module, name):
-            return getattr(module, name)
+    if name in _HOMES:
+        return resolve(_HOMES[name])
     raise AttributeError(f"module 'hstobit' has no attribute {name!r}")
 
 

@@ -9,12 +9,11 @@ import functools
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
 from numba.core import event
 
 from hstobit.source import source_digest
@@ -97,7 +96,18 @@ def entry_point(function: Function) -> Function:
     return cast(Function, call)
 
 
+@contextlib.contextmanager
+def _lock() -> Iterator[None]:
+    """The lock only saves work, so where there is none to be had, as on some cluster file systems, go on."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(ImportError, OSError):
+            import fcntl
+
+            if _CACHE:
+                fcntl.flock(stack.enter_context(open(_CACHE / "lock", "a")), fcntl.LOCK_EX)
+        yield
+
+
 def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
-    lock = FileLock(_CACHE / "lock") if _CACHE else contextlib.nullcontext()
-    with lock, event.install_listener("numba:compile", _ANNOUNCER):
+    with _lock(), event.install_listener("numba:compile", _ANNOUNCER):
         dispatcher.compile(signature)

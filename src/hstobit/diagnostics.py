@@ -1,7 +1,8 @@
 """Effective sample size and R-hat, by ArviZ (Vehtari et al., 2021). Draws have shape (chain, draw, ...)."""
 
+from typing import Any
+
 import numpy as np
-from arviz_stats.base import array_stats
 
 from hstobit.arrays import Floats
 
@@ -9,12 +10,18 @@ LEAST_ESS = 100  # below this, the draws count as poorly mixed
 LARGEST_R_HAT = 1.05
 
 
+def _arviz() -> Any:
+    from arviz_stats.base import array_stats  # slow to import
+
+    return array_stats
+
+
 def bulk_ess(draws: Floats) -> Floats:
-    return _unless_constant(draws, array_stats.ess(draws, chain_axis=0, draw_axis=1, method="bulk"))
+    return _unless_constant(draws, _arviz().ess(draws, chain_axis=0, draw_axis=1, method="bulk"))
 
 
 def tail_ess(draws: Floats) -> Floats:
-    ess = array_stats.ess(draws, chain_axis=0, draw_axis=1, method="tail", prob=(0.05, 0.95))
+    ess = _arviz().ess(draws, chain_axis=0, draw_axis=1, method="tail", prob=(0.05, 0.95))
     return _unless_constant(draws, ess)
 
 
@@ -24,7 +31,7 @@ def r_hat(draws: Floats) -> Floats:
         half = draws.shape[1] // 2
         draws = np.stack([draws[0, :half], draws[0, half : 2 * half]])
     with np.errstate(invalid="ignore", divide="ignore"):
-        return _unless_constant(draws, array_stats.rhat(draws, chain_axis=0, draw_axis=1))
+        return _unless_constant(draws, _arviz().rhat(draws, chain_axis=0, draw_axis=1))
 
 
 def _unless_constant(draws: Floats, values: Floats) -> Floats:

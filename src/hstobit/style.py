@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from hstobit.arrays import Floats
 from hstobit.files.atomic import replacing
+from hstobit.models import MODELS
 
 WIDTH = 7.0  # inches: a journal's full text width
 # Okabe and Ito's colour-blind-safe palette, then Paul Tol's for methods that users name.
@@ -23,14 +24,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, GREY = (
     "#CC79A7",
     "#555555",
 )
-KNOWN = {
-    "horseshoe": (BLUE, "o"),
-    "lasso": (VERMILION, "s"),
-    "gibbs": (GREEN, "^"),
-    "scad": (ORANGE, "D"),
-    "spike_slab": (PURPLE, "v"),
-    "oracle": (GREY, "x"),
-}
+KNOWN = {name: model.look for name, model in MODELS.items()} | {"gibbs": (GREEN, "^")}
 SPARE = ("#332288", "#44AA99", "#999933", "#CC6677", "#882255", "#88CCEE", "#117733", "#AA4499")
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,

@@ -12,10 +12,10 @@ import time
 
 import pandas as pd
 import pytest
-
-from hstobit.errors import InputError
 from hstobit.study.download import download
 from hstobit.study.scenarios import file_scenario
+
+from hstobit.errors import InputError
 from tests.workflow.folder import METHOD, Folder, own_study
 
 FITS = "results/replicates.csv"

@@ -1,7 +1,7 @@
 # The computing. Only these jobs go to a cluster.
 
 
-# Try for a pinned data file. A failure is recorded, and the other studies go on.
+# Try for a pinned data file, once in each run. A failure is recorded, and the other studies go on.
 checkpoint download:
     output:
         download_status("{study}"),
@@ -21,33 +21,37 @@ checkpoint download:
 
 # One batch of one method's fits. Its name holds a fingerprint of the seed, the options and the code.
 rule fit:
+    input:
+        unless_stored,
     output:
-        PLAN.output("{batch}"),
+        LAYOUT.batch("{batch}"),
     log:
         f"{RESULTS}/logs/fit/{{batch}}.log",
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: costs.memory_mb(PLAN.batch(wildcards.batch), attempt),
-        runtime=lambda wildcards, attempt: costs.runtime_minutes(PLAN.batch(wildcards.batch), attempt),
+        mem_mb=lambda wildcards, attempt: costs.memory_mb(batch_of(wildcards), attempt),
+        runtime=lambda wildcards, attempt: costs.runtime_minutes(batch_of(wildcards), attempt),
     params:
-        order=lambda wildcards: str(PLAN.order(wildcards.batch)),
+        order=lambda wildcards: str(order_of(wildcards)),
     script:
         "../scripts/fit.py"
 
 
 rule draw_chain:
+    input:
+        unless_stored,
     output:
-        f"{RESULTS}/chains/{{study}}/{{method}}.npz",
+        LAYOUT.chain("{study}", "{method}"),
     log:
         f"{RESULTS}/logs/draw_chain/{{study}}/{{method}}.log",
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: costs.memory_mb(chain_batch(wildcards), attempt),
-        runtime=lambda wildcards, attempt: costs.runtime_minutes(chain_batch(wildcards), attempt),
+        mem_mb=lambda wildcards, attempt: costs.memory_mb(batch_of(wildcards), attempt),
+        runtime=lambda wildcards, attempt: costs.runtime_minutes(batch_of(wildcards), attempt),
     params:
-        scenario=lambda wildcards: STUDIES[wildcards.study].scenarios[0].name,
-        fingerprint=lambda wildcards: fingerprint(CONFIG.seed, CONFIG.methods[wildcards.method]),
+        order=lambda wildcards: str(order_of(wildcards)),
+        origin=lambda wildcards: batch_of(wildcards).key,
     script:
         "../scripts/draw_chain.py"

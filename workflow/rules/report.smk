@@ -4,10 +4,10 @@
 rule page:
     input:
         rules.collect.output,
-        studies=all_study_files,
-        replication=rules.replication.output if any(study.published_table for study in STUDIES.values()) else [],
+        unpack(page_inputs),
     output:
         report(f"{RESULTS}/report.html", caption="../report/page.rst", category="report"),
+        f"{RESULTS}/design.tex",
     log:
         f"{RESULTS}/logs/page.log",
     localrule: True
@@ -25,8 +25,8 @@ rule page:
 # Count failures and poor mixing. A method that never succeeded fails the run, once all else is built.
 rule review:
     input:
-        fits=[rules.collect.output.simulated, rules.collect.output.splits],
-        page=rules.page.output,
+        rules.collect.output,
+        rules.page.output,
     output:
         f"{RESULTS}/notices.txt",
     log:

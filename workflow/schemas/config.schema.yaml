@@ -1,17 +1,19 @@
 # The one definition of config.yaml: it gives validation, defaults and docs/config.md.
-# hstobit.study.config checks each method, study, grid value and data section against its entry in $defs.
+# hstobit.study.spec checks each section against its entry in $defs, and adds each model's from hstobit.models.
 # A default under `grid` or `data` must never change: scenario names, and so seeds, leave defaults out.
 $schema: https://json-schema.org/draft/2020-12/schema
 title: Top level
 type: object
 additionalProperties: false
-required: [methods, studies]
+required: [studies]
 properties:
   seed: {type: integer, minimum: 0, default: 2025, description: The root of all randomness.}
-  replicates: {type: integer, minimum: 1, default: 100, description: Data sets per scenario.}
+  replicates:
+    {type: [integer, object], minimum: 1, default: 100, description: "Data sets per scenario, or a precision to reach."}
   results_dir: {type: string, minLength: 1, default: results, description: Where everything is written.}
   run: {type: array, items: {type: string}, minItems: 1, description: The studies to run. Absent means all.}
   methods: {type: object, description: "Methods by name; see below."}
+  metrics: {type: object, description: "Your own measures by name; see below."}
   studies: {type: object, description: "Studies by name; see below."}
   batch_seconds:
     {type: number, exclusiveMinimum: 0, default: 60, description: Expected CPU time of a job. It changes no result.}
@@ -33,8 +35,13 @@ $defs:
         items: {type: string}
         minItems: 1
         uniqueItems: true
-        description: Names from `methods`. Paired differences are taken against the first.
+        description: Names from `methods`, or built-in models. Paired differences are taken against the first.
       grid: {type: [object, array], description: "A grid, or a list of grids whose scenarios are pooled."}
+      generator: &function
+        type: string
+        pattern: '^.+:[A-Za-z_]\w*$'
+        errorMessage: write file.py:function or module:function
+        description: "Your `generate(rng, n, **keys)`, as `file.py:function`. The grid then holds `n`, `n_test` and its keys."
       data: {type: object, description: "A data file, to be split repeatedly."}
       kind:
         enum: [errors, timing, chains]
@@ -42,27 +49,50 @@ $defs:
         description: >-
           `timing` plots CPU time, one panel per grid. `chains` draws trace and ACF figures
           for the first replicate of one scenario.
-      replicates: {type: integer, minimum: 1, description: Overrides the top-level value.}
+      replicates: {type: [integer, object], minimum: 1, description: Overrides the top-level value.}
+      aim: {type: string, description: "The question, for the report's account of the design."}
+      metrics:
+        type: array
+        items: {type: string}
+        minItems: 1
+        uniqueItems: true
+        description: The measures in its table, figures and findings. Absent means the paper's four.
+      spread: {enum: [sd, mcse], default: sd, description: What the table has in brackets.}
       title: {type: string, description: The caption. Absent means the study's name.}
       scale: {type: object, description: "Multipliers for the printed columns, such as `{l2_beta: 10}`."}
       plot_x:
         type: string
         description: >-
-          A numeric grid key for the figure's x axis, or `rate` for ‖β̂ − β‖² against s·log(p/s)/n with the
+          The figure's x axis: a numeric grid key, a varied option, or `rate` for ‖β̂ − β‖² against s·log(p/s)/n with the
           fitted slope. Absent means one row per scenario.
       plot_metrics:
-        {type: array, items: {type: string}, minItems: 1, description: The figure's panels. Absent means the paper's four.}
+        {type: array, items: {type: string}, minItems: 1, description: The figure's panels. Absent means `metrics`.}
       published_table: {type: integer, minimum: 1, maximum: 6, description: The paper's table to compare with.}
+
+  precision:
+    title: A precision to reach
+    description: "A map in place of a number of `replicates`, with either `relative_mcse` or `mcse`."
+    type: object
+    additionalProperties: false
+    required: [metric]
+    properties:
+      metric: {type: string, description: The measure whose mean must be that precise for every method.}
+      relative_mcse: {type: number, exclusiveMinimum: 0, description: The largest Monte Carlo SE as a share of the mean.}
+      mcse: {type: number, exclusiveMinimum: 0, description: "The largest Monte Carlo SE, for a mean that may be near 0."}
+      least: {type: integer, minimum: 2, default: 20, description: The pilot's replicates.}
+      most: {type: integer, minimum: 2, default: 1000, description: The cap.}
 
   grid:
     title: A grid
     description: Each key takes one value or a list. Every combination is a scenario.
     type: object
     additionalProperties: false
-    required: [n, p, s]
+    required: [n, s]
     properties:
       n: {type: integer, minimum: 2, description: Training rows.}
-      p: {type: integer, minimum: 1, description: Predictors.}
+      p: {type: integer, minimum: 1, description: "Predictors. With `design`, its first p columns; absent means all."}
+      p_over_n: {type: number, exclusiveMinimum: 0, description: "Instead of `p`, its ratio to n."}
+      design: {type: [string, object], description: "A file whose rows are drawn as X, in place of normal ones."}
       s: {type: integer, minimum: 0, description: Non-zero coefficients.}
       rho: {type: number, exclusiveMinimum: -1, exclusiveMaximum: 1, default: 0, description: The correlation ρ.}
       noise:
@@ -87,13 +117,25 @@ $defs:
         description: >-
           The first s coefficients are half + then half −; all +; +, −, +, …; or alternating with sizes
           1, 1/2, 1/3, …. `spread` spaces `halves` evenly over the p columns.
-      censoring: {enum: [left, right], default: left, description: The censored side.}
-      limit: {type: number, default: 0, description: The censoring limit.}
+      censoring:
+        enum: [left, right, both, per_row, interval]
+        default: left
+        description: >-
+          One side; both sides; a left limit for each row, drawn from a normal distribution about `limit`;
+          or brackets of equal width, one of whose edges is `limit`.
+      limit: {type: number, default: 0, description: "The censoring limit; for `both`, the left one."}
+      upper_limit: {type: number, description: "For `both`. Absent means `limit` plus the latent response's sd."}
+      limit_spread:
+        {type: number, exclusiveMinimum: 0, description: "For `per_row`, the limits' sd. Absent means half the latent response's."}
+      interval_width:
+        {type: number, exclusiveMinimum: 0, description: "For `interval`. Absent means the latent response's sd."}
       censored_fraction:
         type: number
         exclusiveMinimum: 0
         exclusiveMaximum: 1
-        description: Instead of `limit`, the share of the population that is censored.
+        description: >-
+          Instead of `limit`, the share of the population that is censored. `both` splits it evenly,
+          and `interval` brackets that share of the rows, chosen at random.
       n_test: {type: integer, minimum: 1, default: 30, description: Test rows.}
 
   data:
@@ -129,84 +171,41 @@ $defs:
       decimal: {enum: [".", ","], description: The decimal mark. Absent means detected.}
       sheet: {type: string, description: The worksheet or R object.}
 
+  design:
+    title: A real design
+    description: "The grid key `design` takes a path, or a map of these keys, which mean what they do for a data file:"
+    shared: [path, sha256, predictors, exclude, categorical, encoding, delimiter, decimal, sheet]
+    properties: {}
+
+  metric:
+    title: Your own metric
+    description: An entry of `metrics`. It becomes a column of replicates.csv.
+    type: object
+    additionalProperties: false
+    required: [function]
+    properties:
+      function: {<<: *function, description: "Your `metric(fit, data)`, as `file.py:function`."}
+      label: {type: string, description: Its heading. Absent means the entry's name.}
+      better:
+        type: [string, number]
+        pattern: '^(lower|higher)$'
+        errorMessage: write lower, higher or the ideal value
+        description: "`lower`, `higher` or the ideal value. Absent means that no method is called better."
+
   method:
     title: Any method
-    description: "An entry of `methods`. Its other keys are the model's options, or the keyword arguments of your function."
+    description: "An entry of `methods`. Its other keys are the model's options, your function's keyword arguments, or the regressor's parameters."
     type: object
     required: [model]
     properties:
       model:
         type: string
-        description: "`horseshoe`, `spike_slab`, `lasso`, `scad`, `oracle`, `module:function` or `file.py:function`."
+        description: "A built-in model (below), `file.py:function`, `module:function`, `module:Regressor` or `file.R:function`."
       label: {type: string, description: Its name in tables and figures. Absent means the entry's name.}
       expected_seconds:
         type: number
         exclusiveMinimum: 0
         description: "CPU time of one fit, for batching and cluster requests. Absent means estimated, or 1 for your function."
-
-  horseshoe:
-    title: "Options of `model: horseshoe`"
-    type: object
-    additionalProperties: false
-    properties:
-      sampler: {enum: [auto, gibbs], default: auto, description: "The fast sweep, or the paper's seven steps."}
-      power: &power {type: number, exclusiveMinimum: 0, maximum: 1, default: 1, description: The likelihood's power α.}
-      n_warmup: &n_warmup {type: integer, minimum: 0, default: 500, description: Draws discarded.}
-      n_draws: &n_draws {type: integer, minimum: 10, default: 700, description: Draws kept.}
-      thin: &thin
-        {type: integer, minimum: 1, description: "Sweeps per draw. Absent means 1 for `gibbs`, and otherwise 1 to 15 as warm-up finds."}
-      sigma: &sigma {type: number, exclusiveMinimum: 0, description: Fixes σ. Absent means sampled.}
-      sigma2_prior: &sigma2_prior
-        type: array
-        items: &positive {type: number, exclusiveMinimum: 0}
-        minItems: 2
-        maxItems: 2
-        default: [1, 1]
-        description: (a0, b0) of the inverse-gamma prior on σ².
-      intercept: &fit_intercept {type: boolean, default: false, description: Fit an unshrunk intercept.}
-
-  spike_slab:
-    title: "Options of `model: spike_slab`"
-    type: object
-    additionalProperties: false
-    properties:
-      inclusion_prior:
-        {type: array, items: *positive, minItems: 2, maxItems: 2, description: "The beta prior on the inclusion probability. Absent means (1, p)."}
-      slab_prior:
-        {type: array, items: *positive, minItems: 2, maxItems: 2, default: [1, 1], description: The inverse-gamma prior on the slab's variance.}
-      power: *power
-      n_warmup: *n_warmup
-      n_draws: *n_draws
-      thin: *thin
-      sigma: *sigma
-      sigma2_prior: *sigma2_prior
-      intercept: *fit_intercept
-
-  lasso:
-    title: "Options of `model: lasso`"
-    type: object
-    additionalProperties: false
-    properties:
-      folds: &folds {type: integer, minimum: 2, default: 3, description: Cross-validation folds.}
-      intercept: &count_intercept
-        type: boolean
-        default: false
-        description: "Count the intercept in the metrics. It is always fitted; the paper's formulas leave it out."
-
-  scad:
-    title: "Options of `model: scad`"
-    type: object
-    additionalProperties: false
-    properties:
-      a: {type: number, exclusiveMinimum: 2, default: 3, description: SCAD's concavity.}
-      steps: {type: integer, minimum: 1, default: 3, description: Steps of the local linear approximation; the first is the Lasso.}
-      folds: *folds
-      intercept: *count_intercept
-
-  oracle:
-    title: "Options of `model: oracle`"
-    description: Maximum likelihood on the true support. It needs simulated data.
-    type: object
-    additionalProperties: false
-    properties:
-      intercept: *fit_intercept
+      timeout_seconds:
+        {type: number, exclusiveMinimum: 0, description: A fit that lasts longer by the clock is stopped and recorded as failed.}
+      vary: {description: "Options with a list of values each. Every combination is a method."}

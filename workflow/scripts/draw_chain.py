@@ -1,8 +1,6 @@
-from hstobit.study.chains import save_chain
-from hstobit.study.config import parse_config
+from hstobit.study.fit.chains import save_chain
 from hstobit.study.logs import logged
+from hstobit.study.store.batches import read_batch
 
 with logged(snakemake.log[0]):
-    config = parse_config(snakemake.config)
-    scenario = config.studies[snakemake.wildcards.study].scenarios[0]
-    save_chain(snakemake.output[0], config.seed, scenario, config.methods[snakemake.wildcards.method])
+    save_chain(snakemake.output[0], read_batch(snakemake.params.order))

@@ -1,7 +1,6 @@
 from hstobit.report.writers import write_replication
-from hstobit.study.config import parse_config
 from hstobit.study.logs import logged
+from hstobit.study.spec.config import parse_config
 
 with logged(snakemake.log[0]):
-    config = parse_config(snakemake.config)
-    write_replication(config.results, config.studies, snakemake.input)
+    write_replication(parse_config(snakemake.config), snakemake.params.stem, snakemake.input)

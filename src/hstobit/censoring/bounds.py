@@ -71,7 +71,7 @@ class Bounds(NamedTuple):
             float(right) if len(at_right) and (at_right == right).all() else np.inf,
         )
 
-    def take(self, rows: Integers | Booleans) -> "Bounds":
+    def take(self, rows: Integers | Booleans | slice) -> "Bounds":
         return Bounds(self.lower[rows], self.upper[rows])
 
     def rescale(self, centre: float, scale: float) -> "Bounds":
@@ -122,15 +122,19 @@ def check_limits(left: float | None, right: float | None) -> tuple[float, float]
     return low, high
 
 
-def check_bounds(bounds: Bounds) -> Bounds:
-    """Refuse bounds that are not intervals, or that cannot determine a fit."""
+def check_intervals(bounds: Bounds) -> Bounds:
     lower, upper = bounds
     _refuse(np.isnan(lower) | np.isnan(upper), "A bound is NaN", "use -inf or inf for an open side")
     _refuse(lower > upper, "The lower bound is above the upper", "give bounds as (lower, upper)")
     _refuse(np.isinf(lower) & np.isinf(upper), "Both bounds are infinite", "drop rows with no response")
-    if bounds.one_sided.all():
+    return bounds
+
+
+def check_bounds(bounds: Bounds) -> Bounds:
+    """Refuse bounds that are not intervals, or that cannot determine a fit."""
+    if check_intervals(bounds).one_sided.all():
         raise ValueError(
-            f"Every row is censored (all {len(lower)}, from row 0), so the data do not fix the response's "
+            f"Every row is censored (all {len(bounds.lower)}, from row 0), so the data do not fix the response's "
             "scale. Check the limits, and whether the censoring flag is reversed."
         )
     return bounds

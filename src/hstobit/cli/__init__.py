@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from hstobit.cli.arguments import build_parser
+from hstobit.cli.init import INSTALL_WORKFLOW
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -13,6 +14,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Each command is imported only when asked for, so that --help is quick.
         return importlib.import_module(f"hstobit.cli.{arguments.command}").run(arguments) or 0
+    except ModuleNotFoundError as error:
+        if error.name not in ("yaml", "jsonschema", "psutil"):
+            raise
+        print(f"hstobit {arguments.command}: error: {INSTALL_WORKFLOW}", file=sys.stderr)
+        return 2
     except BrokenPipeError:  # the reader of our output, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

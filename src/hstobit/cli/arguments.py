@@ -7,7 +7,7 @@ from collections.abc import Callable
 from importlib import metadata
 from typing import Any
 
-MODELS = ("horseshoe", "spike-slab", "lasso", "scad", "mle")
+from hstobit.models import COMMANDS
 
 
 def _names(text: str) -> list[str]:
@@ -70,7 +70,7 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--unshrunk", help="leave these out of the prior or penalty", **lists)
 
     group = parser.add_argument_group("the model")
-    group.add_argument("--model", choices=MODELS, default="horseshoe", help="default: horseshoe")
+    group.add_argument("--model", choices=COMMANDS, default="horseshoe", help="default: horseshoe")
     group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     group.add_argument("--draws", type=int, metavar="N", help="samplers: draws kept per chain (1000)")
     group.add_argument("--warmup", type=int, metavar="N", help="samplers: draws discarded per chain (1000)")
@@ -102,11 +102,21 @@ def build_parser() -> argparse.ArgumentParser:
     _add_limits(predict, ", in place of the fit's")
     _add_file_options(predict)
 
-    command("init", "lay out a folder in which snakemake runs the study").add_argument("folder", metavar="DIR")
+    init = command("init", "lay out a folder in which snakemake runs the study")
+    init.add_argument("folder", metavar="DIR")
+    init.add_argument("--upgrade", action="store_true", help="bring the workflow of an earlier folder up to date")
+
+    plan = command("plan", "the fits that a study would run, those stored, and their cost")
+    plan.add_argument(
+        "--configfile", nargs="+", action="extend", default=[], metavar="F", help="merged over config.yaml"
+    )
+    status = command("status", "the fits done, failed and left, during a run too")
 
     replay = command("replay", "rerun one fit of a study, with any error's traceback")
     replay.add_argument("scenario", help="as in the scenario column of replicates.csv")
     replay.add_argument("method")
     replay.add_argument("replicate", type=int)
-    replay.add_argument("--results", default="results", metavar="DIR", help="the run's results_dir (results)")
+    replay.add_argument("--save", metavar="DIR", help="write its data, truth, estimates and draws there")
+    for own in (status, replay):
+        own.add_argument("--results", default="results", metavar="DIR", help="the run's results_dir (results)")
     return parser

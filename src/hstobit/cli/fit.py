@@ -10,24 +10,17 @@ from typing import Any
 
 import pandas as pd
 
-import hstobit
 from hstobit.errors import InputError, suggestion
 from hstobit.files.atomic import write_text
 from hstobit.files.dataset import Dataset, read_dataset
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import fold
+from hstobit.models import COMMANDS, resolve
 
 OUTPUTS = ("coefficients.csv", "report.html", "fit.npz")
 PRINTED_TERMS = 15
 SAMPLER_FLAGS = {"draws": "n_draws", "warmup": "n_warmup", "chains": "n_chains", "thin": "thin", "power": "power"}
 FLAGS = SAMPLER_FLAGS | {"folds": "cv", "alpha": "alpha"}
-CLASSES = {
-    "horseshoe": "HorseshoeTobit",
-    "spike-slab": "SpikeSlabTobit",
-    "lasso": "LassoTobit",
-    "scad": "ScadTobit",
-    "mle": "Tobit",
-}
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -70,10 +63,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _estimator(arguments: argparse.Namespace, data: Dataset) -> Any:
-    name = CLASSES[arguments.model]
-    model = getattr(
-        hstobit, f"{name}CV" if arguments.model in ("lasso", "scad") and arguments.alpha is None else name
-    )()
+    model = resolve(COMMANDS[arguments.model].estimators[0 if arguments.alpha is None else -1])()
     accepted = model.get_params()
     given = {flag: getattr(arguments, flag) for flag in FLAGS if getattr(arguments, flag) is not None}
     if arguments.unshrunk:

@@ -2,26 +2,52 @@
 
 import argparse
 import importlib.util
+import itertools
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
-from hstobit.bundle import CONTENTS, bundled
+from hstobit.bundle import CONTENTS, bundled, pip_requirement
 from hstobit.errors import InputError
+from hstobit.files.atomic import write_text
 
 INSTALL_WORKFLOW = 'The study needs Snakemake. In a clone of hstobit, run: pip install ".[workflow]"'
+OURS = ("Snakefile", "workflow", "environment.yml")  # these go with the installed version; the rest is the user's
 
 
 def run(arguments: argparse.Namespace) -> None:
     folder = Path(arguments.folder)
+    if arguments.upgrade:
+        return _upgrade(folder)
     if taken := [name for name in CONTENTS if (folder / name).exists()]:
-        raise InputError(f"{folder} already holds {taken[0]}, and nothing was changed. Choose another folder.")
-    for name in CONTENTS:
+        raise InputError(
+            f"{folder} already holds {taken[0]}, and nothing was changed. Choose another folder, or give --upgrade."
+        )
+    _copy(CONTENTS, folder)
+    print(f"Laid out a study in {folder}. There, run\n  snakemake --cores 4 --configfile examples/small.yaml")
+    print("for a one-minute study, or edit config.yaml, which holds the paper's, and run snakemake --cores 16.")
+    if importlib.util.find_spec("snakemake") is None:
+        print(INSTALL_WORKFLOW)
+
+
+def _upgrade(folder: Path) -> None:
+    if not (folder / "Snakefile").is_file() or folder.resolve() == bundled().resolve():
+        raise InputError(f"{folder} is not a folder that `hstobit init` laid out. Name one, or drop --upgrade.")
+    kept = next(path for k in itertools.count(1) if not (path := folder / f"earlier-workflow-{k}").exists())
+    kept.mkdir()
+    for name in OURS:
+        if (folder / name).exists():
+            shutil.move(folder / name, kept / name)
+    _copy(OURS, folder)
+    print(f"Replaced {', '.join(OURS)} in {folder}. The earlier ones are in {kept}.")
+
+
+def _copy(names: Iterable[str], folder: Path) -> None:
+    for name in names:
         for source in sorted(bundled(name).rglob("*")) if bundled(name).is_dir() else [bundled(name)]:
             if source.is_file() and "__pycache__" not in source.parts:
                 target = folder / source.relative_to(bundled())
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(source, target)  # not its permissions: the installation may be read-only
-    print(f"Laid out a study in {folder}. There, run\n  snakemake --cores 4 --configfile examples/small.yaml")
-    print("for a one-minute study, or edit config.yaml, which holds the paper's, and run snakemake --cores 16.")
-    if importlib.util.find_spec("snakemake") is None:
-        print(INSTALL_WORKFLOW)
+    conda = folder / "environment.yml"  # in a checkout it installs `.`, which here is no package
+    write_text(conda, conda.read_text(encoding="utf-8").replace("--editable .", f'"{pip_requirement()}"'))

@@ -87,6 +87,17 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     return data
 
 
+def read_design(path: str | Path, options: ReadOptions) -> tuple[Floats, list[str], list[str]]:
+    """A file of predictors alone: its complete rows, their terms, and what was understood."""
+    table = read_table(path, options.predictors, options)
+    reader, chosen = NumberReader(table, options.decimal), _predictor_columns(table, options)
+    categorical = {table.find(name, "categorical column") for name in options.categorical}
+    rows, dropped = complete_rows(table, {repr(table.names[k]): missing_cells(reader, k) for k in chosen})
+    predictors = [learn_predictor(reader, k, rows, bool(options.predictors), k in categorical) for k in chosen]
+    terms = [term for predictor in predictors for term in predictor.terms()]
+    return encode(reader, predictors, rows), terms, [*table.notes, dropped]
+
+
 def read_new_data(
     path: str | Path, predictors: Sequence[Predictor], options: ReadOptions
 ) -> tuple[Floats, Booleans, str]:

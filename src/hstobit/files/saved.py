@@ -11,17 +11,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from hstobit.errors import InputError
 from hstobit.estimators.base import CensoredRegressor
-from hstobit.estimators.bayesian import HorseshoeTobit, SpikeSlabTobit
-from hstobit.estimators.maximum_likelihood import Tobit
-from hstobit.estimators.penalised import LassoTobit, LassoTobitCV, ScadTobit, ScadTobitCV
 from hstobit.files.atomic import replacing
+from hstobit.models import ESTIMATORS, resolve
 
 FORMAT_VERSION = 1
 FILE_NAME = "fit.npz"
-ESTIMATORS: dict[str, Any] = {
-    kind.__name__: kind
-    for kind in (HorseshoeTobit, SpikeSlabTobit, LassoTobit, LassoTobitCV, ScadTobit, ScadTobitCV, Tobit)
-}
 
 
 def save_fit(estimator: CensoredRegressor, path: str | Path, *, overwrite: bool = False) -> None:
@@ -39,7 +33,7 @@ def load_fit(path: str | Path) -> Any:
 def write_fit(estimator: CensoredRegressor, path: str | Path, data: dict[str, Any] | None) -> None:
     """`data` says how a table's columns became the design, if they did."""
     check_is_fitted(estimator)
-    if type(estimator) not in ESTIMATORS.values():
+    if type(estimator) not in map(resolve, ESTIMATORS.values()):
         raise TypeError(f"Only hstobit's own estimators can be saved, not a {type(estimator).__name__}; pickle it.")
     header = {
         "format_version": FORMAT_VERSION,
@@ -85,7 +79,7 @@ def read_fit(path: str | Path) -> tuple[Any, dict[str, Any] | None]:
     parameters = {
         key: tuple(value) if key.endswith("_prior") and value else value for key, value in header["parameters"].items()
     }
-    estimator = ESTIMATORS[header["estimator"]](**parameters)
+    estimator = resolve(ESTIMATORS[header["estimator"]])(**parameters)
     for name, array in arrays.items():
         if name.startswith("draws_"):
             vars(estimator).setdefault("draws_", {})[name.removeprefix("draws_")] = array

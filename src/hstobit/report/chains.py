@@ -13,7 +13,7 @@ LAGS = 30
 RED = "#CC3311"
 
 
-def chain_figure(path: str | Path, kind: str, label: str, colour: str) -> Figure:
+def chain_figure(path: str | Path, kind: str, label: str, colour: str, setting: str = "") -> Figure:
     """`kind` is "trace" or "acf". The rows hold positive, negative and zero coefficients."""
     with np.load(path) as saved:
         index, truth, draws = saved["index"], saved["truth"], saved["draws"]
@@ -31,7 +31,7 @@ def chain_figure(path: str | Path, kind: str, label: str, colour: str) -> Figure
                 axes.vlines(np.arange(len(correlations)), 0, correlations, color=colour)
                 axes.axhline(0, color="black", linewidth=0.5)
             axes.set_title(rf"$\beta_{{{index[k] + 1}}}$ = {truth[k]:g}, ESS {ess[k]:.0f}")
-        figure.suptitle(f"{plain(label)}: {len(draws)} draws after warm-up", fontsize=10)
+        figure.suptitle(plain(f"{label}: {len(draws)} draws after warm-up\n{setting}".strip()), fontsize=9)
         figure.supxlabel("draw" if kind == "trace" else "lag", fontsize=9)
         figure.supylabel("coefficient (red: the true value)" if kind == "trace" else "autocorrelation", fontsize=9)
     return figure

@@ -1,8 +1,10 @@
 """Where a study's tables and figures go. The workflow imports this on every run, so it stays light."""
 
+import csv
+from collections.abc import Iterable
 from pathlib import Path
 
-from hstobit.study.definitions import Method, Study
+from hstobit.study.spec.definitions import Method, Study
 
 FORMATS = ("pdf", "png")
 
@@ -28,7 +30,26 @@ def study_outputs(results: Path, study: Study) -> dict[str, list[str]]:
         return {"figure": [file for stem in stems for file in figure_files(results, stem)]}
     outputs = {suffix: [f"{results}/tables/{study.name}.{suffix}"] for suffix in ("csv", "md", "tex")}
     outputs["figure"] = figure_files(results, study.name)
+    if study.is_simulated and study.kind == "errors":
+        outputs["coefficients"] = [f"{results}/coefficients/{study.name}.csv"]
     if has_pairs(study):
+        outputs["leaders"] = [f"{results}/tables/{study.name}.leaders.csv"]
         outputs["paired_csv"] = [f"{results}/tables/{study.name}.paired.csv"]
         outputs["paired_figure"] = figure_files(results, f"{study.name}.paired")
     return outputs
+
+
+def replication_outputs(results: Path, stem: str) -> dict[str, list[str]]:
+    tables = [f"{results}/tables/{stem}.{suffix}" for suffix in ("csv", "md")]
+    return {"tables": tables, "figure": figure_files(results, stem)}
+
+
+def replication_stem(results: Path, studies: Iterable[Study]) -> str | None:
+    """A comparison that covers tables which this run lacks is left alone, and the run writes its own beside it."""
+    ours, path = {str(study.published_table) for study in studies if study.published_table}, results / "tables"
+    try:
+        with (path / "replication.csv").open(encoding="utf-8", newline="") as file:
+            earlier = {row["table"] for row in csv.DictReader(file) if row["verdict"] != "not run"}
+    except (FileNotFoundError, KeyError):
+        earlier = set()
+    return None if not ours else "replication" if earlier <= ours else "replication.partial"

@@ -1,6 +1,6 @@
-"""report.html: a whole run on one page."""
+"""report.html: a whole run on one page. The findings come first, then the design, then the results."""
 
-import json
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,15 +9,19 @@ import pandas as pd
 import yaml
 
 from hstobit.files.atomic import write_text
+from hstobit.report import findings, tables
+from hstobit.report.design import design_sections
 from hstobit.report.grid import Grid, number
 from hstobit.report.html import render
+from hstobit.report.latex import sections_as_latex
 from hstobit.report.outputs import chain_stem, has_pairs, study_outputs
-from hstobit.report.tables import measure_tables, paired_table, paper_table, replication_grid
-from hstobit.study.definitions import Study
-from hstobit.study.notices import replay_command
-from hstobit.study.summaries import read_table
+from hstobit.report.replication import replication_grid
+from hstobit.study.notices import cap_notices, counted_warnings, environment_notices, replay_command
+from hstobit.study.spec.definitions import Study
+from hstobit.study.store.provenance import read_provenance
+from hstobit.study.store.tables import read_fits, read_table
 
-MOST_ROWS = 200  # of the tables of failures and of poor mixing
+MOST_ROWS = 200  # of the tables of failures, warnings and poor mixing
 CAPTIONS = {
     "errors": "Means over the replicates.",
     "timing": "CPU time on one thread, without compilation, ± 2 Monte Carlo SE. For samplers the lower row "
@@ -28,32 +32,32 @@ CAPTIONS = {
 }
 
 
-def write_page(results: Path, studies: Sequence[Study], absent: Sequence[str], compared: bool) -> None:
-    """`absent` names the studies whose data could not be had; `compared`, that there is a replication table."""
-    parts = [read_table(results / name) for name in ("replicates.csv", "splits.csv")]
-    fits = pd.concat([part for part in parts if len(part)] or parts)
-    provenance = json.loads((results / "provenance.json").read_text(encoding="utf-8"))
-    facts = {key: provenance[key] for key in ("written", "seed", "commit", "numerical_code", "hardware")}
-    facts["versions"] = ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())
+def write_page(results: Path, studies: Sequence[Study], absent: Sequence[str], replication: str | None) -> None:
+    """`absent` names the studies whose data could not be had, and `replication` is the stem of any comparison."""
+    fits, provenance = read_fits(results), read_provenance(results)
+    design = design_sections(studies, fits, provenance["seed"])
+    compared = [study for study in studies if has_pairs(study)]
+    leaders = [read_table(study_outputs(results, study)["leaders"][0]) for study in compared]
     page = render(
         "study.html",
         fits=len(fits),
         failed=int((fits["status"] != "ok").sum()),
         minutes=fits["seconds"].sum() / 60,
+        cautions=[*cap_notices(results, studies), *environment_notices(provenance)],
+        findings=findings.findings(list(zip(compared, leaders, strict=True))),
+        findings_note=findings.NOTE,
+        design=design,
         sections=[_section(results, study) for study in studies],
         absent=absent,
-        replication=replication_grid(read_table(results / "tables" / "replication.csv")) if compared else None,
-        replication_png=_png(results, "replication") if compared else None,
+        replication=replication and replication_grid(read_table(results / "tables" / f"{replication}.csv")),
+        replication_png=replication and _png(results, replication),
         failures=_failures(fits, results),
+        warnings=_warnings(fits),
         mixing=_mixing(fits),
-        provenance=provenance,
-        origin=Grid(
-            "",
-            ["Item", "Value"],
-            [("", [[key.replace("_", " "), str(value)] for key, value in facts.items()])],
-        ),
+        origin=_origin(provenance),
         config=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True, default_flow_style=None),
     )
+    write_text(results / "design.tex", sections_as_latex(design))
     write_text(results / "report.html", page)
 
 
@@ -62,20 +66,42 @@ def _png(results: Path, stem: str) -> bytes:
 
 
 def _section(results: Path, study: Study) -> dict[str, Any]:
-    section: dict[str, Any] = {"name": study.name, "title": study.title, "table": None, "details": []}
+    section: dict[str, Any] = {
+        "name": study.name,
+        "title": study.title,
+        "table": None,
+        "precision": None,
+        "details": [],
+    }
     if study.kind == "chains":
         shown = [(method, kind) for kind in ("trace", "acf") for method in study.methods]
         figures = [(_png(results, chain_stem(study, method, kind)), CAPTIONS[kind]) for method, kind in shown]
         return section | {"figures": figures}
     outputs = study_outputs(results, study)
     summary = read_table(outputs["csv"][0])
-    section["table"] = None if study.kind == "timing" else paper_table(summary, study)
+    section["table"] = None if study.kind == "timing" else tables.main_table(summary, study)
+    section["precision"] = study.precision and tables.precision_table(summary, study)
     section["figures"] = [(_png(results, study.name), CAPTIONS[study.kind])]
-    section["details"] = measure_tables(summary, study)
+    section["details"] = tables.measure_tables(summary, study)
     if has_pairs(study):
         section["figures"].append((_png(results, f"{study.name}.paired"), CAPTIONS["paired"]))
-        section["details"].append(paired_table(read_table(outputs["paired_csv"][0]), study))
+        section["details"].append(tables.paired_table(read_table(outputs["paired_csv"][0]), study))
     return section
+
+
+def _origin(provenance: dict[str, Any]) -> Grid:
+    def listed(facts: dict[str, str]) -> str:
+        return ", ".join(
+            value if name in ("processor", "system", "R") else f"{name} {value}" for name, value in facts.items()
+        )
+
+    rows = [[key.replace("_", " "), str(provenance[key])] for key in ("written", "seed", "commit", "numerical_code")]
+    batches = Counter(name for batch in provenance["batches"].values() for name in batch["environments"])
+    rows += [
+        [f"fitted on (batches: {count})", listed(provenance["environments"][name])] for name, count in batches.items()
+    ]
+    rows.append(["summarised on", f"{provenance['hardware']}, {listed(provenance['versions'])}"])
+    return Grid("", ["Item", "Value"], [("", rows)])
 
 
 def _truncated(caption: str, header: list[str], rows: list[list[str]], note: str) -> Grid | None:
@@ -90,6 +116,12 @@ def _failures(fits: pd.DataFrame, results: Path) -> Grid | None:
         for (method, scenario, status), replicates in groups
     ]
     return _truncated("Failed fits", ["Method", "Fits", "Reason", "To replay the first"], rows, "")
+
+
+def _warnings(fits: pd.DataFrame) -> Grid | None:
+    rows = [[method, str(count), message] for method, message, count in counted_warnings(fits)]
+    note = "Messages that differ only in their numbers are counted together, under the first."
+    return _truncated("Warnings", ["Method", "Fits", "Message"], rows, note)
 
 
 def _mixing(fits: pd.DataFrame) -> Grid | None:

@@ -1,147 +1,107 @@
 """Laying summaries out as printed tables."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
 
 from hstobit.report.grid import Grid, number, with_spread
-from hstobit.study.definitions import METRICS, PAPER_METRICS, Study
-from hstobit.study.replication import BORDERLINE, DIFFERS
+from hstobit.report.labels import scenario_labels
+from hstobit.study.score.precision import shortfalls
+from hstobit.study.score.summaries import UNCLEAR, shown_metrics
+from hstobit.study.spec.definitions import Method, Study
+from hstobit.study.spec.measures import PAPER_METRICS
 
-SYMBOLS = {"s": "s*", "rho": "ρ"}
-SELECTION_METRICS = ("tpr", "fdr", "coverage_nonzero", "coverage_zero", "length_nonzero", "length_zero")
-COMPUTING_METRICS = ("sigma_error", "seconds", "ess_median", "ess_min", "poorly_mixed")
-
-
-def varying_keys(points: Sequence[dict[str, Any]]) -> list[str]:
-    keys = dict.fromkeys(["n", "p", "s", "rho", "noise", *(key for point in points for key in point)])
-    return [key for key in keys if len({str(point.get(key)) for point in points}) > 1]
-
-
-def describe(values: dict[str, Any], keys: Sequence[str]) -> str:
-    return ", ".join(f"{SYMBOLS.get(key, key.replace('_', ' '))} = {values[key]}" for key in keys if key in values)
+GROUPS = {
+    "Errors": PAPER_METRICS,
+    "Selection and 95% intervals": ("tpr", "fdr", "coverage_nonzero", "coverage_zero", "length_nonzero", "length_zero"),
+    "Noise": ("sigma_error", "sigma_ratio", "coverage_sigma", "coverage_new"),
+    "Time and mixing": ("seconds", "ess_median", "ess_min", "poorly_mixed"),
+}
+SPREADS = {"sd": "sd", "mcse": "Monte Carlo SE"}
 
 
-def scenario_labels(study: Study) -> dict[str, str]:
-    """Each scenario by the settings that set it apart."""
-    if not study.is_simulated:
-        return {study.scenarios[0].name: ""}
-    keys = varying_keys([scenario.values for scenario in study.scenarios]) or ["n", "p", "s"]
-    return {scenario.name: describe(scenario.values, keys) for scenario in study.scenarios}
+def replicates_in_words(study: Study) -> str:
+    least, most = min(study.counts.values()), max(study.counts.values())
+    return f"{least:,} replicates" if least == most else f"{least:,} to {most:,} replicates"
 
 
-def paper_table(summary: pd.DataFrame, study: Study) -> Grid:
-    """The paper's layout: mean (sd), with the study's column scalings."""
-    metrics = ("seconds",) if study.kind == "timing" else PAPER_METRICS
-    return _by_scenario(summary, study, metrics, "sd", study.title, f"Mean (sd) over {study.replicates} replicates.")
+def main_table(summary: pd.DataFrame, study: Study) -> Grid:
+    """The paper's layout, with the study's measures and column scalings."""
+    note = f"Mean ({SPREADS[study.spread]}) over {replicates_in_words(study)}."
+    return _means(summary, study, shown_metrics(study), study.spread, study.title, note)
 
 
 def measure_tables(summary: pd.DataFrame, study: Study) -> list[Grid]:
     """Every measure with its Monte Carlo SE."""
-    groups = {
-        "Errors": PAPER_METRICS,
-        "Selection and 95% intervals": SELECTION_METRICS,
-        "Noise, time and mixing": COMPUTING_METRICS,
-    }
-    tables = [
-        _by_scenario(summary, study, metrics, "mcse", caption, "Mean (Monte Carlo SE).")
-        for caption, metrics in groups.items()
+    rest = [name for name in study.measures if not any(name in group for group in GROUPS.values())]
+    return [
+        _means(summary, study, metrics, "mcse", caption, "Mean (Monte Carlo SE).")
+        for caption, metrics in (GROUPS | {"Further measures": tuple(rest)}).items()
+        if summary["metric"].isin(metrics).any()
     ]
-    return [table for table in tables if summary["metric"].isin(groups[table.caption]).any()]
 
 
-def _by_scenario(
-    summary: pd.DataFrame, study: Study, metrics: Sequence[str], spread: str, caption: str, note: str
-) -> Grid:
+def _blocks(
+    study: Study, methods: Sequence[Method], cells: Callable[[str, str], list[str]]
+) -> list[tuple[str, list[list[str]]]]:
+    return [
+        (label, [[method.label, *cells(name, method.name)] for method in methods])
+        for name, label in scenario_labels(study).items()
+    ]
+
+
+def _indexed(table: pd.DataFrame) -> dict[tuple[str, str, str], Any]:
+    return {(row["scenario"], row["method"], row["metric"]): row for row in table.to_dict("records")}
+
+
+def _means(summary: pd.DataFrame, study: Study, metrics: Sequence[str], spread: str, caption: str, note: str) -> Grid:
     metrics = [metric for metric in metrics if (summary["metric"] == metric).any()]
-    cells = {(row["scenario"], row["method"], row["metric"]): row for row in summary.to_dict("records")}
-    any_failed = bool(summary["failed"].any())
+    rows, any_failed = _indexed(summary), bool(summary["failed"].any())
 
-    def cell(scenario: str, method: str, metric: str) -> str:
-        row, scale = cells.get((scenario, method, metric)), study.scale.get(metric, 1)
-        if row and metric == "poorly_mixed":
+    def cell(row: Any, scale: float) -> str:
+        if row and row["metric"] == "poorly_mixed" and row["replicates"]:
             return f"{round(row['mean'] * row['replicates'])} of {row['replicates']}"
         return with_spread(scale * row["mean"], scale * row[spread]) if row else "–"
 
-    def failures(scenario: str, method: str) -> list[str]:
-        return [str(cells[scenario, method, "l2_y"]["failed"])] * any_failed
+    def cells(*key: str) -> list[str]:
+        means = [cell(rows.get((key[0], key[1], metric)), study.scale.get(metric, 1)) for metric in metrics]
+        return means + [str(rows[key[0], key[1], "l2_y"]["failed"])] * any_failed
 
-    blocks = [
-        (
-            label,
-            [
-                [
-                    method.label,
-                    *(cell(name, method.name, metric) for metric in metrics),
-                    *failures(name, method.name),
-                ]
-                for method in study.methods
-            ],
-        )
-        for name, label in scenario_labels(study).items()
-    ]
-    headings = [
-        (f"{study.scale[metric]:g} × " if metric in study.scale else "") + METRICS[metric] for metric in metrics
-    ]
+    headings = [(f"{study.scale[m]:g} × " if m in study.scale else "") + study.measures[m].label for m in metrics]
     note += " Failed fits are left out of the means." * any_failed
-    return Grid(caption, ["Method", *headings, *["Failed"] * any_failed], blocks, note)
+    return Grid(caption, ["Method", *headings, *["Failed"] * any_failed], _blocks(study, study.methods, cells), note)
 
 
 def paired_table(paired: pd.DataFrame, study: Study) -> Grid:
-    metrics = [metric for metric in PAPER_METRICS if (paired["metric"] == metric).any()]
-    cells = {
-        (
-            row["scenario"],
-            row["method"],
-            row["metric"],
-        ): f"{number(row['difference'], 2)} [{number(row['lower'], 2)}, {number(row['upper'], 2)}]"
-        + ("" if row["verdict"].startswith("no") else f" {row['verdict']}")
-        for row in paired.to_dict("records")
+    metrics = [metric for metric in shown_metrics(study) if (paired["metric"] == metric).any()]
+    texts = {
+        key: f"{number(row['difference'], 2)} [{number(row['lower'], 2)}, {number(row['upper'], 2)}]"
+        + ("" if row["verdict"] == UNCLEAR else f" {row['verdict']}")
+        for key, row in _indexed(paired).items()
     }
-    blocks = [
-        (
-            label,
-            [
-                [method.label, *(cells.get((name, method.name, metric), "–") for metric in metrics)]
-                for method in study.methods[1:]
-            ],
-        )
-        for name, label in scenario_labels(study).items()
-    ]
-    note = "Mean difference on the same data [95% t interval], unscaled, with no adjustment for multiplicity."
     return Grid(
         f"Each method minus {study.methods[0].label}",
-        ["Method", *(METRICS[metric] for metric in metrics)],
-        blocks,
-        note,
+        ["Method", *(study.measures[metric].label for metric in metrics)],
+        _blocks(study, study.methods[1:], lambda name, method: [texts.get((name, method, m), "–") for m in metrics]),
+        "Mean difference on the same data [95% t interval], unscaled, with no adjustment for multiplicity.",
     )
 
 
-def replication_grid(table: pd.DataFrame) -> Grid:
-    def z(value: float) -> str:
-        return f"{value:+.1f}" if math.isfinite(value) else "–"
-
-    blocks: dict[str, list[list[str]]] = {}
-    for row in table.to_dict("records"):
-        values = {key: f"{row[key]:g}" for key in ("n", "p", "s", "rho") if pd.notna(row[key])}
-        blocks.setdefault(f"Table {row['table']}: {describe(values, list(values))}", []).append(
-            [
-                f"{row['method'].capitalize()}, {METRICS[row['metric']]}",
-                f"{row['published']:g}",
-                with_spread(row["ours"], row["mcse"]),
-                z(row["z"]),
-                row["verdict"],
-                number(row["independent"]),
-                z(row["z_independent"]),
-            ]
-        )
-    counts = ", ".join(f"{verdict} {count}" for verdict, count in table["verdict"].value_counts().items())
-    note = (
-        "z is the gap over the root of three variances: both Monte Carlo errors and the printed rounding. "
-        f"A cell agrees if |z| ≤ {BORDERLINE:g}, and differs if |z| > {DIFFERS:g}. "
-        "The independent values come from separate NumPy samplers at power 1."
+def precision_in_words(study: Study) -> str:
+    assert study.precision is not None
+    metric, least, most, relative, absolute = study.precision
+    return (
+        f"After a pilot of {least}, each scenario gets replicates until every method's mean "
+        f"{study.measures[metric].label} has a Monte Carlo SE of at most "
+        f"{f'{100 * relative:g}% of its size' if relative else absolute}, up to a cap of {most:,}."
     )
-    header = ["Cell", "Published", "Ours (MCSE)", "z", "Verdict", "Independent", "z"]
-    return Grid(f"The {len(table)} published cells: {counts}", header, list(blocks.items()), note)
+
+
+def precision_table(summary: pd.DataFrame, study: Study) -> Grid:
+    ratios, rows = shortfalls(summary, study), []
+    for name, label in scenario_labels(study).items():
+        verdict = "stopped by the cap" if ratios[name] > 1 else "reached" if ratios[name] <= 1 else "not measured"
+        rows.append([label or study.name, f"{study.counts[name]:,}", number(ratios[name], 3), verdict])
+    header = ["Scenario", "Replicates", "Largest MCSE over the target", "Precision"]
+    return Grid("Replicates to the target precision", header, [("", rows)], precision_in_words(study))

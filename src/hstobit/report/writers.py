@@ -1,50 +1,70 @@
-"""The steps that turn stored fits into files. Each is one rule of the workflow."""
+"""The steps that turn scores into files. Each is one rule of the workflow."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import contextlib
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from hstobit.files.atomic import write_text
+from hstobit.errors import InputError
+from hstobit.files.atomic import replacing, write_text
 from hstobit.report import figures
-from hstobit.report.grid import as_latex, as_markdown
-from hstobit.report.outputs import chain_stem, figure_files, has_pairs, study_outputs
-from hstobit.report.tables import paper_table, replication_grid
-from hstobit.study.definitions import Study
-from hstobit.study.replication import replication_table
-from hstobit.study.summaries import collect, paired_differences, read_table, summarise, write_table
+from hstobit.report.chains import chain_figure
+from hstobit.report.grid import as_markdown
+from hstobit.report.labels import held_fixed
+from hstobit.report.latex import as_latex
+from hstobit.report.outputs import chain_stem, figure_files, has_pairs, replication_outputs, study_outputs
+from hstobit.report.replication import replication_figure, replication_grid
+from hstobit.report.tables import main_table
+from hstobit.study.score import coefficients
+from hstobit.study.score.collecting import collect
+from hstobit.study.score.replication import replication_table
+from hstobit.study.score.summaries import leaders, paired_differences, summarise
+from hstobit.study.spec.config import Config
+from hstobit.study.spec.definitions import Study
+from hstobit.study.store.layout import Layout
+from hstobit.study.store.tables import as_csv, read_table, write_table
 from hstobit.style import method_styles, save
 
 
-def write_study(results: Path, study: Study, batches: Iterable[str], method_names: Sequence[str]) -> None:
-    outputs, styles = study_outputs(results, study), method_styles(method_names)
-    fits = collect(batches, [study])
+def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
+    outputs, styles = study_outputs(config.results, study), method_styles(config.methods)
+    fits, batches = collect(scores, [study]), Layout(config.results).batches_of(scores)
+    with contextlib.ExitStack() as stack:
+        keep = None
+        for path in outputs.get("coefficients", ()):
+            file = stack.enter_context(stack.enter_context(replacing(path)).open("w", encoding="utf-8", newline=""))
+            file.write(",".join(coefficients.COLUMNS) + "\n")
+            keep = lambda table, file=file: file.write(as_csv(table, header=False))  # noqa: E731
+        fits = coefficients.with_coefficient_measures(fits, study, batches, keep)
     summary = summarise(fits, study)
     write_table(outputs["csv"][0], summary)
-    printed = paper_table(summary, study)
+    printed = main_table(summary, study)
     write_text(outputs["md"][0], as_markdown(printed))
     write_text(outputs["tex"][0], as_latex(printed))
     save(figures.main_figure(summary, study, styles), outputs["figure"])
     if has_pairs(study):
         paired = paired_differences(fits, study)
         write_table(outputs["paired_csv"][0], paired)
+        write_table(outputs["leaders"][0], leaders(fits, study))
         save(figures.paired_figure(paired, study, styles), outputs["paired_figure"])
 
 
-def write_chain_figures(results: Path, study: Study, chains: Iterable[str], method_names: Sequence[str]) -> None:
-    from hstobit.report.chains import chain_figure  # needs ArviZ, which is slow to import
-
-    styles = method_styles(method_names)
-    for method, path in zip(study.methods, chains, strict=True):
+def write_chain_figures(config: Config, study: Study, chains: Iterable[str], origins: Iterable[str]) -> None:
+    styles = method_styles(config.methods)
+    for method, path, origin in zip(study.methods, chains, origins, strict=True):
+        with np.load(path) as saved:
+            if saved.get("origin") != origin:
+                raise InputError(f"{path} was drawn under another config or other code. Delete it, and run again.")
         for kind in ("trace", "acf"):
-            figure = chain_figure(path, kind, method.label, styles[method.name]["color"])
-            save(figure, figure_files(results, chain_stem(study, method, kind)))
+            figure = chain_figure(path, kind, method.label, styles[method.name]["color"], held_fixed(study))
+            save(figure, figure_files(config.results, chain_stem(study, method, kind)))
 
 
-def write_replication(results: Path, studies: Mapping[str, Study], tables: Iterable[str]) -> None:
+def write_replication(config: Config, stem: str, tables: Iterable[str]) -> None:
     summaries: dict[str, pd.DataFrame] = {Path(path).stem: read_table(path) for path in tables}
-    table = replication_table(studies, summaries)
-    write_table(results / "tables" / "replication.csv", table.drop(columns="scenario"))
-    write_text(results / "tables" / "replication.md", as_markdown(replication_grid(table)))
-    figure = figures.replication_figure(table, method_styles(["horseshoe", "lasso"]))
-    save(figure, figure_files(results, "replication"))
+    table, outputs = replication_table(config.studies, summaries), replication_outputs(config.results, stem)
+    write_table(outputs["tables"][0], table.drop(columns="scenario"))
+    write_text(outputs["tables"][1], as_markdown(replication_grid(table)))
+    save(replication_figure(table, method_styles(["horseshoe", "lasso"])), outputs["figure"])

@@ -1,8 +1,8 @@
 """A job's log file."""
 
 import contextlib
+import os
 import sys
-import time
 import traceback
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ from hstobit.errors import InputError
 @contextlib.contextmanager
 def logged(path: str) -> Iterator[None]:
     """Send printed output to the log, and end it with the job's CPU time. Errors reach the terminal too."""
-    with open(path, "w", encoding="utf-8") as log, contextlib.redirect_stdout(log):
+    with open(path, "w", encoding="utf-8", buffering=1) as log, contextlib.redirect_stdout(log):
         try:
             yield
         except InputError as error:
@@ -21,4 +21,4 @@ def logged(path: str) -> Iterator[None]:
         except Exception:
             traceback.print_exc(file=log)
             raise
-        print(f"CPU seconds of this job, start-up included: {time.process_time():.1f}")
+        print(f"CPU seconds of this job, start-up included: {sum(os.times()[:4]):.1f}")

@@ -1,51 +1,88 @@
 """What the user must hear at the end of a run."""
 
-import csv
+import re
 import shlex
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from hstobit.study.definitions import Study
+import pandas as pd
+
+from hstobit.study.score.precision import shortfalls
+from hstobit.study.score.scoring import METRIC_FAILED, SEPARATOR
+from hstobit.study.spec.config import Config
+from hstobit.study.spec.definitions import Study
+from hstobit.study.store.provenance import read_provenance
+from hstobit.study.store.tables import read_fits, read_table
 
 
-def review(files: Iterable[str | Path], results: Path) -> tuple[list[str], list[str]]:
-    """Lines about failed fits and poorly mixed chains, and the methods that never succeeded."""
-    total, failed, poorly_mixed = Counter[str](), Counter[str](), Counter[str]()
-    first: dict[str, dict[str, str]] = {}
-    for path in files:
-        with open(path, encoding="utf-8", newline="") as file:
-            for row in csv.DictReader(file):
-                method = row["method"]
-                total[method] += 1
-                poorly_mixed[method] += float(row["poorly_mixed"] or 0) > 0
-                if row["status"] != "ok":
-                    failed[method] += 1
-                    first.setdefault(method, row)
-    lines = [
-        f"{method}: {count} of {total[method]} chains are poorly mixed; the report shows where. "
-        "Raise n_draws or thin to mend that."
-        for method, count in poorly_mixed.items()
-        if count
-    ]
-    for method, row in first.items():
-        lines += [
-            f"{method}: {failed[method]} of {total[method]} fits FAILED. The first: {row['status']}",
-            f"  Replay it with: {replay_command(row['scenario'], method, row['replicate'], results)}",
-        ]
-    return lines, [method for method in failed if failed[method] == total[method]]
+def review(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | None]:
+    """Lines about all that went amiss, and the reason to fail the run if there is one."""
+    results, verdicts = config.results, []
+    fits = read_fits(results)
+    lines = [*cap_notices(results, studies), *environment_notices(read_provenance(results))]
+    for method, own in fits.groupby("method", sort=False):
+        if count := int(own["poorly_mixed"].sum()):
+            lines.append(
+                f"{method}: {count} of {len(own)} chains are poorly mixed; the report shows where. "
+                "Raise n_draws or thin to mend that."
+            )
+    warned = counted_warnings(fits)
+    lines += [f"{method}: {count} fits warned: {message}" for method, message, count in warned[:5]]
+    lines += ["The report lists further warnings."] * (len(warned) > 5)
+    for name in config.measures:
+        if any(text.startswith(METRIC_FAILED.format(name)) for _, text, _ in warned) and fits[name].isna().all():
+            verdicts.append(f"The metric {name} failed on every fit. Mend it and run again; no fit is redone.")
+    for method, own in fits.groupby("method", sort=False):
+        if len(failed := own[own["status"] != "ok"]):
+            first = failed.iloc[0]
+            lines.append(f"{method}: {len(failed)} of {len(own)} fits FAILED. The first: {first['status']}")
+            lines.append(
+                f"  Replay it with: {replay_command(first['scenario'], str(method), first['replicate'], results)}"
+            )
+        if len(failed) == len(own):
+            verdicts.append(
+                f"Every fit of {method} failed. Mend the method and run again; if the mend is outside its code and "
+                f"options, first delete {results / 'fits' / config.methods[str(method)].family}."
+            )
+    return lines, "\n".join(verdicts) or None
 
 
 def replay_command(scenario: str, method: str, replicate: object, results: Path) -> str:
     return shlex.join(["hstobit", "replay", scenario, method, str(replicate), "--results", str(results)])
 
 
-def missing_data(study: Study, reason: str) -> str:
-    values = study.scenarios[0].values
-    name = f"Table {study.published_table} ({study.name})" if study.published_table else f"Study {study.name}"
-    source = f" from {values['url']}" if values["url"] else ""
-    return (
-        f"{name} was not regenerated: {values['path']} is absent, and {reason}.\n"
-        f"  To supply it, copy the file (SHA-256 {values['sha256']}){source}\n"
-        f"  to {values['path']}, or set studies.{study.name}.data.path; then run again."
-    )
+def counted_warnings(fits: pd.DataFrame) -> list[tuple[str, str, int]]:
+    """(method, message, fits), the commonest first."""
+    counts, examples = Counter[tuple[str, str]](), dict[tuple[str, str], str]()
+    for method, text in fits[["method", "warnings"]].dropna().itertuples(index=False):
+        kinds = {(method, re.sub(r"[-+]?\d[\d.,e+-]*|\(\w+\)", "#", part)): part for part in text.split(SEPARATOR)}
+        counts.update(kinds.keys())
+        for kind, message in kinds.items():
+            examples.setdefault(kind, message)
+    return [(kind[0], examples[kind], count) for kind, count in counts.most_common()]
+
+
+def cap_notices(results: Path, studies: Sequence[Study]) -> list[str]:
+    lines = []
+    for study in studies:
+        if study.precision:
+            ratios = shortfalls(read_table(results / "tables" / f"{study.name}.csv"), study)
+            if count := int((ratios > 1).sum()):
+                lines.append(
+                    f"{study.name}: the cap of {study.precision.most:,} replicates stopped {count} of {len(ratios)} "
+                    f"scenarios short of the precision, by a factor of up to {ratios.max():.2f}. The report's section "
+                    "on that study lists them."
+                )
+    return lines
+
+
+def environment_notices(provenance: dict[str, Any]) -> list[str]:
+    environments = provenance["environments"].values()
+    values = {name: {own[name] for own in environments if name in own} for any_one in environments for name in any_one}
+    differing = [f"{name} ({', '.join(sorted(own))})" for name, own in values.items() if len(own) > 1]
+    return [
+        f"The fits were not all made alike. They differ in {'; '.join(differing)}. "
+        "Their times may not be comparable, and a chain's draws may differ on a rerun."
+    ] * bool(differing)

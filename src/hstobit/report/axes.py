@@ -1,0 +1,64 @@
+"""What a study's figures share."""
+
+import math
+import textwrap
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from hstobit.report.labels import held_fixed
+from hstobit.study.spec.definitions import Measure, Study
+from hstobit.style import GREY, plain
+
+Styles = dict[str, dict[str, Any]]
+TALLEST = 40.0  # inches
+
+
+def series(table: pd.DataFrame, method: str, metric: str, scenarios: list[str]) -> pd.DataFrame:
+    return table[(table["method"] == method) & (table["metric"] == metric)].set_index("scenario").reindex(scenarios)
+
+
+def tidy_log_axis(axis: Any) -> None:
+    """Label 1, 2, 5 on a short log axis and decades on a long one, as plain numbers."""
+    low, high = axis.get_view_interval()
+    decades = math.log10(high / low)
+    axis.set_major_locator(LogLocator(subs=(1,) if decades > 2 else (1, 3) if decades > 1.2 else (1, 2, 5), numticks=7))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
+
+
+def scale_axis(axes: Axes, name: str, measure: Measure, means: pd.Series, direction: str) -> None:
+    """Mark a measure's ideal value, such as 0.95 for a coverage; or take logarithms where it spans orders."""
+    if isinstance(measure.better, int | float):
+        line = axes.axvline if direction == "x" else axes.axhline
+        line(measure.better, color=GREY, linewidth=0.7, linestyle="--", zorder=1)
+    elif means.min() > 0 and means.max() > 12 * means.min() and name not in ("tpr", "fdr", "poorly_mixed"):
+        axes.set(**{f"{direction}scale": "log"})
+        tidy_log_axis(getattr(axes, f"{direction}axis"))
+
+
+def heading(measure: Measure, width: int = 22) -> str:
+    ideal = f"\n(dashed: {measure.better:g})" if isinstance(measure.better, int | float) else ""
+    return plain(textwrap.fill(measure.label, width)) + ideal
+
+
+def title(figure: Figure, study: Study, *remarks: str) -> None:
+    """Below the panels: how to read them, and the settings that are held fixed."""
+    fixed = held_fixed(study)
+    lines = [*remarks, f"Held fixed: {fixed}" if fixed else ""]
+    wrapped = (textwrap.fill(line, int(16 * figure.get_figwidth())) for line in lines if line)
+    figure.supxlabel(plain("\n".join(wrapped)), fontsize=8)
+
+
+def legend(figure: Figure, all_axes: Any) -> None:
+    """Above the panels, in as many columns as fit."""
+    entries = {
+        label: handle for axes in all_axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        columns = max(1, int(figure.get_figwidth() / (0.55 + 0.068 * max(map(len, entries)))))
+        figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+        figure.set_figheight(figure.get_figheight() + 0.2 * (math.ceil(len(entries) / columns) - 1))

@@ -1,0 +1,116 @@
+"""Tables and prose as LaTeX that needs no package, and fits the text of a plain article."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from hstobit.report.grid import Grid
+
+_COMMANDS = "alpha beta gamma delta epsilon lambda mu nu rho sigma tau theta pi Sigma times neq leq geq pm approx cdot"
+LATEX = {
+    "ℓ₂(β₀)": r"$\ell_2(\beta_0)$",
+    "ℓ₂(Xβ₀)": r"$\ell_2(X^\top\beta_0)$",
+    "ℓ₂(Y)": r"$\ell_2(Y)$",
+    "ℓ₂(Y test)": r"$\ell_2(Y_{\rm test})$",
+    "β̂": r"$\hat\beta$",
+    "σ̂": r"$\hat\sigma$",
+    "s*": "$s^*$",
+    "y*": "$y^*$",
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    **{character: "\\" + character for character in "&%$#{}"},
+    "_": r"\_\allowbreak{}",
+    **{character: f"${character}$" for character in "<>|"},
+    **{character: "{" + character + "}" for character in "[]*"},  # harmless after \\
+    **{letter: f"$\\{name}$" for letter, name in zip("αβγδελμνρστθπΣ×≠≤≥±≈·", _COMMANDS.split(), strict=True)},
+    **{digit: f"$_{k}$" for k, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    "²": "$^2$",
+    "ᵀ": r"$^\top$",
+    "ℓ": r"$\ell$",
+    "‖": r"$\|$",
+    "−": "$-$",
+    "–": "--",
+    "…": r"\ldots{}",
+}
+_SPECIAL = re.compile("|".join(map(re.escape, LATEX)))
+TEXT_WIDTH, GAP = 345, 8  # points: the article class's text, and the space about a column
+FIRST_COLUMN = 110  # points; longer labels wrap
+MOST_LINES = 36  # of one float
+
+
+def escape(text: str) -> str:
+    return _SPECIAL.sub(lambda found: LATEX[found[0]], text)
+
+
+def _points(text: str) -> float:
+    """A little over its width in \\small."""
+    narrow, wide = " .,:;()[]ijl₀₂", "mw%×−≠=<>+"
+    return sum(3.7 if c in narrow else 9.5 if c in "MW" else 7.8 if c.isupper() or c in wide else 5.0 for c in text)
+
+
+def _wrapped(heading: str, cells: Sequence[str]) -> list[str]:
+    return textwrap.wrap(heading.replace("Y test", "Y\0test"), min(max(15, *map(len, cells)), 28)) or [""]
+
+
+def _column_groups(widths: list[float], room: float) -> Iterator[list[int]]:
+    """Columns 1, 2, ... in as many tabulars as it takes."""
+    group: list[int] = []
+    for k in range(1, len(widths)):
+        if group and sum(widths[j] + GAP for j in (*group, k)) > room:
+            yield group
+            group = []
+        group.append(k)
+    yield group
+
+
+def as_latex(grid: Grid) -> str:
+    """`table` environments: one, or more where the rows or the columns do not fit."""
+    rows = [row for _, block in grid.blocks for row in block]
+    columns = [[row[k] for row in rows] or [""] for k in range(len(grid.header))]
+    headings = [
+        [part.replace("\0", " ") for part in _wrapped(*pair)] for pair in zip(grid.header, columns, strict=True)
+    ]
+    widths = [max(map(_points, [*heading, *column])) for heading, column in zip(headings, columns, strict=True)]
+    first = "l" if widths[0] <= FIRST_COLUMN else f"p{{{FIRST_COLUMN}pt}}"
+    label = "" if first == "l" else r"\raggedright "
+    floats: list[str] = []
+    for group in _column_groups(widths, TEXT_WIDTH - min(widths[0], FIRST_COLUMN) - GAP):
+        span = min(widths[0], FIRST_COLUMN) + sum(widths[k] + GAP for k in group)
+        stacks = [[escape(part) for part in headings[k]] for k in (0, *group)]
+        header = [parts[0] if len(parts) == 1 else r"\shortstack{" + r"\\".join(parts) + "}" for parts in stacks]
+        pages: list[list[str]] = [[]]
+        used = 0.0
+        for heading, block in grid.blocks:
+            shape = "c" if _points(heading) <= max(span, 250) else f"p{{{max(span, 200):.0f}pt}}"
+            top = [r"\hline", rf"\multicolumn{{{len(header)}}}{{{shape}}}{{{escape(heading)}}} \\"] * bool(heading)
+            for k, row in enumerate(block):
+                if used + (min(len(block), 8) if k == 0 else 0) > MOST_LINES:
+                    pages, used = [*pages, []], 0
+                if k == 0 or not pages[-1]:
+                    pages[-1] += [*top, r"\hline"]
+                    used += 1 + _points(heading) // max(span, 200)
+                pages[-1].append(label + " & ".join(escape(row[j]) for j in (0, *group)) + r" \\")
+                used += 1 + _points(row[0]) // FIRST_COLUMN
+        for lines in pages:
+            caption = f"{grid.caption}, continued." if floats else f"{grid.caption}. {grid.note}"
+            opening = [r"\begin{table}[!ht]", r"\centering", rf"\caption{{{escape(caption)}}}"]
+            opening += [
+                rf"\small\setlength{{\tabcolsep}}{{{GAP // 2}pt}}",
+                rf"\begin{{tabular}}{{{first}{'c' * len(group)}}}",
+            ]
+            body = [r"\hline\hline", " & ".join(header) + r" \\", *lines, r"\hline\hline"]
+            floats.append("\n".join([*opening, *body, r"\end{tabular}", r"\end{table}"]))
+    return "\n".join(floats) + "\n"
+
+
+def sections_as_latex(sections: dict[str, list[tuple[str, str]]]) -> str:
+    """A subsection for each heading, with a paragraph for each (lead, text)."""
+    lines = []
+    for heading, items in sections.items():
+        lines += [rf"\subsection*{{{escape(heading)}}}", r"\begin{sloppypar}"]
+        for lead, text in items:
+            breakable = re.sub(r"(?<=\w)([./:])(?=[A-Za-z])", r"\1\\allowbreak{}", escape(text))
+            lines += [r"\noindent " + (rf"\textbf{{{escape(lead)}.}} " if lead else "") + breakable + r"\par\smallskip"]
+        lines += [r"\end{sloppypar}", ""]
+    return "\n".join(lines)

@@ -1,0 +1,57 @@
+"""Each kind of method behind one call. `adapter(method)` loads its code, so that no fit's time includes that."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from hstobit.censoring.bounds import Bounds, censor
+from hstobit.study.data.replicate import Replicate
+from hstobit.study.data.streams import Stream
+from hstobit.study.spec.definitions import Method
+from hstobit.study.spec.plugins import is_r, is_regressor, load
+
+Fitter = Callable[[Replicate, Generator], Any]
+
+
+def adapter(method: Method) -> Fitter:
+    # The other two are loaded by name, which keeps their code out of the other methods' fingerprints.
+    if is_r(method.model):
+        return load("hstobit.study.fit.r_process:RFunction")(method)
+    if is_regressor(function := load(method.reference)):
+        return load("hstobit.study.fit.regressors:adapt")(function, method.options)
+    if method.built_in is None:
+        options = own_options(method, function)
+        return lambda data, rng: function(*copies(data), rng, **options)
+    needs_truth = method.built_in.needs_truth
+
+    def fit(data: Replicate, rng: Generator, options: dict[str, Any] = method.options) -> Any:
+        if needs_truth and data.beta is None:
+            raise ValueError("The oracle needs the true coefficients; have the generator return 'beta'.")
+        return function(data.X, data.bounds, rng, **options, **({"support": data.beta != 0} if needs_truth else {}))
+
+    short = {"n_warmup": 20, "n_draws": 10, "folds": 2}
+    fit(toy_data(), Stream("toy").plain(), {key: short.get(key, value) for key, value in method.options.items()})
+    return fit
+
+
+def own_options(method: Method, function: Callable[..., Any]) -> dict[str, Any]:
+    """A function that has an argument named timeout_seconds gets it too."""
+    if method.timeout_seconds is not None and "timeout_seconds" in inspect.signature(function).parameters:
+        return method.options | {"timeout_seconds": method.timeout_seconds}
+    return method.options
+
+
+def copies(data: Replicate) -> tuple[Any, Bounds]:
+    """So that a function that standardises in place cannot alter what it is scored on."""
+    return data.X.copy(), Bounds(data.bounds.lower.copy(), data.bounds.upper.copy())
+
+
+def toy_data() -> Replicate:
+    """A fit to these compiles or loads the kernels."""
+    rng, beta = Stream("toy"), np.ones(2)
+    X = rng.standard_normal((60, 2))
+    bounds = censor(X @ beta + rng.standard_normal(60), left=0.0)
+    return Replicate(X, bounds, X, bounds, bounds.limits(), bounds.limits(), beta)

@@ -1,0 +1,110 @@
+"""The contract of a method: what `fit(X, bounds, rng, **options)` may return, and what is kept of it."""
+
+import difflib
+import numbers
+import warnings
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hstobit.arrays import Booleans, Floats
+from hstobit.diagnostics import bulk_ess
+from hstobit.errors import suggestion
+from hstobit.study.data.replicate import Replicate
+
+WATCHED = 10  # where no true coefficient is known to be non-zero, ESS is of this many of the largest
+TAILS = (0.025, 0.975)
+
+
+class Fit(NamedTuple):
+    """What is stored of a fit, and the `fit` that a metric gets. What a method does not give is None."""
+
+    coef: Floats | None = None  # (p,); None for a regressor that only predicts
+    intercept: float = 0.0
+    sigma: float | None = None
+    lower: Floats | None = None  # (p,): 95% intervals
+    upper: Floats | None = None
+    selected: Booleans | None = None  # (p,)
+    sigma_interval: Floats | None = None  # (2,)
+    fitted: Floats | None = None  # (n,) and (n_test,): the predictions, which are stored if they are not xβ̂
+    predicted: Floats | None = None
+    predicted_interval: Floats | None = None  # (n_test, 2), for the latent response
+    extras: dict[str, Any] = {}  # noqa: RUF012 (never changed) further scalars
+
+    def with_predictions(self, data: Replicate) -> "Fit":
+        if self.coef is None or self.predicted is not None:
+            return self
+        fitted, predicted = (X @ self.coef + self.intercept for X in (data.X, data.X_test))
+        return self._replace(fitted=fitted, predicted=predicted)
+
+
+def checked_result(result: Any, data: Replicate) -> dict[str, Any]:
+    """What a method returned, as a dict of finite arrays of the right shapes, with its further scalars."""
+    given = dict(result) if isinstance(result, Mapping) else {"coef": result}
+    given = {key: value for key, value in given.items() if value is not None}
+    if "coef" not in given and not {"fitted", "predicted"} <= given.keys():
+        raise ValueError("The function must return the coefficients, or a dict with the key 'coef'.")
+    for first, second in (("lower", "upper"), ("fitted", "predicted")):
+        if (first in given) != (second in given):
+            raise ValueError(f"The function must return both {first!r} and {second!r}, or neither.")
+    (n, p), n_test = data.X.shape, len(data.X_test)
+    shapes: dict[str, tuple[int, ...]] = dict.fromkeys(("coef", "lower", "upper", "selected"), (p,))
+    shapes |= {"intercept": (), "sigma": (), "sigma_interval": (2,), "draws": (-1, p), "sigma_draws": (-1,)}
+    shapes |= {"fitted": (n,), "predicted": (n_test,), "predicted_interval": (n_test, 2)}
+    fields = {key: _array(key, value, shapes[key]) for key, value in given.items() if key in shapes}
+    if "lower" in fields and (crossed := fields["lower"] > fields["upper"]).any():
+        raise ValueError(f"The function returned 'lower' above 'upper' for {crossed.sum()} coefficients.")
+    if fields.get("sigma", 0) < 0:
+        raise ValueError("The function returned a negative 'sigma'.")
+    if "selected" in fields:
+        if not np.isin(fields["selected"], (0, 1)).all():
+            raise ValueError("The function's 'selected' must be true or false; compare probabilities with a threshold.")
+        fields["selected"] = fields["selected"] == 1
+    return fields | {"extras": {key: _scalar(key, value, shapes) for key, value in given.items() if key not in shapes}}
+
+
+def _array(key: str, value: Any, shape: tuple[int, ...]) -> Any:
+    array = np.asarray(value, dtype=float)
+    if shape[:1] == (-1,):
+        shape = (len(array) if array.ndim else 1, *shape[1:])
+    if array.shape != shape:
+        raise ValueError(f"The function returned {key!r} with shape {array.shape}, not {shape}.")
+    if not np.isfinite(array).all():
+        raise FloatingPointError(f"the method returned NaN or inf in {key}")
+    return array if shape else float(array)
+
+
+def _scalar(key: Any, value: Any, known: Mapping[str, Any]) -> Any:
+    value = value.item() if isinstance(value, np.ndarray | np.generic) and value.ndim == 0 else value
+    if not isinstance(key, str) or not isinstance(value, numbers.Real | str):
+        raise ValueError(f"The function returned the key {key!r}, which is no scalar. {suggestion(key, known)}")
+    if meant := difflib.get_close_matches(key.lower(), known, n=1, cutoff=0.8):
+        warnings.warn(f"{key!r} is kept as a column, and is not used as {meant[0]!r}.", stacklevel=1)
+    return value if isinstance(value, int | str) else float(value)
+
+
+def condense(fields: dict[str, Any], beta: Floats | None) -> Fit:
+    """Draws give way to intervals and effective sample sizes, and a selection is made where there is none."""
+    fields = dict(fields)
+    draws, sigma_draws = fields.pop("draws", None), fields.pop("sigma_draws", None)
+    if draws is not None and "coef" in fields:
+        fields["extras"] = fields["extras"] | _mixing(fields["coef"], draws, sigma_draws, beta)
+        if "lower" not in fields:
+            fields["lower"], fields["upper"] = np.quantile(draws, TAILS, axis=0)
+    if sigma_draws is not None:
+        fields.setdefault("sigma_interval", np.quantile(sigma_draws, TAILS))
+    if "lower" in fields:
+        fields.setdefault("selected", (fields["lower"] > 0) | (fields["upper"] < 0))
+    if "coef" in fields:
+        fields.setdefault("selected", fields["coef"] != 0)
+    return Fit(**fields)
+
+
+def _mixing(coef: Floats, draws: Floats, sigma_draws: Floats | None, beta: Floats | None) -> dict[str, float]:
+    watched = np.flatnonzero(beta) if beta is not None and beta.any() else np.argsort(-np.abs(coef))[:WATCHED]
+    ess = bulk_ess(draws[None, :, watched])
+    if np.isnan(ess).all():
+        return {}
+    noise = np.nan if sigma_draws is None else bulk_ess(sigma_draws[None])
+    return {"ess_median": float(np.nanmedian(ess)), "ess_min": float(np.nanmin(np.append(ess, noise)))}

@@ -1,0 +1,55 @@
+"""The solvers as methods."""
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from hstobit.arrays import Booleans, Floats
+from hstobit.censoring.bounds import Bounds
+from hstobit.solvers.cross_validation import cross_validate, stratified_folds
+from hstobit.solvers.maximum_likelihood import maximum_likelihood
+from hstobit.solvers.penalised import Penalty
+
+Z_95 = 1.959963984540054
+
+
+def lasso(X: Floats, bounds: Bounds, rng: Generator, folds: int, intercept: bool) -> dict[str, Any]:
+    return _cross_validated(X, bounds, rng, Penalty(), folds, intercept)
+
+
+def scad(X: Floats, bounds: Bounds, rng: Generator, a: float, steps: int, **options: Any) -> dict[str, Any]:
+    return _cross_validated(X, bounds, rng, Penalty("scad", a, steps), **options)
+
+
+def naive_lasso(X: Floats, bounds: Bounds, rng: Generator, folds: int) -> dict[str, Any]:
+    """With no row censored, the Tobit Lasso's path is that of the ordinary Lasso."""
+    return lasso(X, Bounds(bounds.recorded(), bounds.recorded()), rng, folds, intercept=True)
+
+
+def _cross_validated(
+    X: Floats, bounds: Bounds, rng: Generator, penalty: Penalty, folds: int, intercept: bool
+) -> dict[str, Any]:
+    solution = cross_validate(X, bounds, penalty, stratified_folds(rng, bounds, folds)).solution
+    return {"coef": solution.coef, "intercept": solution.intercept if intercept else 0.0, "sigma": solution.sigma}
+
+
+def mle(X: Floats, bounds: Bounds, rng: Generator, intercept: bool) -> dict[str, Any]:
+    best = maximum_likelihood(X, bounds, intercept)
+    margins = Z_95 * np.sqrt(best.covariance.diagonal())
+    return {
+        "coef": best.coef,
+        "intercept": best.intercept,
+        "sigma": best.sigma,
+        "lower": best.coef - margins[1:-1],
+        "upper": best.coef + margins[1:-1],
+        "sigma_interval": best.sigma * np.exp(np.array([-1, 1]) * margins[-1] / best.sigma),
+    }
+
+
+def oracle(X: Floats, bounds: Bounds, rng: Generator, support: Booleans, intercept: bool) -> dict[str, Any]:
+    result = mle(X[:, support], bounds, rng, intercept)
+    for key in ("coef", "lower", "upper"):
+        result[key], on_support = np.zeros(len(support)), result[key]
+        result[key][support] = on_support
+    return result | {"selected": support}

@@ -1,0 +1,59 @@
+"""A scikit-learn regressor as a method."""
+
+import contextlib
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from hstobit.estimators.base import CensoredRegressor
+from hstobit.study.data.replicate import Replicate
+from hstobit.study.fit.adapters import Fitter, copies, toy_data
+from hstobit.study.fit.stopwatch import STOPWATCH
+
+
+def adapt(kind: Any, options: dict[str, Any]) -> Fitter:
+    def build(rng: Generator) -> Any:
+        model = kind(**options)
+        parameters = model.get_params() if hasattr(model, "get_params") else {}
+        unset = [key for key, value in parameters.items() if value is None]
+        seeds = {key: int(rng.integers(2**31)) for key in unset if key.endswith("random_state")}
+        return model.set_params(**seeds) if seeds else model
+
+    if not issubclass(kind, CensoredRegressor):
+        return lambda data, rng: _fit_theirs(build(rng), data)
+    toy = kind(**options)
+    short = {"n_warmup": 20, "n_draws": 10, "n_chains": 1, "cv": 2, "unshrunk": None, "target_ess": None}
+    toy.set_params(**{key: value for key, value in short.items() if key in toy.get_params()})
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(ValueError):  # a real fit will say it again
+        _fit_ours(toy, toy_data())
+    return lambda data, rng: _fit_ours(build(rng), data)
+
+
+def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
+    """Its own predictions are kept, because those of a model with `coef_` need not be xβ̂."""
+    X, bounds = copies(data)
+    model.fit(X, bounds.recorded())
+    with STOPWATCH.paused():
+        result = {"fitted": np.ravel(model.predict(data.X.copy())), "predicted": np.ravel(model.predict(data.X_test))}
+        if np.size(coef := getattr(model, "coef_", ())) == X.shape[1]:
+            result |= {"coef": np.ravel(coef), "intercept": np.ravel(getattr(model, "intercept_", 0.0))[0]}
+    return result
+
+
+def _fit_ours(model: Any, data: Replicate) -> dict[str, Any]:
+    alone = {"n_jobs": 1, "progress": False}  # a job has one core, and no terminal
+    model.set_params(**{key: value for key, value in alone.items() if model.get_params().get(key, 0) is None})
+    model.fit(data.X, data.bounds)
+    result = {"coef": model.coef_, "intercept": model.intercept_, "sigma": model.sigma_}
+    with STOPWATCH.paused():
+        result["predicted_interval"] = model.predict_interval(data.X_test, limits=(None, None))
+        if hasattr(model, "inclusion_probability_"):
+            result["selected"] = model.inclusion_probability_ > 0.5
+        if hasattr(model, "draws_"):
+            result |= {"draws": np.concatenate(model.draws_["beta"]), "sigma_draws": model.draws_["sigma"].ravel()}
+        elif "lower" in (table := model.summary()):
+            ends = table[["lower", "upper"]].to_numpy()[-1 - len(model.coef_) :]
+            result |= {"lower": ends[:-1, 0], "upper": ends[:-1, 1], "sigma_interval": ends[-1]}
+    return result

@@ -1,0 +1,103 @@
+"""From a row per fit to means, paired differences, and which method is best where."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from hstobit.study.spec.definitions import KEY_COLUMNS, Measure, Study
+from hstobit.study.spec.measures import BUILT_IN, PAPER_METRICS, split_term
+
+ALWAYS_PAIRED = (*PAPER_METRICS, "tpr", "fdr", "seconds")
+UNCLEAR = "no clear difference"
+
+
+def shown_metrics(study: Study) -> list[str]:
+    """The measures of its table and its findings."""
+    usual = PAPER_METRICS if study.is_simulated else ("l2_y", "l2_y_test")
+    return study.metrics or list(("seconds",) if study.kind == "timing" else usual)
+
+
+def _with_settings(summary: pd.DataFrame, fits: pd.DataFrame) -> pd.DataFrame:
+    """Put n, p, s, rho and noise first, and the scenario's name and other settings last."""
+    further, key = fits.attrs["settings"], ["scenario", "method"]
+    settings = fits.groupby(key, sort=False)[[*KEY_COLUMNS, *further]].first()
+    own = [column for column in summary.columns if column != "scenario"]
+    return summary.join(settings, on=key)[[*KEY_COLUMNS, *own, "scenario", *further]]
+
+
+def _one_row_per_metric(parts: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {name: part.rename_axis(columns="metric").stack(future_stack=True) for name, part in parts.items()}
+    )
+
+
+def summarise(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """Mean, sd and Monte Carlo SE of each measure over the fits that succeeded."""
+    always = {*shown_metrics(study._replace(metrics=None, kind="errors")), *(study.metrics or ())}
+    groups = fits.assign(failed=fits["status"] != "ok").groupby(["scenario", "method"], sort=False)
+    measures = groups[list(study.measures)]
+    parts = {"mean": measures.mean(), "sd": measures.std(), "mcse": measures.sem(), "replicates": measures.count()}
+    summary = _one_row_per_metric(parts).join(groups["failed"].sum()).reset_index()
+    summary.loc[[split_term(name)[0] == "empirical_se" for name in summary["metric"]], "sd"] = np.nan  # it has none
+    return _with_settings(summary[(summary["replicates"] > 0) | summary["metric"].isin(always)], fits)
+
+
+def loss(values: pd.Series, measure: Measure) -> pd.Series:
+    """Lower is better. NaN for a measure with no direction."""
+    if isinstance(measure.better, str):
+        return values if measure.better == "lower" else -values
+    return (values - (np.nan if measure.better is None else measure.better)).abs()
+
+
+def _compare(values: pd.DataFrame, base: pd.DataFrame, by: list[pd.Series], study: Study) -> pd.DataFrame:
+    """Rows of `values` less the same rows of `base`, with 95% t intervals, for each group and measure."""
+    difference = values - base
+    groups, paired = difference.groupby(by, sort=False), base.where(difference.notna()).groupby(by, sort=False)
+    parts = {"difference": groups.mean(), "mcse": groups.sem(), "pairs": groups.count(), "base": paired.mean()}
+    table = _one_row_per_metric(parts)
+    table = table[table["pairs"] > 0].reset_index()
+    margin = stdtrit(table["pairs"].to_numpy(float) - 1, 0.975) * table["mcse"]
+    table["lower"], table["upper"] = table["difference"] - margin, table["difference"] + margin
+    table["verdict"] = np.select([table["lower"] > 0, table["upper"] < 0], ["higher", "lower"], UNCLEAR)
+    for name, rows in table[table["verdict"] != UNCLEAR].groupby("metric"):
+        measure = study.measures[str(name)]
+        # Either side of an ideal value, two means may differ and be equally good, so both ends must agree.
+        gains = [loss(rows["base"], measure) - loss(rows["base"] + rows[end], measure) for end in ("lower", "upper")]
+        table.loc[rows.index[(gains[0] > 0) & (gains[1] > 0)], "verdict"] = "better"
+        table.loc[rows.index[(gains[0] < 0) & (gains[1] < 0)], "verdict"] = "worse"
+    return table.drop(columns="base")
+
+
+def _matched(fits: pd.DataFrame, rows: pd.DataFrame, baseline: pd.Series | str, metrics: list[str]) -> pd.DataFrame:
+    """The baseline's scores on the data of each of `rows`."""
+    index = pd.MultiIndex.from_frame(rows[["scenario", "replicate"]].assign(method=baseline))
+    return fits.set_index(["scenario", "replicate", "method"])[metrics].reindex(index).set_axis(rows.index)
+
+
+def paired_differences(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """Each method less the study's first, on the replicates where both succeeded."""
+    own = [name for name in study.measures if name not in BUILT_IN]
+    metrics = list(dict.fromkeys([*ALWAYS_PAIRED, *(study.metrics or ()), *(study.plot_metrics or ()), *own]))
+    baseline = study.methods[0].name
+    others = fits[fits["method"] != baseline]
+    by = [others["scenario"], others["method"]]
+    table = _compare(others[metrics], _matched(fits, others, baseline, metrics), by, study)
+    table.insert(2, "baseline", baseline)
+    return _with_settings(table, fits)
+
+
+def leaders(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """For each scenario and shown measure, the method with the best mean, and then those not clearly worse."""
+    parts = [pd.DataFrame(columns=["scenario", "metric", "method"])]
+    for metric in shown_metrics(study):
+        means = fits.groupby(["scenario", "method"], sort=False)[metric].mean()
+        losses = loss(means, study.measures[metric]).dropna().sort_values(kind="stable").reset_index()
+        losses = losses[losses.duplicated("scenario", keep=False)]  # one method alone wins nothing
+        best = losses.drop_duplicates("scenario").set_index("scenario")["method"]
+        rows = fits[fits["scenario"].isin(best.index)]
+        if len(rows):
+            base = _matched(fits, rows, rows["scenario"].map(best), [metric])
+            verdicts = _compare(rows[[metric]], base, [rows["scenario"], rows["method"]], study)
+            kept = losses[["scenario", "method"]].merge(verdicts[verdicts["verdict"] != "worse"])
+            parts.append(kept[["scenario", "metric", "method"]])
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,1 @@
+"""What to run: the config, checked and expanded into scenarios, methods and measures."""

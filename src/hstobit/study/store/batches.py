@@ -1,0 +1,137 @@
+"""A batch of fits, and its file.
+
+The file is JSON lines: a header with the format's version and the batch's description, then a record per fit. An
+array in a record is its little-endian bytes, compressed by zlib, in base 64. Format 1 held scores and no estimates.
+"""
+
+import base64
+import json
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hstobit.arrays import Floats
+from hstobit.errors import InputError
+from hstobit.files.atomic import write_text
+from hstobit.study.fit.contract import Fit
+from hstobit.study.spec.definitions import Method, Scenario, digest
+
+FORMAT_VERSION = 2
+TIMED_OUT = "Timeout: stopped"
+Record = dict[str, Any]
+Parts = list[tuple[Scenario, list[int]]]  # each scenario with its replicates' numbers
+
+
+class Batch(NamedTuple):
+    """Fits of one method, to scenarios of one source."""
+
+    seed: int
+    method: Method
+    parts: Parts
+    fingerprint: str = ""  # of all that its numbers depend on, other than `parts`
+    expected_seconds: float = 0.0
+    expected_mb: float = 0.0  # beyond what any job needs
+
+    @property
+    def key(self) -> str:
+        contents = [(scenario.name, replicates) for scenario, replicates in self.parts], self.method.timeout_seconds
+        return f"{self.method.family}/{self.fingerprint}-{digest(contents)[:12]}"
+
+    def header(self) -> dict[str, Any]:
+        parts = [{"name": name, "values": values, "replicates": done} for (name, values, _), done in self.parts]
+        return {"format_version": FORMAT_VERSION} | self._asdict() | {"method": self.method._asdict(), "parts": parts}
+
+
+def as_line(entry: dict[str, Any]) -> str:
+    return json.dumps(entry, separators=(",", ":")) + "\n"
+
+
+def write_order(path: str | Path, batch: Batch) -> None:
+    write_text(path, as_line(batch.header()))
+
+
+def read_header(path: str | Path) -> dict[str, Any]:
+    """A finished batch's also has `seconds`, `environments`, and `failures`: [scenario, replicate, any timeout]."""
+    with open(path, "rb") as file:
+        header = _parse(file.readline(), path)
+    if header.get("format_version") not in (1, FORMAT_VERSION):
+        raise InputError(f"{path} has format {header.get('format_version')}, which is unknown; upgrade hstobit.")
+    return header
+
+
+def as_batch(header: dict[str, Any]) -> Batch:
+    parts = [(Scenario(part["name"], part["values"]), part["replicates"]) for part in header["parts"]]
+    fields = {name: header[name] for name in Batch._fields if name in header}
+    return Batch(**fields | {"method": Method(**header["method"]), "parts": parts})
+
+
+def read_batch(path: str | Path) -> Batch:
+    return as_batch(read_header(path))
+
+
+def read_records(path: str | Path) -> Iterator[Record]:
+    """One at a time, each with its method's name."""
+    batch = read_batch(path)
+    left = sum(len(replicates) for _, replicates in batch.parts)
+    with open(path, "rb") as file:
+        file.readline()
+        for line in file:
+            yield _parse(line, path) | {"method": batch.method.name}
+            left -= 1
+    if left:
+        raise InputError(f"{path} is cut short. Delete it, and the next run redoes its fits.")
+
+
+def _parse(line: bytes, path: str | Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(line))
+    except (ValueError, TypeError):
+        raise InputError(f"{path} is damaged. Delete it, and the next run redoes its fits.") from None
+
+
+def encode_fit(fit: Fit, truth: Floats | None, terms: list[str] | None) -> Record:
+    given = {key: value for key, value in (fit._asdict() | {"truth": truth}).items() if value is not None}
+    arrays = {key: value for key, value in given.items() if isinstance(value, np.ndarray)}
+    packed = {key: _pack(value.astype(_type_of(key)).tobytes()) for key, value in arrays.items()}
+    if terms is not None:
+        packed["terms"] = _pack(json.dumps(terms).encode())
+    return {key: value for key, value in given.items() if key not in arrays} | {"arrays": packed}
+
+
+def decode_fit(record: Record) -> Fit:
+    arrays = {key: _array(record, key) for key in Fit._fields if key in record["arrays"]}
+    return Fit(**{key: record[key] for key in Fit._fields if key in record} | arrays)
+
+
+def decode_truth(record: Record) -> Floats | None:
+    return _array(record, "truth") if "truth" in record["arrays"] else None
+
+
+def decode_terms(record: Record) -> list[str] | None:
+    return json.loads(_unpack(record, "terms")) if "terms" in record["arrays"] else None
+
+
+def _type_of(key: str) -> str:
+    return "?" if key == "selected" else "<f8"
+
+
+def _pack(content: bytes) -> str:
+    return base64.b64encode(zlib.compress(content, 1)).decode()
+
+
+def _unpack(record: Record, key: str) -> bytes:
+    try:
+        return zlib.decompress(base64.b64decode(record["arrays"][key]))
+    except (ValueError, zlib.error):
+        raise InputError(
+            f"The stored fit of {record['method']} to {record['scenario']}, replicate {record['replicate']}, is "
+            "damaged. Delete its file under fits/, and the next run redoes it."
+        ) from None
+
+
+def _array(record: Record, key: str) -> Any:
+    values = np.frombuffer(_unpack(record, key), _type_of(key))
+    return values.reshape(-1, 2) if key == "predicted_interval" else values

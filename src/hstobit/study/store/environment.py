@@ -1,0 +1,30 @@
+"""The software and the machine that a process runs on."""
+
+import contextlib
+import os
+import platform
+from importlib import metadata
+from pathlib import Path
+
+NUMERICAL_PACKAGES = ("hstobit", "numpy", "scipy", "numba", "llvmlite")
+
+
+def processor() -> str:
+    with contextlib.suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        return next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return platform.processor() or platform.machine()
+
+
+def hardware() -> str:
+    return f"{processor()}, {os.cpu_count()} cores, {platform.system()} {platform.machine()}"
+
+
+def versions(packages: tuple[str, ...] = NUMERICAL_PACKAGES) -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: metadata.version(name) for name in packages}
+
+
+def environment(r_version: str | None = None) -> dict[str, str]:
+    """What a fit's last digits, and its time, may depend on."""
+    machine = {"processor": processor(), "system": f"{platform.system()} {platform.machine()}"}
+    return machine | versions() | ({"R": r_version} if r_version else {})

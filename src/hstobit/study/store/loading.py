@@ -1,0 +1,85 @@
+"""A finished study's folder, opened for further analysis."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hstobit.errors import InputError, suggestion
+from hstobit.study.store.batches import read_header, read_records
+from hstobit.study.store.estimates import Estimates, read_estimates
+from hstobit.study.store.layout import Layout
+from hstobit.study.store.provenance import read_provenance
+from hstobit.study.store.tables import read_fits
+
+VALUES = ("truth", "estimate", "lower", "upper", "selected")
+
+
+class StudyResults:
+    """`scores` has a row per fit, as replicates.csv and splits.csv do. `provenance` is provenance.json."""
+
+    def __init__(self, folder: str | Path) -> None:
+        self._layout = Layout(Path(folder).resolve())
+        scored = [
+            path for path in sorted(self._layout.fits().glob("*/*.jsonl")) if not self._layout.provenance.exists()
+        ]
+        self.provenance: dict[str, Any]
+        if scored and all(read_header(path)["format_version"] == 1 for path in scored):  # these hold their scores
+            self.provenance = {"format_version": 1}
+            self.scores = pd.DataFrame([record for path in scored for record in read_records(path)])
+        else:
+            self.provenance, self.scores = read_provenance(folder), read_fits(self._layout.root)
+
+    def estimates(self, study: str | None = None, method: str | None = None) -> pd.DataFrame:
+        """A row per coefficient of each fit that succeeded, in one study or all, for one method or all.
+
+        The columns are scenario, method, replicate, term, truth, estimate, lower, upper and selected.
+        """
+        if "studies" not in self.provenance:
+            raise InputError(
+                f"{self._layout.root} is from a release that kept scores and no estimates. "
+                "Run the workflow there again, which refits and keeps the earlier fits' files."
+            )
+        studies = _chosen(self.provenance["studies"], study, "study")
+        families = {name: family for entry in studies.values() for name, family in entry["methods"].items()}
+        if method is not None and method not in (*families, *families.values()):
+            raise InputError(f"There is no method {method!r} there. {suggestion(method, families)}")
+        methods = {name for name, family in families.items() if method in (None, name, family)}
+        wanted: dict[tuple[str, str], int] = {}
+        for entry in studies.values():
+            for key in ((s, m) for s in entry["replicates"] for m in entry["methods"] if m in methods):
+                wanted[key] = max(wanted.get(key, 0), entry["replicates"][key[0]])
+        keys = [key for key, batch in self.provenance["batches"].items() if batch["method"] in methods]
+        rank = {key: place for place, key in enumerate(wanted)}
+        groups = read_estimates(map(self._layout.batch, keys), wanted)
+        return _tidy(sorted(groups, key=lambda group: rank[group.scenario, group.method]))
+
+
+def _chosen(entries: dict[str, Any], name: str | None, kind: str) -> dict[str, Any]:
+    if name is not None and name not in entries:
+        raise InputError(f"There is no {kind} {name!r} in that run. {suggestion(name, entries)}")
+    return entries if name is None else {name: entries[name]}
+
+
+def _tidy(groups: Iterable[Estimates]) -> pd.DataFrame:
+    frames = [
+        pd.DataFrame(
+            {
+                "scenario": group.scenario,
+                "method": group.method,
+                "replicate": np.repeat(group.replicates, len(group.terms)),
+                "term": np.tile(np.array(group.terms, dtype=object), len(group.replicates)),
+                **{name: getattr(group, name).ravel() for name in VALUES},
+            }
+        )
+        for group in groups
+    ]
+    empty = pd.DataFrame(columns=["scenario", "method", "replicate", "term", *VALUES])
+    return pd.concat(frames or [empty], ignore_index=True).astype({"selected": bool})
+
+
+def load_study(folder: str | Path) -> StudyResults:
+    """Open a study's `results_dir`. It needs neither the config nor any of the study's own code."""
+    return StudyResults(folder)
