@@ -11,10 +11,10 @@ if hasattr(os, "sched_setaffinity"):
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 import pandas as pd
-from hstobit.study.provenance import hardware
 
 from benchmarks import measure, present
 from benchmarks.cells import CELLS
+from hstobit.study.store.environment import hardware
 
 PARTS = ("samplers", "lasso", "scale")
 

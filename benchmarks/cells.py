@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import yaml
-from hstobit.study.fitting import replicate_source
-from hstobit.study.scenarios import expand_grid, file_scenario
 
 from hstobit.arrays import Floats
 from hstobit.bundle import bundled
+from hstobit.study.data.replicate import make_replicate
+from hstobit.study.spec.scenarios import expand_grid, file_scenario
 
 SEED = 1
 TARGET_CELLS = {f"{n}x{p}": {"n": n, "p": p, "s": 10} for n, p in ((80, 100), (200, 300), (500, 1000), (5000, 100))}
@@ -30,5 +30,6 @@ def data_sets(cell: str, count: int) -> Iterator[tuple[Floats, Floats]]:
             print(f"TRIM32 is skipped: {section['path']} is absent.")
             return
         scenario = file_scenario(section, cell)
-    for data in map(replicate_source(SEED, scenario), range(count)):
+    for replicate in range(count):
+        data = make_replicate(SEED, scenario, replicate)
         yield data.X, data.bounds.recorded()

@@ -1,23 +1,48 @@
-"""The workflow's overhead at multiples of the paper's grid. The fits are stand-ins: only their number matters.
+"""The workflow's overhead at multiples of the paper's grid. The estimates are stand-ins of the right size.
 
-python -m benchmarks.workflow_scale
+python -m benchmarks.workflow_scale [MULTIPLE ...]
 """
 
+import os
 import subprocess
 import sys
 import tempfile
 import time
-import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import yaml
-from hstobit.study.batches import write_batch
-from hstobit.study.config import parse_config
-from hstobit.study.definitions import METRICS
-from hstobit.study.plan import Plan
-from hstobit.study.summaries import collect, paired_differences, summarise
 
 from hstobit.cli import main as hstobit
+from hstobit.study.data.replicate import checksum, make_replicate
+from hstobit.study.fit.contract import Fit
+from hstobit.study.spec.config import parse_config
+from hstobit.study.store.batches import encode_fit
+from hstobit.study.store.journal import Journal
+from hstobit.study.store.plan import Plan
+
+
+def timed(folder: Path, *command: str) -> tuple[float, float, float]:
+    """Seconds by the clock, CPU seconds, and the megabytes of the largest process."""
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-m", *command], cwd=folder, stdout=-3, stderr=-3)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{command} failed in {folder}")
+    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def fill(plan: Plan) -> None:
+    rng = np.random.default_rng(0)
+    for key, batch in plan.batches.items():
+        with Journal(batch, plan.layout.batch(key)) as journal:
+            for scenario, replicate in ((scenario, k) for scenario, part in batch.parts for k in part):
+                data = make_replicate(batch.seed, scenario, replicate)
+                (n, p), coef = data.X.shape, rng.standard_normal(data.X.shape[1])
+                record = {"n": n, "p": p, "censored": 0.5, "checksum": checksum(data), "status": "ok", "seconds": 1.0}
+                fit = encode_fit(Fit(coef, 0.0, 1.0, coef - 1, coef + 1, coef > 1), data.beta, None)
+                journal.add(scenario.name, replicate, record | fit | {"warnings": []}, {})
+            journal.finish()
 
 
 def measure(folder: Path, multiple: int) -> str:
@@ -27,33 +52,22 @@ def measure(folder: Path, multiple: int) -> str:
     for name in raw["run"]:
         raw["studies"][name]["grid"]["signal"] = list(range(1, multiple + 1))
     (folder / "config.yaml").write_text(yaml.safe_dump(raw))
-    start = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "snakemake", "--dry-run"], cwd=folder, check=True, capture_output=True)
-    dry_run = time.perf_counter() - start
+    planning = [timed(folder, *command)[0] for command in (("hstobit", "plan"), ("snakemake", "--dry-run"))]
 
-    config = parse_config(raw)
-    plan, studies = Plan(config), list(config.studies.values())
-    filler = dict.fromkeys([*METRICS, "n", "p", "censored"], 0.5) | {"status": "ok"}
-    for key, batch in plan.batches.items():
-        rows = (filler | {"scenario": scenario.name, "replicate": k} for scenario, part in batch.parts for k in part)
-        write_batch(plan.output(key), batch, rows)
-
-    def aggregate() -> int:
-        for study in studies:
-            fits = collect(plan.files_of([study]), [study])
-            summarise(fits, study), paired_differences(fits, study)
-        return len(collect(plan.files_of(studies), studies))
-
-    start = time.process_time()
-    count, seconds = aggregate(), time.process_time() - start
-    tracemalloc.start()
-    aggregate()
-    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
-    return f"| {multiple} | {count:,} | {len(plan.batches)} | {dry_run:.1f} | {seconds:.1f} | {megabytes:.0f} |"
+    plan = Plan(config := parse_config(raw))
+    plan.add(config.studies.values())
+    fill(plan)
+    _, scoring, first = timed(folder, "snakemake", "--cores", "1", *plan.scores_of(config.studies.values()))
+    _, reporting, second = timed(folder, "snakemake", "--cores", "1")
+    planning.append(timed(folder, "snakemake", "--dry-run")[0])
+    cells = [multiple, f"{sum(plan.wanted.values()):,}", *(f"{seconds:.1f}" for seconds in planning)]
+    return f"| {' | '.join(map(str, cells))} | {scoring:.0f} | {reporting:.0f} | {max(first, second):.0f} |"
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        lines = [measure(Path(scratch, str(multiple)), multiple) for multiple in (1, 10, 20)]
-    print("| Multiple | Fits | Jobs | Dry run, s | Aggregation, s | Its peak, MB |", "|---" * 6 + "|", *lines, sep="\n")
+        lines = [measure(Path(scratch, multiple), int(multiple)) for multiple in sys.argv[1:] or ("1", "10")]
+    header = (
+        "| Multiple | Fits | `plan`, s | Dry run, s | Once stored, s | Scoring, CPU s | The rest, CPU s | Peak, MB |"
+    )
+    print(header, "|--:" * 8 + "|", *lines, sep="\n")

@@ -293,7 +293,9 @@ def test_plots_draw_the_fit(regression):
     ("module", "absent"),
     [
         ("hstobit", "numpy numba sklearn"),
-        ("hstobit.study.fitting", "matplotlib sklearn snakemake"),
+        ("hstobit.study.fit.running", "matplotlib numba sklearn snakemake"),
+        ("hstobit.study.fit.sampled, hstobit.study.fit.optimised", "matplotlib sklearn snakemake"),
+        ("hstobit.study.score.scoring, hstobit.study.score.metrics", "matplotlib numba pandas"),
         ("hstobit.cli.fit", "yaml snakemake"),
     ],
 )

@@ -102,3 +102,25 @@ def test_an_installation_outside_the_checkout(version, source, tmp_path):
         run(programs / "hstobit", "init", "study")
         run(programs / "snakemake", "--cores", "2", "--configfile", "examples/own_method.yaml", cwd=tmp_path / "study")
         assert "Ridge" in (tmp_path / "study/results/own_method/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("code", ["ENOLCK", "ENOSYS"])
+def test_a_file_system_without_locks(code):
+    script = (
+        f"import errno, fcntl\ndef flock(*_): raise OSError(errno.{code}, 'no')\nfcntl.flock = flock\n"
+        "from hstobit.censoring.likelihood import derivatives; print(derivatives([0.], [1.], [0.], 1.)[0])"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=200)
+    assert float(done.stdout) == pytest.approx(-1.0748623268620714)
+
+
+def test_run_prefers_a_python_that_the_lock_serves(tmp_path):
+    for name, minor in (("python3", 14), ("python3.13", 13)):  # stand-ins, which say when they are chosen
+        pretend = f'"import sys; sys.version_info = (3, {minor}); $2"'
+        script = f'#!/bin/sh\n[ "$1" = -c ] && exec "{sys.executable}" -c {pretend}\necho chose {name}; exit 1\n'
+        (tmp_path / name).write_text(script)
+        (tmp_path / name).chmod(0o755)
+    for name in ("run", "requirements.lock", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path)
+    environment = {"PATH": f"{tmp_path}:/usr/bin:/bin"}
+    assert subprocess.run([tmp_path / "run", "true"], env=environment, stdout=-1).stdout == b"chose python3.13\n"

@@ -5,8 +5,6 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hstobit.study.scenarios import expand_grid
-from hstobit.study.simulate import simulate
 from scipy.special import log_ndtr
 
 from hstobit.censoring.bounds import censor
@@ -15,10 +13,12 @@ from hstobit.samplers.chain import Chain, new_generator, sample
 from hstobit.samplers.horseshoe import to_squared_cauchy
 from hstobit.samplers.model import Posterior, lay_out
 from hstobit.samplers.row_terms import row_terms, sum_row_terms
+from hstobit.study.data.replicate import make_replicate
+from hstobit.study.spec.scenarios import expand_grid
 
 
 def posterior_of(power=0.99, **grid):
-    data = simulate(0, expand_grid(grid, "grid", 10**9)[0], 0)
+    data = make_replicate(0, expand_grid(grid, "grid", 10**9)[0], 0)
     return Posterior(data.X, data.bounds, power=power)
 
 
@@ -76,12 +76,12 @@ def test_a_small_power_does_not_run_away_in_warm_up():
     """At this power the tilted surrogate is improper for many of these data sets."""
     scenario = expand_grid({"n": 200, "p": 100, "s": 10, "noise": "t3"}, "grid", 10**9)[0]
     for replicate in range(20):
-        data = simulate(0, scenario, replicate)
+        data = make_replicate(0, scenario, replicate)
         assert sample(new_generator(0), Posterior(data.X, data.bounds, power=0.25), 500, 20).sigma.max() < 20
 
 
 def test_sigma_falls_to_a_thousandth_of_where_it_starts():
-    data = simulate(0, expand_grid({"n": 3000, "p": 20, "s": 3, "noise_scale": 0.001}, "grid", 10**9)[0], 0)
+    data = make_replicate(0, expand_grid({"n": 3000, "p": 20, "s": 3, "noise_scale": 0.001}, "grid", 10**9)[0], 0)
     draws = sample(new_generator(0), Posterior(data.X, data.bounds, sigma2_prior=(1, 1e-6)), 500, 200)
     assert draws.sigma.mean() == pytest.approx(0.001, rel=0.06)
 

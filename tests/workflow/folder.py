@@ -1,5 +1,6 @@
 """A study folder in which tests run the real workflow."""
 
+import re
 import subprocess
 import sys
 
@@ -14,7 +15,7 @@ import os, pathlib, time
 def fit(X, bounds, rng, fail_below=0.0):
     with open("calls", "a") as calls:
         calls.write("x")
-    while pathlib.Path("hold").exists() and os.path.getsize("calls") > 4:
+    while pathlib.Path("hold").exists() and os.path.getsize("calls") > 3:
         time.sleep(0.05)
     if rng.random() < fail_below:
         raise RuntimeError("unlucky <b>")
@@ -37,10 +38,10 @@ class Folder:
     def command(self, *arguments):
         return [sys.executable, "-m", "snakemake", *arguments, "--configfile", "mine.yaml"]
 
-    def run(self, *arguments, status=0):
+    def run(self, *arguments, status=0, cwd=None):
         done = subprocess.run(
             self.command(*arguments),
-            cwd=self.path,
+            cwd=cwd or self.path,
             text=True,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -57,6 +58,10 @@ class Folder:
 
     def calls(self):
         return (self.path / "calls").stat().st_size if (self.path / "calls").exists() else 0
+
+
+def rules_run(output):
+    return set(re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):", output, re.M))
 
 
 def own_study(**options):

@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.workflow.folder import Folder
+from tests.conftest import ROOT
+from tests.study.test_report import compiled
+from tests.workflow.folder import Folder, rules_run
 
 pytestmark = pytest.mark.xdist_group("end_to_end")
 SHORT = {"n_warmup": 60, "n_draws": 60}
@@ -24,27 +26,36 @@ def study(tmp_path_factory):
     pd.DataFrame({"y": y, "a": X[:, 0], "b": X[:, 1]}).to_csv(
         folder.path / "own.csv", sep=";", decimal=",", index=False
     )
+    shutil.copytree(ROOT / "results" / "tables", folder.path / "results" / "tables")  # as a fresh clone has them
     with socket.socket() as deaf:  # bound but not listening, so the download is refused
         deaf.bind(("127.0.0.1", 0))
         folder.configure(
             {
                 "replicates": 4,
-                "run": ["table1", "mine", "file", "trim32", "timing", "chains"],
+                "run": ["table1", "mine", "file", "trim32", "timing", "chains", "outliers"],
+                "metrics": {"max_error": {"function": "examples/follow_up.py:max_error", "better": "lower"}},
                 "methods": {
                     "horseshoe": SHORT,
                     "gibbs": SHORT,
-                    "scad": {"model": "scad"},
-                    "oracle": {"model": "oracle"},
+                    "ridge": {"model": "sklearn.linear_model:Ridge", "vary": {"alpha": [1, 1000]}},
                     "own": {"model": "own.py:fit", "label": "α <b> a_b% $x", "fail_below": "4e-1"},
                 },
                 "studies": {
                     "table1": {"grid": {"s": 10, "rho": 0}},
                     "mine": {
                         "grid": {"n": 60, "p": 6, "s": 2, "censored_fraction": [0.2, 0.6]},
-                        "methods": ["horseshoe", "scad", "oracle", "own"],
+                        "methods": ["horseshoe", "lasso", "oracle", "own"],
                         "plot_x": "censored_fraction",
                     },
                     "file": {"data": {"path": "own.csv", "response": "y"}, "methods": ["scad"]},
+                    "outliers": {
+                        "generator": "examples/follow_up.py:generate",
+                        "grid": {"n": 40, "p": 6, "outliers": 0.1},
+                        "methods": ["ridge"],
+                        "metrics": ["max_error", "bias[x0]"],
+                        "plot_x": "alpha",
+                        "replicates": {"metric": "max_error", "relative_mcse": 0.001, "least": 5, "most": 9},
+                    },
                     "trim32": {"data": {"url": f"http://127.0.0.1:{deaf.getsockname()[1]}/trim32.rda"}},
                     "timing": {"grid": [{"n": [30, 60], "p": 5, "s": 2}], "methods": ["lasso"], "replicates": 2},
                     "chains": {"grid": {"n": 40, "p": 20}, "methods": ["gibbs"]},
@@ -57,21 +68,25 @@ def study(tmp_path_factory):
 
 def test_outputs(study):
     fits, table = study.table(), study.table("results/tables/table1.csv")
-    assert len(fits) == 8 + 32 + 4 and not fits.duplicated(["scenario", "method", "replicate"]).any()
+    assert len(fits) == 8 + 32 + 4 + 18 and not fits.duplicated(["scenario", "method", "replicate"]).any()
     assert list(table)[:12] == "n p s rho noise method metric mean sd mcse replicates failed".split()  # noqa: SIM905
     mean = fits.query("n == 80 and method == 'lasso'")["l2_beta"].mean()
     assert table.query("method == 'lasso' and metric == 'l2_beta'")["mean"].item() == pytest.approx(mean)
     assert f"| Lasso | {10 * mean:.3f} (" in (study.path / "results/tables/table1.md").read_text(encoding="utf-8")
-    assert (study.table("results/tables/replication.csv")["verdict"] != "not run").sum() == 8
+    assert (study.table("results/tables/replication.partial.csv")["verdict"] != "not run").sum() == 8
+    assert (study.table("results/tables/replication.csv")["verdict"] != "not run").all()
+    assert study.output.index("holds the outputs of another config") < study.output.index("Job stats")
+    assert fits.query("outliers == 0.1").groupby("alpha")["max_error"].count().to_dict() == {1: 9, 1000: 9}
     assert study.table("results/splits.csv")["l2_y_test"].max() < 0.5
-    for name in ("timing", "trace", "acf", "mine", "mine.paired", "file", "replication"):
+    for name in ("timing", "trace", "acf", "mine", "mine.paired", "file", "outliers", "replication.partial"):
         assert (study.path / f"results/figures/{name}.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_last_lines_tell_of_failures_and_missing_data(study):
     failed = (study.table()["status"] != "ok").sum()
-    last = "\n".join(study.output.splitlines()[-10:])
+    last = "\n".join(study.output.splitlines()[-14:])
     assert 0 < failed < 8 and f"own: {failed} of 8 fits FAILED" in last
+    assert "the cap of 9 replicates stopped 1 of 1" in study.output
     assert "Table 6 (trim32) was not regenerated" in last and "resources/trim32.rda" in last
     assert study.table("results/tables/mine.csv").query("metric == 'l2_y'")["failed"].sum() == failed
 
@@ -81,16 +96,15 @@ def test_the_page_is_self_contained(study):
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"#][^"]*)"', page)} == {"data:"}
     assert "unlucky &lt;b&gt;" in page and "<b>" not in page
     assert "trim32 is not in this report" in page and "numba" in page and "Poorly mixed chains" in page
+    order = ["Findings", "is clearly best", "Aims", "Data", "Five coefficients", "Estimands", "Methods", "Measures"]
+    places = [page.index(f">{text}<" if text.istitle() else text) for text in order] + [page.index("<img")]
+    assert places == sorted(places) and "stopped by the cap" in page and "‖β̂ − β₀‖²/p" in page
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles(study, tmp_path):
-    tables = "".join(path.read_text(encoding="utf-8") for path in (study.path / "results/tables").glob("*.tex"))
-    (tmp_path / "a.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{tables}\end{{document}}", "utf-8")
-    done = subprocess.run(
-        ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a"], cwd=tmp_path, capture_output=True
-    )
-    assert done.returncode == 0 and tables.count("tabular") == 8, done.stdout[-2000:]
+def test_latex_compiles_and_fits(study, tmp_path):
+    names = ["design", *(f"tables/{name}" for name in ("table1", "mine", "file", "timing", "outliers"))]
+    text = "".join((study.path / f"results/{name}.tex").read_text(encoding="utf-8") for name in names)
+    assert compiled(text, tmp_path) == []
 
 
 def test_replay(study):
@@ -105,11 +119,7 @@ def test_replay(study):
 
 
 def test_a_second_run_only_retries_the_download(study):
-    assert set(re.findall(r"^local(?:rule|checkpoint) (\w+):", study.run("--cores", "2"), re.M)) <= {
-        "download",
-        "review",
-        "all",
-    }
+    assert {"download"} <= rules_run(study.run("--cores", "2")) <= {"download", "review", "all"}
 
 
 def test_lint_and_snakemakes_own_report(study):

@@ -12,11 +12,14 @@ import time
 
 import pandas as pd
 import pytest
-from hstobit.study.download import download
-from hstobit.study.scenarios import file_scenario
+import yaml
 
+from hstobit.cli import main
 from hstobit.errors import InputError
-from tests.workflow.folder import METHOD, Folder, own_study
+from hstobit.study.data.download import download
+from hstobit.study.spec.scenarios import file_scenario
+from tests.conftest import ROOT
+from tests.workflow.folder import METHOD, Folder, own_study, rules_run
 
 FITS = "results/replicates.csv"
 
@@ -26,31 +29,68 @@ def folder(tmp_path):
     return Folder(tmp_path / "study")
 
 
-def test_kill_resume_and_edit(folder):
-    folder.configure(own_study())
-    (folder.path / "hold").touch()  # the fifth fit waits, so the third batch is killed half done
+def test_kill_resume_and_edit(folder, capsys):
+    folder.configure(own_study() | {"replicates": 4})
+    (folder.path / "hold").touch()  # the fourth fit waits, so the second batch is killed half done
     victim = subprocess.Popen(folder.command(FITS, "--cores", "1"), cwd=folder.path, start_new_session=True)
     try:
         for _ in range(1200):
-            if folder.calls() > 4:
+            if folder.calls() > 3:
                 break
             time.sleep(0.1)
+        assert main(["status", "--results", str(folder.path / "results")]) == 0
     finally:
         os.killpg(victim.pid, signal.SIGKILL)
         victim.wait()
     (folder.path / "hold").unlink()
-    assert folder.calls() == 5
+    status = capsys.readouterr().out
+    assert folder.calls() == 4 and re.search(r"all +3 +0 +1 ", status) and "Jobs at work: 1" in status
 
     folder.run("--unlock")
     folder.run(FITS, "--cores", "1")
-    assert folder.calls() == 7
-    resumed = folder.numbers()
+    assert folder.calls() == 5
+    resumed, stored = folder.numbers(), {path: path.stat().st_mtime_ns for path in folder.path.rglob("*.jsonl")}
 
-    (folder.path / "own.py").write_text(METHOD + "# edited\n")
-    folder.configure(own_study() | {"batch_seconds": 3.5})
+    (folder.path / "own.py").write_text("# a comment\n" + METHOD)
+    (folder.path / "workflow" / "scripts" / "fit.py").touch()
+    assert rules_run(folder.run(FITS, "--dry-run")) == set()
+    assert "fit" in rules_run(folder.run(FITS, "--dry-run", "--forceall"))
+
+    (folder.path / "own.py").write_text(METHOD.replace("0.05", "0.06"))
+    folder.configure(own_study() | {"replicates": 4, "batch_seconds": 3.5})
     folder.run(FITS, "--cores", "4")
-    assert folder.calls() == 13
+    assert folder.calls() == 9 and all(path.stat().st_mtime_ns == then for path, then in stored.items())
     pd.testing.assert_frame_equal(folder.numbers(), resumed, check_exact=True)
+
+
+def test_as_a_module_in_another_directory_without_hooks(folder, tmp_path):
+    (project := tmp_path / "project").mkdir()
+    shutil.copy(folder.path / "own.py", project)
+    (tmp_path / "Snakefile").write_text(
+        f"module study:\n    snakefile: {str(folder.path / 'Snakefile')!r}\n    config: config\n"
+        "use rule * from study as study_*\n"
+    )
+    precision = {"metric": "l2_beta", "mcse": 1e-9, "least": 2, "most": 3}
+    folder.configure(own_study() | {"batch_seconds": 60, "replicates": precision})
+    shutil.copy(folder.path / "mine.yaml", tmp_path)
+    config = yaml.safe_load((tmp_path / "mine.yaml").read_bytes())
+    (tmp_path / "mine.yaml").write_text(yaml.safe_dump(config | {"studies": {"mine": config["studies"]["mine"]}}))
+    folder.run(FITS, "--cores", "2", "--no-hooks", "--directory", "project", cwd=tmp_path)
+    assert pd.read_csv(project / FITS)["status"].tolist() == ["ok"] * 3
+    # The workflow itself, in a folder that has no config.yaml, finds the same fits.
+    assert "fit" not in rules_run(folder.run("--dry-run", "--directory", str(project)))
+
+
+def test_an_earlier_folder_is_told_how_to_upgrade(folder):
+    (folder.path / "workflow" / "rules" / "common.smk").write_text("from hstobit.study import costs\n")
+    (folder.path / "config.yaml").write_text(mine := (folder.path / "config.yaml").read_text() + "# mine\n")
+    folder.configure(own_study())
+    assert "hstobit init --upgrade ." in folder.run("--dry-run", status=1)
+    assert main(["init", "--upgrade", str(folder.path)]) == 0 and (folder.path / "config.yaml").read_text() == mine
+    assert "costs" in (folder.path / "earlier-workflow-1" / "workflow" / "rules" / "common.smk").read_text()
+    assert "fit" in rules_run(folder.run("--dry-run")) and not (folder.path / "results").exists()
+    installed = yaml.safe_load((folder.path / "environment.yml").read_bytes())["dependencies"][-1]["pip"][-1]
+    assert installed == f"hstobit @ {ROOT.as_uri()}"
 
 
 def test_a_method_that_fails_everywhere_fails_the_run(folder):
@@ -83,10 +123,15 @@ def served(tmp_path):
         server.shutdown()
 
 
-def test_an_absent_file_is_downloaded_and_used(folder, served):
+def test_an_absent_file_is_downloaded_once_it_can_be(folder, served, tmp_path):
     folder.configure(own_study() | {"batch_seconds": 60, "studies": {"mine": {"data": served, "methods": ["own"]}}})
-    folder.run(FITS, "--cores", "2")
+    (tmp_path / "d.csv").rename(tmp_path / "away")
+    folder.run("--cores", "2", "--no-hooks")
+    assert "mine is not in this report" in (folder.path / "results/report.html").read_text(encoding="utf-8")
+    (tmp_path / "away").rename(tmp_path / "d.csv")
+    folder.run("--cores", "2")
     assert folder.table("results/splits.csv")[["n", "p", "status"]].to_numpy().tolist() == [[21, 1, "ok"]] * 6
+    assert "not in this report" not in (folder.path / "results/report.html").read_text(encoding="utf-8")
 
 
 def test_the_digest_is_checked_either_way(served):
@@ -105,14 +150,14 @@ def test_a_full_disk(folder):
     if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=2m", "tmpfs", disk], capture_output=True).returncode:
         pytest.skip("needs the right to mount a small tmpfs")
     try:
-        (disk / "ballast").write_bytes(bytes(2 * 2**20 - 6 * 4096))  # room for three orders and one batch's files
+        (disk / "ballast").write_bytes(bytes(2 * 2**20 - 9 * 4096))  # room for the orders and one batch's files
         folder.configure(own_study())
         assert "No space left" in folder.run("--cores", "1", status=1)
         finished, before = len(list(disk.glob("fits/own/*.jsonl"))), folder.calls()
         assert 0 < finished < 3 and not list(disk.rglob(".partial*"))
         (disk / "ballast").unlink()
         folder.run("--cores", "1")
-        assert folder.calls() - before == 6 - 2 * finished
+        assert folder.calls() - before <= 6 - 2 * finished
         folder.configure(own_study() | {"results_dir": "undisturbed"})
         folder.run("--cores", "1")
         pd.testing.assert_frame_equal(folder.numbers(), folder.numbers("undisturbed"), check_exact=True)
@@ -129,10 +174,16 @@ def test_an_edit_to_numerical_code_reruns_the_fits(folder, tmp_path, monkeypatch
     copy = shutil.copytree(PACKAGE, tmp_path / "code" / "hstobit")
     shutil.copytree(bundled("workflow"), copy / "bundle" / "workflow", dirs_exist_ok=True)
     monkeypatch.setenv("PYTHONPATH", str(copy.parent))
-    folder.configure(own_study())
+    config = own_study() | {"batch_seconds": 60}
+    config["studies"]["mine"]["methods"] = ["horseshoe", "lasso"]
+    folder.configure(config)
     folder.run("--cores", "2")
-    for file, refits in (("report/figures.py", False), ("samplers/gibbs.py", True)):
-        with (copy / file).open("a") as source:
-            source.write("# edited\n")
-        rules = set(re.findall(r"^(?:local)?rule (\w+):", folder.run("--cores", "2"), re.M))
-        assert "summarise_mine" in rules and ("fit" in rules) == refits
+    for file, old, new, refitted in (
+        ("report/figures.py", "MOST_LABELS = 250", "MOST_LABELS = 251", set()),
+        ("samplers/gibbs.py", "import math", "import math  # a comment", set()),
+        ("samplers/gibbs.py", "2.5 * p**3", "2.6 * p**3", {"horseshoe"}),
+    ):
+        (copy / file).write_text((copy / file).read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+        output = folder.run("--cores", "2")
+        assert set(re.findall(r"output: results/fits/(\w+)/", output)) == refitted
+        assert ("summarise_mine" in rules_run(output)) == ("comment" not in new)

@@ -2,15 +2,19 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import socket
 import subprocess
 import tempfile
+import threading
 import time
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
 from tests.workflow.folder import Folder
@@ -33,8 +37,11 @@ JobCompType=jobcomp/filetxt
 JobCompLoc={d}/jobs.log
 ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
-SelectTypeParameters=CR_Core
-NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
+SelectTypeParameters=CR_Core_Memory
+JobAcctGatherType=jobacct_gather/linux
+JobAcctGatherParams=OverMemoryKill
+JobAcctGatherFrequency=task=1
+NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=6000
 PartitionName=main Nodes=ALL Default=YES State=UP
 """
 
@@ -78,20 +85,43 @@ def job_log():
         yield d / "jobs.log"
 
 
-CRASH_ONCE = """
-import os, pathlib
+GREEDY = """
+import os, time
 
 def fit(X, bounds, rng):
-    if "SLURM_JOB_ID" in os.environ and not pathlib.Path("crashed").exists():
-        pathlib.Path("crashed").touch()
-        os._exit(1)
+    if "SLURM_JOB_ID" in os.environ and not os.path.exists("fed"):
+        meal = b"x" * 1_300_000_000  # more than a first attempt is given, and less than a second
+        time.sleep(10)
+        open("fed", "w").close()
     return rng.standard_normal(X.shape[1])
 """
 
 
-def test_slurm_gives_the_local_numbers_and_retries_with_more(job_log, tmp_path):
+@contextlib.contextmanager
+def watching_memory():
+    """Each job's largest share of its request, summed over its processes."""
+    shares, done = {}, threading.Event()
+
+    def watch():
+        while not done.wait(0.2):
+            now = Counter()
+            for process in psutil.process_iter():
+                with contextlib.suppress(psutil.Error, KeyError):
+                    job, megabytes = (process.environ()[f"SLURM_{key}"] for key in ("JOB_ID", "MEM_PER_NODE"))
+                    now[job] += process.memory_info().rss / 2**20 / int(megabytes)
+            shares.update({job: max(share, shares.get(job, 0)) for job, share in now.items()})
+
+    (thread := threading.Thread(target=watch)).start()
+    try:
+        yield shares
+    finally:
+        done.set()
+        thread.join()
+
+
+def test_slurm_gives_the_local_numbers_and_retries_with_more(job_log, tmp_path, monkeypatch):
     folder = Folder(tmp_path / "study")
-    (folder.path / "own.py").write_text(CRASH_ONCE)
+    (folder.path / "own.py").write_text(GREEDY)
     config = {
         "run": ["mine", "chains"],
         "replicates": 5,
@@ -105,10 +135,15 @@ def test_slurm_gives_the_local_numbers_and_retries_with_more(job_log, tmp_path):
     folder.run("--cores", "2")
     folder.configure(config)
     polling = ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "3"]
-    output = folder.run("--profile", "profiles/slurm", "--latency-wait", "5", *polling)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))  # a first job compiles, which takes most memory
+    with watching_memory() as shares:
+        output = folder.run("--profile", "profiles/slurm", "--latency-wait", "5", *polling)
 
     pd.testing.assert_frame_equal(folder.numbers(), folder.numbers("local"), check_exact=True)
     jobs = job_log.read_text()
-    assert (jobs.count("JobState=COMPLETED"), jobs.count("JobState=FAILED")) == (4, 1)
+    assert (jobs.count("JobState=COMPLETED"), jobs.count("JobState=")) == (4, 5)
     assert "TimeLimit=6" in jobs and "TimeLimit=12" in jobs
-    assert "mem_mb=501" in output and "mem_mb=1002" in output
+    assert "mem_mb=1126" in output and "mem_mb=2252" in output
+    ours = re.findall(r"JobId=(\d+) .*JobState=COMPLETED .*TimeLimit=6 ", jobs)
+    print(shares)
+    assert len(ours) == 3 and 0.2 < max(shares[job] for job in ours) < 2 / 3

@@ -96,6 +96,10 @@ def sized(study):
     return study, [plan().sizes(study, steps - 1)] if steps else []
 
 
+def before_step(wildcards):
+    return plan().topped_up(STUDIES[wildcards.study], int(wildcards.step.rpartition("-")[2]))[0]
+
+
 def inputs_of(studies):
     final = [sized(study) for study in studies if available(study)]
     scores = plan().scores_of(study for study, _ in final)

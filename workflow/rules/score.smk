@@ -22,10 +22,6 @@ rule score:
         "../scripts/score.py"
 
 
-def before_step(wildcards):
-    return plan().topped_up(STUDIES[wildcards.study], int(wildcards.step.rpartition("-")[2]))[0]
-
-
 # Raise each scenario's replicates towards its study's precision. It is repeated until none rises.
 checkpoint top_up:
     input:

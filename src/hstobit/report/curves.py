@@ -70,6 +70,8 @@ def _against_option(axes: Axes, table: pd.DataFrame, methods: Sequence[Method], 
     elif min(values) > 0 and max(values) > 30 * min(values):
         axes.set_xscale("log")
         tidy_log_axis(axes.xaxis)
+    elif len(ticks) <= 4:
+        axes.set_xticks(list(dict.fromkeys(values)), ticks)
 
 
 def curves_figure(summary: pd.DataFrame, study: Study, styles: Styles, metrics: list[str], x: str) -> Figure:

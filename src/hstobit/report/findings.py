@@ -65,10 +65,11 @@ def _sentence(measure: str, leading: list[list[str]]) -> str:
     wins, total = Counter(best[0] for best in leading if len(best) == 1).most_common(), len(leading)
     scenarios = f"{total} scenarios" if total > 1 else "the one scenario"
     if not wins:
-        return f"On {measure}, no method is clearly best in {'any of the ' * (total > 1)}{scenarios}."
+        return f"On {measure}, no method is clearly best in {'any of ' * (total > 1)}{scenarios}."
     (leader, count), ties = wins[0], total - sum(count for _, count in wins)
     share = f"{count} of " if count < total else "all " if total > 1 else ""
     others = "".join(f"; {method} in {count}" for method, count in wins[1:])
-    return f"On {measure}, {leader} is clearly best in {share}{scenarios}{others}." + f" None is in {ties}." * (
-        ties > 0
+    return (
+        f"On {measure}, {leader} is clearly best in {share}{scenarios}{others}."
+        + f" In {ties} there is no clear winner." * (ties > 0)
     )

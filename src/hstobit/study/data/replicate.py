@@ -50,7 +50,7 @@ def make_replicate(seed: int, scenario: Scenario, replicate: int) -> Replicate:
 
 def as_replicate(result: Any, n: int, n_test: int) -> Replicate:
     """Check what a generator returned, and set its last rows aside."""
-    if not isinstance(result, Mapping) or not {"X", "lower", "upper"} <= result.keys():
+    if not isinstance(result, Mapping) or any(result.get(key) is None for key in KEYS[:3]):
         raise ValueError("The generator must return a dict with the keys 'X', 'lower' and 'upper'.")
     if unknown := [key for key in result if key not in KEYS]:
         raise ValueError(f"The generator returned the key {unknown[0]!r}. {suggestion(unknown[0], KEYS)}")

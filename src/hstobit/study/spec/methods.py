@@ -35,7 +35,7 @@ def expand_method(name: str, entry: Any) -> list[Method]:
             if own in methods and methods[own].options != options:
                 own += f"_{digest(varied)[:6]}"
             detail = ", ".join(f"{key} = {shown(value)}" for key, value in varied.items())
-            method = method._replace(name=own, label=f"{label}, {detail}", parent=(name, label), varied=varied)
+            method = method._replace(name=own, label=f"{label} ({detail})", parent=(name, label), varied=varied)
         methods[method.name] = method
     return list(methods.values())
 
