@@ -7,7 +7,7 @@ import yaml
 from hstobit.errors import InputError
 from hstobit.study.spec.config import parse_config
 from hstobit.study.spec.reading import check_command_line, read_file, read_files, typed
-from hstobit.study.spec.schema import reference_page
+from hstobit.study.spec.reference import reference_page
 from hstobit.study.start import checked_config
 from tests.conftest import ROOT
 

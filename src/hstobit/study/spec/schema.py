@@ -110,27 +110,3 @@ def allowed_values(rule: dict[str, Any]) -> str:
     signs = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
     limits = " and ".join(f"{sign} {rule[key]}" for key, sign in signs.items() if key in rule)
     return " or ".join(nouns[kind] for kind in kinds) + (f" {limits}" if limits else "")
-
-
-def reference_page() -> str:
-    """The text of docs/config.md."""
-    lines = [
-        "# Config reference",
-        "",
-        "Generated from the schema and `models.py` by `python -m hstobit.study.spec.schema > docs/config.md`.",
-        "A `--configfile` is merged over `config.yaml`: maps merge, lists replace, and `null` removes a key.",
-    ]
-    for section in [definition(), *definition()["$defs"].values()]:
-        lines += ["", f"## {section['title']}", ""]
-        lines += [section["description"], ""] if "description" in section else []
-        lines += ["| Key | Takes | Default | Meaning |", "|---|---|---|---|"] if section["properties"] else []
-        lines += [", ".join(f"`{key}`" for key in section["shared"])] if "shared" in section else []
-        for key, rule in section["properties"].items():
-            default = f"`{str(rule['default']).lower()}`" if "default" in rule else ""
-            default = "required" if key in section.get("required", ()) else default
-            lines.append(f"| `{key}` | {allowed_values(rule)} | {default} | {rule['description']} |")
-    return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip()
-
-
-if __name__ == "__main__":
-    print(reference_page())
