@@ -99,21 +99,20 @@ def fit(X, bounds, rng):
 
 @contextlib.contextmanager
 def watching_memory():
-    """Each job's largest share of its request, summed over its processes."""
-    shares, done = {}, threading.Event()
+    """Each job's most megabytes, summed over its processes."""
+    peaks, done = {}, threading.Event()
 
     def watch():
         while not done.wait(0.2):
             now = Counter()
             for process in psutil.process_iter():
                 with contextlib.suppress(psutil.Error, KeyError):
-                    job, megabytes = (process.environ()[f"SLURM_{key}"] for key in ("JOB_ID", "MEM_PER_NODE"))
-                    now[job] += process.memory_info().rss / 2**20 / int(megabytes)
-            shares.update({job: max(share, shares.get(job, 0)) for job, share in now.items()})
+                    now[process.environ()["SLURM_JOB_ID"]] += process.memory_info().rss / 2**20
+            peaks.update({job: max(size, peaks.get(job, 0)) for job, size in now.items()})
 
     (thread := threading.Thread(target=watch)).start()
     try:
-        yield shares
+        yield peaks
     finally:
         done.set()
         thread.join()
@@ -136,7 +135,7 @@ def test_slurm_gives_the_local_numbers_and_retries_with_more(job_log, tmp_path, 
     folder.configure(config)
     polling = ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "3"]
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))  # a first job compiles, which takes most memory
-    with watching_memory() as shares:
+    with watching_memory() as peaks:
         output = folder.run("--profile", "profiles/slurm", "--latency-wait", "5", *polling)
 
     pd.testing.assert_frame_equal(folder.numbers(), folder.numbers("local"), check_exact=True)
@@ -145,5 +144,5 @@ def test_slurm_gives_the_local_numbers_and_retries_with_more(job_log, tmp_path, 
     assert "TimeLimit=6" in jobs and "TimeLimit=12" in jobs
     assert "mem_mb=1126" in output and "mem_mb=2252" in output
     ours = re.findall(r"JobId=(\d+) .*JobState=COMPLETED .*TimeLimit=6 ", jobs)
-    print(shares)
-    assert len(ours) == 3 and 0.2 < max(shares[job] for job in ours) < 2 / 3
+    print(peaks)
+    assert len(ours) == 3 and 0.2 < max(peaks[job] for job in ours) / 1126 < 2 / 3
