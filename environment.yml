@@ -7,7 +7,6 @@ dependencies:
   - python>=3.11,<3.14
   - pip
   - pip:
-      - arviz-stats>=0.8
       - jinja2>=3.1
       - joblib>=1.3
       - matplotlib>=3.9

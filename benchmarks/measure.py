@@ -14,7 +14,7 @@ from benchmarks import peers, r_peers
 from benchmarks.cells import GRIDS, TARGET_CELLS, data_sets
 from hstobit.arrays import Floats
 from hstobit.censoring.bounds import censor
-from hstobit.diagnostics import bulk_ess, tail_ess
+from hstobit.diagnostics import bulk_ess, summarise
 from hstobit.samplers.chain import Chain, new_generator, sample
 from hstobit.samplers.model import Posterior
 from hstobit.solvers.cross_validation import cross_validate, stratified_folds
@@ -51,7 +51,7 @@ def samplers(cells: Sequence[str], count: int, slow_count: int) -> Iterator[Row]
                 ess = {
                     "median": np.median(bulk_ess(beta)),
                     "worst": bulk_ess(beta).min(),
-                    "tail": np.median(tail_ess(beta)),
+                    "tail": np.median(summarise(beta)["ess_tail"]),
                 }
                 ess |= {
                     key: float(bulk_ess(d[None]))

@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from hstobit.censoring import predictive
-from hstobit.censoring.bounds import as_bounds, censor
+from hstobit import Tobit
+from hstobit.censoring.bounds import Bounds, censor
+from hstobit.censoring.predictive import Normal
 from hstobit.censoring.likelihood import derivatives, log_cdf, log_probability
 from hstobit.censoring.truncated import draw_truncated_normal
 
@@ -71,15 +72,6 @@ def test_limits_become_bounds():
     assert upper.tolist() == [0, 1, INF]
 
 
-def test_a_ceiling_rounded_to_15_digits_is_still_the_ceiling():
-    assert censor([2.30102999566398, 2.3], right=math.log10(200)).right_censored.tolist() == [True, False]
-
-
-def test_values_beyond_a_limit_are_counted():
-    with pytest.warns(UserWarning, match="2 values of y lie below left=0"):
-        assert as_bounds([-1, -2, 0, 1], left=0).upper.tolist() == [0, 0, 0, 1]
-
-
 @pytest.mark.parametrize(
     ("y", "limits", "message"),
     [
@@ -92,7 +84,7 @@ def test_values_beyond_a_limit_are_counted():
 )
 def test_bad_responses(y, limits, message):
     with pytest.raises(ValueError, match=message):
-        as_bounds(y, *limits)
+        Tobit(*limits).fit(None, y)
 
 
 @pytest.mark.parametrize("limits", [(0, INF), (-INF, 1), (-0.5, 2), (-INF, INF)])
@@ -100,4 +92,12 @@ def test_expected_response_matches_quadrature(limits):
     area, _ = integrate.quad(
         lambda y: np.clip(y, *limits) * stats.norm.pdf(y, 0.3, 1.7), -20, 20, points=[-0.5, 0, 1, 2]
     )
-    assert predictive.expected_response(np.array([[0.3]]), np.array([1.7]), *limits)[0, 0] == pytest.approx(area)
+    assert Normal(np.array([[0.3]]), np.array([1.7])).expected(*limits)[0, 0] == pytest.approx(area)
+    area, _ = integrate.quad(lambda y: np.exp(np.clip(y, *limits)) * stats.norm.pdf(y, 0.3, 1.7), -20, 20, points=[-0.5, 0, 1, 2])
+    assert Normal(np.array([[0.3]]), np.array([1.7])).expected_exponential(*limits)[0, 0] == pytest.approx(area)
+
+
+@pytest.mark.parametrize("row", [(0.7, 0.7), (-INF, 0.3), (50.0, INF), (-0.5, 1.5), (19.0, 19.5)])
+def test_the_two_likelihoods_agree(row):
+    own = Normal(np.array([[0.3]]), np.array([2.0])).log_likelihood(Bounds(*np.array(row)[:, None]))
+    assert own[0, 0] == pytest.approx(log_probability(*row, 0.15, 0.5))

@@ -108,7 +108,7 @@ def test_marks(read, mark):
 def test_where_rows_carry_marks_only_the_marks_decide(read):
     data = read(table("<0.006", "0.006", "0.002"), left=0.006)
     assert data.bounds.observed.tolist() == [False, True, True]
-    assert any("--left 0.006 censors no row" in line for line in data.report)
+    assert "--left 0.006 censors no row" in data.warnings[0]
 
 
 @pytest.mark.parametrize("word", ["ND", "BDL", "<LOD", "<LOQ", "n.d."])
@@ -180,6 +180,12 @@ ROWS = "".join(f"{k % 3},{{0}}{k + 1}{{1}}\n" for k in range(8))
         (CLEAN.replace("-3", "inf"), {}, "Row 4, column 'dose' holds 'inf'"),
         (CLEAN.replace("-3", "1_0"), {}, "Row 4, column 'dose' holds '1_0'"),
         (CLEAN.replace("2.25", "2.25 mg"), {}, "Row 3, column 'y'"),
+        ("y,day\n" + ROWS.format("3/", "/2021"), {}, "Row 2.*which is the day"),
+        ("y,day\n" + ROWS.format("2021-02-3", ""), {}, "Row 2.*out of range"),
+        (CLEAN, {"where": {"région": "east"}}, "no row has 'east'.*'north'"),
+        (CLEAN, {"reference": {"région": "east"}}, "'east' is not a level"),
+        (table("ND", "2", "3"), {"limits": {"XYZ": 1}}, "no word for a limit"),
+        (table(">LOD", "2", "3"), {}, "Row 2.*not a number or a mark"),
         (CLEAN.replace("2.25", "2,25"), {}, "Row 3 has 4 field"),
         (CLEAN + "Source: a survey\n", {}, "Row 6 has 1 field"),
         (CLEAN.replace("1.5,north", '1.5,"north'), {}, "Row 2 cannot be read"),
@@ -191,7 +197,7 @@ ROWS = "".join(f"{k % 3},{{0}}{k + 1}{{1}}\n" for k in range(8))
         ("y,name\n" + ROWS.format("rat", ""), {}, "identifier.*--exclude 'name'"),
         ("y,Sample ID\n" + ROWS.format("", ""), {}, "identifier.*--exclude 'Sample ID'"),
         ("y,share\n" + ROWS.format("", "%"), {}, "numbers with a unit"),
-        ("y,day\n" + ROWS.format("2020-01-0", ""), {}, "holds dates"),
+        ("y,day\n" + ROWS.format("1/2/0", ""), {}, "Row 2.*four digits"),
         (CLEAN, {"log": True}, "Row 2.*no logarithm"),
         (CLEAN, {"left": 9}, "Every row is censored"),
         (CLEAN, {"predictors": ["dose"], "exclude": ["région"]}, "not both"),
@@ -223,7 +229,7 @@ def test_new_data_are_matched_by_name(read, tmp_path):
         path.write_text(text, encoding="utf-8")
         return read_new_data(path, predictors, ReadOptions())
 
-    X, rows, _ = new("RÉGION,other,dose\nSüd,a,2\nnorth,b,\nnorth,c,7\n")
+    X, rows, *_ = new("RÉGION,other,dose\nSüd,a,2\nnorth,b,\nnorth,c,7\n")
     assert (X.tolist(), rows.tolist()) == ([[2, 1], [7, 0]], [True, False, True])
     with pytest.raises(InputError, match="'dose' is not a column"):
         new("région,other\nsüd,1\n")

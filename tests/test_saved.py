@@ -1,3 +1,4 @@
+import io
 import json
 
 import numpy as np
@@ -26,16 +27,28 @@ def test_round_trip(model, regression, tmp_path):
         save_fit(fit, tmp_path / "fit")
 
 
-@pytest.mark.parametrize("model", ["horseshoe", "spike-slab", "lasso", "scad", "mle"])
+@pytest.mark.parametrize("model", ["horseshoe", "spike-slab", "lasso", "scad", "mle", "times"])
 def test_format_1_still_opens(model, capsys):
     from hstobit.cli import main
 
     folder = STORED / "fit-1" / model
     stored = pd.read_csv(folder / "coefficients.csv")
     np.testing.assert_allclose(load_fit(folder).summary()["estimate"], stored["estimate"])
-    assert main(["predict", str(folder), str(STORED / "fit-1" / "data.csv")]) == 0
-    predicted = np.loadtxt(capsys.readouterr().out.splitlines(), delimiter=",", skiprows=1)
-    np.testing.assert_allclose(predicted, pd.read_csv(folder / "predictions.csv"), atol=1e-7)
+    data = folder / "data.rds" if model == "times" else STORED / "fit-1" / "data.csv"
+    assert main(["predict", str(folder), str(data)]) == 0
+    predicted, earlier = pd.read_csv(io.StringIO(capsys.readouterr().out)), pd.read_csv(folder / "predictions.csv")
+    np.testing.assert_allclose(predicted.iloc[:, :5], earlier.iloc[:, :5], atol=1e-7)
+    if model in ("mle", "times"):  # their intervals left out the estimates' uncertainty
+        assert (predicted["upper"] >= earlier["upper"]).all()
+    else:
+        np.testing.assert_allclose(predicted[["lower", "upper"]], earlier[["lower", "upper"]], atol=1e-5)
+
+
+def test_a_limit_for_each_row_is_saved(regression, tmp_path):
+    X, limits = regression[0], np.tile([0.0, -np.inf, 1.0, 0.0], 50)
+    save_fit(fit := Tobit(limits).fit(X, np.maximum(regression[1], limits)), tmp_path / "fit")
+    np.testing.assert_equal(vars(loaded := load_fit(tmp_path / "fit")), vars(fit))
+    np.testing.assert_array_equal(loaded.predict(X), fit.predict(X, limits=(limits, None)))
 
 
 def test_damaged_and_newer_files(regression, tmp_path):

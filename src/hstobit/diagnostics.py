@@ -1,39 +1,153 @@
-"""Effective sample size and R-hat, by ArviZ (Vehtari et al., 2021). Draws have shape (chain, draw, ...)."""
+"""Effective sample size and R-hat (Vehtari et al., 2021). Draws have shape (chain, draw, ...).
 
-from typing import Any
+The values are ArviZ's, which the tests check. ArviZ ranks each quantity three times and takes every lag of its
+autocovariance, which for thousands of coefficients lasts as long as the fit. Here each is sorted once.
+"""
+
+import functools
+import math
 
 import numpy as np
+from scipy.special import ndtri
 
-from hstobit.arrays import Floats
+from hstobit.arrays import Floats, Integers
+from hstobit.compiled import entry_point, kernel, vector_kernel
+from hstobit.vectors import dot
 
-LEAST_ESS = 100  # below this, the draws count as poorly mixed
-LARGEST_R_HAT = 1.05
+TAILS = (0.05, 0.95)
 
 
-def _arviz() -> Any:
-    from arviz_stats.base import array_stats  # slow to import
+def summarise(draws: Floats, tails: tuple[float, float] = (0.025, 0.975)) -> dict[str, Floats]:
+    """Of each quantity: sd, the quantiles `lower` and `upper`, r_hat, ess_bulk and ess_tail.
 
-    return array_stats
+    The last three are NaN for one that never moves, such as a fixed σ. A single chain's R-hat compares its halves.
+    """
+    chains, length = draws.shape[:2]
+    series = np.ascontiguousarray(draws.reshape(chains * length, -1).T, dtype=np.float64)
+    order = series.argsort(axis=1)
+    ordered = np.take_along_axis(series, order, axis=1)
+    places = (chains * length - 1) * np.array([*tails, *TAILS])
+    below, above = ordered[:, np.floor(places).astype(int)], ordered[:, np.ceil(places).astype(int)]
+    lower, upper, *cuts = (below + (above - below) * (places % 1)).T
+    half = length // 2
+    if length % 2:  # each chain is split in halves, and its middle draw is left out
+        split = np.delete(series.reshape(-1, chains, length), half, axis=2).reshape(len(series), -1)
+        order = split.argsort(axis=1)
+    else:
+        split = series
+    mixing = np.full((3, len(series)), np.nan)
+    if half >= 2:
+        _fill_mixing(split, order, np.column_stack(cuts), _normal_scores(split.shape[1]), half, chains == 1, mixing)
+    columns = {"sd": series.std(axis=1, ddof=1), "lower": lower, "upper": upper}
+    columns |= dict(zip(("r_hat", "ess_bulk", "ess_tail"), mixing, strict=True))
+    return {name: values.reshape(draws.shape[2:]) for name, values in columns.items()}
 
 
 def bulk_ess(draws: Floats) -> Floats:
-    return _unless_constant(draws, _arviz().ess(draws, chain_axis=0, draw_axis=1, method="bulk"))
+    return summarise(draws)["ess_bulk"]
 
 
-def tail_ess(draws: Floats) -> Floats:
-    ess = _arviz().ess(draws, chain_axis=0, draw_axis=1, method="tail", prob=(0.05, 0.95))
-    return _unless_constant(draws, ess)
+@functools.lru_cache(maxsize=4)
+def _normal_scores(count: int) -> Floats:
+    """For each rank and half rank, which ties take: entry k is for the rank k/2 + 1."""
+    return ndtri((np.arange(2 * count - 1) / 2 + 1 - 3 / 8) / (count + 1 / 4))
 
 
-def r_hat(draws: Floats) -> Floats:
-    """Rank-normalised split R-hat. A single chain is compared with itself, in halves."""
-    if len(draws) == 1:
-        half = draws.shape[1] // 2
-        draws = np.stack([draws[0, :half], draws[0, half : 2 * half]])
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return _unless_constant(draws, _arviz().rhat(draws, chain_axis=0, draw_axis=1))
+@entry_point
+def _fill_mixing(
+    series: Floats, order: Integers, cuts: Floats, scores: Floats, half: int, is_single: bool, mixing: Floats
+) -> None:
+    count = series.shape[1]
+    z, distance, folded, correlation = np.empty(count), np.empty(count), np.empty(count, np.int64), np.empty(half + 1)
+    piece = half // 2 if is_single and half % 2 == 0 and half >= 4 else half
+    for k in range(len(series)):
+        values, ranked = series[k], order[k]
+        if values[ranked[0]] == values[ranked[count - 1]]:
+            continue
+        _fold(values, ranked, distance, folded)
+        _rank_normalise(distance, folded, scores, z)
+        spread = _r_hat(z, piece)
+        _rank_normalise(values, ranked, scores, z)
+        location = _r_hat(z, piece)
+        mixing[0, k] = spread if spread > location else location
+        mixing[1, k], mixing[2, k] = _ess(z, half, correlation), math.inf
+        for cut in cuts[k]:
+            for t in range(count):
+                z[t] = values[t] <= cut
+            mixing[2, k] = min(mixing[2, k], _ess(z, half, correlation))
 
 
-def _unless_constant(draws: Floats, values: Floats) -> Floats:
-    """NaN for a quantity that never moves, such as a fixed σ or a coefficient that stays in the spike."""
-    return np.where(np.ptp(draws, axis=(0, 1)) > 0, values, np.nan)
+@kernel
+def _rank_normalise(values: Floats, order: Integers, scores: Floats, z: Floats) -> None:
+    start = 0
+    while start < len(order):
+        last = start
+        while last + 1 < len(order) and values[order[last + 1]] == values[order[start]]:
+            last += 1
+        for place in range(start, last + 1):
+            z[order[place]] = scores[start + last]
+        start = last + 1
+
+
+@kernel
+def _fold(values: Floats, order: Integers, distance: Floats, folded: Integers) -> None:
+    """Each draw's distance from the median, and their order, by merging the two sorted sides."""
+    count = len(order)
+    low, high = count // 2 - 1, count // 2
+    median = (values[order[low]] + values[order[high]]) / 2
+    for t in range(count):
+        distance[t] = abs(values[t] - median)
+    for place in range(count):
+        is_low = high == count or (low >= 0 and distance[order[low]] <= distance[order[high]])
+        folded[place] = order[low] if is_low else order[high]
+        low, high = low - is_low, high + (not is_low)
+
+
+@vector_kernel
+def _sum(values: Floats) -> float:
+    total = 0.0
+    for t in range(len(values)):
+        total += values[t]
+    return total
+
+
+@kernel
+def _variances(z: Floats, length: int) -> tuple[float, float]:
+    """The mean variance within chains of that length, and the variance of their means."""
+    chains, squares = len(z) // length, 0.0
+    for c in range(chains):
+        squares += (_sum(z[c * length : (c + 1) * length]) / length) ** 2
+    within = (dot(z, z) - length * squares) / (chains * (length - 1))
+    return within, max(squares - chains * (_sum(z) / len(z)) ** 2, 0.0) / (chains - 1)
+
+
+@kernel
+def _r_hat(z: Floats, length: int) -> float:
+    within, between = _variances(z, length)
+    return math.sqrt(between / max(within, 0.0) + (length - 1) / length)
+
+
+@kernel
+def _ess(z: Floats, length: int, correlation: Floats) -> float:
+    """Geyer's initial monotone sequence, over chains of that length. It centres each chain of z in place."""
+    within, between = _variances(z, length)
+    total = within * (length - 1) / length + between
+    if total < 1e-15:
+        return float(len(z))
+    for start in range(0, len(z), length):
+        mean = _sum(z[start : start + length]) / length
+        for t in range(start, start + length):
+            z[t] -= mean
+    correlation[0], lag, time, ceiling = 1.0, 0, -1.0, math.inf
+    while True:
+        for own in range(max(lag, 1), lag + 2):
+            products = 0.0
+            for start in range(0, len(z), length):
+                products += dot(z[start + own : start + length], z[start:])
+            correlation[own] = 1 - (within - products / len(z)) / total
+        pair = correlation[lag] + correlation[lag + 1]
+        if pair <= 0 or lag + 4 >= length:
+            time += correlation[lag] if pair >= 0 else max(correlation[lag], 0.0)
+            return len(z) / max(time, 1 / math.log10(len(z)))
+        ceiling = min(ceiling, pair)
+        time, lag = time + 2 * ceiling, lag + 2

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 Options = dict[str, Any]
+LEAST_ESS = 100  # below this, a sampler's draws count as poorly mixed
+LARGEST_R_HAT = 1.05
 
 
 class BuiltIn(NamedTuple):

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy.special import ndtr, ndtri
+from scipy.special import betaincinv, ndtr, ndtri
 from sklearn.utils.validation import check_is_fitted
 
-from hstobit.arrays import Floats
-from hstobit.censoring.bounds import Bounds, as_bounds
-from hstobit.censoring.predictive import latent_cdf
+from hstobit.arrays import Floats, Integers
 from hstobit.errors import suggestion
 from hstobit.estimators.base import tail_probabilities
 from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, autocorrelation, panels, plain
@@ -20,6 +18,8 @@ from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, autocorr
 __all__ = ["plot_chains", "plot_check", "plot_densities", "plot_intervals", "plot_path"]
 
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, "#56B4E9")
+CHECKED_CELLS = 400_000  # rows × draws
+PLOTTED_ROWS = 2000
 Terms = Sequence[str] | None
 
 
@@ -43,7 +43,7 @@ def _choose(model: Any, terms: Terms, most: int, others: Sequence[str] = ()) -> 
         return list(terms)
     sd = np.ones(len(names))
     if hasattr(model, "draws_"):
-        sd = model.draws_["beta"].std(axis=(0, 1))
+        sd = model.draws_["beta"][:, :: -(-model.draws_["sigma"].size // 500)].std(axis=(0, 1))
     elif hasattr(model, "covariance_"):
         sd = np.sqrt(model.covariance_.diagonal()[1:-1])
     clarity = np.abs(model.coef_) / np.where(sd > 0, sd, np.inf)
@@ -54,9 +54,8 @@ def _draws(model: Any, terms: Terms, most: int) -> dict[str, Floats]:
     """(chain, draw) arrays of the terms; by default σ and τ come after the coefficients."""
     _require(model, "draws_", "HorseshoeTobit and SpikeSlabTobit")
     names, scalars = model._names, [name for name in model.draws_ if name != "beta"]
-    chosen = _choose(model, terms, most, scalars) + (
-        [] if terms else [name for name in ("sigma", "tau") if name in scalars]
-    )
+    others = [name for name in scalars if name != "slab_sd" and (name != "intercept" if names else name != "tau")]
+    chosen = _choose(model, terms, most, scalars) + ([] if terms else others)
     return {
         term: model.draws_["beta"][..., names.index(term)] if term in names else model.draws_[term] for term in chosen
     }
@@ -72,7 +71,8 @@ def plot_intervals(model: Any, terms: Terms = None, level: float = 0.95) -> Figu
         table = pd.DataFrame({"estimate": model.coef_[columns], "lower": lower, "upper": upper}, chosen)
     else:
         table = model.summary(level).iloc[-1 - model.n_features_in_ : -1].loc[chosen]
-    rows = np.arange(len(table))
+    if not len(rows := np.arange(len(table))):
+        raise ValueError("The model is an intercept alone, so it has no coefficients to plot. See summary().")
     with panels(1, 1, 1.0 + 0.19 * len(table)) as (figure, grid):
         axes = grid[0, 0]
         axes.axvline(0, color=GREY, linewidth=0.7)
@@ -133,7 +133,8 @@ def plot_path(model: Any) -> Figure:
         mean, margin = losses.mean(axis=1), losses.std(axis=1) / math.sqrt(max(losses.shape[1] - 1, 1))
         errors.fill_between(alphas, mean - margin, mean + margin, color=BLUE, alpha=0.2, linewidth=0)
         errors.plot(alphas, mean, color=BLUE)
-        for axes, label in ((coefficients, "coefficient"), (errors, "cross-validated squared error ± SE")):
+        loss = "squared error" if getattr(model, "shares_limits_", True) else "−log likelihood"
+        for axes, label in ((coefficients, "coefficient"), (errors, f"cross-validated {loss} ± SE")):
             axes.axvline(model.alpha_, color=GREY, linestyle="--", linewidth=0.8)
             axes.set(xscale="log", xlabel="penalty alpha (dashed: chosen)", ylabel=label)
         figure.legend(*coefficients.get_legend_handles_labels(), loc="outside upper center", ncols=3)
@@ -147,17 +148,15 @@ def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0) -> Figure:
     the residuals are standard normal whatever the limits. Where all rows share their limits, a second panel sets
     the data beside replicates that are censored in the same way.
     """
-    rng, X = np.random.default_rng(random_state), model._new_design(X)
-    bounds = as_bounds(model._response(y), *model.limits_)
-    kept = rng.integers(len(model._parameters().sigma), size=200)
-    coef, intercept, sigma = (values[kept] for values in model._parameters())
-    mean = X @ coef.T + intercept
-    low, high = latent_cdf(bounds.lower, mean, sigma), latent_cdf(bounds.upper, mean, sigma)
-    residuals = np.sort(ndtri(np.clip(rng.uniform(low, high), ndtr(-8), ndtr(8))))
-    expected = ndtri((np.arange(len(X)) + 0.5) / len(X))
-    band = np.quantile(np.sort(rng.standard_normal((200, len(X))), axis=1), [0.025, 0.975], axis=0)
+    rng, (X, bounds, shared) = np.random.default_rng(random_state), model._scored_rows(X, y)
+    parameters, n = model._parameters(), len(X)
+    latent = parameters.take(rng.integers(len(parameters.sigma), size=np.clip(CHECKED_CELLS // n, 4, 200))).latent(X)
+    low, high = (latent.cdf(side[:, None]).mean(axis=1) for side in bounds)
+    ranks = _spread_ranks(n)
+    residuals = np.sort(ndtri(np.clip(rng.uniform(low, high), ndtr(-8), ndtr(8))))[ranks]
+    expected = ndtri((ranks + 0.5) / n)
+    band = [ndtri(betaincinv(ranks + 1, n - ranks, tail)) for tail in (0.025, 0.975)]  # of uniform order statistics
 
-    shared = _limits_explain(bounds, model.limits_)
     with panels(1, 1 + shared, 3.0, width=7.0 if shared else 4.0) as (figure, grid):
         axes = grid[0, 0]
         axes.fill_between(expected, *band, color="0.88", linewidth=0, label="95% band")
@@ -165,16 +164,17 @@ def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0) -> Figure:
         axes.set(xlabel="normal quantile", ylabel="randomised quantile residual")
         axes.legend()
         if shared:
-            axes = grid[0, 1]
-            for k in range(40):
-                replicate = np.clip(rng.normal(mean[:, k], sigma[k]), *model.limits_)
-                axes.ecdf(replicate, color="0.7", linewidth=0.5, label=None if k else "replicates")
-            axes.ecdf(bounds.recorded(), color=BLUE, label="data")
+            axes, shares = grid[0, 1], np.append(0, (ranks + 1) / n)
+            replicates = np.sort(np.clip(latent.draw(rng)[:, :40], *model.limits_), axis=0)[np.append(0, ranks)]
+            axes.step(replicates, shares, where="post", color="0.7", linewidth=0.5)[0].set_label("replicates")
+            axes.step(np.sort(bounds.recorded())[np.append(0, ranks)], shares, where="post", color=BLUE, label="data")
             axes.set(xlabel="recorded response", ylabel="cumulative share")
-            axes.legend(loc="best")
+            axes.legend(loc="lower right")
     return figure
 
 
-def _limits_explain(bounds: Bounds, limits: tuple[float, float]) -> bool:
-    censored = ~bounds.observed
-    return bool(bounds.one_sided[censored].all() and np.isin(bounds.recorded()[censored], limits).all())
+def _spread_ranks(n: int) -> Integers:
+    """Every rank, or for many rows those that are evenly spaced as normal quantiles, which keeps the extremes."""
+    if n <= PLOTTED_ROWS:
+        return np.arange(n)
+    return np.unique((n * ndtr(np.linspace(-1, 1, PLOTTED_ROWS) * -ndtri(0.5 / n))).astype(int))

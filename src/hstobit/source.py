@@ -5,7 +5,7 @@ import hashlib
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
-KERNELS = ("compiled.py", "vectors.py", "censoring", "samplers", "solvers")
+KERNELS = ("compiled.py", "vectors.py", "diagnostics.py", "censoring", "samplers", "solvers")
 
 
 @functools.cache

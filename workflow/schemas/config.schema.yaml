@@ -145,7 +145,7 @@ $defs:
     additionalProperties: false
     required: [path]
     properties:
-      path: {type: string, minLength: 1, description: "A CSV, TSV, xlsx or R data file."}
+      path: {type: string, minLength: 1, description: "A CSV, TSV, xlsx, R, Stata, SPSS, SAS or Parquet file."}
       url: {type: string, pattern: '^(https?://.+)?$', description: "Where to download it if `path` is absent; needs `sha256`. Empty means never."}
       sha256: {type: string, pattern: '^[0-9a-f]{64}$', description: The digest that the file must have.}
       n_test: {type: integer, minimum: 1, description: Test rows per split. Absent means 30% of the rows.}
@@ -162,10 +162,16 @@ $defs:
       censored_column: {type: string, description: A column that flags censored rows.}
       censored_side: {enum: [left, right], description: The side that a true flag means.}
       censored_codes: {type: object, description: "Other flags' meanings, such as `{U: left, J: none}`."}
+      limit_column: {type: string, description: "A column with each row's limit."}
+      limits: {type: object, description: "A limit for each word, such as `{LOD: 0.4, LOQ: 1}`."}
+      blank_censored: {type: boolean, description: An empty response lies below its limit.}
       log: {type: boolean, default: false, description: Take the natural logarithm of the response.}
       predictors: {type: array, items: {type: string}, description: The predictors. Absent means all other columns.}
       exclude: {type: array, items: {type: string}, description: Columns to leave out.}
       categorical: {type: array, items: {type: string}, description: Columns to dummy-code whatever they hold.}
+      reference: {type: object, description: "Reference levels, such as `{arm: placebo}`."}
+      where: {type: object, description: "The rows to keep, such as `{analyte: lead, year: [2020, 2021]}`."}
+      missing: {type: array, items: {type: [string, number]}, description: Further codes for a missing cell.}
       encoding: {type: string, description: The text encoding. Absent means detected.}
       delimiter: {type: string, description: The field separator. Absent means detected.}
       decimal: {enum: [".", ","], description: The decimal mark. Absent means detected.}
@@ -174,7 +180,7 @@ $defs:
   design:
     title: A real design
     description: "The grid key `design` takes a path, or a map of these keys, which mean what they do for a data file:"
-    shared: [path, sha256, predictors, exclude, categorical, encoding, delimiter, decimal, sheet]
+    shared: [path, sha256, predictors, exclude, categorical, reference, where, missing, encoding, delimiter, decimal, sheet]
     properties: {}
 
   metric:

@@ -1,15 +1,13 @@
 """The response: one interval per row."""
 
-import warnings
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hstobit.arrays import Booleans, Floats, Integers
 
-LIMIT_TOLERANCE = 1e-12
-"""A value this close to a limit, relatively, is at the limit: text files round to 15 digits."""
+Limit = Any  # None, a number, or one number per row
 
 
 class Bounds(NamedTuple):
@@ -53,10 +51,10 @@ class Bounds(NamedTuple):
         upper = np.where(self.right_censored, self.lower, self.upper)
         return lower + (upper - lower) / 2
 
-    def clip(self, prediction: Floats, left: float, right: float) -> Floats:
+    def clip(self, prediction: Floats, left: Limit, right: Limit) -> Floats:
         """A latent prediction as it would be recorded, for comparison with `recorded()`.
 
-        It is clipped to the common limits, and any value inside a row's own interval counts as a hit.
+        It is clipped to the limits, and any value inside a row's own interval counts as a hit.
         """
         inside = (self.lower <= prediction) & (prediction <= self.upper)
         return np.where(inside, self.recorded(), np.clip(prediction, left, right))
@@ -70,6 +68,18 @@ class Bounds(NamedTuple):
             float(left) if len(at_left) and (at_left == left).all() else -np.inf,
             float(right) if len(at_right) and (at_right == right).all() else np.inf,
         )
+
+    def shares_limits(self) -> bool:
+        """Whether the rows are one response clipped to `limits()`, so that their recorded values say everything."""
+        return bool(
+            np.isin(self.recorded()[~self.observed], self.limits()).all() and self.one_sided[~self.observed].all()
+        )
+
+    def informative_rows(self) -> int:
+        """About how many rows speak of the response's scale: those with two bounds, and one-sided ones that overlap."""
+        below, above = self.upper[self.left_censored], self.lower[self.right_censored]
+        overlap = below.max(initial=-np.inf) > above.min(initial=np.inf)  # as in current-status data
+        return int((~self.one_sided).sum()) + int(overlap) * min(len(below), len(above))
 
     def take(self, rows: Integers | Booleans | slice) -> "Bounds":
         return Bounds(self.lower[rows], self.upper[rows])
@@ -85,65 +95,56 @@ class Bounds(NamedTuple):
         return float(recorded.mean()), float(spread) or 1.0
 
 
-def censor(y: ArrayLike, left: float | None = None, right: float | None = None) -> Bounds:
-    """Bounds for values that are censored wherever they reach `left` or `right`."""
+def censor(y: ArrayLike, left: Limit = None, right: Limit = None) -> Bounds:
+    """Bounds for values that are censored wherever they reach `left` or `right`. review.py allows for rounding."""
     y = np.asarray(y, dtype=np.float64)
-    low, high = check_limits(left, right)
-    at_left, at_right = y <= low + _slack(low), y >= high - _slack(high)
-    lower = np.where(at_left, -np.inf, np.where(at_right, high, y))
-    upper = np.where(at_right, np.inf, np.where(at_left, low, y))
-    return Bounds(lower, upper)
+    low, high = check_limits(left, right, len(y))
+    recorded = np.clip(y, low, high)
+    return Bounds(np.where(y <= low, -np.inf, recorded), np.where(y >= high, np.inf, recorded))
 
 
-def as_bounds(y: ArrayLike, left: float | None = None, right: float | None = None) -> Bounds:
-    """Checked bounds from a vector and its limits, or from an (n, 2) array, which overrides the limits."""
-    y = np.asarray(y, dtype=np.float64)
-    if y.ndim == 2 and y.shape[1] == 2:
-        return check_bounds(Bounds(y[:, 0].copy(), y[:, 1].copy()))
-    if y.ndim != 1:
-        raise ValueError(f"y must be a vector or an (n, 2) array of bounds, not of shape {y.shape}.")
-    _refuse(~np.isfinite(y), "y is NaN or infinite", "drop the row, or give (n, 2) bounds with ±inf")
-    low, high = check_limits(left, right)
-    for beyond, side in (
-        (y < low - _slack(low), f"below left={low:g}"),
-        (y > high + _slack(high), f"above right={high:g}"),
-    ):
-        if beyond.any():
-            message = f"{beyond.sum()} values of y lie {side}; they are treated as censored at that limit."
-            warnings.warn(message, UserWarning, stacklevel=2)
-    return check_bounds(censor(y, left, right))
-
-
-def check_limits(left: float | None, right: float | None) -> tuple[float, float]:
-    """The limits as floats, with ±inf for none."""
-    low, high = -np.inf if left is None else float(left), np.inf if right is None else float(right)
-    if not low < high:
-        raise ValueError(f"left={left} must be below right={right}; use None for a side with no limit.")
-    return low, high
+def check_limits(left: Limit, right: Limit, rows: int) -> tuple[Limit, Limit]:
+    """Each limit as a float or as an array of `rows` floats, with ±inf for none."""
+    sides = []
+    for name, limit, absent in (("left", left, -np.inf), ("right", right, np.inf)):
+        side = np.asarray(absent if limit is None else limit, dtype=np.float64)
+        if side.shape not in ((), (rows,)):
+            raise ValueError(
+                f"{name} holds {side.size} limits for {rows} rows; give one number, or one for each row. "
+                "To cross-validate with a limit per row, give y as (n, 2) bounds instead."
+            )
+        if np.isnan(side).any():
+            raise ValueError(f"{name} holds NaN; use {absent} where there is no limit.")
+        sides.append(side if side.ndim else float(side))
+    if not np.all(sides[0] < sides[1]):
+        given = (
+            f"left={left} must be below right={right}"
+            if np.ndim(left) + np.ndim(right) == 0
+            else "Each left must be below its right"
+        )
+        raise ValueError(f"{given}; use None for a side with no limit.")
+    return sides[0], sides[1]
 
 
 def check_intervals(bounds: Bounds) -> Bounds:
     lower, upper = bounds
-    _refuse(np.isnan(lower) | np.isnan(upper), "A bound is NaN", "use -inf or inf for an open side")
-    _refuse(lower > upper, "The lower bound is above the upper", "give bounds as (lower, upper)")
-    _refuse(np.isinf(lower) & np.isinf(upper), "Both bounds are infinite", "drop rows with no response")
+    refuse_rows(np.isnan(lower) | np.isnan(upper), "A bound is NaN", "use -inf or inf for an open side")
+    refuse_rows(lower > upper, "The lower bound is above the upper", "give bounds as (lower, upper)")
+    refuse_rows(np.isinf(lower) & np.isinf(upper), "Both bounds are infinite", "drop rows with no response")
     return bounds
 
 
 def check_bounds(bounds: Bounds) -> Bounds:
     """Refuse bounds that are not intervals, or that cannot determine a fit."""
-    if check_intervals(bounds).one_sided.all():
+    if not check_intervals(bounds).informative_rows():
         raise ValueError(
-            f"Every row is censored (all {len(bounds.lower)}, from row 0), so the data do not fix the response's "
+            f"Every row is censored (all {len(bounds.lower)}, from row 0), and no limits overlap, so the data do not "
+            "fix the response's "
             "scale. Check the limits, and whether the censoring flag is reversed."
         )
     return bounds
 
 
-def _slack(limit: float) -> float:
-    return LIMIT_TOLERANCE * abs(limit) if np.isfinite(limit) else 0.0
-
-
-def _refuse(rows: Booleans, cause: str, mend: str) -> None:
+def refuse_rows(rows: Booleans, cause: str, mend: str) -> None:
     if rows.any():
         raise ValueError(f"{cause} at row {int(rows.argmax())} ({rows.sum()} in all); {mend}.")

@@ -1,43 +1,99 @@
-"""What y = clip(N(μ, σ²), left, right) implies. Means have shape (rows, draws), and σ has shape (draws,)."""
+"""What a latent response implies for the recorded one, y = clip(y*, left, right).
+
+Means have shape (rows, draws), and σ has shape (draws,). A limit is a number, or has shape (rows, 1).
+"""
+
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from numpy.random import Generator
+from scipy.special import log_ndtr, ndtr, ndtri
 
 from hstobit.arrays import Floats
+from hstobit.censoring.bounds import Bounds, Limit
 
-BISECTIONS = 45
-
-
-def density(z: Floats) -> Floats:
-    return np.exp(-0.5 * z**2) / np.sqrt(2 * np.pi)
+MOST_STEPS = 60
 
 
-def expected_response(mean: Floats, sigma: Floats, left: float, right: float) -> Floats:
-    """E[y] = μ + E(left − y*)₊ − E(y* − right)₊, for each row and draw."""
+class Normal(NamedTuple):
+    """y* ~ N(mean, σ²). Unless stated, a result has a value for each row and draw."""
 
-    def overshoot(z: Floats) -> Floats:
-        return sigma * (z * ndtr(z) + density(z))
+    mean: Floats
+    sigma: Floats
 
-    below = overshoot((left - mean) / sigma) if np.isfinite(left) else 0.0
-    above = overshoot((mean - right) / sigma) if np.isfinite(right) else 0.0
-    return np.clip(mean + below - above, left, right)
+    def _cdf(self, z: Floats) -> Floats:
+        return ndtr(z)
 
+    def _log_cdf(self, z: Floats) -> Floats:
+        return log_ndtr(z)
 
-def censored_probability(mean: Floats, sigma: Floats, left: float, right: float) -> Floats:
-    return ndtr((left - mean) / sigma) + ndtr((mean - right) / sigma)
+    def _log_density(self, z: Floats) -> Floats:
+        return -0.5 * z**2 - 0.5 * np.log(2 * np.pi)
 
+    def _inverse_cdf(self, probability: float | Floats) -> Floats:
+        return ndtri(probability)
 
-def latent_cdf(value: Floats, mean: Floats, sigma: Floats) -> Floats:
-    """P(y* ≤ value) for each row, averaged over the draws."""
-    return ndtr((value[:, None] - mean) / sigma).mean(axis=1)
+    def _overshoot(self, z: Floats) -> Floats:
+        """E(z − ε)₊ for the standard noise ε."""
+        return z * ndtr(z) + np.exp(self._log_density(z))
 
+    def cdf(self, value: Limit) -> Floats:
+        return self._cdf((value - self.mean) / self.sigma)
 
-def latent_quantile(probability: float, mean: Floats, sigma: Floats) -> Floats:
-    """Of each row's mixture of normals, which lies between those of its components."""
-    components = mean + sigma * ndtri(probability)
-    low, high = components.min(axis=1), components.max(axis=1)
-    for _ in range(BISECTIONS if mean.shape[1] > 1 else 0):
-        middle = (low + high) / 2
-        is_below = latent_cdf(middle, mean, sigma) < probability
-        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
-    return (low + high) / 2
+    def draw(self, rng: Generator) -> Floats:
+        return self.mean + self.sigma * self._inverse_cdf(rng.random(self.mean.shape))
+
+    def _beyond(self, limit: Limit, sign: float, function: str) -> Floats | float:
+        """That function of the standardised distance into the censored side, or 0 where there is no limit."""
+        if not (is_finite := np.isfinite(limit)).any():
+            return 0.0
+        values = getattr(self, function)(sign * (np.where(is_finite, limit, 0.0) - self.mean) / self.sigma)
+        return values if is_finite.all() else np.where(is_finite, values, 0.0)
+
+    def expected(self, left: Limit, right: Limit) -> Floats:
+        """E[y] = μ + E(left − y*)₊ − E(y* − right)₊."""
+        excess = self._beyond(left, 1, "_overshoot") - self._beyond(right, -1, "_overshoot")
+        return np.clip(self.mean + self.sigma * excess, left, right)
+
+    def censored(self, left: Limit, right: Limit) -> Floats:
+        return np.zeros(self.mean.shape) + self._beyond(left, 1, "_cdf") + self._beyond(right, -1, "_cdf")
+
+    def expected_exponential(self, left: Limit, right: Limit) -> Floats:
+        """E[exp y], the mean in the original units of a response that was logged."""
+        a, b = ((limit - self.mean) / self.sigma for limit in (left, right))
+        inside = np.exp(self.mean + self.sigma**2 / 2) * (ndtr(b - self.sigma) - ndtr(a - self.sigma))
+        return inside + np.exp(left) * ndtr(a) + np.exp(np.where(np.isfinite(right), right, 0.0)) * ndtr(-b)
+
+    def log_likelihood(self, bounds: Bounds) -> Floats:
+        """The log density of an observed row, and the log probability of a censored one."""
+        a, b = ((side[:, None] - self.mean) / self.sigma for side in bounds)
+        result, observed = np.empty(a.shape), bounds.observed
+        result[observed] = self._log_density(a[observed]) - np.log(self.sigma)
+        a, b = a[~observed], b[~observed]
+        is_high = a + b > 0  # reflect into the lower tail, where the distribution function keeps its digits
+        top, bottom = self._log_cdf(np.where(is_high, -a, b)), self._log_cdf(np.where(is_high, -b, a))
+        with np.errstate(divide="ignore"):
+            result[~observed] = top + np.log(-np.expm1(bottom - top))
+        return result
+
+    def quantile(self, probability: float) -> Floats:
+        """Of each row's mixture over the draws, by Newton's method within the range of its components' quantiles."""
+        components = self.mean + self.sigma * self._inverse_cdf(probability)
+        low, high, value = components.min(axis=1), components.max(axis=1), components.mean(axis=1)
+        rows = np.flatnonzero(high > low)
+        for _ in range(MOST_STEPS):
+            z = (value[rows, None] - self.mean[rows]) / self.sigma
+            gap, slope = (
+                self._cdf(z).mean(axis=1) - probability,
+                (np.exp(self._log_density(z)) / self.sigma).mean(axis=1),
+            )
+            low[rows], high[rows] = (
+                np.where(gap < 0, value[rows], low[rows]),
+                np.where(gap < 0, high[rows], value[rows]),
+            )
+            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                step = value[rows] - gap / slope
+            value[rows] = np.where((low[rows] <= step) & (step <= high[rows]), step, (low[rows] + high[rows]) / 2)
+            if not len(rows := rows[np.abs(gap) > 1e-6 * min(probability, 1 - probability)]):
+                break
+        return value

@@ -5,12 +5,12 @@ import os
 import sys
 from collections.abc import Sequence
 
-from hstobit.cli.arguments import build_parser
+from hstobit.cli.arguments import build_parser, with_values_attached
 from hstobit.cli.init import INSTALL_WORKFLOW
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    arguments = build_parser().parse_args(with_values_attached(sys.argv[1:] if argv is None else argv))
     try:
         # Each command is imported only when asked for, so that --help is quick.
         return importlib.import_module(f"hstobit.cli.{arguments.command}").run(arguments) or 0

@@ -3,7 +3,8 @@
 import argparse
 import csv
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from importlib import metadata
 from typing import Any
 
@@ -14,11 +15,42 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in next(csv.reader([text], skipinitialspace=True), []) if name.strip()]
 
 
+LISTS: dict[str, Any] = {"type": _names, "action": "extend", "default": [], "metavar": "A,B"}
+
+
 def _codes(text: str) -> dict[str, str]:
     pairs = [pair.rpartition("=") for pair in _names(text)]
     if not all(sign for _, sign, _ in pairs):
         raise argparse.ArgumentTypeError("write CODE=SIDE pairs, such as U=left,J=none")
     return {code.strip(): side.strip() for code, _, side in pairs}
+
+
+def _word_limits(text: str) -> dict[str, float]:
+    try:
+        return {word.strip(): float(limit) for word, _, limit in (pair.rpartition("=") for pair in _names(text))}
+    except ValueError:
+        raise argparse.ArgumentTypeError("write WORD=LIMIT pairs, such as LOD=0.4,LOQ=1") from None
+
+
+class _Assignments(argparse.Action):
+    """COL=VALUE, repeated. --where keeps a list of values for each column."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, text: Any, flag: str | None = None) -> None:
+        (name, sign, value), pairs = map(str.strip, text.partition("=")), getattr(namespace, self.dest) or {}
+        if not sign or not name:
+            raise argparse.ArgumentError(self, f"write {self.metavar}, not {text!r}")
+        setattr(namespace, self.dest, pairs | {name: [*pairs.get(name, []), value] if self.dest == "where" else value})
+
+
+def with_values_attached(words: Sequence[str]) -> list[str]:
+    """argparse takes a value such as -1=left or -99,-98 for a flag, unless it is joined to its own."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-([\d.,]|inf$)", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _limit(absent: float) -> Callable[[str], float]:
@@ -45,11 +77,12 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--delimiter", help="one character, or tab")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     group.add_argument("--sheet", help="the worksheet, or the object in an R data file")
+    group.add_argument("--where", action=_Assignments, metavar="COL=VALUE", help="keep those rows; may be repeated")
+    group.add_argument("--missing", help="further codes for a missing cell", **LISTS)
 
 
 def _add_fit(parser: argparse.ArgumentParser) -> None:
-    lists: dict[str, Any] = {"type": _names, "action": "extend", "default": [], "metavar": "A,B"}
-    parser.add_argument("data", metavar="DATA", help="a CSV, TSV, xlsx or R data file")
+    parser.add_argument("data", metavar="DATA", help="a CSV, TSV, xlsx, R, Stata, SPSS, SAS or Parquet file")
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write")
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier fit in that folder")
 
@@ -59,15 +92,19 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--censored-column", metavar="COL", help="a column that flags the censored rows")
     group.add_argument("--censored-side", choices=("left", "right"), help="the side that a true flag means")
     group.add_argument("--censored-codes", type=_codes, metavar="U=left,J=none", help="the meaning of other flags")
+    group.add_argument("--limit-column", metavar="COL", help="each row's limit, whatever a censored row's result holds")
+    group.add_argument("--limits", type=_word_limits, metavar="LOD=0.4,LOQ=1", help="a limit for each word")
+    group.add_argument("--blank-censored", action="store_true", help="an empty response lies below its limit")
     group.add_argument("--lower", metavar="COL", help="with --upper, bounds per row in place of --response")
     group.add_argument("--upper", metavar="COL", help="an empty cell in either is unbounded")
     group.add_argument("--log", action="store_true", help="model the natural logarithm; give limits unlogged")
 
     group = parser.add_argument_group("the predictors (by default, every other column)")
-    group.add_argument("--predictors", help="only these", **lists)
-    group.add_argument("--exclude", help="all but these", **lists)
-    group.add_argument("--categorical", help="dummy-code these, whatever they hold", **lists)
-    group.add_argument("--unshrunk", help="leave these out of the prior or penalty", **lists)
+    group.add_argument("--predictors", help="only these", **LISTS)
+    group.add_argument("--exclude", help="all but these", **LISTS)
+    group.add_argument("--categorical", help="dummy-code these, whatever they hold", **LISTS)
+    group.add_argument("--reference", action=_Assignments, metavar="COL=LEVEL", help="a category's reference level")
+    group.add_argument("--unshrunk", help="leave these out of the prior or penalty", **LISTS)
 
     group = parser.add_argument_group("the model")
     group.add_argument("--model", choices=COMMANDS, default="horseshoe", help="default: horseshoe")
@@ -95,11 +132,13 @@ def build_parser() -> argparse.ArgumentParser:
 
     predict = command("predict", "predict from a saved fit, as CSV")
     predict.add_argument("fit", metavar="DIR", help="the folder that `hstobit fit` wrote")
-    predict.add_argument("data", metavar="NEWDATA", help="a file with the fit's predictors, matched by name")
+    predict.add_argument("data", nargs="?", metavar="NEWDATA", help="a file with the fit's predictors, if it has any")
     predict.add_argument("--out", metavar="FILE", help="default: standard output")
     predict.add_argument("--overwrite", action="store_true", help="replace that file")
     predict.add_argument("--level", type=float, default=0.95, help="of the predictive interval (0.95)")
     _add_limits(predict, ", in place of the fit's")
+    predict.add_argument("--limit-column", metavar="COL", help="each new row's limit")
+    predict.add_argument("--censored-side", choices=("left", "right"), help="the side of those limits (left)")
     _add_file_options(predict)
 
     init = command("init", "lay out a folder in which snakemake runs the study")

@@ -28,28 +28,29 @@ def run(arguments: argparse.Namespace) -> None:
     _check_destination(out, arguments.overwrite)
     options = ReadOptions(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(ReadOptions)})
     data = read_dataset(arguments.data, options)
-    print("\n".join(data.report), flush=True)
+    print("\n".join([*data.report, *(f"Warning: {caution}" for caution in data.warnings)]), flush=True)
 
     model, X = _estimator(arguments, data), pd.DataFrame(data.X, columns=data.terms, copy=False)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        model.fit(X, data.bounds)
-    model.limits_ = data.limits
+        model.fit(X, data.response)
     cautions = [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
 
     from hstobit.files.saved import write_fit  # these are slow to import, so bad input is refused first
-    from hstobit.report.fit_page import as_text, clearest, fit_page
+    from hstobit.report.fit_page import as_text, clearest, fit_page, interpretation, with_ratios
 
-    summary = model.summary()
+    summary = with_ratios(model.summary()) if options.log else model.summary()
+    findings = interpretation(model, options.log)
     title = f"{type(model).__name__} fit of {options.response or f'{options.lower} to {options.upper}'}"
     out.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=out if out.is_dir() else out.parent) as scratch:
         staging = Path(scratch, "fit")
         write_text(staging / "coefficients.csv", summary.rename(index=_inert).to_csv(lineterminator="\n"))
-        understood = [f"File: {Path(arguments.data).name}", *data.report]
+        understood = [f"File: {Path(arguments.data).name}", *data.report, *findings]
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # the tables show any name that the plots' font cannot
-            write_text(staging / "report.html", fit_page(title, model, summary, X, data.bounds, understood, cautions))
+            page = fit_page(title, model, summary, X, data.bounds, understood, data.warnings + cautions)
+        write_text(staging / "report.html", page)
         write_fit(model, staging / "fit.npz", {"predictors": data.predictors, "log": options.log})
         _check_destination(out, arguments.overwrite)
         _publish(staging, out)
@@ -59,6 +60,8 @@ def run(arguments: argparse.Namespace) -> None:
     print(as_text(shown).rename_axis(None).to_string())
     if len(shown) < len(summary):
         print(f"These are the {len(shown) - 2} clearest of {len(summary) - 2} terms.")
+    print("".join(f"{line}\n" for line in findings), end="")
+    cautions += [f"See the {len(data.warnings)} warning(s) about the data, above."] * bool(data.warnings)
     print("".join(f"\nWarning: {caution}\n" for caution in cautions) + f"\nWrote {', '.join(OUTPUTS)} to {out}")
 
 
@@ -81,7 +84,9 @@ def _terms_of(name: str, data: Dataset) -> list[str]:
     for predictor in exact or data.predictors:
         if fold(predictor.name) == fold(name):
             return predictor.terms()
-    raise InputError(f"--unshrunk {name!r} is not a predictor. {suggestion(name, (own for own, _ in data.predictors))}")
+    raise InputError(
+        f"--unshrunk {name!r} is not a predictor. {suggestion(name, (own.name for own in data.predictors))}"
+    )
 
 
 def _headline(model: Any, summary: pd.DataFrame) -> str:

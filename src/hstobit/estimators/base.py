@@ -1,25 +1,32 @@
 """What every estimator shares: checking the data, predicting, and the summary's layout."""
 
+import hashlib
 import numbers
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import logsumexp
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.metrics import r2_score
-from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d, validate_data
-from threadpoolctl import threadpool_limits
+from sklearn.utils.validation import check_is_fitted, validate_data
 
-from hstobit.arrays import Booleans, Floats, check_design, column_names
-from hstobit.censoring import predictive
-from hstobit.censoring.bounds import Bounds, as_bounds, censor, check_limits
+from hstobit.arrays import Booleans, Floats, Integers, check_design, column_names
+from hstobit.censoring.bounds import Bounds, Limit, check_bounds, check_limits
+from hstobit.censoring.predictive import Normal
+from hstobit.censoring.review import Censored, in_full
 from hstobit.errors import suggestion
+from hstobit.estimators import effects
+from hstobit.estimators.response import as_array, reviewed
+from hstobit.estimators.scores import likelihood_r2
+from hstobit.threads import single_threaded
 
 KINDS = ("mean", "latent", "median")
-CELLS_AT_ONCE = 2_000_000  # rows × draws
-Limits = tuple[float | None, float | None]
+CELLS_AT_ONCE = 500_000  # rows × draws
+Limits = tuple[Limit, Limit]
 Columns = Sequence[int | str] | None
 
 
@@ -30,27 +37,48 @@ class Parameters(NamedTuple):
     intercept: Floats  # (draws,)
     sigma: Floats
 
+    def take(self, draws: Any) -> "Parameters":
+        return Parameters(*(values[draws] for values in self))
+
+    def at_most(self, draws: int) -> "Parameters":
+        return self.take(slice(None, None, -(-len(self.sigma) // draws)))
+
+    def latent(self, X: Floats) -> Normal:
+        return Normal(X @ self.coef.T + self.intercept, self.sigma)
+
 
 class CensoredRegressor(RegressorMixin, BaseEstimator):
     """A linear model for a latent normal response that is seen only within bounds."""
 
-    left: float | None
-    right: float | None
+    left: Limit
+    right: Limit
     coef_: Floats
     intercept_: float
     sigma_: float
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to X (n, p) and y: a vector censored at `left` and `right`, or (n, 2) bounds, which override both."""
+    def fit(self, X: ArrayLike | None, y: ArrayLike) -> Self:
+        """Fit to X (n, p), or None for an intercept alone.
+
+        y is a vector censored at `left` and `right`, or (n, 2) bounds, which override a limit that is one number.
+        """
         before = dict(vars(self))
         try:
-            X = validate_data(self, X, dtype=np.float64, ensure_all_finite=False, ensure_min_samples=2)
-            y = self._response(y)
-            X = check_design(X, len(y), self._names)
-            bounds = as_bounds(y, self.left, self.right)
-            self.limits_ = bounds.limits() if y.ndim == 2 else check_limits(self.left, self.right)
-            with threadpool_limits(1):  # so that no result depends on the number of cores
-                self._fit(X, bounds)
+            for name in [name for name in before if name.endswith("_")]:
+                delattr(self, name)
+            if _has_no_columns(X):
+                X, self.n_features_in_ = np.empty((len(as_array(y, type(self).__name__)), 0)), 0
+            else:
+                X = validate_data(self, X, dtype=np.float64, ensure_all_finite=False, ensure_min_samples=2)
+            values = as_array(y, type(self).__name__)
+            X = check_design(X, len(values), self._names)
+            response, cautions = (y, []) if isinstance(y, Censored) else reviewed(values, self.left, self.right)
+            check_bounds(response.bounds)
+            for caution in cautions:
+                warnings.warn(caution, UserWarning, stacklevel=2)
+            self._keep_limits(X, response)
+            self.dummy_groups_ = effects.dummy_groups(X, self._names)
+            with single_threaded():
+                self._fit(X, response.bounds)
         except BaseException:  # a failed or interrupted fit leaves the earlier one whole
             self.__dict__ = before
             raise
@@ -59,45 +87,53 @@ class CensoredRegressor(RegressorMixin, BaseEstimator):
     def _fit(self, X: Floats, bounds: Bounds) -> None:
         raise NotImplementedError
 
-    def predict(self, X: ArrayLike, kind: str = "mean", *, limits: Limits | None = None) -> Floats:
+    def _keep_limits(self, X: Floats, response: Censored) -> None:
+        self.limits_, self.limits_differ_ = response.limits, response.limits_differ
+        self.shares_limits_ = response.bounds.shares_limits() and not response.limits_differ
+        if response.row_limits is not None:
+            self.row_limits_, self.design_digest_ = response.row_limits, _digest(X)
+
+    def predict(self, X: ArrayLike | None, kind: str = "mean", *, limits: Limits | None = None) -> Floats:
         """E[y | x] ("mean"), xβ ("latent"), or xβ clipped to the limits ("median").
 
-        `limits` is a (left, right) pair to use in place of the fit's `limits_`.
+        `limits` is a (left, right) pair to use in place of the fit's; each is None, a number or one per row.
         """
         if kind not in KINDS:
             raise ValueError(f"kind={kind!r} is unknown. {suggestion(kind, KINDS)}")
-        X, (left, right) = self._new_design(X), self._limits(limits)
-        if kind == "mean":
-            return self._by_rows(X, lambda mean, sd: predictive.expected_response(mean, sd, left, right).mean(axis=1))
-        latent = X @ self.coef_ + self.intercept_
-        return latent if kind == "latent" else np.clip(latent, left, right)
+        latent = (X := self._new_design(X)) @ self.coef_ + self.intercept_
+        if kind == "latent":
+            return latent
+        limits = self._limits(X, limits)
+        return np.clip(latent, *limits) if kind == "median" else self._averaged(X, "expected", limits)
 
-    def predict_censored(self, X: ArrayLike, *, limits: Limits | None = None) -> Floats:
+    def predict_censored(self, X: ArrayLike | None, *, limits: Limits | None = None) -> Floats:
         """The probability that a new response is censored, on either side."""
-        X, (left, right) = self._new_design(X), self._limits(limits)
-        return self._by_rows(X, lambda mean, sd: predictive.censored_probability(mean, sd, left, right).mean(axis=1))
+        return self._averaged(X := self._new_design(X), "censored", self._limits(X, limits))
 
-    def predict_interval(self, X: ArrayLike, level: float = 0.95, *, limits: Limits | None = None) -> Floats:
+    def predict_interval(self, X: ArrayLike | None, level: float = 0.95, *, limits: Limits | None = None) -> Floats:
         """Equal-tailed (n, 2) intervals for a new recorded response; limits=(None, None) gives the latent one's.
 
-        Samplers include the uncertainty of β and σ. The other estimators plug their estimates in.
+        They include the uncertainty of β and σ, except for the penalised estimators, which plug their estimates in.
         """
-        X, tails = self._new_design(X), tail_probabilities(level)
-
-        def quantiles(mean: Floats, sigma: Floats) -> Floats:
-            return np.column_stack([predictive.latent_quantile(tail, mean, sigma) for tail in tails])
-
-        return np.clip(self._by_rows(X, quantiles, most_draws=1000), *self._limits(limits))
+        X = self._new_design(X)
+        return np.clip(self._latent_interval(X, tail_probabilities(level)).T, *self._limits(X, limits)).T
 
     def marginal_effects(self, X: ArrayLike, level: float = 0.95, *, limits: Limits | None = None) -> pd.DataFrame:
-        """∂E[y | x]/∂x_j = β_j · P(uncensored | x), averaged over the rows of X."""
-        X, (left, right) = self._new_design(X), self._limits(limits)
-        censored = self._by_rows(
-            X, lambda mean, sd: predictive.censored_probability(mean, sd, left, right).sum(axis=0)[None]
-        )
-        effects = self._parameters().coef * (1 - censored.sum(axis=0) / len(X))[:, None]
-        columns = {"estimate": effects.mean(axis=0)} | self._effect_uncertainty(effects, X, (left, right), level)
-        return pd.DataFrame(columns, index=pd.Index(self._names, name="term"))
+        """Each column's effect on E[y | x], averaged over the rows of X.
+
+        It is the slope, or for a dummy the change from 0 to 1: from the reference level, if it is one of a category.
+        """
+        X, names = self._new_design(X), self._names
+        own, groups = self._limits(X, limits), getattr(self, "dummy_groups_", None)
+        groups = effects.dummy_groups(X, names) if groups is None else groups  # a fit that was saved without them
+
+        def at(parameters: Parameters) -> Floats:
+            def latent(rows: Floats, draws: slice) -> Normal:
+                return parameters.take(draws).latent(rows)
+
+            return effects.average_effects(X, groups, parameters.coef, latent, own, lambda rows: rows @ self.coef_)
+
+        return pd.DataFrame(self._effect_columns(at, level), index=pd.Index(names, name="term"))
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """A row for the intercept, each coefficient and σ, with what the model can say of each."""
@@ -107,53 +143,93 @@ class CensoredRegressor(RegressorMixin, BaseEstimator):
         table = pd.DataFrame({"estimate": estimate} | self._summary_columns(estimate, level), index=terms)
         return table if getattr(self, "fit_intercept", True) else table.iloc[1:]
 
-    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """R² of E[y | x] against the recorded response. A prediction within a row's own bounds is a hit."""
-        y, prediction = self._response(y), self.predict(X)
+    def score(self, X: ArrayLike | None, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """R² of E[y | x] against the recorded response, where the rows share their limits.
+
+        Elsewhere a censored row has no such value, and this is Cox and Snell's R², from the likelihood.
+        """
+        X, bounds, is_shared = self._scored_rows(X, y)
+        if is_shared:
+            prediction = self._averaged(X, "expected", self.limits_)
+            return r2_score(bounds.recorded(), prediction, sample_weight=sample_weight)
+        return likelihood_r2(self._log_predictive(X, bounds), bounds, sample_weight)
+
+    def _scored_rows(self, X: Any, y: Any) -> tuple[Floats, Bounds, bool]:
+        """The design, the bounds, and whether they are one response clipped to `limits_`."""
+        y = as_array(y, type(self).__name__)
+        X = check_design(self._new_design(X, len(y)), len(y))
+        differ = getattr(self, "limits_differ_", False)
         if y.ndim == 1:
-            return r2_score(censor(y, *self.limits_).recorded(), prediction, sample_weight=sample_weight)
-        bounds = Bounds(y[:, 0], y[:, 1])
-        return r2_score(bounds.recorded(), bounds.clip(prediction, *self.limits_), sample_weight=sample_weight)
+            if differ and not self._is_training(X):
+                raise ValueError("The fit's rows had different limits, so give these rows' y as (n, 2) bounds.")
+            return X, reviewed(y, *self._limits(X, None))[0].bounds, not differ
+        bounds = reviewed(y, None, None)[0].bounds
+        at_limits = np.isin(bounds.recorded(), self.limits_) & bounds.one_sided
+        return X, bounds, getattr(self, "shares_limits_", True) and bool((at_limits | bounds.observed).all())
+
+    def _log_predictive(self, X: Floats, bounds: Bounds) -> Floats:
+        def by_row(latent: Normal, rows: Integers) -> Floats:
+            return logsumexp(latent.log_likelihood(bounds.take(rows)), axis=1) - np.log(len(latent.sigma))
+
+        return self._by_rows(X, by_row)
 
     def _parameters(self) -> Parameters:
         return Parameters(self.coef_[None], np.array([self.intercept_]), np.array([self.sigma_]))
 
+    def _latent_interval(self, X: Floats, tails: tuple[float, float]) -> Floats:
+        return self._by_rows(X, lambda latent, _: np.column_stack([latent.quantile(tail) for tail in tails]), 1000)
+
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
         raise NotImplementedError
 
-    def _effect_uncertainty(
-        self, effects: Floats, X: Floats, limits: tuple[float, float], level: float
-    ) -> dict[str, Any]:
-        return {}
+    def _effect_columns(self, at: Callable[[Parameters], Floats], level: float) -> dict[str, Any]:
+        """`at` gives the effects, (draws, p), at any values of the parameters."""
+        return {"estimate": at(self._parameters())[0]}
 
     @property
     def _names(self) -> list[str]:
         return column_names(self.n_features_in_, getattr(self, "feature_names_in_", None))
 
-    def _response(self, y: Any) -> Floats:
-        if y is None:
-            raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
-        y = np.column_stack(y) if isinstance(y, Bounds) else y
-        y = check_array(y, ensure_2d=False, dtype=np.float64, ensure_all_finite=False, input_name="y")
-        return column_or_1d(y, warn=True) if y.shape[1:] == (1,) else y
-
-    def _new_design(self, X: Any) -> Floats:
+    def _new_design(self, X: Any, rows: int = 1) -> Floats:
+        """`rows` is the number that None stands for."""
         check_is_fitted(self)
+        if self.n_features_in_ == 0 and (X is None or np.shape(X)[1:] == (0,)):
+            return np.empty((rows if X is None else len(X), 0))
         X = validate_data(self, X, dtype=np.float64, ensure_all_finite=False, reset=False)
         return check_design(X, len(X), self._names)
 
-    def _limits(self, limits: Limits | None) -> tuple[float, float]:
-        return check_limits(*(self.limits_ if limits is None else limits))
+    def _is_training(self, X: Floats) -> bool:
+        return len(getattr(self, "row_limits_", ())) == len(X) and _digest(X) == self.design_digest_
 
-    def _by_rows(
-        self, X: Floats, function: Callable[[Floats, Floats], Floats], most_draws: int | None = None
-    ) -> Floats:
-        """Join function(means, σ) over strips of rows, so that memory does not grow as rows × draws."""
-        parameters = self._parameters()
-        step = -(-len(parameters.sigma) // most_draws) if most_draws else 1
-        coef, intercept, sigma = (values[::step] for values in parameters)
-        strips = np.array_split(X, min(len(X), 1 + len(X) * len(sigma) // CELLS_AT_ONCE))
-        return np.concatenate([function(strip @ coef.T + intercept, sigma) for strip in strips])
+    def _limits(self, X: Floats, limits: Limits | None) -> Limits:
+        """Those given; or for the very rows that were fitted, their own; or else `limits_`."""
+        if limits is not None:
+            return check_limits(limits[0], limits[1], len(X))
+        if self._is_training(X):
+            return self.row_limits_[:, 0], self.row_limits_[:, 1]
+        if getattr(self, "limits_differ_", False):
+            used = ", ".join(in_full(limit) if np.isfinite(limit) else "None" for limit in self.limits_)
+            message = (
+                f"The fit's rows had different limits, and ({used}) is used here. Give limits=(left, right) to choose."
+            )
+            warnings.warn(message, UserWarning, stacklevel=3)
+        return self.limits_
+
+    def _averaged(self, X: Floats, quantity: str, limits: Limits) -> Floats:
+        """A method of the latent distribution that takes the limits, averaged over the draws."""
+
+        def by_row(latent: Normal, rows: Integers) -> Floats:
+            return getattr(latent, quantity)(*(side[rows, None] if np.ndim(side) else side for side in limits)).mean(
+                axis=1
+            )
+
+        return self._by_rows(X, by_row)
+
+    def _by_rows(self, X: Floats, function: Callable[[Normal, Integers], Floats], most_draws: int = 10**9) -> Floats:
+        """Join function(latent, rows) over strips of rows, so that memory does not grow as rows × draws."""
+        parameters = self._parameters().at_most(most_draws)
+        strips = np.array_split(np.arange(len(X)), min(len(X), 1 + len(X) * len(parameters.sigma) // CELLS_AT_ONCE))
+        return np.concatenate([function(parameters.latent(X[rows]), rows) for rows in strips])
 
     def _column_mask(self, columns: Columns) -> Booleans:
         """For `unshrunk`, which takes names or positions."""
@@ -166,6 +242,20 @@ class CensoredRegressor(RegressorMixin, BaseEstimator):
                 )
             mask[int(column) if is_position else names.index(str(column))] = True
         return mask
+
+
+def _has_no_columns(X: Any) -> bool:
+    """A bare array with no columns is left to scikit-learn, whose contract is to refuse it."""
+    if isinstance(X, np.ndarray) and X.shape[1:] == (0,):
+        raise ValueError(
+            f"Found array with 0 feature(s) (shape={X.shape}) while a minimum of 1 is required. "
+            "For an intercept alone, give X=None."
+        )
+    return X is None or (isinstance(X, pd.DataFrame) and X.shape[1] == 0)
+
+
+def _digest(X: Floats) -> str:
+    return hashlib.sha256(np.ascontiguousarray(X).tobytes()).hexdigest()
 
 
 def tail_probabilities(level: float) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The horseshoe and spike-and-slab estimators."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from hstobit import diagnostics
-from hstobit.arrays import Booleans, Floats
-from hstobit.censoring.bounds import Bounds
-from hstobit.errors import limit_from_environment
+from hstobit.arrays import Booleans, Floats, Integers
+from hstobit.censoring.bounds import Bounds, Limit
+from hstobit.censoring.separation import one_sided_columns
+from hstobit.errors import limit_from_environment, listing
 from hstobit.estimators.base import (
     CensoredRegressor,
     Columns,
@@ -22,11 +24,14 @@ from hstobit.estimators.base import (
 )
 from hstobit.estimators.noise_prior import default_noise_prior
 from hstobit.estimators.parallel import run_chains
+from hstobit.estimators.response import UNSTATED
 from hstobit.estimators.scaling import choose_scaling
+from hstobit.models import LARGEST_R_HAT, LEAST_ESS
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab
 
 MOST_DRAWN_VALUES = 500_000_000  # 4 GB
 WATCHED = 30  # the fit itself checks the mixing of this many of the largest coefficients
+STRIP = 64  # coefficients summarised at a time
 Pair = tuple[float, float]
 
 
@@ -54,6 +59,8 @@ class _Sampled(CensoredRegressor):
     def _fit(self, X: Floats, bounds: Bounds) -> None:
         p = X.shape[1]
         self._check_settings(p)
+        if not p and not self.fit_intercept:
+            raise ValueError("With no columns and no intercept there is nothing to fit; set fit_intercept=True.")
         scaling = choose_scaling(X, bounds, self.standardize, self.fit_intercept)
         standard, noise_prior = bounds.rescale(scaling.y_centre, scaling.y_scale), self.sigma2_prior
         if noise_prior is None:
@@ -87,7 +94,24 @@ class _Sampled(CensoredRegressor):
         self.sigma2_prior_ = np.array(noise_prior, dtype=float)
         self.coef_ = beta.mean(axis=(0, 1))
         self.intercept_, self.sigma_ = float(self.draws_["intercept"].mean()), float(self.draws_["sigma"].mean())
+        self._summarise_unbounded(*one_sided_columns(X, bounds))
         self._warn_unless_mixed(largest)
+
+    def _summarise_unbounded(self, columns: Integers, levels: Floats) -> None:
+        """Where the data bound a coefficient on one side only, its posterior has the prior's tail, and so no mean."""
+        self.unbounded_ = np.concatenate([[0] * bool(levels.any()), 1 + columns]).astype(int)
+        if len(columns):
+            self.coef_[columns] = np.median(self.draws_["beta"][..., columns], axis=(0, 1))
+            if levels.any():
+                self.intercept_ = float(np.median(self.draws_["intercept"]))
+            warnings.warn(
+                f"Every row that {listing(self._names[j] for j in columns)} set{'s' * (len(columns) == 1)} apart is "
+                "censored, so the data bound the effect on one side only, and the prior decides its size. The estimate "
+                "is the posterior median, with no sd; rely on the interval's end nearer 0. Longer chains do not mend "
+                "this; merging the group with another does.",
+                UserWarning,
+                stacklevel=4,
+            )
 
     def _check_settings(self, p: int) -> None:
         drawn = check_count("n_chains", self.n_chains, 1) * check_count("n_draws", self.n_draws, 8) * (p + 3)
@@ -108,10 +132,10 @@ class _Sampled(CensoredRegressor):
         scalars = [name for name in self.draws_ if name != "beta"]
         names = [*(self._names[j] for j in largest), *scalars]
         watched = np.dstack([self.draws_["beta"][..., largest], *(self.draws_[name] for name in scalars)])
-        r_hat, ess = diagnostics.r_hat(watched), diagnostics.bulk_ess(watched)
+        r_hat, ess = (table := diagnostics.summarise(watched))["r_hat"], table["ess_bulk"]
         r_hat, ess = np.where(np.isnan(r_hat), 1.0, r_hat), np.where(np.isnan(ess), np.inf, ess)
-        if r_hat.max() > diagnostics.LARGEST_R_HAT or ess.min() < diagnostics.LEAST_ESS:
-            longer = int(np.clip(np.ceil(4 * diagnostics.LEAST_ESS / ess.min()), 2, 20))
+        if r_hat.max() > LARGEST_R_HAT or ess.min() < LEAST_ESS:
+            longer = int(np.clip(np.ceil(4 * LEAST_ESS / ess.min()), 2, 20))
             warnings.warn(
                 f"The chains have not mixed: R-hat reaches {r_hat.max():.2f} ({names[r_hat.argmax()]}), and ESS falls "
                 f"to {ess.min():.0f} ({names[ess.argmin()]}). Do not rely on this fit. Run longer, with "
@@ -133,25 +157,23 @@ class _Sampled(CensoredRegressor):
     def _parameters(self) -> Parameters:
         beta = self.draws_["beta"]
         return Parameters(
-            beta.reshape(-1, beta.shape[2]), self.draws_["intercept"].ravel(), self.draws_["sigma"].ravel()
+            beta.reshape(self.draws_["sigma"].size, -1), self.draws_["intercept"].ravel(), self.draws_["sigma"].ravel()
         )
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
-        draws = np.dstack([self.draws_[name] for name in ("intercept", "beta", "sigma")])
-        columns: dict[str, Any] = _spread(draws.reshape(-1, draws.shape[2]), level)
-        columns["selected"] = selection_column(self._selected(columns["lower"][1:-1], columns["upper"][1:-1]))
-        mixing = {"r_hat": diagnostics.r_hat, "ess_bulk": diagnostics.bulk_ess, "ess_tail": diagnostics.tail_ess}
-        return columns | {name: function(draws) for name, function in mixing.items()}
+        beta = self.draws_["beta"]
+        strips = [beta[..., start : start + STRIP] for start in range(0, beta.shape[2], STRIP)]
+        parts = [self.draws_["intercept"][..., None], *strips, self.draws_["sigma"][..., None]]
+        tables = [diagnostics.summarise(part, tail_probabilities(level)) for part in parts]
+        columns: dict[str, Any] = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+        columns["sd"][:-1][getattr(self, "unbounded_", [])] = np.nan
+        selected = selection_column(self._selected(columns["lower"][1:-1], columns["upper"][1:-1]))
+        return {name: columns.pop(name) for name in ("sd", "lower", "upper")} | {"selected": selected} | columns
 
-    def _effect_uncertainty(
-        self, effects: Floats, X: Floats, limits: tuple[float, float], level: float
-    ) -> dict[str, Any]:
-        return _spread(effects, level)
-
-
-def _spread(draws: Floats, level: float) -> dict[str, Floats]:
-    lower, upper = np.quantile(draws, tail_probabilities(level), axis=0)
-    return {"sd": draws.std(axis=0, ddof=1), "lower": lower, "upper": upper}
+    def _effect_columns(self, at: Callable[[Parameters], Floats], level: float) -> dict[str, Any]:
+        effects = at(self._parameters())
+        lower, upper = np.quantile(np.ascontiguousarray(effects.T), tail_probabilities(level), axis=1)
+        return {"estimate": effects.mean(axis=0), "sd": effects.std(axis=0, ddof=1), "lower": lower, "upper": upper}
 
 
 class HorseshoeTobit(_Sampled):
@@ -159,7 +181,7 @@ class HorseshoeTobit(_Sampled):
 
     Parameters
     ----------
-    left, right : the censoring limits, or None.
+    left, right : the censoring limits: None, a number, or one for each row.
     power : α in (0, 1]; the posterior is likelihood^α × prior.
     sigma : fixes the noise's standard deviation, in the response's units. None samples it.
     sigma2_prior : (a0, b0) of σ²'s inverse-gamma prior, for the standardised response if `standardize`.
@@ -178,14 +200,15 @@ class HorseshoeTobit(_Sampled):
     Attributes
     ----------
     coef_, intercept_, sigma_ : posterior means, in the user's units.
+    unbounded_ : rows of summary(), from 0 for the intercept, that the data bound on one side only. They hold medians.
     sigma2_prior_ : the (a0, b0) that was used.
     draws_ : "beta" (chain, draw, p), and "intercept", "sigma" and "tau" (chain, draw). τ is in the prior's units.
     """
 
     def __init__(
         self,
-        left: float | None = 0.0,
-        right: float | None = None,
+        left: Limit = UNSTATED,
+        right: Limit = None,
         power: float = 1.0,
         sigma: float | None = None,
         sigma2_prior: Pair | None = None,
@@ -219,8 +242,8 @@ class SpikeSlabTobit(_Sampled):
 
     def __init__(
         self,
-        left: float | None = 0.0,
-        right: float | None = None,
+        left: Limit = UNSTATED,
+        right: Limit = None,
         *,
         power: float = 1.0,
         sigma: float | None = None,

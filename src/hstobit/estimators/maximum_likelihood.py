@@ -1,15 +1,18 @@
 """The classical Tobit estimator."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, stdtrit
 
 from hstobit.arrays import Floats
-from hstobit.censoring.bounds import Bounds
-from hstobit.censoring.predictive import censored_probability, density
-from hstobit.estimators.base import CensoredRegressor, tail_probabilities
+from hstobit.censoring.bounds import Bounds, Limit
+from hstobit.estimators.base import CensoredRegressor, Parameters, tail_probabilities
+from hstobit.estimators.response import UNSTATED
 from hstobit.solvers.maximum_likelihood import maximum_likelihood
+
+STEP = 1e-4  # of a standard error
 
 
 class Tobit(CensoredRegressor):
@@ -17,7 +20,7 @@ class Tobit(CensoredRegressor):
 
     Parameters
     ----------
-    left, right : the censoring limits, or None.
+    left, right : the censoring limits: None, a number, or one for each row.
     fit_intercept : whether the model has an intercept.
 
     Attributes
@@ -27,12 +30,13 @@ class Tobit(CensoredRegressor):
     covariance_ : (p + 2, p + 2), of the intercept, the coefficients and σ in that order.
     """
 
-    def __init__(self, left: float | None = 0.0, right: float | None = None, *, fit_intercept: bool = True) -> None:
+    def __init__(self, left: Limit = UNSTATED, right: Limit = None, *, fit_intercept: bool = True) -> None:
         self.left, self.right, self.fit_intercept = left, right, fit_intercept
 
     def _fit(self, X: Floats, bounds: Bounds) -> None:
         best = maximum_likelihood(X, bounds, self.fit_intercept, self._names)
         self.coef_, self.intercept_, self.sigma_, self.log_likelihood_, self.covariance_ = best
+        self.n_rows_ = len(X)
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
         columns = _wald(estimate, np.sqrt(self.covariance_.diagonal()), level)
@@ -41,17 +45,27 @@ class Tobit(CensoredRegressor):
         columns["p_value"][-1] = np.nan
         return columns
 
-    def _effect_uncertainty(
-        self, effects: Floats, X: Floats, limits: tuple[float, float], level: float
-    ) -> dict[str, Any]:
-        """By the delta method. With q the mean of P(uncensored), effect j is β_j·q."""
-        mean, sigma = X @ self.coef_ + self.intercept_, np.array(self.sigma_)
-        a, b = (np.clip((limit - mean) / sigma, -40, 40) for limit in limits)
-        by_mean, by_sigma = (density(a) - density(b)) / sigma, (a * density(a) - b * density(b)) / sigma
-        gradient = np.concatenate([[by_mean.mean()], by_mean @ X / len(X), [by_sigma.mean()]])
-        jacobian = np.outer(self.coef_, gradient)
-        jacobian[:, 1:-1] += (1 - censored_probability(mean, sigma, *limits).mean()) * np.eye(len(self.coef_))
-        return _wald(effects[0], np.sqrt(np.einsum("jk,jk->j", jacobian @ self.covariance_, jacobian)), level)
+    def _latent_interval(self, X: Floats, tails: tuple[float, float]) -> Floats:
+        """Least squares' t interval, for the number of uncensored rows that would determine σ as well as these do."""
+        rows = self.sigma_**2 / (2 * self.covariance_[-1, -1])
+        terms = self.n_features_in_ + self.fit_intercept
+        # Censored rows help to fix the terms. The square root gave the best coverage in simulations.
+        freedom = max(rows - terms * min(rows / getattr(self, "n_rows_", rows), 1) ** 0.5, 1.0)
+        design = np.column_stack([np.ones(len(X)), X])
+        variance = self.sigma_**2 + np.einsum("ij,ij->i", design @ self.covariance_[:-1, :-1], design)
+        margins = np.outer(np.sqrt(variance * rows / freedom), stdtrit(freedom, tails))
+        return (X @ self.coef_ + self.intercept_)[:, None] + margins
+
+    def _effect_columns(self, at: Callable[[Parameters], Floats], level: float) -> dict[str, Any]:
+        """By the delta method, with central differences along the axes of the estimates' covariance."""
+        sd = np.sqrt(self.covariance_.diagonal())
+        unit = np.where(sd > 0, sd, 1.0)
+        values, vectors = np.linalg.eigh(self.covariance_ / np.outer(unit, unit))
+        steps = STEP * (vectors * np.sqrt(np.maximum(values, 0))).T * sd
+        points = np.concatenate([[self.intercept_], self.coef_, [self.sigma_]]) + np.vstack([steps, -steps])
+        above, below = np.split(at(Parameters(points[:, 1:-1], points[:, 0], points[:, -1])), 2)
+        estimate = at(self._parameters())[0]
+        return {"estimate": estimate} | _wald(estimate, np.linalg.norm(above - below, axis=0) / (2 * STEP), level)
 
 
 def _wald(estimate: Floats, sd: Floats, level: float) -> dict[str, Floats]:

@@ -17,7 +17,7 @@ SLIGHT_PENALTY = 1e-4  # as good as none, but a minimum always exists
 
 def default_noise_prior(X: Floats, standard: Bounds) -> tuple[float, float]:
     """(a0, b0) for a response of unit spread. b0 never exceeds the paper's 1."""
-    uncensored = int((~standard.one_sided).sum())
+    uncensored = standard.informative_rows()
     multiple = 1 + (WIDE_MULTIPLE - 1) * min(X.shape[1] / uncensored, 1.0)
     return 1.0, min(multiple * _pilot_variance(X, standard, uncensored), 1.0)
 

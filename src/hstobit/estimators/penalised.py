@@ -1,8 +1,8 @@
 """Lasso-Tobit and SCAD-Tobit, at a given penalty or a cross-validated one.
 
-All four take `left` and `right` (the censoring limits, or None) and `unshrunk` (names or positions of columns
-to leave unpenalised). Columns are standardised for the penalty; `coef_`, `intercept_` and `sigma_` are in the
-user's units.
+All four take `left` and `right` (None, a number, or one limit for each row) and `unshrunk` (names or positions of
+columns to leave unpenalised). Columns are standardised for the penalty; `coef_`, `intercept_` and `sigma_` are in
+the user's units.
 """
 
 import numbers
@@ -12,8 +12,9 @@ import numpy as np
 from sklearn.model_selection import check_cv
 
 from hstobit.arrays import Floats
-from hstobit.censoring.bounds import Bounds
+from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.estimators.base import CensoredRegressor, Columns, check_count, seed_sequence, selection_column
+from hstobit.estimators.response import UNSTATED
 from hstobit.solvers.cross_validation import cross_validate, stratified_folds
 from hstobit.solvers.penalised import PenalisedTobit, Penalty
 
@@ -67,13 +68,15 @@ class LassoTobit(_AtOnePenalty):
     """
 
     def __init__(
-        self, alpha: float = 0.05, left: float | None = 0.0, right: float | None = None, *, unshrunk: Columns = None
+        self, alpha: float = 0.05, left: Limit = UNSTATED, right: Limit = None, *, unshrunk: Columns = None
     ) -> None:
         self.alpha, self.left, self.right, self.unshrunk = alpha, left, right, unshrunk
 
 
 class LassoTobitCV(_CrossValidated):
-    """LassoTobit at the penalty with the least cross-validated error of the clipped prediction.
+    """LassoTobit at the penalty with the least cross-validated loss.
+
+    That is the squared error of the clipped prediction where the rows share their limits, and else the deviance / 2.
 
     `cv` is a number of folds, stratified by censoring, or a scikit-learn splitter. After a fit, `alpha_` is the
     chosen penalty, and `alphas_` (k,), `coef_path_` (k, p) and `cv_losses_` (k, folds) describe the path.
@@ -82,8 +85,8 @@ class LassoTobitCV(_CrossValidated):
     def __init__(
         self,
         cv: Any = 5,
-        left: float | None = 0.0,
-        right: float | None = None,
+        left: Limit = UNSTATED,
+        right: Limit = None,
         random_state: Any = None,
         *,
         unshrunk: Columns = None,
@@ -97,8 +100,8 @@ class ScadTobit(_Scad, _AtOnePenalty):
     def __init__(
         self,
         alpha: float = 0.1,
-        left: float | None = 0.0,
-        right: float | None = None,
+        left: Limit = UNSTATED,
+        right: Limit = None,
         *,
         a: float = 3.0,
         steps: int = 3,
@@ -114,8 +117,8 @@ class ScadTobitCV(_Scad, _CrossValidated):
     def __init__(
         self,
         cv: Any = 5,
-        left: float | None = 0.0,
-        right: float | None = None,
+        left: Limit = UNSTATED,
+        right: Limit = None,
         random_state: Any = None,
         *,
         a: float = 3.0,

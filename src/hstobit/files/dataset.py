@@ -9,79 +9,62 @@ import numpy as np
 
 from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds, check_bounds
+from hstobit.censoring.review import Censored
 from hstobit.errors import InputError, listing
-from hstobit.files import workbooks
+from hstobit.files import doubts
+from hstobit.files.design import encode
+from hstobit.files.formats import read_table
 from hstobit.files.numbers import NumberReader
 from hstobit.files.options import ReadOptions
-from hstobit.files.predictors import Predictor, encode, learn_predictor, missing_cells
+from hstobit.files.predictors import AS_STORED, Predictor, check_numbering, missing_cells, sort_of, with_levels
 from hstobit.files.response import read_response
-from hstobit.files.table import Table, check_size
-from hstobit.files.text import read_text
+from hstobit.files.selection import complete_rows, matching_rows, predictor_columns
+from hstobit.files.table import pasted
 
 
 class Dataset(NamedTuple):
     X: Floats
-    bounds: Bounds
-    limits: tuple[float, float]  # those that all rows share, on the scale of the bounds
+    response: Censored
     predictors: list[Predictor]
     report: list[str]
+    warnings: list[str]
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.response.bounds
 
     @property
     def terms(self) -> list[str]:
         return [term for predictor in self.predictors for term in predictor.terms()]
 
 
-def read_table(path: str | Path, expected: Sequence[str], options: ReadOptions) -> Table:
-    """The kind of file is told from its content, not from its name."""
-    try:
-        check_size(str(path), size=Path(path).stat().st_size)
-        content = workbooks.decompress(Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old .xls or a password-protected workbook. Save it as xlsx or CSV.")
-    is_excel = content.startswith(b"PK\x03\x04")
-    if is_excel or content.startswith(workbooks.R_MARKS):
-        if options.encoding or options.delimiter:
-            raise InputError(f"--encoding and --delimiter apply to text files, and {path} is not one; drop them.")
-        return (workbooks.read_excel if is_excel else workbooks.read_r)(content, expected, options.sheet)
-    if options.sheet:
-        raise InputError(f"--sheet applies to xlsx and R data files, and {path} is text; drop it.")
-    return read_text(content, expected, options)
-
-
 def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     options.check()
-    table = read_table(path, [*options.response_columns(), *options.predictors], options)
-    reader = NumberReader(table, options.decimal)
-    bounds, notes = read_response(reader, options)
-    chosen = _predictor_columns(table, options)
-    categorical = {table.find(name, "categorical column") for name in options.categorical}
-    if unused := categorical - set(chosen):
-        raise InputError(f"--categorical names {table.names[min(unused)]!r}, which is not a predictor; drop it.")
-
-    gaps = {"the response": np.isnan(bounds.lower)} | {repr(table.names[k]): missing_cells(reader, k) for k in chosen}
-    rows, dropped = complete_rows(table, gaps)
-    if rows.sum() < 2:
-        raise InputError(f"Fewer than two rows are complete. {dropped} Leave out sparse columns with --exclude.")
-    predictors = [learn_predictor(reader, k, rows, bool(options.predictors), k in categorical) for k in chosen]
-    X, bounds = encode(reader, predictors, rows), bounds.take(rows)
+    reader = _open(path, [*options.response_columns(), *options.predictors], options)
+    table, response = reader.table, read_response(reader, options)
+    columns, rows, notes = _learn(reader, options, {"the response": np.isnan(response.bounds.lower)})
+    predictors, censored = list(columns.values()), response.take(rows)
+    X = encode(reader, predictors, rows)
     try:
-        check_bounds(bounds)
+        check_bounds(censored.bounds)
     except ValueError as error:
-        raise InputError(str(error)) from None
+        raise InputError(" ".join([str(error), *response.warnings])) from None
 
-    counts = ", ".join(f"{count} {kind}" for kind, count in bounds.counts().items() if count or kind == "observed")
-    report = [*table.notes, f"Rows: {rows.sum()} used, {(~rows).sum()} dropped. {dropped}".strip(), *notes]
-    report += [f"Response: {counts}.", f"Predictors: {len(predictors)} columns, giving {X.shape[1]} terms."]
+    counts = ", ".join(
+        f"{count} {kind}" for kind, count in censored.bounds.counts().items() if count or kind == "observed"
+    )
+    report = [*table.notes, notes[0], *response.notes, f"Response: {counts}."]
     report += [
-        f"Text column {name!r}: reference level {levels[0]!r}; dummies for {listing(levels[1:]) or 'no other'}."
-        for name, levels in predictors
-        if levels
+        f"Predictors: {len(predictors)} columns, giving {X.shape[1]} terms."
+        if X.shape[1]
+        else "Predictors: none, so the model is an intercept alone.",
+        *notes[1:],
     ]
-    data = Dataset(X, bounds, _common_limits(bounds, options), predictors, report)
-    if not data.terms:
-        raise InputError("No predictor is left. The file needs a column that varies, beside the response.")
+    taken = {table.find(name, "column") for name in options.response_columns()}
+    warnings = response.warnings + doubts.side_columns(table, rows, taken, columns, options.censored_column is not None)
+    for k in [*taken, *(k for k, predictor in columns.items() if predictor.levels is None)]:
+        warnings += doubts.sentinels(table.names[k], reader.column(k)[0][rows])
+    data = Dataset(X, censored, predictors, report, warnings)
     if twins := [term for term, count in Counter(data.terms).items() if count > 1]:
         raise InputError(f"Two terms would both be called {twins[0]!r}; rename a column.")
     return data
@@ -89,56 +72,87 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
 
 def read_design(path: str | Path, options: ReadOptions) -> tuple[Floats, list[str], list[str]]:
     """A file of predictors alone: its complete rows, their terms, and what was understood."""
-    table = read_table(path, options.predictors, options)
-    reader, chosen = NumberReader(table, options.decimal), _predictor_columns(table, options)
-    categorical = {table.find(name, "categorical column") for name in options.categorical}
-    rows, dropped = complete_rows(table, {repr(table.names[k]): missing_cells(reader, k) for k in chosen})
-    predictors = [learn_predictor(reader, k, rows, bool(options.predictors), k in categorical) for k in chosen]
-    terms = [term for predictor in predictors for term in predictor.terms()]
-    return encode(reader, predictors, rows), terms, [*table.notes, dropped]
+    reader = _open(path, options.predictors, options)
+    columns, rows, notes = _learn(reader, options, {})
+    terms = [term for predictor in columns.values() for term in predictor.terms()]
+    return encode(reader, list(columns.values()), rows), terms, [*reader.table.notes, *notes]
 
 
-def read_new_data(
-    path: str | Path, predictors: Sequence[Predictor], options: ReadOptions
-) -> tuple[Floats, Booleans, str]:
-    """The design of the complete rows, which rows those are, and a line about the others."""
-    table = read_table(path, [predictor.name for predictor in predictors], options)
-    reader = NumberReader(table, options.decimal)
-    gaps = {repr(name): missing_cells(reader, table.find(name, "predictor")) for name, _ in predictors}
+class NewData(NamedTuple):
+    X: Floats  # of the complete rows
+    rows: Booleans  # which those are
+    incomplete: str  # a sentence about the others
+    limits: Floats | None  # from the limit column
+    notes: list[str]
+
+
+def read_new_data(path: str | Path, predictors: Sequence[Predictor], options: ReadOptions) -> NewData:
+    reader = _open(path, [*options.response_columns(), *(predictor.name for predictor in predictors)], options)
+    table, limits = reader.table, None
+    columns = {table.find(predictor.name, "predictor"): predictor for predictor in predictors}
+    gaps = {repr(predictor.name): missing_cells(reader, k, predictor) for k, predictor in columns.items()}
+    if options.limit_column:
+        limits, is_text = reader.column(k := table.find(options.limit_column, "limit column"))
+        table.refuse(k, is_text, "is not a limit; give a plain number")
+        gaps[repr(options.limit_column)] = np.isnan(limits)
     rows, incomplete = complete_rows(table, gaps)
-    return encode(reader, predictors, rows), rows, incomplete
+    notes = list(table.notes)
+    for k, predictor in columns.items():
+        if predictor.unit == AS_STORED and table.meaning(k).unit:
+            notes.append(
+                f"Warning: the fit does not record the unit of {predictor.name!r}, so it is taken as R stores it. "
+                "Refit to be sure."
+            )
+        if predictor.levels is None:
+            notes += [f"Warning: {doubt}" for doubt in doubts.sentinels(predictor.name, reader.column(k)[0][rows])]
+    return NewData(encode(reader, predictors, rows), rows, incomplete, None if limits is None else limits[rows], notes)
 
 
-def complete_rows(table: Table, gaps: dict[str, Booleans]) -> tuple[Booleans, str]:
-    """The rows with no gap, and a sentence that locates the others."""
-    rows = ~np.any(list(gaps.values()), axis=0)
-    if rows.all():
-        return rows, ""
-    worst = sorted(((int(gap.sum()), name) for name, gap in gaps.items() if gap.any()), reverse=True)
-    columns = ", ".join(f"{name} ({count})" for count, name in worst[:8]) + (", ..." if len(worst) > 8 else "")
-    return (
-        rows,
-        f"Empty or NA cells in {columns}: rows {listing(table.lines[row] for row in np.flatnonzero(~rows))}.",
-    )
+def _open(path: str | Path, expected: Sequence[str], options: ReadOptions) -> NumberReader:
+    table = read_table(path, [*expected, *(options.where or ())], options)
+    return NumberReader(matching_rows(table, options.where), options.decimal, options.missing)
 
 
-def _common_limits(bounds: Bounds, options: ReadOptions) -> tuple[float, float]:
-    """The stated limits where every row respects them, even if none reaches them; else what the rows show."""
-    (left, right), recorded = bounds.limits(), bounds.recorded()
-    stated_left, stated_right = options.limits()
-    if not bounds.left_censored.any() and stated_left < recorded.min():
-        left = stated_left
-    if not bounds.right_censored.any() and stated_right > recorded.max():
-        right = stated_right
-    return left, right
-
-
-def _predictor_columns(table: Table, options: ReadOptions) -> list[int]:
-    taken = [table.find(name, "column") for name in options.response_columns()]
-    if options.predictors:
-        chosen = list(dict.fromkeys(table.find(name, "predictor") for name in options.predictors))
-        if both := set(chosen) & set(taken):
-            raise InputError(f"{table.names[min(both)]!r} describes the response, so it cannot be a predictor too.")
-        return chosen
-    excluded = {table.find(name, "excluded name") for name in options.exclude}
-    return [k for k in range(len(table.names)) if k not in excluded and k not in taken]
+def _learn(
+    reader: NumberReader, options: ReadOptions, gaps: dict[str, Booleans]
+) -> tuple[dict[int, Predictor], Booleans, list[str]]:
+    """The predictors by their columns, the complete rows, and notes of which the first counts those rows."""
+    table, columns, notes = reader.table, {}, []
+    chosen = predictor_columns(table, options)
+    references = {
+        table.find(name, "--reference column"): str(level) for name, level in (options.reference or {}).items()
+    }
+    categorical = {table.find(name, "categorical column") for name in options.categorical} | set(references)
+    if unused := categorical - set(chosen):
+        raise InputError(
+            f"--categorical or --reference names {table.names[min(unused)]!r}, which is not a predictor; drop it."
+        )
+    for k in chosen:
+        predictor = sort_of(reader, k, k in categorical)
+        gap, is_asked = missing_cells(reader, k, predictor), bool(options.predictors) or k in categorical
+        if not is_asked and (gap.all() or (predictor.levels is not None and gap.mean() > 0.5)):
+            notes.append(
+                f"Left out column {predictor.name!r}, which is {'empty' if gap.all() else 'text and mostly empty'}."
+            )
+        else:
+            columns[k], gaps[repr(predictor.name)] = predictor, gap
+    rows, dropped = complete_rows(table, gaps)
+    if rows.sum() < 2:
+        raise InputError(f"Fewer than two rows are complete. {dropped} Leave out sparse columns with --exclude.")
+    for k, (name, levels, unit) in columns.items():
+        if levels is not None:
+            columns[k] = with_levels(reader, k, rows, k in categorical, references.get(k))
+            first, *others = columns[k].levels or [""]
+            notes.append(
+                f"Text column {name!r}: reference level {first!r}; dummies for {listing(others) or 'no other'}."
+            )
+        elif unit:
+            notes.append(f"Column {name!r} is in {'days since 1970' if unit == 'date' else unit}.")
+        elif labels := table.meaning(k).labels:
+            notes.append(
+                f"Column {name!r} is read as numbers, but has the labels {listing(labels.values(), 4)}. For a "
+                f"category, give --categorical {pasted(name)}"
+            )
+        elif not options.predictors:
+            check_numbering(reader, k, rows)
+    return columns, rows, [f"Rows: {rows.sum()} used, {(~rows).sum()} dropped. {dropped}".strip(), *notes]

@@ -1,19 +1,33 @@
 """Numbers as people write them: decimal commas, grouped digits and typographic signs."""
 
-import contextlib
 import functools
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from hstobit.arrays import Booleans, Floats
 from hstobit.errors import InputError
-from hstobit.files.table import Cell, Table
+from hstobit.files.table import Cell, Table, as_text, fold
 
-MISSING = {"", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"}
+MISSING_LEVELS = {
+    "",
+    ".",
+    "NA",
+    "na",
+    "N/A",
+    "n/a",
+    "NaN",
+    "nan",
+    "NAN",
+    "NULL",
+    "null",
+    "#N/A",
+    "<NA>",
+}  # Na is sodium
+MISSING = {code.lower() for code in MISSING_LEVELS} | {"-", "--", "---", "–", "—", "−", "n.a."}
 EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 may be a thousand and more, or one and a bit
 PLAIN = re.compile(r"[-+]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][-+]?\d+)?")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
@@ -25,6 +39,16 @@ def is_missing(cell: Cell) -> bool:
     return math.isnan(cell) if isinstance(cell, float) else len(cell) < 5 and cell.lower() in MISSING
 
 
+def roughly(cell: Cell) -> float:
+    """The cell's number, or NaN, by a guess that serves to tell data from words."""
+    if isinstance(cell, float):
+        return cell
+    text = _plain_characters(cell)
+    if grouped := not PLAIN.fullmatch(text) and GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    return float(text.replace(",", ".")) if grouped or PLAIN.fullmatch(text) else math.nan
+
+
 def _plain_characters(text: str) -> str:
     if text.isascii():
         return text
@@ -34,19 +58,49 @@ def _plain_characters(text: str) -> str:
 class NumberReader:
     """Reads a table's cells. One such as 1,234 follows its column, or else the file, or else is an error."""
 
-    def __init__(self, table: Table, decimal: str | None) -> None:
+    def __init__(self, table: Table, decimal: str | None, missing: Sequence[str | float] = ()) -> None:
         self.table, self.decimal = table, decimal
+        self.codes = {fold(str(code)) for code in missing}
+        self.column = functools.cache(self._column)
+        self._habits = functools.cache(lambda k: _habits_of(set(table.columns[k])))
 
-    def column(self, k: int) -> tuple[Floats, Booleans]:
-        """The values, NaN where missing or text, and which cells are text."""
+    def is_coded(self, cell: Cell) -> bool:
+        """Whether it is one of the user's own codes for a missing value."""
+        return bool(self.codes) and (fold(cell) in self.codes or roughly(cell) in map(roughly, self.codes))
+
+    def _column(self, k: int) -> tuple[Floats, Booleans]:
+        """The values, NaN where missing or text, and which cells are text. Do not change them: they are kept."""
         cells = self.table.columns[k]
-        # What float() takes needs no second look, unless points may be grouping digits here.
-        if self.decimal == "." or (self.decimal is None and self.table.delimiter != ";" and not self._has_commas):
-            with contextlib.suppress(ValueError):
-                if not any("_" in cell for cell in cells if isinstance(cell, str)):
-                    return np.array([float(cell) for cell in cells]), np.zeros(len(cells), bool)
-        values = [math.nan if is_missing(cell) else self.number(cell, row, k) for row, cell in enumerate(cells)]
-        return np.array(values, dtype=float), np.array([value is None for value in values])
+        values, is_text, known = self._plain_values(cells), np.zeros(len(cells), bool), dict[Cell, float | None]()
+        for row in np.flatnonzero(np.isnan(values)).tolist():
+            if (cell := cells[row]) not in known:
+                known[cell] = math.nan if is_missing(cell) or self.is_coded(cell) else self.number(cell, row, k)
+            values[row], is_text[row] = known[cell], known[cell] is None
+        values[np.isin(values, [roughly(code) for code in self.codes])] = np.nan
+        return values, is_text
+
+    def _plain_values(self, cells: Sequence[Cell]) -> Floats:
+        """What float() reads, if the column leaves no doubt of its decimal mark; NaN where a closer look is needed."""
+        try:
+            joined = "\0".join(cells)  # type: ignore[arg-type]
+        except TypeError:
+            return np.array([cell if isinstance(cell, float) else math.nan for cell in cells])
+        unread, marks = np.full(len(cells), np.nan), [mark for mark in ".," if mark in joined]
+        if "_" in joined or len(marks) > 1 or (marks and not self._is_plainly_decimal(marks[0], cells)):
+            return unread
+        plain = joined.replace(",", ".").split("\0") if marks == [","] else cells
+        try:
+            return np.fromiter(map(float, plain), float, len(cells))
+        except ValueError:
+            values = np.fromiter(map(_float_or_nan, plain), float, len(cells))
+        return unread if _habits_of({cells[row] for row in np.flatnonzero(np.isnan(values)).tolist()})[1] else values
+
+    def _is_plainly_decimal(self, mark: str, cells: Sequence[Cell]) -> bool:
+        if self.decimal:
+            return mark == self.decimal
+        return any(
+            mark in text and PLAIN.fullmatch(text) and not EITHER.fullmatch(text) for text in map(as_text, cells)
+        )
 
     def number(self, cell: Cell, row: int, column: int) -> float | None:
         """None if the cell is not a number."""
@@ -71,7 +125,7 @@ class NumberReader:
     def _is_decimal(self, mark: str, column: int, where: str) -> bool:
         if self.decimal:
             return mark == self.decimal
-        decimals, groupings = self._habits[column]
+        decimals, groupings = self._habits(column)
         if not decimals and not groupings:
             decimals, groupings = self._file_habits
         if mark in groupings and mark not in decimals:
@@ -85,20 +139,19 @@ class NumberReader:
         )
 
     @functools.cached_property
-    def _has_commas(self) -> bool:
-        return any("," in cell for cells in self.table.columns for cell in cells if isinstance(cell, str))
-
-    @functools.cached_property
-    def _habits(self) -> list[Habits]:
-        return [_habits_of(cells) for cells in self.table.columns]
-
-    @functools.cached_property
     def _file_habits(self) -> Habits:
-        decimals, groupings = zip(*self._habits, strict=True)
+        decimals, groupings = zip(*map(self._habits, range(len(self.table.names))), strict=True)
         return set().union(*decimals), set().union(*groupings)
 
 
-def _habits_of(cells: Sequence[Cell]) -> Habits:
+def _float_or_nan(cell: Cell) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return math.nan
+
+
+def _habits_of(cells: Iterable[Cell]) -> Habits:
     """The marks that the unambiguous numbers use as a decimal mark, and for grouping."""
     decimals, groupings = set(), set()
     for cell in cells:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from hstobit.errors import InputError
 
@@ -25,11 +26,18 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    limit_column: str | None = None
+    blank_censored: bool = False
+    limits: Mapping[str, float] | None = None  # for each word, such as LOD
+    where: Mapping[str, Any] | None = None  # for each column, a value or a list of them
+    missing: Sequence[str | float] = ()
+    reference: Mapping[str, Any] | None = None
 
     def response_columns(self) -> list[str]:
-        return [name for name in (self.response, self.lower, self.upper, self.censored_column) if name]
+        names = self.response, self.lower, self.upper, self.censored_column, self.limit_column
+        return [name for name in names if name]
 
-    def limits(self) -> tuple[float, float]:
+    def stated_limits(self) -> tuple[float, float]:
         """The stated limits on the model's scale, infinite where there is none."""
         left, right = -math.inf if self.left is None else self.left, math.inf if self.right is None else self.right
         if self.log:
@@ -42,7 +50,11 @@ class ReadOptions:
             raise InputError("Give either --response, or both --lower and --upper.")
         if self.lower and (self.censored_column or self.left is not None or self.right is not None):
             raise InputError("--lower and --upper define the censoring; drop --left, --right and --censored-column.")
-        if (self.censored_side or self.censored_codes) and not self.censored_column:
+        if self.lower and (self.limit_column or self.blank_censored or self.limits):
+            raise InputError(
+                "--lower and --upper define the censoring; drop --limit-column, --blank-censored and --limits."
+            )
+        if (self.censored_codes or (self.censored_side and not self.limit_column)) and not self.censored_column:
             raise InputError(
                 "--censored-side and --censored-codes describe a flag column; name it with --censored-column."
             )

@@ -1,27 +1,29 @@
-"""Turning columns into a design matrix: numbers as they are, and text as dummies."""
+"""Deciding what each column is: a number, a date, or a category with its levels."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats
-from hstobit.errors import InputError, listing
-from hstobit.files.numbers import NumberReader, is_missing
-from hstobit.files.table import as_text, check_size, fold
+from hstobit.arrays import Booleans
+from hstobit.errors import InputError, listing, suggestion
+from hstobit.files.dates import is_date
+from hstobit.files.numbers import MISSING_LEVELS, NumberReader
+from hstobit.files.table import as_text, fold, pasted
 
 ID_NAME = re.compile(r"(.*[ _.-])?(id|index|rownames?|row)")
 NUMBER_WITH_EXTRAS = re.compile(
     r"[-+]?[$€£¥<>≤≥(']\s?[-+]?[\d.,]+\)?|[-+]?[\d.,]+(\s?[%$€£¥-]|\s[^\W\d]{1,4}(/\w{1,3})?)"
 )
-DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?")
+DATE_LIKE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?")
+AS_STORED = "as stored"  # the unit of every number in a saved fit of format 1
 
 
 class Predictor(NamedTuple):
     name: str
-    levels: list[str] | None = None  # of a text column; the first is the reference
+    levels: list[str] | None = None  # of a category; the first is the reference
+    unit: str | None = None  # "date", or a duration's
 
     def terms(self) -> list[str]:
         if self.levels is None:
@@ -29,39 +31,60 @@ class Predictor(NamedTuple):
         return [f"{self.name}[{level}]" for level in self.levels[1:]]
 
 
-def missing_cells(reader: NumberReader, k: int) -> Booleans:
-    return np.array([is_missing(cell) for cell in reader.table.columns[k]])
+def sort_of(reader: NumberReader, k: int, categorical: bool) -> Predictor:
+    """Column k as a number, a date, or a category whose levels are still to be learnt."""
+    name, meaning = reader.table.names[k], reader.table.meaning(k)
+    if categorical or meaning.is_factor:
+        return Predictor(name, [])
+    values, is_text = reader.column(k)
+    if is_text.sum() <= (~np.isnan(values)).sum():
+        return Predictor(name, unit=meaning.unit)
+    texts = {as_text(reader.table.columns[k][row]) for row in np.flatnonzero(is_text).tolist()}
+    return Predictor(name, unit="date") if 2 * sum(map(is_date, texts)) > len(texts) else Predictor(name, [])
 
 
-def learn_predictor(reader: NumberReader, k: int, rows: Booleans, named: bool, categorical: bool) -> Predictor:
-    """How to code column k, judged on the `rows` in use. `named` says that the user asked for it."""
-    table = reader.table
-    name, cells = table.names[k], table.columns[k]
-    if not categorical and name not in table.factors:
+def missing_cells(reader: NumberReader, k: int, predictor: Predictor) -> Booleans:
+    if predictor.levels is None:
         values, is_text = reader.column(k)
-        if not is_text[rows].any():
-            used = values[rows]
-            numbering = len(used) > 5 and len(np.unique(used)) == len(used) and (used == np.round(used)).all()
-            if numbering and not named and ID_NAME.fullmatch(fold(name)):
-                raise _identifier(name, "a different whole number in every row")
-            return Predictor(name)
-        if 2 * is_text[rows].sum() <= rows.sum():
-            raise _stray_text(reader, k, is_text & rows, ", or treat the column as text with --categorical")
+        return np.isnan(values) & ~is_text
+    codes = {""} if reader.table.meaning(k).is_factor else MISSING_LEVELS - set(predictor.levels)
+    cells = reader.table.columns[k]
+    gaps = {cell for cell in set(cells) if as_text(cell) in codes or reader.is_coded(cell)}
+    return np.array([cell in gaps or cell != cell for cell in cells])
 
+
+def check_numbering(reader: NumberReader, k: int, rows: Booleans) -> None:
+    name, used = reader.table.names[k], reader.column(k)[0][rows]
+    if ID_NAME.fullmatch(fold(name)) and len(np.unique(used)) == len(used) > 5 and (used == np.round(used)).all():
+        raise _identifier(name, "a different whole number in every row")
+
+
+def with_levels(reader: NumberReader, k: int, rows: Booleans, categorical: bool, reference: str | None) -> Predictor:
+    """The category, with the levels of the rows in use."""
+    name, texts = reader.table.names[k], reader.table.texts(k)
+    counts = Counter(texts[row] for row in np.flatnonzero(rows).tolist())
     if not categorical:
-        _check_levels(name, Counter(as_text(cell) for cell in cells if not is_missing(cell)))
-    levels = {as_text(cells[row]) for row in np.flatnonzero(rows).tolist()}
-    return Predictor(name, sorted(levels, key=lambda level: (fold(level), level)))
+        _check_levels(name, counts)
+    levels = sorted(counts, key=lambda level: (fold(level), level))
+    if reference is not None:
+        first = [reference] if reference in levels else [level for level in levels if fold(level) == fold(reference)]
+        if not first:
+            raise InputError(f"--reference: {reference!r} is not a level of {name!r}. {suggestion(reference, levels)}")
+        levels.sort(key=lambda level: level != first[0])
+    return Predictor(name, levels)
 
 
 def _check_levels(name: str, counts: Counter[str]) -> None:
-    mend = f"or keep them as levels with --categorical {name!r}"
-    for pattern, kind in ((DATE, "dates"), (NUMBER_WITH_EXTRAS, "numbers with a unit or a mark")):
+    mend = f"or keep them as levels with --categorical {pasted(name)}"
+    for pattern, kind in (
+        (DATE_LIKE, "dates in a form that is not known"),
+        (NUMBER_WITH_EXTRAS, "numbers with a unit or a mark"),
+    ):
         matches = [level for level in counts if pattern.fullmatch(level)]
         if len(matches) > max(2, 0.7 * len(counts)):
             raise InputError(
                 f"Column {name!r} holds {kind}, such as {matches[0]!r}. Turn them into plain numbers, "
-                f"leave them out with --exclude {name!r}, {mend}."
+                f"leave them out with --exclude {pasted(name)}, {mend}."
             )
     if len(counts) > max(5, counts.total() / 2):
         raise _identifier(name, f"{len(counts)} different texts in {counts.total()} rows")
@@ -75,48 +98,5 @@ def _check_levels(name: str, counts: Counter[str]) -> None:
 
 def _identifier(name: str, evidence: str) -> InputError:
     return InputError(
-        f"Column {name!r} looks like an identifier: it has {evidence}. Leave it out with --exclude {name!r}."
+        f"Column {name!r} looks like an identifier: it has {evidence}. Leave it out with --exclude {pasted(name)}."
     )
-
-
-def _stray_text(reader: NumberReader, k: int, rows: Booleans, alternative: str = "") -> InputError:
-    row = int(rows.argmax())
-    return InputError(
-        f"{reader.table.place(row, k)} holds {as_text(reader.table.columns[k][row])!r} where a finite number is "
-        f"expected. Correct or empty the cell{alternative}."
-    )
-
-
-def encode(reader: NumberReader, predictors: Sequence[Predictor], rows: Booleans) -> Floats:
-    """The design matrix of those rows, with columns matched by name."""
-    widths = [len(predictor.terms()) for predictor in predictors]
-    check_size("The table with its dummy columns", cells=int(rows.sum()) * sum(widths))
-    X, start = np.empty((int(rows.sum()), sum(widths))), 0
-    for predictor, width in zip(predictors, widths, strict=True):
-        k = reader.table.find(predictor.name, "predictor")
-        if predictor.levels is None:
-            values, _ = reader.column(k)
-            if (bad := ~np.isfinite(values) & rows).any():
-                raise _stray_text(reader, k, bad)
-            X[:, start] = values[rows]
-        else:
-            X[:, start : start + width] = _level_numbers(reader, k, predictor.levels, rows)[:, None] == np.arange(
-                1, width + 1
-            )
-        start += width
-    return X
-
-
-def _level_numbers(reader: NumberReader, k: int, levels: list[str], rows: Booleans) -> np.ndarray:
-    folded = Counter(map(fold, levels))
-    loose = {fold(level): number for number, level in enumerate(levels) if folded[fold(level)] == 1}
-    exact, numbers = {level: number for number, level in enumerate(levels)}, []
-    for row in np.flatnonzero(rows).tolist():
-        text = as_text(reader.table.columns[k][row])
-        numbers.append(exact[text] if text in exact else loose.get(fold(text), -1))
-        if numbers[-1] < 0:
-            raise InputError(
-                f"{reader.table.place(int(row), k)} holds {text!r}, a level that the fit never saw. "
-                f"Use one of {listing(levels)}."
-            )
-    return np.array(numbers)

@@ -12,9 +12,10 @@ from sklearn.utils.validation import check_is_fitted
 from hstobit.errors import InputError
 from hstobit.estimators.base import CensoredRegressor
 from hstobit.files.atomic import replacing
+from hstobit.files.predictors import AS_STORED
 from hstobit.models import ESTIMATORS, resolve
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "fit.npz"
 
 
@@ -69,7 +70,7 @@ def read_fit(path: str | Path) -> tuple[Any, dict[str, Any] | None]:
         version = header["format_version"]
     except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
         raise damaged from None
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{path} has format {version}, from hstobit {header.get('hstobit')}. Upgrade hstobit to open it."
         )
@@ -79,6 +80,7 @@ def read_fit(path: str | Path) -> tuple[Any, dict[str, Any] | None]:
     parameters = {
         key: tuple(value) if key.endswith("_prior") and value else value for key, value in header["parameters"].items()
     }
+    parameters |= {side: np.array(parameters[side]) for side in ("left", "right") if isinstance(parameters[side], list)}
     estimator = resolve(ESTIMATORS[header["estimator"]])(**parameters)
     for name, array in arrays.items():
         if name.startswith("draws_"):
@@ -86,9 +88,8 @@ def read_fit(path: str | Path) -> tuple[Any, dict[str, Any] | None]:
         elif name == "limits_":
             estimator.limits_ = tuple(array.tolist())
         else:
-            setattr(
-                estimator,
-                name,
-                array.astype(object) if array.dtype.kind == "U" else array if array.ndim else array.item(),
-            )
+            array = array.astype(object) if array.dtype.kind == "U" else array
+            setattr(estimator, name, array if array.ndim else array.item())
+    if version == 1 and header["data"]:  # its dates and durations were numbers in whatever unit R had stored
+        header["data"]["predictors"] = [(*own, None if own[1] else AS_STORED) for own in header["data"]["predictors"]]
     return estimator, header["data"]

@@ -2,17 +2,20 @@
 
 import functools
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from hstobit.arrays import Booleans
 from hstobit.errors import InputError, limit_from_environment, listing, suggestion
 
-Cell = str | float  # text is stripped, and an empty cell is ""
+Cell = str | float  # text is stripped, and an empty cell is "" or NaN
 Line = tuple[int, list[Cell]]  # a row with its number in the file
 
 DEFAULT_MOST_CELLS = 50_000_000
 BYTES_PER_CELL = 40
 HEADER_SEARCH = 100  # rows
+INVISIBLE = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\ufeff\u200b")
 
 
 def most_cells() -> int:
@@ -36,14 +39,30 @@ def fold(name: Cell) -> str:
 
 def as_text(cell: Cell) -> str:
     if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell)
+        return str(int(cell)) if cell.is_integer() else "" if cell != cell else repr(cell)
     return cell
 
 
 def clean(text: str) -> str:
     if text.isascii():
         return text.strip()
-    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", "")).strip()
+    return unicodedata.normalize("NFC", text.translate(INVISIBLE)).strip()
+
+
+def pasted(*names: str) -> str:
+    """A list of names as one word that a shell, and then our own flags, read back unchanged."""
+    fields = ('"' + name.replace('"', '""') + '"' if "," in name or '"' in name else name for name in names)
+    return "'" + ",".join(fields).replace("'", "'\\''") + "'"
+
+
+class Meaning(NamedTuple):
+    """What a file declares about a column."""
+
+    is_factor: bool = False
+    labels: Mapping[float, str] | None = None
+    unit: str | None = None  # "date" for days since 1970, or a duration's
+    stored: float = 1.0  # the file's own number for a cell of 1
+    fault: str | None = None  # why it cannot be used, and the mend
 
 
 @dataclass
@@ -53,7 +72,7 @@ class Table:
     lines: list[int]
     notes: list[str] = field(default_factory=list)  # what was understood about the file
     delimiter: str | None = None
-    factors: set[str] = field(default_factory=set)  # columns that the file itself declares categorical
+    meanings: dict[str, Meaning] = field(default_factory=dict)
 
     @functools.cached_property
     def _positions(self) -> dict[str, list[int]]:
@@ -62,7 +81,7 @@ class Table:
             positions.setdefault(name, []).append(k)
         return positions
 
-    def find(self, name: str, role: str) -> int:
+    def find(self, name: str, role: str, *, to_use: bool = True) -> int:
         """The column of that name; failing that, the one that differs only in case or spaces."""
         exact = self._positions.get(name)
         found = exact or [k for k, own in enumerate(self.names) if fold(own) == fold(name)]
@@ -72,52 +91,50 @@ class Table:
             raise InputError(
                 f"The {role} {name!r} matches {listing(self.names[k] for k in found)}; rename all but one."
             )
+        if to_use and (fault := self.meaning(found[0]).fault):
+            raise InputError(f"Column {name!r} {fault}, or leave it out with --exclude {pasted(name)}.")
         return found[0]
+
+    def meaning(self, k: int) -> Meaning:
+        return self.meanings.get(self.names[k], Meaning())
+
+    def texts(self, k: int) -> list[str]:
+        """Column k as text, by its value labels where it has any."""
+        labels, cells = self.meaning(k).labels or {}, self.columns[k]
+        known = {cell: labels.get(cell) or as_text(cell) for cell in set(cells)}  # type: ignore[arg-type]
+        return [known.get(cell, "") for cell in cells]
+
+    def take(self, rows: Sequence[int]) -> "Table":
+        columns: list[Sequence[Cell]] = [[cells[row] for row in rows] for cells in self.columns]
+        return replace(self, columns=columns, lines=[self.lines[row] for row in rows], notes=list(self.notes))
 
     def place(self, row: int, column: int) -> str:
         return f"Row {self.lines[row]}, column {self.names[column]!r}"
 
-
-def assemble(rows: list[Line], expected: Sequence[str], ragged_is_error: bool) -> Table:
-    """Find the header, which is the first row to hold the most `expected` names, and set the rest under it."""
-    rows = [(number, cells) for number, cells in rows if any(cell != "" for cell in cells)]
-    start = _header_position([cells for _, cells in rows[:HEADER_SEARCH]], expected)
-    if len(rows) < start + 2:
-        raise InputError("The file has no rows of data under a header.")
-    header, body = [" ".join(as_text(cell).split()) for cell in rows[start][1]], rows[start + 1 :]
-    notes = [f"Skipped {start} row(s) above the header, which is row {rows[start][0]}."] if start else []
-
-    if all(len(cells) == len(header) + 1 for _, cells in body) and any(cells[-1] != "" for _, cells in body):
-        if len({cells[0] for _, cells in body}) < len(body):
-            raise InputError("Every row has one more field than the header. Name each column, and quote any commas.")
-        header.insert(0, "")  # R's write.table gives the row names no heading at all
-    width = max(k for k, name in enumerate(header) if name) + 1
-    for number, cells in body:
-        if any(cell != "" for cell in cells[width:]) or (ragged_is_error and len(cells) < width):
-            raise InputError(
-                f"Row {number} has {len(cells)} field(s), but the header names {width}. Remove any note from "
-                "the table, quote cells that hold the separator, or give --delimiter."
-            )
-        cells.extend([""] * (width - len(cells)))
-
-    names: list[str] = []
-    columns = []
-    for name, column in zip(header[:width], zip(*(cells for _, cells in body), strict=False), strict=False):
-        unnamed = name in ("", "Unnamed: 0", "...1")
-        if unnamed and all(cell == "" for cell in column):
-            continue
-        if unnamed and names:
-            raise InputError(f"The column after {names[-1]!r} holds data but has no name; name it or remove it.")
-        if unnamed:
-            notes.append("Left out the unnamed first column, as row names.")
-        else:
-            names.append(name)
-            columns.append(column)
-    return Table(names, list(columns), [number for number, _ in body], notes)
+    def refuse(self, column: int, rows: Booleans, complaint: str) -> None:
+        if rows.any():
+            row = int(rows.argmax())
+            raise InputError(f"{self.place(row, column)}: {as_text(self.columns[column][row])!r} {complaint}.")
 
 
-def _header_position(rows: list[list[Cell]], expected: Sequence[str]) -> int:
+def choose_table(heads: Mapping[str, Sequence[Cell]], expected: Sequence[str], asked: str | None, kind: str) -> str:
+    """Of a file's several tables, the one asked for, or else the only one that names the expected columns."""
+    if asked is not None:
+        matches = [name for name in heads if fold(name) == fold(asked)]
+        if not matches:
+            raise InputError(f"There is no {kind} {asked!r}. {suggestion(asked, heads)}")
+        return matches[0]
     wanted = {fold(name) for name in expected}
-    filled = [sum(cell != "" for cell in cells) for cells in rows]
-    wide = [k for k, count in enumerate(filled) if 2 * count > max(filled)]
-    return max(wide, key=lambda k: (len(wanted.intersection(map(fold, rows[k]))), -k), default=0)
+    hits = {
+        name: len(wanted.intersection(map(fold, cells)))
+        for name, cells in heads.items()
+        if any(cell != "" for cell in cells)
+    }
+    best = [name for name, count in hits.items() if count == max(hits.values())]
+    if not best:
+        raise InputError(f"The file holds no {kind} with data. Save the table as one, or as CSV.")
+    if len(best) > 1:
+        raise InputError(
+            f"The file holds more than one {kind} that could be meant: {listing(best)}. Choose with --sheet."
+        )
+    return best[0]

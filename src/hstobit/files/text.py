@@ -9,8 +9,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from hstobit.errors import InputError
+from hstobit.files.layout import assemble
 from hstobit.files.options import ReadOptions
-from hstobit.files.table import HEADER_SEARCH, Line, Table, assemble, check_size, clean, fold
+from hstobit.files.table import HEADER_SEARCH, Line, Table, check_size, clean, fold
 
 DELIMITERS = {
     "\t": "tabs",
@@ -36,6 +37,8 @@ def read_text(content: bytes, expected: Sequence[str], options: ReadOptions) -> 
         delimiter, text = delimiter or hint[1], text[hint.end() - 1 :]
     if delimiter and (len(delimiter) != 1 or delimiter in '"\n'):
         raise InputError(f"--delimiter must be one character, or 'tab', not {delimiter!r}.")
+    text, comments = _without_comments(text, expected)
+    notes += [f"Skipped {comments} comment line(s), which start with #."] * (comments > 0)
     delimiter = delimiter or _detect_delimiter(text, expected)
     check_size("The table", cells=text.count(delimiter) + text.count("\n"))
     table = assemble(list(_rows(text, delimiter)), expected, ragged_is_error=True)
@@ -67,14 +70,39 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     )
 
 
+def _without_comments(text: str, expected: Sequence[str]) -> tuple[str, int]:
+    """The text with its comment lines emptied, and their number. A header or a row may start with # too."""
+    if "#" not in text:
+        return text, 0
+    lines, count = text.split("\n"), 0
+    first = next((k for k, line in enumerate(lines) if line.strip() and line[0] != "#"), len(lines))
+
+    def named(line: str) -> int:
+        cells = {fold(cell.strip('#" ')) for cell in [*re.split(r"[\t;|,]", line), *line.split()]}
+        return len(cells.intersection(fold(name.lstrip("#")) for name in expected))
+
+    header = (
+        first - 1 if first and named(lines[first - 1]) > max(map(named, lines[first : first + 5]), default=0) else -1
+    )
+    for k, line in enumerate(lines):
+        if k == header:
+            own = re.split(r"[\t;|,]", line)[0]
+            lines[k] = (
+                line if fold(own) in map(fold, expected) or own == "#" or own.startswith("# of ") else line.lstrip("# ")
+            )
+        elif line.startswith("#") and (k < first or re.match(r"#([ #]|[^\t;|, ]*$)", line)):
+            lines[k], count = "", count + 1
+    return "\n".join(lines), count
+
+
 def _rows(text: str, delimiter: str) -> Iterator[Line]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    start = 1
+    start, tidy = 1, str.strip if text.isascii() else clean
     try:
         for cells in reader:
             if reader.line_num > start + 1 and any(_swallowed_rows(cell, delimiter) for cell in cells):
                 raise csv.Error("a quoted cell runs on over the rows below")
-            yield start, [clean(cell) for cell in cells]
+            yield start, list(map(tidy, cells))
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"Row {start} cannot be read: {error}. Check its quotation marks.") from None
@@ -87,7 +115,7 @@ def _swallowed_rows(cell: str, delimiter: str) -> bool:
 
 def _detect_delimiter(text: str, expected: Sequence[str]) -> str:
     """The one that reveals the expected names, and then that splits the most rows into equal fields."""
-    wanted, head = {fold(name) for name in expected}, text[:2_000_000]
+    wanted, head = {fold(name) for name in expected}, text[:500_000]
 
     def merit(delimiter: str) -> tuple[int, bool, float]:
         try:

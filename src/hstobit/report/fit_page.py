@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 from importlib import metadata
 from typing import Any
+from warnings import catch_warnings
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,12 @@ from matplotlib.figure import Figure
 
 from hstobit import plots
 from hstobit.censoring.bounds import Bounds
+from hstobit.censoring.review import as_flags
 from hstobit.report.grid import Grid, number
 from hstobit.report.html import render
 
 PAGE_TERMS = 100
+EFFECTS = "The slope of E[y | x], averaged over the rows; for a dummy, the change from 0 or from the reference level."
 
 
 def clearest(table: pd.DataFrame, most: int) -> pd.DataFrame:
@@ -22,6 +25,36 @@ def clearest(table: pd.DataFrame, most: int) -> pd.DataFrame:
     clarity = (table["estimate"] / table.get("sd", 1)).abs().fillna(0).to_numpy(copy=True)
     clarity[table.index.isin(["intercept", "sigma"])] = np.inf
     return table.iloc[np.sort(np.argsort(-clarity, kind="stable")[: most + 2])]
+
+
+def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
+    """For a logged response: the factor by which each term multiplies it."""
+    names = {"estimate": "ratio", "lower": "ratio_lower", "upper": "ratio_upper"}
+    with np.errstate(over="ignore"):
+        return summary.assign(**{name: np.exp(summary[own]) for own, name in names.items() if own in summary})
+
+
+def interpretation(model: Any, is_logged: bool) -> list[str]:
+    """What a reader needs beside the table of estimates."""
+    lines = []
+    if model.limits_differ_:
+        own = (
+            "Effects use each row's own, and new rows get"
+            if hasattr(model, "row_limits_")
+            else "Effects and predictions use"
+        )
+        lines.append(f"The rows' limits differ. {own} {as_flags(model.limits_, is_logged)}; `predict` takes others.")
+    if is_logged:
+        lines.append(
+            "ratio = exp(estimate) is in the original units: a term's factor, the intercept's geometric mean, and σ's "
+            "geometric sd."
+        )
+    if is_logged and not model.n_features_in_:
+        mean = model._averaged(np.empty((1, 0)), "expected_exponential", (-np.inf, np.inf))[0]
+        lines += [f"The mean in the original units, censored values included, is {number(mean, 4)}."] * bool(
+            np.isfinite(mean)
+        )
+    return lines
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
@@ -46,7 +79,7 @@ def fit_page(
     understood: Sequence[str],
     warnings: Sequence[str],
 ) -> str:
-    figures = [(plots.plot_intervals(model), "Coefficients, in the data's units.")]
+    figures = [(plots.plot_intervals(model), "Coefficients, in the data's units.")] if X.shape[1] else []
     if hasattr(model, "draws_"):
         figures.append((plots.plot_densities(model), "The posterior of the clearest coefficients, and of the scales."))
         figures.append(
@@ -59,7 +92,8 @@ def fit_page(
     shown = clearest(summary, PAGE_TERMS)
     cut = f" The {len(shown) - 2} clearest terms; coefficients.csv has all." * (len(shown) < len(summary))
     intervals = "Intervals are 95%." if "lower" in summary else "A penalised fit has no intervals."
-    effects = model.marginal_effects(X).loc[shown.index[1:-1]]
+    with catch_warnings(action="ignore"):  # the page says which limits are used
+        effects = model.marginal_effects(X).loc[shown.index[1:-1]]
     settings = ", ".join(
         f"{key}={value!r}" for key, value in model.get_params().items() if key not in ("left", "right")
     )
@@ -69,9 +103,7 @@ def fit_page(
         understood=understood,
         warnings=warnings,
         estimates=_grid(shown, "Effects on the latent response", intervals + cut),
-        effects=_grid(
-            effects, "Effects on the recorded response", "The slope of E[y | x], averaged over the rows." + cut
-        ),
+        effects=_grid(effects, "Effects on the recorded response", EFFECTS + cut) if len(effects) else None,
         figures=[(_png(figure), caption) for figure, caption in figures],
         settings=f"hstobit {metadata.version('hstobit')}\n{type(model).__name__}({settings})",
     )

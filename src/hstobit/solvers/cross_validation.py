@@ -1,4 +1,8 @@
-"""Choosing the penalty by cross-validated squared error of the clipped prediction."""
+"""Choosing the penalty by cross-validation.
+
+Where the rows share their limits the loss is tobitnet's, the squared error of the clipped prediction. Elsewhere a
+censored row has no recorded value to compare with, so the loss is the negative log-likelihood.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,6 +12,7 @@ from numpy.random import Generator
 
 from hstobit.arrays import Floats, Integers
 from hstobit.censoring.bounds import Bounds
+from hstobit.censoring.predictive import Normal
 from hstobit.solvers.penalised import Path, PenalisedTobit, Penalty, Solution
 
 Split = tuple[Integers, Integers]  # the training rows and the test rows
@@ -22,7 +27,7 @@ class CrossValidated(NamedTuple):
 
 def stratified_folds(rng: Generator, bounds: Bounds, folds: int) -> list[Split]:
     """Random folds with equal shares of the censored rows."""
-    informative = int((~bounds.one_sided).sum())
+    informative = bounds.informative_rows()
     if folds < 2:
         raise ValueError(f"Cross-validation needs at least 2 folds, not {folds}.")
     if informative < folds:
@@ -31,7 +36,8 @@ def stratified_folds(rng: Generator, bounds: Bounds, folds: int) -> list[Split]:
             "Use fewer folds, or the horseshoe, which needs none."
         )
     order = rng.permutation(len(bounds.lower))
-    order = order[np.argsort(bounds.one_sided[order], kind="stable")]
+    strata = bounds.left_censored if bounds.one_sided.all() else bounds.one_sided
+    order = order[np.argsort(strata[order], kind="stable")]
     fold = np.empty(len(order), int)
     fold[order] = np.arange(len(order)) % folds
     return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(folds)]
@@ -40,13 +46,16 @@ def stratified_folds(rng: Generator, bounds: Bounds, folds: int) -> list[Split]:
 def cross_validate(X: Floats, bounds: Bounds, penalty: Penalty, splits: Sequence[Split]) -> CrossValidated:
     """Score the full data's path on every fold, and refit on all rows at the penalty of least loss."""
     full = PenalisedTobit(X, bounds, penalty)
-    path, limits = full.path(), bounds.limits()
+    path, limits, is_shared = full.path(), bounds.limits(), bounds.shares_limits()
     losses = np.full((len(path.alphas), len(splits)), np.inf)
     for k, (train, test) in enumerate(splits):
         fold = PenalisedTobit(X[train], bounds.take(train), penalty).path(path.alphas)
-        held_out = bounds.take(test)
-        predictions = held_out.clip(fold.coefs @ X[test].T + fold.intercepts[:, None], *limits)
-        losses[: len(fold.alphas), k] = np.mean((held_out.recorded() - predictions) ** 2, axis=1)
+        held_out, means = bounds.take(test), X[test] @ fold.coefs.T + fold.intercepts
+        if is_shared:
+            errors = (held_out.recorded() - held_out.clip(means.T, *limits)) ** 2
+        else:
+            errors = -Normal(means, fold.sigmas).log_likelihood(held_out).T
+        losses[: len(fold.alphas), k] = errors.mean(axis=1)
     if not np.isfinite(losses.mean(axis=1)).any():
         raise ValueError("No penalty has a minimum in every fold. Use more folds, or the horseshoe.")
     alpha = float(path.alphas[losses.mean(axis=1).argmin()])

@@ -53,7 +53,7 @@ class PenalisedTobit:
         self.problem = Problem(columns, *bounds.rescale(self.centre, self.scale))
         self.shrunk = np.ones(X.shape[1], bool) if penalty.unshrunk is None else ~penalty.unshrunk
 
-        self.informative_rows = int((~bounds.one_sided).sum())
+        self.informative_rows = bounds.informative_rows()
         self.reweighted: dict[int, Iterate] = {}
         self.lasso = starting_point(self.problem)
         if not minimise(self.problem, self.lasso, np.where(self.shrunk, 1e300, 0.0), FINAL_TOLERANCE):
@@ -82,7 +82,7 @@ class PenalisedTobit:
             flat = abs(previous - deviance) <= DEVIANCE_CHANGE * abs(self.null_deviance)
             if flat and alphas is None and self.penalty.kind == "lasso":
                 break
-        coefs = np.reshape([solution.coef for solution in solutions], (-1, len(self.shrunk)))
+        coefs = np.reshape([solution.coef for solution in solutions], (len(solutions), len(self.shrunk)))
         rest = np.reshape([solution[1:] for solution in solutions], (-1, 2))
         return Path(grid[: len(solutions)], coefs, rest[:, 0], rest[:, 1])
 

@@ -1,7 +1,7 @@
 """The contract of a generator, and one replicate's data. They depend on the seed, the scenario and its number alone."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Scenario
 from hstobit.study.spec.plugins import load
 
-KEYS = ("X", "lower", "upper", "beta", "intercept", "sigma", "limits", "latent", "terms", "settings")
+KEYS = ("X", "lower", "upper", "beta", "intercept", "sigma", "limits", "latent", "terms", "settings", "warnings")
 Limits = tuple[Any, Any]  # (left, right): each a number or one per row, infinite where there is none
 
 
@@ -32,6 +32,7 @@ class Replicate(NamedTuple):
     latent_test: Floats | None = None  # the test rows' responses before censoring
     terms: list[str] | None = None  # the columns' names, if they have any
     settings: dict[str, float] = {}  # noqa: RUF012 (never changed) those that the generator worked out
+    warnings: Sequence[str] = ()  # of the data; each fit to them reports these
 
 
 def make_replicate(seed: int, scenario: Scenario, replicate: int) -> Replicate:
@@ -88,6 +89,7 @@ def as_replicate(result: Any, n: int, n_test: int) -> Replicate:
         latent_test=array("latent", given["latent"], (rows,))[test] if "latent" in given else None,
         terms=None if terms is None else [str(term) for term in terms],
         settings=dict(given.get("settings", {})),
+        warnings=tuple(given.get("warnings", ())),
     )
 
 

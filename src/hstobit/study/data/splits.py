@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hstobit.censoring.bounds import censor
+from hstobit.censoring.review import with_limits
 from hstobit.errors import InputError
 from hstobit.files.dataset import Dataset, read_dataset
 from hstobit.study.data.stored_file import opened, standardised
@@ -28,7 +29,16 @@ def sizes(values: dict[str, Any]) -> tuple[int, int]:
 
 def generate(rng: Stream, n: int, n_test: int, **values: Any) -> dict[str, Any]:
     data, order = load(values), np.roll(rng.branch("split").permutation(n), -n_test)
-    return {"X": data.X[order], **data.bounds.take(order)._asdict(), "limits": data.limits, "terms": data.terms}
+    bounds, limits, row_limits, differ = data.response
+    # Where limits differ and observed rows' are unknown, none can be applied to a prediction.
+    limits = tuple(row_limits[order].T) if row_limits is not None else bounds.limits() if differ else limits
+    return {
+        "X": data.X[order],
+        **bounds.take(order)._asdict(),
+        "limits": limits,
+        "terms": data.terms,
+        "warnings": data.warnings,
+    }
 
 
 def load(values: dict[str, Any]) -> Dataset:
@@ -42,14 +52,13 @@ def _load(section: str) -> Dataset:
     (path, options), censor_at = opened(values), values.get("censor_at")
     data = read_dataset(path, dataclasses.replace(options, left=-math.inf) if censor_at else options)
     print("\n".join(data.report))
-    X, bounds, recorded = data.X, data.bounds, data.bounds.recorded()
-    if censor_at and not bounds.observed.all():
+    X, response, recorded = data.X, data.response, data.bounds.recorded()
+    if censor_at and not data.bounds.observed.all():
         raise InputError(f"{path} marks rows as censored already; drop censor_at.")
 
     centre = float(np.mean(recorded) if censor_at == "mean" else np.median(recorded))
     if values["standardize"]:
-        X, bounds = standardised(X), bounds.rescale(centre, float(recorded.std(ddof=1)) or 1.0)
+        X, response = standardised(X), response.rescale(centre, float(recorded.std(ddof=1)) or 1.0)
     elif censor_at:
-        bounds = bounds.rescale(centre, 1.0)
-    bounds = censor(bounds.lower, left=0.0) if censor_at else bounds
-    return data._replace(X=X, bounds=bounds, limits=bounds.limits())
+        response = response.rescale(centre, 1.0)
+    return data._replace(X=X, response=with_limits(censor(response.bounds.lower, left=0.0)) if censor_at else response)

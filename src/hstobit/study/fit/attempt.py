@@ -29,7 +29,7 @@ def attempt(fitter: Fitter, data: Replicate, seed: int, scenario: Scenario, repl
         result = fitter(data, stream.plain())
         seconds = STOPWATCH.read()
         returned = checked_result(result, data)
-    messages = dict.fromkeys(one_line(str(warning.message)) for warning in caught)
+    messages = dict.fromkeys(map(one_line, [*data.warnings, *(str(warning.message) for warning in caught)]))
     return Outcome(condense(returned, data.beta), returned, seconds, list(messages)[:10])
 
 

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hstobit.arrays import Booleans, Floats
-from hstobit.diagnostics import bulk_ess
 from hstobit.errors import suggestion
 from hstobit.study.data.replicate import Replicate
 
@@ -102,6 +101,8 @@ def condense(fields: dict[str, Any], beta: Floats | None) -> Fit:
 
 
 def _mixing(coef: Floats, draws: Floats, sigma_draws: Floats | None, beta: Floats | None) -> dict[str, float]:
+    from hstobit.diagnostics import bulk_ess  # it loads the compiler, which scoring and many methods do without
+
     watched = np.flatnonzero(beta) if beta is not None and beta.any() else np.argsort(-np.abs(coef))[:WATCHED]
     ess = bulk_ess(draws[None, :, watched])
     if np.isnan(ess).all():

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from hstobit.censoring.review import with_limits
 from hstobit.estimators.base import CensoredRegressor
 from hstobit.study.data.replicate import Replicate
 from hstobit.study.fit.adapters import Fitter, copies, toy_data
@@ -45,7 +46,7 @@ def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
 def _fit_ours(model: Any, data: Replicate) -> dict[str, Any]:
     alone = {"n_jobs": 1, "progress": False}  # a job has one core, and no terminal
     model.set_params(**{key: value for key, value in alone.items() if model.get_params().get(key, 0) is None})
-    model.fit(data.X, data.bounds)
+    model.fit(data.X, with_limits(data.bounds))  # the study has reviewed its data
     result = {"coef": model.coef_, "intercept": model.intercept_, "sigma": model.sigma_}
     with STOPWATCH.paused():
         result["predicted_interval"] = model.predict_interval(data.X_test, limits=(None, None))

@@ -9,7 +9,8 @@ import numpy as np
 
 from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds
-from hstobit.diagnostics import LEAST_ESS
+from hstobit.censoring.predictive import Normal
+from hstobit.models import LEAST_ESS
 from hstobit.study.data.replicate import Limits, Replicate
 from hstobit.study.fit.contract import Fit
 
@@ -100,6 +101,12 @@ def coverage_new(fit: Fit, data: Replicate) -> Score:
         return None
     lower, upper = fit.predicted_interval.T
     return np.mean((lower <= data.latent_test) & (data.latent_test <= upper))
+
+
+def log_score_test(fit: Fit, data: Replicate) -> Score:
+    if not fit.sigma or fit.predicted is None:
+        return None
+    return Normal(fit.predicted[:, None], np.array([fit.sigma])).log_likelihood(data.bounds_test).mean()
 
 
 def seconds(fit: Fit, data: Replicate) -> Score:

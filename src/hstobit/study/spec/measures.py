@@ -42,6 +42,12 @@ _OURS: dict[str, tuple[str, str | float | None, str]] = {
         "The share of the test rows' latent responses within their 95% predictive intervals. "
         "It is measured for the library's estimators.",
     ),
+    "log_score_test": (
+        "Log score",
+        "higher",
+        "The test rows' mean log-likelihood under normal noise, at the estimates. Where rows do not share their "
+        "limits, prefer it to ℓ₂(Y test), which compares a censored row by its limit or its midpoint.",
+    ),
 }
 BUILT_IN = {
     name: Measure(label, text, f"hstobit.study.score.metrics:{name}", better)

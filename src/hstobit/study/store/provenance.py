@@ -15,7 +15,7 @@ from hstobit.study.store.environment import NUMERICAL_PACKAGES, hardware, versio
 from hstobit.study.store.layout import Layout
 
 FORMAT_VERSION = 2  # of provenance.json and the CSV files. 1 had no `studies`, `batches` or `environments`.
-PACKAGES = (*NUMERICAL_PACKAGES, "pandas", "arviz-stats", "scikit-learn", "matplotlib", "snakemake")
+PACKAGES = (*NUMERICAL_PACKAGES, "pandas", "scikit-learn", "matplotlib", "snakemake")
 
 
 def provenance(settings: dict[str, Any], studies: Sequence[Study], keys: Iterable[str]) -> dict[str, Any]:

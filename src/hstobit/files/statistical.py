@@ -1,0 +1,67 @@
+"""Stata, SPSS, SAS and Parquet files, with their value labels, dates and declared missing values."""
+
+import datetime
+import decimal
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from hstobit.errors import InputError
+from hstobit.files.table import Cell, Meaning, Table, check_size, clean
+
+READERS = {"SPSS": "read_sav", "SAS transport": "read_xport", "SAS": "read_sas7bdat"}  # of pyreadstat
+
+
+def read_statistical(content: bytes, kind: str) -> Table:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            frame, labels = _frame(io.BytesIO(content), kind)
+    except ImportError:
+        package = "pyarrow" if kind == "Parquet" else "pyreadstat"
+        raise InputError(f"This is a {kind} file, and reading one needs {package}: pip install {package}") from None
+    except Exception as error:
+        raise InputError(f"The {kind} file cannot be read ({error}). Copy it again, or export it as CSV.") from None
+    check_size("The table", cells=frame.size)
+    table = Table([], [], list(range(1, len(frame) + 1)), [f"Read a {kind} file."])
+    for name, series in frame.items():
+        cells, meaning = _column(series)
+        table.names.append(clean(str(name)))
+        table.columns.append(cells)
+        own = {code: clean(str(label)) for code, label in labels.get(name, {}).items()}
+        table.meanings[table.names[-1]] = meaning._replace(labels=own or None)
+    return table
+
+
+def _frame(file: io.BytesIO, kind: str) -> tuple[Any, dict[str, Any]]:
+    """The data, with NaN for every declared missing value, and each column's value labels."""
+    import pandas as pd
+
+    if kind == "Parquet":
+        return pd.read_parquet(file, engine="pyarrow"), {}
+    if kind == "Stata":
+        with pd.read_stata(file, iterator=True, convert_categoricals=False) as reader:
+            frame, sets = reader.read(), reader.value_labels()
+            return frame, {name: sets.get(own, {}) for name, own in zip(frame, reader._lbllist, strict=True)}
+    import pyreadstat
+
+    frame, about = getattr(pyreadstat, READERS[kind])(file)
+    return frame, about.variable_value_labels
+
+
+def _column(series: Any) -> tuple[Sequence[Cell], Meaning]:
+    import pandas as pd
+
+    first = next(iter(series.dropna()), "")
+    if isinstance(first, datetime.date):
+        days = (pd.to_datetime(series, utc=True) - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
+        return days.astype(float).tolist(), Meaning(unit="date")
+    if isinstance(first, datetime.timedelta):
+        return (series / pd.Timedelta(days=1)).astype(float).tolist(), Meaning(unit="days")
+    is_factor = series.dtype == "category"
+    if not is_factor and (series.dtype.kind in "iuf" or isinstance(first, decimal.Decimal)):
+        return series.astype(float).tolist(), Meaning()
+    if not pd.api.types.is_scalar(first):
+        return [""] * len(series), Meaning(fault="has several values in a row. Split it into plain columns")
+    texts = [clean(str(value)) for value in series.astype(object).where(series.notna(), "")]
+    return [text.upper() for text in texts] if pd.api.types.is_bool(first) else texts, Meaning(is_factor=is_factor)
