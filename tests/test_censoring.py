@@ -8,8 +8,8 @@ from scipy import integrate, special, stats
 
 from hstobit import Tobit
 from hstobit.censoring.bounds import Bounds, censor
-from hstobit.censoring.predictive import Normal
 from hstobit.censoring.likelihood import derivatives, log_cdf, log_probability
+from hstobit.censoring.predictive import Normal
 from hstobit.censoring.truncated import draw_truncated_normal
 
 INF = math.inf
@@ -93,7 +93,9 @@ def test_expected_response_matches_quadrature(limits):
         lambda y: np.clip(y, *limits) * stats.norm.pdf(y, 0.3, 1.7), -20, 20, points=[-0.5, 0, 1, 2]
     )
     assert Normal(np.array([[0.3]]), np.array([1.7])).expected(*limits)[0, 0] == pytest.approx(area)
-    area, _ = integrate.quad(lambda y: np.exp(np.clip(y, *limits)) * stats.norm.pdf(y, 0.3, 1.7), -20, 20, points=[-0.5, 0, 1, 2])
+    area, _ = integrate.quad(
+        lambda y: np.exp(np.clip(y, *limits)) * stats.norm.pdf(y, 0.3, 1.7), -20, 20, points=[-0.5, 0, 1, 2]
+    )
     assert Normal(np.array([[0.3]]), np.array([1.7])).expected_exponential(*limits)[0, 0] == pytest.approx(area)
 
 

@@ -21,7 +21,9 @@ from hstobit.samplers.chain import new_generator, sample
 from hstobit.samplers.model import Posterior
 from tests.conformance.checks import censored
 
-pytestmark = pytest.mark.filterwarnings("ignore:The chains have not mixed", "ignore:.*values of y lie", "ignore:left is 0")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The chains have not mixed", "ignore:.*values of y lie", "ignore:left is 0"
+)
 
 SHORT = {"n_draws": 300, "n_warmup": 200, "n_chains": 2, "random_state": 0}
 SPARSE = [

@@ -139,3 +139,17 @@ def test_released_scenarios_keep_their_names_and_data():
     for row in rows.itertuples():
         data = make_replicate(2025, next(point for point in points if point.name == row.scenario), row.replicate)
         assert (*data.X.shape, 1 - data.bounds.observed.mean()) == pytest.approx((row.n, row.p, row.censored))
+
+
+def test_a_data_section_takes_the_reading_flags_and_keeps_their_warnings(lab):
+    def fits(name, **keys):
+        lab.study.pop("grid", None)
+        lab.study |= {"data": {"path": str(ROOT / "tests/cases" / name), "response": "conc", "log": True, **keys}}
+        return lab.run().fits
+
+    lab.study["methods"] = ["mle"]
+    lead = fits("long_table.csv", where={"analyte": "lead"})
+    assert (lead["status"] == "ok").all() and (lead["n"] == 28).all()
+    assert lead["warnings"].isna().all()
+    assert fits("blank_nondetects.csv", left=1)["warnings"].str.contains("blank").all()
+    assert (fits("blank_nondetects.csv", left=1, blank_censored=True)["n"] == 28).all()

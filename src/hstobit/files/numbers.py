@@ -66,7 +66,9 @@ class NumberReader:
 
     def is_coded(self, cell: Cell) -> bool:
         """Whether it is one of the user's own codes for a missing value."""
-        return bool(self.codes) and (fold(cell) in self.codes or roughly(cell) in map(roughly, self.codes))
+        return bool(self.codes) and (
+            fold(cell) in self.codes or any(roughly(cell) == roughly(code) for code in self.codes)
+        )
 
     def _column(self, k: int) -> tuple[Floats, Booleans]:
         """The values, NaN where missing or text, and which cells are text. Do not change them: they are kept."""

@@ -19,11 +19,11 @@ def read_statistical(content: bytes, kind: str) -> Table:
             frame, labels = _frame(io.BytesIO(content), kind)
     except ImportError:
         package = "pyarrow" if kind == "Parquet" else "pyreadstat"
-        raise InputError(f"This is a {kind} file, and reading one needs {package}: pip install {package}") from None
+        raise InputError(f"{kind} files need {package}: pip install {package}") from None
     except Exception as error:
         raise InputError(f"The {kind} file cannot be read ({error}). Copy it again, or export it as CSV.") from None
     check_size("The table", cells=frame.size)
-    table = Table([], [], list(range(1, len(frame) + 1)), [f"Read a {kind} file."])
+    table = Table([], [], list(range(1, len(frame) + 1)), [f"Read as {kind}."])
     for name, series in frame.items():
         cells, meaning = _column(series)
         table.names.append(clean(str(name)))

@@ -1,0 +1,205 @@
+"""Files in the shapes that users' data have, through the command. The answers are those of R's survreg."""
+
+import io
+import re
+import shlex
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hstobit import load_fit
+from hstobit.cli import main
+from hstobit.models import COMMANDS
+from tests.conftest import ROOT
+
+CASES = ROOT / "tests" / "cases"
+BASE = -0.910966, 0.232245, 0.446994
+ONE_SIDE = -0.976509, 0.245353, 0.472497
+
+
+@pytest.fixture
+def fit(tmp_path, capsys):
+    """Fits a case by maximum likelihood, to the log of `conc` unless a response is named; returns what it printed."""
+
+    def run(line, status=0):
+        name, *flags = shlex.split(line)
+        flags += [] if {"--response", "--lower"} & set(flags) else ["--response", "conc", "--log"]
+        assert (
+            main(["fit", str(CASES / name), "--model", "mle", *flags, "--out", str(tmp_path), "--overwrite"]) == status
+        )
+        return "".join(capsys.readouterr())
+
+    run.estimates = lambda: pd.read_csv(tmp_path / "coefficients.csv", index_col=0)["estimate"]
+    run.folder = tmp_path
+    return run
+
+
+@pytest.fixture
+def predict(fit, capsys):
+    def run(name=None, *flags):
+        assert main(["predict", str(fit.folder), *([str(CASES / name)] if name else []), *flags]) == 0
+        out, err = capsys.readouterr()
+        return pd.read_csv(io.StringIO(out)), err
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("line", "answer", "note"),
+    [
+        ("base.csv", BASE, ""),
+        ("rounded_limit.csv --response log10_vl --left 1.69897", (1.30205, 0.101036, 0.193823), ""),
+        ("less_than_format.xlsx", BASE, ""),
+        ("flag_half_limit.csv --censored-column blq --left 1", BASE, "substitute"),
+        ("marks_one_side.csv --left 1", ONE_SIDE, ""),
+        ("blank_nondetects.csv --left 1 --blank-censored", BASE, ""),
+        ("lod_and_loq.csv --limits LOD=0.4,LOQ=1", (-1.35025, 0.283758, 0.586049), "lie between"),
+        (
+            "limit_column.csv --response result --log --censored-column condition --limit-column limit --predictors x",
+            (-1.15239, 0.261627, 0.501971),
+            "take their limit",
+        ),
+        ("total_row.csv --exclude sample", BASE, "as totals"),
+        ("all_one_sided.csv --lower lo --upper hi", (11.8611, 3.30297, 3.21724), ""),
+        *((f"{name} --left 1", BASE, "Read as") for name in ("stata.dta", "spss.sav", "sas.xpt", "sas.sas7bdat")),
+        ("units_row.csv", BASE, "as units"),
+        ("hash_comments.tsv", BASE, "comment"),
+        ("blank_note_column.csv", BASE, "Left out"),
+        ("dash_missing.csv", BASE, "dropped"),
+        ("suffix_u.csv", BASE, ""),
+        *((f"{name} --left 1 --predictors x", BASE, "") for name in ("surv_column.rds", "list.rda", "matrix.rda")),
+        ("dates.csv --left 1", (-43.3236, 0.00232245, 0.446994), "days since 1970"),
+        ("int64.rds --left 1 --predictors big", (None, 0.0232245, 0.446994), ""),
+        ("long_table.csv --where analyte=lead", BASE, ""),
+        ("long_table.csv --where 'Analyte = LEAD '", BASE, ""),
+        ("no_predictor.csv", (0.187382, 0.931132), "intercept alone"),
+    ],
+)
+def test_a_file_gives_survregs_answer_and_no_warning(fit, line, answer, note):
+    printed = fit(line)
+    assert note in printed and "Warning" not in printed
+    for estimate, right in zip(fit.estimates(), answer, strict=True):
+        assert right is None or estimate == pytest.approx(right, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("line", "warning"),
+    [
+        ("blank_nondetects.csv --left 1", "--blank-censored"),
+        ("lod_and_loq.csv --left 0.4", "name different limits"),
+        ("detected_flag.csv --censored-column detected --model horseshoe", "looks inverted"),
+        ("flag_half_limit.csv --censored-column blq", "substitute"),
+        ("stata.dta --left 0.001", "censors no row"),
+        ("stata.dta --left none", "If that is a limit, give --left 1"),
+        ("long_table.csv --predictors x", "The rows mix"),
+    ],
+)
+def test_doubtful_censoring_gets_a_warning_in_the_report_too(fit, line, warning):
+    assert re.search(f"Warning: .*{warning}", fit(line))
+    assert warning in (fit.folder / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("line", "answer"),
+    [("signed_flags.csv --censored-column cens", ONE_SIDE), ("detected_flag.csv --censored-column detected", BASE)],
+)
+def test_the_advice_works_when_pasted(fit, line, answer):
+    advice = re.search(r"--censored-codes \S+", fit(line, status=2))[0]
+    assert "Warning" not in fit(f"{line} {advice}")
+    np.testing.assert_allclose(fit.estimates(), answer, rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("line", "terms"),
+    [
+        ("sodium_level.csv", {"ion[Na]": -0.377913}),
+        ("factor_order.rds --left 1 --reference arm=placebo", {"arm[low]": 0.09904, "arm[high]": -0.0225089}),
+    ],
+)
+def test_levels(fit, line, terms):
+    assert "40 used" in fit(line)
+    assert fit.estimates()[list(terms)].to_dict() == pytest.approx(terms, rel=1e-4)
+
+
+def test_declared_missing_values_merged_cells_and_labels(fit):
+    assert " 0 dropped" not in fit("missing_codes.rds --response y --left 0")
+    assert "40 used" in fit("merged_cells.xlsx --response y --left 0")
+    advice = re.search(r"--categorical '(\w+)'", fit("labelled.rds --left 1"))
+    fit(f"labelled.rds --left 1 {advice[0]}")
+    assert any(re.fullmatch(rf"{advice[1]}\[\D+\]", term) for term in fit.estimates().index)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("duplicate_names.rds --response y --left 0", "rename"),
+        ("classes.rds --left 1 --predictors x,odd", "has the R class 'roman'"),
+        ("surv_column.rds --left 1", "several values in a row"),
+        ("long_table.csv --where analyte=leed", "lead"),
+        ("factor_order.rds --left 1 --reference arm=plazebo", "Did you mean 'placebo'"),
+    ],
+)
+def test_what_cannot_be_understood_is_refused(fit, line, message):
+    assert message in fit(line, status=2)
+
+
+def test_a_missing_reader_is_named_with_its_install_command(fit, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyreadstat", None)
+    assert re.search("SPSS.*pip install pyreadstat", fit("spss.sav --left 1", status=2))
+
+
+@pytest.mark.parametrize("new", ["dates_new_posixct.rds", "dates_new.csv"])
+def test_dates_have_one_unit_whatever_the_file(fit, predict, new):
+    assert "days since 1970" in fit("dates.rds --left 1")
+    assert predict(new)[0]["latent"][0] == pytest.approx(0.289742, rel=1e-5)
+
+
+def test_durations_are_converted_to_the_fits_unit(fit, predict):
+    fit("classes.rds --left 1 --predictors wait")
+    np.testing.assert_allclose(predict("days.rds")[0]["latent"], predict("classes.rds")[0]["latent"])
+
+
+def test_a_trace_value_leaves_the_limit_in_place(fit, predict):
+    fit("one_trace_value.csv --left 1")
+    np.testing.assert_allclose(predict("new_x.csv")[0]["p_censored"], [0.915, 0.261, 0.004], atol=1e-3)
+    X = pd.read_csv(CASES / "one_trace_value.csv")[["x"]]
+    assert load_fit(fit.folder).marginal_effects(X)["estimate"]["x"] == pytest.approx(0.130068, rel=1e-5)
+
+
+def test_the_limits_used_for_new_rows_are_stated(fit, predict):
+    fit("two_floors_one_ceiling.csv")
+    table, notes = predict("new_x.csv")
+    assert table["p_censored"][0] >= 0.706 and "The limits used are --left" in notes and "had several" in notes
+
+
+def test_a_dummys_effect_is_its_change_from_0_to_1(fit):
+    fit("dummy_effect.csv --response y --left 0")
+    effects = load_fit(fit.folder).marginal_effects(pd.read_csv(CASES / "dummy_effect.csv").drop(columns="y"))
+    assert np.isclose(effects["estimate"], 2.271953, rtol=1e-5).sum() == 1
+
+
+def test_a_logged_fit_predicts_in_the_original_units_too(fit, predict):
+    fit("base.csv")
+    table = predict("new_x.csv")[0]
+    latent = np.exp(table["latent"].to_numpy()[:, None] + BASE[2] * np.random.default_rng(0).standard_normal(10**6))
+    np.testing.assert_allclose(table["original_latent_mean"], latent.mean(axis=1), rtol=3e-3)
+    np.testing.assert_allclose(table["original_mean"], np.maximum(latent, 1).mean(axis=1), rtol=3e-3)
+    np.testing.assert_allclose(table["original_upper"], np.exp(table["upper"]))
+
+
+@pytest.mark.parametrize("model", COMMANDS)
+@pytest.mark.parametrize(
+    ("line", "answer"),
+    [
+        ("no_predictor.csv", (0.187382, 0.931132)),
+        ("all_one_sided.csv --lower lo --upper hi", (11.8611, 3.30297, 3.21724)),
+    ],
+)
+def test_every_model_fits_no_predictors_and_current_status_data(fit, predict, model, line, answer):
+    fit(f"{line} --model {model}")
+    if model in ("lasso", "scad") and len(answer) > 2:  # on so few rows, cross-validation shrinks the slope
+        fit(f"{line} --model {model} --alpha 0.001")
+    np.testing.assert_allclose(fit.estimates(), answer, rtol=0.2, atol=0.05)
+    assert np.isfinite(predict(None if len(answer) == 2 else "all_one_sided.csv")[0].to_numpy()).all()
