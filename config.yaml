@@ -8,7 +8,9 @@ results_dir: results
 
 methods:
   # The paper runs 1,200 steps and drops 500. Each draw here is worth at least one of its steps.
-  horseshoe: {model: horseshoe, label: Horseshoe, power: 0.99, n_warmup: 500, n_draws: 700}
+  # The tables' chains then run on until they have mixed. The timing and the traces keep the paper's length.
+  horseshoe: {model: horseshoe, label: Horseshoe, power: 0.99, n_warmup: 500, n_draws: 700, target_ess: 100}
+  horseshoe_fixed: {model: horseshoe, label: Horseshoe, power: 0.99, n_warmup: 500, n_draws: 700}
   gibbs: {model: horseshoe, label: "Horseshoe (paper's Gibbs)", sampler: gibbs, power: 0.99, n_warmup: 500, n_draws: 700}
   lasso: {model: lasso, label: Lasso, folds: 3}
 
@@ -63,7 +65,7 @@ studies:
     grid: # one panel each; the paper does not give its grids
       - {n: [100, 200, 500, 1000, 2000, 5000], p: 100, s: 10}
       - {n: 100, p: [100, 200, 500, 1000, 2000], s: 10}
-    methods: [horseshoe, gibbs, lasso]
+    methods: [horseshoe_fixed, gibbs, lasso]
     replicates: 10
 
   chains:

@@ -28,7 +28,7 @@ SCALE_SHAPES = ((500, 1000), (500, 5000), (500, 20_000), (1000, 20_000), (2000, 
 def ours(sampler: str, X: Floats, y: Floats, seed: int, n_warmup: int, n_draws: int) -> peers.Run:
     start = time.process_time()
     draws = sample(new_generator(seed), Posterior(X, censor(y, 0), power=POWER), n_warmup, n_draws, sampler)
-    return peers.Run(*draws, time.process_time() - start)
+    return peers.Run(*draws[:3], time.process_time() - start)
 
 
 def samplers(cells: Sequence[str], count: int, slow_count: int) -> Iterator[Row]:

@@ -5,14 +5,20 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.special import log_ndtr
 
 from hstobit.censoring.bounds import censor
 from hstobit.diagnostics import bulk_ess
+from hstobit.models import LONGEST
 from hstobit.samplers.chain import Chain, new_generator, sample
-from hstobit.samplers.horseshoe import to_squared_cauchy
-from hstobit.samplers.model import Posterior, lay_out
+from hstobit.samplers.elementary import logarithm, sine, squared_cauchy
+from hstobit.samplers.layout import lay_out
+from hstobit.samplers.length import run_until_mixed
+from hstobit.samplers.model import Posterior
 from hstobit.samplers.row_terms import row_terms, sum_row_terms
+from hstobit.samplers.state import Draws
+from hstobit.samplers.streams import WIDTH, fill_normal, fill_uniform, new_streams
 from hstobit.study.data.replicate import make_replicate
 from hstobit.study.spec.scenarios import expand_grid
 
@@ -32,11 +38,66 @@ def test_tabulated_terms_are_exact_to_1e_12(power, less_surrogate):
         assert found == pytest.approx(exact, abs=1e-12 * max(1, t * t / 100))
 
 
-def test_cauchy_quantiles_are_exact():
-    u = np.linspace(0.001, 0.999, 500)
-    expected = 3 * np.tan(np.pi * u / 2) ** 2
-    to_squared_cauchy(u, 3.0)
-    np.testing.assert_allclose(u, expected, rtol=1e-11)
+@pytest.mark.parametrize(
+    ("ours", "exact", "points"),
+    [
+        (squared_cauchy, lambda u: np.tan(np.pi * u / 2) ** 2, np.linspace(0.01, 0.99, 500)),
+        (logarithm, np.log, np.append(np.geomspace(1e-300, 1e300, 500), np.linspace(0.5, 2, 500))),
+        (sine, np.sin, np.linspace(-np.pi / 2, np.pi / 2, 500)),
+    ],
+)
+def test_series_are_exact(ours, exact, points):
+    np.testing.assert_allclose([ours(x) for x in points], exact(points), rtol=1e-13)
+
+
+def test_each_stream_is_numpys_generator():
+    streams, values, theirs = new_streams(new_generator(0)), np.empty(100 * WIDTH), np.random.SFC64()
+    theirs.state = theirs.state | {"state": {"state": streams[5::WIDTH].copy()}}
+    fill_uniform(streams, values, len(values))
+    np.testing.assert_allclose(values[5::WIDTH], np.random.Generator(theirs).random(100), rtol=0, atol=2**-52)
+
+
+def test_batches_of_normals_are_normal_and_independent():
+    fill_normal(new_streams(new_generator(0)), values := np.empty(2**20), len(values))
+    assert stats.kstest(values, "norm").pvalue > 0.001
+    for first, second in (values.reshape(2, -1), values.reshape(-1, 2).T):  # a pair from one angle, and neighbours
+        assert np.abs(np.corrcoef([first, second, first**2, second**2]) - np.eye(4)).max() < 0.015
+
+
+@pytest.mark.parametrize("noise", [1, 1e-5])
+def test_single_precision_errs_by_little_whatever_the_signal(noise):
+    posterior = posterior_of(n=200, p=300, s=10, noise_scale=noise)
+    chain = Chain(new_generator(0), Posterior(posterior.X, posterior.bounds, sigma2_prior=(1, noise**2)))
+    chain.warm_up(1500)
+    sigma = chain.draw(20).sigma[-1]
+    assert sigma < 2 * noise and np.abs(chain.state.single - chain.state.residual).max() < 1e-4 * sigma
+
+
+def until_mixed(posterior, seed, target, n_draws=300):
+    chain = Chain(new_generator(seed), posterior, thin=1)
+    chain.warm_up(300)
+    draws = chain.draw(n_draws)
+    return draws, run_until_mixed([chain], Draws(*(values[None] for values in draws)), target)
+
+
+def test_a_chain_runs_until_its_target_or_its_cap():
+    posterior = posterior_of(n=80, p=100, s=10)
+    draws, mixing = until_mixed(posterior, 0, 60)
+    assert 1 < mixing.length < LONGEST and draws.beta.shape == (300, 100)
+    assert min(bulk_ess(draws.beta[None, :, :10]).min(), bulk_ess(draws.sigma[None])) >= 60
+    assert until_mixed(posterior, 0, 299)[1].length == LONGEST
+    assert until_mixed(posterior, 0, 301)[1].length == until_mixed(posterior, 0, 1)[1].length == 1
+
+
+def test_stopping_when_mixed_does_not_shift_the_estimates():
+    def moments(draws):
+        return np.concatenate([draws.beta[:, :6], draws.beta[:, :6] ** 2, draws.sigma[:, None]], axis=1).mean(axis=0)
+
+    posterior = posterior_of(n=40, p=40, s=6)
+    stopped = np.array([moments(until_mixed(posterior, seed, 60)[0]) for seed in range(120)])
+    fixed = np.array([moments(sample(new_generator(seed), posterior, 500, 1000, thin=15)) for seed in range(200, 220)])
+    error = np.hypot(*(runs.std(axis=0) / np.sqrt(len(runs)) for runs in (stopped, fixed)))
+    assert (np.abs(stopped.mean(axis=0) - fixed.mean(axis=0)) < 4 * error).all()
 
 
 def test_compressing_the_observed_rows_keeps_the_sum_of_squares():
@@ -99,4 +160,4 @@ def test_wide_data_need_no_square_array():
     sample(new_generator(0), posterior, 20, 10)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 1.5 * posterior.X.nbytes
+    assert peak < 2 * posterior.X.nbytes

@@ -14,7 +14,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
+from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
+from numba.extending import intrinsic
 
 from hstobit.source import source_digest
 
@@ -36,19 +40,33 @@ def _cache_folder() -> Path | None:
 
 
 _CACHE = _cache_folder()
+_COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _Inner(CPUDispatcher):
+    """A kernel without the glue for calls from Python, which would double the time of compilation."""
+
+    @functools.cached_property
+    def _with_glue(self) -> Any:
+        return numba.jit(**self.targetoptions | {"no_cpython_wrapper": False})(self.py_func)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._with_glue(*arguments)
 
 
 def _jit(**options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
-        # Numba reads this setting when it wraps a function; other users of Numba keep theirs.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE or "")  # type: ignore[attr-defined]
-        try:
-            jit = numba.njit(cache=_CACHE is not None, nogil=True, error_model="numpy", **options)
-            return cast(Function, jit(function))
-        finally:
-            numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+        dispatcher = numba.njit(**_COMMON | options | {"no_cpython_wrapper": True})(function)
+        dispatcher.__class__ = _Inner
+        return cast(Function, dispatcher)
 
     return decorate
+
+
+class _Disjoint(Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.flags.noalias = True
+        return super().define_pipelines()
 
 
 kernel = _jit(_nrt=False)
@@ -57,8 +75,32 @@ kernel = _jit(_nrt=False)
 vector_kernel = _jit(_nrt=False, fastmath={"reassoc", "contract"})
 """The same, for a loop whose sums and products may be reordered so that it uses SIMD instructions."""
 
+disjoint_kernel = _jit(_nrt=False, fastmath={"reassoc", "contract"}, forceinline=True, pipeline_class=_Disjoint)
+"""A vector kernel whose arrays never overlap. On short vectors, checking that would cost as much as the work."""
+
 allocating_kernel = _jit(_nrt=True)
 """Compile a function that makes arrays."""
+
+inlined = _jit(inline="always")
+"""Compile a function as part of its one caller. Numba optimises all that a function calls again at each level."""
+
+
+@intrinsic
+def _prefetch_line(typing_context: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, types: Any, arguments: Any) -> None:
+        pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        signature = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), flag(0), flag(2), flag(1)])  # data, to read
+
+    return numba.void(address), generate
+
+
+@kernel
+def prefetch(vector: Any) -> None:
+    """Ask the processor to bring a vector into its cache. It changes no value."""
+    for offset in range(0, vector.nbytes, 64):
+        _prefetch_line(numba.int64(vector.ctypes.data) + offset)  # type: ignore[call-arg]
 
 
 class _Announcer(event.Listener):
@@ -85,11 +127,16 @@ def entry_point(function: Function) -> Function:
     Its first call takes a file lock, so that of many processes starting at once one compiles and the rest
     load the result.
     """
-    dispatcher: Any = allocating_kernel(function)
+    # Numba reads this setting when it wraps a function; other users of Numba keep theirs.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE or "")  # type: ignore[attr-defined]
+    try:
+        dispatcher: Any = numba.njit(**_COMMON, cache=_CACHE is not None)(function)
+    finally:
+        numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        if not dispatcher.signatures:
+        if not dispatcher.overloads:
             _compile(dispatcher, tuple(map(numba.typeof, arguments)))
         return dispatcher(*arguments)
 

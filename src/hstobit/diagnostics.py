@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from hstobit.arrays import Floats, Integers
-from hstobit.compiled import entry_point, kernel, vector_kernel
-from hstobit.vectors import dot
+from hstobit.compiled import entry_point, kernel
+from hstobit.vectors import dot, mean
 
 TAILS = (0.05, 0.95)
 
@@ -22,29 +22,41 @@ def summarise(draws: Floats, tails: tuple[float, float] = (0.025, 0.975)) -> dic
 
     The last three are NaN for one that never moves, such as a fixed σ. A single chain's R-hat compares its halves.
     """
-    chains, length = draws.shape[:2]
-    series = np.ascontiguousarray(draws.reshape(chains * length, -1).T, dtype=np.float64)
+    series = _series(draws)
     order = series.argsort(axis=1)
-    ordered = np.take_along_axis(series, order, axis=1)
-    places = (chains * length - 1) * np.array([*tails, *TAILS])
-    below, above = ordered[:, np.floor(places).astype(int)], ordered[:, np.ceil(places).astype(int)]
+    places = (series.shape[1] - 1) * np.array([*tails, *TAILS])
+    below, above = (np.take_along_axis(series, order[:, end(places).astype(int)], 1) for end in (np.floor, np.ceil))
     lower, upper, *cuts = (below + (above - below) * (places % 1)).T
-    half = length // 2
-    if length % 2:  # each chain is split in halves, and its middle draw is left out
-        split = np.delete(series.reshape(-1, chains, length), half, axis=2).reshape(len(series), -1)
-        order = split.argsort(axis=1)
-    else:
-        split = series
-    mixing = np.full((3, len(series)), np.nan)
-    if half >= 2:
-        _fill_mixing(split, order, np.column_stack(cuts), _normal_scores(split.shape[1]), half, chains == 1, mixing)
     columns = {"sd": series.std(axis=1, ddof=1), "lower": lower, "upper": upper}
-    columns |= dict(zip(("r_hat", "ess_bulk", "ess_tail"), mixing, strict=True))
+    table = _mixing(series, order, len(draws), np.column_stack(cuts))
+    columns |= dict(zip(("r_hat", "ess_bulk", "ess_tail"), table, strict=True))
     return {name: values.reshape(draws.shape[2:]) for name, values in columns.items()}
 
 
+def r_hat_and_ess(draws: Floats) -> Floats:
+    """Those two of `summarise`, in half its time."""
+    series = _series(draws)
+    return _mixing(series, None, len(draws), np.empty((len(series), 0)))[:2].reshape(2, *draws.shape[2:])
+
+
 def bulk_ess(draws: Floats) -> Floats:
-    return summarise(draws)["ess_bulk"]
+    return r_hat_and_ess(draws)[1]
+
+
+def _series(draws: Floats) -> Floats:
+    return np.ascontiguousarray(draws.reshape(math.prod(draws.shape[:2]), math.prod(draws.shape[2:])).T, np.float64)
+
+
+def _mixing(series: Floats, order: Integers | None, chains: int, cuts: Floats) -> Floats:
+    half, is_odd = divmod(series.shape[1] // chains, 2)
+    if is_odd:  # each chain is split in halves, and its middle draw is left out
+        series = np.delete(series, np.s_[half :: 2 * half + 1], axis=1)
+    order = series.argsort(axis=1) if is_odd or order is None else order
+    table = np.full((3, len(series)), np.nan)
+    if half >= 2:
+        arrays = np.ascontiguousarray(series), np.ascontiguousarray(order), cuts
+        _fill_mixing(*arrays, _normal_scores(series.shape[1]), half, chains == 1, table)
+    return table
 
 
 @functools.lru_cache(maxsize=4)
@@ -103,22 +115,14 @@ def _fold(values: Floats, order: Integers, distance: Floats, folded: Integers) -
         low, high = low - is_low, high + (not is_low)
 
 
-@vector_kernel
-def _sum(values: Floats) -> float:
-    total = 0.0
-    for t in range(len(values)):
-        total += values[t]
-    return total
-
-
 @kernel
 def _variances(z: Floats, length: int) -> tuple[float, float]:
     """The mean variance within chains of that length, and the variance of their means."""
     chains, squares = len(z) // length, 0.0
     for c in range(chains):
-        squares += (_sum(z[c * length : (c + 1) * length]) / length) ** 2
+        squares += mean(z[c * length : (c + 1) * length]) ** 2
     within = (dot(z, z) - length * squares) / (chains * (length - 1))
-    return within, max(squares - chains * (_sum(z) / len(z)) ** 2, 0.0) / (chains - 1)
+    return within, max(squares - chains * mean(z) ** 2, 0.0) / (chains - 1)
 
 
 @kernel
@@ -135,9 +139,9 @@ def _ess(z: Floats, length: int, correlation: Floats) -> float:
     if total < 1e-15:
         return float(len(z))
     for start in range(0, len(z), length):
-        mean = _sum(z[start : start + length]) / length
+        centre = mean(z[start : start + length])
         for t in range(start, start + length):
-            z[t] -= mean
+            z[t] -= centre
     correlation[0], lag, time, ceiling = 1.0, 0, -1.0, math.inf
     while True:
         for own in range(max(lag, 1), lag + 2):

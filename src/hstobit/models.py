@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 Options = dict[str, Any]
 LEAST_ESS = 100  # below this, a sampler's draws count as poorly mixed
 LARGEST_R_HAT = 1.05
+LONGEST = 20  # `target_ess` makes a chain at most about this many times as long
 
 
 class BuiltIn(NamedTuple):
@@ -42,6 +43,13 @@ def _pair(description: str, **rules: Any) -> Options:
 
 
 _INTERCEPT = {"intercept": _option("boolean", "Fit an unshrunk intercept.", default=False)}
+_DF = {
+    "df": {
+        "anyOf": [{"type": "number", "exclusiveMinimum": 1}, {"enum": ["estimate"]}],
+        "description": "Student t noise with so many degrees of freedom, or `estimate`. Absent means normal noise. "
+        "The fit's σ is scored as the noise's sd; `t_scale` and `t_df` are kept as columns.",
+    }
+}
 _FOLDS = {"folds": _option("integer", "Cross-validation folds.", minimum=2, default=3)}
 _SAMPLING = {
     "power": _option("number", "The likelihood's power α.", exclusiveMinimum=0, maximum=1, default=1),
@@ -50,9 +58,16 @@ _SAMPLING = {
     "thin": _option(
         "integer", "Sweeps per draw. Absent means 1 for `gibbs`, and otherwise 1 to 15 as warm-up finds.", minimum=1
     ),
+    "target_ess": _option(
+        "number",
+        f"Run on, up to {LONGEST} times as long, until σ and every coefficient that matters have this ESS. "
+        "Absent means a fixed length, as does `kind: chains`.",
+        exclusiveMinimum=0,
+    ),
     "sigma": _option("number", "Fixes σ. Absent means sampled.", exclusiveMinimum=0),
     "sigma2_prior": _pair("(a0, b0) of the inverse-gamma prior on σ².", default=[1, 1]),
     **_INTERCEPT,
+    **_DF,
 }
 _PENALISED = _FOLDS | {
     "intercept": _option(
@@ -67,14 +82,14 @@ def _sampling_seconds(n: int, p: int, options: Options) -> float:
     if options.get("sampler") == "gibbs":
         thin, nanoseconds = 1, 0.04 * min(p**3 / 3, n**3 / 3 + 2 * n * n * p) + 0.5 * n * p + 3 * min(n, p) ** 2
     else:
-        thin, nanoseconds = 1 if n >= 5 * p else 6, p * (80 + 0.25 * n) + 15 * n
+        thin, nanoseconds = 1 if n >= 5 * p else 9 if options.get("target_ess") else 4, p * (45 + 0.13 * n) + 20 * n
     sweeps = (options["n_warmup"] + options["n_draws"]) * (options.get("thin") or thin)
-    return 0.02 + 1e-9 * sweeps * nanoseconds + 3e-8 * options["n_draws"] * p
+    return 0.02 + 1e-9 * sweeps * nanoseconds * (2 if options.get("df") else 1) + 3e-8 * options["n_draws"] * p
 
 
 def _path_seconds(n: int, p: int, options: Options) -> float:
     solves = 4 if options.get("steps", 1) > 1 else 1
-    return (0.008 + 1e-7 * n * p + 1.2e-5 * n) * (options["folds"] + 1) * solves
+    return (0.004 + 6e-8 * n * p + 6e-6 * n) * (options["folds"] + 1) * solves
 
 
 def _direct_seconds(n: int, p: int, options: Options) -> float:
@@ -85,7 +100,8 @@ MODELS = {
     "horseshoe": BuiltIn(
         "Horseshoe",
         "The posterior mean of Tobit regression under the horseshoe prior, with equal-tailed intervals. "
-        "It selects the coefficients whose interval excludes 0.",
+        "It selects the coefficients whose interval excludes 0, or with an inclusion_prior those whose inclusion "
+        "probability exceeds one half.",
         "hstobit.study.fit.sampled:horseshoe",
         {
             "sampler": {
@@ -93,6 +109,10 @@ MODELS = {
                 "default": "auto",
                 "description": "The fast sweep, or the paper's seven steps.",
             },
+            "inclusion_prior": _pair(
+                "Makes each coefficient exactly 0, or with this beta's probability a horseshoe's."
+            ),
+            "slab_scale": _option("number", "The regularised horseshoe's slab. Absent means none.", exclusiveMinimum=0),
             **_SAMPLING,
         },
         _sampling_seconds,
@@ -141,7 +161,7 @@ MODELS = {
         "Maximum likelihood",
         "Tobit maximum likelihood on all columns, with Wald intervals.",
         "hstobit.study.fit.optimised:mle",
-        _INTERCEPT,
+        _INTERCEPT | _DF,
         lambda n, p, options: 8 * _direct_seconds(n, p, options),
         ("#56B4E9", "P"),
         ("hstobit.estimators.maximum_likelihood:Tobit",),
@@ -150,7 +170,7 @@ MODELS = {
         "Oracle",
         "Tobit maximum likelihood on the true support, with Wald intervals. The interval for a zero is [0, 0].",
         "hstobit.study.fit.optimised:oracle",
-        _INTERCEPT,
+        _INTERCEPT | _DF,
         lambda n, p, options: 2e-3,
         ("#555555", "x"),
         needs_truth=True,

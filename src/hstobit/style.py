@@ -24,7 +24,10 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, GREY = (
     "#CC79A7",
     "#555555",
 )
-KNOWN = {name: model.look for name, model in MODELS.items()} | {"gibbs": (GREEN, "^")}
+KNOWN = {name: model.look for name, model in MODELS.items()} | {
+    "gibbs": (GREEN, "^"),
+    "horseshoe_fixed": MODELS["horseshoe"].look,
+}
 SPARE = ("#332288", "#44AA99", "#999933", "#CC6677", "#882255", "#88CCEE", "#117733", "#AA4499")
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,

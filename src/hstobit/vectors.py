@@ -1,41 +1,44 @@
 """The inner loops. A design is stored by columns: `columns[j]` is x_j, contiguous in memory."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from hstobit.arrays import Floats
-from hstobit.compiled import allocating_kernel, kernel, vector_kernel
+from hstobit.compiled import allocating_kernel, kernel, prefetch, vector_kernel
 
+Vector = Any  # in single or double precision
+UNCACHED = 1_500_000  # with more cells than this, columns are asked for from memory before they are needed
 LANES = 16
 """A vector whose length is a multiple of this runs through the SIMD loops with no scalar remainder."""
 
 
-def aligned_zeros(*shape: int) -> Floats:
+def aligned_zeros(*shape: int, dtype: type = np.float64) -> Any:
     """Zeros that start on a cache line, so that no SIMD load straddles two."""
     size = math.prod(shape)
-    buffer = np.zeros(size + 8)
-    start = (-buffer.ctypes.data % 64) // 8
+    buffer: Any = np.zeros(size + 16, dtype)
+    start = (-buffer.ctypes.data % 64) // buffer.itemsize
     return buffer[start : start + size].reshape(shape)
 
 
 @vector_kernel
-def dot(a: Floats, b: Floats) -> float:
-    """a·b over the length of a."""
+def dot(a: Vector, b: Vector) -> float:
+    """a·b over the length of a, summed in double precision."""
     total = 0.0
     for i in range(len(a)):
-        total += a[i] * b[i]
+        total += np.float64(a[i]) * b[i]
     return total
 
 
 @vector_kernel
-def copy(source: Floats, target: Floats) -> None:
+def copy(source: Vector, target: Vector) -> None:
     for i in range(len(source)):
         target[i] = source[i]
 
 
 @vector_kernel
-def subtract(residual: Floats, step: float, direction: Floats) -> None:
+def subtract(residual: Vector, step: Any, direction: Vector) -> None:
     """residual ← residual − step · direction."""
     for i in range(len(residual)):
         residual[i] -= step * direction[i]
@@ -50,18 +53,19 @@ def subtract_product(residual: Floats, columns: Floats, beta: Floats) -> None:
     for j in range(spare, len(beta), 4):
         a, b, c, d = beta[j], beta[j + 1], beta[j + 2], beta[j + 3]
         w, x, y, z = columns[j], columns[j + 1], columns[j + 2], columns[j + 3]
-        for i in range(len(residual)):
+        if columns.size > UNCACHED and j + 12 <= len(beta):
+            for k in range(j + 8, j + 12):
+                prefetch(columns[k, : columns.shape[1] if beta[k] else 0])
+        for i in range(len(residual) if a or b or c or d else 0):
             residual[i] -= a * w[i] + b * x[i] + c * y[i] + d * z[i]
 
 
 @vector_kernel
-def subtract_then_dot(residual: Floats, step: float, columns: Floats, j: int, following: int) -> float:
-    """residual ← residual − step · x_j, and return x_following · residual, in one pass over the rows."""
+def mean(values: Floats) -> float:
     total = 0.0
-    for i in range(len(residual)):
-        residual[i] -= step * columns[j, i]
-        total += residual[i] * columns[following, i]
-    return total
+    for i in range(len(values)):
+        total += values[i]
+    return total / len(values)
 
 
 @kernel

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hstobit.censoring.bounds import Bounds, censor
-from hstobit.samplers.chain import new_generator
+from hstobit.samplers.chain import new_generator, sample
 from hstobit.samplers.model import Posterior
 from tests.conformance import oracle
 from tests.conformance.engines import prior_of, start
@@ -22,6 +22,8 @@ class Case(NamedTuple):
     intercept: bool = False
     sigma: float | None = None
     shape: tuple[int, int] = (12, 2)
+    df: float | str | None = None
+    group: int | None = None  # the last column is this in all rows but two censored ones, where it is 1 minus this
 
 
 JOINT_CASE, JOINT_REPLICATES = Case(1.0, "per_row", intercept=True, shape=(16, 60)), 800
@@ -46,7 +48,13 @@ def build(case, prior):
     if p > n:  # with so few rows, make sure that some are censored and some are not
         latent += 0.3 - np.median(latent)
     settings = {"power": case.power, "sigma": case.sigma, "intercept_variance": 2.0 if case.intercept else None}
-    return Posterior(X, censored(latent, case.censoring), prior, **settings)
+    if case.df:
+        latent[np.argmax(latent)] += 4
+    bounds = censored(latent, case.censoring)
+    if case.group is not None:
+        X[:, -1] = case.group
+        X[np.flatnonzero(bounds.left_censored)[:2], -1] = 1 - case.group
+    return Posterior(X, bounds, prior, df=case.df, **settings)
 
 
 @functools.cache
@@ -82,20 +90,21 @@ def joint(engine, case, replicates):
     rng, template = new_generator(3), build(case, prior_of(engine))
     template = dataclasses.replace(template, sigma2_prior=(3.0, 2.0))
     X, changes = oracle.design(template), []
-    for beta, variance, sigma, tau, theta in zip(*oracle.draw_prior(rng, template, replicates), strict=True):
-        latent = X @ beta + sigma * rng.standard_normal(len(X))
+    for beta, variance, sigma, tau, theta, df in zip(*oracle.draw_prior(rng, template, replicates), strict=True):
+        latent = X @ beta + sigma * (rng.standard_t(df, len(X)) if case.df else rng.standard_normal(len(X)))
         bounds = censored(latent, case.censoring)
         chain = start(engine, rng, dataclasses.replace(template, bounds=bounds), 0)
-        state, model, p = chain.state, chain.model, chain.model.n_shrunk
-        state.beta[:], state.variance[:] = beta, variance
+        state, model, p = chain.state, chain.model, chain.model.prior.n_shrunk
+        state.beta[:-1], state.variance[:-1], state.now["df"] = beta, variance, df
         state.now["sigma"], state.now["tau"], state.now["inclusion"] = sigma, tau, theta
         state.latent[: len(model.lower)] = latent[~bounds.observed]
         state.residual[:] = state.latent - beta @ model.columns
-        if engine.startswith("gibbs"):  # ν and ξ, from their conditionals
+        if "gibbs" in engine:  # ν and ξ, from their conditionals
             chain.auxiliary[:] = (1 + np.append(tau**2 / variance[:p], 1 / tau**2)) / rng.standard_exponential(p + 1)
-        after = chain.draw(12)
-        pair = np.stack([beta, after.beta[-1]]), np.array([sigma, after.sigma[-1]]), np.array([tau, after.tau[-1]])
-        fit = np.arctan(oracle.log_likelihood(dataclasses.replace(template, bounds=bounds), *pair[:2]) / len(X))
+        after = chain.draw(12 // chain.thin)
+        pair = [np.stack([old, new[-1]]) for old, new in zip((beta, sigma, tau, df), after, strict=True)]
+        fit = oracle.log_likelihood(dataclasses.replace(template, bounds=bounds), *pair[:2], pair[3])
+        fit = np.arctan(fit / len(X))
         changes.append(np.diff(np.column_stack([oracle.statistics(*pair), fit]), axis=0)[0])
     return largest_z(np.mean(changes, axis=0), np.std(changes, axis=0) / np.sqrt(replicates))
 
@@ -105,7 +114,24 @@ def drift(engine):
     posterior = build(Case(0.99, "left", shape=(20, 60)), prior_of(engine))
     chain, gaps = start(engine, new_generator(4), posterior, 100), []
     for _ in range(40):
-        chain.draw(499)
+        chain.draw(250)
         state = chain.state
-        gaps.append(np.abs(state.latent - state.beta @ chain.model.columns - state.residual).max())
+        gaps.append(np.abs(state.latent - state.beta[:-1] @ chain.model.columns - state.residual).max())
     return float(np.max(gaps))
+
+
+def twins(prior, seed, sign=1.0, places=(0, 1), correlation=1.0):
+    """Two columns that are alike, of which one has a large effect. They are exchangeable, so each leads half the time.
+
+    Mirrored rows make that exact where the columns are not equal.
+    """
+    rng = np.random.default_rng(seed)
+    X, noise = rng.standard_normal((100, 300)), rng.standard_normal((2, 100))
+    first, second = X[:, 7], correlation * X[:, 7] + np.sqrt(1 - correlation**2) * noise[0]
+    y = np.tile(first + X[:, 2] + noise[1] / 2, 2)
+    X = np.delete(np.tile(X, (2, 1)), [7, 8], axis=1)
+    for place, column in zip(places, (np.append(first, second), sign * np.append(second, first)), strict=True):
+        X = np.insert(X, place, column, axis=1)
+    beta = np.abs(sample(new_generator(seed), Posterior(X, censor(y, 0), prior), 300, 1000).beta[:, places])
+    share = np.mean(beta[:, 0] > beta[:, 1])
+    return abs(share - 0.5) / np.sqrt(0.25 / 200)  # as if only a fifth of the draws were independent

@@ -2,31 +2,45 @@
 
 import numpy as np
 
-from hstobit.samplers.approximation import approximate, no_approximation
+from hstobit.samplers.approximation import approximate
 from hstobit.samplers.chain import Chain
 from hstobit.samplers.model import Horseshoe, SpikeSlab
-from hstobit.samplers.state import Draws
-from hstobit.samplers.tuning import with_block
+from hstobit.samplers.state import empty_draws
+from hstobit.samplers.tuning import assemble
 
-HORSESHOE_ENGINES = ("gibbs_cholesky", "gibbs_bhattacharya", "sweep", "sweep_block", "collapsed", "auto")
-SPIKE_SLAB_ENGINES = ("spike_sweep", "spike_sweep_block", "spike_collapsed", "spike_auto")
-ENGINES = HORSESHOE_ENGINES + SPIKE_SLAB_ENGINES
+SWEEPS = ("sweep", "sweep_block", "collapsed", "auto")
+PRIORS = {
+    "spike": SpikeSlab((2.0, 3.0), (3.0, 4.0)),
+    "zeros": Horseshoe(inclusion_prior=(2.0, 3.0)),
+    "slab": Horseshoe(slab_scale=0.8),
+}
+ENGINES = ("gibbs_cholesky", "gibbs_bhattacharya", *SWEEPS, *(f"spike_{name}" for name in SWEEPS))
+FURTHER_ENGINES = (*(f"{prior}_{name}" for prior in ("zeros", "slab") for name in SWEEPS[1:3]), "slab_gibbs_cholesky")
 
 
 def prior_of(engine):
-    return SpikeSlab((2.0, 3.0), (3.0, 4.0)) if engine.startswith("spike") else Horseshoe()
+    return PRIORS.get(engine.partition("_")[0], Horseshoe())
 
 
 def start(engine, rng, posterior, n_warmup):
-    """With no warm-up the tuning is free of the state, as the joint-distribution test requires."""
-    chain = Chain(rng, posterior, "gibbs" if engine.startswith("gibbs") else "auto", None if "auto" in engine else 1)
+    """With no warm-up the tuning is free of the state, as the joint-distribution test requires.
+
+    `sweep` tests the weight once a cycle. `sweep_block` tests it at each stage, and has every further move.
+    """
+    is_gibbs = "gibbs" in engine
+    chain = Chain(rng, posterior, "gibbs" if is_gibbs else "auto", None if "auto" in engine else 1 if is_gibbs else 2)
     chain.warm_up(n_warmup)
     if engine.endswith("auto"):
         return chain
-    model, p = chain.model, len(chain.state.beta)
-    block = np.arange(p if engine.endswith(("cholesky", "block")) else 0)
-    chain.tuning = with_block(chain.tuning, model, block)._replace(segments=2 if engine.endswith("block") else 1)
-    recent = chain.draw(20) if n_warmup else Draws(np.zeros((1, p)), np.ones(1), np.ones(1))
-    chain.approximation = approximate(model, recent) if engine.endswith("collapsed") else no_approximation(model)
+    model, p, shrunk = chain.layout, chain.p, chain.layout.prior.n_shrunk
+    tuning = chain.tuning._replace(segments=2 * engine.endswith("block"), depth=0.5)
+    moves = {"block": np.arange(p if engine.endswith(("cholesky", "block")) else 0)}
+    if engine.endswith("block"):
+        moves |= {"pairs": np.c_[np.arange(shrunk - 1), np.arange(1, shrunk)][:4], "focus": np.arange(0, p, 2)[:5]}
+    chain.tuning = assemble(tuning, model, **moves)
+    chain.drop_approximation()
+    if engine.endswith("collapsed"):
+        recent = chain.draw(20) if n_warmup else empty_draws(1, p)._replace(beta=np.zeros((1, p)), sigma=np.ones(1))
+        chain.approximation = approximate(rng, model, recent)._replace(inner_sweeps=2)
     chain.restart_counts()
     return chain

@@ -1,62 +1,76 @@
 """Posterior moments by importance sampling from the prior: SciPy alone, and no Markov chain."""
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
+from scipy import stats
+from scipy.special import log_ndtr, ndtr, stdtr
 
 from hstobit.samplers.model import SpikeSlab
 
 
 def draw_prior(rng, posterior, size):
-    """β (with any intercept last), its prior variances, σ and τ; and θ for spike-and-slab."""
+    """β (with any intercept last), its prior variances, σ, τ, θ and ν. A slab's factor is had by rejection."""
+    slab, p, parts = getattr(posterior.prior, "slab_scale", None) or np.inf, posterior.X.shape[1], []
+    while sum(len(part[0]) for part in parts) < size:
+        draws = _draw_without_slab(rng, posterior, size)
+        kept = rng.random(size) < np.exp(-np.sum((draws[0][:, :p] / slab) ** 2, axis=1) / 2)
+        parts.append([values[kept] for values in draws])
+    return [np.concatenate(values)[:size] for values in zip(*parts, strict=True)]
+
+
+def _draw_without_slab(rng, posterior, size):
     p, prior = posterior.X.shape[1], posterior.prior
+    theta = rng.beta(*prior.inclusion_prior, size) if prior.inclusion_prior else np.ones(size)
     if isinstance(prior, SpikeSlab):
-        theta = rng.beta(*prior.inclusion_prior, size)
-        tau = np.sqrt(prior.slab_prior[1] / rng.gamma(prior.slab_prior[0], size=size))
-        variance = (rng.random((size, p)) < theta[:, None]) * tau[:, None] ** 2
+        tau, local = np.sqrt(prior.slab_prior[1] / rng.gamma(prior.slab_prior[0], size=size)), 1
     else:
-        theta, tau = np.full(size, 0.5), np.abs(rng.standard_cauchy(size))
-        variance = (tau[:, None] * rng.standard_cauchy((size, p))) ** 2
+        tau, local = np.abs(rng.standard_cauchy(size)), rng.standard_cauchy((size, p))
+    variance = (rng.random((size, p)) < theta[:, None]) * (tau[:, None] * local) ** 2
     if posterior.intercept_variance:
         variance = np.column_stack([variance, np.full(size, posterior.intercept_variance)])
     a0, b0 = posterior.sigma2_prior
     sigma = np.full(size, posterior.sigma) if posterior.sigma else np.sqrt(b0 / rng.gamma(a0, size=size))
-    return np.sqrt(variance) * rng.standard_normal(variance.shape), variance, sigma, tau, theta
+    if posterior.df == "estimate":
+        df = (gamma := rng.gamma(2, 10, 2 * size))[gamma > 2][:size]
+    else:
+        df = np.full(size, posterior.df or np.inf)
+    return np.sqrt(variance) * rng.standard_normal(variance.shape), variance, sigma, tau, theta, df
 
 
 def design(posterior):
     return np.column_stack([posterior.X, np.ones(len(posterior.X))]) if posterior.intercept_variance else posterior.X
 
 
-def log_likelihood(posterior, beta, sigma):
-    total = np.zeros(len(sigma))
+def log_likelihood(posterior, beta, sigma, df):
+    total, cdf = np.zeros(len(sigma)), (lambda z: stdtr(df, z)) if posterior.df else ndtr
     for x, lower, upper in zip(design(posterior), *posterior.bounds, strict=True):
         a, b = (lower - beta @ x) / sigma, (upper - beta @ x) / sigma
         if lower == upper:
-            total += -0.5 * a**2 - np.log(sigma)
+            total += (stats.t.logpdf(a, df) if posterior.df else -0.5 * a**2) - np.log(sigma)
         elif np.isinf(lower) or np.isinf(upper):
-            total += log_ndtr(b if np.isinf(lower) else -a)
+            distance = b if np.isinf(lower) else -a
+            total += np.log(np.maximum(cdf(distance), 1e-300)) if posterior.df else log_ndtr(distance)
         else:
-            total += np.log(np.maximum(ndtr(b) - ndtr(a), 1e-300))
+            total += np.log(np.maximum(cdf(b) - cdf(a), 1e-300))
     return total
 
 
-def statistics(beta, sigma, tau):
+def statistics(beta, sigma, tau, df):
     """Functions with finite variance, which the horseshoe's tails deny to β itself when p > n."""
     bounded = np.arctan(beta)
     product = bounded[:, 0] * bounded[:, 1]
-    return np.column_stack([bounded, bounded**2, product, np.abs(beta) < 0.05, np.log(sigma), np.log(tau)])
+    return np.column_stack([bounded, bounded**2, product, np.abs(beta) < 0.05, np.log(sigma), np.log(tau), 1 / df])
 
 
 def posterior_moments(posterior, size):
     """The posterior means of `statistics`, and their standard errors."""
     rng, values, weights = np.random.default_rng(1), [], []
     for _ in range(size // 200_000):
-        beta, _, sigma, tau, _ = draw_prior(rng, posterior, 200_000)
-        weight = np.exp(posterior.power * log_likelihood(posterior, beta, sigma))
+        beta, _, sigma, tau, _, df = draw_prior(rng, posterior, 200_000)
+        weight = np.exp(posterior.power * log_likelihood(posterior, beta, sigma, df))
         # Russian roulette: negligible draws are dropped or lifted to the floor, which keeps the mean.
         floor = 1e-3 * weight.max()
         kept = weight > floor * rng.random(len(weight))
-        values.append(statistics(beta[kept], sigma[kept], tau[kept]))
+        values.append(statistics(beta[kept], sigma[kept], tau[kept], df[kept]))
         weights.append(np.maximum(weight[kept], floor))
     values, weights = np.concatenate(values), np.concatenate(weights)
     weights /= weights.sum()

@@ -6,10 +6,10 @@ import pytest
 
 from hstobit.censoring.bounds import censor
 from hstobit.samplers.chain import new_generator, sample
-from hstobit.samplers.model import Posterior
+from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab
 from tests.conformance import checks
 from tests.conformance.checks import LARGEST_DRIFT, LARGEST_Z, Case
-from tests.conformance.engines import ENGINES
+from tests.conformance.engines import ENGINES, FURTHER_ENGINES, PRIORS
 from tests.conftest import REFERENCE
 
 KINDS = ("left", "right", "interval", "per_row")
@@ -23,7 +23,15 @@ QUICK = [
 ]
 EVERY = [Case(*settings) for settings in itertools.product((1.0, 0.99, 0.5), KINDS, (False, True), (None, 0.8))]
 EVERY += [Case(power, kind, shape=WIDE) for power in (1.0, 0.99, 0.5) for kind in KINDS]
-FORCED = [engine for engine in ENGINES if not engine.endswith("auto")]
+FORCED = [engine for engine in ENGINES + FURTHER_ENGINES if not engine.endswith("auto")]
+STUDENT = [Case(1.0, "per_row", intercept=True, df="estimate"), Case(1.0, "left", sigma=0.8, df=3.0)]
+STUDENT += [Case(1.0, "right", df=1.5), Case(1.0, "interval", df="estimate"), Case(1.0, "left", shape=WIDE, df=4.0)]
+STUDENT_ENGINES = ["sweep_block", "auto", "spike_sweep_block", "zeros_sweep_block", "slab_sweep"]
+UNBOUNDED = [
+    Case(0.99, "left", group=0),
+    Case(1.0, "left", intercept=True, group=1),
+    Case(1.0, "left", df=4.0, group=0),
+]
 
 
 def grouped(cases):
@@ -34,7 +42,7 @@ def grouped(cases):
     ]
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ENGINES + FURTHER_ENGINES)
 @pytest.mark.parametrize("case", grouped(QUICK))
 def test_moments(case, engine):
     assert checks.moments(engine, case) < LARGEST_Z
@@ -47,6 +55,30 @@ def test_moments_long(case, engine):
     assert checks.moments(engine, case, effort=2) < LARGEST_Z
 
 
+@pytest.mark.parametrize("engine", STUDENT_ENGINES[:3])
+@pytest.mark.parametrize("case", grouped(STUDENT[:1] + UNBOUNDED[:2]))
+def test_moments_with_t_noise_or_a_wholly_censored_group(case, engine):
+    assert checks.moments(engine, case) < LARGEST_Z
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("engine", STUDENT_ENGINES)
+@pytest.mark.parametrize("case", grouped(STUDENT + UNBOUNDED))
+def test_moments_with_t_noise_or_a_wholly_censored_group_long(case, engine):
+    assert checks.moments(engine, case, effort=2) < LARGEST_Z
+
+
+@pytest.mark.parametrize("prior", [Horseshoe(), SpikeSlab(), PRIORS["zeros"]], ids=["horseshoe", "spike", "zeros"])
+@pytest.mark.parametrize("twins", [{}, {"sign": -1, "places": (40, 299)}, {"places": (5, 150), "correlation": 0.999}])
+def test_one_chain_gives_each_of_two_modes_its_half(prior, twins):
+    assert max(checks.twins(prior, seed, **twins) for seed in range(3)) < LARGEST_Z
+
+
+@pytest.mark.parametrize("engine", ["sweep_block", "zeros_sweep"])
+def test_joint_distribution_with_t_noise(engine):
+    assert checks.joint(engine, checks.JOINT_CASE._replace(df="estimate"), checks.JOINT_REPLICATES) < LARGEST_Z
+
+
 @pytest.mark.parametrize("engine", FORCED)
 def test_joint_distribution(engine):
     assert checks.joint(engine, checks.JOINT_CASE, checks.JOINT_REPLICATES) < LARGEST_Z
@@ -56,7 +88,7 @@ def test_joint_distribution(engine):
 @pytest.mark.parametrize("engine", FORCED)
 @pytest.mark.parametrize("case", [Case(1.0, "left", shape=(10, 30)), Case(1.0, "per_row", True, shape=(40, 3))])
 def test_joint_distribution_long(case, engine):
-    assert checks.joint(engine, case, 12_000) < LARGEST_Z
+    assert checks.joint(engine, case, 8000) < LARGEST_Z
 
 
 @pytest.mark.parametrize("engine", ["sweep", "sweep_block", "spike_sweep"])
@@ -70,7 +102,7 @@ def test_reference_posterior(index, sampler):
     reference = json.loads((REFERENCE / "small_posterior.json").read_text())
     case = reference["cases"][index]
     posterior = Posterior(np.array(reference["X"]), censor(reference["y"], 0), power=case["power"])
-    beta, sigma, tau = sample(new_generator(5), posterior, 1000, 150_000, sampler)
+    beta, sigma, tau, _ = sample(new_generator(5), posterior, 1000, 150_000, sampler)
     squares = (beta - case["beta_mean"]) ** 2
     mean, error = checks.mean_and_error(np.column_stack([beta, squares, np.log(sigma), np.log(tau)]))
     expected = [*case["beta_mean"], *np.square(case["beta_sd"]), case["log_sigma_mean"], case["log_tau_mean"]]

@@ -13,8 +13,8 @@ from tests.conformance.checks import LARGEST_DRIFT, LARGEST_Z
 from tests.conftest import ROOT
 
 
-def moments(engine):
-    return f"moments({engine!r}, Case(0.5, 'left')) / {LARGEST_Z}"
+def moments(engine, case="0.5, 'left'"):
+    return f"moments({engine!r}, Case({case})) / {LARGEST_Z}"
 
 
 def joint(engine):
@@ -40,54 +40,71 @@ FAULTS = [
         "tempering shortcut",
         "chain.py",
         "self.tuning = self.tuning._replace(corrected=True)",
-        "self.tuning = initial_tuning(self.model, self.sampler)._replace(corrected=False)",
+        "self.tuning = initial_tuning(self.layout, self.sampler)._replace(corrected=False)",
         moments("gibbs_cholesky"),
         moments("gibbs_bhattacharya"),
     ),
     fault(
-        "move chosen by the current state",
-        "horseshoe.py",
-        "is_small[j] = rng.random() * (1 + odds) < 1",
-        "is_small[j] = odds < 1",
+        "offers without their Hastings ratio",
+        "offers.py",
+        "before[0] * after[1] / (before[1] * after[0])",
+        "1.0",
+        moments("sweep"),
         joint("sweep"),
     ),
-    fault(
-        "residual drift",
-        "sweep.py",
+]
+STUDENT = "1.0, 'per_row', intercept=True, df='estimate'"
+LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that must fail
+    "marks chosen by the current state": ("scales.py", "is_small[j] * (1 + odds) < 1", "odds < 1", joint("sweep")),
+    "cycle always accepted": ("cycles.py", "or not tuning.corrected", "or True", moments("sweep")),
+    "residual drift": (
+        "cycles.py",
         "recompute_residual(model, state.beta, state.latent, state.residual)",
-        "pass",
+        "copy(state.single, state.residual)",
         f"drift('sweep') / {LARGEST_DRIFT}",
     ),
-    fault(
-        "collapsed proposal always accepted",
+    "u not rescaled with d": ("coordinates.py", "- rho * sd * offered_sd", "- rho * V", moments("sweep")),
+    "scan without its Gram matrix": ("coordinates.py", "x - gram[b, a] * first", "x", moments("sweep")),
+    "deep rows left in place": ("conditionals.py", "sigma / state.now.sigma - 1,", "0.0,", moments("sweep")),
+    "sigma's reflection wrongly corrected": ("conditionals.py", "(3 * shape - 1)", "(3 * shape - 3)", moments("sweep")),
+    "exchange always accepted": ("exchange.py", "if after - before > -", "if 1 > -", moments("sweep_block")),
+    "no exchange": ("choices.py", "STRONG = 0.7", "STRONG = 2.0", f"twins(SpikeSlab(), 0) / {LARGEST_Z}"),
+    "stretch without its Jacobian": (
+        "unbounded.py",
+        "math.log(g) - growth",
+        "-growth",
+        moments("sweep", "0.99, 'left', group=0"),
+    ),
+    "collapsed proposal always accepted": (
         "collapsed.py",
         "    now.collapsed_proposed += 1\n    if ",
         "    now.collapsed_proposed += 1\n    if True or ",
         moments("collapsed"),
         joint("collapsed"),
-        long=True,
     ),
-    fault(
-        "prior odds of inclusion reversed",
-        "spike_slab.py",
-        "(log_odds if included else -log_odds)",
-        "(-log_odds if included else log_odds)",
+    "prior odds of inclusion reversed": (
+        "offers.py",
+        "theta / max(1 - theta, 1e-16)",
+        "(1 - theta) / theta",
         moments("spike_sweep"),
-        joint("spike_sweep"),
-        long=True,
+        moments("zeros_sweep"),
     ),
-    fault(
-        "block draw without the prior's pull",
-        "block.py",
-        " - beta[j] / variance[k]",
-        "",
-        moments("sweep_block"),
-        long=True,
+    "zeros counted in tau's draw": ("scales.py", "kappa[:p], k, 0.0", "kappa[:p], p, 0.0", moments("zeros_sweep")),
+    "slab left out of the scan": ("coordinates.py", "norms[k] + ridge[k]", "norms[k]", moments("slab_sweep")),
+    "block draw without the prior's pull": ("block.py", " - beta[j] * prior_precision", "", moments("sweep_block")),
+    "t weights of the wrong shape": (
+        "heavy_tails.py",
+        "((now.df + 1) / 2) /",
+        "(now.df / 2) /",
+        moments("sweep", STUDENT),
     ),
-]
+    "df without its Jacobian": ("heavy_tails.py", "(DF_PRIOR[0] + 1)", "(DF_PRIOR[0] - 1)", moments("sweep", STUDENT)),
+}
+FAULTS += [fault(name, *details, long=True) for name, details in LONG_FAULTS.items()]
 
 RUNNER = """
 import json, sys
+from hstobit.samplers.model import SpikeSlab
 from tests.conformance.checks import *
 def measure(check):
     try:

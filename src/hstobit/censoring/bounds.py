@@ -87,6 +87,18 @@ class Bounds(NamedTuple):
     def rescale(self, centre: float, scale: float) -> "Bounds":
         return Bounds((self.lower - centre) / scale, (self.upper - centre) / scale)
 
+    def fences(self, reach: float) -> tuple[float, float]:
+        """The middle 80% of the distinct recorded values, widened on each side by `reach` times its own width."""
+        levels = np.unique(self.recorded())
+        if len(levels) < 5:
+            return -np.inf, np.inf
+        low, high = levels[(tenth := -(-len(levels) // 10))], levels[-1 - tenth]
+        return low - reach * (high - low), high + reach * (high - low)
+
+    def winsorised(self) -> "Bounds":
+        """With wild values pulled in, for a scale or a start that they cannot spoil."""
+        return Bounds(*(np.where(np.isinf(side), side, np.clip(side, *self.fences(1.5))) for side in self))
+
     def centre_and_scale(self) -> tuple[float, float]:
         """A location and a positive spread of the recorded values, which follow a change of units."""
         recorded = self.recorded()

@@ -74,21 +74,18 @@ def fill_derivatives(lower: Floats, upper: Floats, eta: Floats, gamma: float, ta
             table[CROSS_CURVATURE, i] = -y
             table[SCALE_CURVATURE, i] = y * y + 1 / gamma**2
             continue
+        if high - low == math.inf:  # an infinite bound has no density, so it drops out of every term
+            sign, limit, t = (1.0, high, b) if low == -math.inf else (-1.0, low, -a)
+            log_p = log_cdf(t) if t < 9 else 0.0
+            ratio = math.exp(log_density(t) - log_p)
+            total, bend = total + log_p, min(max(ratio * (ratio + t), 0.0), 1.0)
+            table[SLOPE, i], table[SCALE_SLOPE, i], table[CURVATURE, i] = -sign * ratio, sign * limit * ratio, bend
+            table[CROSS_CURVATURE, i], table[SCALE_CURVATURE, i] = -limit * bend, limit * limit * bend
+            continue
         log_p = log_probability(low, high, eta[i], gamma)
         total += log_p
-        # An infinite bound has no density, so it drops out of every term.
-        at_a = at_b = bend_a = bend_b = 0.0
-        if low == -math.inf:
-            low = 0.0
-        else:
-            at_a = math.exp(log_density(a) - log_p)
-            bend_a = at_a * (at_a - a)
-        if high == math.inf:
-            high = 0.0
-        else:
-            at_b = math.exp(log_density(b) - log_p)
-            bend_b = at_b * (at_b + b)
-        both = at_a * at_b
+        at_a, at_b = math.exp(log_density(a) - log_p), math.exp(log_density(b) - log_p)
+        bend_a, bend_b, both = at_a * (at_a - a), at_b * (at_b + b), at_a * at_b
         table[SLOPE, i] = at_a - at_b
         table[SCALE_SLOPE, i] = high * at_b - low * at_a
         table[CURVATURE, i] = min(max(bend_a + bend_b - 2 * both, 0.0), 1.0)

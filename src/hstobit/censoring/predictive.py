@@ -3,7 +3,7 @@
 Means have shape (rows, draws), and σ has shape (draws,). A limit is a number, or has shape (rows, 1).
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
@@ -15,7 +15,8 @@ from hstobit.censoring.bounds import Bounds, Limit
 MOST_STEPS = 60
 
 
-class Normal(NamedTuple):
+@dataclass(frozen=True)
+class Normal:
     """y* ~ N(mean, σ²). Unless stated, a result has a value for each row and draw."""
 
     mean: Floats

@@ -32,6 +32,21 @@ def _word_limits(text: str) -> dict[str, float]:
         raise argparse.ArgumentTypeError("write WORD=LIMIT pairs, such as LOD=0.4,LOQ=1") from None
 
 
+def _df(text: str) -> float | str:
+    try:
+        return text if text == "estimate" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError("give a number such as 4, or estimate") from None
+
+
+def _pair(text: str) -> tuple[float, float]:
+    try:
+        first, second = map(float, text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError("write two numbers, such as 1,1") from None
+    return first, second
+
+
 class _Assignments(argparse.Action):
     """COL=VALUE, repeated. --where keeps a list of values for each column."""
 
@@ -113,7 +128,11 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--warmup", type=int, metavar="N", help="samplers: draws discarded per chain (1000)")
     group.add_argument("--chains", type=int, metavar="N", help="samplers: chains (4)")
     group.add_argument("--thin", type=int, metavar="N", help="samplers: sweeps per draw (chosen in warm-up)")
+    group.add_argument("--target-ess", type=float, metavar="N", help="samplers: run on until this ESS (100), or 0")
     group.add_argument("--power", type=float, metavar="X", help="samplers: the likelihood's power (1)")
+    group.add_argument("--df", type=_df, metavar="X", help="samplers and mle: t noise with this df, or estimate")
+    group.add_argument("--inclusion-prior", type=_pair, metavar="A,B", help="samplers: exact zeros, as in 1,1")
+    group.add_argument("--slab-scale", type=float, metavar="X", help="horseshoe: regularise its tails, as in 2")
     group.add_argument("--folds", type=int, metavar="N", help="lasso and scad: cross-validation folds (5)")
     group.add_argument("--alpha", type=float, metavar="X", help="lasso and scad: this penalty, with no folds")
     _add_file_options(parser)

@@ -19,8 +19,8 @@ from hstobit.models import COMMANDS, resolve
 
 OUTPUTS = ("coefficients.csv", "report.html", "fit.npz")
 PRINTED_TERMS = 15
-SAMPLER_FLAGS = {"draws": "n_draws", "warmup": "n_warmup", "chains": "n_chains", "thin": "thin", "power": "power"}
-FLAGS = SAMPLER_FLAGS | {"folds": "cv", "alpha": "alpha"}
+RENAMED = {"draws": "n_draws", "warmup": "n_warmup", "chains": "n_chains", "folds": "cv"}  # as parameters
+FLAGS = (*RENAMED, "thin", "power", "alpha", "target_ess", "df", "inclusion_prior", "slab_scale")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -72,10 +72,10 @@ def _estimator(arguments: argparse.Namespace, data: Dataset) -> Any:
     if arguments.unshrunk:
         given["unshrunk"] = [term for name in arguments.unshrunk for term in _terms_of(name, data)]
     for flag, value in given.items():
-        if (parameter := FLAGS.get(flag, flag)) not in accepted:
+        if (parameter := RENAMED.get(flag, flag)) not in accepted:
             beside = "--alpha" if flag == "folds" and "alpha" in accepted else f"--model {arguments.model}"
-            raise InputError(f"--{flag} has no effect with {beside}; drop one of them.")
-        model.set_params(**{parameter: value})
+            raise InputError(f"--{flag.replace('_', '-')} has no effect with {beside}; drop one of them.")
+        model.set_params(**{parameter: (value or None) if flag == "target_ess" else value})
     return model.set_params(random_state=arguments.seed) if "random_state" in accepted else model
 
 

@@ -53,6 +53,8 @@ def run(arguments: argparse.Namespace) -> None:
     notes = {
         f"{(~data.rows).sum()} of {len(data.rows)} rows have no prediction. {data.incomplete}": not data.rows.all(),
         "The columns named original_ are in the response's units; the others are on the log scale.": options.log,
+        "Under t noise those units have no mean, so its columns are empty; use the median.": options.log
+        and hasattr(model, "df_"),
         "The interval takes a penalised fit's estimates as known, so it is too narrow.": not hasattr(model, "draws_")
         and not hasattr(model, "covariance_"),
     }

@@ -18,6 +18,8 @@ from hstobit.arrays import Booleans, Floats, Integers, check_design, column_name
 from hstobit.censoring.bounds import Bounds, Limit, check_bounds, check_limits
 from hstobit.censoring.predictive import Normal
 from hstobit.censoring.review import Censored, in_full
+from hstobit.censoring.student import Student
+from hstobit.censoring.wild import wild_values
 from hstobit.errors import suggestion
 from hstobit.estimators import effects
 from hstobit.estimators.response import as_array, reviewed
@@ -36,6 +38,7 @@ class Parameters(NamedTuple):
     coef: Floats  # (draws, p)
     intercept: Floats  # (draws,)
     sigma: Floats
+    df: Floats  # infinite for normal noise
 
     def take(self, draws: Any) -> "Parameters":
         return Parameters(*(values[draws] for values in self))
@@ -44,11 +47,12 @@ class Parameters(NamedTuple):
         return self.take(slice(None, None, -(-len(self.sigma) // draws)))
 
     def latent(self, X: Floats) -> Normal:
-        return Normal(X @ self.coef.T + self.intercept, self.sigma)
+        mean = X @ self.coef.T + self.intercept
+        return Normal(mean, self.sigma) if np.isinf(self.df).all() else Student(mean, self.sigma, self.df)
 
 
 class CensoredRegressor(RegressorMixin, BaseEstimator):
-    """A linear model for a latent normal response that is seen only within bounds."""
+    """A linear model for a latent response that is seen only within bounds."""
 
     left: Limit
     right: Limit
@@ -79,6 +83,9 @@ class CensoredRegressor(RegressorMixin, BaseEstimator):
             self.dummy_groups_ = effects.dummy_groups(X, self._names)
             with single_threaded():
                 self._fit(X, response.bounds)
+            if getattr(self, "df", None) is None:
+                for caution in wild_values(response.bounds, X @ self.coef_ + self.intercept_, self.sigma_):
+                    warnings.warn(caution, UserWarning, stacklevel=2)
         except BaseException:  # a failed or interrupted fit leaves the earlier one whole
             self.__dict__ = before
             raise
@@ -174,7 +181,9 @@ class CensoredRegressor(RegressorMixin, BaseEstimator):
         return self._by_rows(X, by_row)
 
     def _parameters(self) -> Parameters:
-        return Parameters(self.coef_[None], np.array([self.intercept_]), np.array([self.sigma_]))
+        return Parameters(
+            self.coef_[None], *np.array([[self.intercept_], [self.sigma_], [getattr(self, "df_", np.inf)]])
+        )
 
     def _latent_interval(self, X: Floats, tails: tuple[float, float]) -> Floats:
         return self._by_rows(X, lambda latent, _: np.column_stack([latent.quantile(tail) for tail in tails]), 1000)

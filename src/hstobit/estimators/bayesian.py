@@ -1,10 +1,13 @@
 """The horseshoe and spike-and-slab estimators."""
 
+import dataclasses
+import numbers
 import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
@@ -12,6 +15,7 @@ from hstobit import diagnostics
 from hstobit.arrays import Booleans, Floats, Integers
 from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.separation import one_sided_columns
+from hstobit.censoring.student import Df, check_df
 from hstobit.errors import limit_from_environment, listing
 from hstobit.estimators.base import (
     CensoredRegressor,
@@ -22,15 +26,16 @@ from hstobit.estimators.base import (
     selection_column,
     tail_probabilities,
 )
+from hstobit.estimators.export import as_data_tree
 from hstobit.estimators.noise_prior import default_noise_prior
-from hstobit.estimators.parallel import run_chains
+from hstobit.estimators.parallel import Length, run_chains
 from hstobit.estimators.response import UNSTATED
 from hstobit.estimators.scaling import choose_scaling
 from hstobit.models import LARGEST_R_HAT, LEAST_ESS
+from hstobit.samplers.length import Mixing
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab
 
 MOST_DRAWN_VALUES = 500_000_000  # 4 GB
-WATCHED = 30  # the fit itself checks the mixing of this many of the largest coefficients
 STRIP = 64  # coefficients summarised at a time
 Pair = tuple[float, float]
 
@@ -47,6 +52,8 @@ class _Sampled(CensoredRegressor):
     random_state: Any
     unshrunk: Columns
     thin: int | None
+    target_ess: float | None
+    df: Df
     n_jobs: int | None
     progress: bool | None
 
@@ -54,35 +61,39 @@ class _Sampled(CensoredRegressor):
         raise NotImplementedError
 
     def _selected(self, lower: Floats, upper: Floats) -> Booleans:
-        return (lower > 0) | (upper < 0)
+        return (
+            self.inclusion_probability_ > 0.5 if hasattr(self, "inclusion_probability_") else (lower > 0) | (upper < 0)
+        )
 
     def _fit(self, X: Floats, bounds: Bounds) -> None:
         p = X.shape[1]
         self._check_settings(p)
         if not p and not self.fit_intercept:
             raise ValueError("With no columns and no intercept there is nothing to fit; set fit_intercept=True.")
-        scaling = choose_scaling(X, bounds, self.standardize, self.fit_intercept)
-        standard, noise_prior = bounds.rescale(scaling.y_centre, scaling.y_scale), self.sigma2_prior
-        if noise_prior is None:
-            noise_prior = default_noise_prior(X, standard) if self.standardize and self.sigma is None else (1.0, 1.0)
+        scaling = choose_scaling(
+            X, bounds if check_df(self.df) is None else bounds.winsorised(), self.standardize, self.fit_intercept
+        )
         posterior = Posterior(
             X,
-            standard,
+            bounds.rescale(scaling.y_centre, scaling.y_scale),
             self._prior(),
             power=self.power,
             sigma=None if self.sigma is None else self.sigma / scaling.y_scale,
-            sigma2_prior=noise_prior,
+            sigma2_prior=(1.0, 1.0) if self.sigma2_prior is None else self.sigma2_prior,
             unshrunk_variance=scaling.unshrunk_variance(self._column_mask(self.unshrunk)),
             intercept_variance=scaling.vague_sd[-1] ** 2 if self.fit_intercept else None,
             centre=scaling.x_centre,
             scale=scaling.x_scale,
+            df=self.df,
         )
-        seeds = seed_sequence(self.random_state).spawn(self.n_chains)
+        pilot_seed, *seeds = seed_sequence(self.random_state).spawn(1 + self.n_chains)
+        if self.standardize and self.sigma is None and self.sigma2_prior is None:
+            posterior = dataclasses.replace(posterior, sigma2_prior=default_noise_prior(posterior, pilot_seed))
         sampler, n_jobs = getattr(self, "sampler", "auto"), None if self.n_jobs == -1 else self.n_jobs
-        draws = run_chains(posterior, sampler, seeds, self.n_warmup, self.n_draws, self.thin, n_jobs, self.progress)
+        length = Length(self.n_warmup, self.n_draws, self.thin, self.target_ess)
+        draws, mixing = run_chains(posterior, sampler, seeds, length, n_jobs, self.progress)
 
         beta = draws.beta[..., :p]  # a view, rescaled in place: the draws may be most of the memory
-        largest = np.argsort(-np.abs(beta.mean(axis=(0, 1))))[:WATCHED]
         beta *= scaling.y_scale / scaling.x_scale
         level = scaling.y_centre + scaling.y_scale * draws.beta[..., p] if self.fit_intercept else 0.0
         self.draws_ = {
@@ -91,14 +102,22 @@ class _Sampled(CensoredRegressor):
             "sigma": scaling.y_scale * draws.sigma,
         }
         self.draws_["tau" if isinstance(posterior.prior, Horseshoe) else "slab_sd"] = draws.tau
-        self.sigma2_prior_ = np.array(noise_prior, dtype=float)
+        if self.df is not None:
+            self.df_ = float(np.median(draws.df))
+            self.draws_ |= {"df": draws.df} if self.df == "estimate" else {}
+        if posterior.prior.has_zeros:
+            self.inclusion_probability_ = np.count_nonzero(beta, axis=(0, 1)) / draws.sigma.size
+        self.sigma2_prior_, self.run_length_ = np.array(posterior.sigma2_prior, dtype=float), mixing.length
         self.coef_ = beta.mean(axis=(0, 1))
         self.intercept_, self.sigma_ = float(self.draws_["intercept"].mean()), float(self.draws_["sigma"].mean())
         self._summarise_unbounded(*one_sided_columns(X, bounds))
-        self._warn_unless_mixed(largest)
+        self._warn_unless_mixed(mixing)
 
     def _summarise_unbounded(self, columns: Integers, levels: Floats) -> None:
         """Where the data bound a coefficient on one side only, its posterior has the prior's tail, and so no mean."""
+        if getattr(self, "slab_scale", None):  # the slab bounds the other side of those that are shrunk
+            is_unshrunk = self._column_mask(self.unshrunk)[columns]
+            columns, levels = columns[is_unshrunk], levels[is_unshrunk]
         self.unbounded_ = np.concatenate([[0] * bool(levels.any()), 1 + columns]).astype(int)
         if len(columns):
             self.coef_[columns] = np.median(self.draws_["beta"][..., columns], axis=(0, 1))
@@ -108,7 +127,8 @@ class _Sampled(CensoredRegressor):
                 f"Every row that {listing(self._names[j] for j in columns)} set{'s' * (len(columns) == 1)} apart is "
                 "censored, so the data bound the effect on one side only, and the prior decides its size. The estimate "
                 "is the posterior median, with no sd; rely on the interval's end nearer 0. Longer chains do not mend "
-                "this; merging the group with another does.",
+                "this. Merge the group with another, or bound the effect with the horseshoe's slab_scale=2 "
+                "(--slab-scale 2).",
                 UserWarning,
                 stacklevel=4,
             )
@@ -118,6 +138,8 @@ class _Sampled(CensoredRegressor):
         check_count("n_warmup", self.n_warmup, 0)
         if self.thin is not None:
             check_count("thin", self.thin, 1)
+        if self.target_ess is not None and not (isinstance(self.target_ess, numbers.Real) and self.target_ess > 0):
+            raise ValueError(f"target_ess must be positive, or None for a fixed length, not {self.target_ess!r}.")
         if self.n_jobs not in (None, -1):
             check_count("n_jobs", self.n_jobs, 1)
         if self.sigma is not None and self.sigma2_prior is not None:
@@ -128,37 +150,42 @@ class _Sampled(CensoredRegressor):
                 f"{limit:,}. Keep fewer draws and raise thin, or raise the environment variable HSTOBIT_MAX_DRAWS."
             )
 
-    def _warn_unless_mixed(self, largest: Any) -> None:
-        scalars = [name for name in self.draws_ if name != "beta"]
-        names = [*(self._names[j] for j in largest), *scalars]
-        watched = np.dstack([self.draws_["beta"][..., largest], *(self.draws_[name] for name in scalars)])
-        r_hat, ess = (table := diagnostics.summarise(watched))["r_hat"], table["ess_bulk"]
-        r_hat, ess = np.where(np.isnan(r_hat), 1.0, r_hat), np.where(np.isnan(ess), np.inf, ess)
-        if r_hat.max() > LARGEST_R_HAT or ess.min() < LEAST_ESS:
-            longer = int(np.clip(np.ceil(4 * LEAST_ESS / ess.min()), 2, 20))
+    def _warn_unless_mixed(self, mixing: Mixing) -> None:
+        terms, (watched, r_hat, ess, length) = [*self._names, "intercept"], mixing
+        names = [*(terms[j] for j in watched), *list(self.draws_)[2:4], "df"]
+        wanted = max(self.target_ess or 0, LEAST_ESS)
+        if r_hat.max() > LARGEST_R_HAT or ess.min() < wanted:
+            longer = int(np.clip(np.ceil(2 * wanted / ess.min()), 2, 20))
             warnings.warn(
-                f"The chains have not mixed: R-hat reaches {r_hat.max():.2f} ({names[r_hat.argmax()]}), and ESS falls "
-                f"to {ess.min():.0f} ({names[ess.argmin()]}). Do not rely on this fit. Run longer, with "
+                f"The chains have not mixed{f', at {length:.0f} times their first length' * (length > 1)}: R-hat "
+                f"reaches {r_hat.max():.2f} ({names[r_hat.argmax()]}), and ESS falls to {ess.min():.0f} "
+                f"({names[ess.argmin()]}), where {wanted:.0f} is wanted. Do not rely on this fit. Run longer, with "
                 f"n_draws={longer * self.n_draws} and n_warmup={longer * max(self.n_warmup, 250)} (--draws and "
-                "--warmup on the command line), or drop near-duplicate columns.",
+                "--warmup on the command line).",
                 ConvergenceWarning,
                 stacklevel=4,
             )
 
-    def to_arviz(self) -> Any:
-        """The draws as the DataTree that ArviZ's functions take."""
+    def to_arviz(self, X: ArrayLike | None = None, y: ArrayLike | None = None) -> Any:
+        """The draws as the DataTree that ArviZ's functions take.
+
+        With the fitted X and y it holds the pointwise log-likelihood too, for `loo` and `compare`, and warns where
+        their estimates cannot be trusted.
+        """
         check_is_fitted(self)
-        try:
-            from arviz_base import from_dict
-        except ImportError:
-            raise ImportError("to_arviz() needs arviz-base: pip install arviz-base") from None
-        return from_dict({"posterior": self.draws_}, coords={"term": self._names}, dims={"beta": ["term"]})
+        if y is None and X is not None:
+            raise ValueError("The log-likelihood needs the response too: to_arviz(X, y).")
+        pointwise = None
+        if y is not None:
+            X, bounds, _ = self._scored_rows(X, y)
+            pointwise = self._by_rows(X, lambda latent, rows: latent.log_likelihood(bounds.take(rows)))
+            pointwise = pointwise.T.reshape(*self.draws_["sigma"].shape, len(X))
+        return as_data_tree(self.draws_, self._names, pointwise, self.power)
 
     def _parameters(self) -> Parameters:
-        beta = self.draws_["beta"]
-        return Parameters(
-            beta.reshape(self.draws_["sigma"].size, -1), self.draws_["intercept"].ravel(), self.draws_["sigma"].ravel()
-        )
+        sigma = self.draws_["sigma"].ravel()
+        df = np.ravel(self.draws_.get("df", np.full(len(sigma), getattr(self, "df_", np.inf))))
+        return Parameters(self.draws_["beta"].reshape(len(sigma), -1), self.draws_["intercept"].ravel(), sigma, df)
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
         beta = self.draws_["beta"]
@@ -168,6 +195,8 @@ class _Sampled(CensoredRegressor):
         columns: dict[str, Any] = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
         columns["sd"][:-1][getattr(self, "unbounded_", [])] = np.nan
         selected = selection_column(self._selected(columns["lower"][1:-1], columns["upper"][1:-1]))
+        if hasattr(self, "inclusion_probability_"):
+            columns["inclusion"] = np.concatenate([[np.nan], self.inclusion_probability_, [np.nan]])
         return {name: columns.pop(name) for name in ("sd", "lower", "upper")} | {"selected": selected} | columns
 
     def _effect_columns(self, at: Callable[[Parameters], Floats], level: float) -> dict[str, Any]:
@@ -194,15 +223,24 @@ class HorseshoeTobit(_Sampled):
     random_state : a seed. It fixes the draws, whatever the number of cores.
     unshrunk : names or positions of columns that get a vague normal prior instead.
     thin : sweeps per draw. None lets warm-up choose.
+    target_ess : the chains run on, up to 20 times as long, until their least ESS is this and R-hat is at most 1.05.
+        They still keep `n_draws` draws each. None keeps the first length.
+    df : None for normal noise; or Student t noise with so many degrees of freedom, or "estimate". σ is its scale.
     n_jobs : chains run at once. None uses every core.
     progress : whether a long fit shows a bar. None shows it on a terminal.
+    inclusion_prior : (a, b) makes each coefficient exactly 0, or with probability θ ~ Beta(a, b) a horseshoe's.
+    slab_scale : c makes the regularised horseshoe, whose tails are those of N(0, c²), in the prior's units.
 
     Attributes
     ----------
     coef_, intercept_, sigma_ : posterior means, in the user's units.
     unbounded_ : rows of summary(), from 0 for the intercept, that the data bound on one side only. They hold medians.
     sigma2_prior_ : the (a0, b0) that was used.
-    draws_ : "beta" (chain, draw, p), and "intercept", "sigma" and "tau" (chain, draw). τ is in the prior's units.
+    inclusion_probability_ : with an `inclusion_prior`, each coefficient's posterior probability of not being 0.
+    df_ : the degrees of freedom, or their posterior median, if the noise is t.
+    run_length_ : how many times as long `target_ess` made the chains.
+    draws_ : "beta" (chain, draw, p), and "intercept", "sigma", "tau" and any estimated "df" (chain, draw).
+        τ is in the prior's units.
     """
 
     def __init__(
@@ -222,14 +260,18 @@ class HorseshoeTobit(_Sampled):
         *,
         unshrunk: Columns = None,
         thin: int | None = None,
+        target_ess: float | None = LEAST_ESS,
+        df: Df = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
+        inclusion_prior: Pair | None = None,
+        slab_scale: float | None = None,
     ) -> None:
-        self.sampler = sampler
+        self.sampler, self.inclusion_prior, self.slab_scale = sampler, inclusion_prior, slab_scale
         _keep_parameters(self, locals())
 
     def _prior(self) -> Horseshoe:
-        return Horseshoe()
+        return Horseshoe(self.inclusion_prior, self.slab_scale)
 
 
 class SpikeSlabTobit(_Sampled):
@@ -258,6 +300,8 @@ class SpikeSlabTobit(_Sampled):
         random_state: Any = None,
         unshrunk: Columns = None,
         thin: int | None = None,
+        target_ess: float | None = LEAST_ESS,
+        df: Df = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> None:
@@ -266,17 +310,6 @@ class SpikeSlabTobit(_Sampled):
 
     def _prior(self) -> SpikeSlab:
         return SpikeSlab(self.inclusion_prior, self.slab_prior)
-
-    def _fit(self, X: Floats, bounds: Bounds) -> None:
-        super()._fit(X, bounds)
-        self.inclusion_probability_ = (self.draws_["beta"] != 0).mean(axis=(0, 1))
-
-    def _selected(self, lower: Floats, upper: Floats) -> Booleans:
-        return self.inclusion_probability_ > 0.5
-
-    def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
-        inclusion = np.concatenate([[np.nan], self.inclusion_probability_, [np.nan]])
-        return super()._summary_columns(estimate, level) | {"inclusion": inclusion}
 
 
 def _keep_parameters(estimator: _Sampled, arguments: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -51,11 +52,11 @@ def average_effects(
         effects = own * (1 - response.censored(left, right).mean(axis=0))[:, None]
         for group in np.unique(groups[groups >= 0]):
             members = np.flatnonzero(groups == group)
-            reference = response._replace(mean=response.mean - part[:, members] @ own[:, members].T)
+            reference = replace(response, mean=response.mean - part[:, members] @ own[:, members].T)
             baseline = reference.expected(left, right).mean(axis=0)
             for j in members:
                 effects[:, j] = (
-                    reference._replace(mean=reference.mean + own[:, j]).expected(left, right).mean(axis=0) - baseline
+                    replace(reference, mean=reference.mean + own[:, j]).expected(left, right).mean(axis=0) - baseline
                 )
         return effects
 

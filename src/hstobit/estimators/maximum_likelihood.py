@@ -8,6 +8,7 @@ from scipy.special import ndtr, ndtri, stdtrit
 
 from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds, Limit
+from hstobit.censoring.student import Df
 from hstobit.estimators.base import CensoredRegressor, Parameters, tail_probabilities
 from hstobit.estimators.response import UNSTATED
 from hstobit.solvers.maximum_likelihood import maximum_likelihood
@@ -22,20 +23,26 @@ class Tobit(CensoredRegressor):
     ----------
     left, right : the censoring limits: None, a number, or one for each row.
     fit_intercept : whether the model has an intercept.
+    df : None for normal noise; or Student t noise with so many degrees of freedom, or "estimate". σ is its scale.
 
     Attributes
     ----------
     coef_, intercept_, sigma_ : the estimates.
+    df_ : the degrees of freedom, if the noise is t.
     log_likelihood_ : its value at the maximum.
     covariance_ : (p + 2, p + 2), of the intercept, the coefficients and σ in that order.
     """
 
-    def __init__(self, left: Limit = UNSTATED, right: Limit = None, *, fit_intercept: bool = True) -> None:
-        self.left, self.right, self.fit_intercept = left, right, fit_intercept
+    def __init__(
+        self, left: Limit = UNSTATED, right: Limit = None, *, fit_intercept: bool = True, df: Df = None
+    ) -> None:
+        self.left, self.right, self.fit_intercept, self.df = left, right, fit_intercept, df
 
     def _fit(self, X: Floats, bounds: Bounds) -> None:
-        best = maximum_likelihood(X, bounds, self.fit_intercept, self._names)
-        self.coef_, self.intercept_, self.sigma_, self.log_likelihood_, self.covariance_ = best
+        best = maximum_likelihood(X, bounds, self.fit_intercept, self._names, self.df)
+        self.coef_, self.intercept_, self.sigma_, self.log_likelihood_, self.covariance_, df = best
+        if self.df is not None:
+            self.df_ = df
         self.n_rows_ = len(X)
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
@@ -52,7 +59,8 @@ class Tobit(CensoredRegressor):
         # Censored rows help to fix the terms. The square root gave the best coverage in simulations.
         freedom = max(rows - terms * min(rows / getattr(self, "n_rows_", rows), 1) ** 0.5, 1.0)
         design = np.column_stack([np.ones(len(X)), X])
-        variance = self.sigma_**2 + np.einsum("ij,ij->i", design @ self.covariance_[:-1, :-1], design)
+        widening = stdtrit(getattr(self, "df_", np.inf), tails[1]) / ndtri(tails[1])  # of t noise's own interval
+        variance = (widening * self.sigma_) ** 2 + np.einsum("ij,ij->i", design @ self.covariance_[:-1, :-1], design)
         margins = np.outer(np.sqrt(variance * rows / freedom), stdtrit(freedom, tails))
         return (X @ self.coef_ + self.intercept_)[:, None] + margins
 
@@ -63,7 +71,8 @@ class Tobit(CensoredRegressor):
         values, vectors = np.linalg.eigh(self.covariance_ / np.outer(unit, unit))
         steps = STEP * (vectors * np.sqrt(np.maximum(values, 0))).T * sd
         points = np.concatenate([[self.intercept_], self.coef_, [self.sigma_]]) + np.vstack([steps, -steps])
-        above, below = np.split(at(Parameters(points[:, 1:-1], points[:, 0], points[:, -1])), 2)
+        df = np.full(len(points), getattr(self, "df_", np.inf))
+        above, below = np.split(at(Parameters(points[:, 1:-1], points[:, 0], points[:, -1], df)), 2)
         estimate = at(self._parameters())[0]
         return {"estimate": estimate} | _wald(estimate, np.linalg.norm(above - below, axis=0) / (2 * STEP), level)
 

@@ -1,35 +1,32 @@
 """The default prior on σ², which follows a pilot estimate because no constant serves every data set.
 
-A large b0 inflates σ where there is little noise, and a small one lets σ collapse when p > n. Coverage is best
-with b0 near σ² on tall data and a few times σ² on wide data; docs/library.md has the measurements.
+A large b0 inflates σ where there is little noise. A small one lets the horseshoe's σ collapse when p > n, because
+its many small coefficients then fit the noise. Exact zeros do not, so the pilot has them.
 """
 
-import contextlib
-import math
+from dataclasses import replace
 
-from hstobit.arrays import Floats
-from hstobit.censoring.bounds import Bounds
-from hstobit.solvers.penalised import PenalisedTobit, Penalty
+import numpy as np
 
-WIDE_MULTIPLE = 3.5
-SLIGHT_PENALTY = 1e-4  # as good as none, but a minimum always exists
+from hstobit.samplers.chain import new_generator, sample
+from hstobit.samplers.model import Posterior
 
-
-def default_noise_prior(X: Floats, standard: Bounds) -> tuple[float, float]:
-    """(a0, b0) for a response of unit spread. b0 never exceeds the paper's 1."""
-    uncensored = standard.informative_rows()
-    multiple = 1 + (WIDE_MULTIPLE - 1) * min(X.shape[1] / uncensored, 1.0)
-    return 1.0, min(multiple * _pilot_variance(X, standard, uncensored), 1.0)
+WEAK_SHAPE, WEAK_RATES = 0.01, (1e-4, 1e-8, 1e-12)  # of the pilot's own prior
+PILOT_DRAWS = 250  # after as many of warm-up
+LARGEST_SIGMA = 3.0  # a few rows leave the pilot's σ almost free
+NOISE_FITTED = 0.5  # in σ²: what the horseshoe's small coefficients fit of the noise, for each clear signal
 
 
-def _pilot_variance(X: Floats, bounds: Bounds, uncensored: int) -> float:
-    """σ² from a nearly unpenalised fit: to all columns if they are few, else to those that a Lasso selects."""
-    (n, p), variance = X.shape, 1.0
-    with contextlib.suppress(ValueError):  # where a pilot has no solution, the last estimate stands
-        if 2 * p >= uncensored:
-            screen = PenalisedTobit(X, bounds, Penalty()).fit(math.sqrt(math.log(p + 1) / n))
-            X, variance = X[:, screen.coef != 0], screen.sigma**2
-        if 2 * X.shape[1] < uncensored:
-            refit = PenalisedTobit(X, bounds, Penalty()).fit(SLIGHT_PENALTY)
-            variance = refit.sigma**2 * uncensored / (uncensored - X.shape[1] - 1 or 1)
-    return variance
+def default_noise_prior(posterior: Posterior, seed: np.random.SeedSequence) -> tuple[float, float]:
+    """(a0, b0), for a response of unit spread."""
+    rng, rows, p = new_generator(seed), posterior.bounds.informative_rows(), posterior.X.shape[1]
+    for rate in WEAK_RATES:
+        weak = replace(posterior, prior=Horseshoe((1.0, max(p, 1) ** 0.5)), power=1.0, sigma2_prior=(WEAK_SHAPE, rate))
+        pilot = sample(rng, weak, PILOT_DRAWS, PILOT_DRAWS)
+        if rows * np.median(pilot.sigma) ** 2 > 50 * rate:  # otherwise that prior has held σ up
+            break
+    variance, beta = min(float(pilot.sigma.mean()), LARGEST_SIGMA) ** 2, pilot.beta[:, :p]
+    if posterior.prior.has_zeros:
+        return 1.0, variance
+    signals = int((np.abs(beta.mean(axis=0)) > 2 * beta.std(axis=0)).sum())
+    return 1.0, variance * (1 + NOISE_FITTED * signals * min(p / rows, 1.0))

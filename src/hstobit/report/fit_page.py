@@ -37,6 +37,11 @@ def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
 def interpretation(model: Any, is_logged: bool) -> list[str]:
     """What a reader needs beside the table of estimates."""
     lines = []
+    if hasattr(model, "df_"):
+        how = "an estimated " * (model.df == "estimate")
+        lines.append(f"The noise is Student t with {how}{model.df_:.3g} degrees of freedom; sigma is its scale.")
+    if getattr(model, "run_length_", 1) > 1:
+        lines.append(f"The chains ran {model.run_length_:.1f} times as long as at first, to mix.")
     if model.limits_differ_:
         own = (
             "Effects use each row's own, and new rows get"

@@ -1,27 +1,24 @@
 """Building the linear model that the collapsed sweep proposes from."""
 
 import numpy as np
+from numpy.random import Generator
 
 from hstobit.arrays import Floats
 from hstobit.censoring import likelihood
+from hstobit.samplers.choices import sweep_cost
 from hstobit.samplers.collapsed import Approximation
-from hstobit.samplers.coordinates import new_workspace
-from hstobit.samplers.model import Model
-from hstobit.samplers.state import SCALARS, Draws, State
-from hstobit.samplers.tuning import choose_block, initial_tuning, sweep_cost, with_block
+from hstobit.samplers.layout import Model, in_both_precisions
+from hstobit.samplers.state import Draws, empty_state
+from hstobit.samplers.tuning import initial_tuning, with_moves
+from hstobit.samplers.workspace import new_workspace
 from hstobit.vectors import LANES, aligned_zeros
 
-RELAXATION = -0.3  # mild: with no z to drag on β, the draws are close to independent already
-MOST_INNER_SWEEPS = 2
+RELAXATION = -0.5  # mild: with no z to drag on β, the draws are close to independent already
+MOST_INNER_SWEEPS = 3
 STRIP = 1024
 
 
-def no_approximation(model: Model) -> Approximation:
-    """One that is switched off. The compiled sweep needs a value of the type all the same."""
-    return _assemble(model, np.zeros((3, LANES)))
-
-
-def approximate(model: Model, recent: Draws) -> Approximation:
+def approximate(rng: Generator, model: Model, recent: Draws) -> Approximation:
     """Expand the censored rows about the recent draws, averaging their derivatives."""
     (p, m), n_censored = model.columns.shape, len(model.lower)
     beta, sigma = recent.beta[:, model.position], float(recent.sigma.mean())
@@ -42,7 +39,7 @@ def approximate(model: Model, recent: Draws) -> Approximation:
         rows = slice(start, start + STRIP)
         strip = np.vstack([model.columns[:, rows], anchor[rows], offset[rows]]) * np.sqrt(weight[rows])
         gram += strip @ strip.T
-    assembled = _assemble(model, _square_root(gram))
+    assembled = _assemble(rng, model, _square_root(gram))
 
     # With μ held, η = γμ. Match the censored rows' first two derivatives in log γ.
     first = model.power * (slope @ eta + gamma * scale_slope.sum())
@@ -50,13 +47,10 @@ def approximate(model: Model, recent: Draws) -> Approximation:
     rate = max(bend - first, 0.0) / (4 * gamma**2)
     shape = max(first / 2 + rate * gamma**2, -model.power * model.n_observed / 2)
 
-    inner = assembled.model
-    tuning = assembled.tuning._replace(corrected=False, relaxation=RELAXATION)
-    tuning = with_block(tuning, inner, choose_block(inner, beta, sigma))
-    affordable = sweep_cost(model, 0) / (4 * sweep_cost(inner, len(tuning.block)))
+    is_affordable = sweep_cost(model, 0) > 2 * MOST_INNER_SWEEPS * sweep_cost(assembled.model, 0)
     return assembled._replace(
-        inner_sweeps=int(np.clip(affordable, 1, MOST_INNER_SWEEPS)),
-        tuning=tuning,
+        inner_sweeps=MOST_INNER_SWEEPS if is_affordable else 1,
+        tuning=with_moves(assembled.tuning, assembled.model, beta, sigma),
         noise_shape=float(shape),
         noise_rate=float(rate),
     )
@@ -71,11 +65,12 @@ def _square_root(gram: Floats) -> Floats:
     return factor
 
 
-def _assemble(model: Model, factor: Floats) -> Approximation:
+def _assemble(rng: Generator, model: Model, factor: Floats) -> Approximation:
     """From the rows of `factor`: the columns, then the response's two parts."""
-    columns, none = factor[:-2], np.empty(0)
-    p, m = columns.shape
-    norms = np.einsum("ji,ji->j", columns, columns)
-    inner = model._replace(columns=columns, column_norms=norms, lower=none, upper=none, response=factor[-2])
-    state = State(np.zeros(p), np.ones(p), aligned_zeros(m), aligned_zeros(m), np.zeros(1, SCALARS)[0])
-    return Approximation(0, inner, initial_tuning(inner, "auto"), state, new_workspace(inner), factor[-1], 0.0, 0.0)
+    columns, singles, norms = in_both_precisions(factor[:-2])
+    inner = model._replace(columns=columns, singles=singles, column_norms=norms, response=factor[-2])
+    inner = inner._replace(
+        lower=np.empty(0), upper=np.empty(0), sigma_is_fixed=True, row_scale=np.ones(factor.shape[1])
+    )
+    tuning = initial_tuning(inner, "auto")._replace(corrected=False, segments=0, relaxation=RELAXATION)
+    return Approximation(0, inner, tuning, empty_state(inner), new_workspace(rng, inner), factor[-1], 0.0, 0.0)

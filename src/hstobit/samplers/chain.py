@@ -6,22 +6,28 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.samplers.approximation import approximate, no_approximation
-from hstobit.samplers.coordinates import new_workspace
+from hstobit.samplers.approximation import approximate
+from hstobit.samplers.choices import is_wide
+from hstobit.samplers.collapsed import Approximation
+from hstobit.samplers.cycles import run_cycles
 from hstobit.samplers.gibbs import run_gibbs
-from hstobit.samplers.model import Model, Posterior, SpikeSlab, lay_out
+from hstobit.samplers.heavy_tails import own_copy
+from hstobit.samplers.layout import Model, lay_out
+from hstobit.samplers.model import Posterior
 from hstobit.samplers.state import Draws, empty_draws, initial_state
-from hstobit.samplers.sweep import run_sweeps
 from hstobit.samplers.tuning import choose_thin, initial_tuning, retune
+from hstobit.samplers.workspace import new_workspace
 
 SAMPLERS = ("auto", "gibbs")
 TALL = 5  # rows per column from which the collapsed sweep is tried
 LOWEST_COLLAPSED_ACCEPTANCE = 0.5
 
 WINDOWS = (0.15, 0.15, 0.2, 0.25, 0.25)  # shares of the warm-up; the tuning changes between them
-SETTLING_WINDOWS = 2  # thinning and the collapsed sweep wait for these
-RECORDED, SPACED = 96, 12  # at most this many draws of a window inform the thinning, and the other tuning
-OPERATIONS_PER_CALL = 2e8  # compiled code hands back to Python about this often, for progress and Ctrl-C
+CHOOSING_WINDOWS = (1, 3)  # after these the further moves are chosen, and the collapsed cycle is built
+SETTLING_WINDOWS = 2  # thinning waits for these
+WARM_UP_THIN = 5  # at most so many sweeps make a warm-up draw, unless `thin` is given
+RECORDED, SPACED = 96, 12  # at most this many draws of a window inform the tuning, and the collapsed cycle
+OPERATIONS_PER_CALL = 5e8  # compiled code hands back to Python about this often, for progress and Ctrl-C
 
 BREAKDOWN = (
     "The sampler left the range of floating point. Standardise the data, remove duplicate columns, "
@@ -38,14 +44,17 @@ def prepare(posterior: Posterior, sampler: str) -> Model:
     """The posterior laid out for that sampler. Chains may share it."""
     if sampler not in SAMPLERS:
         raise ValueError(f"sampler must be 'auto' or 'gibbs', not {sampler!r}.")
-    if sampler == "gibbs" and isinstance(posterior.prior, SpikeSlab):
-        raise ValueError("sampler='gibbs' is the paper's horseshoe sampler; spike-and-slab needs 'auto'.")
+    if sampler == "gibbs" and posterior.prior.has_zeros:
+        raise ValueError("sampler='gibbs' is the paper's sampler, which has no exact zeros; use 'auto'.")
+    if sampler == "gibbs" and posterior.df:
+        raise ValueError("sampler='gibbs' is the paper's sampler, which has normal noise; use 'auto' with df.")
     return lay_out(posterior, compact=sampler == "auto")
 
 
 class Chain:
     """One Markov chain. `progress` is told of each batch of draws, and may raise to stop the run.
 
+    `direction`, +1 or −1, is that of its first scans.
     By default a draw is one Gibbs iteration, or as many sweeps as warm-up finds to be needed.
     """
 
@@ -57,25 +66,35 @@ class Chain:
         thin: int | None = None,
         model: Model | None = None,
         progress: Callable[[int], object] = lambda draws: None,
+        direction: int | None = None,
     ) -> None:
         self.rng, self.sampler, self.progress = rng, sampler, progress
-        self.model = model or prepare(posterior, sampler)
-        self.state = initial_state(rng, posterior, self.model)
-        self.tuning = initial_tuning(self.model, sampler)
-        self.auxiliary = np.ones(self.model.n_shrunk + 1)  # Gibbs only
-        self.work, self.approximation = new_workspace(self.model), no_approximation(self.model)
-        self.is_tall = len(posterior.X) >= TALL * len(self.state.beta)
-        self.fewest_sweeps = 1 if sampler == "gibbs" or self.is_tall else 3  # worth a Gibbs iteration in ESS
+        self.layout = model or prepare(posterior, sampler)  # which chains may share, and the tuning reads
+        self.model = own_copy(self.layout) if posterior.df else self.layout
+        self.state = initial_state(rng, posterior, self.layout)
+        self.state.now["direction"] = direction or rng.choice((1, -1))
+        self.tuning = initial_tuning(self.layout, sampler)
+        self.auxiliary = np.ones(self.model.prior.n_shrunk + 1)  # Gibbs only
+        self.work, self.p = new_workspace(rng, self.model), len(self.model.position)
+        self.drop_approximation()
+        self.is_tall = len(posterior.X) >= TALL * self.p and not posterior.df  # t noise has no collapsed cycle
+        self.fewest_sweeps = (
+            1 if sampler == "gibbs" or self.is_tall or is_wide(self.model) else 3
+        )  # a Gibbs step's worth
         self.thin, self.adapts_thin = thin or self.fewest_sweeps, not thin and sampler == "auto"
 
     @property
     def acceptance(self) -> float:
         """The share of moves of β that the tempering correction has accepted since the last tuning."""
-        return float(self.state.now["accepted"] / max(self.state.now["proposed"], 1))
+        return float(self.state.now["accepted"] / self.state.now["proposed"]) if self.state.now["proposed"] else 1.0
 
     @property
     def collapsed_acceptance(self) -> float:
         return float(self.state.now["collapsed_accepted"] / max(self.state.now["collapsed_proposed"], 1))
+
+    def drop_approximation(self) -> None:
+        """The compiled code needs a value of the type all the same."""
+        self.approximation = Approximation(0, self.model, self.tuning, self.state, self.work, np.empty(0), 0.0, 0.0)
 
     def warm_up(self, n_warmup: int) -> None:
         may_collapse = self.sampler == "auto" and self.is_tall and len(self.model.lower) > 0
@@ -86,26 +105,29 @@ class Chain:
             # Far from the mode the weight would refuse every move, so the first window goes without it. No later
             # one may: once tilted, the surrogate alone can be improper.
             self.tuning = self.tuning._replace(corrected=window > 0)
-            recorded = self._run_window(int(length))
-            recent = Draws(*(values[:: -(-len(values) // SPACED)].copy() for values in recorded))
+            recent = self._run_window(int(length))
             if self.adapts_thin and window >= SETTLING_WINDOWS:
-                self.thin = max(choose_thin(self.model, recorded, self.thin), self.fewest_sweeps)
+                thin = max(choose_thin(self.layout, recent, self.thin), self.fewest_sweeps)
+                self.thin = thin if window == len(WINDOWS) - 1 else min(thin, WARM_UP_THIN)
             if self.approximation.inner_sweeps and self.collapsed_acceptance < LOWEST_COLLAPSED_ACCEPTANCE:
-                may_collapse, self.approximation = False, no_approximation(self.model)
+                may_collapse = False
+                self.drop_approximation()
             if window < len(WINDOWS) - 1:
-                self.tuning = retune(self.tuning, self.model, self.sampler, recent, self.acceptance)
-                if may_collapse and window >= SETTLING_WINDOWS - 1:
-                    self.approximation = approximate(self.model, recent)
+                anew = window in CHOOSING_WINDOWS or is_wide(self.model)
+                self.tuning = retune(self.tuning, self.layout, self.sampler, recent, self.acceptance, anew)
+                if may_collapse and anew:
+                    spaced = Draws(*(values[:: -(-len(values) // SPACED)] for values in recent))
+                    self.approximation = approximate(self.rng, self.model, spaced)
             self.restart_counts()
         self.tuning = self.tuning._replace(corrected=True)
 
     def draw(self, n_draws: int, into: Draws | None = None) -> Draws:
-        draws = into or empty_draws(n_draws, len(self.state.beta))
+        draws = into or empty_draws(n_draws, self.p)
         self._fill(draws, 1)
         return draws
 
     def restart_counts(self) -> None:
-        """Call after any change to the tuning or the state: the next sweep then recomputes its caches."""
+        """Call after any change to the tuning or the state: the next cycle is then an augmented one."""
         for count in ("sweeps", "proposed", "accepted", "collapsed_proposed", "collapsed_accepted"):
             self.state.now[count] = 0
 
@@ -113,7 +135,7 @@ class Chain:
         """Advance by `length` draws, and return the last ones."""
         kept, step = min(RECORDED, (2 * length + 2) // 3), self._draws_per_call()
         for start in range(0, length - kept, step):
-            self._fill(empty_draws(1, len(self.state.beta)), min(step, length - kept - start))
+            self._fill(empty_draws(1, self.p), min(step, length - kept - start))
         return self.draw(kept)
 
     def _draws_per_call(self) -> int:
@@ -130,8 +152,8 @@ class Chain:
                 if self.sampler == "gibbs":
                     run_gibbs(*common, self.auxiliary, thin, part)
                 else:
-                    run_sweeps(*common, self.work, self.approximation, thin, part)
-            except np.linalg.LinAlgError:
+                    run_cycles(*common, self.work, self.approximation, thin, part)
+            except (np.linalg.LinAlgError, FloatingPointError):
                 raise FloatingPointError(BREAKDOWN) from None
             if not np.isfinite(part.sigma.sum() + part.beta.sum()):
                 raise FloatingPointError(BREAKDOWN)

@@ -7,16 +7,19 @@ compress to p + 2, on which sweeps cost O(p²). Their result is a proposal, acce
 import math
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from hstobit.arrays import Floats
-from hstobit.compiled import allocating_kernel, kernel
+from hstobit.censoring.truncated import draw_truncated_normal
+from hstobit.compiled import inlined, kernel
 from hstobit.samplers.conditionals import draw_inverse_gamma
-from hstobit.samplers.coordinates import Workspace
-from hstobit.samplers.model import Model
+from hstobit.samplers.layout import Model
 from hstobit.samplers.row_terms import sum_row_terms
-from hstobit.samplers.stages import move_coefficients
-from hstobit.samplers.state import State, Tuning, recompute_residual
+from hstobit.samplers.state import State, Tuning, copy_coefficients, recompute_residual
+from hstobit.samplers.sweep import run_sweeps
+from hstobit.samplers.tempering import accept
+from hstobit.samplers.workspace import Workspace
 from hstobit.vectors import copy, dot, subtract
 
 
@@ -42,33 +45,41 @@ def log_likelihood(model: Model, latent: Floats, residual: Floats, sigma: float)
     return model.power * gaussian + censored
 
 
-@allocating_kernel
-def collapsed_sweep(rng: Generator, model: Model, state: State, work: Workspace, approximation: Approximation) -> None:
-    """Update (β, d, τ), then σ, with z integrated out.
+@kernel
+def redraw_latent(rng: Generator, model: Model, state: State) -> None:
+    """z_i ~ N(x_iᵀβ, σ²/α) within its bounds, whatever it was."""
+    sd = state.now.sigma / math.sqrt(model.power)
+    for i in range(len(model.lower)):
+        mean = state.latent[i] - state.residual[i]
+        state.residual[i] = sd * draw_truncated_normal(rng, (model.lower[i] - mean) / sd, (model.upper[i] - mean) / sd)
+        state.latent[i] = mean + state.residual[i]
 
-    Inner sweeps backwards are the reverse of inner sweeps forwards, so the chain turns round on a rejection.
-    """
+
+@inlined
+def collapsed_cycle(rng: Generator, model: Model, state: State, work: Workspace, approximation: Approximation) -> None:
+    """Update (β, d, τ), then σ, with z integrated out."""
     now, inner, imitation = state.now, approximation.state, approximation.model
     copy_coefficients(state, inner)
-    inner.now.sigma, inner.now.direction = now.sigma, now.direction
     copy(imitation.response, inner.latent)
     subtract(inner.latent, -now.sigma, approximation.response_slope)
     recompute_residual(imitation, inner.beta, inner.latent, inner.residual)
-    squares_before = dot(inner.residual, inner.residual)
-    for _ in range(approximation.inner_sweeps):
-        move_coefficients(rng, imitation, approximation.tuning, inner, approximation.work, float(now.direction))
-    imitated_gain = model.power * (squares_before - dot(inner.residual, inner.residual)) / (2 * now.sigma**2)
+    copy(inner.residual, inner.single)
+    run_sweeps(rng, imitation, approximation.tuning, inner, approximation.work, approximation.inner_sweeps)
+    imitated_gain = 0.0
+    for i in range(len(inner.single)):
+        imitated_gain += model.power * (inner.residual[i] ** 2 - np.float64(inner.single[i]) ** 2) / (2 * now.sigma**2)
 
-    recompute_residual(model, inner.beta, state.latent, work.residual)
-    proposed = log_likelihood(model, state.latent, work.residual, now.sigma)
+    recompute_residual(model, inner.beta, state.latent, work.fit)
+    proposed = log_likelihood(model, state.latent, work.fit, now.sigma)
+    now.sweeps += 1
     now.collapsed_proposed += 1
-    if proposed - now.log_likelihood - imitated_gain > -rng.standard_exponential():
+    if accept(rng, proposed - now.log_likelihood - imitated_gain):
         now.collapsed_accepted += 1
         now.log_likelihood = proposed
         copy_coefficients(inner, state)
-        copy(work.residual, state.residual)
+        copy(work.fit, state.residual)
     else:
-        now.direction = -now.direction
+        inner.now.order, inner.now.direction = -inner.now.order, -inner.now.direction
     draw_collapsed_noise(rng, model, state, approximation.noise_shape, approximation.noise_rate)
 
 
@@ -83,12 +94,5 @@ def draw_collapsed_noise(rng: Generator, model: Model, state: State, shape: floa
     sigma = math.sqrt(draw_inverse_gamma(rng, a0 + shape, b0 + rate))
     imitated_gain = -2 * shape * math.log(sigma / now.sigma) - rate * (1 / sigma**2 - 1 / now.sigma**2)
     proposed = log_likelihood(model, state.latent, state.residual, sigma)
-    if proposed - now.log_likelihood - imitated_gain > -rng.standard_exponential():
+    if accept(rng, proposed - now.log_likelihood - imitated_gain):
         now.sigma, now.log_likelihood = sigma, proposed
-
-
-@kernel
-def copy_coefficients(source: State, target: State) -> None:
-    copy(source.beta, target.beta)
-    copy(source.variance, target.variance)
-    target.now.tau, target.now.inclusion = source.now.tau, source.now.inclusion

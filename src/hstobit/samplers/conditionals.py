@@ -1,17 +1,18 @@
-"""The conditionals of z and σ, which every sampler shares."""
+"""The sweep's moves of z and σ."""
 
 import math
 
 from numpy.random import Generator
 
+from hstobit.arrays import Floats
 from hstobit.censoring.truncated import draw_truncated_normal
-from hstobit.compiled import kernel
-from hstobit.samplers.model import Model
+from hstobit.compiled import kernel, vector_kernel
+from hstobit.samplers.layout import Model
 from hstobit.samplers.state import State, Tuning
-from hstobit.samplers.tempering import accept, log_weight
+from hstobit.samplers.streams import Streams, fill_normal
 from hstobit.vectors import dot
 
-ROOM = 2.5
+ROOM = 2.0
 """z is over-relaxed when its mean is this many sd inside both bounds. Any nearer, and a z far on the open
 side would be reflected out of bounds again and again, and stick."""
 
@@ -22,35 +23,76 @@ def draw_inverse_gamma(rng: Generator, shape: float, rate: float) -> float:
 
 
 @kernel
-def draw_latent(rng: Generator, model: Model, state: State, relaxation: float) -> None:
+def draw_latent(
+    rng: Generator, model: Model, state: State, streams: Streams, normal: Floats, relaxation: float
+) -> None:
     """z_i ~ N(x_iᵀβ, σ²/α) within its bounds, for each censored row.
 
     Adler's move is reversible for the untruncated normal, so it needs only to be refused outside the
     bounds. The choice between it and a fresh draw rests on β and σ, which this step does not change.
     """
-    lower, upper, latent, residual = model.lower, model.upper, state.latent, state.residual
+    lower, upper, latent, residual = model.lower, model.upper, state.latent, state.single
     sd = state.now.sigma / math.sqrt(model.power)
     relaxed_sd = sd * math.sqrt(1 - relaxation**2)
-    for i in range(len(lower)):
+    fill_normal(streams, normal, len(lower))
+    for i in range(len(lower)):  # this loop runs in SIMD, and leaves NaN where a first try by rejection fails
         mean = latent[i] - residual[i]
         below, above = lower[i] - mean, upper[i] - mean
         rho, spread = (relaxation, relaxed_sd) if min(-below, above) > ROOM * sd else (0.0, sd)
-        moved = rho * residual[i] + spread * rng.standard_normal()
-        if below <= moved <= above:
-            residual[i] = moved
-        elif rho == 0:  # a first try by rejection has failed
-            residual[i] = sd * draw_truncated_normal(rng, below / sd, above / sd)
-        latent[i] = mean + residual[i]
+        moved = rho * residual[i] + spread * normal[i]
+        is_inside = (below <= moved) & (moved <= above)
+        normal[i] = 0.0 if is_inside | (rho != 0) else math.nan
+        moved = moved if is_inside else residual[i]
+        latent[i], residual[i] = mean + moved, moved
+    for i in range(len(lower)):
+        if math.isnan(normal[i]):
+            mean = latent[i] - residual[i]
+            moved = sd * draw_truncated_normal(rng, (lower[i] - mean) / sd, (upper[i] - mean) / sd)
+            latent[i], residual[i] = mean + moved, moved
+
+
+@vector_kernel
+def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, deep: Floats, relaxation: float) -> None:
+    """σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2), over all rows but the deep ones.
+
+    A row whose mean lies deep inside its bounds says almost nothing of σ, yet its z would hold σ in place.
+    So it keeps r/σ instead, and the move is refused if that takes it out of its bounds.
+    """
+    if model.sigma_is_fixed:
+        return
+    lower, upper, latent, residual, depth = model.lower, model.upper, state.latent, state.single, tuning.depth
+    n_censored, (a0, b0) = len(lower), model.sigma2_prior
+    n_held, squares = 0, dot(residual[n_censored:], residual[n_censored:])
+    for i in range(n_censored):
+        mean = latent[i] - residual[i]
+        is_deep = min(mean - lower[i], upper[i] - mean) > depth
+        deep[i] = residual[i] if is_deep else 0.0
+        n_held, squares = n_held + (not is_deep), squares + (residual[i] - deep[i]) ** 2
+    shape = a0 + (model.power * model.n_observed + n_held - tuning.tilt.log_sigma) / 2
+    if shape <= 0:  # the tilt has outweighed the rows, which this step does not change
+        return
+    rate = b0 + model.power * squares / 2
+    sigma = math.sqrt(rate / move_gamma(rng, shape, rate / state.now.sigma**2, relaxation))
+
+    growth, n_outside = sigma / state.now.sigma - 1, 0
+    for i in range(n_censored):
+        moved = latent[i] + growth * deep[i]
+        n_outside += (deep[i] != 0) & ((moved < lower[i]) | (moved > upper[i]))
+    if n_outside == 0:
+        state.now.sigma = sigma
+        for i in range(n_censored):
+            latent[i] += growth * deep[i]
+            residual[i] += growth * deep[i]
 
 
 @kernel
-def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State) -> None:
-    """σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2), accepted on the weight."""
-    if model.sigma_is_fixed:
-        return
-    a0, b0 = model.sigma2_prior
-    shape = a0 + (model.power * model.n_observed + len(model.lower) - tuning.tilt.log_sigma) / 2
-    rate = b0 + model.power * dot(state.residual, state.residual) / 2
-    sigma = math.sqrt(draw_inverse_gamma(rng, shape, rate))
-    if accept(rng, state, log_weight(model, tuning, state, state.residual, sigma)):
-        state.now.sigma = sigma
+def move_gamma(rng: Generator, shape: float, value: float, rho: float) -> float:
+    """Over-relax a Gamma(shape) variable by its cube root, which is nearly normal, and correct for the difference."""
+    if rho == 0 or shape < 2:
+        return rng.standard_gamma(shape)
+    mode = (shape - 1 / 3) ** (1 / 3)
+    sd, old = 1 / (3 * math.sqrt(mode)), value ** (1 / 3)
+    new = mode + rho * (old - mode) + sd * math.sqrt(1 - rho**2) * rng.standard_normal()
+    exact = (3 * shape - 1) * math.log(new / old) - (new**3 - value) if new > 0 else -math.inf
+    normal = ((old - mode) ** 2 - (new - mode) ** 2) / (2 * sd**2)
+    return new**3 if exact - normal > -rng.standard_exponential() else value

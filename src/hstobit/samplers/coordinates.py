@@ -1,99 +1,137 @@
-"""One pass over the coefficients, each with its prior variance, in O(np)."""
+"""One pass over some coefficients, each with its prior variance, in O(n) for each.
+
+Given the rest, the likelihood of β_j is exp(b·β_j − s·β_j²/2), and only b involves the residual. Under a N(0, d)
+prior, β_j is N(V·b, V) with V = d / (1 + d·s), and d has the marginal likelihood exp(V·b²/2) / √(1 + d·s).
+"""
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
-from hstobit.arrays import Floats
-from hstobit.compiled import kernel
-from hstobit.samplers.model import Model
+from hstobit.arrays import Floats, Indices, Singles
+from hstobit.compiled import disjoint_kernel, kernel, prefetch, vector_kernel
+from hstobit.samplers.elementary import logarithm
+from hstobit.samplers.layout import Model
+from hstobit.samplers.offers import make_offers
 from hstobit.samplers.state import State, Tuning
-from hstobit.samplers.tempering import accept, log_weight
-from hstobit.vectors import aligned_zeros, copy, dot, subtract_then_dot
+from hstobit.samplers.streams import fill_normal, fill_uniform
+from hstobit.samplers.workspace import CHUNK, Plan, Workspace
+from hstobit.vectors import LANES, UNCACHED
 
-GAIN, OFFSET, OFFERED_GAIN, OFFERED_OFFSET, THRESHOLD = range(5)
-
-
-class Workspace(NamedTuple):
-    """Scratch arrays of a sweep."""
-
-    proposal: Floats  # (p,): a new prior variance d′_j, offered by the prior
-    hurdle: Floats  # (p,): d′_j is taken if its log Bayes factor over d_j exceeds this
-    beta: Floats  # (p,): these three hold a move until it is accepted
-    variance: Floats  # (p,)
-    residual: Floats  # (m,)
-    small_fit: Floats  # (m,)
-    moves: Floats  # (5, p): see plan_moves
-
-
-def new_workspace(model: Model) -> Workspace:
-    p, m = model.columns.shape
-    never = np.full(p, np.inf)  # an unshrunk coefficient keeps its variance
-    vectors = np.empty(p), np.empty(p), aligned_zeros(m), aligned_zeros(m)
-    return Workspace(np.ones(p), never, *vectors, np.empty((5, p)))
+AHEAD = 3  # groups
+Four = tuple[Any, Any, Any, Any]
 
 
 @kernel
-def draw_coordinates(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace) -> None:
-    """Update every (d_j, β_j), a segment at a time.
+def draw_coordinates(model: Model, tuning: Tuning, state: State, work: Workspace, first: int, last: int) -> None:
+    """Update (d_j, β_j) along that part of the route. The scan in the other direction is this one's reverse."""
+    route, plan, now = tuning.route, work.plan, state.now
+    precision, chunks = model.power / now.sigma**2, (last - first + CHUNK - 1) // CHUNK
+    for chunk in range(chunks):
+        start = first + CHUNK * (chunk if now.direction > 0 else chunks - 1 - chunk)
+        stop = min(start + CHUNK, last)
+        index = route.visits[start:stop]
+        for k in range(len(index)):
+            plan.beta[k], plan.variance[k] = state.beta[index[k]], state.variance[index[k]]
+        fill_uniform(work.streams, plan.uniform, len(index))
+        make_offers(model.prior, now.tau, now.inclusion, route.reach[start:stop], plan)
+        fill_uniform(work.streams, plan.uniform, len(index))
+        fill_normal(work.streams, plan.normal, len(index))
+        plan_moves(
+            route.norms[start:stop], route.tilt[start:stop], route.ridge[start:stop], precision, tuning.relaxation, plan
+        )
+        scan(model.singles, index, route.products[start // 4 : stop // 4], now.direction, precision, plan, state.single)
+        settle(plan, len(index))
+        for k in range(len(index)):
+            state.beta[index[k]], state.variance[index[k]] = plan.beta[k], plan.variance[k]
 
-    A scan in one order is not reversible, but the scan in the other order is its reverse. Turning round on
-    each rejection therefore keeps the posterior, and otherwise keeps the order, which over-relaxation needs.
-    """
-    p, now = len(state.beta), state.now
-    plan_moves(rng, model, tuning, state, work)
-    for segment in range(tuning.segments):
-        start, stop = segment * p // tuning.segments, (segment + 1) * p // tuning.segments
-        copy(state.residual, work.residual)
-        scan(model, tuning, state, work, start, stop)
-        now.proposed += 1
-        if accept(rng, state, log_weight(model, tuning, state, work.residual, now.sigma)):
-            now.accepted += 1
-            copy(work.beta[start:stop], state.beta[start:stop])
-            copy(work.variance[start:stop], state.variance[start:stop])
-            copy(work.residual, state.residual)
-        else:
-            now.direction = -now.direction
 
-
-@kernel
-def plan_moves(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace) -> None:
+@vector_kernel
+def plan_moves(norms: Floats, tilt: Floats, ridge: Floats, precision: float, rho: float, plan: Plan) -> None:
     """Work out all that does not depend on the residual, so that the scan never waits for it.
 
-    Given the rest, the likelihood of β_j is exp(b·β_j − s·β_j²/2), and only b involves the residual.
-    Under a N(0, d) prior, β_j is N(V·b, V) with V = d / (1 + d·s), and d has the marginal likelihood
-    exp(V·b²/2) / √(1 + d·s). If d′ is taken, β_j is drawn afresh; if d stands, β_j is over-relaxed.
-    Either way the new β_j is linear in b.
+    u = (β_j − V·b)/√V is standard normal whatever d is. So d′ is taken or refused on its marginal likelihood, and
+    either way u is over-relaxed, to ρu + √(1 − ρ²)ε. The step of β_j is then linear in b: gain·b + offset.
     """
-    precision, rho, moves = model.power / state.now.sigma**2, tuning.relaxation, work.moves
-    for j in range(len(state.beta)):
-        s, d, offered = precision * model.column_norms[j], state.variance[j], work.proposal[j]
-        V, V_offered = d / (1 + d * s), offered / (1 + offered * s)
-        epsilon = rng.standard_normal()
-        moves[GAIN, j] = V
-        moves[OFFSET, j] = rho * state.beta[j] + math.sqrt((1 - rho**2) * V) * epsilon
-        moves[OFFERED_GAIN, j] = V_offered
-        moves[OFFERED_OFFSET, j] = math.sqrt(V_offered) * epsilon
-        moves[THRESHOLD, j] = 2 * work.hurdle[j] + math.log((1 + offered * s) / (1 + d * s))
+    for k in range(len(norms)):
+        beta, d, offered = plan.beta[k], plan.variance[k], plan.offered[k]
+        s = precision * norms[k] + ridge[k]
+        shrinkage, offered_shrinkage = 1 / (1 + d * s), 1 / (1 + offered * s)
+        V, V_offered = d * shrinkage, offered * offered_shrinkage
+        sd, offered_sd = math.sqrt(V), math.sqrt(V_offered)
+        u = rho * beta / sd + math.sqrt(1 - rho * rho) * plan.normal[k] if d > 0 else plan.normal[k]  # at b = 0
+        plan.base[k] = precision * norms[k] * beta + tilt[k]
+        plan.gain[k], plan.offset[k] = (1 - rho) * V, sd * u
+        plan.offered_gain[k], plan.offered_offset[k] = V_offered - rho * sd * offered_sd, offered_sd * u
+        plan.widening[k] = V_offered - V
+        plan.hurdle[k] = logarithm((plan.uniform[k] / plan.odds[k]) ** 2 * shrinkage * (1 + offered * s))
+
+
+@vector_kernel
+def _is_taken(plan: Plan, k: int, b: float) -> bool:
+    return b * b * plan.widening[k] > plan.hurdle[k]
+
+
+@vector_kernel
+def _step(plan: Plan, k: int, pull: float) -> float:
+    """That of the plan's k-th coefficient, given precision · x_jᵀr."""
+    plan.b[k] = b = pull + plan.base[k]
+    kept, changed = plan.gain[k] * b + plan.offset[k], plan.offered_gain[k] * b + plan.offered_offset[k]
+    return (changed if _is_taken(plan, k, b) else kept) - plan.beta[k]
+
+
+@vector_kernel
+def settle(plan: Plan, count: int) -> None:
+    """Make the moves that the scan has decided. It leaves them until now so that it has no branches to mispredict."""
+    for k in range(count):
+        b, d, offered = plan.b[k], plan.variance[k], plan.offered[k]
+        kept, changed = plan.gain[k] * b + plan.offset[k], plan.offered_gain[k] * b + plan.offered_offset[k]
+        plan.beta[k], plan.variance[k] = (changed, offered) if _is_taken(plan, k, b) else (kept, d)
+
+
+@disjoint_kernel
+def scan(
+    singles: Singles, index: Indices, products: Floats, direction: int, precision: float, plan: Plan, residual: Singles
+) -> None:
+    """Four coefficients share a pass over the rows. Their Gram matrix tells each what the earlier ones have done."""
+    a, b, c, d = _four(0, 1) if direction > 0 else _four(3, -1)
+    group = 0 if direction > 0 else len(products) - 1
+    moved, steps = (index[a], index[b], index[c], index[d]), (0.0, 0.0, 0.0, 0.0)
+    for _ in range(len(products)):
+        if singles.size > UNCACHED and 0 <= group + AHEAD * direction < len(products):
+            for j in index[4 * (group + AHEAD * direction) :][:4]:
+                prefetch(singles[j])
+        gram, k = products[np.uint64(group)], np.uint64(4 * group)
+        following = index[k + a], index[k + b], index[k + c], index[k + d]
+        w, x, y, z = _subtract_then_dot(residual, singles, moved, steps, following)
+        first = _step(plan, k + a, precision * w)
+        second = _step(plan, k + b, precision * (x - gram[b, a] * first))
+        third = _step(plan, k + c, precision * (y - gram[c, a] * first - gram[c, b] * second))
+        fourth = _step(plan, k + d, precision * (z - gram[d, a] * first - gram[d, b] * second - gram[d, c] * third))
+        moved, steps, group = following, (first, second, third, fourth), group + direction
+    _subtract_then_dot(residual, singles, moved, steps, moved)
 
 
 @kernel
-def scan(model: Model, tuning: Tuning, state: State, work: Workspace, start: int, stop: int) -> None:
-    """Move coordinates start..stop under the surrogate, writing the result to `work`."""
-    columns, residual, moves = model.columns, work.residual, work.moves
-    precision, direction = model.power / state.now.sigma**2, state.now.direction
-    j, last = (start, stop - 1) if direction > 0 else (stop - 1, start)
-    correlation = dot(residual, columns[j])
-    for _ in range(stop - start):
-        old = state.beta[j]
-        b = precision * (correlation + model.column_norms[j] * old) + tuning.tilt.columns[j]
-        taken = b * b * (moves[OFFERED_GAIN, j] - moves[GAIN, j]) > moves[THRESHOLD, j]
-        fresh = moves[OFFERED_GAIN, j] * b + moves[OFFERED_OFFSET, j]
-        relaxed = (1 - tuning.relaxation) * moves[GAIN, j] * b + moves[OFFSET, j]
-        d, offered = state.variance[j], work.proposal[j]
-        work.beta[j], work.variance[j] = (fresh, offered) if taken else (relaxed, d)
-        following = j if j == last else j + direction
-        correlation = subtract_then_dot(residual, work.beta[j] - old, columns, j, following)
-        j = following
+def _four(start: int, step: int) -> Four:
+    """Unsigned, which spares each use as an index a test of its sign."""
+    return np.uint64(start), np.uint64(start + step), np.uint64(start + 2 * step), np.uint64(start + 3 * step)
+
+
+@disjoint_kernel
+def _subtract_then_dot(residual: Singles, singles: Singles, moved: Four, steps: Four, following: Four) -> Four:
+    """r ← r − Σ step·x over the moved columns, and return xᵀr for the following ones."""
+    a, b, c, d = np.float32(steps[0]), np.float32(steps[1]), np.float32(steps[2]), np.float32(steps[3])
+    x0, x1, x2, x3 = singles[moved[0]], singles[moved[1]], singles[moved[2]], singles[moved[3]]
+    y0, y1, y2, y3 = singles[following[0]], singles[following[1]], singles[following[2]], singles[following[3]]
+    t0 = t1 = t2 = t3 = np.float32(0)
+    if a or b or c or d:
+        for i in range(len(residual) // LANES * LANES):
+            residual[i] = r = residual[i] - a * x0[i] - b * x1[i] - c * x2[i] - d * x3[i]
+            t0, t1, t2, t3 = t0 + r * y0[i], t1 + r * y1[i], t2 + r * y2[i], t3 + r * y3[i]
+    else:  # exact zeros that stay so
+        for i in range(len(residual) // LANES * LANES):
+            r = residual[i]
+            t0, t1, t2, t3 = t0 + r * y0[i], t1 + r * y1[i], t2 + r * y2[i], t3 + r * y3[i]
+    return t0, t1, t2, t3

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.arrays import Floats
-from hstobit.compiled import allocating_kernel, entry_point
-from hstobit.samplers.conditionals import draw_inverse_gamma, draw_latent, draw_noise
-from hstobit.samplers.model import Model
+from hstobit.compiled import allocating_kernel, entry_point, kernel
+from hstobit.samplers.collapsed import redraw_latent
+from hstobit.samplers.conditionals import draw_inverse_gamma
+from hstobit.samplers.layout import Model
 from hstobit.samplers.state import Draws, State, Tuning, recompute_residual, record
 from hstobit.samplers.tempering import accept, log_weight
 from hstobit.vectors import cholesky, copy, dot, solve_lower, solve_lower_transposed, subtract
@@ -24,14 +25,14 @@ def run_gibbs(
     rng: Generator, model: Model, tuning: Tuning, state: State, auxiliary: Floats, thin: int, draws: Draws
 ) -> None:
     """Fill `draws`, with `thin` iterations for each. `auxiliary` holds ν_1, ..., ν_p and then ξ."""
-    p = model.n_shrunk
+    p = model.prior.n_shrunk
     beta, variance, now, nu = state.beta, state.variance, state.now, auxiliary
     lambda2 = np.empty(p)
-    now.log_weight = log_weight(model, tuning, state, state.residual, now.sigma)
+    weight = log_weight(model, tuning, state.latent, state.residual, now.sigma)
     for t in range(len(draws.sigma)):
         for _ in range(thin):
-            draw_latent(rng, model, state, 0.0)  # Step 1
-            draw_coefficients(rng, model, tuning, state)  # Step 2
+            redraw_latent(rng, model, state)  # Step 1
+            weight = draw_coefficients(rng, model, tuning, state, weight)  # Step 2
             squares = 0.0
             for j in range(p):  # InvGamma(1, b) is b over a standard exponential
                 rate = 1 / nu[j] + beta[j] ** 2 / (2 * now.tau**2)
@@ -40,32 +41,52 @@ def run_gibbs(
                 squares += beta[j] ** 2 / lambda2[j]
             tau2 = draw_inverse_gamma(rng, (p + 1) / 2, 1 / auxiliary[p] + squares / 2)  # Step 5
             auxiliary[p] = (1 + 1 / tau2) / rng.standard_exponential()  # Step 6
-            draw_noise(rng, model, tuning, state)  # Step 7
+            weight = draw_noise(rng, model, tuning, state, weight)  # Step 7
 
             now.tau = math.sqrt(tau2)
             for j in range(p):
                 variance[j] = tau2 * lambda2[j]
-        record(model, state, draws, t)
+        record(model.position, state, draws, t)
 
 
 @allocating_kernel
-def draw_coefficients(rng: Generator, model: Model, tuning: Tuning, state: State) -> None:
-    """β ~ N(Σ Xᵀz / s², Σ), where Σ = (XᵀX / s² + D⁻¹)⁻¹ and s² = σ²/α, accepted on the weight."""
+def draw_coefficients(rng: Generator, model: Model, tuning: Tuning, state: State, weight: float) -> float:
+    """β ~ N(Σ Xᵀz / s², Σ), where Σ = (XᵀX / s² + D⁻¹)⁻¹ and s² = σ²/α. Returns the log weight that then holds."""
     noise = state.now.sigma**2 / model.power
-    target = state.latent.copy()
+    target, variance = state.latent.copy(), state.variance.copy()
+    for j in range(model.prior.n_shrunk):
+        variance[j] /= 1 + variance[j] * model.prior.ridge
     subtract(target, -noise, tuning.tilt.rows)  # tilting by rows·μ is shifting z by s²·rows
     if len(tuning.gram):
-        beta = draw_by_cholesky(rng, model.columns, tuning.gram, target, state.variance, noise)
+        beta = draw_by_cholesky(rng, model.columns, tuning.gram, target, variance, noise)
     else:
-        beta = draw_by_bhattacharya(rng, model.columns, target, state.variance, noise)
+        beta = draw_by_bhattacharya(rng, model.columns, target, variance, noise)
 
     residual = np.empty(len(target))
     recompute_residual(model, beta, state.latent, residual)
+    proposed = log_weight(model, tuning, state.latent, residual, state.now.sigma)
     state.now.proposed += 1
-    if accept(rng, state, log_weight(model, tuning, state, residual, state.now.sigma)):
-        state.now.accepted += 1
-        copy(beta, state.beta)
-        copy(residual, state.residual)
+    if not accept(rng, proposed - weight):
+        return weight
+    state.now.accepted += 1
+    copy(beta, state.beta)
+    copy(residual, state.residual)
+    return proposed
+
+
+@kernel
+def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, weight: float) -> float:
+    """σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2). Returns the log weight that then holds."""
+    if model.sigma_is_fixed:
+        return weight
+    a0, b0 = model.sigma2_prior
+    shape = a0 + (model.power * model.n_observed + len(model.lower) - tuning.tilt.log_sigma) / 2
+    sigma = math.sqrt(draw_inverse_gamma(rng, shape, b0 + model.power * dot(state.residual, state.residual) / 2))
+    proposed = log_weight(model, tuning, state.latent, state.residual, sigma)
+    if not accept(rng, proposed - weight):
+        return weight
+    state.now.sigma = sigma
+    return proposed
 
 
 @allocating_kernel

@@ -1,16 +1,13 @@
-"""The posterior to be sampled: its settings, and its data laid out for the kernels."""
+"""The posterior to be sampled."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats, Integers, check_design
+from hstobit.arrays import Floats, check_design
 from hstobit.censoring.bounds import Bounds
-from hstobit.samplers.row_terms import RowTerms, row_terms
-from hstobit.vectors import LANES, aligned_zeros
+from hstobit.censoring.student import Df, check_df
 
-STRIP = 128  # rows of X copied at a time
 VAGUE = 100.0  # an unshrunk coefficient's prior sd, in standard deviations of the response per one of its column
 
 
@@ -31,7 +28,24 @@ def _check_pair(name: str, pair: object) -> None:
 
 @dataclass(frozen=True)
 class Horseshoe:
-    """β_j ~ N(0, τ²λ_j²), with λ_j and τ standard half-Cauchy."""
+    """β_j ~ N(0, τ²λ_j²), with λ_j and τ standard half-Cauchy.
+
+    With an `inclusion_prior`, that is so with probability θ ~ Beta(inclusion_prior), and otherwise β_j is 0.
+    A `slab_scale` c multiplies the prior by exp(−β_j²/2c²) (Nishimura and Suchard, 2023).
+    """
+
+    inclusion_prior: tuple[float, float] | None = None
+    slab_scale: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.inclusion_prior is not None:
+            _check_pair("inclusion_prior", self.inclusion_prior)
+        if self.slab_scale is not None and not 0 < self.slab_scale < np.inf:
+            raise ValueError(f"slab_scale must be positive, such as 2, or None for no slab, not {self.slab_scale!r}.")
+
+    @property
+    def has_zeros(self) -> bool:
+        return self.inclusion_prior is not None
 
 
 @dataclass(frozen=True)
@@ -40,6 +54,7 @@ class SpikeSlab:
 
     inclusion_prior: tuple[float, float] | None = None  # None is Beta(1, p)
     slab_prior: tuple[float, float] = (1.0, 1.0)
+    has_zeros = True
 
     def __post_init__(self) -> None:
         if self.inclusion_prior is not None:
@@ -61,6 +76,7 @@ class Posterior:
     intercept_variance: float | None = None  # if given, a last coefficient is an intercept ~ N(0, that)
     centre: Floats | float = 0.0
     scale: Floats | float = 1.0
+    df: Df = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "X", check_design(self.X, len(self.bounds.lower)))
@@ -69,97 +85,10 @@ class Posterior:
         if self.sigma is not None and not 0 < self.sigma < np.inf:
             raise ValueError(f"sigma must be positive, or None to estimate it, not {self.sigma}.")
         _check_pair("sigma2_prior", self.sigma2_prior)
+        if check_df(self.df) is not None and self.power != 1:
+            raise ValueError(f"Student t noise is sampled at power 1 only, not {self.power}; drop df or power.")
 
     def fixed_variances(self) -> Floats:
         """Each coefficient's prior variance where it is fixed, and 0 where it is shrunk."""
         fixed = np.zeros(self.X.shape[1]) if self.unshrunk_variance is None else self.unshrunk_variance
         return np.append(fixed, [] if self.intercept_variance is None else self.intercept_variance)
-
-
-class Model(NamedTuple):
-    """A posterior as the kernels read it. Censored rows come first, and so do shrunk coefficients."""
-
-    columns: Floats  # (p, m)
-    column_norms: Floats  # (p,): ‖x_j‖²
-    position: Integers  # (p,): where coefficient j stands in the caller's order
-    n_shrunk: int
-    lower: Floats  # (censored,)
-    upper: Floats
-    response: Floats  # (m,): y, or for a censored row some value within its bounds
-    n_observed: int
-    power: float
-    weight_terms: RowTerms
-    likelihood_terms: RowTerms
-    is_spike_slab: bool
-    sigma_is_fixed: bool
-    sigma2_prior: tuple[float, float]
-    inclusion_prior: tuple[float, float]  # these two: spike-and-slab only
-    slab_prior: tuple[float, float]
-
-
-def lay_out(posterior: Posterior, compact: bool) -> Model:
-    """Make the one copy of X that sampling needs.
-
-    `compact` pads the rows with zeros to a SIMD length, and where observed rows are many replaces them
-    by the triangular factor of [X y], which has the same ‖y − Xβ‖ for every β.
-    """
-    bounds, fixed = posterior.bounds, posterior.fixed_variances()
-    p, position = len(fixed), np.argsort(fixed > 0, kind="stable")
-    censored, observed = np.flatnonzero(~bounds.observed), np.flatnonzero(bounds.observed)
-    reduce = compact and len(observed) > 2 * (p + 1)
-    m = len(censored) + (p + 1 if reduce else len(observed))
-
-    augmented = aligned_zeros(p + 1, m + (-m % LANES if compact else 0))  # the last row is the response
-    _copy_rows(posterior, censored, position, augmented)
-    if reduce:
-        augmented[:, len(censored) : m] = _triangular_factor(posterior, observed, position).T
-    else:
-        _copy_rows(posterior, observed, position, augmented[:, len(censored) :])
-
-    n_shrunk = int((fixed == 0).sum())
-    slab = posterior.prior if isinstance(posterior.prior, SpikeSlab) else SpikeSlab()
-    return Model(
-        columns=augmented[:p],
-        column_norms=np.einsum("ji,ji->j", augmented[:p], augmented[:p]),
-        position=position,
-        n_shrunk=n_shrunk,
-        lower=bounds.lower[censored],
-        upper=bounds.upper[censored],
-        response=augmented[p],
-        n_observed=len(observed),
-        power=float(posterior.power),
-        weight_terms=row_terms(float(posterior.power), True),
-        likelihood_terms=row_terms(float(posterior.power), False),
-        is_spike_slab=isinstance(posterior.prior, SpikeSlab),
-        sigma_is_fixed=posterior.sigma is not None,
-        sigma2_prior=_floats(posterior.sigma2_prior),
-        inclusion_prior=_floats(slab.inclusion_prior or (1, max(n_shrunk, 1))),
-        slab_prior=_floats(slab.slab_prior),
-    )
-
-
-def _copy_rows(posterior: Posterior, rows: Integers, position: Integers, target: Floats) -> None:
-    """Write those rows of [X y], transposed, at the start of `target`."""
-    for start in range(0, len(rows), STRIP):
-        chosen = rows[start : start + STRIP]
-        strip = (posterior.X[chosen] - posterior.centre) / posterior.scale
-        if posterior.intercept_variance is not None:
-            strip = np.column_stack([strip, np.ones(len(strip))])
-        target[:-1, start : start + len(strip)] = strip.T[position]
-        target[-1, start : start + len(strip)] = posterior.bounds.take(chosen).recorded()
-
-
-def _triangular_factor(posterior: Posterior, rows: Integers, position: Integers) -> Floats:
-    """R of the QR decomposition of those rows of [X y], updated a few rows at a time to bound memory."""
-    width = len(position) + 1
-    factor, step = np.empty((0, width)), max(2 * width, 1024)
-    for start in range(0, len(rows), step):
-        chosen = rows[start : start + step]
-        piece = np.empty((width, len(chosen)))
-        _copy_rows(posterior, chosen, position, piece)
-        factor = np.asarray(np.linalg.qr(np.vstack([factor, piece.T]), mode="r"))
-    return factor
-
-
-def _floats(pair: tuple[float, float]) -> tuple[float, float]:
-    return float(pair[0]), float(pair[1])

@@ -5,21 +5,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats, Integers
+from hstobit.arrays import Floats, Indices, Integers, Singles
 from hstobit.compiled import kernel
-from hstobit.samplers.model import Model, Posterior
+from hstobit.samplers.layout import Model
+from hstobit.samplers.model import Posterior
 from hstobit.vectors import aligned_zeros, copy, subtract_product
 
 SCALARS = np.dtype(
     [
         ("sigma", "f8"),
         ("tau", "f8"),  # the horseshoe's global scale, or the slab's standard deviation
-        ("inclusion", "f8"),  # θ of the spike-and-slab prior
-        ("log_weight", "f8"),  # of the current β and σ; see tempering.py
-        ("log_likelihood", "f8"),  # likewise; see collapsed.py
-        ("direction", "i8"),  # +1 or −1: the order in which the coordinates are visited
+        ("inclusion", "f8"),  # θ
+        ("df", "f8"),  # ν of t noise
+        ("log_likelihood", "f8"),  # of the current β and σ; see collapsed.py
+        ("order", "i8"),  # +1 or −1: the order in which the stages run
+        ("direction", "i8"),  # likewise, for the coefficients within a stage
         ("sweeps", "i8"),
-        ("proposed", "i8"),  # segments of coordinates, or Gibbs draws of β
+        ("proposed", "i8"),  # the tests of the tempering weight
         ("accepted", "i8"),
         ("collapsed_proposed", "i8"),
         ("collapsed_accepted", "i8"),
@@ -30,10 +32,11 @@ SCALARS = np.dtype(
 class State(NamedTuple):
     """A point of the chain. Kernels change it in place."""
 
-    beta: Floats  # (p,)
-    variance: Floats  # (p,): d_j, the prior variance of β_j; τ²λ_j² for the horseshoe
+    beta: Floats  # (p + 1,): the last belongs to the column of zeros, and is 0
+    variance: Floats  # (p + 1,): d_j, the prior variance of β_j
     latent: Floats  # (m,): z
-    residual: Floats  # (m,): z − Xβ
+    residual: Floats  # (m,): z − Xβ, between cycles
+    single: Singles  # (m,): the same, during a cycle
     now: Any  # one record of SCALARS
 
 
@@ -41,8 +44,19 @@ class Tilt(NamedTuple):
     """The linear part of the log weight, rows·μ + log_sigma·log σ, which the proposals take on."""
 
     rows: Floats  # (m,), zero on observed rows
-    columns: Floats  # (p,): Xᵀ rows
+    columns: Floats  # (p + 1,): Xᵀ rows
     log_sigma: float
+
+
+class Route(NamedTuple):
+    """Coefficients in the order in which scans visit them, in groups of four, and what a scan needs of each."""
+
+    visits: Indices  # (k,)
+    products: Floats  # (k/4, 4, 4): each group's Gram matrix
+    norms: Floats  # (k,)
+    tilt: Floats  # (k,)
+    ridge: Floats  # (k,)
+    reach: Floats  # (k,): the scale of its own offers of d_j, or 0 if it is not shrunk
 
 
 class Tuning(NamedTuple):
@@ -50,48 +64,82 @@ class Tuning(NamedTuple):
 
     tilt: Tilt
     corrected: bool  # ...except False here, which early warm-up uses to skip the tempering correction
-    segments: int  # the coordinates are accepted or rejected in this many groups
+    segments: int  # if positive, each stage is tested on the weight, and a scan is so many stages
+    stages: Integers  # (k, 4): what a sweep does; see sweep.py
+    route: Route
     block: Integers  # (k,): coefficients that are also drawn jointly
     gram: Floats  # (k, k): the inner products of their columns
+    pairs: Integers  # (k, 2): correlated columns, whose roles may be exchanged
+    pair_products: Floats  # (k,)
     relaxation: float  # Adler's ρ: 0 is a Gibbs draw, and −1 a reflection through the mean
+    depth: float  # a censored row whose mean is this far inside its bounds moves with σ
 
 
 class Draws(NamedTuple):
     beta: Floats  # (draws, p)
     sigma: Floats  # (draws,)
     tau: Floats  # (draws,)
+    df: Floats  # (draws,): infinite for normal noise
 
 
-def empty_draws(n_draws: int, p: int) -> Draws:
-    return Draws(np.empty((n_draws, p)), np.empty(n_draws), np.empty(n_draws))
+def empty_draws(*shape: int) -> Draws:
+    """The last of `shape` is p."""
+    return Draws(np.empty(shape), *np.empty((3, *shape[:-1])))
+
+
+def empty_state(model: Model) -> State:
+    p, m = model.columns.shape
+    now = np.zeros(1, SCALARS)[0]
+    now["order"] = now["direction"] = 1
+    rows = aligned_zeros(m), aligned_zeros(m), aligned_zeros(m, dtype=np.float32)
+    return State(np.zeros(p + 1), np.zeros(p + 1), *rows, now)
 
 
 def initial_state(rng: Generator, posterior: Posterior, model: Model) -> State:
-    """β = 0, with scales scattered about the data's own, so that chains start apart."""
-    p, m = model.columns.shape
-    _, spread = posterior.bounds.centre_and_scale()
-    column_spread = np.sqrt(model.column_norms.mean() / len(posterior.X)) or 1.0
-    now = np.zeros(1, SCALARS)[0]
+    """A random β that would explain about as much as the response varies, with scales scattered about the data's."""
+    state, p, shrunk = empty_state(model), len(model.columns), model.prior.n_shrunk
+    _, spread = (posterior.bounds.winsorised() if posterior.df else posterior.bounds).centre_and_scale()
+    now, size = state.now, spread / (np.sqrt(model.column_norms.sum() / len(posterior.X)) or 1.0)
     now["sigma"] = posterior.sigma or spread * np.exp(rng.uniform(-1, 0.5))
-    now["tau"] = spread / column_spread / np.sqrt(p) * np.exp(rng.uniform(-1, 1))
-    now["inclusion"], now["direction"] = 0.5, 1
-
-    variance = posterior.fixed_variances()[model.position]
-    variance[: model.n_shrunk] = 0.0 if model.is_spike_slab else now["tau"] ** 2
-    latent, residual = aligned_zeros(m), aligned_zeros(m)
-    latent[:] = residual[:] = model.response
-    return State(np.zeros(p), variance, latent, residual, now)
+    now["tau"] = size * np.exp(rng.uniform(-1, 1))
+    now["df"] = rng.uniform(3, 20) if posterior.df == "estimate" else posterior.df or np.inf
+    now["inclusion"] = 0.5 if model.prior.has_zeros else 1.0
+    is_included = rng.random(shrunk) < (min(0.5, 5 / p) if model.prior.has_zeros else 1)
+    state.variance[:p] = posterior.fixed_variances()[model.position]
+    state.variance[:shrunk] = now["tau"] ** 2 * is_included
+    state.beta[:shrunk] = size * rng.standard_normal(shrunk) * is_included
+    state.latent[:] = model.response
+    state.residual[:] = model.response - state.beta[:p] @ model.columns
+    return state
 
 
 @kernel
 def recompute_residual(model: Model, beta: Floats, latent: Floats, residual: Floats) -> None:
     """r ← z − Xβ from scratch."""
-    copy(latent, residual)
-    subtract_product(residual, model.columns, beta)
+    for i in range(len(residual)):
+        residual[i] = 0.0
+    subtract_product(residual, model.columns, beta[: len(model.columns)])
+    for i in range(len(residual)):
+        residual[i] = latent[i] + model.row_scale[i] * residual[i]
 
 
 @kernel
-def record(model: Model, state: State, draws: Draws, t: int) -> None:
-    for j in range(len(state.beta)):
-        draws.beta[t, model.position[j]] = state.beta[j]
-    draws.sigma[t], draws.tau[t] = state.now.sigma, state.now.tau
+def copy_coefficients(source: State, target: State) -> None:
+    copy(source.beta, target.beta)
+    copy(source.variance, target.variance)
+    target.now.sigma, target.now.tau, target.now.inclusion = source.now.sigma, source.now.tau, source.now.inclusion
+
+
+@kernel
+def copy_state(source: State, target: State) -> None:
+    copy_coefficients(source, target)
+    copy(source.latent, target.latent)
+    copy(source.residual, target.residual)
+    copy(source.single, target.single)
+
+
+@kernel
+def record(position: Integers, state: State, draws: Draws, t: int) -> None:
+    for j in range(len(position)):
+        draws.beta[t, position[j]] = state.beta[j]
+    draws.sigma[t], draws.tau[t], draws.df[t] = state.now.sigma, state.now.tau, state.now.df

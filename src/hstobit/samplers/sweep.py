@@ -1,56 +1,66 @@
-"""The `auto` sampler: augmented sweeps, and on tall data collapsed sweeps between them."""
+"""Sweeps of the surrogate, in single precision: a list of stages, which can be run backwards."""
 
 from numpy.random import Generator
 
-from hstobit.compiled import allocating_kernel, entry_point
-from hstobit.samplers.collapsed import Approximation, collapsed_sweep, log_likelihood
+from hstobit.compiled import allocating_kernel
+from hstobit.samplers.block import draw_block
 from hstobit.samplers.conditionals import draw_latent, draw_noise
-from hstobit.samplers.coordinates import Workspace
-from hstobit.samplers.model import Model
-from hstobit.samplers.stages import move_coefficients
-from hstobit.samplers.state import Draws, State, Tuning, recompute_residual, record
-from hstobit.samplers.tempering import log_weight
+from hstobit.samplers.coordinates import draw_coordinates
+from hstobit.samplers.exchange import exchange_pairs
+from hstobit.samplers.layout import Model
+from hstobit.samplers.scales import draw_global_scale, draw_local_scales, rescale_small_coefficients
+from hstobit.samplers.state import State, Tuning, copy_state
+from hstobit.samplers.tempering import accept, log_weight
+from hstobit.samplers.workspace import Workspace
 
-CYCLE = 8
-"""Once in this many sweeps the chain starts afresh. The residual is recomputed, because rescaling multiplies its
-rounding error. z is redrawn, because collapsed sweeps leave it stale and over-relaxation can strand it in a tail
-as σ shrinks. And the sweep is an augmented one, which reaches tails that the approximation would seldom propose."""
+LATENT, NOISE, LOCAL_SCALES, GLOBAL_SCALE, COORDINATES, EXCHANGE, BLOCK, RESCALING = range(8)
+KIND, PERIOD, FIRST, LAST = range(4)
+"""The columns of `stages`. A stage runs once in PERIOD sweeps; a scan covers the route from FIRST to LAST."""
 
-
-@entry_point
-def run_sweeps(
-    rng: Generator,
-    model: Model,
-    tuning: Tuning,
-    state: State,
-    work: Workspace,
-    approximation: Approximation,
-    thin: int,
-    draws: Draws,
-) -> None:
-    """Fill `draws`, with `thin` sweeps for each."""
-    now = state.now
-    for t in range(len(draws.sigma)):
-        for _ in range(thin):
-            starts_cycle = now.sweeps % CYCLE == 0
-            now.sweeps += 1
-            if starts_cycle:
-                recompute_residual(model, state.beta, state.latent, state.residual)
-                now.log_weight = log_weight(model, tuning, state, state.residual, now.sigma)
-                augmented_sweep(rng, model, tuning, state, work, 0.0)
-                if approximation.inner_sweeps:
-                    now.log_likelihood = log_likelihood(model, state.latent, state.residual, now.sigma)
-            elif approximation.inner_sweeps:
-                collapsed_sweep(rng, model, state, work, approximation)
-            else:
-                augmented_sweep(rng, model, tuning, state, work, tuning.relaxation)
-        record(model, state, draws, t)
+FRESH = 16
+"""Once in this many sweeps z and σ are drawn afresh, because over-relaxation can strand them in a tail."""
 
 
 @allocating_kernel
-def augmented_sweep(
-    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, latent_relaxation: float
-) -> None:
-    draw_latent(rng, model, state, latent_relaxation)
-    move_coefficients(rng, model, tuning, state, work, 1.0)
-    draw_noise(rng, model, tuning, state)
+def run_sweeps(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, sweeps: int) -> None:
+    """With both `order` and `direction` turned round, this is its own reverse."""
+    now, stages, is_tested = state.now, tuning.stages, tuning.corrected and tuning.segments > 0
+    weight = log_weight(model, tuning, state.latent, state.single, now.sigma) if is_tested else 0.0
+    for step in range(sweeps * len(stages)):
+        sweep, k = divmod(step if now.order > 0 else sweeps * len(stages) - 1 - step, len(stages))
+        kind, phase = stages[k, KIND], now.sweeps + sweep
+        if phase % stages[k, PERIOD]:
+            continue
+        moves_weight = is_tested and (kind == NOISE or kind >= COORDINATES)
+        if moves_weight:
+            copy_state(state, work.before_stage)
+
+        relaxation = tuning.relaxation if phase % FRESH else 0.0
+        if kind == LATENT:
+            draw_latent(rng, model, state, work.streams, work.random, relaxation)
+        elif kind == NOISE:
+            draw_noise(rng, model, tuning, state, work.random, relaxation)
+        elif kind == LOCAL_SCALES:
+            draw_local_scales(rng, model.prior, model.column_norms, state)
+        elif kind == GLOBAL_SCALE:
+            draw_global_scale(rng, model.prior, state, work.kappa)
+        elif kind == COORDINATES:
+            draw_coordinates(model, tuning, state, work, stages[k, FIRST], stages[k, LAST])
+        elif kind == EXCHANGE:
+            exchange_pairs(rng, model, tuning, state)
+        elif kind == BLOCK:
+            draw_block(rng, model, tuning, state)
+        else:
+            rescale_small_coefficients(rng, model, tuning, state, work)
+
+        if moves_weight:
+            proposed = log_weight(model, tuning, state.latent, state.single, now.sigma)
+            is_accepted = accept(rng, proposed - weight)
+            now.proposed += kind == COORDINATES
+            now.accepted += kind == COORDINATES and is_accepted
+            if is_accepted:
+                weight = proposed
+            else:
+                copy_state(work.before_stage, state)
+                now.direction = -now.direction
+    now.sweeps += sweeps

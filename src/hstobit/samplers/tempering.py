@@ -14,42 +14,31 @@ from numpy.random import Generator
 from hstobit.arrays import Floats
 from hstobit.censoring.likelihood import SCALE_SLOPE, SLOPE, derivatives
 from hstobit.compiled import kernel, vector_kernel
-from hstobit.samplers.model import Model
+from hstobit.samplers.layout import Model
 from hstobit.samplers.row_terms import sum_row_terms
-from hstobit.samplers.state import State, Tilt, Tuning
+from hstobit.samplers.state import Tilt, Tuning
+from hstobit.vectors import Vector
 
 
 @vector_kernel
-def _tilt_of_means(rows: Floats, latent: Floats, residual: Floats, n_censored: int) -> float:
-    total = 0.0
-    for i in range(n_censored):
-        total += rows[i] * (latent[i] - residual[i])
-    return total
-
-
-@kernel
-def log_weight(model: Model, tuning: Tuning, state: State, residual: Floats, sigma: float) -> float:
+def log_weight(model: Model, tuning: Tuning, latent: Floats, residual: Vector, sigma: float) -> float:
     """log w at the means z − residual, less the tilt, which the surrogate has already."""
     if model.power == 1 or not tuning.corrected:
         return 0.0
-    whole = sum_row_terms(model.weight_terms, model.lower, model.upper, state.latent, residual, sigma)
-    linear = _tilt_of_means(tuning.tilt.rows, state.latent, residual, len(model.lower))
-    return whole - linear - tuning.tilt.log_sigma * math.log(sigma)
+    linear = tuning.tilt.log_sigma * math.log(sigma)
+    for i in range(len(model.lower)):
+        linear += tuning.tilt.rows[i] * (latent[i] - residual[i])
+    return sum_row_terms(model.weight_terms, model.lower, model.upper, latent, residual, sigma) - linear
 
 
 @kernel
-def accept(rng: Generator, state: State, proposed_log_weight: float) -> bool:
-    """Accept with probability min(1, w′/w), and then remember w′."""
-    change = proposed_log_weight - state.now.log_weight
-    if change >= 0 or change > -rng.standard_exponential():
-        state.now.log_weight = proposed_log_weight
-        return True
-    return False
+def accept(rng: Generator, log_ratio: float) -> bool:
+    return log_ratio >= 0 or log_ratio > -rng.standard_exponential()
 
 
 def no_tilt(model: Model) -> Tilt:
     p, m = model.columns.shape
-    return Tilt(np.zeros(m), np.zeros(p), 0.0)
+    return Tilt(np.zeros(m), np.zeros(p + 1), 0.0)
 
 
 def fit_tilt(model: Model, beta: Floats, sigma: Floats) -> Tilt:
@@ -67,4 +56,4 @@ def fit_tilt(model: Model, beta: Floats, sigma: Floats) -> Tilt:
         rows[:n_censored] += gamma * slopes[SLOPE] / len(sigma)
         log_sigma -= gamma * (slopes[SLOPE] @ mean + slopes[SCALE_SLOPE].sum()) / len(sigma)
     # The cap keeps the shape of σ²'s inverse-gamma proposal positive.
-    return Tilt(rows, model.columns @ rows, float(min(log_sigma, n_censored)))
+    return Tilt(rows, np.append(model.columns @ rows, 0.0), float(min(log_sigma, n_censored)))

@@ -7,12 +7,10 @@ import numpy as np
 
 from hstobit.arrays import Floats, check_design, column_moments, column_names
 from hstobit.censoring.bounds import Bounds, check_bounds
-from hstobit.censoring.likelihood import derivatives
+from hstobit.censoring.student import Df, check_df
 from hstobit.errors import listing
+from hstobit.solvers.newton import ALTERNATIVES, maximise, maximise_with_df
 
-ALTERNATIVES = (
-    "The horseshoe (HorseshoeTobit, --model horseshoe) and the Lasso (LassoTobitCV, --model lasso) fit such data."
-)
 RANK_TOLERANCE = 1e-10
 
 
@@ -22,16 +20,18 @@ class MaximumLikelihood(NamedTuple):
     sigma: float
     log_likelihood: float
     covariance: Floats  # of (intercept, coef, σ), from the observed information
+    df: float
 
 
 def maximum_likelihood(
-    X: Floats, bounds: Bounds, fit_intercept: bool = True, names: Sequence[str] | None = None
+    X: Floats, bounds: Bounds, fit_intercept: bool = True, names: Sequence[str] | None = None, df: Df = None
 ) -> MaximumLikelihood:
     X = check_design(X, len(check_bounds(bounds).lower), names)
     n, p = X.shape
     if p + fit_intercept >= n:
         raise ValueError(f"No maximum-likelihood estimate exists with {p} columns and n_samples = {n}. {ALTERNATIVES}")
-    centre, scale = bounds.centre_and_scale()
+    tame = bounds if check_df(df) is None else bounds.winsorised()
+    centre, scale = tame.centre_and_scale()
     mean, spread = column_moments(X)
     if not fit_intercept:
         centre, mean, spread = 0.0, np.zeros(p), np.sqrt(np.mean(X**2, axis=0))
@@ -41,7 +41,14 @@ def maximum_likelihood(
     standard, terms = bounds.rescale(centre, scale), ["intercept", *column_names(p, names)][first:]
     _check_rank(design, terms)
     _check_existence(design, standard, terms)
-    theta, log_likelihood, information = _newton(design, standard)
+    best = maximise(design, tame.rescale(centre, scale), np.append(np.zeros(design.shape[1]), 1.0), np.inf)
+    if df is not None:  # its likelihood may have several maxima, so it starts from a fit that no wild value has moved
+        best = (
+            maximise_with_df(design, standard, best.theta)
+            if isinstance(df, str)
+            else maximise(design, standard, best.theta, df)
+        )
+    theta, log_likelihood = best.theta, best.log_likelihood
 
     # (δ, γ) → (δ/γ, 1/γ) → the user's units, with the Jacobian of each step.
     delta, gamma = theta[:-1], theta[-1]
@@ -51,34 +58,16 @@ def maximum_likelihood(
     units[0, 1:-1] = -scale * mean / spread
     units = units[:, first:]
     estimate = units @ np.append(delta, 1.0) / gamma
-    covariance = units @ jacobian @ np.linalg.solve(information, (units @ jacobian).T)
+    covariance = units @ jacobian @ best.covariance @ (units @ jacobian).T
     log_likelihood -= bounds.observed.sum() * np.log(scale)
     return MaximumLikelihood(
-        estimate[1:-1], float(estimate[0] + centre), float(estimate[-1]), float(log_likelihood), covariance
+        estimate[1:-1],
+        float(estimate[0] + centre),
+        float(estimate[-1]),
+        float(log_likelihood),
+        covariance,
+        float(best.df),
     )
-
-
-def _newton(design: Floats, bounds: Bounds) -> tuple[Floats, float, Floats]:
-    """The maximiser θ = (δ, γ) of the concave log-likelihood, its value, and the information there."""
-    theta = np.append(np.zeros(design.shape[1]), 1.0)
-    value, table = derivatives(*bounds, design @ theta[:-1], theta[-1])
-    for _ in range(200):
-        slope, scale_slope, curvature, cross, scale_curvature = table
-        gradient = np.append(slope @ design, scale_slope.sum())
-        information = np.empty((len(theta), len(theta)))
-        information[:-1, :-1] = design.T @ (curvature[:, None] * design)
-        information[-1] = information[:, -1] = np.append(cross @ design, scale_curvature.sum())
-        step = np.linalg.solve(information, gradient)
-        if gradient @ step < 1e-14:
-            return theta, value, information
-        for length in 0.5 ** np.arange(50):
-            trial = theta + length * step
-            if trial[-1] > 0:
-                trial_value, table = derivatives(*bounds, design @ trial[:-1], trial[-1])
-                if trial_value >= value - 1e-10 * (1 + abs(value)):
-                    theta, value = trial, trial_value
-                    break
-    raise ValueError(f"Maximum likelihood did not converge; the data barely determine it. {ALTERNATIVES}")
 
 
 def _null_space(matrix: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Lasso-Tobit and SCAD-Tobit (Jacobson and Zou, 2024), at one penalty or along a path."""
 
+import copy
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -53,10 +54,11 @@ class PenalisedTobit:
         self.problem = Problem(columns, *bounds.rescale(self.centre, self.scale))
         self.shrunk = np.ones(X.shape[1], bool) if penalty.unshrunk is None else ~penalty.unshrunk
 
+        self.weights = self.shrunk.astype(float)
         self.informative_rows = bounds.informative_rows()
         self.reweighted: dict[int, Iterate] = {}
         self.lasso = starting_point(self.problem)
-        if not minimise(self.problem, self.lasso, np.where(self.shrunk, 1e300, 0.0), FINAL_TOLERANCE):
+        if not minimise(self.problem, self.lasso, np.where(self.shrunk, 1e300, 0.0), FINAL_TOLERANCE, 0.0):
             raise ValueError(
                 "The intercept and the unshrunk columns alone fit the response exactly, so σ has no "
                 "estimate. Check that the response varies, or leave fewer columns unshrunk."
@@ -70,21 +72,19 @@ class PenalisedTobit:
 
     def path(self, alphas: Floats | None = None) -> Path:
         """Fits at decreasing penalties. It ends where no minimum exists; the default path also once flat."""
-        solutions, deviance = [], np.inf
-        grid = self.default_alphas() if alphas is None else alphas
-        for alpha in grid:
-            point = self._solve(alpha, min(PATH_TOLERANCE, alpha / 100))  # well under the step in alpha
-            if point is None:
+        grid, count, deviance = self.default_alphas() if alphas is None else alphas, 0, np.inf
+        deltas, scalars = np.empty((len(grid), len(self.shrunk))), np.empty((len(grid), 3))
+        for alpha in grid.tolist():
+            tolerance = min(PATH_TOLERANCE, alpha / 100)  # well under the step in alpha
+            if (point := self._solve(alpha, tolerance, float(count > 1))) is None:
                 break
-            solutions.append(self._in_user_units(point))
+            deltas[count], scalars[count], count = point.delta, point.scalars, count + 1
             previous, deviance = deviance, self._deviance(point)
             # SCAD's fit is flat wherever its support stands still, so only the Lasso stops on that.
             flat = abs(previous - deviance) <= DEVIANCE_CHANGE * abs(self.null_deviance)
             if flat and alphas is None and self.penalty.kind == "lasso":
                 break
-        coefs = np.reshape([solution.coef for solution in solutions], (len(solutions), len(self.shrunk)))
-        rest = np.reshape([solution[1:] for solution in solutions], (-1, 2))
-        return Path(grid[: len(solutions)], coefs, rest[:, 0], rest[:, 1])
+        return Path(grid[:count], *self._in_user_units(deltas[:count], scalars[:count]))
 
     def fit(self, alpha: float) -> Solution:
         if not 0 <= alpha < np.inf:
@@ -92,17 +92,18 @@ class PenalisedTobit:
         if not self.lasso.delta[self.shrunk].any():  # from cold, a few larger penalties are the quickest way
             for larger in (self.alpha_max * 0.7**k for k in range(1, 20)):
                 if larger > alpha:
-                    minimise(self.problem, self.lasso, np.where(self.shrunk, larger, 0.0), 1e-3)
-        point = self._solve(alpha, FINAL_TOLERANCE)
+                    minimise(self.problem, self.lasso, np.where(self.shrunk, larger, 0.0), 1e-3, 0.0)
+        point = self._solve(alpha, FINAL_TOLERANCE, 0.0)
         if point is None:
             raise ValueError(
                 f"No minimum was found at alpha={alpha:g}: the fit is close to interpolating the data, "
                 f"or columns are nearly collinear. Raise alpha; at {self.alpha_max:g} all coefficients are 0."
             )
-        return self._in_user_units(point)
+        coef, intercept, sigma = self._in_user_units(point.delta, point.scalars)
+        return Solution(coef, float(intercept), float(sigma))
 
-    def _solve(self, alpha: float, tolerance: float) -> Iterate | None:
-        if not minimise(self.problem, self.lasso, np.where(self.shrunk, alpha, 0.0), tolerance):
+    def _solve(self, alpha: float, tolerance: float, momentum: float) -> Iterate | None:
+        if not minimise(self.problem, self.lasso, alpha * self.weights, tolerance, momentum):
             self.lasso = starting_point(self.problem)
             return None
         if self.penalty.kind == "lasso":
@@ -111,9 +112,9 @@ class PenalisedTobit:
         for step in range(1, self.penalty.steps):  # the local linear approximation (Zou and Li, 2008)
             scad_slope = np.clip((a * alpha - np.abs(point.delta)) / (a - 1), 0, alpha) * self.shrunk
             # Each step's problem is convex, so it may start from its own solution at the last penalty.
-            point = self.reweighted.pop(step) if step in self.reweighted else Iterate(*(part.copy() for part in point))
+            point = self.reweighted.pop(step) if step in self.reweighted else copy.deepcopy(point)
             saturated = (scad_slope == 0).sum() + 1 >= self.informative_rows
-            if saturated or not minimise(self.problem, point, scad_slope, tolerance):
+            if saturated or not minimise(self.problem, point, scad_slope, tolerance, 0.0):
                 return None
             self.reweighted[step] = point
         return point
@@ -122,8 +123,8 @@ class PenalisedTobit:
         """−2ℓ/n for the standardised response, so that the path does not depend on units."""
         return 2 * float(point.scalars[LOSS])
 
-    def _in_user_units(self, point: Iterate) -> Solution:
-        sigma = self.scale / point.scalars[GAMMA]
-        coef = sigma * point.delta / self.column_scale + 0.0  # + 0.0 turns −0 into 0
-        intercept = self.centre + sigma * point.scalars[INTERCEPT] - coef @ self.column_mean
-        return Solution(coef, float(intercept), float(sigma))
+    def _in_user_units(self, delta: Floats, scalars: Floats) -> tuple[Floats, Floats, Floats]:
+        """The coefficients, the intercept and σ, of one point or of a row of points."""
+        sigma = self.scale / scalars[..., GAMMA]
+        coef = sigma[..., None] * delta / self.column_scale + 0.0  # + 0.0 turns −0 into 0
+        return coef, self.centre + sigma * scalars[..., INTERCEPT] - coef @ self.column_mean, sigma

@@ -12,7 +12,7 @@ import pandas as pd
 from hstobit.study.score.precision import shortfalls
 from hstobit.study.score.scoring import METRIC_FAILED, SEPARATOR
 from hstobit.study.spec.config import Config
-from hstobit.study.spec.definitions import Study
+from hstobit.study.spec.definitions import Study, wanted_fits
 from hstobit.study.store.provenance import read_provenance
 from hstobit.study.store.tables import read_fits, read_table
 
@@ -22,11 +22,12 @@ def review(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | N
     results, verdicts = config.results, []
     fits = read_fits(results)
     lines = [*cap_notices(results, studies), *environment_notices(read_provenance(results))]
-    for method, own in fits.groupby("method", sort=False):
+    for method, own in untimed(fits, studies).groupby("method", sort=False):
         if count := int(own["poorly_mixed"].sum()):
+            is_capped = config.methods[str(method)].options.get("target_ess")
             lines.append(
                 f"{method}: {count} of {len(own)} chains are poorly mixed; the report shows where. "
-                "Raise n_draws or thin to mend that."
+                + ("Raise n_draws or thin to mend that." if is_capped else "target_ess: 100 runs them on until mixed.")
             )
     warned = counted_warnings(fits)
     lines += [f"{method}: {count} fits warned: {message}" for method, message, count in warned[:5]]
@@ -47,6 +48,13 @@ def review(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | N
                 f"options, first delete {results / 'fits' / config.methods[str(method)].family}."
             )
     return lines, "\n".join(verdicts) or None
+
+
+def untimed(fits: pd.DataFrame, studies: Sequence[Study]) -> pd.DataFrame:
+    """Without the fits that were run only to be timed, whose mixing is of no concern."""
+    wanted = wanted_fits([study for study in studies if study.kind != "timing"])
+    keys = fits[["scenario", "method", "replicate"]].itertuples(index=False)
+    return fits.loc[[replicate < wanted.get((scenario, method), 0) for scenario, method, replicate in keys]]
 
 
 def replay_command(scenario: str, method: str, replicate: object, results: Path) -> str:

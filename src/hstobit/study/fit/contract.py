@@ -90,7 +90,7 @@ def condense(fields: dict[str, Any], beta: Floats | None) -> Fit:
     if draws is not None and "coef" in fields:
         fields["extras"] = fields["extras"] | _mixing(fields["coef"], draws, sigma_draws, beta)
         if "lower" not in fields:
-            fields["lower"], fields["upper"] = np.quantile(draws, TAILS, axis=0)
+            fields["lower"], fields["upper"] = _quantiles(draws)
     if sigma_draws is not None:
         fields.setdefault("sigma_interval", np.quantile(sigma_draws, TAILS))
     if "lower" in fields:
@@ -98,6 +98,13 @@ def condense(fields: dict[str, Any], beta: Floats | None) -> Fit:
     if "coef" in fields:
         fields.setdefault("selected", fields["coef"] != 0)
     return Fit(**fields)
+
+
+def _quantiles(draws: Floats) -> Floats:
+    """The same as np.quantile gives, but NumPy's sort is the quicker."""
+    ordered, places = np.sort(np.ascontiguousarray(draws.T)).T, (len(draws) - 1) * np.array(TAILS)
+    below, above = (ordered[end(places).astype(int)] for end in (np.floor, np.ceil))
+    return below + (above - below) * (places % 1)[:, None]
 
 
 def _mixing(coef: Floats, draws: Floats, sigma_draws: Floats | None, beta: Floats | None) -> dict[str, float]:

@@ -7,9 +7,11 @@ from numpy.random import Generator
 
 from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds
+from hstobit.censoring.student import Df
 from hstobit.solvers.cross_validation import cross_validate, stratified_folds
 from hstobit.solvers.maximum_likelihood import maximum_likelihood
 from hstobit.solvers.penalised import Penalty
+from hstobit.study.fit.student_noise import with_standard_deviation
 
 Z_95 = 1.959963984540054
 
@@ -34,10 +36,10 @@ def _cross_validated(
     return {"coef": solution.coef, "intercept": solution.intercept if intercept else 0.0, "sigma": solution.sigma}
 
 
-def mle(X: Floats, bounds: Bounds, rng: Generator, intercept: bool) -> dict[str, Any]:
-    best = maximum_likelihood(X, bounds, intercept)
+def mle(X: Floats, bounds: Bounds, rng: Generator, intercept: bool, df: Df = None) -> dict[str, Any]:
+    best = maximum_likelihood(X, bounds, intercept, df=df)
     margins = Z_95 * np.sqrt(best.covariance.diagonal())
-    return {
+    result = {
         "coef": best.coef,
         "intercept": best.intercept,
         "sigma": best.sigma,
@@ -45,10 +47,11 @@ def mle(X: Floats, bounds: Bounds, rng: Generator, intercept: bool) -> dict[str,
         "upper": best.coef + margins[1:-1],
         "sigma_interval": best.sigma * np.exp(np.array([-1, 1]) * margins[-1] / best.sigma),
     }
+    return with_standard_deviation(result, best.df, df != "estimate")
 
 
-def oracle(X: Floats, bounds: Bounds, rng: Generator, support: Booleans, intercept: bool) -> dict[str, Any]:
-    result = mle(X[:, support], bounds, rng, intercept)
+def oracle(X: Floats, bounds: Bounds, rng: Generator, support: Booleans, **options: Any) -> dict[str, Any]:
+    result = mle(X[:, support], bounds, rng, **options)
     for key in ("coef", "lower", "upper"):
         result[key], on_support = np.zeros(len(support)), result[key]
         result[key][support] = on_support

@@ -12,6 +12,7 @@ from hstobit.estimators.base import CensoredRegressor
 from hstobit.study.data.replicate import Replicate
 from hstobit.study.fit.adapters import Fitter, copies, toy_data
 from hstobit.study.fit.stopwatch import STOPWATCH
+from hstobit.study.fit.student_noise import with_standard_deviation
 
 
 def adapt(kind: Any, options: dict[str, Any]) -> Fitter:
@@ -57,4 +58,4 @@ def _fit_ours(model: Any, data: Replicate) -> dict[str, Any]:
         elif "lower" in (table := model.summary()):
             ends = table[["lower", "upper"]].to_numpy()[-1 - len(model.coef_) :]
             result |= {"lower": ends[:-1, 0], "upper": ends[:-1, 1], "sigma_interval": ends[-1]}
-    return result
+    return with_standard_deviation(result, model._parameters().df.squeeze(), getattr(model, "df", None) != "estimate")

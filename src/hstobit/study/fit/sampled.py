@@ -6,21 +6,30 @@ from numpy.random import Generator
 
 from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds, check_bounds
-from hstobit.samplers.chain import sample
+from hstobit.samplers.chain import Chain
+from hstobit.samplers.length import run_until_mixed
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab, vague_intercept_variance
+from hstobit.samplers.state import Draws
+from hstobit.study.fit.student_noise import with_standard_deviation
 
 Pair = tuple[float, float]
 
 
-def horseshoe(X: Floats, bounds: Bounds, rng: Generator, **options: Any) -> dict[str, Any]:
-    return _posterior_mean(X, bounds, rng, Horseshoe(), **options)
+def horseshoe(
+    X: Floats,
+    bounds: Bounds,
+    rng: Generator,
+    inclusion_prior: Pair | None = None,
+    slab_scale: float | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    return _posterior_mean(X, bounds, rng, Horseshoe(inclusion_prior, slab_scale), **options)
 
 
 def spike_slab(
     X: Floats, bounds: Bounds, rng: Generator, slab_prior: Pair, inclusion_prior: Pair | None = None, **options: Any
 ) -> dict[str, Any]:
-    result = _posterior_mean(X, bounds, rng, SpikeSlab(inclusion_prior, slab_prior), **options)
-    return result | {"selected": (result["draws"] != 0).mean(axis=0) > 0.5}
+    return _posterior_mean(X, bounds, rng, SpikeSlab(inclusion_prior, slab_prior), **options)
 
 
 def _posterior_mean(
@@ -33,15 +42,23 @@ def _posterior_mean(
     intercept: bool,
     sampler: str = "auto",
     thin: int | None = None,
+    target_ess: float | None = None,
     **settings: Any,
 ) -> dict[str, Any]:
     variance, p = vague_intercept_variance(bounds) if intercept else None, X.shape[1]
     posterior = Posterior(X, check_bounds(bounds), prior, intercept_variance=variance, **settings)
-    draws = sample(rng, posterior, n_warmup, n_draws, sampler, thin)
-    return {
+    chain = Chain(rng, posterior, sampler, thin)
+    chain.warm_up(n_warmup)
+    draws, result = chain.draw(n_draws), dict[str, Any]()
+    if target_ess:
+        result["run_length"] = run_until_mixed([chain], Draws(*(values[None] for values in draws)), target_ess).length
+    if prior.has_zeros:
+        result["selected"] = (draws.beta[:, :p] != 0).mean(axis=0) > 0.5
+    result |= {
         "coef": draws.beta[:, :p].mean(axis=0),
         "intercept": draws.beta[:, p].mean() if intercept else 0.0,
         "sigma": draws.sigma.mean(),
         "draws": draws.beta[:, :p],
         "sigma_draws": draws.sigma,
     }
+    return with_standard_deviation(result, draws.df, posterior.df != "estimate")

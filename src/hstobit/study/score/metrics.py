@@ -10,6 +10,7 @@ import numpy as np
 from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.predictive import Normal
+from hstobit.censoring.student import Student
 from hstobit.models import LEAST_ESS
 from hstobit.study.data.replicate import Limits, Replicate
 from hstobit.study.fit.contract import Fit
@@ -104,9 +105,11 @@ def coverage_new(fit: Fit, data: Replicate) -> Score:
 
 
 def log_score_test(fit: Fit, data: Replicate) -> Score:
-    if not fit.sigma or fit.predicted is None:
+    if not (scale := fit.extras.get("t_scale", fit.sigma)) or fit.predicted is None:
         return None
-    return Normal(fit.predicted[:, None], np.array([fit.sigma])).log_likelihood(data.bounds_test).mean()
+    mean, sigma = fit.predicted[:, None], np.array([scale])
+    noise = Student(mean, sigma, np.array([fit.extras["t_df"]])) if "t_df" in fit.extras else Normal(mean, sigma)
+    return noise.log_likelihood(data.bounds_test).mean()
 
 
 def seconds(fit: Fit, data: Replicate) -> Score:

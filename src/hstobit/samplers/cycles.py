@@ -1,0 +1,77 @@
+"""The `auto` sampler. A cycle is some sweeps of a surrogate, and then one test of their result on the exact model."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from hstobit.compiled import entry_point, inlined
+from hstobit.samplers.collapsed import Approximation, collapsed_cycle, log_likelihood, redraw_latent
+from hstobit.samplers.heavy_tails import reweigh
+from hstobit.samplers.layout import Model
+from hstobit.samplers.state import Draws, State, Tuning, copy_state, recompute_residual, record
+from hstobit.samplers.sweep import run_sweeps
+from hstobit.samplers.tempering import accept, log_weight
+from hstobit.samplers.unbounded import stretch_unbounded
+from hstobit.samplers.workspace import Workspace
+from hstobit.vectors import copy
+
+LONGEST_CYCLE = 32  # sweeps
+AUGMENTED_PERIOD = 12
+"""Among collapsed cycles, one in this many is augmented, to reach tails that the approximation seldom proposes."""
+
+
+@entry_point
+def run_cycles(
+    rng: Generator,
+    model: Model,
+    tuning: Tuning,
+    state: State,
+    work: Workspace,
+    approximation: Approximation,
+    thin: int,
+    draws: Draws,
+) -> None:
+    """Fill `draws`, with `thin` sweeps for each."""
+    now, collapses = state.now, approximation.inner_sweeps > 0
+    cycles = thin if collapses else (thin + LONGEST_CYCLE - 1) // LONGEST_CYCLE
+    for t in range(len(draws.sigma)):
+        for cycle in range(cycles):
+            if collapses and now.sweeps % AUGMENTED_PERIOD:
+                collapsed_cycle(rng, model, state, work, approximation)
+                continue
+            if model.noise.is_student:
+                reweigh(rng, model, tuning, state, work.fit)
+            if len(model.unbounded):
+                stretch_unbounded(rng, model, state, work.fit)
+            if collapses or len(model.unbounded):  # both leave z stale
+                redraw_latent(rng, model, state)
+            augmented_cycle(rng, model, tuning, state, work, (thin + cycle) // cycles)
+            if collapses:
+                now.log_likelihood = log_likelihood(model, state.latent, state.residual, now.sigma)
+        record(model.position, state, draws, t)
+
+
+@inlined
+def augmented_cycle(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, sweeps: int) -> None:
+    """The test covers the tempering weight, unless each stage has been tested on it, and the rounding errors.
+
+    The sweeps in the other order are the reverse of these, so on a rejection the chain turns round.
+    """
+    now, direction, is_weighed = state.now, state.now.direction, tuning.corrected and tuning.segments == 0
+    gain = -log_weight(model, tuning, state.latent, state.residual, now.sigma) if is_weighed else 0.0
+    copy(state.residual, state.single)
+    copy_state(state, work.before_cycle)
+    run_sweeps(rng, model, tuning, state, work, sweeps)
+    recompute_residual(model, state.beta, state.latent, state.residual)
+    for i in range(len(state.single)):
+        gain += model.power * (np.float64(state.single[i]) ** 2 - state.residual[i] ** 2) / (2 * now.sigma**2)
+    gain += log_weight(model, tuning, state.latent, state.residual, now.sigma) if is_weighed else 0.0
+    if math.isnan(gain):
+        raise FloatingPointError
+    is_accepted = accept(rng, gain) or not tuning.corrected
+    now.proposed += is_weighed
+    now.accepted += is_weighed and is_accepted
+    if not is_accepted:
+        copy_state(work.before_cycle, state)
+        now.order, now.direction = -now.order, -direction

@@ -1,0 +1,52 @@
+"""An exchange of roles between two correlated columns, which crosses between the modes that they make."""
+
+import math
+
+from numpy.random import Generator
+
+from hstobit.compiled import kernel
+from hstobit.samplers.layout import Model
+from hstobit.samplers.state import State, Tuning
+from hstobit.vectors import dot, subtract
+
+Pair = tuple[float, float]
+
+
+@kernel
+def exchange_pairs(rng: Generator, model: Model, tuning: Tuning, state: State) -> None:
+    """Offer to swap d_j and d_k, with β_j and β_k integrated out. If that is taken, draw them afresh.
+
+    The prior of the d's is exchangeable, so only the marginal likelihood decides. The fresh draw gives each
+    coefficient the sign and the size that its column needs.
+    """
+    beta, variance, precision = state.beta, state.variance, model.power / state.now.sigma**2
+    for step in range(len(tuning.pairs)):
+        pair = step if state.now.direction > 0 else len(tuning.pairs) - 1 - step
+        j, k, cross = tuning.pairs[pair, 0], tuning.pairs[pair, 1], precision * tuning.pair_products[pair]
+        if variance[j] == variance[k]:
+            continue
+        x, y = model.singles[j], model.singles[k]
+        own = precision * model.column_norms[j], precision * model.column_norms[k]
+        s = own[0] + model.prior.ridge, own[1] + model.prior.ridge
+        b = (
+            precision * dot(state.single, x) + own[0] * beta[j] + cross * beta[k] + tuning.tilt.columns[j],
+            precision * dot(state.single, y) + own[1] * beta[k] + cross * beta[j] + tuning.tilt.columns[k],
+        )
+        before = _integrate((variance[j], variance[k]), s, cross, b)[0]
+        after, V_first, V_second, b_second = _integrate((variance[k], variance[j]), s, cross, b)
+        if after - before > -rng.standard_exponential():
+            second = V_second * b_second + math.sqrt(V_second) * rng.standard_normal()
+            first = V_first * (b[0] - cross * second) + math.sqrt(V_first) * rng.standard_normal()
+            subtract(state.single, first - beta[j], x)
+            subtract(state.single, second - beta[k], y)
+            beta[j], beta[k], variance[j], variance[k] = first, second, variance[k], variance[j]
+
+
+@kernel
+def _integrate(d: Pair, s: Pair, cross: float, b: Pair) -> tuple[float, float, float, float]:
+    """Integrate out the first coefficient, then the second: the log marginal likelihood, V, V and the second's b."""
+    V_first = d[0] / (1 + d[0] * s[0])
+    s_second, b_second = max(s[1] - cross**2 * V_first, 0.0), b[1] - cross * V_first * b[0]
+    V_second = d[1] / (1 + d[1] * s_second)
+    fit = V_first * b[0] ** 2 + V_second * b_second**2
+    return (fit - math.log((1 + d[0] * s[0]) * (1 + d[1] * s_second))) / 2, V_first, V_second, b_second

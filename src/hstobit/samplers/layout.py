@@ -1,0 +1,144 @@
+"""A posterior as the kernels read it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hstobit.arrays import Floats, Integers, Singles
+from hstobit.censoring.separation import one_sided_columns
+from hstobit.samplers.model import Horseshoe, Posterior
+from hstobit.samplers.row_terms import RowTerms, row_terms
+from hstobit.vectors import LANES, aligned_zeros
+
+STRIP = 128  # rows of X copied at a time
+
+
+class Prior(NamedTuple):
+    """Inclusion × slab: a shrunk coefficient's variance d_j is τ²λ_j² with probability θ, and otherwise 0."""
+
+    n_shrunk: int
+    has_zeros: bool  # otherwise θ = 1
+    has_local_scales: bool  # λ_j and τ are half-Cauchy; otherwise λ_j = 1 and τ² is inverse gamma
+    inclusion: tuple[float, float]  # θ's beta
+    slab: tuple[float, float]  # that inverse gamma
+    ridge: float  # the density of each shrunk coefficient is multiplied by exp(−ridge·β_j²/2)
+
+
+class Noise(NamedTuple):
+    is_student: bool
+    estimates_df: bool
+    lower: Floats  # the bounds before any row is scaled
+    upper: Floats
+
+
+class Model(NamedTuple):
+    """Censored rows come first, and so do shrunk coefficients."""
+
+    columns: Floats  # (p, m)
+    singles: Singles  # (p + 1, m): the columns in single precision, and then one of zeros
+    column_norms: Floats  # (p + 1,): ‖x_j‖², of those
+    position: Integers  # (p,): where coefficient j stands in the caller's order
+    lower: Floats  # (censored,)
+    upper: Floats
+    response: Floats  # (m,): y, or for a censored row some value within its bounds
+    n_observed: int
+    power: float
+    weight_terms: RowTerms
+    likelihood_terms: RowTerms
+    prior: Prior
+    noise: Noise
+    row_scale: Floats  # (m,): 1, or for t noise what multiplies a row everywhere but in `columns` and `response`
+    sigma_is_fixed: bool
+    sigma2_prior: tuple[float, float]
+    unbounded: Integers  # the coefficients that the data bound on one side only
+    levels: Floats  # the value that each of their columns has in the rows that it does not set apart
+
+
+def lay_out(posterior: Posterior, compact: bool) -> Model:
+    """Make the copies of X that sampling needs.
+
+    `compact` pads the rows with zeros to a SIMD length, and where observed rows are many replaces them
+    by the triangular factor of [X y], which has the same ‖y − Xβ‖ for every β.
+    """
+    bounds, fixed = posterior.bounds, posterior.fixed_variances()
+    p, position = len(fixed), np.argsort(fixed > 0, kind="stable")
+    censored, observed = np.flatnonzero(~bounds.observed), np.flatnonzero(bounds.observed)
+    reduce = compact and posterior.df is None and len(observed) > 2 * (p + 1)
+    m = len(censored) + (p + 1 if reduce else len(observed))
+
+    augmented = aligned_zeros(p + 1, m + (-m % LANES if compact else 0))  # the last row is the response
+    _copy_rows(posterior, censored, position, augmented)
+    if reduce:
+        augmented[:, len(censored) : m] = _triangular_factor(posterior, observed, position).T
+    else:
+        _copy_rows(posterior, observed, position, augmented[:, len(censored) :])
+
+    return Model(
+        *in_both_precisions(augmented[:p]),
+        position=position,
+        lower=bounds.lower[censored],
+        upper=bounds.upper[censored],
+        response=augmented[p],
+        n_observed=len(observed),
+        power=float(posterior.power),
+        weight_terms=row_terms(float(posterior.power), True),
+        likelihood_terms=row_terms(float(posterior.power), False),
+        prior=_prior(posterior, int((fixed == 0).sum())),
+        noise=Noise(posterior.df is not None, posterior.df == "estimate", *bounds.take(censored)),
+        row_scale=np.ones(augmented.shape[1]),
+        sigma_is_fixed=posterior.sigma is not None,
+        sigma2_prior=_floats(posterior.sigma2_prior),
+        **_unbounded(posterior, position),
+    )
+
+
+def in_both_precisions(columns: Floats) -> tuple[Floats, Singles, Floats]:
+    """A Model's first three fields."""
+    singles = aligned_zeros(len(columns) + 1, columns.shape[1], dtype=np.float32)
+    singles[:-1] = columns
+    return columns, singles, np.einsum("ji,ji->j", singles, singles, dtype=np.float64)
+
+
+def _prior(posterior: Posterior, n_shrunk: int) -> Prior:
+    prior = posterior.prior
+    inclusion = _floats(prior.inclusion_prior or (1, max(n_shrunk, 1)))
+    if isinstance(prior, Horseshoe):
+        ridge = float(prior.slab_scale or np.inf) ** -2
+        return Prior(n_shrunk, prior.has_zeros, True, inclusion, (1.0, 1.0), ridge)
+    return Prior(n_shrunk, True, False, inclusion, _floats(prior.slab_prior), 0.0)
+
+
+def _unbounded(posterior: Posterior, position: Integers) -> dict[str, Any]:
+    columns, levels = one_sided_columns(posterior.X, posterior.bounds)
+    centre, scale = (
+        np.broadcast_to(values, posterior.X.shape[1])[columns] for values in (posterior.centre, posterior.scale)
+    )
+    is_free = (levels == centre) | (posterior.intercept_variance is not None)
+    return {"unbounded": np.argsort(position)[columns[is_free]], "levels": ((levels - centre) / scale)[is_free]}
+
+
+def _copy_rows(posterior: Posterior, rows: Integers, position: Integers, target: Floats) -> None:
+    """Write those rows of [X y], transposed, at the start of `target`."""
+    for start in range(0, len(rows), STRIP):
+        chosen = rows[start : start + STRIP]
+        strip = (posterior.X[chosen] - posterior.centre) / posterior.scale
+        if posterior.intercept_variance is not None:
+            strip = np.column_stack([strip, np.ones(len(strip))])
+        target[:-1, start : start + len(strip)] = strip.T[position]
+        target[-1, start : start + len(strip)] = posterior.bounds.take(chosen).recorded()
+
+
+def _triangular_factor(posterior: Posterior, rows: Integers, position: Integers) -> Floats:
+    """R of the QR decomposition of those rows of [X y], updated a few rows at a time to bound memory."""
+    width = len(position) + 1
+    factor, step = np.empty((0, width)), max(2 * width, 1024)
+    for start in range(0, len(rows), step):
+        chosen = rows[start : start + step]
+        piece = np.empty((width, len(chosen)))
+        _copy_rows(posterior, chosen, position, piece)
+        factor = np.asarray(np.linalg.qr(np.vstack([factor, piece.T]), mode="r"))
+    return factor
+
+
+def _floats(pair: tuple[float, float]) -> tuple[float, float]:
+    return float(pair[0]), float(pair[1])

@@ -1,0 +1,36 @@
+"""The scratch arrays of a chain."""
+
+from typing import Any, NamedTuple
+
+from numpy.random import Generator
+
+from hstobit.arrays import Floats
+from hstobit.samplers.layout import Model
+from hstobit.samplers.state import State, empty_state
+from hstobit.samplers.streams import BATCH, Streams, new_streams
+from hstobit.vectors import aligned_zeros
+
+CHUNK = 128  # coefficients are planned so many at a time, which keeps their plans in the nearest cache
+FIELDS = (
+    *("beta", "variance", "uniform", "normal"),
+    *("offered", "odds"),  # see offers.py
+    *("base", "gain", "offset", "offered_gain", "offered_offset", "widening", "hurdle", "b"),  # see coordinates.py
+)
+Plan = Any  # a record with CHUNK numbers in each field
+
+
+class Workspace(NamedTuple):
+    streams: Streams
+    plan: Plan
+    random: Floats  # these two hold a number for each row or coefficient
+    kappa: Floats
+    fit: Floats  # (m,)
+    before_cycle: State
+    before_stage: State
+
+
+def new_workspace(rng: Generator, model: Model) -> Workspace:
+    p, m = model.columns.shape
+    vectors = aligned_zeros(max(p, m) + BATCH), aligned_zeros(p), aligned_zeros(m)
+    plan = aligned_zeros(len(FIELDS) * CHUNK).view([(name, "f8", CHUNK) for name in FIELDS])[0]
+    return Workspace(new_streams(rng), plan, *vectors, empty_state(model), empty_state(model))
