@@ -61,6 +61,20 @@ def samplers(cells: Sequence[str], count: int, slow_count: int) -> Iterator[Row]
                 yield {"cell": cell, "data": k, "program": name, "seconds": run.seconds} | ess
 
 
+def student(count: int) -> Iterator[Row]:
+    """Median ESS per second at power 1, under normal and under t noise."""
+    ours("auto", *next(data_sets("80x100", 1)), 0, 20, 10)  # compile
+    for cell in TARGET_CELLS:
+        for k, (X, y) in enumerate(data_sets(cell, count)):
+            row: Row = {"cell": cell, "data": k}
+            for df in (None, 4, "estimate"):
+                start = time.process_time()
+                beta = sample(new_generator(k), Posterior(X, censor(y, 0), df=df), WARMUP, DRAWS).beta
+                seconds = time.process_time() - start
+                row[f"df={df}"] = np.median(bulk_ess(beta[None, :, : GRIDS[cell]["s"]])) / seconds
+            yield row
+
+
 def lasso_objective(X: Floats, y: Floats, alpha: float, coef: Floats, intercept: float, sigma: float) -> float:
     mean = X @ coef + intercept
     likelihood = np.where(y > 0, norm.logpdf(y, mean, sigma), norm.logcdf(-mean / sigma))
@@ -91,14 +105,14 @@ def scale() -> Iterator[Row]:
         X = rng.standard_normal((n, p))
         bounds = censor(X[:, :10] @ np.repeat([1, -1], 5) + rng.standard_normal(n), 0)
         tracemalloc.start()
-        chain = Chain(rng, Posterior(X, bounds, power=POWER), thin=1)
-        chain.warm_up(300)
+        chain = Chain(rng, Posterior(X, bounds, power=POWER), thin=3)
+        chain.warm_up(60)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        repeats, vector, pairs = 8 * max(1, 10**7 // X.size), np.ones(p), []
+        repeats, vector, pairs = 3 * max(1, 10**7 // X.size), np.ones(p), []
         for _ in range(7):
             start = time.process_time()
-            chain.draw(repeats)
+            chain.draw(repeats // 3)
             middle = time.process_time()
             for _ in range(repeats):
                 X @ vector

@@ -49,6 +49,20 @@ def sampler_tables(rows: pd.DataFrame) -> str:
     return "\n".join(parts)
 
 
+def release_tables(rows: pd.DataFrame) -> str:
+    rows = rows.set_index(["version", "cell", "data"])
+    rates = rows[[*MEASURES, "least"]].div(rows["seconds"], axis=0).assign(lasso=1 / rows["lasso_seconds"])
+    table = (rates.loc["ours"] / rates.loc["release"]).assign(**{"ours, least ESS/s": rates.loc["ours", "least"]})
+    table = table.groupby("cell", sort=False).agg(_spread)
+    return f"ESS per second, or the Lasso's speed, over the release's\n\n{_markdown(table)}"
+
+
+def student_table(rows: pd.DataFrame) -> str:
+    costs = rows[["df=4", "df=estimate"]].rdiv(rows["df=None"], axis=0)
+    table = costs.groupby(rows["cell"], sort=False).agg(_spread)
+    return f"Cost of an effective draw, over normal noise's\n\n{_markdown(table)}"
+
+
 def lasso_table(rows: pd.DataFrame) -> str:
     columns = {"ours, s": rows["seconds"]}
     if "excess" in rows:

@@ -5,7 +5,7 @@ run: [censoring]
 methods: # The limit moves away from 0 here, so every method fits an intercept and is scored with it.
   horseshoe: {intercept: true}
   lasso: {intercept: true}
-  spike_slab: {model: spike_slab, label: Spike-and-slab, power: 0.99, intercept: true}
+  spike_slab: {model: spike_slab, label: Spike-and-slab, power: 0.99, target_ess: 100, intercept: true}
   scad: {model: scad, label: SCAD, intercept: true}
   oracle: {model: oracle, label: Oracle, intercept: true}
 studies:

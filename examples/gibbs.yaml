@@ -3,4 +3,4 @@
 results_dir: results/gibbs
 run: [table1] # all: [table1, table2, table3, table4, table5, trim32]
 methods:
-  horseshoe: {sampler: gibbs, label: "Horseshoe (paper's Gibbs)"}
+  horseshoe: {sampler: gibbs, target_ess: null, label: "Horseshoe (paper's Gibbs)"}

@@ -13,5 +13,5 @@ studies:
     grid:
       - {n: 200, p: 300, s: 50, rho: 0.5}
       - {n: 80, p: 100, s: 50, rho: 0.5, noise: t3}
-    methods: [horseshoe, longer, power1, gibbs1, gibbs1_longer]
+    methods: [horseshoe_fixed, horseshoe, longer, power1, gibbs1, gibbs1_longer]
     replicates: 20

@@ -1,18 +1,25 @@
-# Coverage under the library's default prior on σ², and under constant ones. docs/library.md has the table.
+# The library's default prior on σ², on designs that had no part in choosing it. docs/library.md has the table.
 #   snakemake --cores 4 --configfile examples/noise_prior.yaml
 results_dir: results/noise_prior
+seed: 20261220
 run: [noise_prior]
 methods:
-  default: &library {model: "hstobit:HorseshoeTobit", label: Default, n_chains: 1, n_warmup: 400, n_draws: 400}
-  constant: {<<: *library, label: Constant, vary: {sigma2_prior: [[1, 1], [1, 0.1], [1, 0.0001]]}}
+  default: &library {model: "hstobit:HorseshoeTobit", label: Default, n_chains: 1, n_warmup: 400, n_draws: 400, target_ess: null}
+  zeros: {<<: *library, label: "Default, exact zeros", inclusion_prior: [1, 1]}
+  constant: {<<: *library, label: "b0 = 1", sigma2_prior: [1, 1]}
 studies:
   noise_prior:
     title: The prior on σ²
-    grid: # five coefficients of size 1, so the noise scales give an R² of 0.6, 0.9 and 0.999
-      - &design {n: 200, p: 10, s: 5, noise_scale: [1.826, 0.745, 0.0707], n_test: 50}
-      - {<<: *design, n: 80, p: 100}
-      - {<<: *design, n: 100, p: 300}
-    methods: [default, constant]
-    metrics: [coverage_nonzero, coverage_new, coverage_sigma, sigma_ratio]
+    grid: # the noise scales give an R² of 0.5, 0.9 and 0.999
+      - &equal {n: 120, p: 400, s: 7, noise_scale: [2.65, 0.882, 0.0837], n_test: 20}
+      - &unequal {n: 120, p: 400, s: 4, pattern: decaying, noise_scale: [1.19, 0.398, 0.0377], n_test: 20}
+      - {n: 250, p: 350, s: 30, pattern: decaying, noise_scale: [1.27, 0.423, 0.0402], n_test: 20}
+      - {n: 250, p: 350, s: 20, noise_scale: [4.47, 1.49, 0.141], n_test: 20}
+      - {<<: *equal, n: 400, p: 30}
+      - {<<: *unequal, n: 400, p: 30}
+      - {n: 120, p: 400, s: 0, n_test: 20}
+      - {n: 400, p: 30, s: 0, n_test: 20}
+    methods: [default, zeros, constant]
+    metrics: [coverage_sigma, sigma_ratio, coverage_nonzero, coverage_new]
     spread: mcse
-    replicates: 30
+    replicates: 25

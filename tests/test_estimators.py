@@ -17,7 +17,7 @@ from sklearn.utils.estimator_checks import check_dataframe_column_names_consiste
 from hstobit import HorseshoeTobit, LassoTobit, LassoTobitCV, ScadTobit, ScadTobitCV, SpikeSlabTobit, Tobit, plots
 from hstobit.censoring.bounds import censor
 from hstobit.estimators import parallel
-from hstobit.samplers.chain import new_generator, sample
+from hstobit.samplers.chain import Chain, new_generator
 from hstobit.samplers.model import Posterior
 from tests.conformance.checks import censored
 
@@ -171,11 +171,10 @@ def test_bad_settings(parameters, message, regression):
 
 def test_without_scaling_the_prior_is_the_papers(regression):
     X, y = regression[0][:30], np.maximum(regression[1][:30], 0)
-    fit = HorseshoeTobit(standardize=False, fit_intercept=False, **SHORT).fit(X, y)
-    seed = np.random.SeedSequence(0).spawn(1)[0]
-    np.testing.assert_array_equal(
-        fit.draws_["beta"][0], sample(new_generator(seed), Posterior(X, censor(y, 0)), 200, 300).beta
-    )
+    fit = HorseshoeTobit(standardize=False, fit_intercept=False, target_ess=None, **SHORT).fit(X, y)
+    chain = Chain(new_generator(np.random.SeedSequence(0).spawn(2)[1]), Posterior(X, censor(y, 0)), direction=1)
+    chain.warm_up(200)
+    np.testing.assert_array_equal(fit.draws_["beta"][0], chain.draw(300).beta)
 
 
 @pytest.mark.parametrize(("n", "p"), [(200, 10), (80, 150)])
@@ -264,6 +263,7 @@ def test_export_to_arviz(regression):
     np.testing.assert_array_equal(fit.to_arviz().posterior["beta"].sel(term="b"), fit.draws_["beta"][..., 1])
 
 
+@pytest.mark.filterwarnings("ignore:.*too far from the fit")
 def test_the_predictive_check_tells_a_right_model_from_a_wrong_one(regression):
     X, latent = regression
 

@@ -14,7 +14,7 @@ from hstobit.models import LONGEST
 from hstobit.samplers.chain import Chain, new_generator, sample
 from hstobit.samplers.elementary import logarithm, sine, squared_cauchy
 from hstobit.samplers.layout import lay_out
-from hstobit.samplers.length import run_until_mixed
+from hstobit.samplers.length import assess, run_until_mixed
 from hstobit.samplers.model import Posterior
 from hstobit.samplers.row_terms import row_terms, sum_row_terms
 from hstobit.samplers.state import Draws
@@ -87,6 +87,16 @@ def test_a_chain_runs_until_its_target_or_its_cap():
     assert min(bulk_ess(draws.beta[None, :, :10]).min(), bulk_ess(draws.sigma[None])) >= 60
     assert until_mixed(posterior, 0, 299)[1].length == LONGEST
     assert until_mixed(posterior, 0, 301)[1].length == until_mixed(posterior, 0, 1)[1].length == 1
+
+
+def test_a_chain_that_never_moves_is_not_mixed():
+    chain = Chain(new_generator(0), posterior_of(n=40, p=5, s=2))
+    assert (
+        assess(
+            chain.layout, Draws(*(np.repeat(values, 200, axis=0)[None] for values in chain.draw(1))), False
+        ).ess.min()
+        == 1
+    )
 
 
 def test_stopping_when_mixed_does_not_shift_the_estimates():

@@ -44,17 +44,16 @@ FAULTS = [
         moments("gibbs_cholesky"),
         moments("gibbs_bhattacharya"),
     ),
-    fault(
-        "offers without their Hastings ratio",
+]
+STUDENT = "1.0, 'per_row', intercept=True, df='estimate'"
+LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that must fail
+    "offers without their Hastings ratio": (
         "offers.py",
         "before[0] * after[1] / (before[1] * after[0])",
         "1.0",
         moments("sweep"),
         joint("sweep"),
     ),
-]
-STUDENT = "1.0, 'per_row', intercept=True, df='estimate'"
-LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that must fail
     "marks chosen by the current state": ("scales.py", "is_small[j] * (1 + odds) < 1", "odds < 1", joint("sweep")),
     "cycle always accepted": ("cycles.py", "or not tuning.corrected", "or True", moments("sweep")),
     "residual drift": (

@@ -173,3 +173,24 @@ def test_an_r_function(lab):
     lab.raw["methods"]["own"]["sclae"] = 2
     with pytest.raises(InputError, match="fails to bind: unused argument"):
         lab.plan()
+
+
+@pytest.mark.parametrize("model", ["horseshoe", "spike_slab", "mle", "hstobit:HorseshoeTobit", "hstobit:Tobit"])
+def test_t_noise_is_scored_by_its_sd_and_its_own_likelihood(lab, model):
+    lab.raw["methods"] = {"t": {"model": model, "df": 4}, "normal": {"model": model}}
+    lab.raw["replicates"] = 2
+    lab.study |= {"grid": {"n": 600, "p": 3, "s": 2, "noise": "t4", "n_test": 3000}, "methods": ["t", "normal"]}
+    if "Horseshoe" in model:
+        lab.study["grid"]["n_test"] = 600
+        for entry in lab.raw["methods"].values():
+            entry |= {"n_chains": 1, "n_draws": 200, "n_warmup": 100}
+    means = lab.run().fits.groupby("method").mean(numeric_only=True)
+    assert means.loc["t", ["sigma_ratio", "t_scale", "t_df"]].tolist() == pytest.approx([1, 1, 4], abs=0.12)
+    assert means["log_score_test"]["t"] > means["log_score_test"]["normal"]
+
+
+def test_target_ess_lengthens_only_the_chains_that_need_it(lab):
+    lab.raw["methods"] = {"hs": {"model": "horseshoe", "thin": 1, "n_draws": 300, "target_ess": 100}}
+    lab.study |= {"grid": [{"n": 40, "p": 60, "s": 10}, {"n": 400, "p": 3, "s": 3}], "methods": ["hs"]}
+    fits = lab.run().fits
+    assert (fits["run_length"] > 1).tolist() == [True] * 4 + [False] * 4 and not fits["poorly_mixed"].any()

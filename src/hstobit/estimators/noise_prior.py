@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from hstobit.samplers.chain import new_generator, sample
-from hstobit.samplers.model import Posterior
+from hstobit.samplers.model import Horseshoe, Posterior
 
 WEAK_SHAPE, WEAK_RATES = 0.01, (1e-4, 1e-8, 1e-12)  # of the pilot's own prior
 PILOT_DRAWS = 250  # after as many of warm-up

@@ -13,7 +13,7 @@ from hstobit.study.spec.definitions import Method, Study
 from hstobit.study.spec.measures import PAPER_METRICS
 
 GROUPS = {
-    "Errors": (*PAPER_METRICS, "log_score_test"),
+    "Errors": (*PAPER_METRICS, "l2_y_test_intercept", "log_score_test"),
     "Selection and 95% intervals": ("tpr", "fdr", "coverage_nonzero", "coverage_zero", "length_nonzero", "length_zero"),
     "Noise": ("sigma_error", "sigma_ratio", "coverage_sigma", "coverage_new"),
     "Time and mixing": ("seconds", "ess_median", "ess_min", "poorly_mixed"),

@@ -20,7 +20,7 @@ STRIP = 256
 
 
 class Mixing(NamedTuple):
-    """Of the watched coefficients, then σ, τ and ν. One that never moves has an R-hat of 1 and an infinite ESS."""
+    """Of the watched coefficients, then σ, τ and ν. One that is fixed has an R-hat of 1 and an infinite ESS."""
 
     watched: Integers
     r_hat: Floats
@@ -36,7 +36,10 @@ def assess(model: Model, draws: Draws, watches_tau: bool) -> Mixing:
     strips = (draws.beta[..., watched[start : start + STRIP]] for start in range(0, len(watched), STRIP))
     scalars = np.dstack([draws.sigma, draws.tau if watches_tau else np.zeros_like(draws.tau), draws.df])
     r_hat, ess = np.hstack([*map(r_hat_and_ess, strips), r_hat_and_ess(scalars)])
-    return Mixing(watched, np.where(np.isnan(r_hat), 1.0, r_hat), np.where(np.isnan(ess), np.inf, ess))
+    is_stuck = (np.ptp(draws.tau, axis=1) == 0).any()  # τ is never fixed, so that chain has refused every move
+    return Mixing(
+        watched, np.where(np.isnan(r_hat), 1.0, r_hat), np.where(np.isnan(ess), 1.0 if is_stuck else np.inf, ess)
+    )
 
 
 def shortfall(mixing: Mixing, target: float | None, largest_r_hat: float, n_draws: int) -> float:

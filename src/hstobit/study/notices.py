@@ -24,7 +24,8 @@ def review(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | N
     lines = [*cap_notices(results, studies), *environment_notices(read_provenance(results))]
     for method, own in untimed(fits, studies).groupby("method", sort=False):
         if count := int(own["poorly_mixed"].sum()):
-            is_capped = config.methods[str(method)].options.get("target_ess")
+            own_method = config.methods[str(method)]
+            is_capped = own_method.options.get("target_ess") or not own_method.built_in
             lines.append(
                 f"{method}: {count} of {len(own)} chains are poorly mixed; the report shows where. "
                 + ("Raise n_draws or thin to mend that." if is_capped else "target_ess: 100 runs them on until mixed.")

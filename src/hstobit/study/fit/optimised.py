@@ -33,7 +33,11 @@ def _cross_validated(
     X: Floats, bounds: Bounds, rng: Generator, penalty: Penalty, folds: int, intercept: bool
 ) -> dict[str, Any]:
     solution = cross_validate(X, bounds, penalty, stratified_folds(rng, bounds, folds)).solution
-    return {"coef": solution.coef, "intercept": solution.intercept if intercept else 0.0, "sigma": solution.sigma}
+    return {
+        "coef": solution.coef,
+        "intercept" if intercept else "uncounted_intercept": solution.intercept,
+        "sigma": solution.sigma,
+    }
 
 
 def mle(X: Floats, bounds: Bounds, rng: Generator, intercept: bool, df: Df = None) -> dict[str, Any]:

@@ -31,6 +31,12 @@ def l2_y_test(fit: Fit, data: Replicate) -> Score:
     return _prediction_error(fit.predicted, data.bounds_test, data.limits_test)
 
 
+def l2_y_test_intercept(fit: Fit, data: Replicate) -> Score:
+    return _prediction_error(
+        fit.predicted + fit.extras.get("uncounted_intercept", 0.0), data.bounds_test, data.limits_test
+    )
+
+
 def l2_beta(fit: Fit, data: Replicate) -> Score:
     return None if fit.coef is None or data.beta is None else np.mean((fit.coef - data.beta) ** 2)
 

@@ -45,8 +45,14 @@ _OURS: dict[str, tuple[str, str | float | None, str]] = {
     "log_score_test": (
         "Log score",
         "higher",
-        "The test rows' mean log-likelihood under normal noise, at the estimates. Where rows do not share their "
+        "The test rows' mean log-likelihood at the estimates, under normal noise or the fit's t. Where rows do not "
+        "share their "
         "limits, prefer it to ℓ₂(Y test), which compares a censored row by its limit or its midpoint.",
+    ),
+    "l2_y_test_intercept": (
+        "ℓ₂(Y test), intercept counted",
+        "lower",
+        "ℓ₂(Y test) with the intercept that the Lasso and SCAD fit, even where `intercept: false` leaves it out.",
     ),
 }
 BUILT_IN = {
