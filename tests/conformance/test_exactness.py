@@ -43,8 +43,15 @@ def grouped(cases):
 
 
 @pytest.mark.parametrize("engine", ENGINES + FURTHER_ENGINES)
-@pytest.mark.parametrize("case", grouped(QUICK))
+@pytest.mark.parametrize("case", grouped(QUICK[2:3]))
 def test_moments(case, engine):
+    assert checks.moments(engine, case) < LARGEST_Z
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("engine", ENGINES + FURTHER_ENGINES)
+@pytest.mark.parametrize("case", grouped(QUICK[:2] + QUICK[3:]))
+def test_moments_further(case, engine):
     assert checks.moments(engine, case) < LARGEST_Z
 
 
@@ -79,7 +86,7 @@ def test_joint_distribution_with_t_noise(engine):
     assert checks.joint(engine, checks.JOINT_CASE._replace(df="estimate"), checks.JOINT_REPLICATES) < LARGEST_Z
 
 
-@pytest.mark.parametrize("engine", FORCED)
+@pytest.mark.parametrize("engine", [pytest.param(e, marks=[pytest.mark.thorough] * ("block" not in e)) for e in FORCED])
 def test_joint_distribution(engine):
     assert checks.joint(engine, checks.JOINT_CASE, checks.JOINT_REPLICATES) < LARGEST_Z
 

@@ -22,7 +22,7 @@ def joint(engine):
 
 
 def fault(name, file, right, wrong, *catchers, long=False):
-    return pytest.param(file, right, wrong, catchers, id=name, marks=[pytest.mark.long] * long)
+    return pytest.param(file, right, wrong, catchers, id=name, marks=pytest.mark.long if long else pytest.mark.thorough)
 
 
 FAULTS = [

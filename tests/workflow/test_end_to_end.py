@@ -118,10 +118,12 @@ def test_replay(study):
     assert "RuntimeError: unlucky" in replay(bad).stderr
 
 
+@pytest.mark.thorough
 def test_a_second_run_only_retries_the_download(study):
     assert {"download"} <= rules_run(study.run("--cores", "2")) <= {"download", "review", "all"}
 
 
+@pytest.mark.thorough
 def test_lint_and_snakemakes_own_report(study):
     assert "good condition" in study.run("--lint")
     study.run("--report", "own.html")

@@ -63,6 +63,7 @@ def test_kill_resume_and_edit(folder, capsys):
     pd.testing.assert_frame_equal(folder.numbers(), resumed, check_exact=True)
 
 
+@pytest.mark.thorough
 def test_as_a_module_in_another_directory_without_hooks(folder, tmp_path):
     (project := tmp_path / "project").mkdir()
     shutil.copy(folder.path / "own.py", project)
@@ -81,6 +82,7 @@ def test_as_a_module_in_another_directory_without_hooks(folder, tmp_path):
     assert "fit" not in rules_run(folder.run("--dry-run", "--directory", str(project)))
 
 
+@pytest.mark.thorough
 def test_an_earlier_folder_is_told_how_to_upgrade(folder):
     (folder.path / "workflow" / "rules" / "common.smk").write_text("from hstobit.study import costs\n")
     (folder.path / "config.yaml").write_text(mine := (folder.path / "config.yaml").read_text() + "# mine\n")
@@ -93,6 +95,7 @@ def test_an_earlier_folder_is_told_how_to_upgrade(folder):
     assert installed == f"hstobit @ {ROOT.as_uri()}"
 
 
+@pytest.mark.thorough
 def test_a_method_that_fails_everywhere_fails_the_run(folder):
     folder.configure(own_study(fail_below=1) | {"batch_seconds": 60})
     assert "Every fit of own failed" in folder.run("--cores", "2", status=1)
@@ -123,6 +126,7 @@ def served(tmp_path):
         server.shutdown()
 
 
+@pytest.mark.thorough
 def test_an_absent_file_is_downloaded_once_it_can_be(folder, served, tmp_path):
     folder.configure(own_study() | {"batch_seconds": 60, "studies": {"mine": {"data": served, "methods": ["own"]}}})
     (tmp_path / "d.csv").rename(tmp_path / "away")

@@ -5,22 +5,24 @@ import numpy as np
 from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds
 
-FAR = 8.0  # robust sd of the residuals
+TESTS = (0, 8, 3), (5, 4, 3), (20, 0, 1.5)
+"""A row is wild if it passes any: so many widths from the other values, with a residual of so many robust sd and σ."""
 
 
 def wild_values(bounds: Bounds, mean: Floats, sigma: float) -> list[str]:
     """A warning of rows that lie far from their fitted means.
 
     Such rows inflate σ, so the other residuals give the scale. In a small sample they drag the whole fit along, so
-    a row that lies far from all the other values needs only half the residual.
+    a row that lies far from all the other values needs less of a residual.
     """
     residuals = np.clip(mean, *bounds) - mean
-    if len(observed := residuals[bounds.observed]) < 8:
+    if len(observed := residuals[bounds.observed]) < 5:
         return []
-    centre, (low, high), recorded = np.median(observed), bounds.fences(5.0), bounds.recorded()
-    scale = max(np.quantile(np.abs(observed - centre), 0.8) / 1.28, 1e-3 * sigma)
-    reach = np.where((recorded < low) | (recorded > high), FAR / 2, FAR)
-    is_far = (np.abs(residuals - centre) > reach * scale) & (np.abs(residuals) > 3 * sigma)
+    centre, recorded, is_far = np.median(observed), bounds.recorded(), np.zeros(len(mean), bool)
+    scale = np.quantile(np.abs(observed - centre), 0.8) / 1.28
+    for apart, robust, plain in TESTS:
+        is_apart = np.clip(recorded, *bounds.fences(apart)) != recorded if apart else True
+        is_far |= is_apart & (np.abs(residuals - centre) > robust * scale) & (np.abs(residuals) > plain * sigma)
     if not is_far.any():
         return []
     worst = recorded[np.abs(residuals * is_far).argmax()]

@@ -17,7 +17,7 @@ from hstobit.samplers.state import State, Tuning
 from hstobit.samplers.tempering import accept
 from hstobit.vectors import aligned_zeros
 
-DF_PRIOR = 2.0, 0.1  # the shape and rate of ν's gamma prior (Juárez and Steel, 2010)
+DF_PRIOR = 2.0, 0.1  # the shape and rate of ν's gamma prior
 DF_STEPS = 4
 
 

@@ -31,7 +31,7 @@ class Horseshoe:
     """β_j ~ N(0, τ²λ_j²), with λ_j and τ standard half-Cauchy.
 
     With an `inclusion_prior`, that is so with probability θ ~ Beta(inclusion_prior), and otherwise β_j is 0.
-    A `slab_scale` c multiplies the prior by exp(−β_j²/2c²) (Nishimura and Suchard, 2023).
+    A `slab_scale` c multiplies the prior by exp(−β_j²/2c²), as Nishimura and Suchard do.
     """
 
     inclusion_prior: tuple[float, float] | None = None
