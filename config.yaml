@@ -10,7 +10,7 @@ methods:
   # The paper runs 1,200 steps and drops 500. Each draw here is worth at least one of its steps.
   # The tables' chains then run on until they have mixed. The timing and the traces keep the paper's length.
   horseshoe: {model: horseshoe, label: Horseshoe, power: 0.99, n_warmup: 500, n_draws: 700, target_ess: 100}
-  horseshoe_fixed: {model: horseshoe, label: Horseshoe, power: 0.99, n_warmup: 500, n_draws: 700}
+  horseshoe_fixed: {model: horseshoe, label: "Horseshoe (fixed length)", power: 0.99, n_warmup: 500, n_draws: 700}
   gibbs: {model: horseshoe, label: "Horseshoe (paper's Gibbs)", sampler: gibbs, power: 0.99, n_warmup: 500, n_draws: 700}
   lasso: {model: lasso, label: Lasso, folds: 3}
 

@@ -4,7 +4,7 @@ results_dir: results/hard_cells
 run: [hard_cells]
 methods:
   power1: {model: horseshoe, label: "Power 1", power: 1}
-  longer: {model: horseshoe, label: "Four times as long", power: 0.99, n_warmup: 2000, n_draws: 2800}
+  longer: {model: horseshoe, label: "Ten times as long", power: 0.99, n_warmup: 5000, n_draws: 7000}
   gibbs1: {model: horseshoe, label: "Gibbs, power 1", power: 1, sampler: gibbs}
   gibbs1_longer: {model: horseshoe, label: "Gibbs, power 1, ten times as long", power: 1, sampler: gibbs, thin: 10}
 studies:

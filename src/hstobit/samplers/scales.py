@@ -15,7 +15,7 @@ from hstobit.vectors import dot, subtract
 
 SMALL = 2.0
 """A coefficient is as likely as not to be rescaled with τ when d_j is this many times σ²/‖x_j‖²."""
-LARGE = 16.0
+LARGE = 16.0  # β_j²‖x_j‖²/σ², from which d_j is drawn given β_j
 
 
 @kernel
