@@ -14,6 +14,7 @@ methods: # `horseshoe` is the paper's. The built-in samplers keep its prior on Ï
   spike_slab: {model: spike_slab, label: "Spike (1, p)", target_ess: 100}
   spike_flat: {model: spike_slab, label: "Spike (1, 1)", inclusion_prior: [1, 1], target_ess: 100}
   spike_student: {model: spike_slab, label: "Spike (1, 1), t", inclusion_prior: [1, 1], df: estimate, target_ess: 100}
+  spike_library: {<<: *library, model: "hstobit:SpikeSlabTobit", label: "Spike (1, 1), library", inclusion_prior: [1, 1]}
   scad: {model: scad, label: SCAD, intercept: true}
   lasso: {intercept: true}
 
@@ -25,7 +26,8 @@ studies:
       - {n: 200, p: 300, s: [10, 50], rho: [0, 0.5], n_test: 1000}
       - {n: 500, p: 1000, s: 50, n_test: 1000}
       - {n: 1000, p: 100, s: 10, n_test: 1000}
-    methods: [horseshoe, zeros, regularised, student, calibrated, spike_slab, spike_flat, spike_student, scad, lasso]
+    methods:
+      [horseshoe, zeros, regularised, student, calibrated, spike_slab, spike_flat, spike_student, spike_library, scad, lasso]
     metrics: [l2_beta, l2_y_test, coverage_nonzero, coverage_sigma]
     spread: mcse
   heavy_tails:
