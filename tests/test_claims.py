@@ -18,7 +18,9 @@ def clearly_lower(metric, first, second):
     """The scenarios in which the 95% interval of the paired difference lies below 0."""
     fits = pd.read_csv(RESULTS / "replicates.csv").query("method in ('horseshoe', 'lasso')")
     pairs = fits.pivot(index=["scenario", "replicate"], columns="method", values=metric).dropna()
-    return sum(stats.ttest_rel(own[first], own[second]).confidence_interval().high < 0 for _, own in pairs.groupby("scenario"))
+    return sum(
+        stats.ttest_rel(own[first], own[second]).confidence_interval().high < 0 for _, own in pairs.groupby("scenario")
+    )
 
 
 @pytest.mark.parametrize(
@@ -36,8 +38,13 @@ def test_the_headline(metric, claim):
 
 def test_the_cells_and_the_mixing():
     counts = pd.read_csv(RESULTS / "tables" / "replication.csv")["verdict"].value_counts()
-    assert f"Of {counts.sum()} published cells, {counts['agrees']} agree with ours and {counts['differs']} differ" in README
-    chains = pd.concat(pd.read_csv(RESULTS / name) for name in ("replicates.csv", "splits.csv")).query("method == 'horseshoe'")
+    assert (
+        f"Of {counts.sum()} published cells, {counts['agrees']} agree with ours and {counts['differs']} differ"
+        in README
+    )
+    chains = pd.concat(pd.read_csv(RESULTS / name) for name in ("replicates.csv", "splits.csv")).query(
+        "method == 'horseshoe'"
+    )
     assert len(chains) == 2000 and chains["poorly_mixed"].mean() <= 0.02
 
 

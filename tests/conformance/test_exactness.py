@@ -75,6 +75,10 @@ def test_moments_with_t_noise_or_a_wholly_censored_group_long(case, engine):
     assert checks.moments(engine, case, effort=2) < LARGEST_Z
 
 
+def test_the_exchange_is_exact_between_equal_slabs():
+    assert checks.moments("spike_sweep_block", Case(1.0, "right", sigma=0.8), effort=4) < LARGEST_Z
+
+
 @pytest.mark.parametrize("prior", [Horseshoe(), SpikeSlab(), PRIORS["zeros"]], ids=["horseshoe", "spike", "zeros"])
 @pytest.mark.parametrize("twins", [{}, {"sign": -1, "places": (40, 299)}, {"places": (5, 150), "correlation": 0.999}])
 def test_one_chain_gives_each_of_two_modes_its_half(prior, twins):

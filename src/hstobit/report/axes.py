@@ -25,7 +25,10 @@ def tidy_log_axis(axis: Any) -> None:
     """Label 1, 2, 5 on a short log axis and decades on a long one, as plain numbers."""
     low, high = axis.get_view_interval()
     decades = math.log10(high / low)
-    axis.set_major_locator(LogLocator(subs=(1,) if decades > 2 else (1, 3) if decades > 1.2 else (1, 2, 5), numticks=7))
+    base = 100 if decades > 3.5 and axis.axis_name == "x" else 10  # side by side, the labels would collide
+    axis.set_major_locator(
+        LogLocator(base, (1,) if decades > 2 else (1, 3) if decades > 1.2 else (1, 2, 5), numticks=7)
+    )
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(NullFormatter())
 

@@ -23,7 +23,8 @@ def exchange_pairs(rng: Generator, model: Model, tuning: Tuning, state: State) -
     for step in range(len(tuning.pairs)):
         pair = step if state.now.direction > 0 else len(tuning.pairs) - 1 - step
         j, k, cross = tuning.pairs[pair, 0], tuning.pairs[pair, 1], precision * tuning.pair_products[pair]
-        if variance[j] == variance[k]:
+        # Equal slabs are not skipped too: whether they are equal to the last bit tells of the chain's past.
+        if variance[j] == 0 and variance[k] == 0:
             continue
         x, y = model.singles[j], model.singles[k]
         own = precision * model.column_norms[j], precision * model.column_norms[k]
