@@ -121,6 +121,11 @@ class _Announcer(event.Listener):
 _ANNOUNCER = _Announcer()
 
 
+def has_filled_cache() -> bool:
+    """Whether this process compiled code that later ones will load. Theirs may add in another order than its own."""
+    return _ANNOUNCER.spoken and _CACHE is not None
+
+
 def entry_point(function: Function) -> Function:
     """A kernel that Python calls, always with the same argument types.
 

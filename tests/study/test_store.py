@@ -1,3 +1,5 @@
+import os
+
 """What reruns, what is kept, and what opens."""
 
 import copy
@@ -178,3 +180,19 @@ def test_format_1_opens_whole(lab, capsys):
     before = {path: path.read_bytes() for path in Path("results/fits").rglob("*.jsonl")}
     lab.run()
     assert before and all(path.read_bytes() == content for path, content in before.items())
+
+
+def test_no_fit_is_made_in_a_process_that_has_compiled(lab, monkeypatch):
+    def has_filled_cache():
+        return not Path("compiler").exists() and bool(Path("compiler").write_text(str(os.getpid())))
+
+    monkeypatch.setattr("hstobit.compiled.has_filled_cache", has_filled_cache)
+    lab.own(
+        """
+import os
+
+def fit(X, bounds, rng):
+    return {"coef": X[0], "is_compiler": int(open("compiler").read() == str(os.getpid()))}
+"""
+    )
+    assert lab.run().fits["is_compiler"].tolist() == [0] * 4

@@ -45,6 +45,9 @@ class _Runner:
             if self.worker is None or not self.worker.process.is_alive():
                 start = time.perf_counter()
                 self.worker = Worker(self.batch.seed, self.batch.method)
+                if self.worker.has_compiled:  # only code from the cache gives every later job's last digits
+                    self.worker.close()
+                    self.worker = Worker(self.batch.seed, self.batch.method)
                 print(f"Seconds of loading: {time.perf_counter() - start:.1f}", flush=True)
             record = self.worker.fit(scenario, replicate)
             if self.code.is_untouched():

@@ -24,7 +24,7 @@ FAULTS = {-getattr(signal, name, 0): name for name in ("SIGSEGV", "SIGABRT", "SI
 
 
 class Worker:
-    """`environment` describes it once it has started."""
+    """`environment` describes it once it has started, and `has_compiled` says if it filled the compiled cache."""
 
     def __init__(self, seed: int, method: Method) -> None:
         self.method = method
@@ -35,7 +35,7 @@ class Worker:
         self.process.start()
         theirs.close()
         try:
-            self.environment = self._receive()
+            self.environment, self.has_compiled = self._receive()
         except BaseException:
             self.kill()
             raise
@@ -86,7 +86,8 @@ def _serve(pipe: Any, parents_end: Any, seed: int, method: Method) -> None:
         fitter = adapter(method)
         # One thread: the same sums in the same order on any machine size, and honest CPU times.
         with threadpool_limits(1), contextlib.closing(fitter) if hasattr(fitter, "close") else contextlib.nullcontext():
-            pipe.send(environment(getattr(fitter, "version", None)))
+            compiled = sys.modules.get("hstobit.compiled")  # many methods never load the compiler
+            pipe.send((environment(getattr(fitter, "version", None)), bool(compiled and compiled.has_filled_cache())))
             while True:
                 record = _fit(pipe, fitter, seed, method, *pipe.recv())
                 sys.stdout.flush()
