@@ -1,9 +1,8 @@
-import os
-
 """What reruns, what is kept, and what opens."""
 
 import copy
 import json
+import os
 import shutil
 from pathlib import Path
 
