@@ -52,7 +52,8 @@ def sampler_tables(rows: pd.DataFrame) -> str:
 def release_tables(rows: pd.DataFrame) -> str:
     rows = rows.set_index(["version", "cell", "data"])
     rates = rows[[*MEASURES, "least"]].div(rows["seconds"], axis=0).assign(lasso=1 / rows["lasso_seconds"])
-    table = (rates.loc["ours"] / rates.loc["release"]).assign(**{"ours, least ESS/s": rates.loc["ours", "least"]})
+    ours = rates.xs("ours")
+    table = (ours / rates.xs("release")).assign(**{"ours, least ESS/s": ours["least"]})
     table = table.groupby("cell", sort=False).agg(_spread)
     return f"ESS per second, or the Lasso's speed, over the release's\n\n{_markdown(table)}"
 
