@@ -8,7 +8,6 @@ min_version("9.27")
 report: "workflow/report/workflow.rst"
 
 
-include: "workflow/rules/config.smk"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/score.smk"
@@ -19,9 +18,6 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        # Snakemake rebuilds only what a target names: the fits behind committed tables, and each run's downloads.
-        [download_status(name) for name in TO_DOWNLOAD],
-        first_fits,
-        study_files(AT_HAND),
+        RUN.files_of(RUN.at_hand),  # so that they need not wait for a download
         f"{RESULTS}/report.html",
         f"{RESULTS}/notices.txt",

@@ -6,8 +6,6 @@ from pathlib import Path
 
 from hstobit.source import PACKAGE
 
-CONTENTS = ("Snakefile", "config.yaml", "environment.yml", "examples", "profiles", "workflow")
-
 
 def bundled(*parts: str) -> Path:
     root = PACKAGE / "bundle"

@@ -6,6 +6,7 @@ folder named by a digest of all the numerical source, outside the installation, 
 
 import contextlib
 import functools
+import hashlib
 import os
 import sys
 import tempfile
@@ -14,22 +15,32 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba.core import cgutils, event
+from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
+from hstobit.errors import InputError
 from hstobit.source import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    raise InputError("hstobit's numerical code runs only when compiled. Unset NUMBA_DISABLE_JIT, or set it to 0.")
+
+
+def _processor_key() -> str:
+    """Each kind of processor has a folder of its own, so that without file locks none can overwrite another's code."""
+    target = binding.get_host_cpu_name(), get_host_cpu_features(), numba.config.CPU_NAME, numba.config.CPU_FEATURES  # type: ignore[attr-defined]
+    return hashlib.sha256(repr(target).encode()).hexdigest()[:8]
 
 
 def _cache_folder() -> Path | None:
     """The first writable place for compiled code, or None to compile afresh in each process."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), home)):
-        folder = Path(root, "hstobit", source_digest())
+        folder = Path(root, "hstobit", source_digest(), _processor_key())
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()

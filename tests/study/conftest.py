@@ -1,7 +1,7 @@
 """The study's stages, run in this process without Snakemake."""
 
 import copy
-import json
+import importlib
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -12,15 +12,14 @@ import pytest
 import hstobit
 from hstobit.diagnostics import bulk_ess
 from hstobit.study.fit.adapters import adapter
-from hstobit.study.fit.running import run_batch
-from hstobit.study.score.collecting import collect
-from hstobit.study.score.precision import write_sizes
-from hstobit.study.score.scoring import score_batch
+from hstobit.study.launch import checked_config
+from hstobit.study.reads import packages
+from hstobit.study.score.collecting import collect, write_fits
+from hstobit.study.spec import plugins
 from hstobit.study.spec.config import parse_config
-from hstobit.study.start import checked_config
+from hstobit.study.store import steps
 from hstobit.study.store.plan import Plan
-from hstobit.study.store.provenance import provenance
-from hstobit.study.store.tables import write_table
+from hstobit.workflow.jobs import COMPUTING, Job
 
 
 class Run(NamedTuple):
@@ -29,14 +28,27 @@ class Run(NamedTuple):
     batches: list
 
 
+def start_afresh():
+    """Each job of the real workflow loads the user's code, and looks at the packages, afresh."""
+    for cached in (plugins._run_file, packages._distributions, packages._site_folders):
+        cached.cache_clear()
+    for name, module in list(sys.modules.items()):
+        spec = vars(module).get("__spec__") if module else None
+        if spec and str(Path.cwd().parent) in f"{spec.origin} {getattr(spec.submodule_search_locations, '_path', '')}":
+            del sys.modules[name]
+    importlib.invalidate_caches()
+
+
 class Lab:
+    retries, attempt = 0, 1
+
     def __init__(self):
         self.study = {"grid": {"n": [30, 40], "p": 5, "s": 2}, "methods": ["hs", "lasso"]}
         methods = {"hs": {"model": "horseshoe", "n_warmup": 20, "n_draws": 20}, "lasso": {"model": "lasso"}}
         self.raw = {"replicates": 4, "methods": methods, "studies": {"a": self.study}}
 
     def write(self, name, text):
-        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text, encoding="utf-8")
 
     def own(self, source, file="own.py", **options):
@@ -46,36 +58,41 @@ class Lab:
         self.study |= {"grid": {"n": 30, "p": 5, "s": 2}, "methods": ["own"]}
 
     def plan(self):
-        plan = Plan(checked_config(copy.deepcopy(self.raw), []))
+        start_afresh()
+        plan = Plan(checked_config([copy.deepcopy(self.raw)], []), retries=self.retries)
         plan.add(plan.config.studies.values())
         plan.place_orders()
         return plan
+
+    def job(self, name, output, keys, **inputs):
+        start_afresh()
+        COMPUTING[name](Job(name, self.raw, keys, inputs, [str(output)], "", self.attempt))
 
     def run(self):
         plan, made = self.plan(), []
         layout = plan.layout
 
         def scores(studies):
-            for key in plan.keys_of(studies):
-                batch = plan.batches[key]
+            files = plan.scores_of(studies)
+            plan.place_orders()
+            for key in layout.keys_of(files):
                 if not layout.batch(key).exists():
-                    run_batch(batch, layout.batch(key))
+                    self.job("fit", layout.batch(key), {"batch": key})
+                    batch = plan.batches[key]
                     made.extend((batch.method.name, s.values.get("n"), k) for s, part in batch.parts for k in part)
-                score_batch(
-                    layout.batch(key), layout.scores(key, plan.scoring), plan.config.metrics, plan.location(key)
-                )
-            return plan.scores_of(studies)
+                if not plan.ledger.is_ready(steps.scoring(plan.config, key)):
+                    self.job("score", layout.scores(key), {"batch": key})
+            return files
 
         for study in plan.config.studies.values():
             while not (state := plan.topped_up(study))[2]:
-                write_sizes(plan.sizes(study, state[1]), layout.root, state[0], scores([state[0]]))
+                keys, earlier = {"study": study.name, "number": state[1]}, layout.sizes(study.name, state[1] - 1)
+                inputs = {"scores": scores([state[0]]), "sizes": [earlier] * bool(state[1])}
+                self.job("top_up", layout.sizes(study.name, state[1]), keys, **inputs)
         studies = [plan.topped_up(study)[0] for study in plan.config.studies.values()]
-        files, self.ran = scores(studies), studies[0]
-        fits = collect(files, studies)
-        write_table(layout.root / "replicates.csv", fits)
-        write_table(layout.root / "splits.csv", fits[:0])
-        layout.provenance.write_text(json.dumps(provenance(plan.config.settings, studies, layout.keys_of(files))))
-        return Run(sorted(made), fits, layout.batches_of(files))
+        self.scores, self.ran, self.config = scores(studies), studies[0], plan.config
+        write_fits(plan.config, studies, self.scores)
+        return Run(sorted(made), collect(self.scores, studies), layout.batches_of(self.scores))
 
     def opened(self):
         return hstobit.load_study(self.raw.get("results_dir", "results"))

@@ -5,10 +5,10 @@ import pytest
 import yaml
 
 from hstobit.errors import InputError
+from hstobit.study.launch import checked_config
 from hstobit.study.spec.config import parse_config
 from hstobit.study.spec.reading import check_command_line, read_file, read_files, typed
 from hstobit.study.spec.reference import reference_page
-from hstobit.study.start import checked_config
 from tests.conftest import ROOT
 
 BASE = {
@@ -90,7 +90,7 @@ def test_numbers_have_one_form_and_scenarios_one_name():
 )
 def test_refusals_name_the_key(path, value, message):
     with pytest.raises(InputError, match=message):
-        checked_config(changed(path, value), [])
+        checked_config([changed(path, value)], [])
 
 
 def test_duplicate_keys(tmp_path):
@@ -106,7 +106,7 @@ def test_examples_are_valid(example, monkeypatch):
     monkeypatch.chdir(ROOT)
     config = yaml.safe_load((ROOT / "config.yaml").read_bytes())
     update_config(config, yaml.safe_load(example.read_bytes()))
-    assert checked_config(config, []).results.as_posix() == f"results/{example.stem}"
+    assert checked_config([config], []).results.as_posix() == f"results/{example.stem}"
 
 
 def test_the_reference_page_is_current():
@@ -166,11 +166,11 @@ def test_encodings(encoding, tmp_path):
 def test_a_mistake_is_located(old, new, message, tmp_path):
     (path := tmp_path / "c.yaml").write_text(TEXT.replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=f"c.yaml, {message}"):
-        checked_config(read_files([path]), [path])
+        checked_config([read_files([path])], [path])
 
 
 def test_a_broken_data_file_is_refused_at_the_start(tmp_path):
     (tmp_path / "d.csv").write_text("y,x\n1,2\n3,4\n0,oops\n2,7\n5,1\n")
     study = {"data": {"path": str(tmp_path / "d.csv"), "response": "y", "left": 0}, "methods": ["lasso"]}
     with pytest.raises(InputError, match="studies.mine.data: Row 4, column 'x' holds 'oops'"):
-        checked_config(changed("studies.mine", study), [])
+        checked_config([changed("studies.mine", study)], [])

@@ -1,10 +1,10 @@
-# The computing. Only these jobs go to a cluster.
+# The computing. Only fits and chains go to a cluster.
 
 
 # Try for a pinned data file, once in each run. A failure is recorded, and the other studies go on.
 checkpoint download:
     output:
-        download_status("{study}"),
+        RUN.download_status("{study}"),
     log:
         f"{RESULTS}/logs/download/{{study}}.log",
     localrule: True
@@ -14,44 +14,44 @@ checkpoint download:
         mem_mb=500,
         runtime=10,
     params:
-        data=lambda wildcards: STUDIES[wildcards.study].scenarios[0].values,
+        job="download",
     script:
-        "../scripts/download.py"
+        "../scripts/job.py"
 
 
-# One batch of one method's fits. Its name holds a fingerprint of the seed, the options and the code.
+# One batch of one method's fits.
 rule fit:
     input:
-        unless_stored,
+        RUN.fit_inputs,
     output:
-        LAYOUT.batch("{batch}"),
+        RUN.layout.batch("{batch}"),
     log:
         f"{RESULTS}/logs/fit/{{batch}}.log",
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: costs.memory_mb(batch_of(wildcards), attempt),
-        runtime=lambda wildcards, attempt: costs.runtime_minutes(batch_of(wildcards), attempt),
+        mem_mb=RUN.memory_mb,
+        runtime=RUN.runtime_minutes,
+        attempt=lambda wildcards, attempt: attempt,
     params:
-        order=lambda wildcards: str(order_of(wildcards)),
+        job="fit",
     script:
-        "../scripts/fit.py"
+        "../scripts/job.py"
 
 
 rule draw_chain:
     input:
-        unless_stored,
+        unpack(RUN.chain_inputs),
     output:
-        LAYOUT.chain("{study}", "{method}"),
+        RUN.layout.chain("{study}", "{method}"),
     log:
         f"{RESULTS}/logs/draw_chain/{{study}}/{{method}}.log",
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: costs.memory_mb(batch_of(wildcards), attempt),
-        runtime=lambda wildcards, attempt: costs.runtime_minutes(batch_of(wildcards), attempt),
+        mem_mb=RUN.memory_mb,
+        runtime=RUN.runtime_minutes,
     params:
-        order=lambda wildcards: str(order_of(wildcards)),
-        origin=lambda wildcards: batch_of(wildcards).key,
+        job="draw_chain",
     script:
-        "../scripts/draw_chain.py"
+        "../scripts/job.py"

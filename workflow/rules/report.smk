@@ -3,8 +3,7 @@
 
 rule page:
     input:
-        rules.collect.output,
-        unpack(page_inputs),
+        unpack(RUN.page_inputs),
     output:
         report(f"{RESULTS}/report.html", caption="../report/page.rst", category="report"),
         f"{RESULTS}/design.tex",
@@ -17,16 +16,15 @@ rule page:
         mem_mb=500,
         runtime=10,
     params:
-        code=PRESENTATION,
+        job="page",
     script:
-        "../scripts/page.py"
+        "../scripts/job.py"
 
 
 # Count failures and poor mixing. A method that never succeeded fails the run, once all else is built.
 rule review:
     input:
-        rules.collect.output,
-        rules.page.output,
+        unpack(RUN.review_inputs),
     output:
         f"{RESULTS}/notices.txt",
     log:
@@ -37,5 +35,10 @@ rule review:
     resources:
         mem_mb=200,
         runtime=10,
+    params:
+        job="review",
     script:
-        "../scripts/review.py"
+        "../scripts/job.py"
+
+
+RUN.take_short_cut()

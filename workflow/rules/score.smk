@@ -1,14 +1,14 @@
 # From stored estimates to scores, and from a pilot's scores to the number of replicates.
 
 
-# The output's name holds a fingerprint of the metrics, so a new or mended one redoes this and no fit.
+# A new or mended metric redoes this, and no fit.
 rule score:
     input:
-        LAYOUT.batch("{batch}"),
+        unpack(RUN.score_inputs),
     output:
-        LAYOUT.scores("{batch}", "{scoring}"),
+        RUN.layout.scores("{batch}"),
     log:
-        f"{RESULTS}/logs/score/{{batch}}.{{scoring}}.log",
+        f"{RESULTS}/logs/score/{{batch}}.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -16,20 +16,19 @@ rule score:
         mem_mb=500,
         runtime=30,
     params:
-        metrics=CONFIG.metrics,
-        location=lambda wildcards: plan().location(wildcards.batch),
+        job="score",
     script:
-        "../scripts/score.py"
+        "../scripts/job.py"
 
 
 # Raise each scenario's replicates towards its study's precision. It is repeated until none rises.
 checkpoint top_up:
     input:
-        lambda wildcards: ordered(plan().scores_of([before_step(wildcards)])),
+        unpack(RUN.top_up_inputs),
     output:
-        LAYOUT.sizes("{study}", "{step}"),
+        RUN.layout.sizes("{study}", "{number}"),
     log:
-        f"{RESULTS}/logs/top_up/{{study}}/{{step}}.log",
+        f"{RESULTS}/logs/top_up/{{study}}/{{number}}.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -37,6 +36,6 @@ checkpoint top_up:
         mem_mb=500,
         runtime=30,
     params:
-        counts=lambda wildcards: before_step(wildcards).counts,
+        job="top_up",
     script:
-        "../scripts/top_up.py"
+        "../scripts/job.py"

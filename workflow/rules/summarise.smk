@@ -4,7 +4,7 @@
 # One row per fit, and where the run came from.
 rule collect:
     input:
-        unpack(all_inputs),
+        unpack(RUN.collect_inputs),
     output:
         simulated=f"{RESULTS}/replicates.csv",
         splits=f"{RESULTS}/splits.csv",
@@ -18,21 +18,20 @@ rule collect:
         mem_mb=500,
         runtime=30,
     params:
-        settings=SETTINGS,
-        code=PRESENTATION,
+        job="collect",
     script:
-        "../scripts/collect.py"
+        "../scripts/job.py"
 
 
-for study in STUDIES.values():
+for study in RUN.studies.values():
 
     rule:
         name:
             f"summarise_{study.name}"
         input:
-            unpack(functools.partial(study_inputs, study)),
+            unpack(partial(RUN.study_inputs, study)),
         output:
-            for_report(study_outputs(RESULTS, study), study.name),
+            for_report(RUN.outputs_of(study), study.name),
         log:
             f"{RESULTS}/logs/summarise/{study.name}.log",
         localrule: True
@@ -42,14 +41,10 @@ for study in STUDIES.values():
             mem_mb=500,
             runtime=30,
         params:
+            job="summarise",
             study=study.name,
-            # What the outputs depend on, beside the fits: labels, scalings, and the order that fixes colours.
-            digest=digest([study, list(CONFIG.methods), PRESENTATION]),
-            origins=lambda wildcards, own=study: [
-                chain_batch(own.name, m.name).key for m in own.methods if own.kind == "chains"
-            ],
         script:
-            "../scripts/summarise.py"
+            "../scripts/job.py"
 
 
 # Every published cell beside ours. A run of fewer tables than the first has, makes the second.
@@ -59,9 +54,9 @@ for stem in ("replication", "replication.partial"):
         name:
             stem.replace(".", "_")
         input:
-            compared_tables,
+            unpack(partial(RUN.replication_inputs, stem)),
         output:
-            for_report(replication_outputs(RESULTS, stem), "replication"),
+            for_report(RUN.replication_outputs(stem), "replication"),
         log:
             f"{RESULTS}/logs/{stem}.log",
         localrule: True
@@ -71,7 +66,7 @@ for stem in ("replication", "replication.partial"):
             mem_mb=500,
             runtime=10,
         params:
+            job="replication",
             stem=stem,
-            code=PRESENTATION,
         script:
-            "../scripts/replication.py"
+            "../scripts/job.py"

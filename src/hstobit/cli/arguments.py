@@ -175,6 +175,8 @@ def build_parser() -> argparse.ArgumentParser:
     replay.add_argument("method")
     replay.add_argument("replicate", type=int)
     replay.add_argument("--save", metavar="DIR", help="write its data, truth, estimates and draws there")
-    for own in (status, replay):
+    verify = command("verify", "refit a sample of a study's stored fits, and compare them with the store")
+    verify.add_argument("--fits", type=int, default=5, metavar="K", help="of each method (5)")
+    for own in (status, replay, verify):
         own.add_argument("--results", default="results", metavar="DIR", help="the run's results_dir (results)")
     return parser

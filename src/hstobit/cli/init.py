@@ -7,11 +7,19 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from hstobit.bundle import CONTENTS, bundled, pip_requirement
+from hstobit.bundle import bundled, pip_requirement
 from hstobit.errors import InputError
 from hstobit.files.atomic import write_text
 
 INSTALL_WORKFLOW = 'The study needs Snakemake. In a clone of hstobit, run: pip install ".[workflow]"'
+SNAKEFILE = """\
+# The study's rules come with hstobit, and config.yaml says what to run. Add rules of your own at the end.
+
+from hstobit.workflow import include_workflow
+
+include_workflow(workflow)
+"""
+COPIED = ("config.yaml", "environment.yml", "examples", "profiles")
 OURS = ("Snakefile", "workflow", "environment.yml")  # these go with the installed version; the rest is the user's
 
 
@@ -19,11 +27,11 @@ def run(arguments: argparse.Namespace) -> None:
     folder = Path(arguments.folder)
     if arguments.upgrade:
         return _upgrade(folder)
-    if taken := [name for name in CONTENTS if (folder / name).exists()]:
+    if taken := [name for name in ("Snakefile", *COPIED) if (folder / name).exists()]:
         raise InputError(
             f"{folder} already holds {taken[0]}, and nothing was changed. Choose another folder, or give --upgrade."
         )
-    _copy(CONTENTS, folder)
+    _lay_out(COPIED, folder)
     print(f"Laid out a study in {folder}. There, run\n  snakemake --cores 4 --configfile examples/small.yaml")
     print("for a one-minute study, or edit config.yaml, which holds the paper's, and run snakemake --cores 16.")
     if importlib.util.find_spec("snakemake") is None:
@@ -38,11 +46,12 @@ def _upgrade(folder: Path) -> None:
     for name in OURS:
         if (folder / name).exists():
             shutil.move(folder / name, kept / name)
-    _copy(OURS, folder)
-    print(f"Replaced {', '.join(OURS)} in {folder}. The earlier ones are in {kept}.")
+    _lay_out(["environment.yml"], folder)
+    print(f"{folder} now uses the installed workflow. Its earlier Snakefile and rules are in {kept}.")
 
 
-def _copy(names: Iterable[str], folder: Path) -> None:
+def _lay_out(names: Iterable[str], folder: Path) -> None:
+    write_text(folder / "Snakefile", SNAKEFILE)
     for name in names:
         for source in sorted(bundled(name).rglob("*")) if bundled(name).is_dir() else [bundled(name)]:
             if source.is_file() and "__pycache__" not in source.parts:

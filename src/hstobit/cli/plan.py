@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from hstobit.bundle import bundled
 from hstobit.cli.printing import columns, duration
+from hstobit.errors import listing
+from hstobit.study.launch import checked_config, replacement_notice, warnings_before
 from hstobit.study.spec.definitions import Study, wanted_fits
 from hstobit.study.spec.preflight import is_at_hand
-from hstobit.study.spec.reading import read_files
-from hstobit.study.start import checked_config, replacement_notice
+from hstobit.study.spec.reading import read_file
 from hstobit.study.store import costs
+from hstobit.study.store.journal import salvage
 from hstobit.study.store.plan import Plan
 
 
@@ -26,7 +28,7 @@ class Row(NamedTuple):
 
 def run(arguments: argparse.Namespace) -> None:
     files = [Path("config.yaml") if Path("config.yaml").exists() else bundled("config.yaml"), *arguments.configfile]
-    config = checked_config(read_files(files), files)
+    config = checked_config([read_file(file)[0] for file in files], files)
     plan = Plan(config)
     plan.add(studies := [plan.topped_up(study)[0] for study in config.studies.values()])
     rows = list(_rows(plan, studies))
@@ -50,7 +52,9 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"Largest memory: about {largest / costs.HEADROOM:,.0f} MB; a cluster is asked for {largest:,} MB.")
     else:
         print("Every fit is stored.")
-    for note in filter(None, [*_notes(plan, studies), replacement_notice(config, bool(arguments.configfile))]):
+    for note in filter(
+        None, [*_notes(plan, studies), *warnings_before(config), replacement_notice(config, bool(arguments.configfile))]
+    ):
         print(note)
 
 
@@ -58,12 +62,13 @@ def _rows(plan: Plan, studies: list[Study]) -> Iterator[Row]:
     """A fit that two studies share is counted under the first."""
     due, counted = defaultdict[tuple[str, str], list[int]](list), defaultdict[tuple[str, str], int](int)
     for batch in map(plan.batches.__getitem__, plan.due):
+        finished = salvage(batch, plan.layout.fits(batch.method.family), plan.present)[0]
         for scenario, replicates in batch.parts:
-            due[scenario.name, batch.method.name] += replicates
+            due[scenario.name, batch.method.name] += [k for k in replicates if (scenario.name, k) not in finished]
     for study in studies:
         for method in study.methods:
             if study.kind == "chains":
-                is_due = not plan.has_chain(study.name, chain := plan.chain(study, method))
+                is_due, chain = not plan.ledger.is_fresh(plan.chain_step(study, method)), plan.chain(study, method)
                 yield Row(study.name, method.name, 1, is_due, is_due * chain.expected_seconds)
                 continue
             fits, left, seconds = 0, 0, 0.0
@@ -75,6 +80,9 @@ def _rows(plan: Plan, studies: list[Study]) -> Iterator[Row]:
 
 
 def _notes(plan: Plan, studies: list[Study]) -> Iterator[str]:
+    for method, changed in plan.outdated.items():
+        if changed:
+            yield f"Stored fits of {method} no longer apply. Changed since: {listing(sorted(changed), 5)}."
     for study in studies:
         if study.precision and not plan.topped_up(study)[2]:
             more = {key: study.precision.most - count for key, count in wanted_fits([study]).items()}

@@ -15,20 +15,21 @@ from hstobit.arrays import Floats, column_names
 from hstobit.censoring.bounds import Bounds
 from hstobit.errors import InputError, suggestion
 from hstobit.files.atomic import write_text
-from hstobit.study.data.replicate import Replicate, make_replicate
+from hstobit.study.data.replicate import Replicate, checksum, make_replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.fit.adapters import adapter
 from hstobit.study.fit.attempt import Outcome, attempt
 from hstobit.study.score.scoring import load_metrics, score_record
-from hstobit.study.spec.config import Config, parse_config
-from hstobit.study.store.batches import encode_fit
-from hstobit.study.store.layout import Layout
-from hstobit.study.store.provenance import read_provenance
+from hstobit.study.spec.config import parse_config
+from hstobit.study.store.batches import Record, encode_fit, read_batch
+from hstobit.study.store.comparing import CLOSE, DIFFERENT, SAME, compare, latest_run, stored_fits
+from hstobit.study.store.environment import environment
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Uses the run's own config and today's code. The status is 1 if the fit fails."""
-    config, folder = _config(Path(arguments.results)), arguments.save and Path(arguments.save)
+    raw, batches = latest_run(Path(arguments.results))
+    config, folder = parse_config(raw), arguments.save and Path(arguments.save)
     scenarios = {scenario.name: scenario for study in config.studies.values() for scenario in study.scenarios}
     for name, known in ((arguments.scenario, scenarios), (arguments.method, config.methods)):
         if name not in known:
@@ -53,24 +54,34 @@ def run(arguments: argparse.Namespace) -> int:
             traceback.print_exc()
             return 1
         record = identity | {"status": "ok", "seconds": outcome.seconds, "warnings": outcome.warnings}
+        record |= encode_fit(outcome.fit, None, None) | {"checksum": checksum(data), "environment": environment()}
         Stream(config.seed, scenario.name, arguments.replicate, "score").seed_globals()
-        row = score_record(record | encode_fit(outcome.fit, None, None), data, metrics)
+        row = score_record(record, data, metrics)
     scores = {name: row[name] for name in metrics if name in row} | row["extras"]
     print(
         "\n".join(f"{name}: {value if isinstance(value, str) else f'{value:.10g}'}" for name, value in scores.items())
     )
     print(f"Warnings: {row['warnings']}\n" if row["warnings"] else "", end="", file=sys.stderr)
+    print(_against_the_store(record, batches), end="", file=sys.stderr)
     if folder:
         _save_fit(folder, data, outcome, identity | {"scores": scores})
         print(f"Wrote {', '.join(sorted(path.name for path in folder.iterdir()))} to {folder}")
     return 0
 
 
-def _config(results: Path) -> Config:
-    """That of the latest run, which need not have ended."""
-    manifest = Layout(results).manifest
-    record = json.loads(manifest.read_text(encoding="utf-8")) if manifest.exists() else read_provenance(results)
-    return parse_config(record["config"])
+def _against_the_store(fresh: Record, batches: list[Path]) -> str:
+    key = fresh["scenario"], fresh["replicate"]
+    for path in batches:
+        batch = read_batch(path)
+        if batch.method.name == fresh["method"] and any(s.name == key[0] and key[1] in own for s, own in batch.parts):
+            for stored in (own for own in stored_fits(path) if (own["scenario"], own["replicate"]) == key):
+                verdict, detail = compare(stored, fresh)
+                return {
+                    SAME: "This is the stored fit.\n",
+                    CLOSE: f"This agrees with the stored fit only within Monte Carlo error: {detail}.\n",
+                    DIFFERENT: f"This DIFFERS from the stored fit: {detail}. The tables rest on the stored one.\n",
+                }[verdict]
+    return "There is no stored estimate to compare this with.\n"
 
 
 def _write(path: Path, table: pd.DataFrame) -> None:

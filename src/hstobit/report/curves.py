@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hstobit.report.axes import TALLEST, Styles, heading, legend, scale_axis, tidy_log_axis, title
+from hstobit.report.axes import TALLEST, Styles, gaps, heading, legend, scale_axis, tidy_log_axis, title
 from hstobit.report.labels import describe, points_of, split_factors, symbol, varying_keys
 from hstobit.study.spec.definitions import Method, Scenario, Study
 from hstobit.study.spec.methods import shown
@@ -97,7 +97,12 @@ def curves_figure(summary: pd.DataFrame, study: Study, styles: Styles, metrics: 
         for axes in grid.flat[len(cells) :]:
             axes.remove()
         cut = f" The first {MOST_FACETS} of {len(every)} combinations are shown." * (len(every) > MOST_FACETS)
-        title(figure, study, f"Bars: ± 2 Monte Carlo SE.{_ties(study, x) if is_setting else ''}{cut}")
+        title(
+            figure,
+            study,
+            f"Bars: ± 2 Monte Carlo SE.{_ties(study, x) if is_setting else ''}{cut}",
+            gaps(summary, study, metrics),
+        )
         legend(figure, grid.flat[: len(cells)])
     return figure
 
@@ -124,7 +129,7 @@ def timing_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure
             if table["mean"].notna().any():
                 row[0].set_yscale("log")
                 tidy_log_axis(row[0].yaxis)
-        title(figure, study)
+        title(figure, study, gaps(summary, study, ["seconds"]))
         legend(figure, grid[0])
     return figure
 

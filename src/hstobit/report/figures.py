@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from hstobit.report.axes import TALLEST, Styles, heading, legend, scale_axis, series, title
+from hstobit.report.axes import TALLEST, Styles, gaps, heading, legend, scale_axis, series, title
 from hstobit.report.curves import curves_figure, timing_figure
 from hstobit.report.labels import scenario_labels
 from hstobit.report.rate import rate_figure
@@ -66,6 +66,6 @@ def _dots(
         step = math.ceil(len(labels) / MOST_LABELS)
         grid[0, 0].set_yticks(rows[::step], [plain(text) for text in labels.values()][::step])
         grid[0, 0].set_ylim(len(labels) - 0.5, -0.5)
-        title(figure, study, caption)
+        title(figure, study, caption, gaps(table, study, metrics, "difference" if is_paired else "mean"))
         legend(figure, grid[0, :1])
     return figure

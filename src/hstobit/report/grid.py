@@ -15,7 +15,7 @@ class Grid(NamedTuple):
 def number(value: float, digits: int = 3) -> str:
     """To that many significant digits, with trailing zeros kept."""
     if not math.isfinite(value):
-        return "–"
+        return "–" if math.isnan(value) else f"{value}"
     if value == 0:
         return "0"
     magnitude = math.floor(math.log10(abs(float(f"{value:.{digits - 1}e}"))))
@@ -25,7 +25,7 @@ def number(value: float, digits: int = 3) -> str:
 def with_spread(mean: float, spread: float) -> str:
     """mean (spread), both to the mean's decimal place, or to that of the spread's first digit if it is finer."""
     text = number(mean)
-    if not math.isfinite(spread):
+    if not math.isfinite(spread) or not math.isfinite(mean):
         return text
     if "e" in text:
         return f"{text} ({number(spread, 2)})"

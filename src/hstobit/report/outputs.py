@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hstobit.study.spec.definitions import Method, Study
+from hstobit.study.store.layout import Layout
 
 FORMATS = ("pdf", "png")
 
@@ -30,6 +31,7 @@ def study_outputs(results: Path, study: Study) -> dict[str, list[str]]:
         return {"figure": [file for stem in stems for file in figure_files(results, stem)]}
     outputs = {suffix: [f"{results}/tables/{study.name}.{suffix}"] for suffix in ("csv", "md", "tex")}
     outputs["figure"] = figure_files(results, study.name)
+    outputs["notices"] = [str(Layout(results).notices(study.name))]
     if study.is_simulated and study.kind == "errors":
         outputs["coefficients"] = [f"{results}/coefficients/{study.name}.csv"]
     if has_pairs(study):

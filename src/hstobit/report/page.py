@@ -16,7 +16,7 @@ from hstobit.report.html import render
 from hstobit.report.latex import sections_as_latex
 from hstobit.report.outputs import chain_stem, has_pairs, study_outputs
 from hstobit.report.replication import replication_grid
-from hstobit.study.notices import cap_notices, counted_warnings, environment_notices, replay_command
+from hstobit.study.notices import counted_warnings, environment_notices, read_notices, replay_command
 from hstobit.study.spec.definitions import Study
 from hstobit.study.store.provenance import read_provenance
 from hstobit.study.store.tables import read_fits, read_table
@@ -43,7 +43,7 @@ def write_page(results: Path, studies: Sequence[Study], absent: Sequence[str], r
         fits=len(fits),
         failed=int((fits["status"] != "ok").sum()),
         minutes=fits["seconds"].sum() / 60,
-        cautions=[*cap_notices(results, studies), *environment_notices(provenance)],
+        cautions=[*read_notices(results, studies), *environment_notices(provenance)],
         findings=findings.findings(list(zip(compared, leaders, strict=True))),
         findings_note=findings.NOTE,
         design=design,
@@ -100,6 +100,7 @@ def _origin(provenance: dict[str, Any]) -> Grid:
     rows += [
         [f"fitted on (batches: {count})", listed(provenance["environments"][name])] for name, count in batches.items()
     ]
+    rows += [["packages loaded", listed(provenance["packages"])]] if provenance["packages"] else []
     rows.append(["summarised on", f"{provenance['hardware']}, {listed(provenance['versions'])}"])
     return Grid("", ["Item", "Value"], [("", rows)])
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hstobit.arrays import Floats
-from hstobit.report.axes import Styles, series, tidy_log_axis, title
+from hstobit.report.axes import Styles, gaps, series, tidy_log_axis, title
 from hstobit.study.spec.definitions import Study
 from hstobit.style import panels, plain
 
@@ -29,7 +29,7 @@ def rate_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
         for method in study.methods:
             points, label = series(summary, method.name, "l2_beta", names), plain(method.label)
             error, style = p * points["mean"].to_numpy(), styles[method.name]
-            known = error > 0
+            known = (error > 0) & np.isfinite(error)
             if len(set(rate[known])) > 2:
                 slope, standard_error, intercept = log_log_slope(rate[known], error[known])
                 ends = np.array([rate.min(), rate.max()])
@@ -45,5 +45,5 @@ def rate_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
         tidy_log_axis(axes.xaxis)
         tidy_log_axis(axes.yaxis)
         axes.legend()
-        title(figure, study)
+        title(figure, study, gaps(summary, study, ["l2_beta"]))
     return figure

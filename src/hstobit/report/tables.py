@@ -8,7 +8,7 @@ import pandas as pd
 from hstobit.report.grid import Grid, number, with_spread
 from hstobit.report.labels import scenario_labels
 from hstobit.study.score.precision import shortfalls
-from hstobit.study.score.summaries import UNCLEAR, shown_metrics
+from hstobit.study.score.summaries import UNCLEAR, short_cells, shown_metrics
 from hstobit.study.spec.definitions import Method, Study
 from hstobit.study.spec.measures import PAPER_METRICS
 
@@ -55,6 +55,11 @@ def _indexed(table: pd.DataFrame) -> dict[tuple[str, str, str], Any]:
     return {(row["scenario"], row["method"], row["metric"]): row for row in table.to_dict("records")}
 
 
+def _share(row: Any, study: Study, count: str = "replicates") -> str:
+    wanted = study.counts[row["scenario"]]
+    return f", {row[count]:,} of {wanted:,}" if 0 < row[count] < wanted else ""
+
+
 def _means(summary: pd.DataFrame, study: Study, metrics: Sequence[str], spread: str, caption: str, note: str) -> Grid:
     metrics = [metric for metric in metrics if (summary["metric"] == metric).any()]
     rows, any_failed = _indexed(summary), bool(summary["failed"].any())
@@ -62,7 +67,7 @@ def _means(summary: pd.DataFrame, study: Study, metrics: Sequence[str], spread: 
     def cell(row: Any, scale: float) -> str:
         if row and row["metric"] == "poorly_mixed" and row["replicates"]:
             return f"{round(row['mean'] * row['replicates'])} of {row['replicates']}"
-        return with_spread(scale * row["mean"], scale * row[spread]) if row else "–"
+        return with_spread(scale * row["mean"], scale * row[spread]) + _share(row, study) if row else "–"
 
     def cells(*key: str) -> list[str]:
         means = [cell(rows.get((key[0], key[1], metric)), study.scale.get(metric, 1)) for metric in metrics]
@@ -70,6 +75,8 @@ def _means(summary: pd.DataFrame, study: Study, metrics: Sequence[str], spread: 
 
     headings = [(f"{study.scale[m]:g} × " if m in study.scale else "") + study.measures[m].label for m in metrics]
     note += " Failed fits are left out of the means." * any_failed
+    if len(short_cells(summary[summary["metric"].isin(metrics)], study)):
+        note += " A mean that rests on fewer replicates says how many."
     return Grid(caption, ["Method", *headings, *["Failed"] * any_failed], _blocks(study, study.methods, cells), note)
 
 
@@ -78,6 +85,7 @@ def paired_table(paired: pd.DataFrame, study: Study) -> Grid:
     texts = {
         key: f"{number(row['difference'], 2)} [{number(row['lower'], 2)}, {number(row['upper'], 2)}]"
         + ("" if row["verdict"] == UNCLEAR else f" {row['verdict']}")
+        + _share(row, study, "pairs")
         for key, row in _indexed(paired).items()
     }
     return Grid(

@@ -4,10 +4,8 @@ import contextlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from hstobit.errors import InputError
 from hstobit.files.atomic import replacing, write_text
 from hstobit.report import figures
 from hstobit.report.chains import chain_figure
@@ -17,8 +15,9 @@ from hstobit.report.latex import as_latex
 from hstobit.report.outputs import chain_stem, figure_files, has_pairs, replication_outputs, study_outputs
 from hstobit.report.replication import replication_figure, replication_grid
 from hstobit.report.tables import main_table
+from hstobit.study.notices import study_notices
 from hstobit.study.score import coefficients
-from hstobit.study.score.collecting import collect
+from hstobit.study.score.collecting import checked_reads, collect
 from hstobit.study.score.replication import replication_table
 from hstobit.study.score.summaries import leaders, paired_differences, summarise
 from hstobit.study.spec.config import Config
@@ -30,6 +29,7 @@ from hstobit.style import method_styles, save
 
 def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
     outputs, styles = study_outputs(config.results, study), method_styles(config.methods)
+    reads = checked_reads(config, scores)
     fits, batches = collect(scores, [study]), Layout(config.results).batches_of(scores)
     with contextlib.ExitStack() as stack:
         keep = None
@@ -40,6 +40,7 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
         fits = coefficients.with_coefficient_measures(fits, study, batches, keep)
     summary = summarise(fits, study)
     write_table(outputs["csv"][0], summary)
+    write_text(outputs["notices"][0], "".join(f"{line}\n" for line in study_notices(study, fits, summary, reads)))
     printed = main_table(summary, study)
     write_text(outputs["md"][0], as_markdown(printed))
     write_text(outputs["tex"][0], as_latex(printed))
@@ -51,12 +52,9 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
         save(figures.paired_figure(paired, study, styles), outputs["paired_figure"])
 
 
-def write_chain_figures(config: Config, study: Study, chains: Iterable[str], origins: Iterable[str]) -> None:
+def write_chain_figures(config: Config, study: Study, chains: Iterable[str]) -> None:
     styles = method_styles(config.methods)
-    for method, path, origin in zip(study.methods, chains, origins, strict=True):
-        with np.load(path) as saved:
-            if saved.get("origin") != origin:
-                raise InputError(f"{path} was drawn under another config or other code. Delete it, and run again.")
+    for method, path in zip(study.methods, chains, strict=True):
         for kind in ("trace", "acf"):
             figure = chain_figure(path, kind, method.label, styles[method.name]["color"], held_fixed(study))
             save(figure, figure_files(config.results, chain_stem(study, method, kind)))

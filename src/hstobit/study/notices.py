@@ -3,25 +3,31 @@
 import re
 import shlex
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hstobit.study.score.precision import shortfalls
 from hstobit.study.score.scoring import METRIC_FAILED, SEPARATOR
+from hstobit.study.score.summaries import short_cells, shown_metrics
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Study, wanted_fits
+from hstobit.study.spec.intercepts import intercept_notice
+from hstobit.study.spec.measures import BUILT_IN
+from hstobit.study.store.batches import KILLED, OUT_OF_MEMORY
+from hstobit.study.store.layout import Layout
 from hstobit.study.store.provenance import read_provenance
-from hstobit.study.store.tables import read_fits, read_table
+from hstobit.study.store.tables import read_fits
 
 
 def review(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | None]:
     """Lines about all that went amiss, and the reason to fail the run if there is one."""
     results, verdicts = config.results, []
     fits = read_fits(results)
-    lines = [*cap_notices(results, studies), *environment_notices(read_provenance(results))]
+    lines = [*read_notices(results, studies), *environment_notices(read_provenance(results))]
     for method, own in untimed(fits, studies).groupby("method", sort=False):
         if count := int(own["poorly_mixed"].sum()):
             own_method = config.methods[str(method)]
@@ -43,6 +49,8 @@ def review(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | N
             lines.append(
                 f"  Replay it with: {replay_command(first['scenario'], str(method), first['replicate'], results)}"
             )
+        if count := int(failed["status"].str.startswith((KILLED, OUT_OF_MEMORY)).sum()):
+            lines.append(f"  {count} of them ran out of memory or were killed. The next run tries those again.")
         if len(failed) == len(own):
             verdicts.append(
                 f"Every fit of {method} failed. Mend the method and run again; if the mend is outside its code and "
@@ -73,18 +81,50 @@ def counted_warnings(fits: pd.DataFrame) -> list[tuple[str, str, int]]:
     return [(kind[0], examples[kind], count) for kind, count in counts.most_common()]
 
 
-def cap_notices(results: Path, studies: Sequence[Study]) -> list[str]:
-    lines = []
-    for study in studies:
-        if study.precision:
-            ratios = shortfalls(read_table(results / "tables" / f"{study.name}.csv"), study)
-            if count := int((ratios > 1).sum()):
-                lines.append(
-                    f"{study.name}: the cap of {study.precision.most:,} replicates stopped {count} of {len(ratios)} "
-                    f"scenarios short of the precision, by a factor of up to {ratios.max():.2f}. The report's section "
-                    "on that study lists them."
+def study_notices(study: Study, fits: pd.DataFrame, summary: pd.DataFrame, reads: Sequence[Any]) -> list[str]:
+    """What a reader of that study's table must know. `reads` has each batch's method and reads."""
+    lacking = [method for method in study.methods if method.name in fits.attrs["without_intercept"]]
+    lines = [intercept_notice(study, lacking, fits.attrs["has_intercept"]), *_shortages(study, fits, summary)]
+    if study.precision and (count := int(((ratios := shortfalls(summary, study)) > 1).sum())):
+        lines.append(
+            f"{study.name}: the cap of {study.precision.most:,} replicates stopped {count} of {len(ratios)} "
+            f"scenarios short of the precision, by a factor of up to {ratios.max():.2f}. The report's section "
+            "on that study lists them."
+        )
+    lines += [
+        f"{study.name}: {own.unsettled[0]} changed while {method} was using it, so the next run refits. If the method "
+        "makes that file, have it use a temporary folder."
+        for method, own in reads
+        if own.unsettled
+    ]
+    return list(dict.fromkeys(filter(None, lines)))
+
+
+def _shortages(study: Study, fits: pd.DataFrame, summary: pd.DataFrame) -> Iterator[str]:
+    """Each method's means that rest on fewer replicates, with the cause, and those that are infinite."""
+    named = {*shown_metrics(study), *(study.plot_metrics or ()), *(study.measures.keys() - BUILT_IN.keys())}
+    summary = summary[summary["metric"].isin(named)]
+    short = short_cells(summary, study)
+    for method, own in fits.groupby("method", sort=False):
+        is_ok, start = own["status"] == "ok", f"{study.name}: {method}"
+        if not is_ok.all():
+            first = own.loc[~is_ok, "status"].iloc[0]
+            yield f"{start}'s means rest on {is_ok.sum()} of {len(own)} fits; the others failed. The first: {first}"
+        for metric in short.loc[short["method"] == method, "metric"].unique():
+            if len(gaps := own[is_ok & own[metric].isna()]):
+                notes = (note for text in gaps["warnings"].dropna() for note in text.split(SEPARATOR))
+                cause = next(
+                    (n for n in notes if n.startswith(f"The metric {metric} ")), "It had no value for the rest."
                 )
-    return lines
+                yield f"{start}'s mean {metric} rests on {own[metric].count()} of {len(own)} fits. {cause}"
+        for metric in (name for name in study.measures if name in named):
+            if count := int(np.isinf(own[metric].astype(float)).sum()):
+                yield f"{start}'s {metric} is infinite in {count} of {len(own)} fits, which count in its mean."
+
+
+def read_notices(results: Path, studies: Sequence[Study]) -> list[str]:
+    files = [Layout(results).notices(study.name) for study in studies if study.kind != "chains"]
+    return [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]
 
 
 def environment_notices(provenance: dict[str, Any]) -> list[str]:

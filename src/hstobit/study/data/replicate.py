@@ -11,7 +11,7 @@ from hstobit.censoring.bounds import Bounds, check_intervals
 from hstobit.errors import suggestion
 from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Scenario
-from hstobit.study.spec.plugins import load
+from hstobit.study.spec.plugins import load, names_argument
 
 KEYS = ("X", "lower", "upper", "beta", "intercept", "sigma", "limits", "latent", "terms", "settings", "warnings")
 Limits = tuple[Any, Any]  # (left, right): each a number or one per row, infinite where there is none
@@ -43,10 +43,15 @@ def make_replicate(seed: int, scenario: Scenario, replicate: int) -> Replicate:
     else:
         n, n_test = keys.pop("n"), keys["n_test"]
     if scenario.kind == "generator":
-        del keys["generator"], keys["n_test"]
         rng.seed_globals()
-        return as_replicate(generate(rng.plain(), n + n_test, **keys), n, n_test)
+        return as_replicate(generate(rng.plain(), n + n_test, **generator_keys(generate, scenario)), n, n_test)
     return as_replicate(generate(rng, n + n_test, **keys | {"n_test": n_test}), n, n_test)
+
+
+def generator_keys(generate: Any, scenario: Scenario) -> dict[str, Any]:
+    """What a user's generator is given beside rng and n. It gets n_test only if it names it."""
+    withheld = ("generator", "n") if names_argument(generate, "n_test") else ("generator", "n", "n_test")
+    return {key: value for key, value in scenario.values.items() if key not in withheld}
 
 
 def as_replicate(result: Any, n: int, n_test: int) -> Replicate:

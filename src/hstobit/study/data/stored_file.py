@@ -9,7 +9,7 @@ import numpy as np
 from hstobit.arrays import Floats, column_moments
 from hstobit.errors import InputError
 from hstobit.files.options import ReadOptions
-from hstobit.study.spec.scenarios import file_digest
+from hstobit.source import file_digest
 
 
 def opened(values: dict[str, Any]) -> tuple[Path, ReadOptions]:

@@ -1,6 +1,5 @@
 """Each kind of method behind one call. `adapter(method)` loads its code, so that no fit's time includes that."""
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -11,13 +10,13 @@ from hstobit.censoring.bounds import Bounds, censor
 from hstobit.study.data.replicate import Replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Method
-from hstobit.study.spec.plugins import is_r, is_regressor, load
+from hstobit.study.spec.plugins import is_r, is_regressor, load, names_argument
 
 Fitter = Callable[[Replicate, Generator], Any]
 
 
 def adapter(method: Method) -> Fitter:
-    # The other two are loaded by name, which keeps their code out of the other methods' fingerprints.
+    # The other two are loaded only when needed, since one brings scikit-learn with it.
     if is_r(method.model):
         return load("hstobit.study.fit.r_process:RFunction")(method)
     if is_regressor(function := load(method.reference)):
@@ -39,7 +38,7 @@ def adapter(method: Method) -> Fitter:
 
 def own_options(method: Method, function: Callable[..., Any]) -> dict[str, Any]:
     """A function that has an argument named timeout_seconds gets it too."""
-    if method.timeout_seconds is not None and "timeout_seconds" in inspect.signature(function).parameters:
+    if method.timeout_seconds is not None and names_argument(function, "timeout_seconds"):
         return method.options | {"timeout_seconds": method.timeout_seconds}
     return method.options
 

@@ -11,15 +11,25 @@ from hstobit.study.data.replicate import make_replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.fit.adapters import adapter
 from hstobit.study.fit.attempt import attempt
-from hstobit.study.fit.running import planned_code
+from hstobit.study.fit.running import Runner
+from hstobit.study.reads.recorder import recorded
+from hstobit.study.reads.states import Reads
 from hstobit.study.store.batches import Batch
 
 FORMAT_VERSION = 2  # 1 had no `origin`
 
 
-def save_chain(path: str | Path, batch: Batch) -> None:
+def save_chain(path: str | Path, batch: Batch) -> Reads:
+    with Runner(batch) as runner:
+        runner.start()  # any compiling is done there, and not in the process that draws
+        with recorded(runner.recorder):
+            _save(path, batch)
+        return runner.recorder.reads
+
+
+def _save(path: str | Path, batch: Batch) -> None:
     """Replicate 0's draws of three random positive, negative and zero coefficients, the same for any method."""
-    scenario, code = batch.parts[0][0], planned_code(batch)
+    scenario = batch.parts[0][0]
     data, rng = make_replicate(batch.seed, scenario, 0), Stream(batch.seed, scenario.name, "shown")
     if data.beta is None:
         raise InputError("`kind: chains` needs the true coefficients; have the generator return 'beta'.")
@@ -30,8 +40,6 @@ def save_chain(path: str | Path, batch: Batch) -> None:
     )  # a trace shows every draw
     with threadpool_limits(1):
         draws = attempt(fitter, data, batch.seed, scenario, 0, batch.method).returned["draws"][:, shown]
-    if not code.is_untouched():
-        raise InputError(f"The code of {batch.method.name} was edited while it ran. Run the workflow again.")
     with replacing(path) as scratch:
         np.savez(
             scratch, format_version=FORMAT_VERSION, origin=batch.key, index=shown, truth=data.beta[shown], draws=draws

@@ -16,6 +16,10 @@ WATCHED = 10  # where no true coefficient is known to be non-zero, ESS is of thi
 TAILS = (0.025, 0.975)
 
 
+class Killed(RuntimeError):
+    """A method's process was ended from outside, as for want of memory."""
+
+
 class Fit(NamedTuple):
     """What is stored of a fit, and the `fit` that a metric gets. What a method does not give is None."""
 

@@ -3,6 +3,7 @@
 import json
 import math
 import shutil
+import signal
 import subprocess
 import tempfile
 import warnings
@@ -15,12 +16,16 @@ from numpy.random import Generator
 
 from hstobit.errors import InputError
 from hstobit.study.data.replicate import Replicate
+from hstobit.study.fit.contract import Killed
 from hstobit.study.fit.stopwatch import STOPWATCH
+from hstobit.study.reads.watch import log_path
 from hstobit.study.spec.definitions import Method
 from hstobit.study.spec.plugins import split_reference
 
 SERVER = Path(__file__).with_name("serve.R")
 ANSWERED = "hstobit: answered\n"
+OUT_OF_MEMORY = ("cannot allocate", "memory exhausted", "memory limit of")
+FROM_OUTSIDE = {-getattr(signal, name, 0) for name in ("SIGKILL", "SIGTERM", "SIGHUP", "SIGXCPU")} - {0}
 
 
 class RError(RuntimeError):
@@ -51,9 +56,10 @@ class RFunction:
         self._start()
 
     def _start(self) -> None:
-        command = ["Rscript", str(SERVER), *split_reference(self.method.model), str(self.folder)]
+        command = ["Rscript", str(SERVER), *split_reference(self.method.model), str(self.folder), *log_path()]
         self.process = subprocess.Popen(command, stdin=-1, stdout=-1, stderr=-2, encoding="utf-8", errors="replace")
-        self.version = self._answer()["version"]
+        about = self._answer()
+        self.version, self.parameters = about["version"], about.get("parameters", "").split()
 
     def close(self) -> None:
         self.process.communicate()
@@ -77,12 +83,14 @@ class RFunction:
             printed = line.strip() or printed
             print(line * (line != "\n"), end="")
         else:
-            raise RError(f"R ended with status {self.process.wait()}. {printed}")
+            if (status := self.process.wait()) in FROM_OUTSIDE:
+                raise Killed(f"R was ended from outside by {signal.Signals(-status).name}")
+            raise RError(f"R ended with status {status}. {printed}")
         numbers, result, start = np.fromfile(self.folder / "numbers"), dict[str, Any](), 0
         for line in (self.folder / "answer").read_text(encoding="utf-8", errors="replace").splitlines():
             kind, name, content = line.split("\t", 2)
             if kind == "error":
-                raise RError(content)
+                raise (MemoryError if any(words in content for words in OUT_OF_MEMORY) else RError)(content)
             if kind == "warning":
                 warnings.warn(content, stacklevel=1)
             elif kind == "loading":

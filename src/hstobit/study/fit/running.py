@@ -5,60 +5,70 @@ from pathlib import Path
 
 from hstobit.errors import InputError
 from hstobit.study.fit.worker import Worker
+from hstobit.study.reads.recorder import Recorder, edited_error
 from hstobit.study.spec.definitions import Scenario
 from hstobit.study.store.batches import Batch, Record
-from hstobit.study.store.fingerprint import Fingerprint, fit_fingerprint
 from hstobit.study.store.journal import Journal
 
+MOST_SAVES = 3  # of files that it reads, during one fit
 
-def run_batch(batch: Batch, path: Path) -> None:
+
+def run_batch(batch: Batch, path: Path, attempt: int = 1) -> None:
     """Write the batch's file at `path`, resuming from any fits that an interrupted job had finished."""
-    with Journal(batch, path) as journal, _Runner(batch) as runner:
+    with Journal(batch, path) as journal, Runner(batch, has_retries=attempt <= batch.retries) as runner:
         for scenario, replicates in batch.parts:
             for replicate in replicates:
-                if not journal.recover(scenario.name, replicate):
+                if earlier := journal.earlier.get((scenario.name, replicate)):
+                    record, reads = earlier
+                    runner.recorder.adopt(reads)
+                else:
                     print(f"{scenario.name}, replicate {replicate}", flush=True)
-                    journal.add(scenario.name, replicate, *runner.fit(scenario, replicate))
+                    record = {"scenario": scenario.name, "replicate": replicate} | runner.fit(scenario, replicate)
+                journal.add(record, runner.recorder.reads)
         journal.finish()
 
 
-def planned_code(batch: Batch) -> Fingerprint:
-    """The batch's code as it now stands, which must be what was planned."""
-    code = fit_fingerprint(batch.seed, batch.method, batch.parts[0][0])
-    if code.digest != batch.fingerprint:
-        raise InputError(
-            f"The code of {batch.method.name}, or of its data, has changed since the run began, so this job stops. "
-            "Its finished fits are kept. Run the workflow again."
-        )
-    return code
+class Runner:
+    """Keeps a worker going, and records what it reads. `has_retries`: a failed job is run again with more memory."""
 
+    def __init__(self, batch: Batch, has_retries: bool = False) -> None:
+        self.batch, self.has_retries, scenario = batch, has_retries, batch.parts[0][0]
+        values = batch.method.options, [own.values for own, _ in batch.parts]
+        known = [scenario.file["path"]] if scenario.file else []
+        self.recorder = Recorder([batch.method.reference, scenario.generator], batch.functions, values, known)
+        self._worker: Worker | None = None
 
-class _Runner:
-    """Keeps a worker going whose code is the planned one."""
+    def start(self) -> Worker:
+        if self._worker is None or not self._worker.process.is_alive():
+            start = time.perf_counter()
+            self._worker = Worker(self.batch.seed, self.batch.method, self.recorder.log)
+            if self._worker.has_compiled:  # only code from the cache gives every later job's last digits
+                self._worker.close()
+                self._worker = Worker(self.batch.seed, self.batch.method, self.recorder.log)
+            print(f"Seconds of loading: {time.perf_counter() - start:.1f}", flush=True)
+        return self._worker
 
-    def __init__(self, batch: Batch) -> None:
-        self.batch, self.code = batch, planned_code(batch)
-        self.worker: Worker | None = None
+    def fit(self, scenario: Scenario, replicate: int) -> Record:
+        """A fit that is killed or runs out of memory is tried once more, and is then a failure."""
+        if (record := self._fit(scenario, replicate)).get("timeout_seconds") != 0:
+            return record
+        if self.has_retries:
+            raise InputError(f"{record['status']}. The job stops, to be run again with more memory.")
+        return self._fit(scenario, replicate)
 
-    def fit(self, scenario: Scenario, replicate: int) -> tuple[Record, dict[str, str]]:
-        while True:
-            if self.worker is None or not self.worker.process.is_alive():
-                start = time.perf_counter()
-                self.worker = Worker(self.batch.seed, self.batch.method)
-                if self.worker.has_compiled:  # only code from the cache gives every later job's last digits
-                    self.worker.close()
-                    self.worker = Worker(self.batch.seed, self.batch.method)
-                print(f"Seconds of loading: {time.perf_counter() - start:.1f}", flush=True)
-            record = self.worker.fit(scenario, replicate)
-            if self.code.is_untouched():
-                return record, self.worker.environment
-            # Even if the file is as it was again, the worker may have read it in between.
-            self.worker.close()
-            self.code, self.worker = planned_code(self.batch), None
+    def _fit(self, scenario: Scenario, replicate: int) -> Record:
+        for _ in range(MOST_SAVES):
+            worker = self.start()
+            record = worker.fit(scenario, replicate)
+            if self.recorder.update():
+                return record | {"environment": worker.environment}
+            worker.close()  # even if the file is as it was again, the worker may have read it in between
+        raise edited_error([f"A file that {self.batch.method.name} reads"])
 
-    def __enter__(self) -> "_Runner":
+    def __enter__(self) -> "Runner":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self.worker:
-            self.worker.close()
+        if self._worker:
+            self._worker.close()
+        self.recorder.close()

@@ -90,11 +90,11 @@ def length_zero(fit: Fit, data: Replicate) -> Score:
 
 
 def sigma_error(fit: Fit, data: Replicate) -> Score:
-    return None if fit.sigma is None else fit.sigma - data.sigma
+    return None if fit.sigma is None or np.isnan(data.sigma) else fit.sigma - data.sigma
 
 
 def sigma_ratio(fit: Fit, data: Replicate) -> Score:
-    return None if fit.sigma is None or not data.sigma else fit.sigma / data.sigma
+    return None if fit.sigma is None or not data.sigma > 0 else fit.sigma / data.sigma
 
 
 def coverage_sigma(fit: Fit, data: Replicate) -> Score:

@@ -33,7 +33,8 @@ def shortfalls(summary: pd.DataFrame, study: Study) -> pd.Series:
 def next_counts(summary: pd.DataFrame, study: Study) -> dict[str, int]:
     assert study.precision is not None
     ratios, most = shortfalls(summary, study), study.precision.most
-    if ratios.isna().all() and summary["replicates"].max() > 1:
+    is_measured = summary.loc[summary["metric"] == study.precision.metric, "replicates"].any()
+    if not is_measured and summary["replicates"].max() > 1:
         raise InputError(
             f"studies.{study.name}.replicates.metric: no method has a value of {study.precision.metric}. "
             "Choose a measure that applies to them; the pilot's fits are kept."

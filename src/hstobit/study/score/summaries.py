@@ -42,6 +42,12 @@ def summarise(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
     return _with_settings(summary[(summary["replicates"] > 0) | summary["metric"].isin(always)], fits)
 
 
+def short_cells(table: pd.DataFrame, study: Study, count: str = "replicates") -> pd.DataFrame:
+    """The rows of a summary whose means rest on some of their scenario's replicates, and not on all (`wanted`)."""
+    table = table.assign(wanted=table["scenario"].map(study.counts))
+    return table[(table[count] > 0) & (table[count] < table["wanted"])]
+
+
 def loss(values: pd.Series, measure: Measure) -> pd.Series:
     """Lower is better. NaN for a measure with no direction."""
     if isinstance(measure.better, str):
@@ -51,21 +57,24 @@ def loss(values: pd.Series, measure: Measure) -> pd.Series:
 
 def _compare(values: pd.DataFrame, base: pd.DataFrame, by: list[pd.Series], study: Study) -> pd.DataFrame:
     """Rows of `values` less the same rows of `base`, with 95% t intervals, for each group and measure."""
-    difference = values - base
+    difference = (values - base).mask(values == base, 0.0)  # two infinite scores are a tie
     groups, paired = difference.groupby(by, sort=False), base.where(difference.notna()).groupby(by, sort=False)
     parts = {"difference": groups.mean(), "mcse": groups.sem(), "pairs": groups.count(), "base": paired.mean()}
+    parts["own"] = values.where(difference.notna()).groupby(by, sort=False).mean()
     table = _one_row_per_metric(parts)
     table = table[table["pairs"] > 0].reset_index()
     margin = stdtrit(table["pairs"].to_numpy(float) - 1, 0.975) * table["mcse"]
+    margin = margin.mask(np.isinf(table["difference"]), 0.0)  # one infinite score settles the mean
     table["lower"], table["upper"] = table["difference"] - margin, table["difference"] + margin
     table["verdict"] = np.select([table["lower"] > 0, table["upper"] < 0], ["higher", "lower"], UNCLEAR)
     for name, rows in table[table["verdict"] != UNCLEAR].groupby("metric"):
         measure = study.measures[str(name)]
         # Either side of an ideal value, two means may differ and be equally good, so both ends must agree.
-        gains = [loss(rows["base"], measure) - loss(rows["base"] + rows[end], measure) for end in ("lower", "upper")]
+        ends = [rows["own"].where(np.isinf(rows["base"]), rows["base"] + rows[end]) for end in ("lower", "upper")]
+        gains = [loss(rows["base"], measure) - loss(end, measure) for end in ends]
         table.loc[rows.index[(gains[0] > 0) & (gains[1] > 0)], "verdict"] = "better"
         table.loc[rows.index[(gains[0] < 0) & (gains[1] < 0)], "verdict"] = "worse"
-    return table.drop(columns="base")
+    return table.drop(columns=["base", "own"])
 
 
 def _matched(fits: pd.DataFrame, rows: pd.DataFrame, baseline: pd.Series | str, metrics: list[str]) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The whole config, checked and expanded. Nothing here runs a user's code; preflight.py does."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from hstobit.models import MODELS
 from hstobit.study.spec.definitions import KEY_COLUMNS, Measure, Method, Precision, Scenario, Study
 from hstobit.study.spec.measures import BUILT_IN, find_measure, own_measures
 from hstobit.study.spec.methods import expand_method
+from hstobit.study.spec.plugins import is_ours, split_reference
 from hstobit.study.spec.scenarios import expand_grid, file_scenario, generator_grid, grid_size
 from hstobit.study.spec.schema import as_list, checked, defaults, definition
 
@@ -32,11 +34,19 @@ class Config(NamedTuple):
         return {name: str(measure.function) for name, measure in self.measures.items()}
 
     @property
+    def functions(self) -> list[str]:
+        """The names of the user's functions, whether or not their studies are run."""
+        generators = [(section or {}).get("generator") for section in self.settings["studies"].values()]
+        references = [*self.metrics.values(), *(method.model for method in self.methods.values()), *generators]
+        return sorted({split_reference(own)[1] for own in references if own and ":" in own and not is_ours(own)})
+
+    @property
     def results(self) -> Path:
         return Path(self.settings["results_dir"])
 
 
-def parse_config(raw: dict[str, Any]) -> Config:
+def parse_config(raw: dict[str, Any], only: Collection[str] | None = None) -> Config:
+    """`only` spares a job the work of expanding the studies that it does not use."""
     settings = defaults() | checked(dict(raw), definition(), "")
     sections = {
         name: defaults("study") | checked(entry, definition("study"), f"studies.{name}")
@@ -46,7 +56,7 @@ def parse_config(raw: dict[str, Any]) -> Config:
         _check_choice(name, sections, "run")
     families = _families(_entries(settings, "methods"), sections)
     measures = BUILT_IN | own_measures(_entries(settings, "metrics"))
-    chosen = {name: sections[name] for name in settings.get("run", sections)}
+    chosen = {name: sections[name] for name in settings.get("run", sections) if only is None or name in only}
     _check_size(chosen, families, settings)
     studies = {name: _study(name, section, families, measures, settings) for name, section in chosen.items()}
     methods = {method.name: method for family in families.values() for method in family}

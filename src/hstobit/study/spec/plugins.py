@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import inspect
 import os
 import sys
 from pathlib import Path
@@ -24,6 +25,10 @@ def is_ours(reference: str) -> bool:
 
 def is_regressor(loaded: Any) -> bool:
     return isinstance(loaded, type) and hasattr(loaded, "fit") and hasattr(loaded, "predict")
+
+
+def names_argument(function: Any, name: str) -> bool:
+    return name in inspect.signature(function).parameters
 
 
 def load_module(place: str) -> ModuleType:

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from hstobit.errors import InputError, suggestion
-from hstobit.study.data.replicate import Replicate, make_replicate
+from hstobit.models import MODELS
+from hstobit.study.data.replicate import Replicate, generator_keys, make_replicate
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study
 from hstobit.study.spec.measures import split_term
@@ -57,6 +58,26 @@ def _check_call(function: Any, positional: Sequence[str], keywords: dict[str, An
         raise InputError(f"{where}: {call} fails to bind: {error}. {hint}".strip()) from None
 
 
+def options_taken(model: str) -> set[str] | None:
+    """None if it takes any, or if it cannot be loaded, which preflight() then explains."""
+    if model in MODELS:
+        return set(MODELS[model].options)
+    with contextlib.suppress(Exception, SystemExit), _quietly():
+        if is_r(model):
+            (function := load("hstobit.study.fit.r_process:RFunction")(Method("", model, {}, ""))).close()
+            return None if "..." in function.parameters else set(function.parameters)
+        parameters = inspect.signature(load(model)).parameters
+        return None if any(own.kind is own.VAR_KEYWORD for own in parameters.values()) else set(parameters)
+    return None
+
+
+def options_given(method: Method) -> dict[str, Any]:
+    """All that its function is called with."""
+    if method.timeout_seconds is None or method.built_in or is_r(method.model):
+        return method.options
+    return load("hstobit.study.fit.adapters:own_options")(method, load(method.model))
+
+
 def _check_method(method: Method) -> None:
     where = f"methods.{method.family}"
     if is_r(method.model):
@@ -70,8 +91,7 @@ def _check_method(method: Method) -> None:
     elif is_regressor(loaded := _loaded(method.model, f"{where}.model")):
         _check_call(loaded, (), method.options, where)
     else:
-        options = load("hstobit.study.fit.adapters:own_options")(method, loaded)
-        _check_call(loaded, ("X", "bounds", "rng"), options, where)
+        _check_call(loaded, ("X", "bounds", "rng"), options_given(method), where)
 
 
 def _check_data(seed: int, study: Study) -> None:
@@ -80,12 +100,12 @@ def _check_data(seed: int, study: Study) -> None:
     for scenario in study.scenarios:
         is_first = any(scenario.name == names[0] for names in study.grids)
         if scenario.kind == "generator":
-            keys = {key: value for key, value in scenario.values.items() if key not in ("generator", "n", "n_test")}
-            _check_call(_loaded(scenario.generator, f"{where}.generator"), ("rng", "n"), keys, f"{where}.grid")
+            generate = _loaded(scenario.generator, f"{where}.generator")
+            _check_call(generate, ("rng", "n"), generator_keys(generate, scenario), f"{where}.grid")
         if not scenario.file and not (is_first and (terms or scenario.kind == "generator")):
             continue
         try:
-            data = _first_replicate(seed, scenario)
+            data = first_replicate(seed, scenario)
         except Exception as error:
             key = {"file": "data", "generator": "generator"}.get(scenario.kind, "grid.design")
             cause = error if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
@@ -101,7 +121,7 @@ def _quietly() -> Iterator[None]:
         yield
 
 
-def _first_replicate(seed: int, scenario: Scenario) -> Replicate:
+def first_replicate(seed: int, scenario: Scenario) -> Replicate:
     with _quietly():
         data = make_replicate(seed, scenario, 0)
     _SHAPES[_shape_key(scenario)] = data.X.shape  # type: ignore[assignment]
@@ -119,5 +139,5 @@ def shape_of(seed: int, scenario: Scenario) -> tuple[int, int]:
         return n, p
     if scenario.file and not Path(scenario.file["path"]).exists():
         return UNSEEN_SHAPE
-    rows, columns = _SHAPES.get(_shape_key(scenario)) or _first_replicate(seed, scenario).X.shape
+    rows, columns = _SHAPES.get(_shape_key(scenario)) or first_replicate(seed, scenario).X.shape
     return n or rows, columns

@@ -101,6 +101,7 @@ def typed(value: Any, keys: tuple[str, ...] = ()) -> Any:
 
 
 def read_files(paths: Sequence[str | Path]) -> dict[str, Any]:
+    """Plainly merged, as folders from hstobit 0.2 ask for them."""
     config: dict[str, Any] = {}
     for path in paths:
         config = merged(config, read_file(path)[0])

@@ -1,7 +1,5 @@
 """From a study's `grid` or `data` section to its scenarios, each with one stable name."""
 
-import functools
-import hashlib
 import itertools
 import math
 import re
@@ -11,6 +9,7 @@ from typing import Any
 
 from hstobit.errors import InputError
 from hstobit.models import MODELS
+from hstobit.source import file_digest
 from hstobit.study.spec.definitions import KEY_COLUMNS, Scenario, digest
 from hstobit.study.spec.measures import TAKEN
 from hstobit.study.spec.methods import shown
@@ -173,14 +172,3 @@ def _identity(file: dict[str, Any]) -> str:
 def source_of(scenario: Scenario) -> tuple[str, str | None]:
     """What makes its data. Scenarios of one source stand or fall together."""
     return scenario.generator, scenario.file and _identity(scenario.file)  # type: ignore[return-value]
-
-
-def file_digest(path: Path) -> str:
-    status = path.stat()
-    return _file_digest(path.resolve(), status.st_mtime_ns, status.st_size)
-
-
-@functools.cache
-def _file_digest(path: Path, *status: int) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,7 +1,8 @@
 """A batch of fits, and its file.
 
 The file is JSON lines: a header with the format's version and the batch's description, then a record per fit. An
-array in a record is its little-endian bytes, compressed by zlib, in base 64. Format 1 held scores and no estimates.
+array in a record is its little-endian bytes, compressed by zlib, in base 64. Format 1 held scores and no estimates,
+and format 2 did not list what the batch had read.
 """
 
 import base64
@@ -19,8 +20,10 @@ from hstobit.files.atomic import write_text
 from hstobit.study.fit.contract import Fit
 from hstobit.study.spec.definitions import Method, Scenario, digest
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 TIMED_OUT = "Timeout: stopped"
+# The machine's failures. Each is stored as a timeout of 0 seconds, so that the next run tries it again.
+OUT_OF_MEMORY, KILLED = "MemoryError", "Killed"
 Record = dict[str, Any]
 Parts = list[tuple[Scenario, list[int]]]  # each scenario with its replicates' numbers
 
@@ -31,13 +34,17 @@ class Batch(NamedTuple):
     seed: int
     method: Method
     parts: Parts
-    fingerprint: str = ""  # of all that its numbers depend on, other than `parts`
+    fingerprint: str = ""  # of the seed, the method and the source. The code is among the finished batch's reads.
     expected_seconds: float = 0.0
     expected_mb: float = 0.0  # beyond what any job needs
+    generation: int = 0  # sets it apart from the same fits made by other code, which are kept
+    functions: list[str] = []  # noqa: RUF012 (never changed) all of the user's that the config names
+    retries: int = 0  # how often its job may be run again, with more memory
 
     @property
     def key(self) -> str:
-        contents = [(scenario.name, replicates) for scenario, replicates in self.parts], self.method.timeout_seconds
+        fits = [(scenario.name, replicates) for scenario, replicates in self.parts]
+        contents = fits, self.method.timeout_seconds, self.generation
         return f"{self.method.family}/{self.fingerprint}-{digest(contents)[:12]}"
 
     def header(self) -> dict[str, Any]:
@@ -54,10 +61,13 @@ def write_order(path: str | Path, batch: Batch) -> None:
 
 
 def read_header(path: str | Path) -> dict[str, Any]:
-    """A finished batch's also has `seconds`, `environments`, and `failures`: [scenario, replicate, any timeout]."""
+    """A finished batch's has more: `reads`, the `digest` of its records, `seconds`, `environments`, and `failures`.
+
+    A failure is [scenario, replicate, any timeout].
+    """
     with open(path, "rb") as file:
         header = _parse(file.readline(), path)
-    if header.get("format_version") not in (1, FORMAT_VERSION):
+    if header.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"{path} has format {header.get('format_version')}, which is unknown; upgrade hstobit.")
     return header
 

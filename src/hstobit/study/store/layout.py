@@ -20,14 +20,23 @@ class Layout(NamedTuple):
     def order(self, key: str) -> Path:
         return self.root / "orders" / f"{key}.json"
 
-    def scores(self, key: str, scoring: str) -> Path:
-        return self.root / "scores" / f"{key}.{scoring}.json"
+    def chain_order(self, study: str, method: str) -> Path:
+        return self.order(f"chains.{study}/{method}")
 
-    def sizes(self, study: str, step: str) -> Path:
+    def scores(self, key: str) -> Path:
+        return self.root / "scores" / f"{key}.json"
+
+    def sizes(self, study: str, step: int | str) -> Path:
         return self.root / "sizes" / study / f"{step}.json"
 
+    def notices(self, study: str) -> Path:
+        return self.root / "notices" / f"{study}.txt"
+
+    def receipt(self, output: str | Path) -> Path:
+        return self.root / "receipts" / f"{Path(output).relative_to(self.root)}.json"
+
     def keys_of(self, scores: Iterable[str]) -> list[str]:
-        return [f"{path.parent.name}/{path.name.partition('.')[0]}" for path in map(Path, scores)]
+        return [f"{path.parent.name}/{path.stem}" for path in map(Path, scores)]
 
     def batches_of(self, scores: Iterable[str]) -> list[Path]:
         return [self.batch(key) for key in self.keys_of(scores)]

@@ -48,7 +48,7 @@ def read_progress(results: Path) -> tuple[dict[str, Progress], list[str]]:
         method = read_header(layout.order(key))["method"]["name"] if layout.order(key).exists() else ""
         for file in path.parent.glob(f"{path.stem}.*.part"):
             each = 0.0
-            for record in read_part(file):
+            for record, _ in read_part(file):
                 ended[record["scenario"], method][record["replicate"]] = record["status"] == "ok"
                 each = record.get("seconds") or record.get("timeout_seconds", 0.0)
                 clocked[method][0] += each

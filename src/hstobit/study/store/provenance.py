@@ -9,6 +9,7 @@ from typing import Any
 
 from hstobit.errors import InputError
 from hstobit.source import PACKAGE
+from hstobit.study.reads.states import Reads
 from hstobit.study.spec.definitions import Study, digest
 from hstobit.study.store.batches import read_header
 from hstobit.study.store.environment import NUMERICAL_PACKAGES, hardware, versions
@@ -19,21 +20,30 @@ PACKAGES = (*NUMERICAL_PACKAGES, "pandas", "scikit-learn", "matplotlib", "snakem
 
 
 def provenance(settings: dict[str, Any], studies: Sequence[Study], keys: Iterable[str]) -> dict[str, Any]:
-    """`hardware` and `versions` are those that scored and summarised; `environments` are those that fitted."""
+    """`hardware` and `versions` are those that scored and summarised; `environments` are those that fitted.
+
+    `packages` are those that the user's code loaded, each with its version and the digest of its files.
+    """
     layout, environments, batches = Layout(Path(settings["results_dir"])), dict[str, Any](), {}
+    packages, code = dict[str, str](), set[str]()
     for key in keys:
         header = read_header(layout.batch(key))
         environments |= header["environments"]
+        packages |= (reads := Reads(**header["reads"])).packages
+        code |= {
+            f"{name} {state}" for kind in ("ours", "python", "r") for name, state in reads.states.get(kind, {}).items()
+        }
         batches[key] = {"method": header["method"]["name"], "environments": list(header["environments"])}
     return {
         "format_version": FORMAT_VERSION,
         "written": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "seed": settings["seed"],
         "commit": _commit(),
-        "numerical_code": digest(sorted({key.rpartition("-")[0] for key in batches}))[:16],
+        "numerical_code": digest(sorted(code))[:16],
         "hardware": hardware(),
         "versions": versions(PACKAGES),
         "environments": environments,
+        "packages": dict(sorted(packages.items())),
         "config": settings,
         "studies": {
             study.name: {"methods": {m.name: m.family for m in study.methods}, "replicates": study.counts}
