@@ -14,8 +14,10 @@ import numpy as np
 import yaml
 
 from hstobit.cli import main as hstobit
+from hstobit.source import PACKAGE
 from hstobit.study.data.replicate import checksum, make_replicate
 from hstobit.study.fit.contract import Fit
+from hstobit.study.reads.states import Reads
 from hstobit.study.spec.config import parse_config
 from hstobit.study.store.batches import encode_fit
 from hstobit.study.store.journal import Journal
@@ -33,7 +35,8 @@ def timed(folder: Path, *command: str) -> tuple[float, float, float]:
 
 
 def fill(plan: Plan) -> None:
-    rng = np.random.default_rng(0)
+    rng, modules = np.random.default_rng(0), [str(file.relative_to(PACKAGE)) for file in PACKAGE.rglob("*.py")]
+    reads = Reads({"ours": {name: plan.present.state("ours", name) for name in modules if "report" not in name}})
     for key, batch in plan.batches.items():
         with Journal(batch, plan.layout.batch(key)) as journal:
             for scenario, replicate in ((scenario, k) for scenario, part in batch.parts for k in part):
@@ -41,7 +44,8 @@ def fill(plan: Plan) -> None:
                 (n, p), coef = data.X.shape, rng.standard_normal(data.X.shape[1])
                 record = {"n": n, "p": p, "censored": 0.5, "checksum": checksum(data), "status": "ok", "seconds": 1.0}
                 fit = encode_fit(Fit(coef, 0.0, 1.0, coef - 1, coef + 1, coef > 1), data.beta, None)
-                journal.add(scenario.name, replicate, record | fit | {"warnings": []}, {})
+                record |= {"scenario": scenario.name, "replicate": replicate, "warnings": [], "environment": {}}
+                journal.add(record | fit, reads)
             journal.finish()
 
 

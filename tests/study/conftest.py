@@ -2,6 +2,7 @@
 
 import copy
 import importlib
+import json
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import pytest
 
 import hstobit
 from hstobit.diagnostics import bulk_ess
+from hstobit.report.writers import write_study
 from hstobit.study.fit.adapters import adapter
 from hstobit.study.launch import checked_config
 from hstobit.study.reads import packages
@@ -93,6 +95,14 @@ class Lab:
         self.scores, self.ran, self.config = scores(studies), studies[0], plan.config
         write_fits(plan.config, studies, self.scores)
         return Run(sorted(made), collect(self.scores, studies), layout.batches_of(self.scores))
+
+    def notices(self):
+        """Those of the first study, whose tables and figures this writes."""
+        write_study(self.config, self.ran, self.scores)
+        return Path(self.config.results, "notices", f"{self.ran.name}.txt").read_text(encoding="utf-8")
+
+    def save_config(self):
+        self.write("config.yaml", json.dumps(self.raw))
 
     def opened(self):
         return hstobit.load_study(self.raw.get("results_dir", "results"))

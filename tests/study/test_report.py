@@ -61,7 +61,7 @@ def figure_of(lab, **section):
     lab.study |= section
     study = parse_config(lab.raw).studies["a"]
     keys = [(s.name, m.name, metric) for s in study.scenarios for m in study.methods for metric in study.metrics]
-    summary = pd.DataFrame(keys, columns=["scenario", "method", "metric"]).assign(mean=0.5, mcse=0.1)
+    summary = pd.DataFrame(keys, columns=["scenario", "method", "metric"]).assign(mean=0.5, mcse=0.1, replicates=4)
     return main_figure(summary, study, method_styles(method.name for method in study.methods))
 
 

@@ -95,11 +95,14 @@ def test_a_new_or_mended_metric_refits_nothing(lab):
     lab.own(source)
     lab.run()
     lab.raw["metrics"] = {"gap": {"function": "own.py:error"}}
-    for body, works in (("fit.nothing", False), ("np.abs(data.X_test @ fit.coef - fit.predicted).max() + TWO", True)):
-        lab.own(f"import scipy\n{source}TWO = np.sqrt(4)\ndef error(fit, data):\n    return {body}\n")
+    for body, works in (
+        ("fit.nothing + scipy.stats.sem(TWO)", False),
+        ("np.abs(data.X_test @ fit.coef - fit.predicted).max() + scipy.stats.gmean([TWO])", True),
+    ):
+        lab.own(f"import scipy.stats\n{source}TWO = 2\ndef error(fit, data):\n    return {body}\n")
         run = lab.run()
         assert run.made == [] and (run.fits["status"] == "ok").all()
-        assert (run.fits["gap"] == 2).all() if works else run.fits["warnings"].str.contains("gap failed: Attr").all()
+        assert np.allclose(run.fits["gap"], 2) if works else run.fits["warnings"].str.contains("gap failed: Attr").all()
 
 
 def test_data_that_cannot_be_made_again_are_not_scored(lab):

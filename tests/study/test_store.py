@@ -1,8 +1,8 @@
 """What reruns, what is kept, and what opens."""
 
 import copy
-import json
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -14,20 +14,20 @@ import hstobit
 from hstobit.cli import main
 from hstobit.errors import InputError
 from hstobit.report.chains import chain_figure
+from hstobit.report.writers import write_study
 from hstobit.study.fit import worker
-from hstobit.study.fit.running import run_batch
 from hstobit.study.notices import environment_notices
 from hstobit.study.store.batches import read_batch, read_records
 from tests.conftest import ROOT
 
 STORED = ROOT / "tests" / "stored"  # written by releases, and never to be regenerated
 COUNTING = """
-import os, pathlib
+import os
 def fit(X, bounds, rng):
     with open("calls", "a") as calls:
         calls.write("x")
-    if os.path.getsize("calls") == 3 and pathlib.Path("event.py").exists():
-        exec(pathlib.Path("event.py").read_text(), {})
+    if os.path.getsize("calls") == 3:
+        os.system(f"sh event.s[h] {os.getpid()}")  # another program, whose name is not among the reads
     return rng.random(5) * 1
 """
 
@@ -67,28 +67,37 @@ def test_numbers_do_not_depend_on_batching_order_or_names(lab):
     assert (first.groupby(["scenario", "replicate"])["censored"].nunique() == 1).all()
 
 
-def test_a_job_refuses_code_that_was_not_planned(lab):
+def test_an_edit_during_a_batch_stops_it_and_a_comment_does_not(lab):
     lab.own(COUNTING)
-    plan = lab.plan()
-    (key,) = plan.due
-    lab.write("own.py", COUNTING.replace("* 1", "* 2"))
-    with pytest.raises(InputError, match="has changed since the run began"):
-        run_batch(plan.batches[key], plan.layout.batch(key))
-    assert not Path("calls").exists()
-
-    lab.write("own.py", COUNTING)  # and now the edit comes in the middle of the batch
-    lab.write("event.py", f"open('own.py', 'w').write({COUNTING.replace('* 1', '* 2')!r})")
-    with pytest.raises(InputError, match="has changed since the run began"):
+    lab.write("event.sh", "sed -i 's/[*] 1/* 2/' own.py")
+    with pytest.raises(InputError, match="own.py has changed since the run began"):
         lab.run()
     lab.write("own.py", COUNTING)
     assert (lab.run().fits["status"] == "ok").all() and Path("calls").stat().st_size == 5
 
+    Path("calls").unlink()
+    lab.write("event.sh", "echo '# a comment' >> own.py")
+    lab.raw["results_dir"] = "other"
+    assert (lab.run().fits["status"] == "ok").all() and Path("calls").stat().st_size == 5
+
+
+def test_batches_from_before_and_after_an_edit_make_no_table(lab):
+    lab.own(COUNTING)
+    lab.write("event.sh", "")
+    lab.run()
+    lab.write("own.py", COUNTING.replace("* 1", "* 2"))
+    with pytest.raises(InputError, match="own.py has changed since the run began"):
+        write_study(lab.config, lab.ran, lab.scores)
+
 
 def test_a_killed_batch_keeps_its_finished_fits(lab, capsys, monkeypatch):
     lab.own(COUNTING)
-    lab.write("event.py", "import os; os.kill(os.getpid(), 9)")
-    with pytest.raises(ChildProcessError):
+    lab.write("event.sh", "kill -9 $1")
+    lab.retries = 1  # so the job fails, and leaves the fit to the next attempt
+    with pytest.raises(InputError, match="Killed: .* signal 9. The job stops"):
         lab.run()
+    lab.save_config()
+    assert main(["plan"]) == 0 and re.search(r"all +4 +2 +2 ", capsys.readouterr().out)
     (part,) = Path("results/fits/own").glob("*.part")
     part.write_text(part.read_text() + '{"scenario":"n30_p5_s2_rho0_normal","replicate":2,"sta')
     assert main(["status"]) == 0 and "all        2       0     2" in capsys.readouterr().out
@@ -107,7 +116,7 @@ def test_a_killed_batch_keeps_its_finished_fits(lab, capsys, monkeypatch):
 def test_plan_counts_what_is_stored(lab, capsys):
     lab.run()
     lab.raw["studies"]["b"] = lab.study | {"replicates": 6, "methods": ["lasso"]}
-    lab.write("config.yaml", json.dumps(lab.raw))
+    lab.save_config()
     capsys.readouterr()
     assert main(["plan"]) == 0
     rows = [line.split()[:5] for line in capsys.readouterr().out.splitlines()[1:4]]

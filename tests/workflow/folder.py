@@ -24,10 +24,11 @@ def fit(X, bounds, rng, fail_below=0.0):
 
 
 class Folder:
-    def __init__(self, path):
+    def __init__(self, path, is_new=True):
         self.path = path
-        assert main(["init", str(path)]) == 0
-        (path / "own.py").write_text(METHOD)
+        if is_new:
+            assert main(["init", str(path)]) == 0
+            (path / "own.py").write_text(METHOD)
 
     def configure(self, config):
         """With a BOM and CRLF, as Notepad saves it. The real download is always switched off."""

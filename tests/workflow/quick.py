@@ -1,8 +1,8 @@
 """The real Snakemake and the real jobs, without their start-up: python -m tests.workflow.quick
 
 Each line of input is [folder, arguments], and each line of output the exit status of that run. Runs and jobs are forked
-from this process, which has loaded no user's code. A fit's time is fixed, and a figure is saved as the numbers and words
-that it shows, so that equal results are equal files.
+from this process, which has loaded no user's code. A fit's time is fixed, and a figure is saved as the numbers and
+words that it shows, so that equal results are equal files.
 """
 
 import contextlib
@@ -84,10 +84,12 @@ def main():
             importlib.import_module(module.name)
     with contextlib.suppress(ImportError):  # an earlier release has neither
         importlib.import_module("hstobit.workflow.run").Run._warm_up = lambda self: None
+        importlib.import_module("hstobit.workflow.jobs")
+        importlib.import_module("hstobit.study.reads.packages").our_dependencies()
         for file in PACKAGE.rglob("*.py"):
             importlib.import_module("hstobit.study.reads.code").whole_digest(file.read_bytes(), False)
     Stopwatch.read, Figure.savefig = lambda self: 1.0, describe
-    definition(), Figure().subplots(), snakemake.cli.get_argument_parser()
+    definition("study"), Figure().subplots(), snakemake.cli.get_argument_parser()
     gc.collect(), gc.freeze()
     while line := sys.stdin.readline():
         print(status_of(forked(lambda: run(*json.loads(line)))), flush=True)

@@ -120,7 +120,7 @@ def test_replay(study):
 
 @pytest.mark.thorough
 def test_a_second_run_only_retries_the_download(study):
-    assert {"download"} <= rules_run(study.run("--cores", "2")) <= {"download", "review", "all"}
+    assert {"download"} <= rules_run(study.run("--cores", "2")) <= {"download", "all"}
 
 
 @pytest.mark.thorough

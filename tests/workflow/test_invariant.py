@@ -54,7 +54,8 @@ import registry, extras
 def fit(X, bounds, rng, scale, prior):
     "{state["docstring"]}"
     factor = {state["own"]} * WEIGHT * registry.TABLE["entry"]() * importlib.import_module(prior).K
-    factor *= json.load(open("settings.json"))["k"] * (int(open("optional").read()) if os.path.exists("optional") else 1)
+    factor *= json.load(open("settings.json"))["k"]
+    factor *= int(open("optional").read()) if os.path.exists("optional") else 1
     return {{"coef": 1 + rng.standard_normal(X.shape[1]) * factor / scale, "intercept": 0.1}}
 def generate(rng, n):
     X = rng.standard_normal((n, 2))

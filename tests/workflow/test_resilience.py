@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 import yaml
 
+import hstobit
 from hstobit.cli import main
 from hstobit.errors import InputError
 from hstobit.study.data.download import download
@@ -52,7 +53,6 @@ def test_kill_resume_and_edit(folder, capsys):
     resumed, stored = folder.numbers(), {path: path.stat().st_mtime_ns for path in folder.path.rglob("*.jsonl")}
 
     (folder.path / "own.py").write_text("# a comment\n" + METHOD)
-    (folder.path / "workflow" / "scripts" / "fit.py").touch()
     assert rules_run(folder.run(FITS, "--dry-run")) == set()
     assert "fit" in rules_run(folder.run(FITS, "--dry-run", "--forceall"))
 
@@ -83,7 +83,35 @@ def test_as_a_module_in_another_directory_without_hooks(folder, tmp_path):
 
 
 @pytest.mark.thorough
-def test_an_earlier_folder_is_told_how_to_upgrade(folder):
+def test_a_folder_from_0_2_runs_as_it_is_and_is_never_stale(tmp_path):
+    shutil.unpack_archive(ROOT / "tests" / "stored" / "study-2.zip", tmp_path)
+    folder, before = Folder(tmp_path, is_new=False), hstobit.load_study(tmp_path / "results").estimates()
+    with (tmp_path / "Snakefile").open("a") as file:
+        file.write(
+            '\nrule mine:\n    input: f"{RESULTS}/tables/mine.csv"\n    output: "copy.csv"\n'
+            '    shell: "cp {input} {output}"\n'
+        )
+    (tmp_path / "mine.yaml").write_text("seed: 2025")
+    laid_out = {
+        path: path.read_bytes() for path in [*tmp_path.glob("workflow/*/*"), *tmp_path.glob("results/fits/*/*")]
+    }
+    assert "are not used" not in folder.run("--cores", "2")
+    after = hstobit.load_study(tmp_path / "results").estimates()
+    pd.testing.assert_frame_equal(after.query("method == 'own'"), before.query("method == 'own'"))
+    assert len(before) == 24 and all(path.read_bytes() == content for path, content in laid_out.items())
+
+    shutil.rmtree(tmp_path / ".snakemake")
+    (tmp_path / "mine.yaml").write_text("methods: {own: {scale: 500}}")
+    with (tmp_path / "workflow" / "rules" / "fit.smk").open("a") as file:
+        file.write("# mine\n")
+    assert "your edits to workflow/rules/fit.smk are not used" in folder.run("copy.csv", "--cores", "2")
+    assert folder.table("copy.csv").query("method == 'own' and metric == 'l2_beta'")["mean"].item() > 1e4
+
+
+@pytest.mark.thorough
+def test_a_folder_from_0_1_is_told_how_to_upgrade(folder):
+    (folder.path / "workflow" / "rules").mkdir(parents=True)
+    (folder.path / "Snakefile").write_text('include: "workflow/rules/common.smk"\n')
     (folder.path / "workflow" / "rules" / "common.smk").write_text("from hstobit.study import costs\n")
     (folder.path / "config.yaml").write_text(mine := (folder.path / "config.yaml").read_text() + "# mine\n")
     folder.configure(own_study())
@@ -132,6 +160,10 @@ def test_an_absent_file_is_downloaded_once_it_can_be(folder, served, tmp_path):
     (tmp_path / "d.csv").rename(tmp_path / "away")
     folder.run("--cores", "2", "--no-hooks")
     assert "mine is not in this report" in (folder.path / "results/report.html").read_text(encoding="utf-8")
+    (table := folder.path / "results/tables/mine.md").parent.mkdir(exist_ok=True)
+    table.write_text("as committed")
+    assert "was not regenerated" in folder.run("results/tables/mine.md", "--cores", "1", status=1)
+    assert table.read_text() == "as committed"
     (tmp_path / "away").rename(tmp_path / "d.csv")
     folder.run("--cores", "2")
     assert folder.table("results/splits.csv")[["n", "p", "status"]].to_numpy().tolist() == [[21, 1, "ok"]] * 6
@@ -177,6 +209,7 @@ def test_an_edit_to_numerical_code_reruns_the_fits(folder, tmp_path, monkeypatch
 
     copy = shutil.copytree(PACKAGE, tmp_path / "code" / "hstobit")
     shutil.copytree(bundled("workflow"), copy / "bundle" / "workflow", dirs_exist_ok=True)
+    shutil.copy(bundled("Snakefile"), copy / "bundle")
     monkeypatch.setenv("PYTHONPATH", str(copy.parent))
     config = own_study() | {"batch_seconds": 60}
     config["studies"]["mine"]["methods"] = ["horseshoe", "lasso"]
@@ -190,4 +223,4 @@ def test_an_edit_to_numerical_code_reruns_the_fits(folder, tmp_path, monkeypatch
         (copy / file).write_text((copy / file).read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
         output = folder.run("--cores", "2")
         assert set(re.findall(r"output: results/fits/(\w+)/", output)) == refitted
-        assert ("summarise_mine" in rules_run(output)) == ("comment" not in new)
+        assert "summarise_mine" in rules_run(output)

@@ -143,6 +143,7 @@ def python_digests(
     files = {name: _statements(source) for name, source in sources.items()}
     every = [statement for statements in files.values() for statement in statements]
     aside = _reached(every, [statement for statement in every if statement.binds.intersection(separate)])
+    aside |= {statement for statement in every if statement.binds and statement.text.startswith("Import")}
     kept = _reached(every, [each for each in every if each not in aside or each.binds.intersection(used)])
     if any(statement.is_reflective for statement in kept):
         kept = set(every)

@@ -1,6 +1,5 @@
 """Installed packages, of Python and of R. Each is known by its version and a digest of its files."""
 
-import contextlib
 import functools
 import hashlib
 import os
@@ -12,6 +11,7 @@ import sysconfig
 from importlib import metadata
 from importlib.machinery import PathFinder
 from pathlib import Path
+from typing import NamedTuple
 
 LARGEST_READ = 2**22  # bytes; a larger file counts by its size, and by the installer's record of it
 
@@ -43,9 +43,11 @@ def _tree_digest(root: Path, record: str = "") -> str:
     return digest.hexdigest()[:16]
 
 
-@functools.cache
-def _distributions() -> dict[str, list[str]]:
-    return dict(metadata.packages_distributions())
+class _Installed(NamedTuple):
+    version: str
+    needs: list[str]
+    record: str  # the installer's digests of its files
+    modules: set[str]
 
 
 def _plain(name: str) -> str:
@@ -53,18 +55,27 @@ def _plain(name: str) -> str:
 
 
 @functools.cache
-def _our_dependencies() -> set[str]:
-    found, waiting = set[str](), ["hstobit"]
-    while waiting:
-        found.add(name := waiting.pop())
-        with contextlib.suppress(metadata.PackageNotFoundError):
-            needed = [line for line in metadata.requires(name) or () if "extra" not in line.partition(";")[2]]
-            waiting += {_plain(re.split(r"[^\w.-]", line)[0]) for line in needed} - found
+def _distributions() -> dict[str, _Installed]:
+    """Read as plain text: importlib.metadata would take a second of every job to parse it all."""
+    found: dict[str, _Installed] = {}
+    for own in metadata.distributions(path=[str(folder) for folder in site_folders()]):
+        head = (own.read_text("METADATA") or own.read_text("PKG-INFO") or "").partition("\n\n")[0]
+        name, version = ("".join(re.findall(rf"^{key}: (\S+)", head, re.M)[:1]) for key in ("Name", "Version"))
+        needs = re.findall(r"^Requires-Dist: ([\w.-]+)(?!.*extra ==)", head, re.M)
+        record = own.read_text("RECORD") or own.read_text("top_level.txt") or ""
+        modules = set(re.findall(r"^\w+", record, re.M))
+        found.setdefault(_plain(name), _Installed(version, [_plain(need) for need in needs], record, modules))
     return found
 
 
-def is_our_dependency(module: str) -> bool:
-    return any(_plain(name) in _our_dependencies() for name in _distributions().get(module, ()))
+@functools.cache
+def our_dependencies() -> set[str]:
+    """The modules of all that hstobit needs."""
+    installed, found, waiting = _distributions(), set[str](), {"hstobit"}
+    while waiting := waiting & installed.keys():
+        found |= waiting
+        waiting = {need for name in waiting for need in installed[name].needs} - found
+    return {module for name in found for module in installed[name].modules}
 
 
 def python_package(module: str) -> str | None:
@@ -75,8 +86,8 @@ def python_package(module: str) -> str | None:
     places = [Path(place) for place in spec.submodule_search_locations or [str(spec.origin)]]
     if places[0].parent not in site_folders():
         return None if places[0].parent == Path.cwd() else f"at {os.path.relpath(places[0])}"  # its files count as code
-    owners = [metadata.distribution(name) for name in sorted(set(_distributions().get(module, ())))]
-    records = [line for owner in owners for line in (owner.read_text("RECORD") or "").splitlines()]
+    owners = [own for own in _distributions().values() if module in own.modules]
+    records = [line for owner in owners for line in owner.record.splitlines()]
     record = "".join(sorted(line for line in records if not re.search(r"^\.\.|\.dist-info/|\.pyc,", line)))
     return " ".join([*(owner.version for owner in owners), *(_tree_digest(place, record) for place in places)])
 
@@ -98,5 +109,7 @@ def r_folder(name: str) -> Path | None:
 def r_package(folder: Path | None) -> str | None:
     if folder is None or not (folder / "DESCRIPTION").is_file():
         return None
-    version = re.findall(r"^Version:\s*(\S+)", (folder / "DESCRIPTION").read_text(encoding="latin-1"), re.M)
-    return " ".join([*version, _tree_digest(folder)])
+    description = (folder / "DESCRIPTION").read_text(encoding="latin-1")
+    is_part_of_r = re.search(r"^Priority: base", description, re.M)  # its description has R's version and build
+    digest = _tree_digest(folder / "DESCRIPTION" if is_part_of_r else folder)
+    return " ".join([*re.findall(r"^Version:\s*(\S+)", description, re.M), digest])

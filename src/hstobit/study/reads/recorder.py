@@ -1,6 +1,7 @@
 """From the log of what a job's processes read to the `Reads` that are stored with its result."""
 
 import contextlib
+import functools
 import json
 import os
 import re
@@ -24,7 +25,11 @@ from hstobit.study.store.environment import NUMERICAL_PACKAGES
 
 _TOP = ("/proc", "/sys", "/dev", "/etc", "/run", "/bin", "/sbin", "/lib", "/lib64")
 SYSTEM = (*_TOP, "/usr/bin", "/usr/sbin", "/usr/lib", "/usr/lib64", "/usr/share/zoneinfo")
+OURS = os.path.join(os.path.abspath(PACKAGE), "")
 CACHES = (".nbi", ".nbc")  # Numba's
+
+
+_real_folder = functools.lru_cache(maxsize=1024)(os.path.realpath)
 
 
 def edited_error(names: Iterable[str]) -> InputError:
@@ -55,10 +60,9 @@ class Recorder:
         self._folder = tempfile.TemporaryDirectory(prefix="hstobit-")
         self.log = Path(self._folder.name, "reads")
         self.log.touch()
-        words = {split_reference(reference)[1] for reference in references} | set(
-            re.findall(r"\w+", json.dumps(values))
-        )
-        theirs = [split_reference(own)[0] for own in references if not re.match(r"hstobit[.:]", own) and not is_r(own)]
+        python = [split_reference(own) for own in references if not re.match(r"hstobit[.:]", own) and not is_r(own)]
+        theirs, words = [place for place, _ in python], {name for _, name in python}
+        words |= set(re.findall(r"[^\W\d]\w*", json.dumps(values, ensure_ascii=False)))
         self._has_python = bool(theirs)
         self._imports = {place.partition(".")[0] for place in theirs if not place.endswith(".py")}
         self._named = sorted(named)
@@ -69,7 +73,7 @@ class Recorder:
         self._times: dict[str, tuple[str, float | None]] = {}  # the event, and the time of each file when it was read
         self._names: dict[str, set[str]] = defaultdict(set)
         self._fixed: States = defaultdict(dict)  # states that are not looked up again
-        self._present = Present()
+        self._present, self._sites = Present(), packages.site_folders()
         self._ignored = [bundled("workflow"), *map(Path, map(sysconfig.get_path, ("stdlib", "platstdlib")))]
         self._ignored += [Path(entry) for entry in sys.path if entry.endswith(".zip") and not os.path.exists(entry)]
         self._ignored += packages.r_libraries() if any(map(is_r, references)) else []
@@ -105,7 +109,8 @@ class Recorder:
         return not saved
 
     def _is_own(self, path: str) -> bool:
-        return path in self._own or any(os.fspath(folder) in self._own for folder in Path(path).parents)
+        folder = os.path.dirname(path)
+        return path in self._own or (folder != path and self._is_own(folder))
 
     def _forget(self, path: str) -> None:
         del self._times[path]
@@ -134,20 +139,23 @@ class Recorder:
                 self._names["r_package" if is_usual else event].add(folder.name if is_usual else _portable(name))
                 self._ignored += [Path(name), folder]
         for event, then, name in events:
-            if event in ("import", "open", "mention", "list", "probe") and not self._is_own(os.path.abspath(name)):
-                self._take(event, float(then) if then else None, Path(os.path.abspath(name)))
+            if event not in ("import", "open", "mention", "list", "probe"):
+                continue
+            time_then, path = float(then) if then else None, os.path.abspath(name)
+            if path.startswith(OURS):
+                if event == "import" or path.endswith(".R"):  # our other files are opened only for their digests
+                    self._names["ours"].add(path.removeprefix(OURS).replace(os.sep, "/"))
+                    self._times.setdefault(path, ("import", time_then))
+            elif not self._is_own(path):
+                self._take(event, time_then, Path(path))
         return bool(events)
 
     def _take(self, event: str, then: float | None, path: Path) -> None:
-        real, name = path.resolve(), _portable(path)
-        if real.is_relative_to(PACKAGE.resolve()):
-            if event == "import" or (path.suffix == ".R" and then):  # our other files are opened only for their digests
-                self._names["ours"].add(real.relative_to(PACKAGE.resolve()).as_posix())
-                self._times.setdefault(str(path), (event, then))
-        elif site := next((folder for folder in packages.site_folders() if real.is_relative_to(folder)), None):
+        real, name = Path(_real_folder(os.path.dirname(path)), path.name), _portable(path)
+        if site := next((folder for folder in self._sites if real.is_relative_to(folder)), None):
             module = "".join(real.relative_to(site).parts[:1]).partition(".")[0]
             if self._has_python and then and module.isidentifier() and module != "__pycache__":
-                self._imports |= set() if packages.is_our_dependency(module) else {module}
+                self._imports |= {module} - packages.our_dependencies()
         elif self._is_the_systems(path):
             return
         elif then is None:

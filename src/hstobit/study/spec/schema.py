@@ -19,7 +19,8 @@ def definition(name: str | None = None) -> dict[str, Any]:
     """An entry of the schema's $defs, or the whole schema."""
     if name is not None:
         return definition()["$defs"][name]
-    schema = yaml.safe_load(bundled("workflow", "schemas", "config.schema.yaml").read_text(encoding="utf-8"))
+    text = bundled("workflow", "schemas", "config.schema.yaml").read_text(encoding="utf-8")
+    schema = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))  # every job reads it
     for name, model in MODELS.items():
         rule = {"type": "object", "additionalProperties": False, "properties": model.options}
         schema["$defs"][name] = {"title": f"`model: {name}`", "description": model.description} | rule
