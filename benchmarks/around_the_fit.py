@@ -15,7 +15,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from hstobit import HorseshoeTobit
-from hstobit.files.dataset import read_dataset
+from hstobit.files.dataset.reading import read_dataset
 from hstobit.files.options import ReadOptions
 from hstobit.report.fit_page import fit_page
 

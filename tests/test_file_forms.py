@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from hstobit import Tobit
-from hstobit.files.dataset import read_dataset
+from hstobit.files.dataset.reading import read_dataset
 from hstobit.files.options import ReadOptions
 
 

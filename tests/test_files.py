@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hstobit.errors import InputError
-from hstobit.files.dataset import read_dataset, read_new_data
-from hstobit.files.numbers import NumberReader
+from hstobit.files.cells.numbers import NumberReader
+from hstobit.files.dataset.reading import read_dataset, read_new_data
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Table
 

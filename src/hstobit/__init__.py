@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from hstobit.estimators.bayesian import HorseshoeTobit, SpikeSlabTobit
     from hstobit.estimators.maximum_likelihood import Tobit
     from hstobit.estimators.penalised import LassoTobit, LassoTobitCV, ScadTobit, ScadTobitCV
+    from hstobit.estimators.saved import load_fit, save_fit
     from hstobit.estimators.scores import log_score
-    from hstobit.files.saved import load_fit, save_fit
     from hstobit.study.store.loading import load_study
 
 __all__ = [
@@ -30,7 +30,7 @@ __all__ = [
     "log_score",
     "save_fit",
 ]
-_HOMES = ESTIMATORS | {name: f"hstobit.files.saved:{name}" for name in ("load_fit", "save_fit")}
+_HOMES = ESTIMATORS | {name: f"hstobit.estimators.saved:{name}" for name in ("load_fit", "save_fit")}
 _HOMES["log_score"] = "hstobit.estimators.scores:log_score"
 _HOMES["load_study"] = "hstobit.study.store.loading:load_study"
 

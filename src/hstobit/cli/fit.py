@@ -12,7 +12,7 @@ import pandas as pd
 
 from hstobit.errors import InputError, suggestion
 from hstobit.files.atomic import write_text
-from hstobit.files.dataset import Dataset, read_dataset
+from hstobit.files.dataset.reading import Dataset, read_dataset
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import fold
 from hstobit.models import COMMANDS, resolve
@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
         model.fit(X, data.response)
     cautions = [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
 
-    from hstobit.files.saved import write_fit  # these are slow to import, so bad input is refused first
+    from hstobit.estimators.saved import write_fit  # these are slow to import, so bad input is refused first
     from hstobit.report.fit_page import as_text, clearest, fit_page, interpretation, with_ratios
 
     summary = with_ratios(model.summary()) if options.log else model.summary()

@@ -13,11 +13,11 @@ from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Limit
 from hstobit.censoring.review import as_flags
 from hstobit.errors import InputError
+from hstobit.estimators.saved import read_fit
 from hstobit.files.atomic import write_text
-from hstobit.files.dataset import NewData, read_new_data
+from hstobit.files.dataset.predictors import Predictor
+from hstobit.files.dataset.reading import NewData, read_new_data
 from hstobit.files.options import ReadOptions
-from hstobit.files.predictors import Predictor
-from hstobit.files.saved import read_fit
 
 FLAGS = (
     "left",

@@ -8,7 +8,7 @@ import numpy as np
 
 from hstobit.arrays import Floats
 from hstobit.errors import InputError
-from hstobit.files.dataset import read_design
+from hstobit.files.dataset.reading import read_design
 from hstobit.study.data.response import Population, respond, settle_censoring, true_coefficients
 from hstobit.study.data.stored_file import opened, standardised
 from hstobit.study.data.streams import Stream

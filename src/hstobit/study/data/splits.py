@@ -11,7 +11,7 @@ import numpy as np
 from hstobit.censoring.bounds import censor
 from hstobit.censoring.review import with_limits
 from hstobit.errors import InputError
-from hstobit.files.dataset import Dataset, read_dataset
+from hstobit.files.dataset.reading import Dataset, read_dataset
 from hstobit.study.data.stored_file import opened, standardised
 from hstobit.study.data.streams import Stream
 

@@ -10,10 +10,10 @@ from hstobit.censoring import review
 from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.review import Censored, on_the_command_line
 from hstobit.errors import InputError
-from hstobit.files.flags import SIDES, flagged_side
-from hstobit.files.numbers import NumberReader
+from hstobit.files.cells.numbers import NumberReader
+from hstobit.files.dataset.flags import SIDES, flagged_side
+from hstobit.files.dataset.results import Results, read_results
 from hstobit.files.options import ReadOptions
-from hstobit.files.results import Results, read_results
 from hstobit.files.table import Table
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from hstobit.arrays import Booleans, Floats
 from hstobit.errors import listing
-from hstobit.files.flags import side_of_word
-from hstobit.files.numbers import is_missing
+from hstobit.files.cells.numbers import is_missing
+from hstobit.files.dataset.flags import side_of_word
 from hstobit.files.table import Table, as_text, fold, pasted
 
 SENTINELS = (-99999, -9999, -999, -99, -9, 999, 9999, 99999)

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from hstobit.errors import InputError
-from hstobit.files.layout import assemble
-from hstobit.files.marks import read_mark
+from hstobit.files.cells.marks import read_mark
+from hstobit.files.formats.layout import assemble
 from hstobit.files.table import HEADER_SEARCH, Cell, Line, Meaning, Table, as_text, check_size, choose_table, clean
 
 UNSAVED = "=?"

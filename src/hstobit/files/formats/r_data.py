@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hstobit.errors import InputError
-from hstobit.files.dates import DAYS
+from hstobit.files.cells.dates import DAYS
 from hstobit.files.table import Cell, Meaning, Table, check_size, choose_table, clean
 
 HARMLESS = {"AsIs", "numeric", "double", "integer", "character", "logical", "matrix", "array", "ts", "vctrs_vctr"}

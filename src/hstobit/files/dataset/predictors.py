@@ -8,8 +8,8 @@ import numpy as np
 
 from hstobit.arrays import Booleans
 from hstobit.errors import InputError, listing, suggestion
-from hstobit.files.dates import is_date
-from hstobit.files.numbers import MISSING_LEVELS, NumberReader
+from hstobit.files.cells.dates import is_date
+from hstobit.files.cells.numbers import MISSING_LEVELS, NumberReader
 from hstobit.files.table import as_text, fold, pasted
 
 ID_NAME = re.compile(r"(.*[ _.-])?(id|index|rownames?|row)")

@@ -11,14 +11,14 @@ from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.review import Censored
 from hstobit.errors import InputError, listing
-from hstobit.files import doubts
-from hstobit.files.design import encode
-from hstobit.files.formats import read_table
-from hstobit.files.numbers import NumberReader
+from hstobit.files.cells.numbers import NumberReader
+from hstobit.files.dataset import doubts
+from hstobit.files.dataset.design import encode
+from hstobit.files.dataset.predictors import AS_STORED, Predictor, check_numbering, missing_cells, sort_of, with_levels
+from hstobit.files.dataset.response import read_response
+from hstobit.files.dataset.selection import complete_rows, matching_rows, predictor_columns
+from hstobit.files.formats.detection import read_table
 from hstobit.files.options import ReadOptions
-from hstobit.files.predictors import AS_STORED, Predictor, check_numbering, missing_cells, sort_of, with_levels
-from hstobit.files.response import read_response
-from hstobit.files.selection import complete_rows, matching_rows, predictor_columns
 from hstobit.files.table import pasted
 
 

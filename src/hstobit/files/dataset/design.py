@@ -7,9 +7,9 @@ import numpy as np
 
 from hstobit.arrays import Booleans, Floats, Integers
 from hstobit.errors import InputError, listing
-from hstobit.files.dates import DAYS, read_dates
-from hstobit.files.numbers import NumberReader
-from hstobit.files.predictors import AS_STORED, Predictor
+from hstobit.files.cells.dates import DAYS, read_dates
+from hstobit.files.cells.numbers import NumberReader
+from hstobit.files.dataset.predictors import AS_STORED, Predictor
 from hstobit.files.table import Table, as_text, check_size, fold, pasted
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.review import on_the_command_line
 from hstobit.errors import InputError, listing
-from hstobit.files.flags import SIDES, Flags, flagged_side, read_flags
-from hstobit.files.marks import LEFT, Mark, read_mark
-from hstobit.files.numbers import NumberReader
+from hstobit.files.cells.marks import LEFT, Mark, read_mark
+from hstobit.files.cells.numbers import NumberReader
+from hstobit.files.dataset.flags import SIDES, Flags, flagged_side, read_flags
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import as_text
 

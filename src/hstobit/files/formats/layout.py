@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 
 from hstobit.errors import InputError, listing
-from hstobit.files.dates import is_date
-from hstobit.files.marks import read_mark
-from hstobit.files.numbers import is_missing, roughly
+from hstobit.files.cells.dates import is_date
+from hstobit.files.cells.marks import read_mark
+from hstobit.files.cells.numbers import is_missing, roughly
 from hstobit.files.table import HEADER_SEARCH, Cell, Line, Table, as_text, fold
 
 MOST_UNIT_ROWS = 4

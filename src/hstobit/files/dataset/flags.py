@@ -9,8 +9,8 @@ import numpy as np
 
 from hstobit.arrays import Floats
 from hstobit.errors import InputError, listing
-from hstobit.files.marks import LEFT, RIGHT, read_mark
-from hstobit.files.numbers import is_missing
+from hstobit.files.cells.marks import LEFT, RIGHT, read_mark
+from hstobit.files.cells.numbers import is_missing
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Table, fold
 

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from hstobit.errors import InputError
-from hstobit.files.layout import assemble
+from hstobit.files.formats.layout import assemble
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import HEADER_SEARCH, Line, Table, check_size, clean, fold
 

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from hstobit.errors import InputError
 from hstobit.estimators.base import CensoredRegressor
 from hstobit.files.atomic import replacing
-from hstobit.files.predictors import AS_STORED
+from hstobit.files.dataset.predictors import AS_STORED
 from hstobit.models import ESTIMATORS, resolve
 
 FORMAT_VERSION = 2

@@ -8,7 +8,7 @@ import numpy as np
 
 from hstobit.arrays import Booleans
 from hstobit.errors import InputError, listing, suggestion
-from hstobit.files.numbers import roughly
+from hstobit.files.cells.numbers import roughly
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Table, fold
 
