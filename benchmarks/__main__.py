@@ -12,11 +12,11 @@ if hasattr(os, "sched_setaffinity"):
 
 import pandas as pd
 
-from benchmarks import measure, present, release
+from benchmarks import measure, present
 from benchmarks.cells import CELLS
 from hstobit.study.store.environment import hardware
 
-PARTS = ("samplers", "release", "student", "lasso", "scale")
+PARTS = ("samplers", "student", "lasso", "scale")
 
 
 def main() -> None:
@@ -33,7 +33,6 @@ def main() -> None:
             measure.samplers(arguments.cells, arguments.data_sets, arguments.slow_data_sets),
             present.sampler_tables,
         ),
-        "release": (release.compare(arguments.data_sets), present.release_tables),
         "student": (measure.student(arguments.data_sets), present.student_table),
         "lasso": (measure.lasso(arguments.cells, arguments.slow_data_sets), present.lasso_table),
         "scale": (measure.scale(), present.scale_table),

@@ -18,15 +18,7 @@ GRIDS = TARGET_CELLS | {
     "1000x100 rho0.95": {"n": 1000, "p": 100, "s": 10, "rho": 0.95},
 }
 CELLS = (*GRIDS, "TRIM32")
-HARD_CELLS = {  # each with its chains' length, as a multiple of the paper's, at which the least ESS can be measured
-    "80x100 s50 rho0.5": ({"n": 80, "p": 100, "s": 50, "rho": 0.5}, 4),
-    "200x300 s50": ({"n": 200, "p": 300, "s": 50}, 4),
-    "200x300 s50 rho0.5": ({"n": 200, "p": 300, "s": 50, "rho": 0.5}, 4),
-    "500x1000 s50": ({"n": 500, "p": 1000, "s": 50}, 3),
-    "100x2000": ({"n": 100, "p": 2000, "s": 10}, 4),
-    "200x20000": ({"n": 200, "p": 20_000, "s": 10}, 1),
-}
-GRIDS |= {cell: grid for cell, (grid, _) in HARD_CELLS.items()}
+GRIDS |= {f"{n}x{p}": {"n": n, "p": p, "s": 10} for n, p in ((100, 2000), (200, 20_000))}
 
 
 def data_sets(cell: str, count: int) -> Iterator[tuple[Floats, Floats]]:

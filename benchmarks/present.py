@@ -49,15 +49,6 @@ def sampler_tables(rows: pd.DataFrame) -> str:
     return "\n".join(parts)
 
 
-def release_tables(rows: pd.DataFrame) -> str:
-    rows = rows.set_index(["version", "cell", "data"])
-    rates = rows[[*MEASURES, "least"]].div(rows["seconds"], axis=0).assign(lasso=1 / rows["lasso_seconds"])
-    ours = rates.xs("ours")
-    table = (ours / rates.xs("release")).assign(**{"ours, least ESS/s": ours["least"]})
-    table = table.groupby("cell", sort=False).agg(_spread)
-    return f"ESS per second, or the Lasso's speed, over the release's\n\n{_markdown(table)}"
-
-
 def student_table(rows: pd.DataFrame) -> str:
     costs = rows[["df=4", "df=estimate"]].rdiv(rows["df=None"], axis=0)
     table = costs.groupby(rows["cell"], sort=False).agg(_spread)

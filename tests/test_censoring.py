@@ -96,7 +96,9 @@ def test_expected_response_matches_quadrature(limits):
     area, _ = integrate.quad(
         lambda y: np.exp(np.clip(y, *limits)) * stats.norm.pdf(y, 0.3, 1.7), -20, 20, points=[-0.5, 0, 1, 2]
     )
-    assert Normal(np.array([[0.3]]), np.array([1.7])).expected_exponential(*limits)[0, 0] == pytest.approx(area)
+    assert Normal(np.array([[0.3]]), np.array([1.7])).log_expected_exponential(*limits)[0, 0] == pytest.approx(
+        np.log(area)
+    )
 
 
 @pytest.mark.parametrize("row", [(0.7, 0.7), (-INF, 0.3), (50.0, INF), (-0.5, 1.5), (19.0, 19.5)])

@@ -165,7 +165,7 @@ def test_an_ambiguous_number_follows_the_file_or_the_option(read):
 @given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from(".,"))
 def test_numbers_round_trip(value, mark):
     cell = repr(value).replace(".", mark)
-    assert NumberReader(Table(["x"], [[cell]], [2]), mark).column(0)[0][0] == value
+    assert NumberReader(Table(["x"], [[cell]], [2]), ReadOptions(decimal=mark)).column(0)[0][0] == value
 
 
 ROWS = "".join(f"{k % 3},{{0}}{k + 1}{{1}}\n" for k in range(8))

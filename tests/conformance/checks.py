@@ -23,7 +23,10 @@ class Case(NamedTuple):
     sigma: float | None = None
     shape: tuple[int, int] = (12, 2)
     df: float | str | None = None
-    group: int | None = None  # the last column is this in all rows but two censored ones, where it is 1 minus this
+    # The last column is this in all rows but two censored ones, where it is 1 minus this. With 2, the last two columns
+    # are a category's dummies, and those two rows are its reference level.
+    group: int | None = None
+    copies: int = 0  # so many columns are the first, or its opposite
 
 
 JOINT_CASE, JOINT_REPLICATES = Case(1.0, "per_row", intercept=True, shape=(16, 60)), 800
@@ -51,7 +54,11 @@ def build(case, prior):
     if case.df:
         latent[np.argmax(latent)] += 4
     bounds = censored(latent, case.censoring)
-    if case.group is not None:
+    X[:, : case.copies] = X[:, :1] * (-1.0) ** np.arange(case.copies)
+    if case.group == 2:
+        X[:, -2:] = np.eye(2)[np.arange(n) % 2]
+        X[np.flatnonzero(bounds.left_censored)[:2], -2:] = 0
+    elif case.group is not None:
         X[:, -1] = case.group
         X[np.flatnonzero(bounds.left_censored)[:2], -1] = 1 - case.group
     return Posterior(X, bounds, prior, df=case.df, **settings)

@@ -30,6 +30,8 @@ STUDENT_ENGINES = ["sweep_block", "auto", "spike_sweep_block", "zeros_sweep_bloc
 UNBOUNDED = [
     Case(0.99, "left", group=0),
     Case(1.0, "left", intercept=True, group=1),
+    Case(1.0, "left", intercept=True, shape=(16, 2), group=2),
+    Case(1.0, "left", shape=(12, 3), copies=3),
     Case(1.0, "left", df=4.0, group=0),
 ]
 
@@ -63,15 +65,15 @@ def test_moments_long(case, engine):
 
 
 @pytest.mark.parametrize("engine", STUDENT_ENGINES[:3])
-@pytest.mark.parametrize("case", grouped(STUDENT[:1] + UNBOUNDED[:2]))
-def test_moments_with_t_noise_or_a_wholly_censored_group(case, engine):
+@pytest.mark.parametrize("case", grouped(STUDENT[:1] + UNBOUNDED[:4]))
+def test_moments_with_t_noise_copies_or_a_wholly_censored_group(case, engine):
     assert checks.moments(engine, case) < LARGEST_Z
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("engine", STUDENT_ENGINES)
 @pytest.mark.parametrize("case", grouped(STUDENT + UNBOUNDED))
-def test_moments_with_t_noise_or_a_wholly_censored_group_long(case, engine):
+def test_moments_with_t_noise_copies_or_a_wholly_censored_group_long(case, engine):
     assert checks.moments(engine, case, effort=2) < LARGEST_Z
 
 

@@ -46,6 +46,7 @@ FAULTS = [
     ),
 ]
 STUDENT = "1.0, 'per_row', intercept=True, df='estimate'"
+REFERENCE_LEVEL, COPIES = "1.0, 'left', intercept=True, shape=(16, 2), group=2", "1.0, 'left', shape=(12, 3), copies=3"
 LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that must fail
     "offers without their Hastings ratio": (
         "offers.py",
@@ -70,9 +71,16 @@ LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that m
     "no exchange": ("choices.py", "STRONG = 0.7", "STRONG = 2.0", f"twins(SpikeSlab(), 0) / {LARGEST_Z}"),
     "stretch without its Jacobian": (
         "unbounded.py",
-        "math.log(g) - growth",
-        "-growth",
+        "(g - 1) * beta[j], math.log(g),",
+        "(g - 1) * beta[j], 0.0,",
         moments("sweep", "0.99, 'left', group=0"),
+        moments("sweep", REFERENCE_LEVEL),
+    ),
+    "copies dealt out without their signs": (
+        "copies.py",
+        "beta[:, columns] * signs, dealt, axis=1) * signs",
+        "beta[:, columns], dealt, axis=1)",
+        moments("sweep", COPIES),
     ),
     "collapsed proposal always accepted": (
         "collapsed.py",

@@ -23,6 +23,8 @@ from hstobit.study.store import steps
 from hstobit.study.store.plan import Plan
 from hstobit.workflow.jobs import COMPUTING, Job
 
+LIBRARIES = set()
+
 
 class Run(NamedTuple):
     made: list  # (method, n, replicate) of each fit that was due
@@ -34,10 +36,12 @@ def start_afresh():
     """Each job of the real workflow loads the user's code, and looks at the packages, afresh."""
     for cached in (plugins._run_file, packages._distributions, packages._site_folders):
         cached.cache_clear()
-    for name, module in list(sys.modules.items()):
-        spec = vars(module).get("__spec__") if module else None
+    for name in sys.modules.keys() - LIBRARIES:
+        spec = getattr(sys.modules[name], "__spec__", None)
         if spec and str(Path.cwd().parent) in f"{spec.origin} {getattr(spec.submodule_search_locations, '_path', '')}":
             del sys.modules[name]
+        else:
+            LIBRARIES.add(name)
     importlib.invalidate_caches()
 
 

@@ -27,6 +27,8 @@ import hstobit.study
 from hstobit.source import PACKAGE
 from hstobit.study.fit.stopwatch import Stopwatch
 from hstobit.study.spec.schema import definition
+from hstobit.study.store.environment import environment, versions
+from hstobit.study.store.provenance import PACKAGES
 
 
 def forked(work):
@@ -89,6 +91,8 @@ def main():
         for file in PACKAGE.rglob("*.py"):
             importlib.import_module("hstobit.study.reads.code").whole_digest(file.read_bytes(), False)
     Stopwatch.read, Figure.savefig = lambda self: 1.0, describe
+    environment(), versions(PACKAGES)
+    hstobit.study.store.provenance._commit = lambda: "any"
     definition("study"), Figure().subplots(), snakemake.cli.get_argument_parser()
     gc.collect(), gc.freeze()
     while line := sys.stdin.readline():

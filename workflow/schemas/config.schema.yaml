@@ -160,11 +160,12 @@ $defs:
       left: {type: number, description: The left limit.}
       right: {type: number, description: The right limit.}
       censored_column: {type: string, description: A column that flags censored rows.}
+      event_column: {type: string, description: "Survival data: true, 1, or 2 of 1/2, is an observed row; the others are right-censored."}
       censored_side: {enum: [left, right], description: The side that a true flag means.}
-      censored_codes: {type: object, description: "Other flags' meanings, such as `{U: left, J: none}`."}
+      censored_codes: {type: object, description: "The meanings of other flags or words, such as `{U: left, J: none}`."}
       limit_column: {type: string, description: "A column with each row's limit."}
       limits: {type: object, description: "A limit for each word, such as `{LOD: 0.4, LOQ: 1}`."}
-      blank_censored: {type: boolean, description: An empty response lies below its limit.}
+      blank_censored: {type: boolean, description: An empty response lies beyond its limit.}
       log: {type: boolean, default: false, description: Take the natural logarithm of the response.}
       predictors: {type: array, items: {type: string}, description: The predictors. Absent means all other columns.}
       exclude: {type: array, items: {type: string}, description: Columns to leave out.}
@@ -172,6 +173,9 @@ $defs:
       reference: {type: object, description: "Reference levels, such as `{arm: placebo}`."}
       where: {type: object, description: "The rows to keep, such as `{analyte: lead, year: [2020, 2021]}`."}
       missing: {type: array, items: {type: [string, number]}, description: Further codes for a missing cell.}
+      not_missing: {type: array, items: {type: string}, description: Texts such as NA that are levels.}
+      skip_rows: {type: [array, integer, string], description: "The file's rows that are not data, or `none`. Absent means detected."}
+      date_order: {enum: [dmy, mdy], description: Of dates such as 03/04/2021. Absent means detected.}
       encoding: {type: string, description: The text encoding. Absent means detected.}
       delimiter: {type: string, description: The field separator. Absent means detected.}
       decimal: {enum: [".", ","], description: The decimal mark. Absent means detected.}
@@ -180,7 +184,8 @@ $defs:
   design:
     title: A real design
     description: "The grid key `design` takes a path, or a map of these keys, which mean what they do for a data file:"
-    shared: [path, sha256, predictors, exclude, categorical, reference, where, missing, encoding, delimiter, decimal, sheet]
+    shared: [path, sha256, predictors, exclude, categorical, reference, where, missing, not_missing, skip_rows, date_order,
+      encoding, delimiter, decimal, sheet]
     properties: {}
 
   metric:

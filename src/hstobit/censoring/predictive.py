@@ -59,22 +59,26 @@ class Normal:
     def censored(self, left: Limit, right: Limit) -> Floats:
         return np.zeros(self.mean.shape) + self._beyond(left, 1, "_cdf") + self._beyond(right, -1, "_cdf")
 
-    def expected_exponential(self, left: Limit, right: Limit) -> Floats:
-        """E[exp y], the mean in the original units of a response that was logged."""
+    def log_expected_exponential(self, left: Limit, right: Limit) -> Floats:
+        """log E[exp y], for the mean in the original units of a response that was logged."""
         a, b = ((limit - self.mean) / self.sigma for limit in (left, right))
-        inside = np.exp(self.mean + self.sigma**2 / 2) * (ndtr(b - self.sigma) - ndtr(a - self.sigma))
-        return inside + np.exp(left) * ndtr(a) + np.exp(np.where(np.isfinite(right), right, 0.0)) * ndtr(-b)
+        inside = self.mean + self.sigma**2 / 2 + self._log_between(a - self.sigma, b - self.sigma)
+        ends = np.logaddexp(left + log_ndtr(a), np.where(np.isfinite(right), right, 0.0) + log_ndtr(-b))
+        return np.logaddexp(inside, ends)
+
+    def _log_between(self, a: Floats, b: Floats) -> Floats:
+        """log P(a < ε < b)."""
+        is_high = a > -b  # reflect into the lower tail, where the distribution function keeps its digits
+        top, bottom = self._log_cdf(np.where(is_high, -a, b)), self._log_cdf(np.where(is_high, -b, a))
+        with np.errstate(divide="ignore"):
+            return top + np.log(-np.expm1(bottom - top))
 
     def log_likelihood(self, bounds: Bounds) -> Floats:
         """The log density of an observed row, and the log probability of a censored one."""
         a, b = ((side[:, None] - self.mean) / self.sigma for side in bounds)
         result, observed = np.empty(a.shape), bounds.observed
         result[observed] = self._log_density(a[observed]) - np.log(self.sigma)
-        a, b = a[~observed], b[~observed]
-        is_high = a + b > 0  # reflect into the lower tail, where the distribution function keeps its digits
-        top, bottom = self._log_cdf(np.where(is_high, -a, b)), self._log_cdf(np.where(is_high, -b, a))
-        with np.errstate(divide="ignore"):
-            result[~observed] = top + np.log(-np.expm1(bottom - top))
+        result[~observed] = self._log_between(a[~observed], b[~observed])
         return result
 
     def quantile(self, probability: float) -> Floats:

@@ -136,7 +136,7 @@ def concerns(bounds: Bounds, left: Limit = None, right: Limit = None, spell: Spe
             name = f"The {side} limits censor" if np.ndim(limit) else f"{spell(side, limit)} censors"
             cautions.append(
                 f"{name} no row: the {end} value is {in_full(extreme)}. Check the limit and its units; "
-                f"if nothing is censored there, give {spell(side, None)}."
+                f"if nothing is censored there, give {spell(side, None)}"
             )
         if _is_pile(counts[::step]):
             cautions.append(
@@ -145,22 +145,35 @@ def concerns(bounds: Bounds, left: Limit = None, right: Limit = None, spell: Spe
                 + (
                     "If they are censored too, mark them so."
                     if rows.any()
-                    else f"If that is a limit, give {spell(side, extreme)}."
+                    else f"If that is a limit, give {spell(side, extreme)}"
                 )
             )
     return cautions
 
 
+def side_shown(values: Floats, observed: Floats) -> str | None:
+    """The side on which rows with those values would be censored, if the data show it: they lie at one end."""
+    for side, sign in (("left", 1), ("right", -1)) if len(values) and len(observed) else ():
+        is_outside = (sign * values).max() <= (sign * observed).min() and np.median(values) != np.median(observed)
+        if is_outside or looks_like_limits(values, observed, side):
+            return side
+    return None
+
+
+def looks_like_limits(values: Floats, measured: Floats, side: str) -> bool:
+    """Whether they repeat a few values towards that side of `measured`, which vary as measurements do."""
+    if min(len(values), len(measured)) < 4:
+        return False
+    repeated, varied, sign = len(np.unique(values)), len(np.unique(measured)), 1 if side == "left" else -1
+    is_beyond = sign * np.median(measured) > sign * np.median(values)
+    return bool(is_beyond and varied >= max(4, 2 * repeated) and 2 * repeated <= len(values))
+
+
 def looks_inverted(bounds: Bounds) -> bool:
     """Whether the censored rows look like measurements, all different, and the observed ones like limits."""
     recorded, observed = bounds.recorded(), bounds.lower[bounds.observed]
-    for sign, rows in ((1, bounds.left_censored), (-1, bounds.right_censored)):
-        if min(rows.sum(), len(observed)) >= 4:
-            varied, repeated = (len(np.unique(part)) for part in (recorded[rows], observed))
-            is_beyond = sign * np.median(recorded[rows]) > sign * np.median(observed)
-            if is_beyond and varied >= max(4, 2 * repeated) and 2 * repeated <= len(observed):
-                return True
-    return False
+    sides = {"left": bounds.left_censored, "right": bounds.right_censored}
+    return any(looks_like_limits(observed, recorded[rows], side) for side, rows in sides.items())
 
 
 INVERTED = "The censoring looks inverted: the rows that are taken as observed repeat a few values, and the others vary."

@@ -49,7 +49,7 @@ class Student(Normal):
     def draw(self, rng: Generator) -> Floats:
         return self.mean + self.sigma * rng.standard_t(self.df, self.mean.shape)
 
-    def expected_exponential(self, left: Limit, right: Limit) -> Floats:
+    def log_expected_exponential(self, left: Limit, right: Limit) -> Floats:
         """exp(t) has no mean."""
         return np.full(self.mean.shape, np.nan)
 

@@ -1,6 +1,7 @@
 """The `hstobit` command. Bad input exits with status 2 and a message."""
 
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -10,6 +11,9 @@ from hstobit.cli.init import INSTALL_WORKFLOW
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):  # a terminal that lacks σ or a user's own letters must not stop a fit
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(with_values_attached(sys.argv[1:] if argv is None else argv))
     try:
         # Each command is imported only when asked for, so that --help is quick.

@@ -94,6 +94,9 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--sheet", help="the worksheet, or the object in an R data file")
     group.add_argument("--where", action=_Assignments, metavar="COL=VALUE", help="keep those rows; may be repeated")
     group.add_argument("--missing", help="further codes for a missing cell", **LISTS)
+    group.add_argument("--not-missing", help="texts such as NA that are levels", **LISTS)
+    group.add_argument("--skip-rows", metavar="2,3", help="the file's rows that are not data, or none")
+    group.add_argument("--date-order", choices=("dmy", "mdy"), help="of dates such as 03/04/2021")
 
 
 def _add_fit(parser: argparse.ArgumentParser) -> None:
@@ -105,11 +108,14 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--response", metavar="COL", help="its cells may be marked, as in <0.5, >8 or ND")
     _add_limits(group, "")
     group.add_argument("--censored-column", metavar="COL", help="a column that flags the censored rows")
+    group.add_argument("--event-column", metavar="COL", help="survival data: true, 1, or 2 of 1/2, is an observed row")
     group.add_argument("--censored-side", choices=("left", "right"), help="the side that a true flag means")
-    group.add_argument("--censored-codes", type=_codes, metavar="U=left,J=none", help="the meaning of other flags")
+    group.add_argument(
+        "--censored-codes", type=_codes, metavar="U=left,J=none", help="the meaning of other flags or words"
+    )
     group.add_argument("--limit-column", metavar="COL", help="each row's limit, whatever a censored row's result holds")
     group.add_argument("--limits", type=_word_limits, metavar="LOD=0.4,LOQ=1", help="a limit for each word")
-    group.add_argument("--blank-censored", action="store_true", help="an empty response lies below its limit")
+    group.add_argument("--blank-censored", action="store_true", help="an empty response lies beyond its limit")
     group.add_argument("--lower", metavar="COL", help="with --upper, bounds per row in place of --response")
     group.add_argument("--upper", metavar="COL", help="an empty cell in either is unbounded")
     group.add_argument("--log", action="store_true", help="model the natural logarithm; give limits unlogged")

@@ -51,7 +51,11 @@ def run(arguments: argparse.Namespace) -> None:
             warnings.filterwarnings("ignore", "Glyph")  # the tables show any name that the plots' font cannot
             page = fit_page(title, model, summary, X, data.bounds, understood, data.warnings + cautions)
         write_text(staging / "report.html", page)
-        write_fit(model, staging / "fit.npz", {"predictors": data.predictors, "log": options.log})
+        write_fit(
+            model,
+            staging / "fit.npz",
+            {"predictors": data.predictors, "log": options.log, "date_order": options.date_order},
+        )
         _check_destination(out, arguments.overwrite)
         _publish(staging, out)
 

@@ -19,18 +19,8 @@ from hstobit.files.dataset.predictors import Predictor
 from hstobit.files.dataset.reading import NewData, read_new_data
 from hstobit.files.options import ReadOptions
 
-FLAGS = (
-    "left",
-    "right",
-    "limit_column",
-    "censored_side",
-    "encoding",
-    "delimiter",
-    "decimal",
-    "sheet",
-    "where",
-    "missing",
-)
+FLAGS = ("left", "right", "limit_column", "censored_side", "encoding", "delimiter", "decimal", "sheet", "where")
+FILE_FLAGS = (*FLAGS, "missing", "not_missing", "skip_rows")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -38,7 +28,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"{arguments.out} exists. Choose another --out, or give --overwrite.")
     model, coding = read_fit(arguments.fit)
     coding = coding or {"predictors": [(name,) for name in model._names], "log": False}  # saved from Python
-    options = ReadOptions(log=coding["log"], **{name: getattr(arguments, name) for name in FLAGS})
+    given = {name: getattr(arguments, name) for name in FILE_FLAGS}
+    options = ReadOptions(log=coding["log"], date_order=arguments.date_order or coding.get("date_order"), **given)
     if arguments.data:
         data = read_new_data(arguments.data, [Predictor(*entry) for entry in coding["predictors"]], options)
     elif coding["predictors"] or options.limit_column:
@@ -53,6 +44,9 @@ def run(arguments: argparse.Namespace) -> None:
     notes = {
         f"{(~data.rows).sum()} of {len(data.rows)} rows have no prediction. {data.incomplete}": not data.rows.all(),
         "The columns named original_ are in the response's units; the others are on the log scale.": options.log,
+        "The original_ means are posterior medians, as they have no posterior mean.": options.log
+        and hasattr(model, "draws_")
+        and not hasattr(model, "df_"),
         "Under t noise those units have no mean, so its columns are empty; use the median.": options.log
         and hasattr(model, "df_"),
         "The interval takes a penalised fit's estimates as known, so it is too narrow.": not hasattr(model, "draws_")
@@ -98,8 +92,12 @@ def _columns(
     columns["p_censored"] = model.predict_censored(X, limits=limits)
     columns["lower"], columns["upper"] = model.predict_interval(X, level, limits=limits).T
     if is_logged:
-        with np.errstate(over="ignore", invalid="ignore"):
-            columns["original_mean"] = model._averaged(design, "expected_exponential", limits)
-            columns["original_latent_mean"] = model._averaged(design, "expected_exponential", (-np.inf, np.inf))
+        means = {
+            "original_mean": model._mean_in_original_units(design, limits, level),
+            "original_latent_mean": model._mean_in_original_units(design, (-np.inf, np.inf), level),
+        }
+        columns |= {name: mean.pop("estimate") for name, mean in means.items()}
+        with np.errstate(over="ignore"):
             columns |= {f"original_{name}": np.exp(columns[name]) for name in ("median", "lower", "upper")}
+        columns |= {f"{name}_{end}": values for name, mean in means.items() for end, values in mean.items()}
     return columns

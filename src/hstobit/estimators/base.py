@@ -140,7 +140,8 @@ class CensoredRegressor(RegressorMixin, BaseEstimator):
 
             return effects.average_effects(X, groups, parameters.coef, latent, own, lambda rows: rows @ self.coef_)
 
-        return pd.DataFrame(self._effect_columns(at, level), index=pd.Index(names, name="term"))
+        has_no_mean = np.isin(1 + np.arange(len(names)), getattr(self, "unbounded_", []))
+        return pd.DataFrame(self._effect_columns(at, level, has_no_mean), index=pd.Index(names, name="term"))
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """A row for the intercept, each coefficient and σ, with what the model can say of each."""
@@ -191,8 +192,10 @@ class CensoredRegressor(RegressorMixin, BaseEstimator):
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
         raise NotImplementedError
 
-    def _effect_columns(self, at: Callable[[Parameters], Floats], level: float) -> dict[str, Any]:
-        """`at` gives the effects, (draws, p), at any values of the parameters."""
+    def _effect_columns(
+        self, at: Callable[[Parameters], Floats], level: float, has_no_mean: Booleans
+    ) -> dict[str, Any]:
+        """`at` gives the effects, (draws, k), at any values of the parameters. Some may have no posterior mean."""
         return {"estimate": at(self._parameters())[0]}
 
     @property
@@ -226,19 +229,46 @@ class CensoredRegressor(RegressorMixin, BaseEstimator):
 
     def _averaged(self, X: Floats, quantity: str, limits: Limits) -> Floats:
         """A method of the latent distribution that takes the limits, averaged over the draws."""
+        has_no_mean = self._runs_off(X, limits) if quantity == "expected" else np.zeros(len(X), bool)
 
         def by_row(latent: Normal, rows: Integers) -> Floats:
-            return getattr(latent, quantity)(*(side[rows, None] if np.ndim(side) else side for side in limits)).mean(
-                axis=1
-            )
+            values = getattr(latent, quantity)(*(side[rows, None] if np.ndim(side) else side for side in limits))
+            return central(values.T, has_no_mean[rows])
 
         return self._by_rows(X, by_row)
+
+    def _runs_off(self, X: Floats, limits: Limits) -> Booleans:
+        """The rows whose E[y | x] has no posterior mean: an unbounded direction moves them, and no limit stops it."""
+        if not len(directions := getattr(self, "unbounded_directions_", np.empty(0))):
+            return np.zeros(len(X), bool)
+        moves = X @ directions[:, 1:].T + directions[:, 0]
+        moves[np.abs(moves) < 1e-6 * (np.abs(X) @ np.abs(directions[:, 1:]).T + np.abs(directions[:, 0]))] = 0
+        return ((moves < 0).any(axis=1) & np.isinf(limits[0])) | ((moves > 0).any(axis=1) & np.isinf(limits[1]))
+
+    def _mean_in_original_units(self, X: Floats, limits: Limits, level: float) -> dict[str, Floats]:
+        """E[exp y | x] of a logged response: its estimate, and any interval. NaN under t noise, where there is none.
+
+        A sampler gives its posterior median, because σ's tail leaves it no posterior mean.
+        """
+        parts = []
+        for rows in self._strips(X, max(len(self._parameters().sigma), 2 * self.n_features_in_)):
+            own = [side[rows, None] if np.ndim(side) else side for side in limits]
+
+            def at(parameters: Parameters, part: Floats = X[rows], own: list[Limit] = own) -> Floats:
+                return parameters.latent(part).log_expected_exponential(*own).T
+
+            parts.append(self._effect_columns(at, level, np.ones(len(rows), bool)))
+        with np.errstate(over="ignore"):
+            names = [name for name in ("estimate", "lower", "upper") if name in parts[0]]
+            return {name: np.exp(np.concatenate([part[name] for part in parts])) for name in names}
+
+    def _strips(self, X: Floats, draws: int) -> list[Integers]:
+        return np.array_split(np.arange(len(X)), min(len(X), 1 + len(X) * draws // CELLS_AT_ONCE))
 
     def _by_rows(self, X: Floats, function: Callable[[Normal, Integers], Floats], most_draws: int = 10**9) -> Floats:
         """Join function(latent, rows) over strips of rows, so that memory does not grow as rows × draws."""
         parameters = self._parameters().at_most(most_draws)
-        strips = np.array_split(np.arange(len(X)), min(len(X), 1 + len(X) * len(parameters.sigma) // CELLS_AT_ONCE))
-        return np.concatenate([function(parameters.latent(X[rows]), rows) for rows in strips])
+        return np.concatenate([function(parameters.latent(X[k]), k) for k in self._strips(X, len(parameters.sigma))])
 
     def _column_mask(self, columns: Columns) -> Booleans:
         """For `unshrunk`, which takes names or positions."""
@@ -251,6 +281,13 @@ class CensoredRegressor(RegressorMixin, BaseEstimator):
                 )
             mask[int(column) if is_position else names.index(str(column))] = True
         return mask
+
+
+def central(draws: Floats, has_no_mean: Booleans) -> Floats:
+    """Each column's mean, or its median where the mean of so many draws would estimate nothing."""
+    values = draws.mean(axis=0)
+    values[has_no_mean] = np.median(draws[:, has_no_mean], axis=0)
+    return values
 
 
 def _has_no_columns(X: Any) -> bool:

@@ -1,6 +1,5 @@
 """The horseshoe and spike-and-slab estimators."""
 
-import dataclasses
 import numbers
 import warnings
 from collections.abc import Callable
@@ -12,26 +11,28 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from hstobit import diagnostics
-from hstobit.arrays import Booleans, Floats, Integers
+from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds, Limit
-from hstobit.censoring.separation import one_sided_columns
 from hstobit.censoring.student import Df, check_df
-from hstobit.errors import limit_from_environment, listing
+from hstobit.errors import limit_from_environment
 from hstobit.estimators.base import (
     CensoredRegressor,
     Columns,
     Parameters,
+    central,
     check_count,
     seed_sequence,
     selection_column,
     tail_probabilities,
 )
+from hstobit.estimators.existence import heavy_tails
 from hstobit.estimators.export import as_data_tree
 from hstobit.estimators.noise_prior import default_noise_prior
 from hstobit.estimators.parallel import Length, run_chains
 from hstobit.estimators.response import UNSTATED
 from hstobit.estimators.scaling import choose_scaling
 from hstobit.models import LARGEST_R_HAT, LEAST_ESS
+from hstobit.samplers.copies import inclusion_probabilities, pooled
 from hstobit.samplers.length import Mixing
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab
 
@@ -87,12 +88,20 @@ class _Sampled(CensoredRegressor):
             df=self.df,
         )
         pilot_seed, *seeds = seed_sequence(self.random_state).spawn(1 + self.n_chains)
+        unsettled: list[str] = []
         if self.standardize and self.sigma is None and self.sigma2_prior is None:
-            posterior = dataclasses.replace(posterior, sigma2_prior=default_noise_prior(posterior, pilot_seed))
+            sigma2_prior, unsettled = default_noise_prior(posterior, pilot_seed)
+            posterior = posterior.with_priors(posterior.prior, sigma2_prior, self.power)
         sampler, n_jobs = getattr(self, "sampler", "auto"), None if self.n_jobs == -1 else self.n_jobs
         length = Length(self.n_warmup, self.n_draws, self.thin, self.target_ess)
-        draws, mixing = run_chains(posterior, sampler, seeds, length, n_jobs, self.progress)
+        draws, mixing, copies, cautions = run_chains(posterior, sampler, seeds, length, n_jobs, self.progress)
 
+        self.unbounded_, self.unbounded_directions_, heavy = heavy_tails(posterior, self._names)
+        has_no_mean, flat = np.isin(np.arange(p + 2), self.unbounded_), draws.beta.reshape(draws.sigma.size, -1)
+        coef = pooled(copies, flat, lambda values, columns: central(values, has_no_mean[1 + columns]))[:p]
+        self.coef_ = coef * (scaling.y_scale / scaling.x_scale)
+        if posterior.prior.has_zeros:
+            self.inclusion_probability_ = inclusion_probabilities(copies, flat)[:p] * np.isfinite(scaling.x_scale)
         beta = draws.beta[..., :p]  # a view, rescaled in place: the draws may be most of the memory
         beta *= scaling.y_scale / scaling.x_scale
         level = scaling.y_centre + scaling.y_scale * draws.beta[..., p] if self.fit_intercept else 0.0
@@ -105,33 +114,12 @@ class _Sampled(CensoredRegressor):
         if self.df is not None:
             self.df_ = float(np.median(draws.df))
             self.draws_ |= {"df": draws.df} if self.df == "estimate" else {}
-        if posterior.prior.has_zeros:
-            self.inclusion_probability_ = np.count_nonzero(beta, axis=(0, 1)) / draws.sigma.size
         self.sigma2_prior_, self.run_length_ = np.array(posterior.sigma2_prior, dtype=float), mixing.length
-        self.coef_ = beta.mean(axis=(0, 1))
-        self.intercept_, self.sigma_ = float(self.draws_["intercept"].mean()), float(self.draws_["sigma"].mean())
-        self._summarise_unbounded(*one_sided_columns(X, bounds))
+        others = np.column_stack([self.draws_["intercept"].ravel(), self.draws_["sigma"].ravel()])
+        self.intercept_, self.sigma_ = central(others, has_no_mean[[0, -1]]).tolist()
+        for caution in (*unsettled, *heavy, *cautions):
+            warnings.warn(caution, UserWarning, stacklevel=3)
         self._warn_unless_mixed(mixing)
-
-    def _summarise_unbounded(self, columns: Integers, levels: Floats) -> None:
-        """Where the data bound a coefficient on one side only, its posterior has the prior's tail, and so no mean."""
-        if getattr(self, "slab_scale", None):  # the slab bounds the other side of those that are shrunk
-            is_unshrunk = self._column_mask(self.unshrunk)[columns]
-            columns, levels = columns[is_unshrunk], levels[is_unshrunk]
-        self.unbounded_ = np.concatenate([[0] * bool(levels.any()), 1 + columns]).astype(int)
-        if len(columns):
-            self.coef_[columns] = np.median(self.draws_["beta"][..., columns], axis=(0, 1))
-            if levels.any():
-                self.intercept_ = float(np.median(self.draws_["intercept"]))
-            warnings.warn(
-                f"Every row that {listing(self._names[j] for j in columns)} set{'s' * (len(columns) == 1)} apart is "
-                "censored, so the data bound the effect on one side only, and the prior decides its size. The estimate "
-                "is the posterior median, with no sd; rely on the interval's end nearer 0. Longer chains do not mend "
-                "this. Merge the group with another, or bound the effect with the horseshoe's slab_scale=2 "
-                "(--slab-scale 2).",
-                UserWarning,
-                stacklevel=4,
-            )
 
     def _check_settings(self, p: int) -> None:
         drawn = check_count("n_chains", self.n_chains, 1) * check_count("n_draws", self.n_draws, 8) * (p + 3)
@@ -193,16 +181,19 @@ class _Sampled(CensoredRegressor):
         parts = [self.draws_["intercept"][..., None], *strips, self.draws_["sigma"][..., None]]
         tables = [diagnostics.summarise(part, tail_probabilities(level)) for part in parts]
         columns: dict[str, Any] = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
-        columns["sd"][:-1][getattr(self, "unbounded_", [])] = np.nan
+        columns["sd"][getattr(self, "unbounded_", [])] = np.nan
         selected = selection_column(self._selected(columns["lower"][1:-1], columns["upper"][1:-1]))
         if hasattr(self, "inclusion_probability_"):
             columns["inclusion"] = np.concatenate([[np.nan], self.inclusion_probability_, [np.nan]])
         return {name: columns.pop(name) for name in ("sd", "lower", "upper")} | {"selected": selected} | columns
 
-    def _effect_columns(self, at: Callable[[Parameters], Floats], level: float) -> dict[str, Any]:
+    def _effect_columns(
+        self, at: Callable[[Parameters], Floats], level: float, has_no_mean: Booleans
+    ) -> dict[str, Any]:
         effects = at(self._parameters())
         lower, upper = np.quantile(np.ascontiguousarray(effects.T), tail_probabilities(level), axis=1)
-        return {"estimate": effects.mean(axis=0), "sd": effects.std(axis=0, ddof=1), "lower": lower, "upper": upper}
+        sd = np.where(has_no_mean, np.nan, effects.std(axis=0, ddof=1))
+        return {"estimate": central(effects, has_no_mean), "sd": sd, "lower": lower, "upper": upper}
 
 
 class HorseshoeTobit(_Sampled):
@@ -234,7 +225,8 @@ class HorseshoeTobit(_Sampled):
     Attributes
     ----------
     coef_, intercept_, sigma_ : posterior means, in the user's units.
-    unbounded_ : rows of summary(), from 0 for the intercept, that the data bound on one side only. They hold medians.
+    unbounded_ : rows of summary(), from 0 for the intercept, whose posterior has no mean or no sd. They hold medians.
+    unbounded_directions_ : (k, 1 + p), the changes to the intercept and the coefficients that the data do not bound.
     sigma2_prior_ : the (a0, b0) that was used.
     inclusion_probability_ : with an `inclusion_prior`, each coefficient's posterior probability of not being 0.
     df_ : the degrees of freedom, or their posterior median, if the noise is t.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from hstobit.arrays import Floats
+from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.student import Df
 from hstobit.estimators.base import CensoredRegressor, Parameters, tail_probabilities
@@ -64,7 +64,9 @@ class Tobit(CensoredRegressor):
         margins = np.outer(np.sqrt(variance * rows / freedom), stdtrit(freedom, tails))
         return (X @ self.coef_ + self.intercept_)[:, None] + margins
 
-    def _effect_columns(self, at: Callable[[Parameters], Floats], level: float) -> dict[str, Any]:
+    def _effect_columns(
+        self, at: Callable[[Parameters], Floats], level: float, has_no_mean: Booleans
+    ) -> dict[str, Any]:
         """By the delta method, with central differences along the axes of the estimates' covariance."""
         sd = np.sqrt(self.covariance_.diagonal())
         unit = np.where(sd > 0, sd, 1.0)

@@ -1,32 +1,69 @@
 """The default prior on σ², which follows a pilot estimate because no constant serves every data set.
 
 A large b0 inflates σ where there is little noise. A small one lets the horseshoe's σ collapse when p > n, because
-its many small coefficients then fit the noise. Exact zeros do not, so the pilot has them.
+its many small coefficients then fit the noise. Exact zeros do not, so the pilot has them. The pilot runs until its own
+Monte Carlo error is too small to matter to the fit.
 """
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
-from hstobit.samplers.chain import new_generator, sample
+from hstobit.arrays import Floats
+from hstobit.diagnostics import bulk_ess
+from hstobit.samplers.chain import Chain, new_generator
+from hstobit.samplers.choices import sweep_cost
 from hstobit.samplers.model import Horseshoe, Posterior
 
 WEAK_SHAPE, WEAK_RATES = 0.01, (1e-4, 1e-8, 1e-12)  # of the pilot's own prior
-PILOT_DRAWS = 250  # after as many of warm-up
+PILOT_DRAWS = 250  # after as many of warm-up; it then runs on by as many at a time
 LARGEST_SIGMA = 3.0  # a few rows leave the pilot's σ almost free
 NOISE_FITTED = 0.5  # in σ²: what the horseshoe's small coefficients fit of the noise, for each clear signal
+CLEAR, BLUR = 2.0, 0.25  # a signal is clear from about so many sd from 0; a sharp edge would flip with the seed
+PRECISION = 0.03  # the Monte Carlo SE of the pilot's mean σ, relative to it, at which it stops
+LEAST_ESS, LONGEST, BUDGET = 20, 32, 4e9  # it may run to that many times its first length, or that many nanoseconds
 
 
-def default_noise_prior(posterior: Posterior, seed: np.random.SeedSequence) -> tuple[float, float]:
-    """(a0, b0), for a response of unit spread."""
+def default_noise_prior(posterior: Posterior, seed: np.random.SeedSequence) -> tuple[tuple[float, float], list[str]]:
+    """(a0, b0) for a response of unit spread, and a caution if another seed might give another."""
     rng, rows, p = new_generator(seed), posterior.bounds.informative_rows(), posterior.X.shape[1]
     for rate in WEAK_RATES:
-        weak = replace(posterior, prior=Horseshoe((1.0, max(p, 1) ** 0.5)), power=1.0, sigma2_prior=(WEAK_SHAPE, rate))
-        pilot = sample(rng, weak, PILOT_DRAWS, PILOT_DRAWS)
-        if rows * np.median(pilot.sigma) ** 2 > 50 * rate:  # otherwise that prior has held σ up
+        chain = Chain(rng, posterior.with_priors(Horseshoe((1.0, max(p, 1) ** 0.5)), (WEAK_SHAPE, rate), 1.0))
+        chain.warm_up(PILOT_DRAWS)
+        parts = [_draw(chain, p)]
+        if rows * np.median(parts[0].sigma) ** 2 > 50 * rate:  # otherwise that prior has held σ up
             break
-    variance, beta = min(float(pilot.sigma.mean()), LARGEST_SIGMA) ** 2, pilot.beta[:, :p]
-    if posterior.prior.has_zeros:
-        return 1.0, variance
-    signals = int((np.abs(beta.mean(axis=0)) > 2 * beta.std(axis=0)).sum())
-    return 1.0, variance * (1 + NOISE_FITTED * signals * min(p / rows, 1.0))
+    most = max(LONGEST, BUDGET / (PILOT_DRAWS * chain.thin * sweep_cost(chain.model, 0)))
+    while (error := _relative_error(sigma := np.concatenate([part.sigma for part in parts]))) > PRECISION:
+        if len(parts) >= most:
+            break
+        parts += [_draw(chain, p) for _ in range(1 + len(parts) // 2)]
+    rate = min(float(sigma.mean()), LARGEST_SIGMA) ** 2
+    if not posterior.prior.has_zeros:
+        mean, square = (np.mean([getattr(part, name) for part in parts], axis=0) for name in ("mean", "square"))
+        clarity = np.abs(mean) / np.sqrt(np.maximum(square - mean**2, 1e-300))
+        rate *= 1 + NOISE_FITTED * ndtr((clarity - CLEAR) / BLUR).sum() * min(p / rows, 1.0)
+    caution = (
+        f"The data say so little of σ that the pilot behind its default prior has not settled, to {error:.0%}. "
+        "Another seed may give another σ. Give sigma or sigma2_prior if you know the noise."
+    )
+    return (1.0, float(rate)), [caution] * (error > 2 * PRECISION)
+
+
+class _Part(NamedTuple):
+    sigma: Floats
+    mean: Floats  # of each coefficient
+    square: Floats
+
+
+def _draw(chain: Chain, p: int) -> _Part:
+    beta, sigma, *_ = chain.draw(PILOT_DRAWS)
+    return _Part(np.minimum(sigma, 10 * LARGEST_SIGMA), beta[:, :p].mean(axis=0), np.mean(beta[:, :p] ** 2, axis=0))
+
+
+def _relative_error(sigma: Floats) -> float:
+    """A chain with very few effective draws has not shown its spread yet."""
+    ess = float(np.nan_to_num(bulk_ess(sigma[None]), nan=1.0))
+    error = float(sigma.std() / sigma.mean() / np.sqrt(ess))
+    return error if ess >= LEAST_ESS else max(error, 1.01 * PRECISION)

@@ -10,7 +10,9 @@ from joblib import cpu_count
 from tqdm import tqdm
 
 from hstobit.models import LARGEST_R_HAT
+from hstobit.samplers.cautions import arithmetic_cautions
 from hstobit.samplers.chain import Chain, new_generator, prepare
+from hstobit.samplers.copies import Copies
 from hstobit.samplers.length import Mixing, run_until_mixed
 from hstobit.samplers.model import Posterior
 from hstobit.samplers.state import Draws, empty_draws
@@ -25,6 +27,13 @@ class Length(NamedTuple):
     target_ess: float | None
 
 
+class Sample(NamedTuple):
+    draws: Draws  # with a leading axis for the chain
+    mixing: Mixing
+    copies: list[Copies]
+    cautions: list[str]
+
+
 def run_chains(
     posterior: Posterior,
     sampler: str,
@@ -32,8 +41,8 @@ def run_chains(
     length: Length,
     n_jobs: int | None,
     progress: bool | None,
-) -> tuple[Draws, Mixing]:
-    """Draws with a leading axis for the chain. Each chain has its own seed, so `n_jobs` changes nothing."""
+) -> Sample:
+    """Each chain has its own seed, so `n_jobs` changes nothing."""
     model, (n_warmup, n_draws, thin, target_ess) = prepare(posterior, sampler), length
     # Any compilation happens here, in the main thread, where Ctrl-C can reach it.
     Chain(new_generator(0), posterior, sampler, 1, model).draw(1)
@@ -70,7 +79,8 @@ def run_chains(
     with bar, concurrent.futures.ThreadPoolExecutor(n_jobs or cpu_count()) as pool:
         try:
             chains = each(start, range(len(seeds)))
-            return draws, run_until_mixed(chains, draws, target_ess, LARGEST_R_HAT, True, each)
+            mixing = run_until_mixed(chains, draws, target_ess, LARGEST_R_HAT, True, each)
+            return Sample(draws, mixing, chains[0].copies, arithmetic_cautions(chains))
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)

@@ -29,8 +29,9 @@ def choose_scaling(X: Floats, bounds: Bounds, standardize: bool, fit_intercept: 
     if not fit_intercept:
         x_spread, y_spread = np.hypot(x_centre, x_spread), float(np.hypot(y_centre, y_spread))
         x_centre, y_centre = np.zeros_like(x_centre), 0.0
-    if standardize:  # an infinite scale turns a constant column, and its coefficient, into 0
-        x_scale = np.where(x_spread > 0, x_spread, np.inf)
+    # An infinite scale turns a constant column, and its coefficient, into 0. Its prior alone would have no mean.
+    x_scale = np.where(x_spread > 0, x_spread if standardize else 1.0, np.inf)
+    if standardize:
         return Scaling(x_centre, x_scale, y_centre, y_spread, np.full(len(x_centre) + 1, VAGUE))
     vague_sd = VAGUE * y_spread / np.append(np.where(x_spread > 0, x_spread, 1.0), 1.0)
-    return Scaling(x_centre, np.ones_like(x_centre), y_centre, 1.0, vague_sd)
+    return Scaling(x_centre, x_scale, y_centre, 1.0, vague_sd)

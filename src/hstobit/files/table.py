@@ -1,6 +1,7 @@
 """A table of raw cells with its header found, whatever kind of file it came from."""
 
 import functools
+import shlex
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -71,6 +72,8 @@ class Table:
     columns: list[Sequence[Cell]]
     lines: list[int]
     notes: list[str] = field(default_factory=list)  # what was understood about the file
+    warnings: list[str] = field(default_factory=list)
+    skipped: list[int] = field(default_factory=list)  # the rows under the header that are not data
     delimiter: str | None = None
     meanings: dict[str, Meaning] = field(default_factory=dict)
 
@@ -92,7 +95,7 @@ class Table:
                 f"The {role} {name!r} matches {listing(self.names[k] for k in found)}; rename all but one."
             )
         if to_use and (fault := self.meaning(found[0]).fault):
-            raise InputError(f"Column {name!r} {fault}, or leave it out with --exclude {pasted(name)}.")
+            raise InputError(f"Column {name!r} {fault}, or leave it out with --exclude {pasted(name)}")
         return found[0]
 
     def meaning(self, k: int) -> Meaning:
@@ -114,7 +117,8 @@ class Table:
     def refuse(self, column: int, rows: Booleans, complaint: str) -> None:
         if rows.any():
             row = int(rows.argmax())
-            raise InputError(f"{self.place(row, column)}: {as_text(self.columns[column][row])!r} {complaint}.")
+            stop = "" if "--" in complaint else "."  # a flag at the end is to be pasted
+            raise InputError(f"{self.place(row, column)}: {as_text(self.columns[column][row])!r} {complaint}{stop}")
 
 
 def choose_table(heads: Mapping[str, Sequence[Cell]], expected: Sequence[str], asked: str | None, kind: str) -> str:
@@ -135,6 +139,7 @@ def choose_table(heads: Mapping[str, Sequence[Cell]], expected: Sequence[str], a
         raise InputError(f"The file holds no {kind} with data. Save the table as one, or as CSV.")
     if len(best) > 1:
         raise InputError(
-            f"The file holds more than one {kind} that could be meant: {listing(best)}. Choose with --sheet."
+            f"The file holds more than one {kind} that could be meant: {listing(best)}. Choose one, as in "
+            f"--sheet {shlex.quote(best[0])}"
         )
     return best[0]

@@ -22,7 +22,8 @@ EFFECTS = "The slope of E[y | x], averaged over the rows; for a dummy, the chang
 
 def clearest(table: pd.DataFrame, most: int) -> pd.DataFrame:
     """A summary cut to its `most` clearest coefficients, in their order, with the intercept and σ."""
-    clarity = (table["estimate"] / table.get("sd", 1)).abs().fillna(0).to_numpy(copy=True)
+    sd = table["sd"].fillna((table["upper"] - table["lower"]) / 4) if "sd" in table else 1  # some have none
+    clarity = (table["estimate"] / sd).abs().fillna(0).to_numpy(copy=True)
     clarity[table.index.isin(["intercept", "sigma"])] = np.inf
     return table.iloc[np.sort(np.argsort(-clarity, kind="stable")[: most + 2])]
 
@@ -54,10 +55,16 @@ def interpretation(model: Any, is_logged: bool) -> list[str]:
             "ratio = exp(estimate) is in the original units: a term's factor, the intercept's geometric mean, and σ's "
             "geometric sd."
         )
-    if is_logged and not model.n_features_in_:
-        mean = model._averaged(np.empty((1, 0)), "expected_exponential", (-np.inf, np.inf))[0]
-        lines += [f"The mean in the original units, censored values included, is {number(mean, 4)}."] * bool(
-            np.isfinite(mean)
+    if is_logged and hasattr(model, "df_"):
+        lines.append("Under t noise the response has no mean in the original units. The ratios are of medians.")
+    elif is_logged and not model.n_features_in_:
+        columns = model._mean_in_original_units(np.empty((1, 0)), (-np.inf, np.inf), 0.95)
+        mean = {name: number(values[0], 4) for name, values in columns.items()}
+        detail = ["posterior median"] * hasattr(model, "draws_")
+        detail += [f"95% interval {mean['lower']} to {mean['upper']}"] if "lower" in mean else []
+        lines.append(
+            f"The mean in the original units, censored values included, is {mean['estimate']}"
+            + (f" ({'; '.join(detail)})." if detail else ".")
         )
     return lines
 

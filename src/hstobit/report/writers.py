@@ -1,6 +1,7 @@
 """The steps that turn scores into files. Each is one rule of the workflow."""
 
-import contextlib
+import itertools
+import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from hstobit.study.score.collecting import checked_reads, collect
 from hstobit.study.score.replication import replication_table
 from hstobit.study.score.summaries import leaders, paired_differences, summarise
 from hstobit.study.spec.config import Config
-from hstobit.study.spec.definitions import Study
+from hstobit.study.spec.definitions import Study, wanted_fits
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.tables import as_csv, read_table, write_table
 from hstobit.style import method_styles, save
@@ -31,13 +32,20 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
     outputs, styles = study_outputs(config.results, study), method_styles(config.methods)
     reads = checked_reads(config, scores)
     fits, batches = collect(scores, [study]), Layout(config.results).batches_of(scores)
-    with contextlib.ExitStack() as stack:
-        keep = None
+    with tempfile.TemporaryFile() as spool:  # the tables come in the batches' order, and may not fit in memory
+        pieces: dict[tuple[str, str], list[tuple[int, int]]] = {key: [] for key in wanted_fits([study])}
+
+        def keep(table: pd.DataFrame) -> None:
+            place = spool.tell(), spool.write(as_csv(table, header=False).encode())
+            pieces[table["scenario"].iloc[0], table["method"].iloc[0]].append(place)
+
+        fits = coefficients.with_coefficient_measures(fits, study, batches, keep if "coefficients" in outputs else None)
         for path in outputs.get("coefficients", ()):
-            file = stack.enter_context(stack.enter_context(replacing(path)).open("w", encoding="utf-8", newline=""))
-            file.write(",".join(coefficients.COLUMNS) + "\n")
-            keep = lambda table, file=file: file.write(as_csv(table, header=False))  # noqa: E731
-        fits = coefficients.with_coefficient_measures(fits, study, batches, keep)
+            with replacing(path) as scratch, scratch.open("wb") as file:
+                file.write(f"{','.join(coefficients.COLUMNS)}\n".encode())
+                for start, size in itertools.chain.from_iterable(pieces.values()):
+                    spool.seek(start)
+                    file.write(spool.read(size))
     summary = summarise(fits, study)
     write_table(outputs["csv"][0], summary)
     write_text(outputs["notices"][0], "".join(f"{line}\n" for line in study_notices(study, fits, summary, reads)))

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from hstobit.samplers.approximation import approximate
 from hstobit.samplers.choices import is_wide
 from hstobit.samplers.collapsed import Approximation
+from hstobit.samplers.copies import find_copies, shuffle_copies
 from hstobit.samplers.cycles import run_cycles
 from hstobit.samplers.gibbs import run_gibbs
 from hstobit.samplers.heavy_tails import own_copy
@@ -74,6 +75,7 @@ class Chain:
         self.state = initial_state(rng, posterior, self.layout)
         self.state.now["direction"] = direction or rng.choice((1, -1))
         self.tuning = initial_tuning(self.layout, sampler)
+        self.copies = find_copies(self.layout, posterior.fixed_variances())
         self.auxiliary = np.ones(self.model.prior.n_shrunk + 1)  # Gibbs only
         self.work, self.p = new_workspace(rng, self.model), len(self.model.position)
         self.drop_approximation()
@@ -91,6 +93,11 @@ class Chain:
     @property
     def collapsed_acceptance(self) -> float:
         return float(self.state.now["collapsed_accepted"] / max(self.state.now["collapsed_proposed"], 1))
+
+    @property
+    def rounding(self) -> float:
+        """The root mean square of a cycle's rounding error in the residual's length, in σ, since the last tuning."""
+        return float(np.sqrt(self.state.now["rounding"] / max(self.state.now["cycles"], 1)))
 
     def drop_approximation(self) -> None:
         """The compiled code needs a value of the type all the same."""
@@ -124,19 +131,22 @@ class Chain:
     def draw(self, n_draws: int, into: Draws | None = None) -> Draws:
         draws = into or empty_draws(n_draws, self.p)
         self._fill(draws, 1)
+        shuffle_copies(self.rng, self.copies, draws.beta)
         return draws
 
     def restart_counts(self) -> None:
         """Call after any change to the tuning or the state: the next cycle is then an augmented one."""
-        for count in ("sweeps", "proposed", "accepted", "collapsed_proposed", "collapsed_accepted"):
+        for count in ("sweeps", "proposed", "accepted", "collapsed_proposed", "collapsed_accepted", "cycles"):
             self.state.now[count] = 0
+        self.state.now["rounding"] = 0.0
 
     def _run_window(self, length: int) -> Draws:
         """Advance by `length` draws, and return the last ones."""
         kept, step = min(RECORDED, (2 * length + 2) // 3), self._draws_per_call()
         for start in range(0, length - kept, step):
             self._fill(empty_draws(1, self.p), min(step, length - kept - start))
-        return self.draw(kept)
+        self._fill(recent := empty_draws(kept, self.p), 1)  # unshuffled, since the tuning is for the chain's own state
+        return recent
 
     def _draws_per_call(self) -> int:
         p, m = self.model.columns.shape

@@ -42,9 +42,9 @@ def run_cycles(
                 continue
             if model.noise.is_student:
                 reweigh(rng, model, tuning, state, work.fit)
-            if len(model.unbounded):
+            if len(model.unbounded.pivots):
                 stretch_unbounded(rng, model, state, work.fit)
-            if collapses or len(model.unbounded):  # both leave z stale
+            if collapses or len(model.unbounded.pivots):  # both leave z stale
                 redraw_latent(rng, model, state)
             augmented_cycle(rng, model, tuning, state, work, (thin + cycle) // cycles)
             if collapses:
@@ -54,9 +54,10 @@ def run_cycles(
 
 @inlined
 def augmented_cycle(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, sweeps: int) -> None:
-    """The test covers the tempering weight, unless each stage has been tested on it, and the rounding errors.
+    """The test covers the tempering weight, unless each stage has been tested on it, and most of the rounding errors.
 
-    The sweeps in the other order are the reverse of these, so on a rejection the chain turns round.
+    The sweeps in the other order are the reverse of these, so on a rejection the chain turns round. The rounded
+    residual depends on where the cycle began, so the test is exact only while its error is small, which is counted.
     """
     now, direction, is_weighed = state.now, state.now.direction, tuning.corrected and tuning.segments == 0
     gain = -log_weight(model, tuning, state.latent, state.residual, now.sigma) if is_weighed else 0.0
@@ -64,8 +65,11 @@ def augmented_cycle(rng: Generator, model: Model, tuning: Tuning, state: State, 
     copy_state(state, work.before_cycle)
     run_sweeps(rng, model, tuning, state, work, sweeps)
     recompute_residual(model, state.beta, state.latent, state.residual)
+    error = 0.0
     for i in range(len(state.single)):
         gain += model.power * (np.float64(state.single[i]) ** 2 - state.residual[i] ** 2) / (2 * now.sigma**2)
+        error += (state.single[i] - state.residual[i]) ** 2
+    now.cycles, now.rounding = now.cycles + 1, now.rounding + error / now.sigma**2
     gain += log_weight(model, tuning, state.latent, state.residual, now.sigma) if is_weighed else 0.0
     if math.isnan(gain):
         raise FloatingPointError

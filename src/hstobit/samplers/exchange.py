@@ -17,7 +17,8 @@ def exchange_pairs(rng: Generator, model: Model, tuning: Tuning, state: State) -
     """Offer to swap d_j and d_k, with β_j and β_k integrated out. If that is taken, draw them afresh.
 
     The prior of the d's is exchangeable, so only the marginal likelihood decides. The fresh draw gives each
-    coefficient the sign and the size that its column needs.
+    coefficient the sign and the size that its column needs. The rule is Barker's: Metropolis's would take every swap
+    among columns that are alike, and a fixed round of certain swaps brings some of them back to where they were.
     """
     beta, variance, precision = state.beta, state.variance, model.power / state.now.sigma**2
     for step in range(len(tuning.pairs)):
@@ -35,7 +36,7 @@ def exchange_pairs(rng: Generator, model: Model, tuning: Tuning, state: State) -
         )
         before = _integrate((variance[j], variance[k]), s, cross, b)[0]
         after, V_first, V_second, b_second = _integrate((variance[k], variance[j]), s, cross, b)
-        if after - before > -rng.standard_exponential():
+        if after - before > rng.logistic():
             second = V_second * b_second + math.sqrt(V_second) * rng.standard_normal()
             first = V_first * (b[0] - cross * second) + math.sqrt(V_first) * rng.standard_normal()
             subtract(state.single, first - beta[j], x)

@@ -1,11 +1,10 @@
 """A posterior as the kernels read it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hstobit.arrays import Floats, Integers, Singles
-from hstobit.censoring.separation import one_sided_columns
 from hstobit.samplers.model import Horseshoe, Posterior
 from hstobit.samplers.row_terms import RowTerms, row_terms
 from hstobit.vectors import LANES, aligned_zeros
@@ -31,6 +30,15 @@ class Noise(NamedTuple):
     upper: Floats
 
 
+class Directions(NamedTuple):
+    """Those along which the data bound the coefficients on one side only, as the rows of a sparse matrix."""
+
+    starts: Integers  # (k + 1,): direction k has the entries from starts[k] to starts[k + 1]
+    entries: Integers  # the coefficient of each
+    weights: Floats  # the first of each direction is 1, and belongs to its pivot
+    pivots: Integers  # (k,)
+
+
 class Model(NamedTuple):
     """Censored rows come first, and so do shrunk coefficients."""
 
@@ -50,8 +58,7 @@ class Model(NamedTuple):
     row_scale: Floats  # (m,): 1, or for t noise what multiplies a row everywhere but in `columns` and `response`
     sigma_is_fixed: bool
     sigma2_prior: tuple[float, float]
-    unbounded: Integers  # the coefficients that the data bound on one side only
-    levels: Floats  # the value that each of their columns has in the rows that it does not set apart
+    unbounded: Directions
 
 
 def lay_out(posterior: Posterior, compact: bool) -> Model:
@@ -88,7 +95,7 @@ def lay_out(posterior: Posterior, compact: bool) -> Model:
         row_scale=np.ones(augmented.shape[1]),
         sigma_is_fixed=posterior.sigma is not None,
         sigma2_prior=_floats(posterior.sigma2_prior),
-        **_unbounded(posterior, position),
+        unbounded=_directions(posterior, position),
     )
 
 
@@ -108,13 +115,18 @@ def _prior(posterior: Posterior, n_shrunk: int) -> Prior:
     return Prior(n_shrunk, True, False, inclusion, _floats(prior.slab_prior), 0.0)
 
 
-def _unbounded(posterior: Posterior, position: Integers) -> dict[str, Any]:
-    columns, levels = one_sided_columns(posterior.X, posterior.bounds)
-    centre, scale = (
-        np.broadcast_to(values, posterior.X.shape[1])[columns] for values in (posterior.centre, posterior.scale)
-    )
-    is_free = (levels == centre) | (posterior.intercept_variance is not None)
-    return {"unbounded": np.argsort(position)[columns[is_free]], "levels": ((levels - centre) / scale)[is_free]}
+def _directions(posterior: Posterior, position: Integers) -> Directions:
+    """In the sampler's units and order. Centring a column moves part of its effect into the intercept."""
+    p, place = posterior.X.shape[1], np.argsort(position)
+    centre, scale = (np.broadcast_to(values, p) for values in (posterior.centre, posterior.scale))
+    index, weights = [np.arange(0)], [np.empty(0)]
+    for columns, slopes, intercept, _ in posterior.unbounded:
+        level = intercept + centre[columns] @ slopes
+        has_level = posterior.intercept_variance is not None and level != 0
+        index.append(place[np.append(columns, np.full(int(has_level), p))])
+        weights.append(np.append(slopes * scale[columns], [level] * has_level) / (slopes[0] * scale[columns[0]]))
+    starts, entries = np.cumsum([len(own) for own in index]), np.concatenate(index)
+    return Directions(starts, entries, np.concatenate(weights), entries[starts[:-1]])
 
 
 def _copy_rows(posterior: Posterior, rows: Integers, position: Integers, target: Floats) -> None:

@@ -10,7 +10,6 @@ from hstobit.arrays import Floats, Integers
 from hstobit.diagnostics import r_hat_and_ess
 from hstobit.models import LONGEST
 from hstobit.samplers.chain import Chain
-from hstobit.samplers.layout import Model
 from hstobit.samplers.state import Draws
 
 MATTERS = 1.0  # a coefficient is watched if its mean square is this many times its sampling variance
@@ -28,12 +27,22 @@ class Mixing(NamedTuple):
     length: float = 1.0  # as a multiple of the first run's
 
 
-def assess(model: Model, draws: Draws, watches_tau: bool) -> Mixing:
-    """`draws` have a leading axis for the chain."""
+def assess(chain: Chain, draws: Draws, watches_tau: bool) -> Mixing:
+    """`draws` have a leading axis for the chain. Copies are shuffled, so the first of them stands for their total."""
+    model, totals = chain.layout, {own.columns[0]: draws.beta[..., own.columns] @ own.signs for own in chain.copies}
     norms = model.column_norms[np.argsort(model.position)]
     size = norms * np.einsum("ctj,ctj->j", draws.beta, draws.beta) / np.sum(draws.sigma**2)
+    for first, total in totals.items():
+        size[first] = norms[first] * np.sum(total**2) / np.sum(draws.sigma**2)
     watched = np.flatnonzero((size > MATTERS) | (np.argsort(model.position) >= model.prior.n_shrunk))
-    strips = (draws.beta[..., watched[start : start + STRIP]] for start in range(0, len(watched), STRIP))
+
+    def strip(columns: Integers) -> Floats:
+        values = draws.beta[..., columns]
+        for k in np.flatnonzero(np.isin(columns, list(totals))):
+            values[..., k] = totals[columns[k]]
+        return values
+
+    strips = (strip(watched[start : start + STRIP]) for start in range(0, len(watched), STRIP))
     scalars = np.dstack([draws.sigma, draws.tau if watches_tau else np.zeros_like(draws.tau), draws.df])
     r_hat, ess = np.hstack([*map(r_hat_and_ess, strips), r_hat_and_ess(scalars)])
     is_stuck = (np.ptp(draws.tau, axis=1) == 0).any()  # τ is never fixed, so that chain has refused every move
@@ -67,7 +76,7 @@ def run_until_mixed(
         _extend(chains[k], Draws(*(values[k] for values in draws)), 2 * math.ceil((first[k] * length - 1) / 2) + 1)
 
     while True:
-        mixing = assess(chains[0].layout, draws, watches_tau)
+        mixing = assess(chains[0], draws, watches_tau)
         if (factor := shortfall(mixing, target, largest_r_hat, draws.sigma.size)) <= 1 or length >= LONGEST:
             return mixing._replace(length=length)
         reached = min(chain.thin / thin for chain, thin in zip(chains, first, strict=True))

@@ -1,11 +1,13 @@
 """The posterior to be sampled."""
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hstobit.arrays import Floats, check_design
 from hstobit.censoring.bounds import Bounds
+from hstobit.censoring.separation import Direction, unbounded_directions
 from hstobit.censoring.student import Df, check_df
 
 VAGUE = 100.0  # an unshrunk coefficient's prior sd, in standard deviations of the response per one of its column
@@ -87,6 +89,17 @@ class Posterior:
         _check_pair("sigma2_prior", self.sigma2_prior)
         if check_df(self.df) is not None and self.power != 1:
             raise ValueError(f"Student t noise is sampled at power 1 only, not {self.power}; drop df or power.")
+
+    @functools.cached_property
+    def unbounded(self) -> list[Direction]:
+        """In the units of X."""
+        return unbounded_directions(self.X, self.bounds, self.intercept_variance is not None)
+
+    def with_priors(self, prior: Horseshoe | SpikeSlab, sigma2_prior: tuple[float, float], power: float) -> "Posterior":
+        """Of the same data, whose unbounded directions are not searched for again."""
+        other = replace(self, prior=prior, sigma2_prior=sigma2_prior, power=power)
+        vars(other)["unbounded"] = self.unbounded
+        return other
 
     def fixed_variances(self) -> Floats:
         """Each coefficient's prior variance where it is fixed, and 0 where it is shrunk."""

@@ -11,6 +11,7 @@ from hstobit.samplers.layout import Model
 from hstobit.samplers.model import Posterior
 from hstobit.vectors import aligned_zeros, copy, subtract_product
 
+FAINT = 0.01  # a column's length over the columns' root mean square length
 SCALARS = np.dtype(
     [
         ("sigma", "f8"),
@@ -25,6 +26,8 @@ SCALARS = np.dtype(
         ("accepted", "i8"),
         ("collapsed_proposed", "i8"),
         ("collapsed_accepted", "i8"),
+        ("cycles", "i8"),  # the augmented ones
+        ("rounding", "f8"),  # their sum of ‖r in single precision − r‖²/σ²
     ]
 )
 
@@ -106,7 +109,11 @@ def initial_state(rng: Generator, posterior: Posterior, model: Model) -> State:
     now["inclusion"] = 0.5 if model.prior.has_zeros else 1.0
     is_included = rng.random(shrunk) < (min(0.5, 5 / p) if model.prior.has_zeros else 1)
     state.variance[:p] = posterior.fixed_variances()[model.position]
-    state.variance[:shrunk] = now["tau"] ** 2 * is_included
+    # A coefficient that starts far too small for its column's units can stay there, and one that is too large cannot.
+    norms = model.column_norms[:shrunk]
+    is_faint = (norms > 0) & (norms < FAINT**2 * model.column_norms.sum() / p)
+    boost = np.divide(model.column_norms.sum() / p, norms, out=np.ones(shrunk), where=is_faint)
+    state.variance[:shrunk] = now["tau"] ** 2 * boost * is_included
     state.beta[:shrunk] = size * rng.standard_normal(shrunk) * is_included
     state.latent[:] = model.response
     state.residual[:] = model.response - state.beta[:p] @ model.columns

@@ -17,31 +17,34 @@ STEP = 1.5  # the sd of log g
 
 @kernel
 def stretch_unbounded(rng: Generator, model: Model, state: State, residual: Floats) -> None:
-    """Multiply β_j by g, and a horseshoe's √d_j too, with z integrated out. z would allow only steps of about σ.
+    """Move along each direction so that its pivot β_j is multiplied by g, and a horseshoe's √d_j too.
 
-    The intercept, which is the last coefficient, moves so that the rows outside the group keep their means.
+    z is integrated out, since it would allow only steps of about σ. The direction's other coefficients, such as the
+    intercept, move so that the rows outside the group keep their means.
     """
-    now, beta, variance, prior, last = state.now, state.beta, state.variance, model.prior, len(model.columns) - 1
+    now, beta, variance, prior = state.now, state.beta, state.variance, model.prior
+    starts, index, weights, pivots = model.unbounded
     likelihood = log_likelihood(model, state.latent, state.residual, now.sigma)
-    for k, j in enumerate(model.unbounded):
-        if variance[j] == 0:
-            continue
-        g, is_shrunk = math.exp(STEP * rng.standard_normal()), j < prior.n_shrunk
-        step, shift = (g - 1) * beta[j], -(g - 1) * beta[j] * model.levels[k]
-        growth = (g * g - 1) * beta[j] ** 2 / 2
-        gain, d = math.log(g) - growth * prior.ridge * is_shrunk, variance[j]
-        if is_shrunk and prior.has_local_scales:
+    for k, j in enumerate(pivots):
+        g, d = math.exp(STEP * rng.standard_normal()), variance[j]
+        step, gain, is_stretched = (g - 1) * beta[j], math.log(g), j < prior.n_shrunk and prior.has_local_scales
+        if is_stretched:
             gain, d = gain + math.log((now.tau**2 + d) / (now.tau**2 + g * g * d)), g * g * d
-        else:
-            gain -= growth / d
-        if shift:
-            gain -= shift * (beta[last] + shift / 2) / variance[last]
-        for i in range(len(residual)):
-            change = step * model.columns[j, i] + shift * model.columns[last, i]
-            residual[i] = state.residual[i] - model.row_scale[i] * change
+        copy(state.residual, residual)
+        for entry in range(starts[k], starts[k + 1]):
+            own, shift = index[entry], step * weights[entry]
+            if variance[own] == 0:  # an exact zero, which the move would not leave so
+                gain = -math.inf
+                break
+            precision = prior.ridge * (own < prior.n_shrunk) + (0.0 if is_stretched and own == j else 1 / variance[own])
+            gain -= precision * shift * (beta[own] + shift / 2)
+            for i in range(len(residual)):
+                residual[i] -= model.row_scale[i] * shift * model.columns[own, i]
+        if gain == -math.inf:
+            continue
         proposed = log_likelihood(model, state.latent, residual, now.sigma)
         if accept(rng, gain + proposed - likelihood):
-            beta[j] += step
-            beta[last] += shift
+            for entry in range(starts[k], starts[k + 1]):
+                beta[index[entry]] += step * weights[entry]
             variance[j], likelihood = d, proposed
             copy(residual, state.residual)

@@ -7,11 +7,10 @@ import numpy as np
 
 from hstobit.arrays import Floats, check_design, column_moments, column_names
 from hstobit.censoring.bounds import Bounds, check_bounds
+from hstobit.censoring.separation import null_space
 from hstobit.censoring.student import Df, check_df
 from hstobit.errors import listing
 from hstobit.solvers.newton import ALTERNATIVES, maximise, maximise_with_df
-
-RANK_TOLERANCE = 1e-10
 
 
 class MaximumLikelihood(NamedTuple):
@@ -70,20 +69,13 @@ def maximum_likelihood(
     )
 
 
-def _null_space(matrix: Floats) -> Floats:
-    """Rows that span {v : matrix @ v = 0}."""
-    padded = np.vstack([matrix, np.zeros((1, matrix.shape[1]))])
-    _, values, vectors = np.linalg.svd(np.linalg.qr(padded, mode="r"))  # type: ignore[call-overload]
-    return vectors[int((values > RANK_TOLERANCE * values.max(initial=0)).sum()) :]
-
-
 def _involved(directions: Floats, terms: list[str]) -> str:
     size = np.abs(directions).max(axis=0)
     return listing(term for term, part in zip(terms, size, strict=True) if part > 1e-6 * size.max())
 
 
 def _check_rank(design: Floats, terms: list[str]) -> None:
-    if design.shape[1] and len(flat := _null_space(design)):
+    if design.shape[1] and len(flat := null_space(design)):
         raise ValueError(
             f"Columns {_involved(flat, terms)} are constant, or combinations of one another, so maximum "
             f"likelihood cannot tell their effects apart. Drop the redundant ones. {ALTERNATIVES}"
@@ -97,7 +89,7 @@ def _check_existence(design: Floats, bounds: Bounds, terms: list[str]) -> None:
     """
     lower, upper = bounds
     observed = bounds.observed
-    free = _null_space(np.column_stack([design[observed], -lower[observed]]))
+    free = null_space(np.column_stack([design[observed], -lower[observed]]))
     if len(free) == 0:
         return
     from scipy.optimize import linprog

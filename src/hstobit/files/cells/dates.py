@@ -24,39 +24,50 @@ def is_date(text: str) -> bool:
     return found is not None and sum(len(part) > 2 and part.isdigit() for part in found.group(1, 3, 4)) < 2
 
 
-def read_dates(table: Table, k: int, rows: Booleans) -> Floats:
-    """Those rows of column k, and NaN for the others. 03/04/2021 follows the column's other dates."""
+def read_dates(table: Table, k: int, rows: Booleans, order: str | None) -> Floats:
+    """Those rows of column k, and NaN for the others. 03/04/2021 follows `order`, or else the column's other dates.
+
+    Failing those it is refused, unless it has dots, which nearly everyone who writes them puts after the day.
+    """
     texts = [as_text(cell) for cell in table.columns[k]]
     table.refuse(
         k, rows & ~np.array(list(map(is_date, texts))), "is not a date, as the others are; write it as 2021-10-28"
     )
     found = {text: match for text in set(texts) if is_date(text) and (match := DATE.fullmatch(text))}
-    pairs = [(int(own[1]), int(own[3])) for own in found.values() if _is_either_way(own)]
+    either = list(filter(_is_either_way, found.values()))
+    pairs = [(int(own[1]), int(own[3])) for own in either]
     orders = {first > 12 for first, second in pairs if max(first, second) > 12}
+    if order:
+        orders = {order == "dmy"}
+    elif not orders and any(a != b for a, b in pairs) and all(own[2] == "." for own in either):
+        orders = {True}
+        table.notes.append(
+            f"The dates in {table.names[k]!r} are read with the day first. If the month is, give --date-order mdy"
+        )
     days, known = np.full(len(texts), np.nan), dict[str, float]()
     for row in np.flatnonzero(rows).tolist():
         try:
             if (text := texts[row]) not in known:
                 known[text] = _days(found[text], orders)
         except ValueError as error:
-            raise InputError(
-                f"{table.place(row, k)} holds the date {text!r}, but {error}. Write it as 2021-10-28."
-            ) from None
+            raise InputError(f"{table.place(row, k)} holds the date {text!r}, but {error}") from None
         days[row] = known[text]
     return days
 
 
 def _is_either_way(date: re.Match[str]) -> bool:
-    return len(date[1]) < 3 and date[1].isdigit() and date[3].isdigit() and date[2] != "."
+    return len(date[1]) < 3 and date[1].isdigit() and date[3].isdigit()
 
 
 def _days(date: re.Match[str], day_first: set[bool]) -> float:
     first, _, second, third, hour, minute, seconds, half, zone, zone_minutes = date.groups()
     year, month, day = (first, second, third) if len(first) == 4 and first.isdigit() else (third, second, first)
     if len(year) != 4:
-        raise ValueError("its year does not have four digits")
+        raise ValueError("its year does not have four digits. Write it as 2021-10-28.")
     if _is_either_way(date) and int(first) != int(second) and len(day_first) != 1:
-        raise ValueError("the column does not settle which is the day and which the month")
+        both = "Give --date-order dmy if the day is first, or --date-order mdy"
+        mend = "Some of its dates have the day first, and some the month; make them agree" if day_first else both
+        raise ValueError(f"the column does not settle which is the day and which the month. {mend}")
     if not first.isdigit() or (_is_either_way(date) and day_first == {False}):
         month, day = day, month
     number = int(month) if month.isdigit() else MONTHS.index(month[:3].lower()) + 1

@@ -1,4 +1,4 @@
-"""How laboratories write a censored result: <0.5, ND (1), 1 U, >ULOQ, Not Detected."""
+"""How laboratories write a censored result: <0.5, ND (1), 1 U, >ULOQ, Not Detected; and surveys: 4+, 10 to 20."""
 
 import re
 from typing import NamedTuple
@@ -23,9 +23,12 @@ KINDS = {  # each kind of limit, its side, and the words for lying beyond it
 }
 _WORD = "|".join(words for _, words in KINDS.values())
 _SIGN = r"(?:=?[<>]=?|[≤≥]|less than|greater than)"
+_NUMBER = r"[-+−]?[.,]?\d[\d.,' ]*?(?:e[-+]?\d+)?"
+RANGE = re.compile(rf"({_NUMBER}) ?(?:[-–—]|to) ?({_NUMBER})|[(\[]({_NUMBER}) ?[,;] ?({_NUMBER})[)\]]")
+OR_BEYOND = re.compile(rf"({_NUMBER}) ?(?:(\+|(?:or|and) (?:more|over|above))|(?:or|and) (?:less|under|below))")
 MARK = re.compile(
     rf"\*?(?P<sign>{_SIGN})? ?(?P<word>{_WORD})? ?[(\[]?(?P<inner>{_SIGN})? ?"
-    rf"(?P<number>[-+−]?[.,]?\d[\d.,' ]*?(?:e[-+]?\d+)?)?[)\]]?(?: ?(?P<qualifier>uj?|nd|j))?"
+    rf"(?P<number>{_NUMBER})?[)\]]?(?: ?(?P<qualifier>uj?|nd|j))?"
 )
 
 
@@ -36,8 +39,22 @@ class Mark(NamedTuple):
     kind: str | None  # one of KINDS
 
 
+def _plain(cell: str) -> str:
+    return re.sub("[$€£¥]", "", fold(cell)).strip()
+
+
+def read_range(cell: str) -> list[str] | None:
+    """Its two ends. In (1,5] the comma parts them; with two commas or more, nothing says which one does."""
+    found = RANGE.fullmatch(text := _plain(cell))
+    if not found or (found[3] and text.count(",") > 1 and ";" not in text):
+        return None
+    return [end for end in found.groups() if end]
+
+
 def read_mark(cell: str) -> Mark | None:
-    if not (found := MARK.fullmatch(fold(cell))) or not (found["word"] or found["number"]):
+    if beyond := OR_BEYOND.fullmatch(text := _plain(cell)):
+        return Mark(RIGHT if beyond[2] else LEFT, beyond[1], None, None)
+    if not (found := MARK.fullmatch(text)) or not (found["word"] or found["number"]):
         return None
     word = found["word"]
     kind = word and next(kind for kind, (_, words) in KINDS.items() if re.fullmatch(words, word))

@@ -10,6 +10,7 @@ import numpy as np
 
 from hstobit.arrays import Booleans, Floats
 from hstobit.errors import InputError
+from hstobit.files.options import ReadOptions
 from hstobit.files.table import Cell, Table, as_text, fold
 
 MISSING_LEVELS = {
@@ -58,9 +59,9 @@ def _plain_characters(text: str) -> str:
 class NumberReader:
     """Reads a table's cells. One such as 1,234 follows its column, or else the file, or else is an error."""
 
-    def __init__(self, table: Table, decimal: str | None, missing: Sequence[str | float] = ()) -> None:
-        self.table, self.decimal = table, decimal
-        self.codes = {fold(str(code)) for code in missing}
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table, self.options, self.decimal = table, options, options.decimal
+        self.codes = {fold(str(code)) for code in options.missing}
         self.column = functools.cache(self._column)
         self._habits = functools.cache(lambda k: _habits_of(set(table.columns[k])))
 
@@ -76,7 +77,8 @@ class NumberReader:
         values, is_text, known = self._plain_values(cells), np.zeros(len(cells), bool), dict[Cell, float | None]()
         for row in np.flatnonzero(np.isnan(values)).tolist():
             if (cell := cells[row]) not in known:
-                known[cell] = math.nan if is_missing(cell) or self.is_coded(cell) else self.number(cell, row, k)
+                is_gap = (is_missing(cell) and as_text(cell) not in self.options.not_missing) or self.is_coded(cell)
+                known[cell] = math.nan if is_gap else self.number(cell, row, k)
             values[row], is_text[row] = known[cell], known[cell] is None
         values[np.isin(values, [roughly(code) for code in self.codes])] = np.nan
         return values, is_text
@@ -156,8 +158,8 @@ def _float_or_nan(cell: Cell) -> float:
 def _habits_of(cells: Iterable[Cell]) -> Habits:
     """The marks that the unambiguous numbers use as a decimal mark, and for grouping."""
     decimals, groupings = set(), set()
-    for cell in cells:
-        text = _plain_characters(cell).lstrip("<>≤≥= ") if isinstance(cell, str) else ""
+    texts = (_plain_characters(cell) for cell in cells if isinstance(cell, str))
+    for text in (end.strip("<>≤≥=+$€£¥ ") for own in texts for end in re.split(r"(?<=\d) ?(?:-|to) ?", own)):
         if EITHER.fullmatch(text):
             continue
         if plain := PLAIN.fullmatch(text):

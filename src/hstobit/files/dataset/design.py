@@ -8,6 +8,7 @@ import numpy as np
 from hstobit.arrays import Booleans, Floats, Integers
 from hstobit.errors import InputError, listing
 from hstobit.files.cells.dates import DAYS, read_dates
+from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.predictors import AS_STORED, Predictor
 from hstobit.files.table import Table, as_text, check_size, fold, pasted
@@ -32,13 +33,16 @@ def _numbers(reader: NumberReader, k: int, unit: str | None, rows: Booleans) -> 
     table, (values, _) = reader.table, reader.column(k)
     name, own = table.names[k], table.meaning(k)
     if unit == "date" and own.unit is None:
-        return read_dates(table, k, rows)
+        return read_dates(table, k, rows, reader.options.date_order)
     if (bad := ~np.isfinite(values) & rows).any():
         row = int(bad.argmax())
+        text = as_text(table.columns[k][row])
+        gap = f"leave the column out with --exclude {pasted(name)}"
+        if not read_mark(text):  # dropping the rows in which a predictor is censored is not a neutral choice
+            gap = f"give --missing {pasted(text)} if it means that there is no value"
         raise InputError(
-            f"{table.place(row, k)} holds {as_text(table.columns[k][row])!r} where a finite number is expected. "
-            "Correct "
-            f"or empty the cell, name it in --missing, or treat the column as text with --categorical {pasted(name)}."
+            f"{table.place(row, k)} holds {text!r} where a finite number is expected. Correct the cell; or {gap}; "
+            f"or treat the column as text with --categorical {pasted(name)}"
         )
     if unit == AS_STORED:
         return values * own.stored

@@ -1,6 +1,7 @@
 """Warnings of what a table may mean, beyond what the options say."""
 
 import re
+import shlex
 from collections.abc import Collection
 
 import numpy as np
@@ -9,7 +10,7 @@ from hstobit.arrays import Booleans, Floats
 from hstobit.errors import listing
 from hstobit.files.cells.numbers import is_missing
 from hstobit.files.dataset.flags import side_of_word
-from hstobit.files.table import Table, as_text, fold, pasted
+from hstobit.files.table import Table, as_text, fold
 
 SENTINELS = (-99999, -9999, -999, -99, -9, 999, 9999, 99999)
 CONCENTRATION = re.compile(r"\S*(g|mol|iu|copies|cfu) ?/ ?\S+( as \w+)?|pp[mbt]")
@@ -45,9 +46,13 @@ def side_columns(
             continue
         texts = sorted({as_text(cells[row]) for row in used if not is_missing(cells[row])})
         if "unit" in fold(name):
-            units |= {fold(text).replace("μ", "u"): name for text in texts if CONCENTRATION.fullmatch(fold(text))}
+            units |= {
+                fold(text).replace("μ", "u"): f"{name}={text}" for text in texts if CONCENTRATION.fullmatch(fold(text))
+            }
         if ANALYTE.fullmatch(fold(name)) and k not in chosen and len(set(map(fold, texts))) > 1:
-            warnings.append(f"The rows mix {listing(texts, 4)}. Keep one, as in --where {pasted(f'{name}={texts[0]}')}")
+            warnings.append(
+                f"The rows mix {listing(texts, 4)}. Keep one, as in --where {shlex.quote(f'{name}={texts[0]}')}"
+            )
         flags = [
             text for text in texts[:12] if fold(text) in ("<", ">", "u") or (len(text) > 2 and side_of_word(fold(text)))
         ]
@@ -59,12 +64,11 @@ def side_columns(
         ):
             warnings.append(
                 f"Column {name!r} holds {listing(flags)}. If it flags censored rows, give --censored-column "
-                f"{pasted(name)}"
+                f"{shlex.quote(name)}"
             )
     if len(units) > 1:
-        unit, name = next(iter(units.items()))
         warnings.append(
             f"The rows mix the units {listing(units)}. Convert them, or keep one, as in --where "
-            f"{pasted(f'{name}={unit}')}"
+            f"{shlex.quote(next(iter(units.values())))}"
         )
     return warnings

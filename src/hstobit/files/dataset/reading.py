@@ -14,7 +14,15 @@ from hstobit.errors import InputError, listing
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset import doubts
 from hstobit.files.dataset.design import encode
-from hstobit.files.dataset.predictors import AS_STORED, Predictor, check_numbering, missing_cells, sort_of, with_levels
+from hstobit.files.dataset.predictors import (
+    AS_STORED,
+    Predictor,
+    check_code,
+    check_numbering,
+    missing_cells,
+    sort_of,
+    with_levels,
+)
 from hstobit.files.dataset.response import read_response
 from hstobit.files.dataset.selection import complete_rows, matching_rows, predictor_columns
 from hstobit.files.formats.detection import read_table
@@ -48,7 +56,7 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     try:
         check_bounds(censored.bounds)
     except ValueError as error:
-        raise InputError(" ".join([str(error), *response.warnings])) from None
+        raise InputError("\n".join([str(error), *response.warnings])) from None
 
     counts = ", ".join(
         f"{count} {kind}" for kind, count in censored.bounds.counts().items() if count or kind == "observed"
@@ -61,7 +69,8 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         *notes[1:],
     ]
     taken = {table.find(name, "column") for name in options.response_columns()}
-    warnings = response.warnings + doubts.side_columns(table, rows, taken, columns, options.censored_column is not None)
+    has_flags = bool(options.censored_column or options.event_column)
+    warnings = table.warnings + response.warnings + doubts.side_columns(table, rows, taken, columns, has_flags)
     for k in [*taken, *(k for k, predictor in columns.items() if predictor.levels is None)]:
         warnings += doubts.sentinels(table.names[k], reader.column(k)[0][rows])
     data = Dataset(X, censored, predictors, report, warnings)
@@ -75,7 +84,8 @@ def read_design(path: str | Path, options: ReadOptions) -> tuple[Floats, list[st
     reader = _open(path, options.predictors, options)
     columns, rows, notes = _learn(reader, options, {})
     terms = [term for predictor in columns.values() for term in predictor.terms()]
-    return encode(reader, list(columns.values()), rows), terms, [*reader.table.notes, *notes]
+    X = encode(reader, list(columns.values()), rows)
+    return X, terms, [*reader.table.notes, *notes, *(f"Warning: {doubt}" for doubt in reader.table.warnings)]
 
 
 class NewData(NamedTuple):
@@ -96,7 +106,8 @@ def read_new_data(path: str | Path, predictors: Sequence[Predictor], options: Re
         table.refuse(k, is_text, "is not a limit; give a plain number")
         gaps[repr(options.limit_column)] = np.isnan(limits)
     rows, incomplete = complete_rows(table, gaps)
-    notes = list(table.notes)
+    X = encode(reader, predictors, rows)
+    notes = [*table.notes, *(f"Warning: {doubt}" for doubt in table.warnings)]
     for k, predictor in columns.items():
         if predictor.unit == AS_STORED and table.meaning(k).unit:
             notes.append(
@@ -105,12 +116,12 @@ def read_new_data(path: str | Path, predictors: Sequence[Predictor], options: Re
             )
         if predictor.levels is None:
             notes += [f"Warning: {doubt}" for doubt in doubts.sentinels(predictor.name, reader.column(k)[0][rows])]
-    return NewData(encode(reader, predictors, rows), rows, incomplete, None if limits is None else limits[rows], notes)
+    return NewData(X, rows, incomplete, None if limits is None else limits[rows], notes)
 
 
 def _open(path: str | Path, expected: Sequence[str], options: ReadOptions) -> NumberReader:
     table = read_table(path, [*expected, *(options.where or ())], options)
-    return NumberReader(matching_rows(table, options.where), options.decimal, options.missing)
+    return NumberReader(matching_rows(table, options), options)
 
 
 def _learn(
@@ -128,7 +139,8 @@ def _learn(
             f"--categorical or --reference names {table.names[min(unused)]!r}, which is not a predictor; drop it."
         )
     for k in chosen:
-        predictor = sort_of(reader, k, k in categorical)
+        if (predictor := sort_of(reader, k, k in categorical)).levels is not None:
+            check_code(reader, k)
         gap, is_asked = missing_cells(reader, k, predictor), bool(options.predictors) or k in categorical
         if not is_asked and (gap.all() or (predictor.levels is not None and gap.mean() > 0.5)):
             notes.append(
@@ -155,4 +167,6 @@ def _learn(
             )
         elif not options.predictors:
             check_numbering(reader, k, rows)
-    return columns, rows, [f"Rows: {rows.sum()} used, {(~rows).sum()} dropped. {dropped}".strip(), *notes]
+    skipped = f" Not data: rows {listing(table.skipped)}." * bool(table.skipped)
+    counts = f"Rows: {rows.sum()} used, {(~rows).sum() + len(table.skipped)} dropped.{skipped} {dropped}"
+    return columns, rows, [counts.strip(), *notes]

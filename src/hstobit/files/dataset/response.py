@@ -11,7 +11,7 @@ from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.review import Censored, on_the_command_line
 from hstobit.errors import InputError
 from hstobit.files.cells.numbers import NumberReader
-from hstobit.files.dataset.flags import SIDES, flagged_side
+from hstobit.files.dataset.flags import SIDES
 from hstobit.files.dataset.results import Results, read_results
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Table
@@ -34,7 +34,10 @@ def read_response(reader: NumberReader, options: ReadOptions) -> Response:
         response = _from_bounds(reader, options.lower, options.upper)
     else:
         response = _from_results(read_results(reader, options), options)
-    return _logged(response, reader.table, options.upper or options.response or "") if options.log else response
+    try:
+        return _logged(response, reader.table, options.upper or options.response or "") if options.log else response
+    except InputError as error:  # a warning may name the real cause
+        raise InputError("\n".join([str(error), *response.warnings])) from None
 
 
 def _logged(response: Response, table: Table, name: str) -> Response:
@@ -73,44 +76,47 @@ def _from_results(results: Results, options: ReadOptions) -> Response:
     values, known, warnings = results.values, ~np.isnan(results.values), results.warnings
     given: dict[str, Limit] = {"left": options.left, "right": options.right}
     if results.column_limits is not None:
-        given[flagged_side(options)] = results.column_limits
-    if all(limit is None for limit in given.values()) and not results.flags and not results.sides.any() and known.any():
+        given[options.flagged_side()] = results.column_limits
+    is_between = np.isfinite(results.floors)
+    if (
+        all(limit is None for limit in given.values())
+        and not (results.flags or results.sides.any() or is_between.any())
+        and known.any()
+    ):
         raise _nothing_stated(values, options.response or "")
     applied: dict[str, Limit] = {}
     for side, limit in given.items():
         marked, absent = results.sides == SIDES[side], SIDES[side] * math.inf
         is_decided = marked.any() or (
-            results.flags and not results.sides[known].any() and side == flagged_side(options)
+            results.flags and not results.sides[known].any() and side == options.flagged_side()
         )
         applied[side] = None if is_decided or limit is None else np.where(np.isnan(limit), absent, limit)[()]
         if is_decided and np.ndim(limit) == 0 and limit not in (None, absent):
             warnings += _overruled(results, side, limit)
-    plain = np.where(results.sides == 0, values, np.nan)
+    plain = np.where((results.sides == 0) & ~is_between, values, np.nan)
     at_limits, beyond = review.censor_at_limits(plain, applied["left"], applied["right"], on_the_command_line)
-    lower = np.where(results.sides < 0, results.floors, np.where(results.sides > 0, values, at_limits.lower))
-    upper = np.where(results.sides > 0, np.inf, np.where(results.sides < 0, values, at_limits.upper))
+    lower = np.where(
+        (results.sides < 0) | is_between, results.floors, np.where(results.sides > 0, values, at_limits.lower)
+    )
+    upper = np.where(results.sides > 0, np.inf, np.where((results.sides < 0) | is_between, values, at_limits.upper))
     bounds = Bounds(np.where(known, lower, np.nan), np.where(known, upper, np.nan))
 
     present, flags = bounds.take(known), results.flags
-    if flags and flags.reversal and (flags.is_suspect or review.looks_inverted(present)):
-        why = (
-            "its name says that a true flag is an observed row"
-            if flags.is_suspect
-            else "the observed rows repeat a few values, and the censored ones vary"
+    side = options.flagged_side()
+    is_unused = (
+        given[side] is not None and np.isfinite(given[side]).any() and not getattr(present, f"{side}_censored").any()
+    )
+    if is_unused and not known.all() and not options.blank_censored:
+        applied[side] = None  # that its limit censors nothing is explained here
+        warnings.append(
+            f"{(~known).sum()} rows have no response and are dropped, while none is {side}-censored. "
+            "If an empty cell is a non-detect, give --blank-censored"
         )
-        warnings.append(f"The flag {options.censored_column!r} looks inverted: {why}. If so, give {flags.reversal}")
+    if flags and flags.doubt:
+        warnings.append(flags.doubt)
     else:
         warnings += beyond + review.concerns(present, applied["left"], applied["right"], on_the_command_line)
         warnings += [review.SUBSTITUTED] * bool(flags and given["left"] is None and review.looks_substituted(present))
-    if (
-        not known.all()
-        and np.isfinite(given["left"] if given["left"] is not None else np.nan).any()
-        and not present.left_censored.any()
-    ):
-        warnings.append(
-            f"{(~known).sum()} rows have no response and are dropped, while none is left-censored. "
-            "If an empty cell is a non-detect, give --blank-censored."
-        )
     return Response(bounds, [math.nan if limit is None else limit for limit in given.values()], results.notes, warnings)
 
 

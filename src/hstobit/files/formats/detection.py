@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from hstobit.errors import InputError
+from hstobit.errors import InputError, listing
 from hstobit.files.formats.excel import read_excel
 from hstobit.files.formats.r_data import read_r
 from hstobit.files.formats.statistical import read_statistical
@@ -48,12 +48,25 @@ def read_table(path: str | Path, expected: Sequence[str], options: ReadOptions) 
     was_collecting = gc.isenabled()
     gc.disable()  # it would search every row's list, again and again, as they pile up
     try:
-        if kind in ("xlsx", "R"):
-            return (read_r if kind == "R" else read_excel)(content, expected, options.sheet)
-        return read_text(content, expected, options) if kind == "text" else read_statistical(content, kind)
+        if kind in ("text", "xlsx"):
+            return (read_text if kind == "text" else read_excel)(content, expected, options)
+        table = read_r(content, expected, options.sheet) if kind == "R" else read_statistical(content, kind)
+        return _without(table, options.rows_to_skip() or set())
     finally:
         if was_collecting:
             gc.enable()
+
+
+def _without(table: Table, rows: set[int]) -> Table:
+    """These formats hold nothing but data, and number their rows from the first of them."""
+    if not rows:
+        return table
+    if max(rows) > len(table.lines):
+        raise InputError(f"--skip-rows names row {max(rows)}, but the file ends at row {len(table.lines)}.")
+    kept = table.take([k for k, line in enumerate(table.lines) if line not in rows])
+    kept.skipped = sorted(rows.intersection(table.lines))
+    kept.notes.append(f"Skipped row(s) {listing(kept.skipped)} as asked.")
+    return kept
 
 
 def _decompress(content: bytes) -> bytes:

@@ -1,5 +1,6 @@
 """Excel workbooks, read as they look: with merged cells filled, and with marks that a number format shows."""
 
+import datetime
 import io
 import operator
 import re
@@ -11,6 +12,7 @@ from typing import Any
 from hstobit.errors import InputError
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.formats.layout import assemble
+from hstobit.files.options import ReadOptions
 from hstobit.files.table import HEADER_SEARCH, Cell, Line, Meaning, Table, as_text, check_size, choose_table, clean
 
 UNSAVED = "=?"
@@ -26,7 +28,11 @@ COMPARISONS = {
 }
 
 
-def read_excel(content: bytes, expected: Sequence[str], sheet: str | None) -> Table:
+class _Days(float):
+    """A duration or a time of day."""
+
+
+def read_excel(content: bytes, expected: Sequence[str], options: ReadOptions) -> Table:
     import openpyxl
 
     try:
@@ -39,7 +45,7 @@ def read_excel(content: bytes, expected: Sequence[str], sheet: str | None) -> Ta
                 name: [cell for _, cells in _sheet_rows(page, HEADER_SEARCH) for cell in cells]
                 for name, page in sheets.items()
             }
-            name = choose_table(heads, expected, sheet, "worksheet")
+            name = choose_table(heads, expected, options.sheet, "worksheet")
             rows = _sheet_rows(sheets[name], None)
         # When it streams a sheet, openpyxl tells neither of merged cells nor of formulas.
         source = archive.read(sheets[name]._worksheet_path)
@@ -49,10 +55,12 @@ def read_excel(content: bytes, expected: Sequence[str], sheet: str | None) -> Ta
         raise
     except Exception as error:
         raise InputError(f"The file is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV.") from None
-    table = assemble(rows, expected, ragged_is_error=False)
+    table = assemble(rows, expected, options, ragged_is_error=False)
     table.notes[:0] = [f"Read worksheet {name!r}."] * (len(sheets) > 1)
     table.notes += [f"Repeated the values of {merged} merged cell(s) down their rows."] * (merged > 0)
     for column, cells in zip(table.names, table.columns, strict=True):
+        if any(isinstance(cell, _Days) for cell in cells):
+            table.meanings[column] = Meaning(unit="days")
         if UNSAVED in cells:
             table.meanings[column] = Meaning(fault=f"(row {table.lines[cells.index(UNSAVED)]}) {NO_VALUE}")
     return table
@@ -70,6 +78,13 @@ def _sheet_rows(page: Any, most: int | None) -> list[Line]:
 def _cell(cell: Any) -> Cell:
     if (value := cell.value) is None or isinstance(value, bool):
         return "" if value is None else str(value).upper()
+    is_clock = isinstance(value, datetime.date) and not re.search(
+        "[dy]", re.sub(r'\[.*?\]|".*?"', "", cell.number_format), re.I
+    )
+    if isinstance(value, datetime.time | datetime.timedelta) or (is_clock and value.year < 1905):  # h:mm past 24 hours
+        from openpyxl.utils.datetime import to_excel
+
+        return _Days(to_excel(value))
     if not isinstance(value, int | float):
         return clean(str(value))
     form = cell.number_format

@@ -22,7 +22,10 @@ def read_r(content: bytes, expected: Sequence[str], sheet: str | None) -> Table:
     try:
         with warnings.catch_warnings(action="ignore"):
             is_single = content.startswith(b"X\n")
-            root = rdata.parser.parse_data(content, extension=".rds" if is_single else ".rda").object
+            sequences: Any = {
+                "altrep_constructor_dict": {**rdata.parser.DEFAULT_ALTREP_MAP, b"compact_intseq": _sequence}
+            }
+            root = rdata.parser.parse_data(content, extension=".rds" if is_single else ".rda", **sequences).object
         objects = {"data": root} if is_single else _pairs(root)
         frames = {name: frame for own, item in objects.items() for name, frame in _frames(own, item)}
         name = choose_table({name: _names(frame) for name, frame in frames.items()}, expected, sheet, "data frame")
@@ -32,12 +35,23 @@ def read_r(content: bytes, expected: Sequence[str], sheet: str | None) -> Table:
     except Exception as error:
         raise InputError(f"The R data file cannot be read ({error}). Export it with write.csv().") from None
     rows = max(len(cells) for cells, _ in columns)
+    if len({len(cells) for cells, _ in columns} - {0}) > 1:
+        raise InputError("The R data frame's columns differ in length. Export it with write.csv().")
     check_size("The data frame", cells=rows * len(columns))
     notes = [f"Read data frame {name!r}."] * (len(frames) > 1)
     meanings = {name: meaning for name, (_, meaning) in zip(names, columns, strict=True)}
     return Table(
         names, [cells or [""] * rows for cells, _ in columns], list(range(1, rows + 1)), notes, meanings=meanings
     )
+
+
+def _sequence(state: Any) -> Any:
+    """R stores 50:1 as its length, start and step. rdata's own expansion loses the end of one that falls."""
+    import rdata
+
+    info, _ = rdata.parser.DEFAULT_ALTREP_MAP[b"compact_intseq"](state)
+    length, start, step = map(int, state.value)
+    return info, start + step * np.arange(length)
 
 
 def _resolved(item: Any) -> Any:

@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import io
+import math
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +11,8 @@ from typing import Any
 from hstobit.errors import InputError
 from hstobit.files.table import Cell, Meaning, Table, check_size, clean
 
+EPOCH = datetime.date(1970, 1, 1).toordinal()
+SECONDS = {"hour": 3600, "minute": 60, "second": 1, "microsecond": 1e-6}
 READERS = {"SPSS": "read_sav", "SAS transport": "read_xport", "SAS": "read_sas7bdat"}  # of pyreadstat
 
 
@@ -38,7 +41,9 @@ def _frame(file: io.BytesIO, kind: str) -> tuple[Any, dict[str, Any]]:
     import pandas as pd
 
     if kind == "Parquet":
-        return pd.read_parquet(file, engine="pyarrow"), {}
+        frame = pd.read_parquet(file, engine="pyarrow")
+        named = [name for name in frame.index.names if name is not None and name not in frame]
+        return frame.assign(**{str(name): frame.index.get_level_values(name) for name in named}), {}
     if kind == "Stata":
         with pd.read_stata(file, iterator=True, convert_categoricals=False) as reader:
             frame, sets = reader.read(), reader.value_labels()
@@ -46,18 +51,32 @@ def _frame(file: io.BytesIO, kind: str) -> tuple[Any, dict[str, Any]]:
     import pyreadstat
 
     frame, about = getattr(pyreadstat, READERS[kind])(file)
+    times = [name for name in frame if isinstance(next(iter(frame[name].dropna()), None), datetime.time)]
+    if times:  # as times of day they have lost their whole days
+        seconds = getattr(pyreadstat, READERS[kind])(io.BytesIO(file.getvalue()), disable_datetime_conversion=True)[0]
+        frame = frame.assign(**{name: pd.to_timedelta(seconds[name], unit="s") for name in times})
     return frame, about.variable_value_labels
+
+
+def _days(value: Any) -> float:
+    """A date's are since 1970. Python's own arithmetic reaches 9999-12-31, which stands for never in many databases."""
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds() / 86400
+    seconds = sum(getattr(value, part, 0) * size for part, size in SECONDS.items())
+    offset = value.utcoffset() if isinstance(value, datetime.datetime) else None
+    whole = value.toordinal() - EPOCH if isinstance(value, datetime.date) else 0
+    return whole + (seconds - (offset.total_seconds() if offset else 0)) / 86400
 
 
 def _column(series: Any) -> tuple[Sequence[Cell], Meaning]:
     import pandas as pd
 
     first = next(iter(series.dropna()), "")
-    if isinstance(first, datetime.date):
-        days = (pd.to_datetime(series, utc=True) - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
-        return days.astype(float).tolist(), Meaning(unit="date")
-    if isinstance(first, datetime.timedelta):
-        return (series / pd.Timedelta(days=1)).astype(float).tolist(), Meaning(unit="days")
+    if isinstance(first, datetime.date | datetime.time | datetime.timedelta):
+        days = {value: _days(value) for value in series.dropna().unique()}
+        return [days.get(value, math.nan) for value in series], Meaning(
+            unit="date" if hasattr(first, "year") else "days"
+        )
     is_factor = series.dtype == "category"
     if not is_factor and (series.dtype.kind in "iuf" or isinstance(first, decimal.Decimal)):
         return series.astype(float).tolist(), Meaning()

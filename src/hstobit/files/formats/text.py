@@ -37,11 +37,13 @@ def read_text(content: bytes, expected: Sequence[str], options: ReadOptions) -> 
         delimiter, text = delimiter or hint[1], text[hint.end() - 1 :]
     if delimiter and (len(delimiter) != 1 or delimiter in '"\n'):
         raise InputError(f"--delimiter must be one character, or 'tab', not {delimiter!r}.")
-    text, comments = _without_comments(text, expected)
+    whole, (text, comments) = text, _without_comments(text, expected)
+    delimiter = delimiter or _detect_delimiter(text if comments < text.count("\n") / 2 else whole, expected)
+    if comments:
+        text, comments = _without_comments(whole, expected, delimiter)
     notes += [f"Skipped {comments} comment line(s), which start with #."] * (comments > 0)
-    delimiter = delimiter or _detect_delimiter(text, expected)
     check_size("The table", cells=text.count(delimiter) + text.count("\n"))
-    table = assemble(list(_rows(text, delimiter)), expected, ragged_is_error=True)
+    table = assemble(list(_rows(text, delimiter)), expected, options, ragged_is_error=True)
     table.delimiter = delimiter
     if delimiter != ",":
         notes.append(f"Fields are separated by {DELIMITERS.get(delimiter, repr(delimiter))}.")
@@ -70,8 +72,11 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     )
 
 
-def _without_comments(text: str, expected: Sequence[str]) -> tuple[str, int]:
-    """The text with its comment lines emptied, and their number. A header or a row may start with # too."""
+def _without_comments(text: str, expected: Sequence[str], delimiter: str | None = None) -> tuple[str, int]:
+    """The text with its comment lines emptied, and their number. A header or a row may start with # too.
+
+    Given the delimiter, a line under the header that has as many fields is left for extra_rows.py to judge.
+    """
     if "#" not in text:
         return text, 0
     lines, count = text.split("\n"), 0
@@ -84,7 +89,12 @@ def _without_comments(text: str, expected: Sequence[str]) -> tuple[str, int]:
     header = (
         first - 1 if first and named(lines[first - 1]) > max(map(named, lines[first : first + 5]), default=0) else -1
     )
+    top = next((k for k in range(first, min(first + HEADER_SEARCH, len(lines))) if named(lines[k])), first)
+    top = header if header >= 0 else top
+    fields = lines[top].count(delimiter) if delimiter and delimiter != " " and top < len(lines) else 0
     for k, line in enumerate(lines):
+        if k > top and fields and line.count(delimiter or "") == fields and line.count('"') % 2 == 0:
+            continue
         if k == header:
             own = re.split(r"[\t;|,]", line)[0]
             lines[k] = (

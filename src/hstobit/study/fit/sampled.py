@@ -1,12 +1,15 @@
 """The samplers as methods, with the paper's prior: nothing is standardised."""
 
+import warnings
 from typing import Any
 
 from numpy.random import Generator
 
 from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds, check_bounds
+from hstobit.samplers.cautions import arithmetic_cautions
 from hstobit.samplers.chain import Chain
+from hstobit.samplers.copies import inclusion_probabilities, pooled
 from hstobit.samplers.length import run_until_mixed
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab, vague_intercept_variance
 from hstobit.samplers.state import Draws
@@ -52,10 +55,12 @@ def _posterior_mean(
     draws, result = chain.draw(n_draws), dict[str, Any]()
     if target_ess:
         result["run_length"] = run_until_mixed([chain], Draws(*(values[None] for values in draws)), target_ess).length
+    for caution in arithmetic_cautions([chain]):
+        warnings.warn(caution, stacklevel=1)
     if prior.has_zeros:
-        result["selected"] = (draws.beta[:, :p] != 0).mean(axis=0) > 0.5
+        result["selected"] = inclusion_probabilities(chain.copies, draws.beta)[:p] > 0.5
     result |= {
-        "coef": draws.beta[:, :p].mean(axis=0),
+        "coef": pooled(chain.copies, draws.beta, lambda values, _: values.mean(axis=0))[:p],
         "intercept": draws.beta[:, p].mean() if intercept else 0.0,
         "sigma": draws.sigma.mean(),
         "draws": draws.beta[:, :p],

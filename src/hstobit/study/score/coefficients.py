@@ -60,7 +60,7 @@ def with_coefficient_measures(
     for group in read_estimates(batches, wanted_fits([study])) if names or keep else ():
         if np.isnan(group.truth).any():
             continue
-        if keep:
+        if keep and group.terms:
             keep(coefficient_table(group))
         if names:
             identity = {"scenario": group.scenario, "method": group.method, "replicate": group.replicates}

@@ -143,7 +143,7 @@ def _design(section: Any, where: str) -> dict[str, Any]:
 def file_scenario(section: Any, where: str) -> Scenario:
     """Its name rests on the file's content and how it is read, not on where it lies."""
     values = defaults("data") | checked(section, definition("data"), where)
-    if "censor_at" in values and (clash := {"left", "right", "lower", "censored_column"} & set(values)):
+    if "censor_at" in values and (clash := {"left", "right", "lower", "censored_column", "event_column"} & set(values)):
         raise InputError(f"{where}: censor_at and {min(clash)} both define the censoring; keep one.")
     if values.get("url") and "sha256" not in values:
         raise InputError(f"{where}.url: a download needs sha256; add the file's digest.")

@@ -1,6 +1,7 @@
 """The software and the machine that a process runs on."""
 
 import contextlib
+import functools
 import os
 import platform
 from importlib import metadata
@@ -20,6 +21,7 @@ def hardware() -> str:
     return f"{processor()}, {os.cpu_count()} cores, {platform.system()} {platform.machine()}"
 
 
+@functools.cache
 def versions(packages: tuple[str, ...] = NUMERICAL_PACKAGES) -> dict[str, str]:
     return {"python": platform.python_version()} | {name: metadata.version(name) for name in packages}
 
