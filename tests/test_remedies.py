@@ -178,7 +178,7 @@ def test_a_fit_that_would_have_warned_runs_on_instead():
 def test_the_smallest_of_many_signals_is_watched_too(estimator, monkeypatch):
     """Without the exchange its twin is a second mode, and chains that scan in opposite orders end in different ones."""
     X = (rng := np.random.default_rng(6)).standard_normal((400, 600))
-    X[:, 31] = X[:, 30]
+    X[:, 31] = X[:, 30] + 1e-9 * X[:, 31]  # an exact copy would be dealt its share
     y = np.maximum(X[:, :31] @ np.append(np.full(30, 2), 1) + 0.1 * rng.standard_normal(400), -5)
     settings = {"left": -5, "n_draws": 300, "n_warmup": 300, "random_state": 0}
     with warnings.catch_warnings(action="error"):

@@ -22,7 +22,10 @@ LARGEST_SIGMA = 3.0  # a few rows leave the pilot's σ almost free
 NOISE_FITTED = 0.5  # in σ²: what the horseshoe's small coefficients fit of the noise, for each clear signal
 CLEAR, BLUR = 2.0, 0.25  # a signal is clear from about so many sd from 0; a sharp edge would flip with the seed
 PRECISION = 0.03  # the Monte Carlo SE of the pilot's mean σ, relative to it, at which it stops
-LEAST_ESS, LONGEST, BUDGET = 20, 32, 4e9  # it may run to that many times its first length, or that many nanoseconds
+LEAST_ESS = 20
+# Its length, in first lengths: the first number, or what the nanoseconds buy, up to the last. Where the columns could
+# fit the noise, σ has a low tail that a short chain may never have visited, so it goes on to the shortest in any case.
+SHORTEST, LONGEST = (4, 0.4e9, 16), (16, 3e9, 600)
 
 
 def default_noise_prior(posterior: Posterior, seed: np.random.SeedSequence) -> tuple[tuple[float, float], list[str]]:
@@ -34,9 +37,11 @@ def default_noise_prior(posterior: Posterior, seed: np.random.SeedSequence) -> t
         parts = [_draw(chain, p)]
         if rows * np.median(parts[0].sigma) ** 2 > 50 * rate:  # otherwise that prior has held σ up
             break
-    most = max(LONGEST, BUDGET / (PILOT_DRAWS * chain.thin * sweep_cost(chain.model, 0)))
-    while (error := _relative_error(sigma := np.concatenate([part.sigma for part in parts]))) > PRECISION:
-        if len(parts) >= most:
+    cost = PILOT_DRAWS * chain.thin * sweep_cost(chain.model, 0)
+    shortest, longest = (np.clip(budget / cost, least, most) for least, budget, most in (SHORTEST, LONGEST))
+    while True:
+        error = _relative_error(sigma := np.concatenate([part.sigma for part in parts]))
+        if len(parts) >= longest or (error <= PRECISION and (len(parts) >= shortest or 2 * p < rows)):
             break
         parts += [_draw(chain, p) for _ in range(1 + len(parts) // 2)]
     rate = min(float(sigma.mean()), LARGEST_SIGMA) ** 2

@@ -122,7 +122,7 @@ def _directions(posterior: Posterior, position: Integers) -> Directions:
     index, weights = [np.arange(0)], [np.empty(0)]
     for columns, slopes, intercept, _ in posterior.unbounded:
         level = intercept + centre[columns] @ slopes
-        has_level = posterior.intercept_variance is not None and level != 0
+        has_level = posterior.intercept_variance is not None and bool(level)
         index.append(place[np.append(columns, np.full(int(has_level), p))])
         weights.append(np.append(slopes * scale[columns], [level] * has_level) / (slopes[0] * scale[columns[0]]))
     starts, entries = np.cumsum([len(own) for own in index]), np.concatenate(index)

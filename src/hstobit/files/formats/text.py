@@ -38,7 +38,7 @@ def read_text(content: bytes, expected: Sequence[str], options: ReadOptions) -> 
     if delimiter and (len(delimiter) != 1 or delimiter in '"\n'):
         raise InputError(f"--delimiter must be one character, or 'tab', not {delimiter!r}.")
     whole, (text, comments) = text, _without_comments(text, expected)
-    delimiter = delimiter or _detect_delimiter(text if comments < text.count("\n") / 2 else whole, expected)
+    delimiter = delimiter or _detect_delimiter(text if "\n" in text.strip("\n") else whole, expected)
     if comments:
         text, comments = _without_comments(whole, expected, delimiter)
     notes += [f"Skipped {comments} comment line(s), which start with #."] * (comments > 0)
