@@ -38,7 +38,10 @@ def read(path, flags):
     arguments = build_parser().parse_args(words)
     try:
         data = read_dataset(
-            path, ReadOptions(**{f.name: getattr(arguments, f.name) for f in dataclasses.fields(ReadOptions)})
+            path,
+            ReadOptions(
+                **{f.name: getattr(arguments, f.name) for f in dataclasses.fields(ReadOptions) if f.name in arguments}
+            ),
         )
     except InputError as error:
         return None, str(error)

@@ -92,10 +92,7 @@ def test_a_chain_runs_until_its_target_or_its_cap():
 def test_a_chain_that_never_moves_is_not_mixed():
     chain = Chain(new_generator(0), posterior_of(n=40, p=5, s=2))
     assert (
-        assess(
-            chain, Draws(*(np.repeat(values, 200, axis=0)[None] for values in chain.draw(1))), False
-        ).ess.min()
-        == 1
+        assess(chain, Draws(*(np.repeat(values, 200, axis=0)[None] for values in chain.draw(1))), False).ess.min() == 1
     )
 
 

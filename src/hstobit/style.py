@@ -1,6 +1,7 @@
 """The one look of every figure."""
 
 import contextlib
+import io
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ KNOWN = {name: model.look for name, model in MODELS.items()} | {
     "horseshoe_fixed": MODELS["horseshoe"].look,
 }
 SPARE = ("#332288", "#44AA99", "#999933", "#CC6677", "#882255", "#88CCEE", "#117733", "#AA4499")
+MORE = ("#EE7733", "#000000", "#DDAA33", "#777777", "#0077BB")  # beyond eight, the markers must do much of the work
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -46,7 +48,7 @@ def method_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A colour and a marker for each method of a config, the same in all its figures."""
     names = list(names)
     others = [name for name in names if name not in KNOWN]
-    looks = KNOWN | {name: (SPARE[k % len(SPARE)], "oPsX^Dv"[k % 7]) for k, name in enumerate(others)}
+    looks = KNOWN | {name: ((SPARE + MORE)[k % 13], "oPsX^Dv"[k % 7]) for k, name in enumerate(others)}
     return {name: {"color": looks[name][0], "marker": looks[name][1]} for name in names}
 
 
@@ -60,9 +62,14 @@ def panels(
     rows: int, columns: int, height: float, width: float = WIDTH, **sharing: Any
 ) -> Iterator[tuple[Figure, Any]]:
     """A figure and its (rows, columns) array of axes; draw inside the block, so that the style applies."""
-    with mpl.rc_context(SETTINGS):
-        figure = Figure(figsize=(width, height), layout="constrained")
+    with blank(height, width) as figure:
         yield figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+@contextlib.contextmanager
+def blank(height: float, width: float = WIDTH) -> Iterator[Figure]:
+    with mpl.rc_context(SETTINGS):
+        yield Figure(figsize=(width, height), layout="constrained")
 
 
 def legend_above(figure: Figure, axes: Axes, columns: int = 4) -> None:
@@ -76,8 +83,14 @@ def autocorrelation(draws: Floats, lags: int) -> Floats:
     return products / (products[0] or np.nan)
 
 
+def as_png(figure: Figure, dpi: int) -> bytes:
+    figure.savefig(buffer := io.BytesIO(), format="png", dpi=dpi)
+    return buffer.getvalue()
+
+
 def save(figure: Figure, paths: Iterable[str | Path]) -> None:
     """With no date in the file, so that equal figures are equal files."""
     for path in paths:
         with replacing(path) as scratch, mpl.rc_context({"pdf.fonttype": 42}):
             figure.savefig(scratch, dpi=170, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else None)
+        figure.set_layout_engine("none")  # laying it out is half the work, and once serves every format

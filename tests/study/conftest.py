@@ -13,6 +13,7 @@ import pytest
 import hstobit
 from hstobit.diagnostics import bulk_ess
 from hstobit.report.writers import write_study
+from hstobit.study.data import splits
 from hstobit.study.fit.adapters import adapter
 from hstobit.study.launch import checked_config
 from hstobit.study.reads import packages
@@ -34,7 +35,7 @@ class Run(NamedTuple):
 
 def start_afresh():
     """Each job of the real workflow loads the user's code, and looks at the packages, afresh."""
-    for cached in (plugins._run_file, packages._distributions, packages._site_folders):
+    for cached in (plugins._run_file, packages._distributions, packages._site_folders, splits._load):
         cached.cache_clear()
     for name in sys.modules.keys() - LIBRARIES:
         spec = getattr(sys.modules[name], "__spec__", None)

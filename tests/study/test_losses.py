@@ -11,7 +11,7 @@ import pytest
 import hstobit
 from hstobit.cli import main
 from hstobit.errors import InputError
-from hstobit.report.figures import main_figure
+from hstobit.report.figures.choice import main_figure
 from hstobit.study.fit import worker
 from hstobit.study.launch import checked_config, warnings_before
 from hstobit.study.spec.reading import read_file

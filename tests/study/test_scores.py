@@ -28,7 +28,7 @@ def test_scores_by_hand(lab):
         "upper": [2.5, 0.1, 0.9],
         "sigma_draws": [0.7, 0.9],
     }
-    fit = condense({key: np.array(value) for key, value in returned.items()} | {"sigma": 0.8}, beta)
+    fit = condense({key: np.array(value) for key, value in returned.items()} | {"sigma": 0.8}, data)
     fit = fit._replace(extras={"uncounted_intercept": 0.5})
     metrics = load_metrics(parse_config(lab.raw).metrics)
     row = score_record({"seconds": 2, "warnings": []} | encode_fit(fit, beta, None), data, metrics)
@@ -36,7 +36,7 @@ def test_scores_by_hand(lab):
         {"l2_beta": 0.25, "l2_xbeta": 0.625, "l2_y": 0.125, "l2_y_test": 2.25, "tpr": 0.5, "fdr": 0.5}
         | {"coverage_nonzero": 0.5, "coverage_zero": 0, "length_nonzero": 1.5, "length_zero": 0.8, "sigma_error": -0.2}
         | {"sigma_ratio": 0.8, "coverage_sigma": 0, "seconds": 2, "l2_y_test_intercept": 4}
-        | {"log_score_test": stats.norm.logcdf(-1.5 / 0.8)}
+        | dict.fromkeys(("log_score_test", "log_predictive"), stats.norm.logcdf(-1.5 / 0.8))
     )
 
 

@@ -13,7 +13,7 @@ import pytest
 import hstobit
 from hstobit.cli import main
 from hstobit.errors import InputError
-from hstobit.report.chains import chain_figure
+from hstobit.report.figures.chains import chain_figure
 from hstobit.report.writers import write_study
 from hstobit.study.fit import worker
 from hstobit.study.notices import environment_notices

@@ -72,10 +72,11 @@ def test_outputs(study):
     assert list(table)[:12] == "n p s rho noise method metric mean sd mcse replicates failed".split()  # noqa: SIM905
     mean = fits.query("n == 80 and method == 'lasso'")["l2_beta"].mean()
     assert table.query("method == 'lasso' and metric == 'l2_beta'")["mean"].item() == pytest.approx(mean)
-    assert f"| Lasso | {10 * mean:.3f} (" in (study.path / "results/tables/table1.md").read_text(encoding="utf-8")
+    printed = re.search(r"\| Lasso \| \**([\d.]+)", (study.path / "results/tables/table1.md").read_text("utf-8"))[1]
+    assert printed == f"{10 * mean:.{len(printed.partition('.')[2])}f}"
     assert (study.table("results/tables/replication.partial.csv")["verdict"] != "not run").sum() == 8
     assert (study.table("results/tables/replication.csv")["verdict"] != "not run").all()
-    assert study.output.index("holds the outputs of another config") < study.output.index("Job stats")
+    assert study.output.index("holds the outputs of another config") < study.output.index("fits are stored")
     assert fits.query("outliers == 0.1").groupby("alpha")["max_error"].count().to_dict() == {1: 9, 1000: 9}
     assert study.table("results/splits.csv")["l2_y_test"].max() < 0.5
     for name in ("timing", "trace", "acf", "mine", "mine.paired", "file", "outliers", "replication.partial"):
@@ -96,8 +97,18 @@ def test_the_page_is_self_contained(study):
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"#][^"]*)"', page)} == {"data:"}
     assert "unlucky &lt;b&gt;" in page and "<b>" not in page
     assert "trim32 is not in this report" in page and "numba" in page and "Poorly mixed chains" in page
-    order = ["Findings", "is clearly best", "Aims", "Data", "Five coefficients", "Estimands", "Methods", "Measures"]
-    places = [page.index(f">{text}<" if text.istitle() else text) for text in order] + [page.index("<img")]
+    order = [
+        "<img",
+        "is clearly best",
+        "<table",
+        "Aims",
+        "Data",
+        "Five coefficients",
+        "Estimands",
+        "Methods",
+        "Measures",
+    ]
+    places = [page.index(f">{text}<" if text.istitle() else text) for text in order]
     assert places == sorted(places) and "stopped by the cap" in page and "‖β̂ − β₀‖²/p" in page
 
 
@@ -120,7 +131,7 @@ def test_replay(study):
 
 @pytest.mark.thorough
 def test_a_second_run_only_retries_the_download(study):
-    assert {"download"} <= rules_run(study.run("--cores", "2")) <= {"download", "all"}
+    assert {"download"} <= rules_run(study.run("--cores", "2", "-p")) <= {"download", "all"}
 
 
 @pytest.mark.thorough

@@ -216,11 +216,11 @@ def test_an_edit_to_numerical_code_reruns_the_fits(folder, tmp_path, monkeypatch
     folder.configure(config)
     folder.run("--cores", "2")
     for file, old, new, refitted in (
-        ("report/figures.py", "MOST_LABELS = 250", "MOST_LABELS = 251", set()),
+        ("report/figures/choice.py", "MOST_DOTS = 6", "MOST_DOTS = 7", set()),
         ("samplers/gibbs.py", "import math", "import math  # a comment", set()),
         ("samplers/gibbs.py", "2.5 * p**3", "2.6 * p**3", {"horseshoe"}),
     ):
         (copy / file).write_text((copy / file).read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
-        output = folder.run("--cores", "2")
+        output = folder.run("--cores", "2", "-p")
         assert set(re.findall(r"output: results/fits/(\w+)/", output)) == refitted
         assert "summarise_mine" in rules_run(output)

@@ -23,6 +23,10 @@ wildcard_constraints:
     number="[0-9]+",
 
 
+onstart:
+    RUN.begin()
+
+
 onsuccess:
     RUN.announce()
 

@@ -42,7 +42,7 @@ $defs:
         pattern: '^.+:[A-Za-z_]\w*$'
         errorMessage: write file.py:function or module:function
         description: "Your `generate(rng, n, **keys)`, as `file.py:function`. The grid then holds `n`, `n_test` and its keys."
-      data: {type: object, description: "A data file, to be split repeatedly."}
+      data: {type: [object, array], description: "A data file, to be split repeatedly; or a list of them, each a scenario."}
       kind:
         enum: [errors, timing, chains]
         default: errors
@@ -58,16 +58,42 @@ $defs:
         uniqueItems: true
         description: The measures in its table, figures and findings. Absent means the paper's four.
       spread: {enum: [sd, mcse], default: sd, description: What the table has in brackets.}
+      average:
+        enum: [mean, median]
+        default: mean
+        description: What tables and figures show. Medians come with their Monte Carlo SE; shares and per-coefficient measures stay means.
+      figures: {type: object, description: "Further figures by name; see below. Each is `figures/<study>.<name>.pdf` and `.png`."}
       title: {type: string, description: The caption. Absent means the study's name.}
       scale: {type: object, description: "Multipliers for the printed columns, such as `{l2_beta: 10}`."}
       plot_x:
         type: string
         description: >-
-          The figure's x axis: a numeric grid key, a varied option, or `rate` for ‖β̂ − β‖² against s·log(p/s)/n with the
-          fitted slope. Absent means one row per scenario.
+          The figure's x axis: a grid key, a varied option, or `rate` for ‖β̂ − β‖² against s·log(p/s)/n with the
+          fitted slope. Absent means a layout that suits the grid.
       plot_metrics:
         {type: array, items: {type: string}, minItems: 1, description: The figure's panels. Absent means `metrics`.}
       published_table: {type: integer, minimum: 1, maximum: 6, description: The paper's table to compare with.}
+
+  figure:
+    title: A figure
+    description: "An entry of a study's `figures`. A setting is a grid key, a varied option, `data` (a file's name) or `method`."
+    type: object
+    additionalProperties: false
+    properties:
+      kind:
+        enum: [curve, box, zip, nested_loop]
+        default: curve
+        description: >-
+          Averages with their Monte Carlo intervals; each replicate's value; one coefficient's intervals, ranked by
+          their distance from the truth; or every scenario along one axis.
+      metric: {type: [string, array], description: "A measure, or a list of them. Absent means those of the table."}
+      x: {type: string, description: "The setting along the x axis, which may be a category. In a nested loop, the innermost."}
+      rows: {type: string, description: A setting with a row of panels for each value.}
+      columns: {type: string, description: "The same for columns. Any setting that is left over gets panels of its own."}
+      where: {type: object, description: "Only these values of those settings, such as `{n: [100, 200]}`."}
+      x_scale: {enum: [linear, log], description: "Absent means log where the values are spaced so."}
+      y_scale: {enum: [linear, log], description: "Absent means log where a positive measure spans more than twelvefold."}
+      term: {type: string, description: "For `zip`, the coefficient, such as `x0`. Absent means the first."}
 
   precision:
     title: A precision to reach
@@ -84,7 +110,7 @@ $defs:
 
   grid:
     title: A grid
-    description: Each key takes one value or a list. Every combination is a scenario.
+    description: Each key takes one value or a list. Every combination is a scenario. The key `methods` lists those of the study's that this grid runs.
     type: object
     additionalProperties: false
     required: [n, s]
@@ -140,7 +166,7 @@ $defs:
 
   data:
     title: A data file
-    description: "It is read as `hstobit fit` reads it ([files](files.md)). Each replicate is a random split."
+    description: "It is read as `hstobit fit` reads it ([files](files.md)). Each replicate is a random split, or a fold."
     type: object
     additionalProperties: false
     required: [path]
@@ -148,6 +174,12 @@ $defs:
       path: {type: string, minLength: 1, description: "A CSV, TSV, xlsx, R, Stata, SPSS, SAS or Parquet file."}
       url: {type: string, pattern: '^(https?://.+)?$', description: "Where to download it if `path` is absent; needs `sha256`. Empty means never."}
       sha256: {type: string, pattern: '^[0-9a-f]{64}$', description: The digest that the file must have.}
+      name: {type: string, minLength: 1, description: "What tables and figures call it, in the column `data`."}
+      loader:
+        <<: *function
+        description: "Your `loader(path)`, in place of the keys that say how to read the file. It returns a generator's dict, and may add `groups`."
+      folds: {type: integer, minimum: 2, description: "Replicates are folds: each so many of them test every row once, and further ones reshuffle."}
+      group: {type: string, description: "A column whose rows stay together in every split. It is no predictor."}
       n_test: {type: integer, minimum: 1, description: Test rows per split. Absent means 30% of the rows.}
       standardize:
         type: boolean
@@ -219,4 +251,6 @@ $defs:
         description: "CPU time of one fit, for batching and cluster requests. Absent means estimated, or 1 for your function."
       timeout_seconds:
         {type: number, exclusiveMinimum: 0, description: A fit that lasts longer by the clock is stopped and recorded as failed.}
+      keep_draws:
+        {type: integer, minimum: 1, description: "So many draws of each fit are stored for metrics, as `fit.draws` and `fit.sigma_draws`."}
       vary: {description: "Options with a list of values each. Every combination is a method."}

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hstobit.bundle import bundled
-from hstobit.cli.printing import columns, duration
+from hstobit.cli.printing import columns
 from hstobit.errors import listing
 from hstobit.study.launch import checked_config, replacement_notice, warnings_before
 from hstobit.study.spec.definitions import Study, wanted_fits
@@ -16,6 +16,7 @@ from hstobit.study.spec.reading import read_file
 from hstobit.study.store import costs
 from hstobit.study.store.journal import salvage
 from hstobit.study.store.plan import Plan
+from hstobit.study.store.progress import duration
 
 
 class Row(NamedTuple):
@@ -72,7 +73,7 @@ def _rows(plan: Plan, studies: list[Study]) -> Iterator[Row]:
                 yield Row(study.name, method.name, 1, is_due, is_due * chain.expected_seconds)
                 continue
             fits, left, seconds = 0, 0, 0.0
-            for name, count in study.counts.items():
+            for name, count in ((s, k) for s, k in study.counts.items() if method in study.methods_of(s)):
                 own = range(counted[key := (name, method.name)], count)
                 counted[key], missing = max(counted[key], count), sum(replicate in own for replicate in due[key])
                 fits, left, seconds = fits + len(own), left + missing, seconds + missing * plan.seconds_each(*key)

@@ -1,4 +1,4 @@
-"""Plain tables and durations for the terminal."""
+"""Plain tables for the terminal."""
 
 from collections.abc import Sequence
 
@@ -11,9 +11,3 @@ def columns(header: Sequence[str], rows: Sequence[Sequence[object]], texts: int 
         "  ".join(cell.ljust(widths[k]) if k < texts else cell.rjust(widths[k]) for k, cell in enumerate(line))
         for line in lines
     )
-
-
-def duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.1f} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"

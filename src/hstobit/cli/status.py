@@ -4,8 +4,8 @@ import argparse
 import dataclasses
 from pathlib import Path
 
-from hstobit.cli.printing import columns, duration
-from hstobit.study.store.progress import Progress, read_progress
+from hstobit.cli.printing import columns
+from hstobit.study.store.progress import Progress, duration, read_progress
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -37,6 +37,7 @@ class ReadOptions:
     event_column: str | None = None
     skip_rows: Sequence[int] | int | str | None = None  # as rows_to_skip() reads it
     date_order: str | None = None
+    group: str | None = None  # a column whose rows belong together; it is no predictor
     not_missing: Sequence[str] = ()  # texts such as NA that are levels
 
     def response_columns(self) -> list[str]:

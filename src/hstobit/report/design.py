@@ -1,16 +1,17 @@
 """The design in words, in the order of Morris, White and Crowther (2019): aims, data, estimands, methods, measures."""
 
 import inspect
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from hstobit.report.labels import points_of, symbol, varying_keys
+from hstobit.report.labels import symbol
 from hstobit.report.tables import precision_in_words, replicates_in_words
 from hstobit.study.score.summaries import shown_metrics
-from hstobit.study.spec.definitions import Method, Study
+from hstobit.study.spec.definitions import Method, Scenario, Study
 from hstobit.study.spec.measures import split_term
 from hstobit.study.spec.methods import shown
 from hstobit.study.spec.plugins import is_r, is_regressor, load
@@ -64,12 +65,15 @@ def design_sections(studies: Sequence[Study], fits: pd.DataFrame, seed: int) -> 
         "so within a scenario every method sees the same data."
     )
     by_scenario = fits.groupby("scenario")[["n", "p", "censored"]].mean()
+    shared = _shared(studies)
+    common = f"Unless a study says otherwise: {'; '.join(shared)}." * bool(shared)
+    described = [(study.name, _data(study, by_scenario, shared)) for study in studies]
     return {
-        "Aims": [(study.title, study.aim or _aim(study)) for study in studies],
-        "Data": [*_simulation(studies), ("", randomness), *((s.title, _data(s, by_scenario)) for s in studies)],
+        "Aims": _aims(studies),
+        "Data": [*_simulation(studies), ("", f"{randomness} {common}".strip()), *described],
         "Estimands": [("", _estimands(studies))],
         "Methods": [_method(method, [m for m in variants if m.family == method.family]) for method in methods],
-        "Measures": _measures([study for study in studies if study.kind != "chains"], fits),
+        "Measures": _measures([study for study in studies if study.kind != "chains"]),
     }
 
 
@@ -77,15 +81,30 @@ def _and(words: Sequence[str], joint: str = "and") -> str:
     return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def _aims(studies: Sequence[Study]) -> Items:
+    """Each aim once, with the studies that have it."""
+    names = defaultdict(list)
+    for study in studies:
+        names[study.aim or _aim(study)].append(study.name)
+    return [(", ".join(own), aim) for aim, own in names.items()]
+
+
+def _shared(studies: Sequence[Study]) -> list[str]:
+    """The clauses that most of the studies have, and at least two. They are said once."""
+    grids = [own for own in studies if own.is_simulated]
+    counts = Counter(clause for study in grids for clause in set.intersection(*map(set, _clauses(study))))
+    counts.update(replicates_in_words(study) for study in studies if study.kind != "chains")
+    order = [clause for study in grids for clauses in _clauses(study) for clause in clauses] + list(counts)
+    return [clause for clause in dict.fromkeys(order) if counts[clause] > max(len(studies) / 2, 1)]
+
+
 def _aim(study: Study) -> str:
     methods = _and(list(dict.fromkeys(method.parent[1] if method.parent else method.label for method in study.methods)))
     if study.kind == "chains":
         return f"To show how the chains of {methods} mix."
-    varied = [*varying_keys(points_of(study)), *(key for method in study.methods for key in method.varied)]
-    changes = _and([symbol(key) for key in dict.fromkeys(varied)])
     measures = _and([study.measures[name].label for name in shown_metrics(study)])
     verb = "compare" if len(study.methods) > 1 else "assess"
-    return f"To {verb} {methods} on {measures}" + (f", over {changes}." if changes else ".")
+    return f"To {verb} {methods} on {measures}."
 
 
 def _simulation(studies: Sequence[Study]) -> Items:
@@ -106,32 +125,47 @@ def _summary_of(reference: str) -> str:
     return " ".join(text.partition("\n\n")[0].split())
 
 
-def _data(study: Study, by_scenario: pd.DataFrame) -> str:
+def _data(study: Study, by_scenario: pd.DataFrame, shared: list[str]) -> str:
     first, seen = study.scenarios[0], by_scenario.reindex(list(study.counts)).dropna()
     if first.kind == "file":
-        values, sizes = (
-            first.values,
-            "".join(f" {row.n:.0f} training rows and {row.p:.0f} columns." for row in seen.itertuples()),
-        )
-        text = f"Random splits of {Path(values['path']).name} (SHA-256 {values['sha256'][:12]}…).{sizes}"
-        text += " The predictors and the response are standardised before splitting." * values["standardize"]
-        text += f" The response is left-censored at its {values['censor_at']}." if "censor_at" in values else ""
+        text = " ".join(_file(scenario, by_scenario) for scenario in study.scenarios)
     else:
         text = f"From the function {first.generator}. {_summary_of(first.generator)} " * (first.kind == "generator")
-        grids = [
-            [point.settings for point in study.scenarios if point.name in names] for names in map(set, study.grids)
-        ]
-        text += "; and then ".join(_grid(points, first.kind == "generator") for points in grids) + "."
+        grids = ("; ".join(clause for clause in own if clause not in shared) for own in _clauses(study))
+        text += ". And then ".join(filter(None, grids)) + "."
     if study.kind == "chains":
         return f"{text} The first replicate alone."
-    text += f" {len(study.scenarios)} scenarios of" if len(study.scenarios) > 1 else ""
-    text += f" {replicates_in_words(study)}."
+    text += f" {replicates_in_words(study)}." * (replicates_in_words(study) not in shared)
     shares = dict.fromkeys(f"{share:.0%}" for share in (seen["censored"].min(), seen["censored"].max()))
-    text += f" On average {' to '.join(shares)} of the training rows are censored." if len(seen) else ""
+    text += f" Censored: {' to '.join(shares)} of the training rows." if len(seen) else ""
     return f"{text} {precision_in_words(study)}" if study.precision else text
 
 
-def _grid(points: Sequence[dict[str, Any]], is_own: bool) -> str:
+def _file(scenario: Scenario, by_scenario: pd.DataFrame) -> str:
+    values, name = scenario.values, Path(scenario.values["path"]).name
+    text = f"{values['folds']}-fold splits" if "folds" in values else "Random splits"
+    text += f" of {name} (SHA-256 {values['sha256'][:12]}…)" + f", by {values.get('group')}" * ("group" in values) + "."
+    text += f" It is read by {values['loader']}. {_summary_of(values['loader'])}".rstrip() if "loader" in values else ""
+    n, p = by_scenario.loc[scenario.name, ["n", "p"]]
+    text += f" {n:.0f} training rows and {p:.0f} columns." if pd.notna(n) else ""
+    text += " The predictors and the response are standardised before splitting." * values["standardize"]
+    return text + (f" The response is left-censored at its {values['censor_at']}." if "censor_at" in values else "")
+
+
+def _clauses(study: Study) -> list[list[str]]:
+    """What is said of each of its grids."""
+    grids = [[point for point in study.scenarios if point.name in names] for names in map(set, study.grids)]
+    runs = [
+        [own.label for own in study.methods if all(own in study.methods_of(p.name) for p in grid)] for grid in grids
+    ]
+    return [
+        _grid([point.settings for point in grid], grid[0].kind == "generator")
+        + [f"only {_and(labels)}"] * (len(labels) < len(study.methods))
+        for grid, labels in zip(grids, runs, strict=True)
+    ]
+
+
+def _grid(points: Sequence[dict[str, Any]], is_own: bool) -> list[str]:
     usual = {} if is_own else defaults("grid")
     always = ("n", "p", "s", "rho", "noise", "censoring")
     keys = dict.fromkeys([*always, *(key for point in points for key in point)])
@@ -140,7 +174,7 @@ def _grid(points: Sequence[dict[str, Any]], is_own: bool) -> str:
         values = list(dict.fromkeys(shown(point[key]) for point in points if key in point))
         if values and key != "n_test" and (key in always or values != [shown(usual.get(key))]):
             parts.append(f"{symbol(key)} = {_and(values, 'or')}")
-    return "; ".join([*parts, f"{_and(list(dict.fromkeys(str(point['n_test']) for point in points)), 'or')} test rows"])
+    return [*parts, f"{_and(list(dict.fromkeys(str(point['n_test']) for point in points)), 'or')} test rows"]
 
 
 def _estimands(studies: Sequence[Study]) -> str:
@@ -168,11 +202,14 @@ def _method(method: Method, variants: Sequence[Method]) -> tuple[str, str]:
     return method.parent[1] if method.parent else method.label, text
 
 
-def _measures(studies: Sequence[Study], fits: pd.DataFrame) -> Items:
-    known = {name: measure for study in studies for name, measure in study.measures.items()}
-    first = [name for study in studies for name in shown_metrics(study)]
-    items = {}
-    for name in [*first, *(name for name in known if name not in fits or fits[name].notna().any())]:
+def _measures(studies: Sequence[Study]) -> Items:
+    """Those of the tables and the figures."""
+    known, items = {name: measure for study in studies for name, measure in study.measures.items()}, {}
+    drawn = [
+        [*(own.plot_metrics or ()), *(name for spec in own.figures.values() for name in spec.metrics)]
+        for own in studies
+    ]
+    for name in (name for study, more in zip(studies, drawn, strict=True) for name in (*shown_metrics(study), *more)):
         measure = known[name]
         text = measure.definition or f"The function {measure.function}. {_summary_of(str(measure.function))}".strip()
         better = f"{measure.better.capitalize()} is better" if isinstance(measure.better, str) else ""
@@ -184,4 +221,6 @@ def _measures(studies: Sequence[Study], fits: pd.DataFrame) -> Items:
         "(MCSE) is the standard deviation over the root of their number. Methods are compared by their differences on "
         "the same data."
     )
+    if any(study.average == "median" for study in studies):
+        closing += " A median's MCSE is McKean and Schrader's, from the order statistics."
     return [*items.values(), ("", closing)]

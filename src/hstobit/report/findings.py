@@ -1,4 +1,4 @@
-"""Which method wins where, in sentences and in a table."""
+"""Which method wins where, in sentences."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -6,59 +6,51 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from hstobit.report.grid import Grid
-from hstobit.report.labels import scenario_labels
 from hstobit.study.score.summaries import shown_metrics
 from hstobit.study.spec.definitions import Study
 
 NOTE = (
-    "A method is named alone where every other is worse on the same data, by a 95% paired t interval with no "
-    "adjustment for multiplicity. Otherwise the best mean comes first, and ≈ joins those that are not clearly worse."
+    "A method is clearly best where every other is worse on the same data, by a 95% paired t interval with no "
+    "adjustment for multiplicity. Training error ranks nothing."
 )
 
 
-class Finding(NamedTuple):
-    sentences: list[str]
-    table: Grid
+class Compared(NamedTuple):
+    study: Study
+    summary: pd.DataFrame
+    leaders: pd.DataFrame
 
 
-def findings(studies: Sequence[tuple[Study, pd.DataFrame]]) -> list[Finding]:
-    """From each study with its table of leaders. Studies of the same methods and measures are counted together."""
+Group = list[Compared]
+
+
+def grouped(studies: Sequence[Compared]) -> list[Group]:
+    """Studies of the same methods and measures are counted together."""
     groups = defaultdict(list)
-    for study, leaders in studies:
-        if len(leaders):
-            groups[tuple(method.name for method in study.methods), tuple(shown_metrics(study))].append((study, leaders))
-    return [_finding(group) for group in groups.values()]
+    for own in studies:
+        if len(own.leaders):
+            groups[tuple(method.name for method in own.study.methods), tuple(shown_metrics(own.study))].append(own)
+    return list(groups.values())
 
 
-def _finding(group: Sequence[tuple[Study, pd.DataFrame]]) -> Finding:
-    first, leading = group[0][0], dict[tuple[str, str], list[str]]()
+def ranked_metrics(group: Group) -> list[str]:
+    return [
+        name for name in shown_metrics(group[0].study) if any((own.leaders["metric"] == name).any() for own in group)
+    ]
+
+
+def findings(group: Group) -> tuple[str, list[str]]:
+    """A heading, and a sentence for each measure."""
+    first, leading = group[0].study, dict[tuple[str, str], list[str]]()
     labels = {method.name: method.label for method in first.methods}
-    for _, leaders in group:
-        for (scenario, metric), methods in leaders.groupby(["scenario", "metric"], sort=False)["method"]:
+    for own in group:
+        for (scenario, metric), methods in own.leaders.groupby(["scenario", "metric"], sort=False)["method"]:
             leading[str(scenario), str(metric)] = [labels[method] for method in methods]
-    metrics = [metric for metric in shown_metrics(first) if any(own == metric for _, own in leading)]
-
-    def cell(scenario: str, metric: str) -> str:
-        best = leading.get((scenario, metric), ["–"])
-        return "no clear difference" if len(best) == len(labels) else " ≈ ".join(best)
-
-    blocks = [
-        (
-            study.title if len(group) > 1 else "",
-            [
-                [label or "all splits", *(cell(name, m) for m in metrics)]
-                for name, label in scenario_labels(study).items()
-            ],
-        )
-        for study, _ in group
-    ]
     sentences = [
-        _sentence(first.measures[metric].label, [best for (_, own), best in leading.items() if own == metric])
-        for metric in metrics
+        _sentence(first.measures[metric].label, [best for (_, name), best in leading.items() if name == metric])
+        for metric in ranked_metrics(group)
     ]
-    caption = first.title if len(group) == 1 else f"The studies {', '.join(study.name for study, _ in group)}"
-    return Finding(sentences, Grid(caption, ["Scenario", *(first.measures[m].label for m in metrics)], blocks))
+    return first.title if len(group) == 1 else f"The studies {', '.join(own.study.name for own in group)}", sentences
 
 
 def _sentence(measure: str, leading: list[list[str]]) -> str:

@@ -1,6 +1,5 @@
 """The page, and the short printed summary, of one fit."""
 
-import io
 from collections.abc import Sequence
 from importlib import metadata
 from typing import Any
@@ -8,13 +7,13 @@ from warnings import catch_warnings
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from hstobit import plots
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.review import as_flags
 from hstobit.report.grid import Grid, number
 from hstobit.report.html import render
+from hstobit.style import as_png
 
 PAGE_TERMS = 100
 EFFECTS = "The slope of E[y | x], averaged over the rows; for a dummy, the change from 0 or from the reference level."
@@ -116,7 +115,7 @@ def fit_page(
         warnings=warnings,
         estimates=_grid(shown, "Effects on the latent response", intervals + cut),
         effects=_grid(effects, "Effects on the recorded response", EFFECTS + cut) if len(effects) else None,
-        figures=[(_png(figure), caption) for figure, caption in figures],
+        figures=[(as_png(figure, 140), caption) for figure, caption in figures],
         settings=f"hstobit {metadata.version('hstobit')}\n{type(model).__name__}({settings})",
     )
 
@@ -124,9 +123,3 @@ def fit_page(
 def _grid(table: pd.DataFrame, caption: str, note: str) -> Grid:
     text = as_text(table).reset_index()
     return Grid(caption, list(text.columns), [("", text.to_numpy().tolist())], note)
-
-
-def _png(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=140)
-    return buffer.getvalue()

@@ -28,12 +28,12 @@ def varying_keys(points: Sequence[Point]) -> list[str]:
 
 
 def describe(values: Point, keys: Iterable[str]) -> str:
-    return ", ".join(f"{symbol(key)} = {shown(values[key])}" for key in keys if key in values)
+    return ", ".join(f"{symbol(key)} = " * (key != "data") + shown(values[key]) for key in keys if key in values)
 
 
 def scenario_labels(study: Study) -> dict[str, str]:
     """Each scenario by the settings that set it apart."""
-    keys = varying_keys(points_of(study)) or ["n", "p", "s"]
+    keys = varying_keys(points_of(study)) or ["n", "p", "s", "data"]
     return {scenario.name: describe(scenario.settings, keys) for scenario in study.scenarios}
 
 
@@ -45,16 +45,14 @@ def held_fixed(study: Study) -> str:
     return describe(points[0], [key for key in _keys(points) if key in named and key not in varying])
 
 
-def split_factors(points: Sequence[Point], x: str) -> tuple[list[str], list[str]]:
-    """The settings beside x that are factors of their own, and the sizes that move with x or with those."""
-    factors: list[str] = []
-    tied = []
-    for key in sorted((key for key in varying_keys(points) if key != x), key=lambda key: key in ("n", "p", "s")):
-        known = [describe(point, [x, *factors]) for point in points]
-        follows = len(set(known)) == len({(label, shown(p.get(key))) for label, p in zip(known, points, strict=True)})
-        moves = len({describe(p, factors) for p in points}) < len({describe(p, [*factors, key]) for p in points})
-        if follows and moves and key in ("n", "p", "s"):
-            tied.append(key)
-        else:
-            factors.append(key)
-    return factors, tied
+def factors_of(points: Sequence[Point], given: Sequence[str] = ()) -> list[str]:
+    """The fewest settings that, with those given, tell the scenarios apart. One that moves with another is left out."""
+
+    def distinct(keys: Sequence[str]) -> int:
+        return len({tuple(shown(point.get(key)) for key in (*given, *keys)) for point in points})
+
+    factors = [key for key in varying_keys(points) if key not in given]
+    for key in reversed(sorted(factors, key=lambda key: key in ("p", "s"))):  # noqa: C413  sizes most often follow
+        if distinct(rest := [other for other in factors if other != key]) == distinct(factors):
+            factors = rest
+    return factors

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from hstobit.report.grid import Grid
+from hstobit.report.grid import Average, Grid
 
 _COMMANDS = "alpha beta gamma delta epsilon lambda mu nu rho sigma tau theta pi Sigma times neq leq geq pm approx cdot"
 LATEX = {
@@ -36,7 +36,7 @@ LATEX = {
 _SPECIAL = re.compile("|".join(map(re.escape, LATEX)))
 TEXT_WIDTH, GAP = 345, 8  # points: the article class's text, and the space about a column
 FIRST_COLUMN = 110  # points; longer labels wrap
-MOST_LINES = 36  # of one float
+MOST_LINES = 42  # of one float
 
 
 def escape(text: str) -> str:
@@ -64,10 +64,23 @@ def _column_groups(widths: list[float], room: float) -> Iterator[list[int]]:
     yield group
 
 
-def as_latex(grid: Grid) -> str:
-    """`table` environments: one, or more where the rows or the columns do not fit."""
+def _cell(cell: str | Average, is_split: bool, longest: int) -> str:
+    """An average takes two columns: its value is set right, and what follows is set left, padded to line up."""
+    if not isinstance(cell, Average):
+        return rf"\multicolumn{{2}}{{c}}{{{escape(cell)}}}" if is_split else escape(cell)
+    value, digits = escape(cell.value.replace("-", "−", cell.value[0] == "-")), len(cell.rest.partition(")")[0])
+    padding = rf"\phantom{{{'0' * (longest - digits)}}}" * (cell.rest[:1] == "(" and digits < longest)
+    return (rf"\textbf{{{value}}}" if cell.is_best else value) + f" & {padding}{escape(cell.rest)}"
+
+
+def as_latex(grid: Grid, name: str) -> str:
+    """`table` environments: one, or more where the rows or the columns do not fit. They are tab:name, tab:name-2, …"""
     rows = [row for _, block in grid.blocks for row in block]
-    columns = [[row[k] for row in rows] or [""] for k in range(len(grid.header))]
+    columns = [[str(row[k]) for row in rows] or [""] for k in range(len(grid.header))]
+    averages = [[row[k] for row in rows if isinstance(row[k], Average)] for k in range(len(grid.header))]
+    longest = [max((own.rest.find(")") for own in column), default=0) for column in averages]
+    for column, own in zip(columns, averages, strict=True):  # its widest value may not be beside its widest rest
+        column += [" ".join(max(parts, key=len) for parts in list(zip(*own, strict=True))[:2])] if own else []
     headings = [
         [part.replace("\0", " ") for part in _wrapped(*pair)] for pair in zip(grid.header, columns, strict=True)
     ]
@@ -79,25 +92,34 @@ def as_latex(grid: Grid) -> str:
         span = min(widths[0], FIRST_COLUMN) + sum(widths[k] + GAP for k in group)
         stacks = [[escape(part) for part in headings[k]] for k in (0, *group)]
         header = [parts[0] if len(parts) == 1 else r"\shortstack{" + r"\\".join(parts) + "}" for parts in stacks]
+        header = [
+            rf"\multicolumn{{2}}{{c}}{{{text}}}" if averages[k] else text
+            for k, text in zip((0, *group), header, strict=True)
+        ]
+        shapes = [r"r@{\,}l" if averages[k] else "c" for k in group]
+        count = 1 + len(group) + sum(bool(averages[k]) for k in group)
         pages: list[list[str]] = [[]]
         used = 0.0
         for heading, block in grid.blocks:
             shape = "c" if _points(heading) <= max(span, 250) else f"p{{{max(span, 200):.0f}pt}}"
-            top = [r"\hline", rf"\multicolumn{{{len(header)}}}{{{shape}}}{{{escape(heading)}}} \\"] * bool(heading)
+            top = [r"\hline", rf"\multicolumn{{{count}}}{{{shape}}}{{{escape(heading)}}} \\"] * bool(heading)
             for k, row in enumerate(block):
                 if used + (min(len(block), 8) if k == 0 else 0) > MOST_LINES:
                     pages, used = [*pages, []], 0
                 if k == 0 or not pages[-1]:
                     pages[-1] += [*top, r"\hline"]
                     used += 1 + _points(heading) // max(span, 200)
-                pages[-1].append(label + " & ".join(escape(row[j]) for j in (0, *group)) + r" \\")
+                pages[-1].append(
+                    label + " & ".join(_cell(row[j], bool(averages[j]), longest[j]) for j in (0, *group)) + r" \\"
+                )
                 used += 1 + _points(row[0]) // FIRST_COLUMN
         for lines in pages:
             caption = f"{grid.caption}, continued." if floats else f"{grid.caption}. {grid.note}"
             opening = [r"\begin{table}[!ht]", r"\centering", rf"\caption{{{escape(caption)}}}"]
+            opening.append(rf"\label{{tab:{name}{f'-{len(floats) + 1}' * bool(floats)}}}")
             opening += [
-                rf"\small\setlength{{\tabcolsep}}{{{GAP // 2}pt}}",
-                rf"\begin{{tabular}}{{{first}{'c' * len(group)}}}",
+                rf"\small\setlength{{\tabcolsep}}{{{GAP // 2}pt}}\renewcommand{{\bfdefault}}{{b}}",  # no wider
+                rf"\begin{{tabular}}{{{first}{''.join(shapes)}}}",
             ]
             body = [r"\hline\hline", " & ".join(header) + r" \\", *lines, r"\hline\hline"]
             floats.append("\n".join([*opening, *body, r"\end{tabular}", r"\end{table}"]))

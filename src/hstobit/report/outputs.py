@@ -32,6 +32,7 @@ def study_outputs(results: Path, study: Study) -> dict[str, list[str]]:
     outputs = {suffix: [f"{results}/tables/{study.name}.{suffix}"] for suffix in ("csv", "md", "tex")}
     outputs["figure"] = figure_files(results, study.name)
     outputs["notices"] = [str(Layout(results).notices(study.name))]
+    outputs |= {f"figure.{name}": figure_files(results, f"{study.name}.{name}") for name in study.figures}
     if study.is_simulated and study.kind == "errors":
         outputs["coefficients"] = [f"{results}/coefficients/{study.name}.csv"]
     if has_pairs(study):

@@ -1,4 +1,4 @@
-"""report.html: a whole run on one page. The findings come first, then the design, then the results."""
+"""report.html: a whole run on one page. The findings come first, then the results, then the design."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ import yaml
 from hstobit.files.atomic import write_text
 from hstobit.report import findings, tables
 from hstobit.report.design import design_sections
+from hstobit.report.figures.overview import overview
 from hstobit.report.grid import Grid, number
 from hstobit.report.html import render
 from hstobit.report.latex import sections_as_latex
@@ -20,10 +21,15 @@ from hstobit.study.notices import counted_warnings, environment_notices, read_no
 from hstobit.study.spec.definitions import Study
 from hstobit.study.store.provenance import read_provenance
 from hstobit.study.store.tables import read_fits, read_table
+from hstobit.style import as_png
 
 MOST_ROWS = 200  # of the tables of failures, warnings and poor mixing
 CAPTIONS = {
-    "errors": "Means over the replicates.",
+    "errors": "Averages over the replicates.",
+    "curve": "Averages over the replicates.",
+    "box": "The replicates' own values.",
+    "zip": "A zip plot. The intervals are ranked by how badly they miss. Only the 5% above the line should.",
+    "nested_loop": "A nested-loop plot. The steps beneath it give each scenario's settings.",
     "timing": "CPU time on one thread, without compilation, ± 2 Monte Carlo SE. For samplers the lower row "
     "divides the mean time by the mean ESS of the median non-zero coefficient.",
     "trace": "Traces of coefficients chosen at random, with their bulk effective sample sizes.",
@@ -36,15 +42,18 @@ def write_page(results: Path, studies: Sequence[Study], absent: Sequence[str], r
     """`absent` names the studies whose data could not be had, and `replication` is the stem of any comparison."""
     fits, provenance = read_fits(results), read_provenance(results)
     design = design_sections(studies, fits, provenance["seed"])
-    compared = [study for study in studies if has_pairs(study)]
-    leaders = [read_table(study_outputs(results, study)["leaders"][0]) for study in compared]
+    compared = [(study, study_outputs(results, study)) for study in studies if has_pairs(study)]
+    groups = findings.grouped(
+        [findings.Compared(s, *(read_table(own[role][0]) for role in ("csv", "leaders"))) for s, own in compared]
+    )
     page = render(
         "study.html",
         fits=len(fits),
         failed=int((fits["status"] != "ok").sum()),
         minutes=fits["seconds"].sum() / 60,
         cautions=[*read_notices(results, studies), *environment_notices(provenance)],
-        findings=findings.findings(list(zip(compared, leaders, strict=True))),
+        overview=groups and as_png(overview(groups), 130),
+        findings=list(map(findings.findings, groups)),
         findings_note=findings.NOTE,
         design=design,
         sections=[_section(results, study) for study in studies],
@@ -79,9 +88,16 @@ def _section(results: Path, study: Study) -> dict[str, Any]:
         return section | {"figures": figures}
     outputs = study_outputs(results, study)
     summary = read_table(outputs["csv"][0])
-    section["table"] = None if study.kind == "timing" else tables.main_table(summary, study)
+    section["table"] = (
+        None
+        if study.kind == "timing"
+        else tables.main_table(summary, study, read_table(outputs["leaders"][0]) if has_pairs(study) else None)
+    )
     section["precision"] = study.precision and tables.precision_table(summary, study)
     section["figures"] = [(_png(results, study.name), CAPTIONS[study.kind])]
+    section["figures"] += [
+        (_png(results, f"{study.name}.{name}"), CAPTIONS[own.kind]) for name, own in study.figures.items()
+    ]
     section["details"] = tables.measure_tables(summary, study)
     if has_pairs(study):
         section["figures"].append((_png(results, f"{study.name}.paired"), CAPTIONS["paired"]))

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hstobit.report.axes import Styles
+from hstobit.report.figures.axes import Styles
 from hstobit.report.grid import Grid, number, with_spread
 from hstobit.report.labels import describe
 from hstobit.study.score.replication import BORDERLINE, DIFFERS
@@ -51,13 +51,15 @@ def replication_figure(table: pd.DataFrame, styles: Styles) -> Figure:
             values.plot(cells["published"], cells["ours"], label=str(method).capitalize(), **look)
             spread = 0.25 * (cells.groupby("table").cumcount() % 16 / 15 - 0.5)
             scores.plot(cells["table"] + 0.36 * (k - 0.5) + spread, cells["z"], **look)
-        values.set(xscale="log", yscale="log", xlabel="published mean", ylabel="our mean")
+        values.set(xscale="log", yscale="log", xlabel="published mean (log scale)", ylabel="our mean (log scale)")
         ends = table["published"].min(), table["published"].max()
         values.plot(ends, ends, color=GREY, linewidth=0.7, zorder=0)
         scores.axhspan(-2, 2, color="0.92", zorder=0)
         scores.set_yscale("symlog", linthresh=3, linscale=1.5)
         ticks = [-30, -10, -3, 0, 3, 10, 30]
         scores.set_yticks(ticks, [str(tick) for tick in ticks])
-        scores.set(xlabel="table", ylabel="z of ours − published (band: ±2)", xticks=sorted(set(table["table"])))
+        scores.set(
+            xlabel="table", ylabel="z of ours − published (band: ±2; log beyond ±3)", xticks=sorted(set(table["table"]))
+        )
         legend_above(figure, values)
     return figure

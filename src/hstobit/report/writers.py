@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from hstobit.files.atomic import replacing, write_text
-from hstobit.report import figures
-from hstobit.report.chains import chain_figure
+from hstobit.report.figures.chains import chain_figure
+from hstobit.report.figures.choice import main_figure, own_figure, paired_figure
 from hstobit.report.grid import as_markdown
 from hstobit.report.labels import held_fixed
 from hstobit.report.latex import as_latex
@@ -23,6 +23,7 @@ from hstobit.study.score.replication import replication_table
 from hstobit.study.score.summaries import leaders, paired_differences, summarise
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Study, wanted_fits
+from hstobit.study.store.estimates import read_estimates
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.tables import as_csv, read_table, write_table
 from hstobit.style import method_styles, save
@@ -49,15 +50,29 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
     summary = summarise(fits, study)
     write_table(outputs["csv"][0], summary)
     write_text(outputs["notices"][0], "".join(f"{line}\n" for line in study_notices(study, fits, summary, reads)))
-    printed = main_table(summary, study)
+    best = leaders(fits, study) if has_pairs(study) else None
+    printed = main_table(summary, study, best)
     write_text(outputs["md"][0], as_markdown(printed))
-    write_text(outputs["tex"][0], as_latex(printed))
-    save(figures.main_figure(summary, study, styles), outputs["figure"])
-    if has_pairs(study):
+    write_text(outputs["tex"][0], as_latex(printed, study.name))
+    study = _with_shares(study, fits)
+    save(main_figure(summary, study, styles), outputs["figure"])
+    for name, spec in study.figures.items():
+        figure = own_figure(spec, summary, fits, lambda: read_estimates(batches, wanted_fits([study])), study, styles)
+        save(figure, outputs[f"figure.{name}"])
+    if best is not None:
         paired = paired_differences(fits, study)
         write_table(outputs["paired_csv"][0], paired)
-        write_table(outputs["leaders"][0], leaders(fits, study))
-        save(figures.paired_figure(paired, study, styles), outputs["paired_figure"])
+        write_table(outputs["leaders"][0], best)
+        save(paired_figure(paired, study, styles), outputs["paired_figure"])
+
+
+def _with_shares(study: Study, fits: pd.DataFrame) -> Study:
+    """A user's measure that is always between 0 and 1, and reaches one of them, is drawn as a share."""
+    own = (name for name, measure in study.measures.items() if measure.function and not measure.definition)
+    shares = [name for name in own if fits[name].dropna().between(0, 1).all() and fits[name].isin((0, 1)).any()]
+    return study._replace(
+        measures=study.measures | {name: study.measures[name]._replace(is_share=True) for name in shares}
+    )
 
 
 def write_chain_figures(config: Config, study: Study, chains: Iterable[str]) -> None:

@@ -10,7 +10,7 @@ from hstobit.models import MODELS
 from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.intercepts import has_intercept, intercept_notice
-from hstobit.study.spec.preflight import is_at_hand, options_taken, preflight
+from hstobit.study.spec.preflight import absent_files, is_at_hand, options_taken, preflight
 from hstobit.study.spec.reading import located, merged
 from hstobit.study.spec.schema import definition
 from hstobit.study.store.layout import Layout
@@ -75,8 +75,13 @@ def replacement_notice(config: Config, is_overridden: bool) -> str | None:
     )
 
 
-def missing_data(study: Study, reason: str) -> str:
-    values = study.scenarios[0].values
+def missing_data(study: Study, reasons: str) -> str:
+    """`reasons` has a line for each file that is still absent."""
+    pairs = zip(absent_files(study), reasons.splitlines(), strict=False)
+    return "\n".join(_missing_file(study, values, reason) for values, reason in pairs)
+
+
+def _missing_file(study: Study, values: dict[str, Any], reason: str) -> str:
     name = f"Table {study.published_table} ({study.name})" if study.published_table else f"Study {study.name}"
     source = f" from {values['url']}" if values["url"] else ""
     return (

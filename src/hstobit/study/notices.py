@@ -102,7 +102,12 @@ def study_notices(study: Study, fits: pd.DataFrame, summary: pd.DataFrame, reads
 
 def _shortages(study: Study, fits: pd.DataFrame, summary: pd.DataFrame) -> Iterator[str]:
     """Each method's means that rest on fewer replicates, with the cause, and those that are infinite."""
-    named = {*shown_metrics(study), *(study.plot_metrics or ()), *(study.measures.keys() - BUILT_IN.keys())}
+    named = {
+        *shown_metrics(study),
+        *(study.plot_metrics or ()),
+        *(name for name, own in study.measures.items() if own != BUILT_IN.get(name)),
+    }
+    named |= {name for spec in study.figures.values() for name in spec.metrics}
     summary = summary[summary["metric"].isin(named)]
     short = short_cells(summary, study)
     for method, own in fits.groupby("method", sort=False):

@@ -67,12 +67,13 @@ def _with_receipt(layout: Layout, step: Any, work: Callable[[], Reads | None]) -
 
 def _download(job: Job) -> None:
     from hstobit.study.data.download import download
+    from hstobit.study.spec.preflight import absent_files
 
     for earlier in Path(job.outputs[0]).parent.glob(f"{job.keys['study']}.*"):
         earlier.unlink()
-    obstacle = download(job.config().studies[job.keys["study"]].scenarios[0].values)
-    print(obstacle or "downloaded")
-    write_text(job.outputs[0], obstacle)
+    obstacles = "\n".join(filter(None, map(download, absent_files(job.config().studies[job.keys["study"]]))))
+    print(obstacles or "downloaded")
+    write_text(job.outputs[0], obstacles)
 
 
 def _fit(job: Job) -> None:

@@ -5,6 +5,7 @@ function asks the ledger whether its job's outputs are fresh, and forces the job
 """
 
 import functools
+import os
 import sys
 import uuid
 from collections.abc import Callable, Iterable
@@ -13,6 +14,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
+from snakemake.logging import logger
 
 from hstobit.bundle import bundled
 from hstobit.errors import InputError
@@ -28,6 +30,7 @@ from hstobit.study.store.layout import Layout
 from hstobit.study.store.plan import Plan
 from hstobit.study.store.receipts import Step
 from hstobit.workflow import HOME
+from hstobit.workflow.console import Ticker, quieten
 from hstobit.workflow.jobs import Job
 from hstobit.workflow.server import Server
 from hstobit.workflow.steps import settings_of
@@ -71,7 +74,9 @@ class Run:
         self._forced: set[str] = set()
         self._judged: dict[str, Step] = {}
         self._server: Server | None = None
+        self._ticker: Ticker | None = None
         if workflow.is_main_process:
+            quieten(logger, workflow)
             replaced = replacement_notice(self.config, bool(workflow.config_settings.overwrite_config))
             for notice in filter(None, [replaced, *warnings_before(self.config)]):
                 print(f"hstobit: {notice}", file=sys.stderr)
@@ -240,6 +245,16 @@ class Run:
 
     # Running, and the last word
 
+    def begin(self) -> None:
+        due = sum(len(replicates) for key in self.plan.due for _, replicates in self.plan.batches[key].parts)
+        if not self.workflow.output_settings.quiet:
+            wanted = sum(self.plan.wanted.values())
+            print(f"hstobit: {wanted - due:,} of the config's {wanted:,} fits are stored.", file=sys.stderr)
+            self._ticker = Ticker(
+                self.config.results,
+                min(self.workflow.cores or 1, os.cpu_count() or 1) if self.workflow.local_exec else 10**6,
+            )
+
     def _warm_up(self) -> None:
         if self._server is None and sys.platform == "linux" and not self.workflow.dryrun:
             self._server = Server()
@@ -266,6 +281,8 @@ class Run:
 
     def announce(self) -> None:
         """The review's lines if it was asked for, and otherwise those of the studies that were. None is from before."""
+        if self._ticker:
+            self._ticker.stop()
         files = self._in_results("notices.txt")
         if files[0] not in self._forced:
             files = [file for study in self.studies.values() for file in self.outputs_of(study).get("notices", ())]

@@ -18,5 +18,12 @@ def _docstrings(config: Config) -> list[str | None]:
     """The page quotes them."""
     studies = config.studies.values()
     references = [method.reference for study in studies for method in study.methods if not method.built_in]
-    references += [*config.metrics.values(), *(study.scenarios[0].generator for study in studies)]
-    return [load(reference).__doc__ for reference in references if not is_ours(reference) and not is_r(reference)]
+    references += [
+        *config.metrics.values(),
+        *(own for study in studies for s in study.scenarios for own in s.references),
+    ]
+    return [
+        load(reference).__doc__
+        for reference in dict.fromkeys(references)
+        if not is_ours(reference) and not is_r(reference)
+    ]

@@ -36,6 +36,7 @@ class Dataset(NamedTuple):
     predictors: list[Predictor]
     report: list[str]
     warnings: list[str]
+    groups: list[str] | None = None
 
     @property
     def bounds(self) -> Bounds:
@@ -50,7 +51,10 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     options.check()
     reader = _open(path, [*options.response_columns(), *options.predictors], options)
     table, response = reader.table, read_response(reader, options)
-    columns, rows, notes = _learn(reader, options, {"the response": np.isnan(response.bounds.lower)})
+    gaps, group = {"the response": np.isnan(response.bounds.lower)}, options.group
+    if group:
+        gaps[repr(group)] = missing_cells(reader, table.find(group, "group column"), Predictor(group, []))
+    columns, rows, notes = _learn(reader, options, gaps)
     predictors, censored = list(columns.values()), response.take(rows)
     X = encode(reader, predictors, rows)
     try:
@@ -73,7 +77,8 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     warnings = table.warnings + response.warnings + doubts.side_columns(table, rows, taken, columns, has_flags)
     for k in [*taken, *(k for k, predictor in columns.items() if predictor.levels is None)]:
         warnings += doubts.sentinels(table.names[k], reader.column(k)[0][rows])
-    data = Dataset(X, censored, predictors, report, warnings)
+    groups = np.array(table.texts(table.find(group, "group column")))[rows].tolist() if group else None
+    data = Dataset(X, censored, predictors, report, warnings, groups)
     if twins := [term for term, count in Counter(data.terms).items() if count > 1]:
         raise InputError(f"Two terms would both be called {twins[0]!r}; rename a column.")
     return data

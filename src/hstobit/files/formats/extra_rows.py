@@ -128,11 +128,15 @@ class ExtraRows:
 
     def _is_described(self, k: int, cells: dict[int, Cell], words: set[str]) -> bool:
         """Whether a row with no number describes the columns, and is not a sample that has words for results."""
+        is_united = bool(words) and all("/" in word for word in words)  # then a label beside them changes nothing
+        own = {j: cell for j, cell in cells.items() if j in self.numeric or not (is_united or len(self.counts(j)) == 1)}
         is_repeated = any(
-            self.counts(j)[cell] > sum(cell in row for row in self.rows[:HEAD]) for j, cell in cells.items()
+            self.counts(j)[cell] > sum(cell in row for row in self.rows[:HEAD]) for j, cell in own.items()
         )
         is_amount = any(re.match(r"[-+<>]?[.,]?\d(?!\d*[snd]$|/)", word) for word in words)  # such as 0.5 ug/L
-        if is_repeated or (is_amount and not (self.found and cells.keys() <= self.numeric)):
+        if is_repeated or (
+            is_amount and not (self.found and all(j in self.numeric or len(self.counts(j)) == 1 for j in cells))
+        ):
             return False
         return len(words) > 1 or any(map(UNIT.fullmatch, words))
 

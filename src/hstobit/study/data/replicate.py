@@ -38,14 +38,14 @@ class Replicate(NamedTuple):
 def make_replicate(seed: int, scenario: Scenario, replicate: int) -> Replicate:
     keys, rng = dict(scenario.values), Stream(seed, scenario.name, replicate)
     generate = load(scenario.generator)
-    if scenario.kind == "file":  # the file says how many rows there are
-        n, n_test = load("hstobit.study.data.splits:sizes")(keys)
-    else:
-        n, n_test = keys.pop("n"), keys["n_test"]
+    if scenario.kind == "file":  # the file and its split say how many rows there are
+        result, n_test = generate(rng, **keys)
+        return as_replicate(result, len(result["X"]) - n_test, n_test)
+    n, n_test = keys.pop("n"), keys["n_test"]
     if scenario.kind == "generator":
         rng.seed_globals()
         return as_replicate(generate(rng.plain(), n + n_test, **generator_keys(generate, scenario)), n, n_test)
-    return as_replicate(generate(rng, n + n_test, **keys | {"n_test": n_test}), n, n_test)
+    return as_replicate(generate(rng, n + n_test, **keys), n, n_test)
 
 
 def generator_keys(generate: Any, scenario: Scenario) -> dict[str, Any]:

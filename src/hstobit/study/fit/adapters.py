@@ -37,10 +37,9 @@ def adapter(method: Method) -> Fitter:
 
 
 def own_options(method: Method, function: Callable[..., Any]) -> dict[str, Any]:
-    """A function that has an argument named timeout_seconds gets it too."""
-    if method.timeout_seconds is not None and names_argument(function, "timeout_seconds"):
-        return method.options | {"timeout_seconds": method.timeout_seconds}
-    return method.options
+    """A function that has an argument named timeout_seconds or keep_draws gets that too."""
+    ours = {"timeout_seconds": method.timeout_seconds, "keep_draws": method.keep_draws}
+    return method.options | {key: value for key, value in ours.items() if value and names_argument(function, key)}
 
 
 def copies(data: Replicate) -> tuple[Any, Bounds]:

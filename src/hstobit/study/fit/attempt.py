@@ -30,7 +30,7 @@ def attempt(fitter: Fitter, data: Replicate, seed: int, scenario: Scenario, repl
         seconds = STOPWATCH.read()
         returned = checked_result(result, data)
     messages = dict.fromkeys(map(one_line, [*data.warnings, *(str(warning.message) for warning in caught)]))
-    return Outcome(condense(returned, data.beta), returned, seconds, list(messages)[:10])
+    return Outcome(condense(returned, data, method.keep_draws), returned, seconds, list(messages)[:10])
 
 
 def one_line(text: str) -> str:

@@ -11,9 +11,10 @@ import numpy as np
 from hstobit.arrays import Booleans, Floats
 from hstobit.errors import suggestion
 from hstobit.study.data.replicate import Replicate
+from hstobit.study.fit.predictive import TAILS, evenly, over_the_posterior
 
 WATCHED = 10  # where no true coefficient is known to be non-zero, ESS is of this many of the largest
-TAILS = (0.025, 0.975)
+PER_DRAW = ("sigma_draws", "intercept_draws", "t_scale_draws", "t_df_draws")
 
 
 class Killed(RuntimeError):
@@ -33,7 +34,11 @@ class Fit(NamedTuple):
     fitted: Floats | None = None  # (n,) and (n_test,): the predictions, which are stored if they are not xβ̂
     predicted: Floats | None = None
     predicted_interval: Floats | None = None  # (n_test, 2), for the latent response
-    extras: dict[str, Any] = {}  # noqa: RUF012 (never changed) further scalars
+    extras: dict[str, Any] = {}  # noqa: RUF012 (never changed) further scalars and arrays
+    inclusion: Floats | None = None  # (p,): the probability of not being 0
+    draws: Floats | None = None  # (keep_draws, p)
+    sigma_draws: Floats | None = None  # (keep_draws,), like the next
+    intercept_draws: Floats | None = None
 
     def with_predictions(self, data: Replicate) -> "Fit":
         if self.coef is None or self.predicted is not None:
@@ -43,7 +48,7 @@ class Fit(NamedTuple):
 
 
 def checked_result(result: Any, data: Replicate) -> dict[str, Any]:
-    """What a method returned, as a dict of finite arrays of the right shapes, with its further scalars."""
+    """What a method returned, as a dict of finite arrays of the right shapes, with its further values."""
     given = dict(result) if isinstance(result, Mapping) else {"coef": result}
     given = {key: value for key, value in given.items() if value is not None}
     if "coef" not in given and not {"fitted", "predicted"} <= given.keys():
@@ -54,17 +59,22 @@ def checked_result(result: Any, data: Replicate) -> dict[str, Any]:
     (n, p), n_test = data.X.shape, len(data.X_test)
     shapes: dict[str, tuple[int, ...]] = dict.fromkeys(("coef", "lower", "upper", "selected"), (p,))
     shapes |= {"intercept": (), "sigma": (), "sigma_interval": (2,), "draws": (-1, p), "sigma_draws": (-1,)}
+    # A scalar of one of these names is a further value, as it always was.
+    later = {"inclusion": (p,)} | dict.fromkeys(PER_DRAW[1:], (len(given.get("draws", ())),))
+    shapes |= {key: shape for key, shape in later.items() if np.size(given.get(key, ())) != 1 or shape == (1,)}
     shapes |= {"fitted": (n,), "predicted": (n_test,), "predicted_interval": (n_test, 2)}
     fields = {key: _array(key, value, shapes[key]) for key, value in given.items() if key in shapes}
     if "lower" in fields and (crossed := fields["lower"] > fields["upper"]).any():
         raise ValueError(f"The function returned 'lower' above 'upper' for {crossed.sum()} coefficients.")
     if fields.get("sigma", 0) < 0:
         raise ValueError("The function returned a negative 'sigma'.")
+    if "inclusion" in fields and not ((fields["inclusion"] >= 0) & (fields["inclusion"] <= 1)).all():
+        raise ValueError("The function's 'inclusion' must be probabilities, between 0 and 1.")
     if "selected" in fields:
         if not np.isin(fields["selected"], (0, 1)).all():
             raise ValueError("The function's 'selected' must be true or false; compare probabilities with a threshold.")
         fields["selected"] = fields["selected"] == 1
-    return fields | {"extras": {key: _scalar(key, value, shapes) for key, value in given.items() if key not in shapes}}
+    return fields | {"extras": {key: _further(key, value, shapes) for key, value in given.items() if key not in shapes}}
 
 
 def _array(key: str, value: Any, shape: tuple[int, ...]) -> Any:
@@ -78,25 +88,40 @@ def _array(key: str, value: Any, shape: tuple[int, ...]) -> Any:
     return array if shape else float(array)
 
 
-def _scalar(key: Any, value: Any, known: Mapping[str, Any]) -> Any:
+def _further(key: Any, value: Any, known: Mapping[str, Any]) -> Any:
+    """A scalar, or an array of numbers. An array under a misspelt name is refused, since it was meant to be used."""
     value = value.item() if isinstance(value, np.ndarray | np.generic) and value.ndim == 0 else value
-    if not isinstance(key, str) or not isinstance(value, numbers.Real | str):
-        raise ValueError(f"The function returned the key {key!r}, which is no scalar. {suggestion(key, known)}")
-    if meant := difflib.get_close_matches(key.lower(), known, n=1, cutoff=0.8):
-        warnings.warn(f"{key!r} is kept as a column, and is not used as {meant[0]!r}.", stacklevel=1)
-    return value if isinstance(value, int | str) else float(value)
+    meant = difflib.get_close_matches(str(key).lower(), known, n=1, cutoff=0.8)
+    if isinstance(key, str) and isinstance(value, numbers.Real | str):
+        if meant:
+            warnings.warn(f"{key!r} is kept as a column, and is not used as {meant[0]!r}.", stacklevel=1)
+        return value if isinstance(value, int | str) else float(value)
+    if meant or not isinstance(key, str):
+        raise ValueError(f"The function returned an array under the key {key!r}. {suggestion(key, known)}")
+    try:
+        return np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(f"The function returned {key!r}, which is no scalar and no array of numbers.") from None
 
 
-def condense(fields: dict[str, Any], beta: Floats | None) -> Fit:
-    """Draws give way to intervals and effective sample sizes, and a selection is made where there is none."""
-    fields = dict(fields)
-    draws, sigma_draws = fields.pop("draws", None), fields.pop("sigma_draws", None)
+def condense(fields: dict[str, Any], data: Replicate, keep_draws: int | None = None) -> Fit:
+    """Draws give way to intervals, effective sample sizes and predictions. A selection is made where there is none."""
+    fields = fields | (predictive := over_the_posterior(fields, data))
+    fields["extras"] = {key: fields.pop(key) for key in predictive.keys() & {"log_predictive"}} | fields.get(
+        "extras", {}
+    )
+    per_draw = {key: fields.pop(key) for key in ("draws", *PER_DRAW) if key in fields}
+    draws, sigma_draws = per_draw.get("draws"), per_draw.get("sigma_draws")
+    if keep_draws:
+        fields |= {key: own[evenly(len(own), keep_draws)] for key, own in per_draw.items() if key in Fit._fields}
     if draws is not None and "coef" in fields:
-        fields["extras"] = fields["extras"] | _mixing(fields["coef"], draws, sigma_draws, beta)
+        fields["extras"] = fields["extras"] | _mixing(fields["coef"], draws, sigma_draws, data.beta)
         if "lower" not in fields:
             fields["lower"], fields["upper"] = _quantiles(draws)
     if sigma_draws is not None:
         fields.setdefault("sigma_interval", np.quantile(sigma_draws, TAILS))
+    if "inclusion" in fields:
+        fields.setdefault("selected", fields["inclusion"] > 0.5)
     if "lower" in fields:
         fields.setdefault("selected", (fields["lower"] > 0) | (fields["upper"] < 0))
     if "coef" in fields:

@@ -108,5 +108,5 @@ def _shaped(name: str, values: Any) -> Any:
     """R has no scalars, and often gives a vector as a matrix of one column."""
     if name == "draws":
         return values.reshape(len(values), -1)
-    is_vector = name in ("coef", "lower", "upper", "selected")
+    is_vector = name in ("coef", "lower", "upper", "selected", "inclusion") or name.endswith("_draws")
     return values.item() if values.size == 1 and not is_vector else np.atleast_1d(values.squeeze())

@@ -52,9 +52,10 @@ def _fit_ours(model: Any, data: Replicate) -> dict[str, Any]:
     with STOPWATCH.paused():
         result["predicted_interval"] = model.predict_interval(data.X_test, limits=(None, None))
         if hasattr(model, "inclusion_probability_"):
-            result["selected"] = model.inclusion_probability_ > 0.5
+            result["inclusion"] = model.inclusion_probability_
         if hasattr(model, "draws_"):
             result |= {"draws": np.concatenate(model.draws_["beta"]), "sigma_draws": model.draws_["sigma"].ravel()}
+            result["intercept_draws"] = model.draws_["intercept"].ravel()
         elif "lower" in (table := model.summary()):
             ends = table[["lower", "upper"]].to_numpy()[-1 - len(model.coef_) :]
             result |= {"lower": ends[:-1, 0], "upper": ends[:-1, 1], "sigma_interval": ends[-1]}

@@ -35,7 +35,7 @@ class Runner:
         self.batch, self.has_retries, scenario = batch, has_retries, batch.parts[0][0]
         values = batch.method.options, [own.values for own, _ in batch.parts]
         known = [scenario.file["path"]] if scenario.file else []
-        self.recorder = Recorder([batch.method.reference, scenario.generator], batch.functions, values, known)
+        self.recorder = Recorder([batch.method.reference, *scenario.references], batch.functions, values, known)
         self._worker: Worker | None = None
 
     def start(self) -> Worker:

@@ -58,12 +58,13 @@ def _posterior_mean(
     for caution in arithmetic_cautions([chain]):
         warnings.warn(caution, stacklevel=1)
     if prior.has_zeros:
-        result["selected"] = inclusion_probabilities(chain.copies, draws.beta)[:p] > 0.5
+        result["inclusion"] = inclusion_probabilities(chain.copies, draws.beta)[:p]
     result |= {
         "coef": pooled(chain.copies, draws.beta, lambda values, _: values.mean(axis=0))[:p],
         "intercept": draws.beta[:, p].mean() if intercept else 0.0,
         "sigma": draws.sigma.mean(),
         "draws": draws.beta[:, :p],
         "sigma_draws": draws.sigma,
+        "intercept_draws": draws.beta[:, p] if intercept else None,
     }
     return with_standard_deviation(result, draws.df, posterior.df != "estimate")

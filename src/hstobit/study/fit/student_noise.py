@@ -12,6 +12,8 @@ def with_standard_deviation(result: dict[str, Any], df: float | Floats, is_fixed
     if np.isinf(df).all():
         return result
     result = result | {"t_df": float(np.median(df)), "t_scale": result["sigma"]}
+    if "sigma_draws" in result:
+        result |= {"t_scale_draws": result["sigma_draws"], "t_df_draws": np.resize(df, len(result["sigma_draws"]))}
     sigma, draws, interval = (result.pop(key, None) for key in ("sigma", "sigma_draws", "sigma_interval"))
     if np.min(df) <= 2:  # there is none
         return result

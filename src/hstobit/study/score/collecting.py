@@ -61,7 +61,7 @@ def collect(files: Iterable[str | Path], studies: Sequence[Study]) -> pd.DataFra
     facts = fits.reindex(columns=["method", "lacks_intercept", "has_intercept"])
     lacking, known = facts.dropna(subset="lacks_intercept"), facts["has_intercept"].dropna()
     settings = sorted((keys | set(FROM_THE_DATA).intersection(fits)) - set(KEY_COLUMNS)) + options
-    later = [name for name in measures if name not in FIRST_MEASURES]
+    later = [name for name in measures if name not in FIRST_MEASURES and name not in settings]
     fits = fits.reindex(columns=[*FIT_COLUMNS, *settings, *later, *sorted(extras), "warnings"]).reset_index(drop=True)
     fits.attrs = {
         "settings": settings,
@@ -84,7 +84,7 @@ def write_fits(config: Config, studies: Sequence[Study], scores: Sequence[str]) 
     """replicates.csv, splits.csv and provenance.json."""
     checked_reads(config, scores)
     fits, layout = collect(scores, studies), Layout(config.results)
-    is_split = fits["scenario"].isin([study.scenarios[0].name for study in studies if not study.is_simulated])
+    is_split = fits["scenario"].isin([name for study in studies if not study.is_simulated for name in study.counts])
     write_table(layout.root / "replicates.csv", fits[~is_split])
     write_table(layout.root / "splits.csv", fits[is_split])
     record = provenance(config.settings, studies, layout.keys_of(scores))

@@ -118,6 +118,10 @@ def log_score_test(fit: Fit, data: Replicate) -> Score:
     return noise.log_likelihood(data.bounds_test).mean()
 
 
+def log_predictive(fit: Fit, data: Replicate) -> Score:
+    return fit.extras["log_predictive"] if "log_predictive" in fit.extras else log_score_test(fit, data)
+
+
 def seconds(fit: Fit, data: Replicate) -> Score:
     return fit.extras["seconds"]
 

@@ -41,7 +41,7 @@ def score_batch(config: Config, key: str) -> Reads:
     scenarios, first = located(batch, config), batch.parts[0][0]
     has_own, values = not all(map(is_ours, functions.values())), [scenario.values for scenario in scenarios.values()]
     known = [str(layout.batch(key)), *(own.file["path"] for own in scenarios.values() if own.file)]
-    recorder = Recorder([*functions.values(), first.generator], config.functions, values, known)
+    recorder = Recorder([*functions.values(), *first.references], config.functions, values, known)
     with contextlib.closing(recorder), recorded(recorder), threadpool_limits(1):
         metrics = load_metrics(functions)
         for record in read_records(layout.batch(key)):
@@ -83,7 +83,8 @@ def score_record(record: Record, data: Replicate | None, metrics: Metrics) -> di
     if data is None:
         return row
     fit, notes = decode_fit(record), list(record["warnings"])
-    extras = {key: value for key, value in fit.extras.items() if key not in ("ess_median", "ess_min")}
+    hidden = ("ess_median", "ess_min", "log_predictive")  # measures show these
+    extras = {key: value for key, value in fit.extras.items() if key not in hidden and not np.ndim(value)}
     row["extras"] = {f"fit_{key}" if key in TAKEN or key in KEY_COLUMNS else key: v for key, v in extras.items()}
     row["lacks_intercept"] = fit.predicted is None and fit.intercept == 0
     row["has_intercept"] = None if data.beta is None and not data.intercept else data.intercept != 0

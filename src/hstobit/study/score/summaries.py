@@ -1,5 +1,7 @@
 """From a row per fit to means, paired differences, and which method is best where."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
@@ -38,8 +40,42 @@ def summarise(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
     measures = groups[list(study.measures)]
     parts = {"mean": measures.mean(), "sd": measures.std(), "mcse": measures.sem(), "replicates": measures.count()}
     summary = _one_row_per_metric(parts).join(groups["failed"].sum()).reset_index()
-    summary.loc[[split_term(name)[0] == "empirical_se" for name in summary["metric"]], "sd"] = np.nan  # it has none
-    return _with_settings(summary[(summary["replicates"] > 0) | summary["metric"].isin(always)], fits)
+    medians = {"median": measures.median(), "median_mcse": median_mcse(measures)}
+    summary = summary.join(_one_row_per_metric(medians), on=["scenario", "method", "metric"])
+    is_linearised = [split_term(name)[0] == "empirical_se" for name in summary["metric"]]
+    summary.loc[is_linearised, ["sd", *medians]] = np.nan  # it has none of them
+    summary = summary[(summary["replicates"] > 0) | summary["metric"].isin(always)]
+    last = summary[[name for name in medians if name not in fits.attrs["settings"]]]
+    return _with_settings(summary.drop(columns=list(medians)), fits).join(last)
+
+
+def median_mcse(groups: Any) -> pd.DataFrame:
+    """McKean and Schrader's (1984), from the width of each median's distribution-free 95% interval."""
+    counts, rows = groups.count(), []
+    for _, group in groups:
+        ordered, n = np.sort(group.to_numpy(float), axis=0), group.count().to_numpy()  # NaN sorts last
+        k = np.maximum(np.round((n + 1) / 2 - 0.98 * np.sqrt(n)), 1).astype(int)
+        low, high = (np.take_along_axis(ordered, np.maximum(place, 0)[None], axis=0)[0] for place in (k - 1, n - k))
+        with np.errstate(invalid="ignore"):
+            rows.append(np.where(n > 1, (high - low) / 3.92, np.nan))
+    return pd.DataFrame(rows, counts.index, counts.columns, dtype=float)
+
+
+def shows_median(study: Study, metric: str) -> bool:
+    """A share of replicates has no useful median, and nor has a measure that is defined over all of them."""
+    measure = study.measures[metric]
+    return study.average == "median" and bool(measure.function) and metric not in ("coverage_sigma", "poorly_mixed")
+
+
+def averaged(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """With the average that the study shows as `centre`, and its Monte Carlo SE as `error`."""
+    is_median = summary["metric"].isin([name for name in study.measures if shows_median(study, name)])
+    if not is_median.any():
+        return summary.assign(centre=summary["mean"], error=summary["mcse"])
+    centre, error = (
+        summary[own].mask(is_median, summary[new]) for own, new in (("mean", "median"), ("mcse", "median_mcse"))
+    )
+    return summary.assign(centre=centre, error=error)
 
 
 def short_cells(table: pd.DataFrame, study: Study, count: str = "replicates") -> pd.DataFrame:
@@ -55,12 +91,13 @@ def loss(values: pd.Series, measure: Measure) -> pd.Series:
     return (values - (np.nan if measure.better is None else measure.better)).abs()
 
 
-def _compare(values: pd.DataFrame, base: pd.DataFrame, by: list[pd.Series], study: Study) -> pd.DataFrame:
-    """Rows of `values` less the same rows of `base`, with 95% t intervals, for each group and measure."""
+def _compare(values: pd.DataFrame, base: pd.DataFrame, by: list[pd.Series], study: Study, average: str) -> pd.DataFrame:
+    """The average of `values` less the same rows of `base`, with 95% t intervals, for each group and measure."""
     difference = (values - base).mask(values == base, 0.0)  # two infinite scores are a tie
     groups, paired = difference.groupby(by, sort=False), base.where(difference.notna()).groupby(by, sort=False)
-    parts = {"difference": groups.mean(), "mcse": groups.sem(), "pairs": groups.count(), "base": paired.mean()}
-    parts["own"] = values.where(difference.notna()).groupby(by, sort=False).mean()
+    error = groups.sem() if average == "mean" else median_mcse(groups)
+    parts = {"difference": groups.agg(average), "mcse": error, "pairs": groups.count(), "base": paired.agg(average)}
+    parts["own"] = values.where(difference.notna()).groupby(by, sort=False).agg(average)
     table = _one_row_per_metric(parts)
     table = table[table["pairs"] > 0].reset_index()
     margin = stdtrit(table["pairs"].to_numpy(float) - 1, 0.975) * table["mcse"]
@@ -85,28 +122,29 @@ def _matched(fits: pd.DataFrame, rows: pd.DataFrame, baseline: pd.Series | str, 
 
 def paired_differences(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
     """Each method less the study's first, on the replicates where both succeeded."""
-    own = [name for name in study.measures if name not in BUILT_IN]
+    own = [name for name, measure in study.measures.items() if measure != BUILT_IN.get(name)]
     metrics = list(dict.fromkeys([*ALWAYS_PAIRED, *(study.metrics or ()), *(study.plot_metrics or ()), *own]))
     baseline = study.methods[0].name
     others = fits[fits["method"] != baseline]
     by = [others["scenario"], others["method"]]
-    table = _compare(others[metrics], _matched(fits, others, baseline, metrics), by, study)
+    table = _compare(others[metrics], _matched(fits, others, baseline, metrics), by, study, "mean")
     table.insert(2, "baseline", baseline)
     return _with_settings(table, fits)
 
 
 def leaders(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
-    """For each scenario and shown measure, the method with the best mean, and then those not clearly worse."""
+    """For each scenario and shown measure, the method with the best average, and then those not clearly worse."""
     parts = [pd.DataFrame(columns=["scenario", "metric", "method"])]
     for metric in shown_metrics(study):
-        means = fits.groupby(["scenario", "method"], sort=False)[metric].mean()
+        average = "median" if shows_median(study, metric) else "mean"
+        means = fits.groupby(["scenario", "method"], sort=False)[metric].agg(average)
         losses = loss(means, study.measures[metric]).dropna().sort_values(kind="stable").reset_index()
         losses = losses[losses.duplicated("scenario", keep=False)]  # one method alone wins nothing
         best = losses.drop_duplicates("scenario").set_index("scenario")["method"]
         rows = fits[fits["scenario"].isin(best.index)]
         if len(rows):
             base = _matched(fits, rows, rows["scenario"].map(best), [metric])
-            verdicts = _compare(rows[[metric]], base, [rows["scenario"], rows["method"]], study)
+            verdicts = _compare(rows[[metric]], base, [rows["scenario"], rows["method"]], study, average)
             kept = losses[["scenario", "method"]].merge(verdicts[verdicts["verdict"] != "worse"])
             parts.append(kept[["scenario", "metric", "method"]])
     return pd.concat(parts, ignore_index=True)

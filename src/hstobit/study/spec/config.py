@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from hstobit.errors import InputError, suggestion
 from hstobit.models import MODELS
 from hstobit.study.spec.definitions import KEY_COLUMNS, Measure, Method, Precision, Scenario, Study
-from hstobit.study.spec.measures import BUILT_IN, find_measure, own_measures
+from hstobit.study.spec.figures import check_figures, figure_specs
+from hstobit.study.spec.measures import BUILT_IN, TAKEN, find_measure, own_measures
 from hstobit.study.spec.methods import expand_method
 from hstobit.study.spec.plugins import is_ours, split_reference
 from hstobit.study.spec.scenarios import expand_grid, file_scenario, generator_grid, grid_size
@@ -37,6 +38,10 @@ class Config(NamedTuple):
     def functions(self) -> list[str]:
         """The names of the user's functions, whether or not their studies are run."""
         generators = [(section or {}).get("generator") for section in self.settings["studies"].values()]
+        files = [
+            own for section in self.settings["studies"].values() for own in as_list((section or {}).get("data", []))
+        ]
+        generators += [file.get("loader") for file in files if isinstance(file, dict)]
         references = [*self.metrics.values(), *(method.model for method in self.methods.values()), *generators]
         return sorted({split_reference(own)[1] for own in references if own and ":" in own and not is_ours(own)})
 
@@ -117,7 +122,7 @@ def _check_size(sections: dict[str, dict[str, Any]], families: Families, setting
     for name, section in sections.items():
         for method in section["methods"]:
             _check_choice(method, dict.fromkeys([*families, *MODELS]), f"studies.{name}.methods")
-        size = sum(map(grid_size, as_list(section.get("grid", [])))) or 1
+        size = sum(map(grid_size, as_list(section.get("grid", [])))) or len(as_list(section.get("data", [0])))
         replicates, precision = _precision(section, settings, f"studies.{name}.replicates")
         scenarios += size
         fits += size * sum(len(families[m]) for m in section["methods"]) * (precision.most if precision else replicates)
@@ -128,26 +133,57 @@ def _check_size(sections: dict[str, dict[str, Any]], families: Families, setting
             )
 
 
-def _scenarios(section: dict[str, Any], where: str, max_cells: int) -> list[list[Scenario]]:
-    grids = as_list(section.get("grid", []))
-    if bool(grids) == ("data" in section) or ("generator" in section and not grids):
+def _scenarios(section: dict[str, Any], grids: list[Any], where: str, max_cells: int) -> list[list[Scenario]]:
+    if bool(grids) == bool(section.get("data")) or ("generator" in section and not grids):
         raise InputError(f"{where}: give either grid or data. A generator takes its arguments from a grid.")
     if "data" in section:
-        return [[file_scenario(section["data"], f"{where}.data")]]
+        files = [
+            file_scenario(own, f"{where}.data", isinstance(section["data"], list)) for own in as_list(section["data"])
+        ]
+        if len({own.settings.get("data") for own in files}) < len(files) or len({own.name for own in files}) < len(
+            files
+        ):
+            raise InputError(
+                f"{where}.data: two entries have the same name, or are the same; give each its own `name`."
+            )
+        return [files]
     if "generator" in section:
         return [generator_grid(section["generator"], grid, f"{where}.grid") for grid in grids]
     return [expand_grid(grid, f"{where}.grid", max_cells) for grid in grids]
+
+
+def _grid_methods(grid: Any, section: dict[str, Any], families: Families, where: str) -> tuple[Any, list[str]]:
+    """The grid without its key `methods`, and the methods that it runs. A generator may have such an argument."""
+    every = [method.name for entry in section["methods"] for method in families[entry]]
+    known, given = [*section["methods"], *every], grid.get("methods") if isinstance(grid, dict) else None
+    if given is None or ("generator" in section and not any(name in known for name in as_list(given))):
+        return grid, every
+    if not (names := as_list(given)):
+        raise InputError(f"{where}: the list is empty; name some of the study's methods.")
+    for name in names:
+        _check_choice(name, dict.fromkeys(known), where)
+    return {key: grid[key] for key in grid if key != "methods"}, [own.name for name in names for own in families[name]]
 
 
 def _study(
     name: str, section: dict[str, Any], families: Families, measures: dict[str, Measure], settings: dict[str, Any]
 ) -> Study:
     where, positive = f"studies.{name}", {"type": "number", "exclusiveMinimum": 0}
-    grids = _scenarios(section, where, settings["max_cells"])
+    split = [
+        _grid_methods(grid, section, families, f"{where}.grid.methods") for grid in as_list(section.get("grid", []))
+    ]
+    grids, runs = _scenarios(section, [grid for grid, _ in split], where, settings["max_cells"]), dict[str, set[str]]()
+    for grid, (_, names) in zip(grids, split, strict=False):
+        runs |= {scenario.name: runs.get(scenario.name, set()).union(names) for scenario in grid}
+    methods = {method.name: method for entry in section["methods"] for method in families[entry]}
+    if runs and (idle := methods.keys() - set().union(*runs.values())):
+        raise InputError(f"{where}.methods: no grid runs {min(idle)!r}; drop it, or add it to a grid's methods.")
+    figures = figure_specs(section.get("figures", {}), f"{where}.figures")
     scenarios = {scenario.name: scenario for grid in grids for scenario in grid}
     replicates, precision = _precision(section, settings, f"{where}.replicates")
     named = {key: section.get(key, ()) for key in ("metrics", "plot_metrics", "scale")}
     named["replicates.metric"] = [precision.metric] if precision else []
+    named |= {f"figures.{name}.metric": spec.metrics for name, spec in figures.items()}
     found = {metric: find_measure(metric, measures, f"{where}.{key}") for key in named for metric in named[key]}
     study = Study(
         name=name,
@@ -155,7 +191,7 @@ def _study(
         title=section.get("title", name),
         scenarios=list(scenarios.values()),
         grids=[list(dict.fromkeys(scenario.name for scenario in grid)) for grid in grids],
-        methods=list({method.name: method for entry in section["methods"] for method in families[entry]}.values()),
+        methods=list(methods.values()),
         counts=dict.fromkeys(scenarios, replicates),
         precision=None if section["kind"] == "chains" else precision,
         measures=measures | found,
@@ -166,7 +202,11 @@ def _study(
         plot_metrics=section.get("plot_metrics"),
         published_table=section.get("published_table"),
         aim=section.get("aim"),
+        average=section["average"],
+        figures=figures,
+        only={name: sorted(own) for name, own in runs.items() if len(own) < len(methods)},
     )
+    check_figures(study, f"{where}.figures")
     _check_study(study, where, settings["max_cells"])
     return study
 
@@ -186,9 +226,9 @@ def _check_study(study: Study, where: str, max_cells: int) -> None:
         raise InputError(f"{where}: `kind: chains` takes one scenario, and samplers only.")
     points = [scenario.settings for scenario in study.scenarios]
     if study.plot_x:
-        numeric = [key for key in points[0] if all(_is_number(point.get(key)) for point in points)]
+        shared = [key for key in points[0] if all(key in point for point in points)]
         varied = [key for method in study.methods for key in method.varied]
-        _check_choice(study.plot_x, dict.fromkeys([*numeric, *varied, "rate"]), f"{where}.plot_x")
+        _check_choice(study.plot_x, dict.fromkeys([*shared, *varied, "rate"]), f"{where}.plot_x")
     if study.plot_x == "rate" and not all(0 < point.get("s", 0) < point.get("p", 0) for point in points):
         raise InputError(f"{where}.plot_x: the rate s·log(p/s)/n needs 0 < s < p in every scenario.")
     widest = max(point["p"] if _is_number(point.get("p")) else 1 for point in points)
@@ -203,6 +243,7 @@ def _check_study(study: Study, where: str, max_cells: int) -> None:
 def _check_columns(studies: list[Study], measures: dict[str, Measure]) -> None:
     """Settings, varied options and metrics share one table."""
     settings = {*KEY_COLUMNS, *(key for study in studies for point in study.scenarios for key in point.settings)}
+    measures = {name: own for name, own in measures.items() if name in TAKEN or own != BUILT_IN.get(name)}
     if clash := settings & measures.keys():
         raise InputError(f"metrics.{min(clash)}: a grid has a key of that name; rename the metric.")
     for method in (method for study in studies for method in study.methods):

@@ -31,6 +31,11 @@ class Scenario(NamedTuple):
         return GENERATORS.get(self.kind) or self.values["generator"]
 
     @property
+    def references(self) -> list[str]:
+        """The functions that make its data."""
+        return [self.generator, *([self.values["loader"]] if self.kind == "file" and "loader" in self.values else [])]
+
+    @property
     def file(self) -> dict[str, Any] | None:
         """The file that it reads: its path, its digest, and how it is read."""
         return {"file": self.values, "design": self.values.get("design")}.get(self.kind)
@@ -45,6 +50,7 @@ class Method(NamedTuple):
     timeout_seconds: float | None = None
     parent: tuple[str, str] | None = None  # the name and label of the entry whose `vary` made it
     varied: dict[str, Any] = {}  # noqa: RUF012 (never changed)
+    keep_draws: int | None = None
 
     @property
     def family(self) -> str:
@@ -65,6 +71,7 @@ class Measure(NamedTuple):
     definition: str
     function: str | None = None  # metric(fit, data); None for one that needs a scenario's fits together
     better: str | float | None = None  # "lower", "higher", or the ideal value
+    is_share: bool = False  # its mean lies between 0 and 1
 
 
 class Precision(NamedTuple):
@@ -75,6 +82,20 @@ class Precision(NamedTuple):
     most: int
     relative_mcse: float | None = None
     mcse: float | None = None
+
+
+class FigureSpec(NamedTuple):
+    """Measures against a setting, in panels by others. What is None is chosen from the study."""
+
+    kind: str
+    metrics: list[str]
+    x: str | None = None
+    rows: str | None = None
+    columns: str | None = None
+    x_scale: str | None = None
+    y_scale: str | None = None
+    term: str | None = None
+    where: dict[str, Any] = {}  # noqa: RUF012 (never changed)
 
 
 class Study(NamedTuple):
@@ -94,6 +115,12 @@ class Study(NamedTuple):
     plot_metrics: list[str] | None
     published_table: int | None
     aim: str | None
+    average: str
+    figures: dict[str, FigureSpec]
+    only: dict[str, list[str]]  # the methods of each scenario that does not run them all
+
+    def methods_of(self, scenario: str) -> list[Method]:
+        return [method for method in self.methods if scenario not in self.only or method.name in self.only[scenario]]
 
     @property
     def is_simulated(self) -> bool:
@@ -108,7 +135,7 @@ def wanted_fits(studies: list[Study]) -> Wanted:
     wanted: Wanted = {}
     for study in studies:
         for scenario in study.scenarios if study.kind != "chains" else ():
-            for method in study.methods:
+            for method in study.methods_of(scenario.name):
                 key = scenario.name, method.name
                 wanted[key] = max(wanted.get(key, 0), study.counts[scenario.name])
     return wanted

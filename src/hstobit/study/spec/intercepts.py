@@ -26,7 +26,7 @@ def has_intercept(seed: int, study: Study) -> bool | None:
 
 def intercept_notice(study: Study, lacking: Sequence[Method], data_have_one: bool | None) -> str | None:
     """Real data are taken to have one, unless they are centred and censored as in the paper, and no method fits one."""
-    is_as_published = "censor_at" in study.scenarios[0].values and len(lacking) == len(study.methods)
+    is_as_published = all("censor_at" in own.values for own in study.scenarios) and len(lacking) == len(study.methods)
     if not lacking or study.kind != "errors" or data_have_one is False or is_as_published:
         return None
     names = list(dict.fromkeys(method.family for method in lacking))

@@ -13,7 +13,7 @@ _CLIPPED = "The mean squared error of the prediction, clipped to the censoring l
 _OURS: dict[str, tuple[str, str | float | None, str]] = {
     "l2_beta": ("ℓ₂(β₀)", "lower", "‖β̂ − β₀‖²/p, the mean squared error of the coefficients."),
     "l2_xbeta": ("ℓ₂(Xβ₀)", "lower", "‖X(β̂ − β₀)‖²/n on the training rows, with any error of the intercept."),
-    "l2_y": ("ℓ₂(Y)", "lower", f"{_CLIPPED} training rows. It rewards overfitting."),
+    "l2_y": ("ℓ₂(Y)", None, f"{_CLIPPED} training rows. It rewards overfitting, so it ranks nothing."),
     "l2_y_test": ("ℓ₂(Y test)", "lower", f"{_CLIPPED} test rows."),
     "seconds": (
         "CPU seconds",
@@ -40,7 +40,7 @@ _OURS: dict[str, tuple[str, str | float | None, str]] = {
         "Coverage, new y",
         NOMINAL,
         "The share of the test rows' latent responses within their 95% predictive intervals. "
-        "It is measured for the library's estimators.",
+        "It is measured for samplers and for the library's estimators.",
     ),
     "log_score_test": (
         "Log score",
@@ -54,9 +54,15 @@ _OURS: dict[str, tuple[str, str | float | None, str]] = {
         "lower",
         "ℓ₂(Y test) with the intercept that the Lasso and SCAD fit, even where `intercept: false` leaves it out.",
     ),
+    "log_predictive": (
+        "Log predictive",
+        "higher",
+        "The test rows' mean log predictive density: over the posterior for a sampler, and otherwise at the estimates.",
+    ),
 }
+_SHARES = ("tpr", "fdr", "coverage", "poorly_mixed")
 BUILT_IN = {
-    name: Measure(label, text, f"hstobit.study.score.metrics:{name}", better)
+    name: Measure(label, text, f"hstobit.study.score.metrics:{name}", better, name.startswith(_SHARES))
     for name, (label, better, text) in _OURS.items()
 }
 PER_COEFFICIENT = {
@@ -69,11 +75,13 @@ PER_COEFFICIENT = {
     "empirical_se": Measure(
         "Empirical SE", "The standard deviation of β̂ − β₀ over the replicates, or its root mean square.", better="lower"
     ),
-    "coverage": Measure("Coverage", "The share of replicates whose 95% interval holds β₀.", better=NOMINAL),
+    "coverage": Measure(
+        "Coverage", "The share of replicates whose 95% interval holds β₀.", better=NOMINAL, is_share=True
+    ),
 }
 OTHER_COLUMNS = {"method", "replicate", "status", "censored", "scenario", "warnings", "metric", "baseline", "term"}
 OTHER_COLUMNS |= {"mean", "sd", "mcse", "replicates", "failed", "difference", "pairs", "lower", "upper", "verdict"}
-TAKEN = OTHER_COLUMNS | BUILT_IN.keys() | PER_COEFFICIENT.keys()
+TAKEN = (OTHER_COLUMNS | BUILT_IN.keys() | PER_COEFFICIENT.keys()) - {"log_predictive"}  # a user's may predate ours
 """Names that the output files use, and so no setting, varied option or metric of a user's may."""
 
 

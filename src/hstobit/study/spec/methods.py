@@ -29,6 +29,7 @@ def expand_method(name: str, entry: Any) -> list[Method]:
         options = _options(model, given | dict(zip(axes, values, strict=True)), where)
         varied = {key: options.get(key) for key in axes}
         method = Method(name, model, options, label, entry.get("expected_seconds"), entry.get("timeout_seconds"))
+        method = method._replace(keep_draws=entry.get("keep_draws"))
         if varied:
             suffix = re.sub(r"[^A-Za-z0-9.-]+", "_", "".join(f"_{key}_{shown(v)}" for key, v in varied.items()))
             own = name + suffix.rstrip("_")[:100]

@@ -20,7 +20,12 @@ _SHAPES: dict[str, tuple[int, int]] = {}
 
 
 def is_at_hand(study: Study) -> bool:
-    return not (file := study.scenarios[0].file) or Path(file["path"]).exists()
+    return not absent_files(study)
+
+
+def absent_files(study: Study) -> list[dict[str, Any]]:
+    files = (scenario.values for scenario in study.scenarios if scenario.kind == "file")
+    return [file for file in files if not Path(file["path"]).exists()]
 
 
 def preflight(config: Config) -> None:
@@ -73,7 +78,7 @@ def options_taken(model: str) -> set[str] | None:
 
 def options_given(method: Method) -> dict[str, Any]:
     """All that its function is called with."""
-    if method.timeout_seconds is None or method.built_in or is_r(method.model):
+    if not (method.timeout_seconds or method.keep_draws) or method.built_in or is_r(method.model):
         return method.options
     return load("hstobit.study.fit.adapters:own_options")(method, load(method.model))
 
@@ -97,11 +102,14 @@ def _check_method(method: Method) -> None:
 def _check_data(seed: int, study: Study) -> None:
     """A user's generator is tried on the first scenario of each grid, and a file on every scenario."""
     where, terms = f"studies.{study.name}", set(filter(None, (split_term(name)[1] for name in study.measures)))
+    terms |= {spec.term for spec in study.figures.values() if spec.term}
     for scenario in study.scenarios:
         is_first = any(scenario.name == names[0] for names in study.grids)
         if scenario.kind == "generator":
             generate = _loaded(scenario.generator, f"{where}.generator")
             _check_call(generate, ("rng", "n"), generator_keys(generate, scenario), f"{where}.grid")
+        for loader in scenario.references[1:]:
+            _check_call(_loaded(loader, f"{where}.data.loader"), ("path",), {}, f"{where}.data.loader")
         if not scenario.file and not (is_first and (terms or scenario.kind == "generator")):
             continue
         try:
@@ -112,7 +120,7 @@ def _check_data(seed: int, study: Study) -> None:
             raise InputError(f"{where}.{key}: {cause}") from None
         names = data.terms or [f"x{j}" for j in range(data.X.shape[1])]
         if is_first and (unknown := terms - set(names)):
-            raise InputError(f"{where}.metrics: there is no term {min(unknown)!r}. {suggestion(min(unknown), names)}")
+            raise InputError(f"{where}: there is no term {min(unknown)!r}. {suggestion(min(unknown), names)}")
 
 
 @contextlib.contextmanager

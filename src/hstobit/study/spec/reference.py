@@ -24,7 +24,7 @@ def reference_page() -> str:
             default = "required" if key in section.get("required", ()) else default
             lines.append(f"| `{key}` | {allowed_values(rule)} | {default} | {rule['description']} |")
     lines += ["", "## Measures", "", "| Name | Better | Definition |", "|---|---|---|"]
-    for name, (_, text, _, better) in (BUILT_IN | PER_COEFFICIENT).items():
+    for name, (_, text, _, better, _) in (BUILT_IN | PER_COEFFICIENT).items():
         lines.append(f"| `{name}` | {f'near {better:g}' if isinstance(better, float) else better or ''} | {text} |")
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip()
 

@@ -28,11 +28,13 @@ EXCLUSIVE = {
     ("design", "rho"): "both describe X",
     ("design", "covariance"): "both describe X",
 }
+WITH_A_LOADER = {"loader", "path", "url", "sha256", "n_test", "folds", "standardize", "censor_at"}
 OF_A_NORMAL_DESIGN = ("rho", "covariance", "block_size")
 
 
 def grid_size(grid: Any) -> int:
-    return math.prod(len(as_list(values)) for values in grid.values()) if isinstance(grid, dict) else 1
+    axes = grid.items() if isinstance(grid, dict) else ()
+    return math.prod(len(as_list(values)) for key, values in axes if key != "methods")
 
 
 def _points(axes: dict[str, list[Any]], where: str) -> Iterator[dict[str, Any]]:
@@ -140,15 +142,21 @@ def _design(section: Any, where: str) -> dict[str, Any]:
     return _with_digest(values, where)
 
 
-def file_scenario(section: Any, where: str) -> Scenario:
-    """Its name rests on the file's content and how it is read, not on where it lies."""
-    values = defaults("data") | checked(section, definition("data"), where)
+def file_scenario(section: Any, where: str, is_one_of_many: bool = False) -> Scenario:
+    """Its name rests on the file's content and how it is read, not on where it lies or what the tables call it."""
+    given = checked(section, definition("data"), where)
+    label, values = given.pop("name", Path(given["path"]).stem * is_one_of_many), defaults("data") | given
+    if "loader" in values and (idle := given.keys() - WITH_A_LOADER):
+        mend = "have it return `groups`" if "group" in idle else "drop it"
+        raise InputError(f"{where}.{min(idle)}: the loader reads the file, so this has no effect; {mend}.")
+    if "folds" in values and "n_test" in values:
+        raise InputError(f"{where}: folds and n_test both set the test rows; keep one.")
     if "censor_at" in values and (clash := {"left", "right", "lower", "censored_column", "event_column"} & set(values)):
         raise InputError(f"{where}: censor_at and {min(clash)} both define the censoring; keep one.")
     if values.get("url") and "sha256" not in values:
         raise InputError(f"{where}.url: a download needs sha256; add the file's digest.")
     values = _with_digest(values, where)
-    return Scenario(f"data_{_identity(values)[:10]}", values)
+    return Scenario(f"data_{_identity(values)[:10]}", values, {"data": label} if label else {})
 
 
 def _with_digest(values: dict[str, Any], where: str) -> dict[str, Any]:

@@ -105,6 +105,11 @@ def _parse(line: bytes, path: str | Path) -> dict[str, Any]:
 def encode_fit(fit: Fit, truth: Floats | None, terms: list[str] | None) -> Record:
     given = {key: value for key, value in (fit._asdict() | {"truth": truth}).items() if value is not None}
     arrays = {key: value for key, value in given.items() if isinstance(value, np.ndarray)}
+    further = {key: value for key, value in fit.extras.items() if isinstance(value, np.ndarray)}
+    if further:
+        given["extras"] = {key: value for key, value in fit.extras.items() if key not in further}
+        given["shapes"] = {key: value.shape for key, value in further.items()}
+        arrays |= {f"extras.{key}": value for key, value in further.items()}
     packed = {key: _pack(value.astype(_type_of(key)).tobytes()) for key, value in arrays.items()}
     if terms is not None:
         packed["terms"] = _pack(json.dumps(terms).encode())
@@ -113,7 +118,11 @@ def encode_fit(fit: Fit, truth: Floats | None, terms: list[str] | None) -> Recor
 
 def decode_fit(record: Record) -> Fit:
     arrays = {key: _array(record, key) for key in Fit._fields if key in record["arrays"]}
-    return Fit(**{key: record[key] for key in Fit._fields if key in record} | arrays)
+    if "draws" in arrays:
+        arrays["draws"] = arrays["draws"].reshape(-1, len(arrays["coef"]) if "coef" in arrays else record["p"])
+    further = {key: _array(record, f"extras.{key}").reshape(shape) for key, shape in record.get("shapes", {}).items()}
+    fit = Fit(**{key: record[key] for key in Fit._fields if key in record} | arrays)
+    return fit._replace(extras=fit.extras | further)
 
 
 def decode_truth(record: Record) -> Floats | None:

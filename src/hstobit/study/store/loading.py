@@ -49,7 +49,8 @@ class StudyResults:
         methods = {name for name, family in families.items() if method in (None, name, family)}
         wanted: dict[tuple[str, str], int] = {}
         for entry in studies.values():
-            for key in ((s, m) for s in entry["replicates"] for m in entry["methods"] if m in methods):
+            only = entry.get("only", {})
+            for key in ((s, m) for s in entry["replicates"] for m in only.get(s, entry["methods"]) if m in methods):
                 wanted[key] = max(wanted.get(key, 0), entry["replicates"][key[0]])
         keys = [key for key, batch in self.provenance["batches"].items() if batch["method"] in methods]
         rank = {key: place for place, key in enumerate(wanted)}

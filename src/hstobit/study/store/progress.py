@@ -26,6 +26,12 @@ class Progress:
     jobs: int = 0  # at work now
 
 
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.1f} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"
+
+
 def read_progress(results: Path) -> tuple[dict[str, Progress], list[str]]:
     """Each method's progress, and the studies that a top-up may still enlarge."""
     layout, progress = Layout(results), defaultdict[str, Progress](Progress)

@@ -47,6 +47,7 @@ def provenance(settings: dict[str, Any], studies: Sequence[Study], keys: Iterabl
         "config": settings,
         "studies": {
             study.name: {"methods": {m.name: m.family for m in study.methods}, "replicates": study.counts}
+            | ({"only": study.only} if study.only else {})
             for study in studies
             if study.kind != "chains"
         },

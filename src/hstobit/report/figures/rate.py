@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hstobit.arrays import Floats
-from hstobit.report.axes import Styles, gaps, series, tidy_log_axis, title
+from hstobit.report.figures.axes import Styles, gaps, remark, tidy_log_axis
 from hstobit.study.spec.definitions import Study
 from hstobit.style import panels, plain
 
@@ -24,26 +24,30 @@ def log_log_slope(x: Floats, y: Floats) -> tuple[float, float, float]:
 def rate_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
     n, p, s = (np.array([scenario.settings[key] for scenario in study.scenarios]) for key in ("n", "p", "s"))
     rate, names = s * np.log(p / s) / n, [scenario.name for scenario in study.scenarios]
+    errors = summary[summary["metric"] == "l2_beta"]
     with panels(1, 1, 3.6, 5.0) as (figure, grid):
         axes = grid[0, 0]
         for method in study.methods:
-            points, label = series(summary, method.name, "l2_beta", names), plain(method.label)
-            error, style = p * points["mean"].to_numpy(), styles[method.name]
+            points, label = (
+                errors[errors["method"] == method.name].set_index("scenario").reindex(names),
+                plain(method.label),
+            )
+            error, style = p * points["centre"].to_numpy(), styles[method.name]
             known = (error > 0) & np.isfinite(error)
             if len(set(rate[known])) > 2:
                 slope, standard_error, intercept = log_log_slope(rate[known], error[known])
                 ends = np.array([rate.min(), rate.max()])
                 axes.plot(ends, np.exp(intercept) * ends**slope, color=style["color"], linewidth=0.8)
                 label += f": slope {slope:.2f} (SE {standard_error:.2f})"
-            axes.errorbar(rate, error, yerr=2 * p * points["mcse"], linestyle="", label=label, **style)
+            axes.errorbar(rate, error, yerr=2 * p * points["error"], linestyle="", label=label, **style)
         axes.set(
             xscale="log",
             yscale="log",
-            xlabel="s* log(p / s*) / n",
-            ylabel=r"mean $\|\hat\beta - \beta_0\|^2$",
+            xlabel="s* log(p / s*) / n (log scale)",
+            ylabel=study.average + r" $\|\hat\beta - \beta_0\|^2$ (log scale)",
         )
         tidy_log_axis(axes.xaxis)
         tidy_log_axis(axes.yaxis)
         axes.legend()
-        title(figure, study, gaps(summary, study, ["l2_beta"]))
+        remark(figure, study, gaps(summary, study, ["l2_beta"]))
     return figure

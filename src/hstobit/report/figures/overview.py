@@ -1,0 +1,119 @@
+"""Who wins where, and by how much: the picture that opens the report."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+
+from hstobit.report.findings import Group, ranked_metrics
+from hstobit.report.grid import number
+from hstobit.report.labels import scenario_labels
+from hstobit.study.score.summaries import averaged, loss
+from hstobit.study.spec.definitions import Measure
+from hstobit.style import BLUE, WIDTH, blank, plain
+
+ROW, MOST_ROWS, MOST_COLUMNS = 0.19, 70, 18  # inches; with more rows or columns than these, cells have no text
+DARKEST = 4.0  # a ratio to the best that gets the full colour
+KEY = (
+    "Blue: the best average (●), dark where it is clearly the best, and the methods that are not clearly worse. "
+    "Orange: clearly worse, by that ratio to the best (×) or that distance from it."
+)
+
+
+def overview(groups: Sequence[Group]) -> Figure:
+    heights = [_head(group) + ROW * min(len(_rows(group)), MOST_ROWS) for group in groups]
+    with blank(0.45 + sum(heights), max(WIDTH, *(2.2 + 0.3 * min(_columns(own), 24) for own in groups))) as figure:
+        parts = figure.subfigures(len(groups), 1, height_ratios=heights, squeeze=False)[:, 0]
+        for part, group in zip(parts, groups, strict=True):
+            _draw(part, group)
+        figure.supxlabel(textwrap.fill(KEY, int(16 * figure.get_figwidth())), fontsize=8)
+    return figure
+
+
+def _columns(group: Group) -> int:
+    return len(group[0].study.methods) * len(ranked_metrics(group))
+
+
+def _is_slanted(group: Group) -> bool:
+    return 0.062 * max(len(method.label) for method in group[0].study.methods) * _columns(group) > 4.8
+
+
+def _head(group: Group) -> float:
+    return 0.7 + 0.05 * min(max(len(method.label) for method in group[0].study.methods), 30) * _is_slanted(group)
+
+
+def _rows(group: Group) -> list[tuple[int, str, str]]:
+    """Each scenario that compares methods: its study's place, its name and its label."""
+    return [
+        (k, name, f"{study.name}: " * (len(group) > 1) + (label or "all splits"))
+        for k, (study, _, leaders) in enumerate(group)
+        for name, label in scenario_labels(study).items()
+        if name in set(leaders["scenario"])
+    ]
+
+
+def _draw(part: Any, group: Group) -> None:
+    first, rows, metrics = group[0].study, _rows(group), ranked_metrics(group)
+    grid, has_text = part.subplots(1, len(metrics), sharey=True, squeeze=False)[0], len(rows) <= MOST_ROWS
+    centres = [
+        averaged(own.summary, own.study).set_index(["scenario", "metric", "method"])["centre"].to_dict()
+        for own in group
+    ]
+    leading = [own.leaders.groupby(["scenario", "metric"])["method"].agg(list).to_dict() for own in group]
+    for axes, metric in zip(grid, metrics, strict=True):
+        values = np.array(
+            [[centres[k].get((name, metric, own.name), np.nan) for own in first.methods] for k, name, _ in rows]
+        )
+        sizes, texts = _distances(values, first.measures[metric])
+        colours = colormaps["Oranges"](0.1 + 0.55 * np.nan_to_num(sizes))
+        for (i, j), value in np.ndenumerate(values):
+            best, name = leading[rows[i][0]].get((rows[i][1], metric), []), first.methods[j].name
+            is_alone = best == [name]
+            if name in best or math.isnan(value):
+                colours[i, j] = to_rgba("white" if math.isnan(value) else BLUE if is_alone else "#CDE3F1")
+            text = "●" if best[:1] == [name] else texts[i][j] * (_columns(group) <= MOST_COLUMNS)
+            if has_text and text:
+                axes.text(j, i, text, ha="center", va="center", fontsize=7, color="white" if is_alone else "black")
+        axes.pcolormesh(
+            np.arange(len(first.methods) + 1) - 0.5,
+            np.arange(len(rows) + 1) - 0.5,
+            colours,
+            edgecolors="white",
+            linewidth=0.6 * has_text,
+        )
+        slant = {"rotation": 50, "ha": "left", "rotation_mode": "anchor"} if _is_slanted(group) else {}
+        axes.set_xticks(
+            range(len(first.methods)), [plain(own.label[:30]) for own in first.methods], fontsize=7.5, **slant
+        )
+        axes.tick_params(length=0, labeltop=True, labelbottom=False)
+        axes.spines[:].set_visible(False)
+        axes.set_title(
+            plain(textwrap.fill(first.measures[metric].label, max(80 // len(metrics), 14))), fontweight="bold"
+        )
+    step = math.ceil(len(rows) / MOST_ROWS)
+    grid[0].set_yticks(range(0, len(rows), step), [plain(label[:70]) for *_, label in rows[::step]], fontsize=7.5)
+    grid[0].set_ylim(len(rows) - 0.5, -0.5)
+    if len(group) == 1:
+        part.suptitle(plain(textwrap.shorten(first.title, 100, placeholder=" …")), fontsize=9, x=0.01, ha="left")
+
+
+def _distances(values: Any, measure: Measure) -> tuple[Any, list[list[str]]]:
+    """From each row's best: as a share of the full colour, and in words. A ratio serves where errors are positive."""
+    losses = loss(pd.DataFrame(values), measure).to_numpy()  # type: ignore[arg-type]
+    best = np.fmin.reduce(losses, axis=1, keepdims=True)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if measure.better == "lower" and not measure.is_share and (best[~np.isnan(best)] > 0).all():
+            sizes = np.log(ratios := losses / best) / np.log(DARKEST)
+            texts = [
+                ["" if np.isnan(x) else f"×{x:.{2 if x < 2 else 1 if x < 10 else 0}f}" for x in row] for row in ratios
+            ]
+        else:
+            sizes = (distances := losses - best) / (distances[np.isfinite(distances)].max(initial=0) or 1)
+            texts = [["" if np.isnan(x) else number(x, 2) for x in row] for row in distances]
+    return np.clip(sizes, 0, 1), texts
