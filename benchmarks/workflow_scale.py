@@ -3,14 +3,14 @@
 python -m benchmarks.workflow_scale [MULTIPLE ...]
 """
 
-import os
-import subprocess
+import contextlib
 import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import yaml
 
 from hstobit.cli import main as hstobit
@@ -24,14 +24,17 @@ from hstobit.study.store.journal import Journal
 from hstobit.study.store.plan import Plan
 
 
-def timed(folder: Path, *command: str) -> tuple[float, float, float]:
-    """Seconds by the clock, CPU seconds, and the megabytes of the largest process."""
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", *command], cwd=folder, stdout=-3, stderr=-3)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
+def timed(folder: Path, *command: str) -> tuple[float, float]:
+    """Seconds by the clock, and the megabytes of the largest process. Forked jobs must be watched as they run."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen([sys.executable, "-m", *command], cwd=folder, stdout=-3, stderr=-3)
+    while process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            peak = max(peak, *(own.memory_info().rss for own in (process, *process.children(recursive=True))))
+        time.sleep(0.05)
+    if process.returncode:
         raise RuntimeError(f"{command} failed in {folder}")
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return time.perf_counter() - start, peak / 2**20
 
 
 def fill(plan: Plan) -> None:
@@ -61,8 +64,8 @@ def measure(folder: Path, multiple: int) -> str:
     plan = Plan(config := parse_config(raw))
     plan.add(config.studies.values())
     fill(plan)
-    _, scoring, first = timed(folder, "snakemake", "--cores", "1", *plan.scores_of(config.studies.values()))
-    _, reporting, second = timed(folder, "snakemake", "--cores", "1")
+    scoring, first = timed(folder, "snakemake", "--cores", "1", *plan.scores_of(config.studies.values()))
+    reporting, second = timed(folder, "snakemake", "--cores", "1")
     planning.append(timed(folder, "snakemake", "--dry-run")[0])
     cells = [multiple, f"{sum(plan.wanted.values()):,}", *(f"{seconds:.1f}" for seconds in planning)]
     return f"| {' | '.join(map(str, cells))} | {scoring:.0f} | {reporting:.0f} | {max(first, second):.0f} |"
@@ -71,7 +74,5 @@ def measure(folder: Path, multiple: int) -> str:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         lines = [measure(Path(scratch, multiple), int(multiple)) for multiple in sys.argv[1:] or ("1", "10")]
-    header = (
-        "| Multiple | Fits | `plan`, s | Dry run, s | Once stored, s | Scoring, CPU s | The rest, CPU s | Peak, MB |"
-    )
+    header = "| Multiple | Fits | `plan`, s | Dry run, s | Once stored, s | Scoring, s | The rest, s | Peak, MB |"
     print(header, "|--:" * 8 + "|", *lines, sep="\n")

@@ -22,11 +22,11 @@ studies:
   one_at_a_time:
     title: Four factors, one at a time
     grid:
-      - {n: [50, 100, 200], p: 30, s: 3}
-      - {n: 100, p: 30, s: [10, 20]}
-      - {n: 100, p: 30, s: 3, rho: [0.7, 0.9]}
-      - {n: 100, p: 30, s: 3, noise: [t3, skewed]}
-      - {n: 400, p: 30, s: 3, methods: [horseshoe, spike_slab]}
+      - {n: [50, 100, 200], p: 30, s: 3, signal: 0.4}
+      - {n: 400, p: 30, s: 3, signal: 0.4, methods: [horseshoe, spike_slab]}
+      - {n: 100, p: 30, s: [10, 20], signal: 0.4}
+      - {n: 100, p: 30, s: 3, signal: 0.4, rho: [0.4, 0.8]}
+      - {n: 100, p: 30, s: 3, signal: 0.4, noise: [t3, skewed]}
     methods: [horseshoe, spike_slab, lasso]
     metrics: [l2_beta, auc, coverage_new]
     average: median

@@ -8,7 +8,6 @@ from pathlib import Path
 import pandas as pd
 
 from hstobit.files.atomic import replacing, write_text
-from hstobit.report.figures.chains import chain_figure
 from hstobit.report.figures.choice import main_figure, own_figure, paired_figure
 from hstobit.report.grid import as_markdown
 from hstobit.report.labels import held_fixed
@@ -76,6 +75,8 @@ def _with_shares(study: Study, fits: pd.DataFrame) -> Study:
 
 
 def write_chain_figures(config: Config, study: Study, chains: Iterable[str]) -> None:
+    from hstobit.report.figures.chains import chain_figure  # it loads the compiler
+
     styles = method_styles(config.methods)
     for method, path in zip(study.methods, chains, strict=True):
         for kind in ("trace", "acf"):

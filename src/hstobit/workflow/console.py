@@ -1,7 +1,9 @@
 """What a local run prints: its progress, and everything that goes wrong. Snakemake's own log still has every job."""
 
+import atexit
 import contextlib
 import functools
+import gc
 import logging
 import sys
 import threading
@@ -46,6 +48,14 @@ def quieten(logger: Any, workflow: Any) -> None:
     for handler in logger.handlers:
         if handler.name == "DefaultStreamHandler":
             handler.addFilter(functools.partial(is_news, handler))
+
+
+def hasten_exit() -> None:
+    """Python would wait a second for the timers of Snakemake's finished scheduler, and then collect its garbage."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and getattr(thread.function, "__module__", "").startswith("snakemake."):
+            thread.cancel()
+    atexit.register(gc.freeze)
 
 
 class Ticker:

@@ -30,7 +30,7 @@ from hstobit.study.store.layout import Layout
 from hstobit.study.store.plan import Plan
 from hstobit.study.store.receipts import Step
 from hstobit.workflow import HOME
-from hstobit.workflow.console import Ticker, quieten
+from hstobit.workflow.console import Ticker, hasten_exit, quieten
 from hstobit.workflow.jobs import Job
 from hstobit.workflow.server import Server
 from hstobit.workflow.steps import settings_of
@@ -283,6 +283,7 @@ class Run:
         """The review's lines if it was asked for, and otherwise those of the studies that were. None is from before."""
         if self._ticker:
             self._ticker.stop()
+        hasten_exit()
         files = self._in_results("notices.txt")
         if files[0] not in self._forced:
             files = [file for study in self.studies.values() for file in self.outputs_of(study).get("notices", ())]

@@ -14,6 +14,7 @@ import subprocess
 import sys
 import threading
 import traceback
+from collections.abc import Iterator
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -59,13 +60,24 @@ class Server:
                 return False
 
 
+def _warming() -> Iterator[object]:
+    """In small steps, so that no job waits for it. The digests are cached by the files' content."""
+    yield importlib.import_module(LIBRARIES[0])
+    from hstobit.source import PACKAGE
+    from hstobit.study.reads.code import whole_digest
+
+    for pattern in ("*.py", "study/**/*.py"):
+        yield from (whole_digest(file.read_bytes(), False) for file in PACKAGE.glob(pattern))
+    yield from map(importlib.import_module, LIBRARIES[1:])
+
+
 def _serve(control: socket.socket) -> None:
-    waiting = list(LIBRARIES)
+    steps = _warming()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # no zombies
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # and no traceback from here on Ctrl-C
     while True:
-        while waiting and not select.select([control], [], [], 0)[0]:
-            importlib.import_module(waiting.pop(0))
+        while not select.select([control], [], [], 0)[0] and next(steps, None):
+            pass
         if not (pipes := socket.recv_fds(control, 1, 1)[1]):
             return
         if os.fork() == 0:

@@ -54,9 +54,8 @@ def paired_figure(paired: pd.DataFrame, study: Study, styles: Styles) -> Figure:
     )
     metrics = _measured(table, shown_metrics(study))
     ranked = [better for name in metrics if (better := study.measures[name].better) is not None]
-    caption = f"Method minus {study.methods[0].label}, with 95% interval" + "; lower is better" * (
-        set(ranked) == {"lower"}
-    )
+    caption = f"Each method's mean minus that of {study.methods[0].label}, with its 95% paired interval"
+    caption += "; lower is better" * (set(ranked) == {"lower"})
     differences = {name: Measure(measure.label, "", better=0.0) for name, measure in study.measures.items()}
     others = study._replace(methods=study.methods[1:], measures=differences)
     x = study.plot_x if any(study.plot_x in cell.values for cell in cells_of(others)) else None

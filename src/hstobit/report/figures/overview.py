@@ -115,5 +115,5 @@ def _distances(values: Any, measure: Measure) -> tuple[Any, list[list[str]]]:
             ]
         else:
             sizes = (distances := losses - best) / (distances[np.isfinite(distances)].max(initial=0) or 1)
-            texts = [["" if np.isnan(x) else number(x, 2) for x in row] for row in distances]
+            texts = [["" if np.isnan(x) else number(round(x, 12), 2) for x in row] for row in distances]
     return np.clip(sizes, 0, 1), texts

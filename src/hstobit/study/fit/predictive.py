@@ -3,10 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp
 
-from hstobit.censoring.predictive import Normal
-from hstobit.censoring.student import Student
 from hstobit.study.data.replicate import Replicate
 
 FOR_THE_DENSITY, FOR_THE_INTERVAL = 1000, 100  # draws at most; a quantile of their mixture takes several passes
@@ -23,6 +20,11 @@ def over_the_posterior(fields: dict[str, Any], data: Replicate) -> dict[str, Any
     draws, scale = fields.get("draws"), fields.get("t_scale_draws", fields.get("sigma_draws"))
     if draws is None or scale is None or len(scale) != len(draws) or "predicted" in fields or not (scale > 0).all():
         return {}
+    from scipy.special import logsumexp  # loading SciPy is much of a small study's time
+
+    from hstobit.censoring.predictive import Normal
+    from hstobit.censoring.student import Student
+
     intercept = np.broadcast_to(fields.get("intercept_draws", fields.get("intercept", 0.0)), len(scale))
     df = np.broadcast_to(fields["t_df_draws"], len(scale)) if "t_df_draws" in fields else None
 

@@ -62,9 +62,9 @@ def median_mcse(groups: Any) -> pd.DataFrame:
 
 
 def shows_median(study: Study, metric: str) -> bool:
-    """A share of replicates has no useful median, and nor has a measure that is defined over all of them."""
-    measure = study.measures[metric]
-    return study.average == "median" and bool(measure.function) and metric not in ("coverage_sigma", "poorly_mixed")
+    """A share of a few things has no useful median, and nor has a measure that is defined over all of them."""
+    is_share = metric in BUILT_IN and BUILT_IN[metric].is_share
+    return study.average == "median" and bool(study.measures[metric].function) and not is_share
 
 
 def averaged(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
