@@ -3,7 +3,7 @@
 results_dir: results/remedies
 seed: 20261219
 replicates: 20
-run: [sparse, heavy_tails, not_sparse, real_design]
+run: [sparse, heavy_tails, not_sparse, real_design, weak]
 
 methods: # `horseshoe` is the paper's. The built-in samplers keep its prior on σ², so each changes one thing.
   zeros: {model: horseshoe, label: Exact zeros, inclusion_prior: [1, 1], target_ess: 100}
@@ -43,6 +43,14 @@ studies:
       - {n: 150, p: 300, s: 300, pattern: decaying, signal: 2, n_test: 1000}
       - {n: 300, p: 100, s: 100, pattern: decaying, signal: 2, n_test: 1000}
       - {n: 200, p: 100, s: 100, pattern: alternating, signal: 0.2, n_test: 1000}
+  weak:
+    <<: *study
+    title: Weak signals
+    grid:
+      - {n: 100, p: 200, s: 10, signal: 0.3, n_test: 1000}
+      - {n: 200, p: 300, s: 20, signal: 0.2, n_test: 1000}
+      - {n: 200, p: 1000, s: 10, signal: 0.3, n_test: 1000}
+    methods: [horseshoe, calibrated, spike_library]
   real_design:
     <<: *study
     title: Images of digits as the design

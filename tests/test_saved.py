@@ -27,11 +27,15 @@ def test_round_trip(model, regression, tmp_path):
         save_fit(fit, tmp_path / "fit")
 
 
-@pytest.mark.parametrize("model", ["horseshoe", "spike-slab", "lasso", "scad", "mle", "times"])
-def test_format_1_still_opens(model, capsys):
+@pytest.mark.parametrize(
+    "folder",
+    [path.parent for path in sorted(STORED.glob("fit-*/*/fit.npz"))],
+    ids=lambda path: f"{path.parent.name}-{path.name}",
+)
+def test_earlier_formats_still_open(folder, capsys):
     from hstobit.cli import main
 
-    folder = STORED / "fit-1" / model
+    model = folder.name
     stored = pd.read_csv(folder / "coefficients.csv")
     np.testing.assert_allclose(load_fit(folder).summary()["estimate"], stored["estimate"])
     data = folder / "data.rds" if model == "times" else STORED / "fit-1" / "data.csv"

@@ -53,19 +53,18 @@ def test_summaries_match_scipy_and_leave_failures_out(lab):
     assert (pair["lower"], pair["upper"]) == pytest.approx(interval)
 
     is_lasso = fits["method"] == "lasso"
-    fits.loc[is_lasso, ["l2_y", "tpr"]] += 100
-    fits["length_zero"] = fits["l2_y"]
+    fits.loc[is_lasso, ["l2_y", "l2_y_test", "tpr"]] += 100
     for ratios, verdict in (((0.5, 1.2), "better"), ((0.9, 1.4), "worse"), ((0.8, 1.2), "higher")):
         fits["sigma_ratio"] = np.where(is_lasso, ratios[1] + (-1) ** fits["replicate"] / 50, ratios[0])
         verdicts = paired_differences(fits, study).set_index("metric")["verdict"]
-        assert verdicts[["l2_y", "tpr", "length_zero", "sigma_ratio"]].tolist() == [
+        assert verdicts[["l2_y_test", "tpr", "l2_y", "sigma_ratio"]].tolist() == [
             "worse",
             "better",
             "higher",
             verdict,
         ]
     best = leaders(fits, study).groupby("metric")["method"].agg(set).to_dict()
-    assert best == {"l2_y": {"hs"}, "sigma_ratio": {"hs", "lasso"}}
+    assert best == {"sigma_ratio": {"hs", "lasso"}}  # training error ranks nothing
 
 
 def test_measures_of_single_coefficients(lab):

@@ -64,6 +64,19 @@ def test_kill_resume_and_edit(folder, capsys):
 
 
 @pytest.mark.thorough
+def test_a_run_is_quiet_unless_it_fails_and_a_rule_of_ones_own_joins_it(folder):
+    with (folder.path / "Snakefile").open("a") as file:
+        for name, command in (("good", "cp {input} {output}"), ("bad", "false")):
+            file.write(f'\nrule {name}:\n    input: f"{{RESULTS}}/replicates.csv"\n    output: "{name}.csv"\n')
+            file.write(f"    shell: {command!r}\n")
+    folder.configure(own_study())
+    assert all(text in folder.run("--dry-run") for text in ("SNAKEMAKE", "Job stats", "rule fit:"))
+    assert len(folder.run("--cores", "2").splitlines()) <= 30
+    assert "Error in rule bad" in folder.run("good.csv", "bad.csv", "--cores", "2", status=1)
+    assert len(folder.table("good.csv")) == 6
+
+
+@pytest.mark.thorough
 def test_as_a_module_in_another_directory_without_hooks(folder, tmp_path):
     (project := tmp_path / "project").mkdir()
     shutil.copy(folder.path / "own.py", project)
