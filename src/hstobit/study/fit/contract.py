@@ -106,16 +106,15 @@ def _further(key: Any, value: Any, known: Mapping[str, Any]) -> Any:
 
 def condense(fields: dict[str, Any], data: Replicate, keep_draws: int | None = None) -> Fit:
     """Draws give way to intervals, effective sample sizes and predictions. A selection is made where there is none."""
-    fields = fields | (predictive := over_the_posterior(fields, data))
-    fields["extras"] = {key: fields.pop(key) for key in predictive.keys() & {"log_predictive"}} | fields.get(
-        "extras", {}
-    )
+    fields = fields | over_the_posterior(fields, data)
+    if "log_predictive" in fields:  # a method's own stands
+        fields["extras"] = {"log_predictive": fields.pop("log_predictive")} | fields.get("extras", {})
     per_draw = {key: fields.pop(key) for key in ("draws", *PER_DRAW) if key in fields}
     draws, sigma_draws = per_draw.get("draws"), per_draw.get("sigma_draws")
     if keep_draws:
         fields |= {key: own[evenly(len(own), keep_draws)] for key, own in per_draw.items() if key in Fit._fields}
     if draws is not None and "coef" in fields:
-        fields["extras"] = fields["extras"] | _mixing(fields["coef"], draws, sigma_draws, data.beta)
+        fields["extras"] = fields.get("extras", {}) | _mixing(fields["coef"], draws, sigma_draws, data.beta)
         if "lower" not in fields:
             fields["lower"], fields["upper"] = _quantiles(draws)
     if sigma_draws is not None:
