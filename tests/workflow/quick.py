@@ -77,7 +77,8 @@ def run(folder, arguments):
 def describe(figure, path, **_):
     lines = [line.get_xydata().tolist() for axes in figure.axes for line in axes.lines]
     texts = [*figure.texts, *(text for legend in figure.legends for text in legend.texts)]
-    Path(path).write_text(repr([lines, [text.get_text() for text in texts]]))
+    content = repr([lines, [text.get_text() for text in texts]]).encode()
+    path.write(content) if hasattr(path, "write") else Path(path).write_bytes(content)
 
 
 def main():
