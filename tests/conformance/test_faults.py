@@ -67,8 +67,13 @@ LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that m
     "scan without its Gram matrix": ("coordinates.py", "x - gram[b, a] * first", "x", moments("sweep")),
     "deep rows left in place": ("conditionals.py", "sigma / state.now.sigma - 1,", "0.0,", moments("sweep")),
     "sigma's reflection wrongly corrected": ("conditionals.py", "(3 * shape - 1)", "(3 * shape - 3)", moments("sweep")),
-    "exchange always accepted": ("exchange.py", "if after - before > -", "if 1 > -", moments("sweep_block")),
-    "no exchange": ("choices.py", "STRONG = 0.7", "STRONG = 2.0", f"twins(SpikeSlab(), 0) / {LARGEST_Z}"),
+    "exchange always accepted": ("exchange.py", "after - before > rng", "100 > rng", moments("sweep_block")),
+    "no exchange": (
+        "choices.py",
+        "STRONG = 0.7",
+        "STRONG = 2.0",
+        f"twins(SpikeSlab(), 0, correlation=0.999) / {LARGEST_Z}",
+    ),
     "stretch without its Jacobian": (
         "unbounded.py",
         "(g - 1) * beta[j], math.log(g),",
@@ -122,13 +127,16 @@ print(json.dumps([measure(check) for check in sys.argv[1:]]))
 """
 
 
+def test_each_fault_has_one_place_in_the_code():
+    for file, right, *_ in (fault.values for fault in FAULTS):
+        assert (PACKAGE / "samplers" / file).read_text(encoding="utf-8").count(right) == 1, right
+
+
 @pytest.mark.parametrize(("file", "right", "wrong", "catchers"), FAULTS)
 def test_planted_fault_is_caught(tmp_path, file, right, wrong, catchers):
     shutil.copytree(PACKAGE, tmp_path / "hstobit", ignore=shutil.ignore_patterns("__pycache__"))
     path = tmp_path / "hstobit" / "samplers" / file
-    source = path.read_text(encoding="utf-8")
-    assert source.count(right) == 1
-    path.write_text(source.replace(right, wrong), encoding="utf-8")
+    path.write_text(path.read_text(encoding="utf-8").replace(right, wrong), encoding="utf-8")
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)]),
         "NUMBA_CACHE_DIR": str(tmp_path / "cache"),

@@ -59,7 +59,9 @@ def replication_figure(table: pd.DataFrame, styles: Styles) -> Figure:
         ticks = [-30, -10, -3, 0, 3, 10, 30]
         scores.set_yticks(ticks, [str(tick) for tick in ticks])
         scores.set(
-            xlabel="table", ylabel="z of ours − published (band: ±2; log beyond ±3)", xticks=sorted(set(table["table"]))
+            xlabel="table",
+            ylabel="z of ours − published\n(band: ±2; log beyond ±3)",
+            xticks=sorted(set(table["table"])),
         )
         legend_above(figure, values)
     return figure
