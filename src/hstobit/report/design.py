@@ -72,7 +72,7 @@ def design_sections(studies: Sequence[Study], fits: pd.DataFrame, seed: int) -> 
         "Aims": _aims(studies),
         "Data": [*_simulation(studies), ("", f"{randomness} {common}".strip()), *described],
         "Estimands": [("", _estimands(studies))],
-        "Methods": [_method(method, [m for m in variants if m.family == method.family]) for method in methods],
+        "Methods": [_method(method, variants) for method in methods],
         "Measures": _measures([study for study in studies if study.kind != "chains"]),
     }
 
@@ -185,8 +185,15 @@ def _estimands(studies: Sequence[Study]) -> str:
     return simulated * any(study.is_simulated for study in studies) + "For prediction: a new row's recorded response."
 
 
-def _method(method: Method, variants: Sequence[Method]) -> tuple[str, str]:
-    if method.built_in:
+def _label(method: Method) -> str:
+    return method.parent[1] if method.parent else method.label
+
+
+def _method(method: Method, every: Sequence[Method]) -> tuple[str, str]:
+    variants = [own for own in every if own.family == method.family]
+    if (first := next(own for own in every if own.model == method.model)).family != method.family:
+        text = f"The same model as {_label(first)}."
+    elif method.built_in:
         text = method.built_in.description
     elif is_r(method.model):
         text = f"The R function {method.model}."
@@ -199,7 +206,7 @@ def _method(method: Method, variants: Sequence[Method]) -> tuple[str, str]:
     values = {key: list(dict.fromkeys(shown(variant.options.get(key)) for variant in variants)) for key in keys}
     text += f" Options: {'; '.join(f'''{key} = {_and(own, 'or')}''' for key, own in values.items())}." * bool(values)
     text += f" A fit fails after {method.timeout_seconds:g} seconds." if method.timeout_seconds else ""
-    return method.parent[1] if method.parent else method.label, text
+    return _label(method), text
 
 
 def _measures(studies: Sequence[Study]) -> Items:

@@ -51,14 +51,14 @@ def with_spread(mean: float, spread: float) -> str:
 
 
 def in_a_column(values: Sequence[float], spreads: Sequence[float]) -> list[tuple[str, str]]:
-    """All to one decimal place: that of three digits of the largest, or of two of the least, or of one of a spread."""
+    """All to one decimal place: three digits of the largest, and up to two places more for small values and spreads."""
     sizes, least = ([abs(x) for x in own if math.isfinite(x) and x] for own in (values, spreads))
     if not sizes or "e" in number(max(sizes)):
         texts = [(number(value), number(spread, 2)) for value, spread in zip(values, spreads, strict=True)]
     else:
         usual = len(number(max(sizes)).partition(".")[2])
         finer = [digits - 1 - math.floor(math.log10(min(own))) for own, digits in ((sizes, 2), (least, 1)) if own]
-        places = min(max(usual, *finer), usual + 2)
+        places = min(max(usual + (min(sizes) < 10 ** (2 - usual)), *finer), usual + 2)
         texts = [(_fixed(value, places), _fixed(spread, places)) for value, spread in zip(values, spreads, strict=True)]
     return [(value, "" if spread == "–" or not value[-1].isdigit() else f"({spread})") for value, spread in texts]
 

@@ -36,7 +36,7 @@ LATEX = {
 _SPECIAL = re.compile("|".join(map(re.escape, LATEX)))
 TEXT_WIDTH, GAP = 345, 8  # points: the article class's text, and the space about a column
 FIRST_COLUMN = 110  # points; longer labels wrap
-MOST_LINES = 42  # of one float
+MOST_LINES = 37  # of one float
 
 
 def escape(text: str) -> str:
@@ -87,6 +87,7 @@ def as_latex(grid: Grid, name: str) -> str:
     widths = [max(map(_points, [*heading, *column])) for heading, column in zip(headings, columns, strict=True)]
     first = "l" if widths[0] <= FIRST_COLUMN else f"p{{{FIRST_COLUMN}pt}}"
     label = "" if first == "l" else r"\raggedright "
+    title = re.sub(r"^Table \d+: ", "", grid.caption)  # LaTeX numbers it
     floats: list[str] = []
     for group in _column_groups(widths, TEXT_WIDTH - min(widths[0], FIRST_COLUMN) - GAP):
         span = min(widths[0], FIRST_COLUMN) + sum(widths[k] + GAP for k in group)
@@ -114,10 +115,11 @@ def as_latex(grid: Grid, name: str) -> str:
                 )
                 used += 1 + _points(row[0]) // FIRST_COLUMN
         for lines in pages:
-            caption = f"{grid.caption}, continued." if floats else f"{grid.caption}. {grid.note}"
+            caption = f"{title}, continued." if floats else f"{title}. {grid.note}"
             opening = [r"\begin{table}[!ht]", r"\centering", rf"\caption{{{escape(caption)}}}"]
             opening.append(rf"\label{{tab:{name}{f'-{len(floats) + 1}' * bool(floats)}}}")
             opening += [
+                r"\smallskip\renewcommand{\arraystretch}{1.12}",
                 rf"\small\setlength{{\tabcolsep}}{{{GAP // 2}pt}}\renewcommand{{\bfdefault}}{{b}}",  # no wider
                 rf"\begin{{tabular}}{{{first}{''.join(shapes)}}}",
             ]
