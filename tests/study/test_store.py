@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ from hstobit.report.writers import write_study
 from hstobit.study.fit import worker
 from hstobit.study.notices import environment_notices
 from hstobit.study.store.batches import read_batch, read_records
+from hstobit.study.store.progress import Progress
+from hstobit.workflow import console
 from tests.conftest import ROOT
 
 STORED = ROOT / "tests" / "stored"  # written by releases, and never to be regenerated
@@ -204,3 +207,12 @@ def fit(X, bounds, rng):
 """
     )
     assert lab.run().fits["is_compiler"].tolist() == [0] * 4
+
+
+def test_the_time_to_go_follows_the_pace_so_far(monkeypatch, tmp_path):
+    states = iter([Progress(10, 0, 90, 180.0, 2, 20.0), Progress(30, 0, 70, 140.0, 2, 60.0)])
+    monkeypatch.setattr(console, "read_progress", lambda _: ({"own": next(states)}, []))
+    monkeypatch.setattr(console, "time", SimpleNamespace(monotonic=iter([0, 120]).__next__))
+    (ticker := console.Ticker(tmp_path, cores=2)).stop()
+    assert ticker.line().endswith("10 of 100 fits done; about 1.5 min to go")  # on two cores
+    assert ticker.line().endswith("about 7.0 min to go")  # at three seconds for each one of fitting

@@ -7,6 +7,7 @@ import gc
 import logging
 import sys
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,7 @@ class Ticker:
 
     def __init__(self, results: Path, cores: int) -> None:
         self.results, self.cores, self._stop = results, cores, threading.Event()
+        self._first: tuple[float, float] | None = None  # the clock and the CPU seconds spent, at the first look
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
@@ -72,9 +74,17 @@ class Ticker:
         if not left:
             return f"hstobit: {done:,} fits done; scoring and drawing"
         at_once = sum(own.jobs for own in progress.values()) or self.cores
-        to_go = duration(sum(own.seconds_left for own in progress.values()) / min(at_once, self.cores))
+        pace = self._pace(sum(own.seconds_done for own in progress.values())) or 1 / min(at_once, self.cores)
+        to_go = duration(pace * sum(own.seconds_left for own in progress.values()))
         more = ", and any top-ups" if growing else ""
         return f"hstobit: {done:,} of {done + left:,} fits done; about {to_go} to go{more}"
+
+    def _pace(self, spent: float) -> float | None:
+        """Seconds by the clock for each CPU second of fitting. It allows for scoring, queues and a busy machine."""
+        self._first = self._first or ((time.monotonic(), spent) if spent else None)
+        if self._first is None or spent < self._first[1] + FIRST_WAIT:
+            return None
+        return (time.monotonic() - self._first[0]) / (spent - self._first[1])
 
     def _run(self) -> None:
         wait, is_terminal = FIRST_WAIT, sys.stderr.isatty()

@@ -128,8 +128,12 @@ def boxes(fits: pd.DataFrame, study: Study, styles: Styles, spec: FigureSpec, la
     return page_of(study, layout, scales, draw, remarks, is_discrete=True)
 
 
+def _wrapped(label: str) -> str:
+    return textwrap.fill(label.replace(" = ", "\xa0=\xa0"), 34).replace("\xa0", " ")
+
+
 def dots_height(study: Study) -> float:
-    lines = max(len(textwrap.wrap(label, 34)) for label in scenario_labels(study).values())
+    lines = max(1 + _wrapped(label).count("\n") for label in scenario_labels(study).values())
     return 1.5 + len(study.scenarios) * max(0.16 + 0.09 * len(study.methods), 0.16 * lines)
 
 
@@ -137,7 +141,7 @@ def dots(
     table: pd.DataFrame, study: Study, styles: Styles, spec: FigureSpec, cells: list[Cell], *remarks: str
 ) -> Figure:
     """A row for each scenario, and a panel for each measure."""
-    labels, count = {name: textwrap.fill(text, 34) for name, text in scenario_labels(study).items()}, len(study.methods)
+    labels, count = {name: _wrapped(text) for name, text in scenario_labels(study).items()}, len(study.methods)
     places, rows, scales = (
         {name: k for k, name in enumerate(labels)},
         indexed(table),

@@ -24,6 +24,7 @@ class Progress:
     left: int = 0
     seconds_left: float = 0.0  # of CPU time
     jobs: int = 0  # at work now
+    seconds_done: float = 0.0
 
 
 def duration(seconds: float) -> str:
@@ -66,7 +67,7 @@ def read_progress(results: Path) -> tuple[dict[str, Progress], list[str]]:
         outcomes = [is_ok for replicate, is_ok in ended[scenario, method].items() if replicate < count]
         (taken, expected), own = clocked[method], progress[method]
         own.done, own.failed = own.done + sum(outcomes), own.failed + len(outcomes) - sum(outcomes)
-        own.left += count - len(outcomes)
+        own.left, own.seconds_done = own.left + count - len(outcomes), taken
         own.seconds_left += (count - len(outcomes)) * each * (taken / expected if expected else 1)
     return {method: progress[method] for _, method in wanted}, manifest["growing"]
 
