@@ -14,7 +14,7 @@ from hstobit.report.figures.nested_loop import nested_loop
 from hstobit.report.figures.rate import rate_figure
 from hstobit.report.figures.zip_plot import zip_plot
 from hstobit.report.labels import describe, factors_of, symbol, varying_keys
-from hstobit.study.score.summaries import averaged, shown_metrics
+from hstobit.study.score.summaries import averaged, shown_metrics, shows_median
 from hstobit.study.spec.definitions import FigureSpec, Measure, Study
 from hstobit.study.spec.methods import shown
 from hstobit.study.store.estimates import Estimates
@@ -31,7 +31,9 @@ def intervals(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
 
 
 def _bars(study: Study) -> str:
-    return f"{study.average.capitalize()} ± 2 Monte Carlo SE."
+    means = [study.measures[name].label for name in shown_metrics(study) if not shows_median(study, name)]
+    exceptions = f" Means for {'; '.join(means)}." if means and study.average == "median" else ""
+    return f"{study.average.capitalize()} ± 2 Monte Carlo SE.{exceptions}"
 
 
 def _measured(table: pd.DataFrame, metrics: list[str]) -> list[str]:
