@@ -15,6 +15,7 @@ from hstobit.report.figures.choice import main_figure
 from hstobit.study.fit import worker
 from hstobit.study.launch import checked_config, warnings_before
 from hstobit.study.spec.reading import read_file
+from hstobit.study.store.environment import processor
 from hstobit.study.store.tables import read_table
 from hstobit.style import method_styles
 from tests.conftest import ROOT
@@ -199,3 +200,12 @@ def test_format_2_opens_whole(lab, capsys):
     assert main(["status"]) == 0 and "No fit is left" in capsys.readouterr().out
     assert main(["replay", opened.scores["scenario"][0], "own", "2"]) == 0
     assert "This is the stored fit" in capsys.readouterr().err
+
+
+def test_two_generations_of_one_name_are_two_processors(monkeypatch):
+    def named(model):
+        text = f"processor\t: 0\ncpu family\t: 25\nmodel\t\t: {model}\nmodel name\t: AMD EPYC\n\nprocessor\t: 1\n"
+        monkeypatch.setattr(Path, "read_text", lambda _: text)
+        return processor()
+
+    assert [named(1), named(17)] == ["AMD EPYC (family 25, model 1)", "AMD EPYC (family 25, model 17)"]

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import os
 import platform
+import re
 from importlib import metadata
 from pathlib import Path
 
@@ -11,9 +12,11 @@ NUMERICAL_PACKAGES = ("hstobit", "numpy", "scipy", "numba", "llvmlite")
 
 
 def processor() -> str:
-    with contextlib.suppress(OSError, StopIteration):
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
-        return next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    """With its model's number, since virtual machines give one name to generations that round differently."""
+    with contextlib.suppress(OSError, KeyError):
+        first = Path("/proc/cpuinfo").read_text().partition("\n\n")[0]
+        facts = dict(re.findall(r"^(.+?)\s*: (.*)", first, re.M))
+        return f"{facts['model name']} (family {facts['cpu family']}, model {facts['model']})"
     return platform.processor() or platform.machine()
 
 
