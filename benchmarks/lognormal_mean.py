@@ -33,7 +33,7 @@ def simulate(count: int, **settings: Any) -> Iterator[dict[str, float]]:
 
 
 if __name__ == "__main__":
-    table = pd.DataFrame(simulate(int(sys.argv[1]) if sys.argv[1:] else 100))
+    table = pd.DataFrame(simulate(int(sys.argv[1]) if sys.argv[1:] else 60))
     table.to_csv("results/benchmarks/lognormal_mean.csv", index=False, float_format="%.4g")
     table["tenfold"] = table["ratio"] > 10
     for keys in (["n", "censored", "sigma"], ["n", "censored"]):
