@@ -52,3 +52,13 @@ def test_the_cells_and_the_mixing():
 def test_the_provenance_names_a_commit_and_no_machine(folder):
     text = (RESULTS / folder / "provenance.json").read_text(encoding="utf-8")
     assert re.fullmatch("[0-9a-f]{40}", json.loads(text)["commit"]) and '"/' not in text
+
+
+def test_what_a_user_gets_from_the_librarys_priors():
+    fits = pd.read_csv(RESULTS / "remedies" / "replicates.csv")
+    means = fits.groupby(["scenario", "method"])[["l2_beta", "coverage_nonzero"]].mean().unstack()
+    ratios = (means["l2_beta"]["spike_library"] / means["l2_beta"]["horseshoe"]).filter(regex=r"^n.*n_test=1000$")
+    assert f"more error in {(ratios > 1).sum()} of {len(ratios)} scenarios" in README
+    weak = 100 * means["coverage_nonzero"].filter(regex=r"n_test=1000,signal", axis=0)
+    for claim, methods in (("cover only", ["horseshoe", "calibrated"]), ("spike-and-slab's", ["spike_library"])):
+        assert f"{claim} {weak[methods].min(axis=None):.0f}–{weak[methods].max(axis=None):.0f}%" in README
