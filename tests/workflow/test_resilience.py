@@ -222,7 +222,8 @@ def test_an_edit_to_numerical_code_reruns_the_fits(folder, tmp_path, monkeypatch
 
     copy = shutil.copytree(PACKAGE, tmp_path / "code" / "hstobit")
     shutil.copytree(bundled("workflow"), copy / "bundle" / "workflow", dirs_exist_ok=True)
-    shutil.copy(bundled("Snakefile"), copy / "bundle")
+    for name in ("Snakefile", "environment.yml"):
+        shutil.copy(bundled(name), copy / "bundle")
     monkeypatch.setenv("PYTHONPATH", str(copy.parent))
     config = own_study() | {"batch_seconds": 60}
     config["studies"]["mine"]["methods"] = ["horseshoe", "lasso"]
