@@ -18,7 +18,8 @@ from hstobit.study.score.summaries import averaged, loss
 from hstobit.study.spec.definitions import Measure
 from hstobit.style import BLUE, WIDTH, blank, plain
 
-ROW, MOST_ROWS, MOST_COLUMNS = 0.19, 70, 18  # inches; with more rows or columns than these, cells have no text
+ROW, MOST_ROWS = 0.19, 70  # inches; with more rows than these, cells have no text
+MOST_COLUMNS, WIDEST, LONGEST = 15, 24, 90  # columns of several measures, and of one with text; letters of a label
 DARKEST = 4.0  # a ratio to the best that gets the full colour
 KEY = (
     "Blue: the best average (●), dark where it is clearly the best, and the methods that are not clearly worse. "
@@ -27,25 +28,34 @@ KEY = (
 
 
 def overview(groups: Sequence[Group]) -> Figure:
-    heights = [_head(group) + ROW * min(len(_rows(group)), MOST_ROWS) for group in groups]
-    with blank(0.45 + sum(heights), max(WIDTH, *(2.2 + 0.3 * min(_columns(own), 24) for own in groups))) as figure:
-        parts = figure.subfigures(len(groups), 1, height_ratios=heights, squeeze=False)[:, 0]
-        for part, group in zip(parts, groups, strict=True):
-            _draw(part, group)
+    blocks = [(group, metrics) for group in groups for metrics in _side_by_side(group)]
+    heights = [_head(*block) + ROW * min(len(_rows(block[0])), MOST_ROWS) for block in blocks]
+    labels = 0.055 * max(len(label[:LONGEST]) for group in groups for *_, label in _rows(group))
+    width = max(WIDTH, *(0.6 + labels + 0.38 * min(_columns(*block), WIDEST) for block in blocks))
+    with blank(0.45 + sum(heights), width) as figure:
+        parts = figure.subfigures(len(blocks), 1, height_ratios=heights, squeeze=False)[:, 0]
+        for part, block in zip(parts, blocks, strict=True):
+            _draw(part, *block)
         figure.supxlabel(textwrap.fill(KEY, int(16 * figure.get_figwidth())), fontsize=8)
     return figure
 
 
-def _columns(group: Group) -> int:
-    return len(group[0].study.methods) * len(ranked_metrics(group))
+def _side_by_side(group: Group) -> list[list[str]]:
+    """The measures, in rows that leave room for a number in each cell."""
+    metrics, count = ranked_metrics(group), max(MOST_COLUMNS // len(group[0].study.methods), 1)
+    return [metrics[k : k + count] for k in range(0, len(metrics), count)]
 
 
-def _is_slanted(group: Group) -> bool:
-    return 0.062 * max(len(method.label) for method in group[0].study.methods) * _columns(group) > 4.8
+def _columns(group: Group, metrics: list[str]) -> int:
+    return len(group[0].study.methods) * len(metrics)
 
 
-def _head(group: Group) -> float:
-    return 0.7 + 0.05 * min(max(len(method.label) for method in group[0].study.methods), 30) * _is_slanted(group)
+def _is_slanted(group: Group, metrics: list[str]) -> bool:
+    return 0.062 * max(len(method.label) for method in group[0].study.methods) * _columns(group, metrics) > 4.8
+
+
+def _head(group: Group, metrics: list[str]) -> float:
+    return 0.7 + 0.05 * min(max(len(own.label) for own in group[0].study.methods), 30) * _is_slanted(group, metrics)
 
 
 def _rows(group: Group) -> list[tuple[int, str, str]]:
@@ -58,8 +68,8 @@ def _rows(group: Group) -> list[tuple[int, str, str]]:
     ]
 
 
-def _draw(part: Any, group: Group) -> None:
-    first, rows, metrics = group[0].study, _rows(group), ranked_metrics(group)
+def _draw(part: Any, group: Group, metrics: list[str]) -> None:
+    first, rows = group[0].study, _rows(group)
     grid, has_text = part.subplots(1, len(metrics), sharey=True, squeeze=False)[0], len(rows) <= MOST_ROWS
     centres = [
         averaged(own.summary, own.study).set_index(["scenario", "metric", "method"])["centre"].to_dict()
@@ -77,7 +87,7 @@ def _draw(part: Any, group: Group) -> None:
             is_alone = best == [name]
             if name in best or math.isnan(value):
                 colours[i, j] = to_rgba("white" if math.isnan(value) else BLUE if is_alone else "#CDE3F1")
-            text = "●" if best[:1] == [name] else texts[i][j] * (_columns(group) <= MOST_COLUMNS)
+            text = "●" if best[:1] == [name] else texts[i][j] * (_columns(group, metrics) <= WIDEST)
             if has_text and text:
                 axes.text(j, i, text, ha="center", va="center", fontsize=7, color="white" if is_alone else "black")
         axes.pcolormesh(
@@ -87,7 +97,7 @@ def _draw(part: Any, group: Group) -> None:
             edgecolors="white",
             linewidth=0.6 * has_text,
         )
-        slant = {"rotation": 50, "ha": "left", "rotation_mode": "anchor"} if _is_slanted(group) else {}
+        slant = {"rotation": 50, "ha": "left", "rotation_mode": "anchor"} if _is_slanted(group, metrics) else {}
         axes.set_xticks(
             range(len(first.methods)), [plain(own.label[:30]) for own in first.methods], fontsize=7.5, **slant
         )
@@ -97,7 +107,7 @@ def _draw(part: Any, group: Group) -> None:
             plain(textwrap.fill(first.measures[metric].label, max(80 // len(metrics), 14))), fontweight="bold"
         )
     step = math.ceil(len(rows) / MOST_ROWS)
-    grid[0].set_yticks(range(0, len(rows), step), [plain(label[:70]) for *_, label in rows[::step]], fontsize=7.5)
+    grid[0].set_yticks(range(0, len(rows), step), [plain(label[:LONGEST]) for *_, label in rows[::step]], fontsize=7.5)
     grid[0].set_ylim(len(rows) - 0.5, -0.5)
     if len(group) == 1:
         part.suptitle(plain(textwrap.shorten(first.title, 100, placeholder=" …")), fontsize=9, x=0.01, ha="left")
