@@ -59,7 +59,7 @@ DEFAULTS = (
 
 def design_sections(studies: Sequence[Study], fits: pd.DataFrame, seed: int) -> dict[str, Items]:
     methods = list({method.family: method for study in studies for method in study.methods}.values())
-    variants = {method.name: method for study in studies for method in study.methods}.values()
+    variants = list({method.name: method for study in studies for method in study.methods}.values())
     randomness = (
         f"A replicate's data depend only on the seed ({seed}), the scenario and the replicate's number, "
         "so within a scenario every method sees the same data."
