@@ -21,6 +21,7 @@ from hstobit.style import method_styles
 from tests.conftest import ROOT
 from tests.study.test_methods import body, needs_r
 
+pytestmark = pytest.mark.thorough
 GAPS = """
 def gappy(fit, data): return float("nan") if data.X[0, 0] > 0 else 1.0
 def log(fit, data): return -float("inf") if data.X[0, 0] > 0 and fit.intercept == 7 else fit.coef[0]
