@@ -415,3 +415,12 @@ def test_names_order_and_mirroring_change_nothing(tmp_path_factory, seed, names,
     expected = Tobit(left=3.5).fit(np.column_stack([*dummies, x]), y).summary()["estimate"].to_numpy()
     assert "36 used" in said, said
     assert estimates == pytest.approx(np.append(sign * expected[:-1], expected[-1]), abs=1e-6)
+
+
+def test_dotted_dates_say_how_they_are_read_and_the_advice_turns_them():
+    table = pd.read_csv(path := CASES / "dotted_us_dates.csv")
+    days = (pd.to_datetime(table["date"], format="%m.%d.%Y") - pd.Timestamp("1970-01-01")).dt.days.to_numpy(float)
+    y = table["y"].to_numpy(float)
+    _, slope, sigma = independent((days - days.mean())[:, None] / 100, np.where(y > 0, y, -np.inf), y)
+    (flag,) = advice(read(path, "--response y --left 0")[1])
+    assert read(path, f"--response y --left 0 {flag}")[0][1:] == pytest.approx([slope / 100, sigma], rel=1e-3)
