@@ -5,8 +5,8 @@ from pathlib import Path
 
 import yaml
 
-from hstobit.arrays import Floats
 from hstobit.bundle import bundled
+from hstobit.core.arrays import Floats
 from hstobit.study.data.replicate import make_replicate
 from hstobit.study.spec.scenarios import expand_grid, file_scenario
 

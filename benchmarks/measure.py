@@ -12,8 +12,8 @@ from scipy.stats import norm
 
 from benchmarks import peers, r_peers
 from benchmarks.cells import GRIDS, TARGET_CELLS, data_sets
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import censor
+from hstobit.core.arrays import Floats
 from hstobit.diagnostics import bulk_ess, summarise
 from hstobit.samplers.chain import Chain, new_generator, sample
 from hstobit.samplers.model import Posterior

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, special
 
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 
 
 class Run(NamedTuple):

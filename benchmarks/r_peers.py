@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.peers import Run
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 
 PRELUDE = """
 n <- {n}; values <- readBin("in", "double", n * ({p} + 1)); y <- values[1:n]; X <- matrix(values[-(1:n)], n)

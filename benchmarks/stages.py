@@ -9,8 +9,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.cells import data_sets
-from hstobit.arrays import Integers
 from hstobit.censoring.bounds import censor
+from hstobit.core.arrays import Integers
 from hstobit.samplers import sweep
 from hstobit.samplers.chain import Chain, new_generator
 from hstobit.samplers.model import Posterior

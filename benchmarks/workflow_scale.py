@@ -14,7 +14,7 @@ import psutil
 import yaml
 
 from hstobit.cli import main as hstobit
-from hstobit.source import PACKAGE
+from hstobit.core.source import PACKAGE
 from hstobit.study.data.replicate import checksum, make_replicate
 from hstobit.study.fit.contract import Fit
 from hstobit.study.reads.states import Reads

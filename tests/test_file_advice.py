@@ -21,10 +21,10 @@ from scipy import optimize, stats
 
 from hstobit import Tobit
 from hstobit.cli.arguments import build_parser, with_values_attached
+from hstobit.core.source import PACKAGE
 from hstobit.errors import InputError
 from hstobit.files.dataset.reading import read_dataset
 from hstobit.files.options import ReadOptions
-from hstobit.source import PACKAGE
 from tests.test_file_cases import CASES
 
 SURVIVAL, TIME = (7.7523, -0.0373, 0.5296), "--response time --log"

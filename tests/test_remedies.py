@@ -183,7 +183,7 @@ def test_the_smallest_of_many_signals_is_watched_too(estimator, monkeypatch):
     settings = {"left": -5, "n_draws": 300, "n_warmup": 300, "random_state": 0}
     with warnings.catch_warnings(action="error"):
         np.testing.assert_allclose(estimator(**settings).fit(X, y).coef_[30:32], 0.5, atol=0.12)
-    monkeypatch.setattr("hstobit.samplers.choices.STRONG", 2)
-    monkeypatch.setattr("hstobit.samplers.choices.LARGEST_BLOCK", 0)
+    monkeypatch.setattr("hstobit.samplers.warmup.choices.STRONG", 2)
+    monkeypatch.setattr("hstobit.samplers.warmup.choices.LARGEST_BLOCK", 0)
     with pytest.warns(ConvergenceWarning, match=r"R-hat reaches \S+ \(x3[01]\)"):
         estimator(target_ess=None, **settings).fit(X, y)

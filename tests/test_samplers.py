@@ -9,16 +9,16 @@ from scipy import stats
 from scipy.special import log_ndtr
 
 from hstobit.censoring.bounds import censor
+from hstobit.core.elementary import logarithm, sine, squared_cauchy
+from hstobit.core.streams import WIDTH, fill_normal, fill_uniform, new_streams
 from hstobit.diagnostics import bulk_ess
 from hstobit.models import LONGEST
 from hstobit.samplers.chain import Chain, new_generator, sample
-from hstobit.samplers.elementary import logarithm, sine, squared_cauchy
-from hstobit.samplers.layout import lay_out
 from hstobit.samplers.length import assess, run_until_mixed
+from hstobit.samplers.memory.layout import lay_out
+from hstobit.samplers.memory.state import Draws
 from hstobit.samplers.model import Posterior
-from hstobit.samplers.row_terms import row_terms, sum_row_terms
-from hstobit.samplers.state import Draws
-from hstobit.samplers.streams import WIDTH, fill_normal, fill_uniform, new_streams
+from hstobit.samplers.weighing.row_terms import row_terms, sum_row_terms
 from hstobit.study.data.replicate import make_replicate
 from hstobit.study.spec.scenarios import expand_grid
 

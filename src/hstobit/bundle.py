@@ -4,7 +4,7 @@ import json
 from importlib import metadata
 from pathlib import Path
 
-from hstobit.source import PACKAGE
+from hstobit.core.source import PACKAGE
 
 
 def bundled(*parts: str) -> Path:

@@ -10,9 +10,9 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from hstobit.arrays import Floats, Integers
-from hstobit.compiled import entry_point, kernel
-from hstobit.vectors import dot, mean
+from hstobit.core.arrays import Floats, Integers
+from hstobit.core.compiled import entry_point, kernel
+from hstobit.core.vectors import dot, mean
 
 TAILS = (0.05, 0.95)
 

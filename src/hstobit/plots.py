@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy.special import betaincinv, ndtr, ndtri
 from sklearn.utils.validation import check_is_fitted
 
-from hstobit.arrays import Floats, Integers
+from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import suggestion
 from hstobit.estimators.base import tail_probabilities
 from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, autocorrelation, panels, plain

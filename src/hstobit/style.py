@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 from hstobit.files.atomic import replacing
 from hstobit.models import MODELS
 

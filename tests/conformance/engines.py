@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hstobit.samplers.approximation import approximate
 from hstobit.samplers.chain import Chain
+from hstobit.samplers.memory.state import empty_draws
 from hstobit.samplers.model import Horseshoe, SpikeSlab
-from hstobit.samplers.state import empty_draws
-from hstobit.samplers.tuning import assemble
+from hstobit.samplers.warmup.approximation import approximate
+from hstobit.samplers.warmup.tuning import assemble
 
 SWEEPS = ("sweep", "sweep_block", "collapsed", "auto")
 PRIORS = {

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from hstobit.source import PACKAGE
+from hstobit.core.source import PACKAGE
 from tests.conformance.checks import LARGEST_DRIFT, LARGEST_Z
 from tests.conftest import ROOT
 
@@ -49,13 +49,18 @@ STUDENT = "1.0, 'per_row', intercept=True, df='estimate'"
 REFERENCE_LEVEL, COPIES = "1.0, 'left', intercept=True, shape=(16, 2), group=2", "1.0, 'left', shape=(12, 3), copies=3"
 LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that must fail
     "offers without their Hastings ratio": (
-        "offers.py",
+        "moves/offers.py",
         "before[0] * after[1] / (before[1] * after[0])",
         "1.0",
         moments("sweep"),
         joint("sweep"),
     ),
-    "marks chosen by the current state": ("scales.py", "is_small[j] * (1 + odds) < 1", "odds < 1", joint("sweep")),
+    "marks chosen by the current state": (
+        "moves/scales.py",
+        "is_small[j] * (1 + odds) < 1",
+        "odds < 1",
+        joint("sweep"),
+    ),
     "cycle always accepted": ("cycles.py", "or not tuning.corrected", "or True", moments("sweep")),
     "residual drift": (
         "cycles.py",
@@ -63,54 +68,74 @@ LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that m
         "copy(state.single, state.residual)",
         f"drift('sweep') / {LARGEST_DRIFT}",
     ),
-    "u not rescaled with d": ("coordinates.py", "- rho * sd * offered_sd", "- rho * V", moments("sweep")),
-    "scan without its Gram matrix": ("coordinates.py", "x - gram[b, a] * first", "x", moments("sweep")),
-    "deep rows left in place": ("conditionals.py", "sigma / state.now.sigma - 1,", "0.0,", moments("sweep")),
-    "sigma's reflection wrongly corrected": ("conditionals.py", "(3 * shape - 1)", "(3 * shape - 3)", moments("sweep")),
-    "exchange always accepted": ("exchange.py", "after - before > rng", "100 > rng", moments("sweep_block")),
+    "u not rescaled with d": ("moves/coordinates.py", "- rho * sd * offered_sd", "- rho * V", moments("sweep")),
+    "scan without its Gram matrix": ("moves/coordinates.py", "x - gram[b, a] * first", "x", moments("sweep")),
+    "deep rows left in place": ("moves/conditionals.py", "sigma / state.now.sigma - 1,", "0.0,", moments("sweep")),
+    "sigma's reflection wrongly corrected": (
+        "moves/conditionals.py",
+        "(3 * shape - 1)",
+        "(3 * shape - 3)",
+        moments("sweep"),
+    ),
+    "exchange always accepted": ("moves/exchange.py", "after - before > rng", "100 > rng", moments("sweep_block")),
     "no exchange": (
-        "choices.py",
+        "warmup/choices.py",
         "STRONG = 0.7",
         "STRONG = 2.0",
         f"twins(SpikeSlab(), 0, correlation=0.999) / {LARGEST_Z}",
     ),
     "stretch without its Jacobian": (
-        "unbounded.py",
+        "moves/unbounded.py",
         "(g - 1) * beta[j], math.log(g),",
         "(g - 1) * beta[j], 0.0,",
         moments("sweep", "0.99, 'left', group=0"),
         moments("sweep", REFERENCE_LEVEL),
     ),
     "copies dealt out without their signs": (
-        "copies.py",
+        "moves/copies.py",
         "beta[:, columns] * signs, dealt, axis=1) * signs",
         "beta[:, columns], dealt, axis=1)",
         moments("sweep", COPIES),
     ),
     "collapsed proposal always accepted": (
-        "collapsed.py",
+        "moves/collapsed.py",
         "    now.collapsed_proposed += 1\n    if ",
         "    now.collapsed_proposed += 1\n    if True or ",
         moments("collapsed"),
         joint("collapsed"),
     ),
     "prior odds of inclusion reversed": (
-        "offers.py",
+        "moves/offers.py",
         "theta / max(1 - theta, 1e-16)",
         "(1 - theta) / theta",
         moments("spike_sweep"),
         moments("zeros_sweep"),
     ),
-    "zeros counted in tau's draw": ("scales.py", "kappa[:p], k, 0.0", "kappa[:p], p, 0.0", moments("zeros_sweep")),
-    "slab left out of the scan": ("coordinates.py", "norms[k] + ridge[k]", "norms[k]", moments("slab_sweep")),
-    "block draw without the prior's pull": ("block.py", " - beta[j] * prior_precision", "", moments("sweep_block")),
+    "zeros counted in tau's draw": (
+        "moves/scales.py",
+        "kappa[:p], k, 0.0",
+        "kappa[:p], p, 0.0",
+        moments("zeros_sweep"),
+    ),
+    "slab left out of the scan": ("moves/coordinates.py", "norms[k] + ridge[k]", "norms[k]", moments("slab_sweep")),
+    "block draw without the prior's pull": (
+        "moves/block.py",
+        " - beta[j] * prior_precision",
+        "",
+        moments("sweep_block"),
+    ),
     "t weights of the wrong shape": (
-        "heavy_tails.py",
+        "moves/heavy_tails.py",
         "((now.df + 1) / 2) /",
         "(now.df / 2) /",
         moments("sweep", STUDENT),
     ),
-    "df without its Jacobian": ("heavy_tails.py", "(DF_PRIOR[0] + 1)", "(DF_PRIOR[0] - 1)", moments("sweep", STUDENT)),
+    "df without its Jacobian": (
+        "moves/heavy_tails.py",
+        "(DF_PRIOR[0] + 1)",
+        "(DF_PRIOR[0] - 1)",
+        moments("sweep", STUDENT),
+    ),
 }
 FAULTS += [fault(name, *details, long=True) for name, details in LONG_FAULTS.items()]
 

@@ -159,7 +159,7 @@ def test_a_new_model_inherits_only_what_it_takes(lab, name, model, options):
 
 def test_without_the_compiler_the_message_is_clear():
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    done = subprocess.run([sys.executable, "-c", "import hstobit.compiled"], env=environment, stderr=-1, text=True)
+    done = subprocess.run([sys.executable, "-c", "import hstobit.core.compiled"], env=environment, stderr=-1, text=True)
     assert "Unset NUMBA_DISABLE_JIT" in done.stderr.splitlines()[-1]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from hstobit.cli import main
-from hstobit.source import PACKAGE
+from hstobit.core.source import PACKAGE
 from hstobit.study.reads import packages
 from hstobit.study.reads.code import python_digests, whole_digest
 from hstobit.study.store.batches import read_header

@@ -197,7 +197,7 @@ def test_no_fit_is_made_in_a_process_that_has_compiled(lab, monkeypatch):
     def has_filled_cache():
         return not Path("compiler").exists() and bool(Path("compiler").write_text(str(os.getpid())))
 
-    monkeypatch.setattr("hstobit.compiled.has_filled_cache", has_filled_cache)
+    monkeypatch.setattr("hstobit.core.compiled.has_filled_cache", has_filled_cache)
     lab.own(
         """
 import os

@@ -24,7 +24,7 @@ from matplotlib.figure import Figure
 
 import hstobit.report
 import hstobit.study
-from hstobit.source import PACKAGE
+from hstobit.core.source import PACKAGE
 from hstobit.study.fit.stopwatch import Stopwatch
 from hstobit.study.spec.schema import definition
 from hstobit.study.store.environment import environment, versions

@@ -218,7 +218,7 @@ def test_a_full_disk(folder):
 @pytest.mark.long
 def test_an_edit_to_numerical_code_reruns_the_fits(folder, tmp_path, monkeypatch):
     from hstobit.bundle import bundled
-    from hstobit.source import PACKAGE
+    from hstobit.core.source import PACKAGE
 
     copy = shutil.copytree(PACKAGE, tmp_path / "code" / "hstobit")
     shutil.copytree(bundled("workflow"), copy / "bundle" / "workflow", dirs_exist_ok=True)

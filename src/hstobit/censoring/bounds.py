@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hstobit.arrays import Booleans, Floats, Integers
+from hstobit.core.arrays import Booleans, Floats, Integers
 
 Limit = Any  # None, a number, or one number per row
 

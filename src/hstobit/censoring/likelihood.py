@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from hstobit.arrays import Floats
-from hstobit.compiled import entry_point, kernel
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import entry_point, kernel
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 ROOT_HALF = math.sqrt(0.5)

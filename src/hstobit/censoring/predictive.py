@@ -9,8 +9,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds, Limit
+from hstobit.core.arrays import Floats
 
 MOST_STEPS = 60
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import pdtrc
 
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds, Limit, censor, check_limits
+from hstobit.core.arrays import Floats
 
 SINGLE = 2.0**-23  # the relative spacing of float32
 NEGLIGIBLE, SMALL = 1e-4, 0.02  # of the response's sd: gaps to a limit that one value, or a pile, may be moved over

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats, Integers, column_moments
 from hstobit.censoring.bounds import Bounds
+from hstobit.core.arrays import Booleans, Floats, Integers, column_moments
 
 RANK_TOLERANCE, NEGLIGIBLE = 1e-10, 1e-7
 MOST_COLUMNS, MOST_PATTERNS = 500, 5000  # that are searched together; of censored rows, in a linear programme

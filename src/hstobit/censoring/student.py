@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import betaln, stdtr, stdtrit
 
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.predictive import Normal
+from hstobit.core.arrays import Floats
 
 Df = float | str | None  # None for normal noise, or "estimate"
 LEAST_ESTIMATED_DF = 2.0

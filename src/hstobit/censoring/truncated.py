@@ -4,7 +4,7 @@ import math
 
 from numpy.random import Generator
 
-from hstobit.compiled import kernel
+from hstobit.core.compiled import kernel
 
 
 @kernel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds
+from hstobit.core.arrays import Floats
 
 TESTS = (0, 8, 3), (5, 4, 3), (20, 0, 1.5)
 """A row is wild if it passes any: so many widths from the other values, with a residual of so many robust sd and σ."""

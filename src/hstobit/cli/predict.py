@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Limit
 from hstobit.censoring.review import as_flags
+from hstobit.core.arrays import Floats
 from hstobit.errors import InputError
 from hstobit.estimators.saved import read_fit
 from hstobit.files.atomic import write_text

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from hstobit.arrays import Floats, column_names
 from hstobit.censoring.bounds import Bounds
+from hstobit.core.arrays import Floats, column_names
 from hstobit.errors import InputError, suggestion
 from hstobit.files.atomic import write_text
 from hstobit.study.data.replicate import Replicate, checksum, make_replicate

@@ -14,17 +14,17 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from hstobit.arrays import Booleans, Floats, Integers, check_design, column_names
 from hstobit.censoring.bounds import Bounds, Limit, check_bounds, check_limits
 from hstobit.censoring.predictive import Normal
 from hstobit.censoring.review import Censored, in_full
 from hstobit.censoring.student import Student
 from hstobit.censoring.wild import wild_values
+from hstobit.core.arrays import Booleans, Floats, Integers, check_design, column_names
+from hstobit.core.threads import single_threaded
 from hstobit.errors import suggestion
 from hstobit.estimators import effects
 from hstobit.estimators.response import as_array, reviewed
 from hstobit.estimators.scores import likelihood_r2
-from hstobit.threads import single_threaded
 
 KINDS = ("mean", "latent", "median")
 CELLS_AT_ONCE = 500_000  # rows × draws

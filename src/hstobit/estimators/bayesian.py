@@ -11,9 +11,9 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from hstobit import diagnostics
-from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.student import Df, check_df
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import limit_from_environment
 from hstobit.estimators.base import (
     CensoredRegressor,
@@ -32,9 +32,9 @@ from hstobit.estimators.parallel import Length, run_chains
 from hstobit.estimators.response import UNSTATED
 from hstobit.estimators.scaling import choose_scaling
 from hstobit.models import LARGEST_R_HAT, LEAST_ESS
-from hstobit.samplers.copies import inclusion_probabilities, pooled
 from hstobit.samplers.length import Mixing
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab
+from hstobit.samplers.moves.copies import inclusion_probabilities, pooled
 
 MOST_DRAWN_VALUES = 500_000_000  # 4 GB
 STRIP = 64  # coefficients summarised at a time

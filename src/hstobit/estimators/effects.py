@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hstobit.arrays import Floats, Integers
 from hstobit.censoring.bounds import Limit
 from hstobit.censoring.predictive import Normal
+from hstobit.core.arrays import Floats, Integers
 
 WORK = 4_000_000  # rows × draws × (dummies + 1) that are averaged exactly
 FEWEST_ROWS = 64

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hstobit.arrays import Floats, Integers
+from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import listing
 from hstobit.samplers.model import Horseshoe, Posterior
 

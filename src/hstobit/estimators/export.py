@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 
 WAY_OUT = "Compare models by K-fold cross-validation instead: cross_val_score(model, X, y, scoring=hstobit.log_score)."
 

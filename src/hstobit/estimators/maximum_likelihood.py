@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.student import Df
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.estimators.base import CensoredRegressor, Parameters, tail_probabilities
 from hstobit.estimators.response import UNSTATED
 from hstobit.solvers.maximum_likelihood import maximum_likelihood

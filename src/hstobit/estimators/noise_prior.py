@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 from hstobit.diagnostics import bulk_ess
 from hstobit.samplers.chain import Chain, new_generator
-from hstobit.samplers.choices import sweep_cost
 from hstobit.samplers.model import Horseshoe, Posterior
+from hstobit.samplers.warmup.choices import sweep_cost
 
 WEAK_SHAPE, WEAK_RATES = 0.01, (1e-4, 1e-8, 1e-12)  # of the pilot's own prior
 PILOT_DRAWS = 250  # after as many of warm-up; it then runs on by as many at a time

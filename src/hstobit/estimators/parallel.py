@@ -12,10 +12,10 @@ from tqdm import tqdm
 from hstobit.models import LARGEST_R_HAT
 from hstobit.samplers.cautions import arithmetic_cautions
 from hstobit.samplers.chain import Chain, new_generator, prepare
-from hstobit.samplers.copies import Copies
 from hstobit.samplers.length import Mixing, run_until_mixed
+from hstobit.samplers.memory.state import Draws, empty_draws
 from hstobit.samplers.model import Posterior
-from hstobit.samplers.state import Draws, empty_draws
+from hstobit.samplers.moves.copies import Copies
 
 QUIET_SECONDS = 2  # shorter fits show no progress bar
 

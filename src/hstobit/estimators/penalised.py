@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import check_cv
 
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds, Limit
+from hstobit.core.arrays import Floats
 from hstobit.estimators.base import CensoredRegressor, Columns, check_count, seed_sequence, selection_column
 from hstobit.estimators.response import UNSTATED
 from hstobit.solvers.cross_validation import cross_validate, stratified_folds

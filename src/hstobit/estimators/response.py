@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_array, column_or_1d
 
-from hstobit.arrays import Floats
 from hstobit.censoring import review
 from hstobit.censoring.bounds import Bounds, Limit, check_intervals, check_limits, refuse_rows
 from hstobit.censoring.review import Censored
+from hstobit.core.arrays import Floats
 
 UNSTATED = float("0")
 """The default of `left`. It is 0.0, but an object of its own, so that a 0 that the user gave can be told from it."""

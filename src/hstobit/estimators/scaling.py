@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats, column_moments
 from hstobit.censoring.bounds import Bounds
+from hstobit.core.arrays import Booleans, Floats, column_moments
 from hstobit.samplers.model import VAGUE
 
 

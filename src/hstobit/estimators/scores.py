@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.predictive import Normal
+from hstobit.core.arrays import Floats
 
 
 def log_score(model: Any, X: ArrayLike | None, y: ArrayLike) -> float:

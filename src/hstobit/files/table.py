@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from hstobit.arrays import Booleans
+from hstobit.core.arrays import Booleans
 from hstobit.errors import InputError, limit_from_environment, listing, suggestion
 
 Cell = str | float  # text is stripped, and an empty cell is "" or NaN

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.samplers.approximation import approximate
-from hstobit.samplers.choices import is_wide
-from hstobit.samplers.collapsed import Approximation
-from hstobit.samplers.copies import find_copies, shuffle_copies
 from hstobit.samplers.cycles import run_cycles
 from hstobit.samplers.gibbs import run_gibbs
-from hstobit.samplers.heavy_tails import own_copy
-from hstobit.samplers.layout import Model, lay_out
+from hstobit.samplers.memory.layout import Model, lay_out
+from hstobit.samplers.memory.state import Draws, empty_draws, initial_state
+from hstobit.samplers.memory.workspace import new_workspace
 from hstobit.samplers.model import Posterior
-from hstobit.samplers.state import Draws, empty_draws, initial_state
-from hstobit.samplers.tuning import choose_thin, initial_tuning, retune
-from hstobit.samplers.workspace import new_workspace
+from hstobit.samplers.moves.collapsed import Approximation
+from hstobit.samplers.moves.copies import find_copies, shuffle_copies
+from hstobit.samplers.moves.heavy_tails import own_copy
+from hstobit.samplers.warmup.approximation import approximate
+from hstobit.samplers.warmup.choices import is_wide
+from hstobit.samplers.warmup.tuning import choose_thin, initial_tuning, retune
 
 SAMPLERS = ("auto", "gibbs")
 TALL = 5  # rows per column from which the collapsed sweep is tried

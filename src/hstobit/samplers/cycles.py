@@ -5,16 +5,16 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.compiled import entry_point, inlined
-from hstobit.samplers.collapsed import Approximation, collapsed_cycle, log_likelihood, redraw_latent
-from hstobit.samplers.heavy_tails import reweigh
-from hstobit.samplers.layout import Model
-from hstobit.samplers.state import Draws, State, Tuning, copy_state, recompute_residual, record
+from hstobit.core.compiled import entry_point, inlined
+from hstobit.core.vectors import copy
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import Draws, State, Tuning, copy_state, recompute_residual, record
+from hstobit.samplers.memory.workspace import Workspace
+from hstobit.samplers.moves.collapsed import Approximation, collapsed_cycle, log_likelihood, redraw_latent
+from hstobit.samplers.moves.heavy_tails import reweigh
+from hstobit.samplers.moves.unbounded import stretch_unbounded
 from hstobit.samplers.sweep import run_sweeps
-from hstobit.samplers.tempering import accept, log_weight
-from hstobit.samplers.unbounded import stretch_unbounded
-from hstobit.samplers.workspace import Workspace
-from hstobit.vectors import copy
+from hstobit.samplers.weighing.tempering import accept, log_weight
 
 LONGEST_CYCLE = 32  # sweeps
 AUGMENTED_PERIOD = 12

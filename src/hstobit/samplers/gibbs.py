@@ -5,14 +5,14 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
-from hstobit.compiled import allocating_kernel, entry_point, kernel
-from hstobit.samplers.collapsed import redraw_latent
-from hstobit.samplers.conditionals import draw_inverse_gamma
-from hstobit.samplers.layout import Model
-from hstobit.samplers.state import Draws, State, Tuning, recompute_residual, record
-from hstobit.samplers.tempering import accept, log_weight
-from hstobit.vectors import cholesky, copy, dot, solve_lower, solve_lower_transposed, subtract
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import allocating_kernel, entry_point, kernel
+from hstobit.core.vectors import cholesky, copy, dot, solve_lower, solve_lower_transposed, subtract
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import Draws, State, Tuning, recompute_residual, record
+from hstobit.samplers.moves.collapsed import redraw_latent
+from hstobit.samplers.moves.conditionals import draw_inverse_gamma
+from hstobit.samplers.weighing.tempering import accept, log_weight
 
 
 def prefers_cholesky(n: int, p: int) -> bool:

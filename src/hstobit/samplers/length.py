@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats, Integers
+from hstobit.core.arrays import Floats, Integers
 from hstobit.diagnostics import r_hat_and_ess
 from hstobit.models import LONGEST
 from hstobit.samplers.chain import Chain
-from hstobit.samplers.state import Draws
+from hstobit.samplers.memory.state import Draws
 
 MATTERS = 1.0  # a coefficient is watched if its mean square is this many times its sampling variance
 LEAST_GROWTH, MOST_GROWTH, MARGIN = 1.3, 4.0, 1.15

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hstobit.arrays import Floats, check_design
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.separation import Direction, unbounded_directions
 from hstobit.censoring.student import Df, check_df
+from hstobit.core.arrays import Floats, check_design
 
 VAGUE = 100.0  # an unshrunk coefficient's prior sd, in standard deviations of the response per one of its column
 

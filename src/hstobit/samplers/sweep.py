@@ -2,16 +2,16 @@
 
 from numpy.random import Generator
 
-from hstobit.compiled import allocating_kernel
-from hstobit.samplers.block import draw_block
-from hstobit.samplers.conditionals import draw_latent, draw_noise
-from hstobit.samplers.coordinates import draw_coordinates
-from hstobit.samplers.exchange import exchange_pairs
-from hstobit.samplers.layout import Model
-from hstobit.samplers.scales import draw_global_scale, draw_local_scales, rescale_small_coefficients
-from hstobit.samplers.state import State, Tuning, copy_state
-from hstobit.samplers.tempering import accept, log_weight
-from hstobit.samplers.workspace import Workspace
+from hstobit.core.compiled import allocating_kernel
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import State, Tuning, copy_state
+from hstobit.samplers.memory.workspace import Workspace
+from hstobit.samplers.moves.block import draw_block
+from hstobit.samplers.moves.conditionals import draw_latent, draw_noise
+from hstobit.samplers.moves.coordinates import draw_coordinates
+from hstobit.samplers.moves.exchange import exchange_pairs
+from hstobit.samplers.moves.scales import draw_global_scale, draw_local_scales, rescale_small_coefficients
+from hstobit.samplers.weighing.tempering import accept, log_weight
 
 LATENT, NOISE, LOCAL_SCALES, GLOBAL_SCALE, COORDINATES, EXCHANGE, BLOCK, RESCALING = range(8)
 KIND, PERIOD, FIRST, LAST = range(4)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats, Integers
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.predictive import Normal
+from hstobit.core.arrays import Floats, Integers
 from hstobit.solvers.penalised import Path, PenalisedTobit, Penalty, Solution
 
 Split = tuple[Integers, Integers]  # the training rows and the test rows

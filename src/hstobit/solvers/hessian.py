@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats, Integers
 from hstobit.censoring.likelihood import CROSS_CURVATURE, CURVATURE, SCALE_CURVATURE
-from hstobit.compiled import allocating_kernel, kernel
-from hstobit.vectors import dot, mean
+from hstobit.core.arrays import Booleans, Floats, Integers
+from hstobit.core.compiled import allocating_kernel, kernel
+from hstobit.core.vectors import dot, mean
 
 SCALARS = np.dtype([("size", "i8"), ("r00", "f8"), ("r10", "f8"), ("r11", "f8")])
 

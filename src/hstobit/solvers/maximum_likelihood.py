@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats, check_design, column_moments, column_names
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.separation import null_space
 from hstobit.censoring.student import Df, check_df
+from hstobit.core.arrays import Floats, check_design, column_moments, column_names
 from hstobit.errors import listing
 from hstobit.solvers.newton import ALTERNATIVES, maximise, maximise_with_df
 

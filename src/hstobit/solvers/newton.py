@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats
 from hstobit.censoring import likelihood, student
 from hstobit.censoring.bounds import Bounds
+from hstobit.core.arrays import Floats
 
 ALTERNATIVES = (
     "The horseshoe (HorseshoeTobit, --model horseshoe) and the Lasso (LassoTobitCV, --model lasso) fit such data."

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats, check_design, column_moments
 from hstobit.censoring.bounds import Bounds, check_bounds
+from hstobit.core.arrays import Booleans, Floats, check_design, column_moments
 from hstobit.solvers.proximal_newton import GAMMA, INTERCEPT, LOSS, Iterate, Problem, minimise, starting_point
 
 PATH_TOLERANCE, FINAL_TOLERANCE = 1e-4, 1e-9  # on the optimality conditions

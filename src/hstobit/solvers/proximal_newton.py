@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats
 from hstobit.censoring.likelihood import SCALE_SLOPE, SLOPE, fill_derivatives
-from hstobit.compiled import allocating_kernel, entry_point, kernel
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import allocating_kernel, entry_point, kernel
+from hstobit.core.vectors import copy, dot, mean, subtract
 from hstobit.solvers.hessian import Hessian, admit, empty_hessian, renew
 from hstobit.solvers.quadratic import minimise_quadratic
-from hstobit.vectors import copy, dot, mean, subtract
 
 MOST_STEPS, MOST_HALVINGS = 200, 40
 LARGEST_GAMMA = 1e8  # for a standardised response: beyond it the fit interpolates, and has no minimum

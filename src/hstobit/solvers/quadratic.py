@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from hstobit.arrays import Floats
-from hstobit.compiled import allocating_kernel, kernel
-from hstobit.vectors import cholesky, solve_lower, solve_lower_transposed, subtract
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import allocating_kernel, kernel
+from hstobit.core.vectors import cholesky, solve_lower, solve_lower_transposed, subtract
 
 MOST_ROUNDS = 30
 

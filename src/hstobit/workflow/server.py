@@ -63,7 +63,7 @@ class Server:
 def _warming() -> Iterator[object]:
     """In small steps, so that no job waits for it. The digests are cached by the files' content."""
     yield importlib.import_module(LIBRARIES[0])
-    from hstobit.source import PACKAGE
+    from hstobit.core.source import PACKAGE
     from hstobit.study.reads.code import whole_digest
 
     for pattern in ("*.py", "study/**/*.py"):

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import InputError
 from hstobit.files.table import Table, as_text
 

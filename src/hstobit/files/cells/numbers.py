@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import InputError
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Cell, Table, as_text, fold

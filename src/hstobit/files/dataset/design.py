@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats, Integers
+from hstobit.core.arrays import Booleans, Floats, Integers
 from hstobit.errors import InputError, listing
 from hstobit.files.cells.dates import DAYS, read_dates
 from hstobit.files.cells.marks import read_mark

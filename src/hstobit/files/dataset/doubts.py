@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import listing
 from hstobit.files.cells.numbers import is_missing
 from hstobit.files.dataset.flags import side_of_word

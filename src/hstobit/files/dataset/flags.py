@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats
 from hstobit.censoring import review
+from hstobit.core.arrays import Floats
 from hstobit.errors import InputError, listing
 from hstobit.files.cells.marks import LEFT, RIGHT, read_mark
 from hstobit.files.cells.numbers import NumberReader, is_missing

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Booleans
+from hstobit.core.arrays import Booleans
 from hstobit.errors import InputError, listing, suggestion
 from hstobit.files.cells.dates import is_date
 from hstobit.files.cells.marks import read_mark

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.review import Censored
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import InputError, listing
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset import doubts

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats
 from hstobit.censoring import review
 from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.review import Censored, on_the_command_line
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import InputError
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.flags import SIDES

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.review import on_the_command_line
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import InputError, listing
 from hstobit.files.cells.marks import LEFT, RIGHT, Mark, read_mark, read_range
 from hstobit.files.cells.numbers import NumberReader

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from hstobit.arrays import Booleans
+from hstobit.core.arrays import Booleans
 from hstobit.errors import InputError, listing, suggestion
 from hstobit.files.cells.numbers import PLAIN
 from hstobit.files.options import ReadOptions

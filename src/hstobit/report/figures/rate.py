@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 from hstobit.report.figures.axes import Styles, gaps, remark, tidy_log_axis
 from hstobit.study.spec.definitions import Study
 from hstobit.style import panels, plain

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 from hstobit.errors import InputError
 from hstobit.files.dataset.reading import read_design
 from hstobit.study.data.response import Population, respond, settle_censoring, true_coefficients

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats, check_design
 from hstobit.censoring.bounds import Bounds, check_intervals
+from hstobit.core.arrays import Floats, check_design
 from hstobit.errors import suggestion
 from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Scenario

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds
+from hstobit.core.arrays import Floats
 from hstobit.study.data.streams import Stream
 
 Values = dict[str, Any]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 from hstobit.study.data.response import Population, Values, respond, settle_censoring, true_coefficients
 from hstobit.study.data.streams import Stream
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats, Integers
 from hstobit.censoring.bounds import censor
 from hstobit.censoring.review import Censored, with_limits
+from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import InputError
 from hstobit.files.dataset.reading import read_dataset
 from hstobit.study.data.replicate import as_replicate

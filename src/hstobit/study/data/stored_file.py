@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.arrays import Floats, column_moments
+from hstobit.core.arrays import Floats, column_moments
+from hstobit.core.source import file_digest
 from hstobit.errors import InputError
 from hstobit.files.options import ReadOptions
-from hstobit.source import file_digest
 
 
 def opened(values: dict[str, Any]) -> tuple[Path, ReadOptions]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import suggestion
 from hstobit.study.data.replicate import Replicate
 from hstobit.study.fit.predictive import TAILS, evenly, over_the_posterior

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import stdtrit
 
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds
+from hstobit.core.arrays import Floats
 
 
 def ols(X: Floats, bounds: Bounds, rng: Generator) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.student import Df
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.solvers.cross_validation import cross_validate, stratified_folds
 from hstobit.solvers.maximum_likelihood import maximum_likelihood
 from hstobit.solvers.penalised import Penalty

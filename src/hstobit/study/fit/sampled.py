@@ -5,14 +5,14 @@ from typing import Any
 
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
 from hstobit.censoring.bounds import Bounds, check_bounds
+from hstobit.core.arrays import Floats
 from hstobit.samplers.cautions import arithmetic_cautions
 from hstobit.samplers.chain import Chain
-from hstobit.samplers.copies import inclusion_probabilities, pooled
 from hstobit.samplers.length import run_until_mixed
+from hstobit.samplers.memory.state import Draws
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab, vague_intercept_variance
-from hstobit.samplers.state import Draws
+from hstobit.samplers.moves.copies import inclusion_probabilities, pooled
 from hstobit.study.fit.student_noise import with_standard_deviation
 
 Pair = tuple[float, float]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 
 
 def with_standard_deviation(result: dict[str, Any], df: float | Floats, is_fixed: bool) -> dict[str, Any]:

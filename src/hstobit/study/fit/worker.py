@@ -105,7 +105,7 @@ def _serve_fits(pipe: Any, seed: int, method: Method) -> None:
         fitter = adapter(method)
         # One thread: the same sums in the same order on any machine size, and honest CPU times.
         with threadpool_limits(1), contextlib.closing(fitter) if hasattr(fitter, "close") else contextlib.nullcontext():
-            compiled = sys.modules.get("hstobit.compiled")  # many methods never load the compiler
+            compiled = sys.modules.get("hstobit.core.compiled")  # many methods never load the compiler
             pipe.send((environment(getattr(fitter, "version", None)), bool(compiled and compiled.has_filled_cache())))
             while True:
                 record = _fit(pipe, fitter, seed, method, *pipe.recv())

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from hstobit.bundle import bundled
+from hstobit.core.source import PACKAGE
 from hstobit.errors import InputError
-from hstobit.source import PACKAGE
 from hstobit.study.reads import packages
 from hstobit.study.reads.states import UNSETTLED, Present, Reads, States, python_states
 from hstobit.study.reads.watch import modified, watching

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hstobit.source import PACKAGE, file_digest
+from hstobit.core.source import PACKAGE, file_digest
 from hstobit.study.reads import packages
 from hstobit.study.reads.code import python_digests, whole_digest
 from hstobit.study.spec.definitions import digest

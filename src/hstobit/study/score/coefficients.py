@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 from hstobit.study.score.collecting import FIT_KEY
 from hstobit.study.spec.definitions import Study, wanted_fits
 from hstobit.study.spec.measures import split_term

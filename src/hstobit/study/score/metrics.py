@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.arrays import Booleans, Floats
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.predictive import Normal
 from hstobit.censoring.student import Student
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.models import LEAST_ESS
 from hstobit.study.data.replicate import Limits, Replicate
 from hstobit.study.fit.contract import Fit

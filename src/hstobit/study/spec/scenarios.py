@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from hstobit.core.source import file_digest
 from hstobit.errors import InputError
 from hstobit.models import MODELS
-from hstobit.source import file_digest
 from hstobit.study.spec.definitions import KEY_COLUMNS, Scenario, digest
 from hstobit.study.spec.measures import TAKEN
 from hstobit.study.spec.methods import shown

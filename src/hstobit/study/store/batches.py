@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats
+from hstobit.core.arrays import Floats
 from hstobit.errors import InputError
 from hstobit.files.atomic import write_text
 from hstobit.study.fit.contract import Fit

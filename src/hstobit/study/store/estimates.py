@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats, column_names
+from hstobit.core.arrays import Floats, column_names
 from hstobit.errors import InputError
 from hstobit.study.spec.definitions import Wanted
 from hstobit.study.store.batches import Record, decode_fit, decode_terms, decode_truth, read_records

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from hstobit.core.source import PACKAGE
 from hstobit.errors import InputError
-from hstobit.source import PACKAGE
 from hstobit.study.reads.states import Reads
 from hstobit.study.spec.definitions import Study, digest
 from hstobit.study.store.batches import read_header

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats, Indices, Integers, Singles
-from hstobit.compiled import kernel
-from hstobit.samplers.layout import Model
+from hstobit.core.arrays import Floats, Indices, Integers, Singles
+from hstobit.core.compiled import kernel
+from hstobit.core.vectors import aligned_zeros, copy, subtract_product
+from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.model import Posterior
-from hstobit.vectors import aligned_zeros, copy, subtract_product
 
 FAINT = 0.01  # a column's length over the columns' root mean square length
 SCALARS = np.dtype(

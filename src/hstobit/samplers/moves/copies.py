@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats, Integers
-from hstobit.samplers.layout import Model
+from hstobit.core.arrays import Floats, Integers
+from hstobit.samplers.memory.layout import Model
 
 SAME = 1e-12  # of a column's length: what standardising a multiple of another column may leave
 

@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 
-from hstobit.arrays import Floats, Indices, Integers
+from hstobit.core.arrays import Floats, Indices, Integers
 from hstobit.samplers import sweep
-from hstobit.samplers.choices import choose_block, choose_focus, choose_pairs, largest, sizes, sweep_cost
 from hstobit.samplers.gibbs import prefers_cholesky
-from hstobit.samplers.layout import Model
-from hstobit.samplers.state import Draws, Route, Tuning
-from hstobit.samplers.tempering import fit_tilt, no_tilt
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import Draws, Route, Tuning
+from hstobit.samplers.warmup.choices import choose_block, choose_focus, choose_pairs, largest, sizes, sweep_cost
+from hstobit.samplers.weighing.tempering import fit_tilt, no_tilt
 
 RELAXATION = -0.9
 REACH = 3.0  # a coefficient's own offers of √d have a scale of at least this many standard errors

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats
 from hstobit.censoring.likelihood import log_probability
-from hstobit.compiled import entry_point, kernel
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import entry_point, kernel
 
 START, PIECES_PER_UNIT, DEGREE = -8.0, 16, 5
 FLAT = 8.5  # beyond √α·t = FLAT, both probabilities are 1 in double precision

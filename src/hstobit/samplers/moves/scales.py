@@ -4,14 +4,14 @@ import math
 
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
-from hstobit.compiled import kernel, vector_kernel
-from hstobit.samplers.conditionals import draw_inverse_gamma
-from hstobit.samplers.layout import Model, Prior
-from hstobit.samplers.state import State, Tuning
-from hstobit.samplers.streams import fill_uniform
-from hstobit.samplers.workspace import Workspace
-from hstobit.vectors import dot, subtract
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import kernel, vector_kernel
+from hstobit.core.streams import fill_uniform
+from hstobit.core.vectors import dot, subtract
+from hstobit.samplers.memory.layout import Model, Prior
+from hstobit.samplers.memory.state import State, Tuning
+from hstobit.samplers.memory.workspace import Workspace
+from hstobit.samplers.moves.conditionals import draw_inverse_gamma
 
 SMALL = 2.0
 """A coefficient is as likely as not to be rescaled with τ when d_j is this many times σ²/‖x_j‖²."""

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
-from hstobit.samplers.layout import Model
-from hstobit.samplers.state import State, empty_state
-from hstobit.samplers.streams import BATCH, Streams, new_streams
-from hstobit.vectors import aligned_zeros
+from hstobit.core.arrays import Floats
+from hstobit.core.streams import BATCH, Streams, new_streams
+from hstobit.core.vectors import aligned_zeros
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import State, empty_state
 
 CHUNK = 128  # coefficients are planned so many at a time, which keeps their plans in the nearest cache
 FIELDS = (

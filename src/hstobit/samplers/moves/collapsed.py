@@ -10,17 +10,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
 from hstobit.censoring.truncated import draw_truncated_normal
-from hstobit.compiled import inlined, kernel
-from hstobit.samplers.conditionals import draw_inverse_gamma
-from hstobit.samplers.layout import Model
-from hstobit.samplers.row_terms import sum_row_terms
-from hstobit.samplers.state import State, Tuning, copy_coefficients, recompute_residual
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import inlined, kernel
+from hstobit.core.vectors import copy, dot, subtract
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import State, Tuning, copy_coefficients, recompute_residual
+from hstobit.samplers.memory.workspace import Workspace
+from hstobit.samplers.moves.conditionals import draw_inverse_gamma
 from hstobit.samplers.sweep import run_sweeps
-from hstobit.samplers.tempering import accept
-from hstobit.samplers.workspace import Workspace
-from hstobit.vectors import copy, dot, subtract
+from hstobit.samplers.weighing.row_terms import sum_row_terms
+from hstobit.samplers.weighing.tempering import accept
 
 
 class Approximation(NamedTuple):

@@ -4,13 +4,13 @@ import math
 
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
-from hstobit.compiled import kernel
-from hstobit.samplers.collapsed import log_likelihood
-from hstobit.samplers.layout import Model
-from hstobit.samplers.state import State
-from hstobit.samplers.tempering import accept
-from hstobit.vectors import copy
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import kernel
+from hstobit.core.vectors import copy
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import State
+from hstobit.samplers.moves.collapsed import log_likelihood
+from hstobit.samplers.weighing.tempering import accept
 
 STEP = 1.5  # the sd of log g
 

@@ -8,14 +8,14 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats, Singles
 from hstobit.censoring.student import LEAST_ESTIMATED_DF
-from hstobit.compiled import kernel, vector_kernel
-from hstobit.samplers.elementary import logarithm
-from hstobit.samplers.layout import Model
-from hstobit.samplers.state import State, Tuning
-from hstobit.samplers.tempering import accept
-from hstobit.vectors import aligned_zeros
+from hstobit.core.arrays import Floats, Singles
+from hstobit.core.compiled import kernel, vector_kernel
+from hstobit.core.elementary import logarithm
+from hstobit.core.vectors import aligned_zeros
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import State, Tuning
+from hstobit.samplers.weighing.tempering import accept
 
 DF_PRIOR = 2.0, 0.1  # the shape and rate of ν's gamma prior
 DF_STEPS = 4

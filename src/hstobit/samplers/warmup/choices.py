@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hstobit.arrays import Floats, Integers
 from hstobit.censoring.likelihood import CURVATURE, derivatives
-from hstobit.samplers.layout import Model
+from hstobit.core.arrays import Floats, Integers
+from hstobit.samplers.memory.layout import Model
 
 LARGEST_BLOCK = 256
 FLOOR = 12.0  # the part of an autocorrelation time that no block removes, in plain Gibbs sweeps

@@ -1,10 +1,10 @@
 """Offers of a new prior variance d′_j. Each comes with the odds that Metropolis and Hastings require of it."""
 
-from hstobit.arrays import Floats
-from hstobit.compiled import vector_kernel
-from hstobit.samplers.elementary import squared_cauchy
-from hstobit.samplers.layout import Prior
-from hstobit.samplers.workspace import Plan
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import vector_kernel
+from hstobit.core.elementary import squared_cauchy
+from hstobit.samplers.memory.layout import Prior
+from hstobit.samplers.memory.workspace import Plan
 
 OWN_SHARE = 0.4  # of the offers of a half-Cauchy √d, those that have the coefficient's own scale, and not τ
 ZERO_SHARE = 0.5  # of the offers to an included coefficient, where the horseshoe has exact zeros

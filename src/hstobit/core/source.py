@@ -4,8 +4,8 @@ import functools
 import hashlib
 from pathlib import Path
 
-PACKAGE = Path(__file__).parent
-KERNELS = ("compiled.py", "vectors.py", "diagnostics.py", "censoring", "samplers", "solvers")
+PACKAGE = Path(__file__).parents[1]
+KERNELS = ("core", "diagnostics.py", "censoring", "samplers", "solvers")
 
 
 @functools.cache

@@ -4,10 +4,10 @@ import math
 
 from numpy.random import Generator
 
-from hstobit.compiled import kernel
-from hstobit.samplers.layout import Model
-from hstobit.samplers.state import State, Tuning
-from hstobit.vectors import dot, subtract
+from hstobit.core.compiled import kernel
+from hstobit.core.vectors import dot, subtract
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import State, Tuning
 
 Pair = tuple[float, float]
 

@@ -4,13 +4,13 @@ import math
 
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
 from hstobit.censoring.truncated import draw_truncated_normal
-from hstobit.compiled import kernel, vector_kernel
-from hstobit.samplers.layout import Model
-from hstobit.samplers.state import State, Tuning
-from hstobit.samplers.streams import Streams, fill_normal
-from hstobit.vectors import dot
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import kernel, vector_kernel
+from hstobit.core.streams import Streams, fill_normal
+from hstobit.core.vectors import dot
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import State, Tuning
 
 ROOM = 2.0
 """z is over-relaxed when its mean is this many sd inside both bounds. Any nearer, and a z far on the open

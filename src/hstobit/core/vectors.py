@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.arrays import Floats
-from hstobit.compiled import allocating_kernel, kernel, prefetch, vector_kernel
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import allocating_kernel, kernel, prefetch, vector_kernel
 
 Vector = Any  # in single or double precision
 UNCACHED = 1_500_000  # with more cells than this, columns are asked for from memory before they are needed

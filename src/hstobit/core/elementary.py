@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hstobit.compiled import vector_kernel
+from hstobit.core.compiled import vector_kernel
 
 _SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
 _ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(9, -1, -1))

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from hstobit.arrays import Floats
-from hstobit.compiled import kernel, vector_kernel
-from hstobit.samplers.elementary import logarithm, sine
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import kernel, vector_kernel
+from hstobit.core.elementary import logarithm, sine
 
 WIDTH = 32
 BATCH = 2 * WIDTH

@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
 from hstobit.censoring import likelihood
-from hstobit.samplers.choices import sweep_cost
-from hstobit.samplers.collapsed import Approximation
-from hstobit.samplers.layout import Model, in_both_precisions
-from hstobit.samplers.state import Draws, empty_state
-from hstobit.samplers.tuning import initial_tuning, with_moves
-from hstobit.samplers.workspace import new_workspace
-from hstobit.vectors import LANES, aligned_zeros
+from hstobit.core.arrays import Floats
+from hstobit.core.vectors import LANES, aligned_zeros
+from hstobit.samplers.memory.layout import Model, in_both_precisions
+from hstobit.samplers.memory.state import Draws, empty_state
+from hstobit.samplers.memory.workspace import new_workspace
+from hstobit.samplers.moves.collapsed import Approximation
+from hstobit.samplers.warmup.choices import sweep_cost
+from hstobit.samplers.warmup.tuning import initial_tuning, with_moves
 
 RELAXATION = -0.5  # mild: with no z to drag on β, the draws are close to independent already
 MOST_INNER_SWEEPS = 3

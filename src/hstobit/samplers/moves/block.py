@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.compiled import allocating_kernel
-from hstobit.samplers.layout import Model
-from hstobit.samplers.state import State, Tuning
-from hstobit.vectors import cholesky, dot, solve_lower, solve_lower_transposed, subtract
+from hstobit.core.compiled import allocating_kernel
+from hstobit.core.vectors import cholesky, dot, solve_lower, solve_lower_transposed, subtract
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import State, Tuning
 
 
 @allocating_kernel

@@ -11,13 +11,13 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.arrays import Floats
 from hstobit.censoring.likelihood import SCALE_SLOPE, SLOPE, derivatives
-from hstobit.compiled import kernel, vector_kernel
-from hstobit.samplers.layout import Model
-from hstobit.samplers.row_terms import sum_row_terms
-from hstobit.samplers.state import Tilt, Tuning
-from hstobit.vectors import Vector
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import kernel, vector_kernel
+from hstobit.core.vectors import Vector
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import Tilt, Tuning
+from hstobit.samplers.weighing.row_terms import sum_row_terms
 
 
 @vector_kernel

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.arrays import Floats, Indices, Singles
-from hstobit.compiled import disjoint_kernel, kernel, prefetch, vector_kernel
-from hstobit.samplers.elementary import logarithm
-from hstobit.samplers.layout import Model
-from hstobit.samplers.offers import make_offers
-from hstobit.samplers.state import State, Tuning
-from hstobit.samplers.streams import fill_normal, fill_uniform
-from hstobit.samplers.workspace import CHUNK, Plan, Workspace
-from hstobit.vectors import LANES, UNCACHED
+from hstobit.core.arrays import Floats, Indices, Singles
+from hstobit.core.compiled import disjoint_kernel, kernel, prefetch, vector_kernel
+from hstobit.core.elementary import logarithm
+from hstobit.core.streams import fill_normal, fill_uniform
+from hstobit.core.vectors import LANES, UNCACHED
+from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.state import State, Tuning
+from hstobit.samplers.memory.workspace import CHUNK, Plan, Workspace
+from hstobit.samplers.moves.offers import make_offers
 
 AHEAD = 3  # groups
 Four = tuple[Any, Any, Any, Any]

@@ -22,8 +22,8 @@ from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
+from hstobit.core.source import source_digest
 from hstobit.errors import InputError
-from hstobit.source import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.arrays import Floats, Integers, Singles
+from hstobit.core.arrays import Floats, Integers, Singles
+from hstobit.core.vectors import LANES, aligned_zeros
 from hstobit.samplers.model import Horseshoe, Posterior
-from hstobit.samplers.row_terms import RowTerms, row_terms
-from hstobit.vectors import LANES, aligned_zeros
+from hstobit.samplers.weighing.row_terms import RowTerms, row_terms
 
 STRIP = 128  # rows of X copied at a time
 

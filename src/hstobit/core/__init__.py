@@ -1,0 +1,1 @@
+"""What the numerical code stands on: array types, compilation, inner loops and random numbers. None of it is Tobit."""

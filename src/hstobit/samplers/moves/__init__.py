@@ -1,0 +1,1 @@
+"""One file for each kind of move. Every move leaves the posterior, or its surrogate, invariant."""
