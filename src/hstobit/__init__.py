@@ -1,4 +1,4 @@
-"""Tobit regression for censored responses: horseshoe, spike-and-slab, Lasso, SCAD and maximum likelihood.
+"""Tobit regression for censored responses: an adaptive prior, the horseshoe, spike-and-slab, Lasso, SCAD and ML.
 
 The names below are imported on first use, so that `import hstobit` is quick. They and `hstobit.plots` are the
 public interface; the other modules are internal.
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from hstobit.models import ESTIMATORS, resolve
 
 if TYPE_CHECKING:
+    from hstobit.estimators.adaptive import AdaptiveTobit
     from hstobit.estimators.bayesian import HorseshoeTobit, SpikeSlabTobit
     from hstobit.estimators.maximum_likelihood import Tobit
     from hstobit.estimators.penalised import LassoTobit, LassoTobitCV, ScadTobit, ScadTobitCV
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from hstobit.study.store.loading import load_study
 
 __all__ = [
+    "AdaptiveTobit",
     "HorseshoeTobit",
     "LassoTobit",
     "LassoTobitCV",

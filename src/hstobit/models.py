@@ -45,8 +45,8 @@ def _pair(description: str, **rules: Any) -> Options:
 _INTERCEPT = {"intercept": _option("boolean", "Fit an unshrunk intercept.", default=False)}
 _DF = {
     "df": {
-        "anyOf": [{"type": "number", "exclusiveMinimum": 1}, {"enum": ["estimate"]}],
-        "description": "Student t noise with so many degrees of freedom, or `estimate`. Absent means normal noise. "
+        "anyOf": [{"type": "number", "exclusiveMinimum": 1}, {"enum": ["estimate", "none"]}],
+        "description": "Student t noise with so many degrees of freedom, or `estimate`; `none` is normal noise. "
         "The fit's σ is scored as the noise's sd; `t_scale` and `t_df` are kept as columns.",
     }
 }
@@ -61,7 +61,7 @@ _SAMPLING = {
     "target_ess": _option(
         "number",
         f"Run on, up to {LONGEST} times as long, until σ and every coefficient that matters have this ESS. "
-        "Absent means a fixed length, as does `kind: chains`.",
+        "With none, or with `kind: chains`, the length is fixed.",
         exclusiveMinimum=0,
     ),
     "sigma": _option("number", "Fixes σ. Absent means sampled.", exclusiveMinimum=0),
@@ -76,6 +76,10 @@ _PENALISED = _FOLDS | {
         default=False,
     )
 }
+
+
+def _with_defaults(options: dict[str, Options], **defaults: Any) -> dict[str, Options]:
+    return options | {key: options[key] | {"default": value} for key, value in defaults.items()}
 
 
 def _sampling_seconds(n: int, p: int, options: Options) -> float:
@@ -97,6 +101,25 @@ def _direct_seconds(n: int, p: int, options: Options) -> float:
 
 
 MODELS = {
+    "adaptive": BuiltIn(
+        "Adaptive",
+        "The library's AdaptiveTobit: the posterior mean of Tobit regression under a learned mixture of normal priors, "
+        "with equal-tailed intervals. It selects the coefficients whose interval excludes 0.",
+        "hstobit.study.fit.regressors:adaptive",
+        _with_defaults(
+            _SAMPLING | {"n_chains": _option("integer", "Chains.", minimum=1)},
+            n_warmup=1000,
+            n_draws=1000,
+            n_chains=4,
+            target_ess=LEAST_ESS,
+            intercept=True,
+            df="estimate",
+        )
+        | {"sigma2_prior": _pair("Replaces the prior on σ² by this inverse gamma, for the standardised response.")},
+        _sampling_seconds,
+        ("#009E73", "*"),
+        ("hstobit.estimators.adaptive:AdaptiveTobit",),
+    ),
     "horseshoe": BuiltIn(
         "Horseshoe",
         "The posterior mean of Tobit regression under the horseshoe prior, with equal-tailed intervals. "

@@ -52,9 +52,13 @@ def _choose(model: Any, terms: Terms, most: int, others: Sequence[str] = ()) -> 
 
 def _draws(model: Any, terms: Terms, most: int) -> dict[str, Floats]:
     """(chain, draw) arrays of the terms; by default σ and τ come after the coefficients."""
-    _require(model, "draws_", "HorseshoeTobit and SpikeSlabTobit")
+    _require(model, "draws_", "the samplers")
     names, scalars = model._names, [name for name in model.draws_ if name != "beta"]
-    others = [name for name in scalars if name != "slab_sd" and (name != "intercept" if names else name != "tau")]
+    others = [
+        name
+        for name in scalars
+        if name not in ("slab_sd", "effect_sd") and (name != "intercept" if names else name != "tau")
+    ]
     chosen = _choose(model, terms, most, scalars) + ([] if terms else others)
     return {
         term: model.draws_["beta"][..., names.index(term)] if term in names else model.draws_[term] for term in chosen

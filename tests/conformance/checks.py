@@ -8,7 +8,7 @@ import numpy as np
 
 from hstobit.censoring.bounds import Bounds, censor
 from hstobit.samplers.chain import new_generator, sample
-from hstobit.samplers.model import Posterior
+from hstobit.samplers.model import UNSEARCHED, Mixture, Posterior
 from tests.conformance import oracle
 from tests.conformance.engines import prior_of, start
 
@@ -27,9 +27,11 @@ class Case(NamedTuple):
     # are a category's dummies, and those two rows are its reference level.
     group: int | None = None
     copies: int = 0  # so many columns are the first, or its opposite
+    levels: bool = False  # the first three columns are a category's two common levels and a rare one
 
 
 JOINT_CASE, JOINT_REPLICATES = Case(1.0, "per_row", intercept=True, shape=(16, 60)), 800
+LEVELS = Case(1.0, "right", intercept=True, shape=(12, 3), sigma=0.5, levels=True)
 
 
 def censored(latent, kind):
@@ -51,6 +53,10 @@ def build(case, prior):
     if p > n:  # with so few rows, make sure that some are censored and some are not
         latent += 0.3 - np.median(latent)
     settings = {"power": case.power, "sigma": case.sigma, "intercept_variance": 2.0 if case.intercept else None}
+    settings["sigma_scale"] = 1.3 if isinstance(prior, Mixture) else None
+    if case.levels:
+        X[:, :3] = np.eye(4)[np.append(np.arange(n - 2) % 2, [2, 3]), :3]
+        latent = 2 * X[:, 2] + 0.4 + rng.standard_normal(n) / 2
     if case.df:
         latent[np.argmax(latent)] += 4
     bounds = censored(latent, case.censoring)
@@ -80,12 +86,20 @@ def largest_z(gap, error):
 
 
 def moments(engine, case, effort=1):
-    """One long chain against importance sampling."""
+    """One long chain against importance sampling.
+
+    A chain that has happened to miss a heavy tail understates its own error. So one that fails is run to five times
+    its length, and judged on the whole: a real bias only grows clearer.
+    """
     prior = prior_of(engine)
     expected, expected_error = truth(case, prior, 1_000_000 * effort)
-    draws = start(engine, new_generator(2), build(case, prior), 500).draw(40_000 * effort)
-    mean, error = mean_and_error(oracle.statistics(*draws))
-    return largest_z(mean - expected, np.hypot(error, expected_error))
+    chain, parts = start(engine, new_generator(2), build(case, prior), 500), []
+    for length in (40_000, 160_000):
+        parts.append(oracle.statistics(*chain.draw(length * effort)))
+        mean, error = mean_and_error(np.concatenate(parts))
+        if (z := largest_z(mean - expected, np.hypot(error, expected_error))) < LARGEST_Z:
+            break
+    return z
 
 
 def joint(engine, case, replicates):
@@ -97,13 +111,16 @@ def joint(engine, case, replicates):
     rng, template = new_generator(3), build(case, prior_of(engine))
     template = dataclasses.replace(template, sigma2_prior=(3.0, 2.0))
     X, changes = oracle.design(template), []
-    for beta, variance, sigma, tau, theta, df in zip(*oracle.draw_prior(rng, template, replicates), strict=True):
+    for beta, variance, sigma, tau, theta, df, *mixture in zip(
+        *oracle.draw_prior(rng, template, replicates), strict=True
+    ):
         latent = X @ beta + sigma * (rng.standard_t(df, len(X)) if case.df else rng.standard_normal(len(X)))
         bounds = censored(latent, case.censoring)
-        chain = start(engine, rng, dataclasses.replace(template, bounds=bounds), 0)
+        chain = start(engine, rng, dataclasses.replace(template, bounds=bounds, unbounded=UNSEARCHED), 0)
         state, model, p = chain.state, chain.model, chain.model.prior.n_shrunk
         state.beta[:-1], state.variance[:-1], state.now["df"] = beta, variance, df
         state.now["sigma"], state.now["tau"], state.now["inclusion"] = sigma, tau, theta
+        state.components[:], state.weights[:] = mixture
         state.latent[: len(model.lower)] = latent[~bounds.observed]
         state.residual[:] = state.latent - beta @ model.columns
         if "gibbs" in engine:  # ν and ξ, from their conditionals

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hstobit.samplers.chain import Chain
-from hstobit.samplers.memory.state import empty_draws
-from hstobit.samplers.model import Horseshoe, SpikeSlab
+from hstobit.samplers.memory.state import Draws
+from hstobit.samplers.model import Component, Horseshoe, Mixture, SpikeSlab
 from hstobit.samplers.warmup.approximation import approximate
 from hstobit.samplers.warmup.tuning import assemble
 
@@ -13,8 +13,14 @@ PRIORS = {
     "spike": SpikeSlab((2.0, 3.0), (3.0, 4.0)),
     "zeros": Horseshoe(inclusion_prior=(2.0, 3.0)),
     "slab": Horseshoe(slab_scale=0.8),
+    "mixture": Mixture((Component(0.0, 0.6, 0.25, 1.0), Component(0.2, 2.0, 0.25, 0.2), Component(0.5, 3.0, 0.5, 0.5))),
 }
-ENGINES = ("gibbs_cholesky", "gibbs_bhattacharya", *SWEEPS, *(f"spike_{name}" for name in SWEEPS))
+ENGINES = (
+    "gibbs_cholesky",
+    "gibbs_bhattacharya",
+    *SWEEPS,
+    *(f"{p}_{name}" for p in ("spike", "mixture") for name in SWEEPS),
+)
 FURTHER_ENGINES = (*(f"{prior}_{name}" for prior in ("zeros", "slab") for name in SWEEPS[1:3]), "slab_gibbs_cholesky")
 
 
@@ -40,7 +46,7 @@ def start(engine, rng, posterior, n_warmup):
     chain.tuning = assemble(tuning, model, **moves)
     chain.drop_approximation()
     if engine.endswith("collapsed"):
-        recent = chain.draw(20) if n_warmup else empty_draws(1, p)._replace(beta=np.zeros((1, p)), sigma=np.ones(1))
+        recent = chain.draw(20) if n_warmup else Draws(np.zeros((1, p)), *np.ones((2, 1)), np.array([5.0]))
         chain.approximation = approximate(rng, model, recent)._replace(inner_sweeps=2)
     chain.restart_counts()
     return chain

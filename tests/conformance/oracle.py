@@ -4,11 +4,14 @@ import numpy as np
 from scipy import stats
 from scipy.special import log_ndtr, ndtr, stdtr
 
-from hstobit.samplers.model import SpikeSlab
+from hstobit.samplers.model import Mixture, SpikeSlab
 
 
 def draw_prior(rng, posterior, size):
-    """β (with any intercept last), its prior variances, σ, τ, θ and ν. A slab's factor is had by rejection."""
+    """β (with any intercept last), its prior variances, σ, τ, θ, ν, and a mixture's variances and weights.
+
+    A slab's factor is had by rejection.
+    """
     slab, p, parts = getattr(posterior.prior, "slab_scale", None) or np.inf, posterior.X.shape[1], []
     while sum(len(part[0]) for part in parts) < size:
         draws = _draw_without_slab(rng, posterior, size)
@@ -19,21 +22,32 @@ def draw_prior(rng, posterior, size):
 
 def _draw_without_slab(rng, posterior, size):
     p, prior = posterior.X.shape[1], posterior.prior
-    theta = rng.beta(*prior.inclusion_prior, size) if prior.inclusion_prior else np.ones(size)
-    if isinstance(prior, SpikeSlab):
-        tau, local = np.sqrt(prior.slab_prior[1] / rng.gamma(prior.slab_prior[0], size=size)), 1
+    theta = rng.beta(*prior.inclusion_prior, size) if prior.has_zeros else np.ones(size)
+    components = weights = np.empty((size, 0))
+    if isinstance(prior, Mixture):
+        low, high, c, concentration = np.transpose(prior.components)
+        components = rng.uniform(low**c, high**c, (size, len(c))) ** (2 / c)
+        weights = rng.dirichlet(concentration, size)
+        labels = (rng.random((size, p, 1)) > weights.cumsum(axis=1)[:, None, :-1]).sum(axis=2)
+        variance = np.take_along_axis(components, labels, axis=1)
+        tau = np.sqrt(variance.mean(axis=1))
     else:
-        tau, local = np.abs(rng.standard_cauchy(size)), rng.standard_cauchy((size, p))
-    variance = (rng.random((size, p)) < theta[:, None]) * (tau[:, None] * local) ** 2
+        if isinstance(prior, SpikeSlab):
+            tau, local = np.sqrt(prior.slab_prior[1] / rng.gamma(prior.slab_prior[0], size=size)), 1
+        else:
+            tau, local = np.abs(rng.standard_cauchy(size)), rng.standard_cauchy((size, p))
+        variance = (rng.random((size, p)) < theta[:, None]) * (tau[:, None] * local) ** 2
     if posterior.intercept_variance:
         variance = np.column_stack([variance, np.full(size, posterior.intercept_variance)])
     a0, b0 = posterior.sigma2_prior
     sigma = np.full(size, posterior.sigma) if posterior.sigma else np.sqrt(b0 / rng.gamma(a0, size=size))
+    if posterior.sigma_scale and not posterior.sigma:
+        sigma = rng.rayleigh(posterior.sigma_scale, size)
     if posterior.df == "estimate":
         df = (gamma := rng.gamma(2, 10, 2 * size))[gamma > 2][:size]
     else:
         df = np.full(size, posterior.df or np.inf)
-    return np.sqrt(variance) * rng.standard_normal(variance.shape), variance, sigma, tau, theta, df
+    return np.sqrt(variance) * rng.standard_normal(variance.shape), variance, sigma, tau, theta, df, components, weights
 
 
 def design(posterior):
@@ -65,7 +79,7 @@ def posterior_moments(posterior, size):
     """The posterior means of `statistics`, and their standard errors."""
     rng, values, weights = np.random.default_rng(1), [], []
     for _ in range(size // 200_000):
-        beta, _, sigma, tau, _, df = draw_prior(rng, posterior, 200_000)
+        beta, _, sigma, tau, _, df, *_ = draw_prior(rng, posterior, 200_000)
         weight = np.exp(posterior.power * log_likelihood(posterior, beta, sigma, df))
         # Russian roulette: negligible draws are dropped or lifted to the floor, which keeps the mean.
         floor = 1e-3 * weight.max()

@@ -26,7 +26,8 @@ EVERY += [Case(power, kind, shape=WIDE) for power in (1.0, 0.99, 0.5) for kind i
 FORCED = [engine for engine in ENGINES + FURTHER_ENGINES if not engine.endswith("auto")]
 STUDENT = [Case(1.0, "per_row", intercept=True, df="estimate"), Case(1.0, "left", sigma=0.8, df=3.0)]
 STUDENT += [Case(1.0, "right", df=1.5), Case(1.0, "interval", df="estimate"), Case(1.0, "left", shape=WIDE, df=4.0)]
-STUDENT_ENGINES = ["sweep_block", "auto", "spike_sweep_block", "zeros_sweep_block", "slab_sweep"]
+STUDENT_ENGINES = ["sweep_block", "auto", "mixture_collapsed", "mixture_sweep_block", "spike_sweep_block", "collapsed"]
+STUDENT_ENGINES += ["zeros_sweep_block", "slab_sweep"]
 UNBOUNDED = [
     Case(0.99, "left", group=0),
     Case(1.0, "left", intercept=True, group=1),
@@ -77,17 +78,27 @@ def test_moments_with_t_noise_copies_or_a_wholly_censored_group_long(case, engin
     assert checks.moments(engine, case, effort=2) < LARGEST_Z
 
 
+@pytest.mark.parametrize("df", [None, 4.0])
+def test_a_categorys_levels(df):
+    assert checks.moments("mixture_sweep", checks.LEVELS._replace(df=df)) < LARGEST_Z
+    assert checks.joint("mixture_sweep", checks.LEVELS._replace(df=df), checks.JOINT_REPLICATES) < LARGEST_Z
+
+
 def test_the_exchange_is_exact_between_equal_slabs():
     assert checks.moments("spike_sweep_block", Case(1.0, "right", sigma=0.8), effort=4) < LARGEST_Z
 
 
-@pytest.mark.parametrize("prior", [Horseshoe(), SpikeSlab(), PRIORS["zeros"]], ids=["horseshoe", "spike", "zeros"])
+@pytest.mark.parametrize(
+    "prior",
+    [Horseshoe(), SpikeSlab(), PRIORS["zeros"], PRIORS["mixture"]],
+    ids=["horseshoe", "spike", "zeros", "mixture"],
+)
 @pytest.mark.parametrize("twins", [{}, {"sign": -1, "places": (40, 299)}, {"places": (5, 150), "correlation": 0.999}])
 def test_one_chain_gives_each_of_two_modes_its_half(prior, twins):
     assert max(checks.twins(prior, seed, **twins) for seed in range(3)) < LARGEST_Z
 
 
-@pytest.mark.parametrize("engine", ["sweep_block", "zeros_sweep"])
+@pytest.mark.parametrize("engine", ["sweep_block", "zeros_sweep", "mixture_collapsed"])
 def test_joint_distribution_with_t_noise(engine):
     assert checks.joint(engine, checks.JOINT_CASE._replace(df="estimate"), checks.JOINT_REPLICATES) < LARGEST_Z
 
@@ -104,7 +115,7 @@ def test_joint_distribution_long(case, engine):
     assert checks.joint(engine, case, 8000) < LARGEST_Z
 
 
-@pytest.mark.parametrize("engine", ["sweep", "sweep_block", "spike_sweep"])
+@pytest.mark.parametrize("engine", ["sweep", "sweep_block", "spike_sweep", "mixture_sweep"])
 def test_residual_does_not_drift(engine):
     assert checks.drift(engine) < LARGEST_DRIFT
 

@@ -130,6 +130,43 @@ LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that m
         "(now.df / 2) /",
         moments("sweep", STUDENT),
     ),
+    "mixture offers without their odds": (
+        "moves/offers.py",
+        "plan.odds[k] /= plan.b[k]",
+        "plan.odds[k] = 1.0",
+        moments("mixture_sweep"),
+        joint("mixture_sweep"),
+    ),
+    "a component's scale without its members' count": (
+        "moves/mixture.py",
+        "k, -count,",
+        "k, 1 - count,",
+        moments("mixture_sweep"),
+    ),
+    "rescaling without the likelihood's slope": (
+        "moves/mixture.py",
+        "k, 0, 0.0, slope,",
+        "k, 0, 0.0, 0.0,",
+        moments("mixture_sweep"),
+    ),
+    "sigma's prior without its decay": (
+        "moves/conditionals.py",
+        " - decay * (sigma**2 - old**2)",
+        "",
+        moments("mixture_sweep"),
+    ),
+    "levels shifted without their prior": (
+        "moves/levels.py",
+        "accept(rng, gain - level",
+        "accept(rng, 0.0 - level",
+        "moments('mixture_sweep', LEVELS) / 5",
+    ),
+    "t rows tabulated at the wrong df": (
+        "weighing/exact.py",
+        "tabulate(table, df)",
+        "tabulate(table, 3 * df)",
+        moments("collapsed", "1.0, 'right', df=1.5"),
+    ),
     "df without its Jacobian": (
         "moves/heavy_tails.py",
         "(DF_PRIOR[0] + 1)",

@@ -13,6 +13,8 @@ properties:
   results_dir: {type: string, minLength: 1, default: results, description: Where everything is written.}
   run: {type: array, items: {type: string}, minItems: 1, description: The studies to run. Absent means all.}
   methods: {type: object, description: "Methods by name; see below."}
+  optional:
+    {type: array, items: {type: string}, description: "Methods that are left out, with a notice, where their code cannot be loaded."}
   metrics: {type: object, description: "Your own measures by name; see below."}
   studies: {type: object, description: "Studies by name; see below."}
   batch_seconds:

@@ -34,9 +34,9 @@ def _word_limits(text: str) -> dict[str, float]:
 
 def _df(text: str) -> float | str:
     try:
-        return text if text == "estimate" else float(text)
+        return text if text in ("estimate", "none") else float(text)
     except ValueError:
-        raise argparse.ArgumentTypeError("give a number such as 4, or estimate") from None
+        raise argparse.ArgumentTypeError("give a number such as 4, or estimate, or none") from None
 
 
 def _pair(text: str) -> tuple[float, float]:
@@ -136,8 +136,12 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--thin", type=int, metavar="N", help="samplers: sweeps per draw (chosen in warm-up)")
     group.add_argument("--target-ess", type=float, metavar="N", help="samplers: run on until this ESS (100), or 0")
     group.add_argument("--power", type=float, metavar="X", help="samplers: the likelihood's power (1)")
-    group.add_argument("--df", type=_df, metavar="X", help="samplers and mle: t noise with this df, or estimate")
-    group.add_argument("--inclusion-prior", type=_pair, metavar="A,B", help="samplers: exact zeros, as in 1,1")
+    group.add_argument(
+        "--df", type=_df, metavar="X", help="samplers and mle: t noise with this df, or estimate, or none"
+    )
+    group.add_argument(
+        "--inclusion-prior", type=_pair, metavar="A,B", help="horseshoe, spike-slab: exact zeros, as in 1,1"
+    )
     group.add_argument("--slab-scale", type=float, metavar="X", help="horseshoe: regularise its tails, as in 2")
     group.add_argument("--folds", type=int, metavar="N", help="lasso and scad: cross-validation folds (5)")
     group.add_argument("--alpha", type=float, metavar="X", help="lasso and scad: this penalty, with no folds")

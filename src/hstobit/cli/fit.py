@@ -80,7 +80,7 @@ def _estimator(arguments: argparse.Namespace, data: Dataset) -> Any:
         if (parameter := RENAMED.get(flag, flag)) not in accepted:
             beside = "--alpha" if flag == "folds" and "alpha" in accepted else f"--model {arguments.model}"
             raise InputError(f"--{flag.replace('_', '-')} has no effect with {beside}; drop one of them.")
-        model.set_params(**{parameter: (value or None) if flag == "target_ess" else value})
+        model.set_params(**{parameter: None if (flag, value) in (("target_ess", 0), ("df", "none")) else value})
     return model.set_params(random_state=arguments.seed) if "random_state" in accepted else model
 
 

@@ -35,6 +35,15 @@ def check_design(X: ArrayLike, n_rows: int, names: Sequence[str] | None = None) 
     return X
 
 
+def two_values(X: Floats) -> tuple[Floats, Floats, Booleans]:
+    """Each column's least and greatest values, and whether those two are all that it takes."""
+    low, high = X.min(axis=0), X.max(axis=0)
+    has_two = low < high
+    for start in range(0, len(X), 128):
+        has_two &= ((X[start : start + 128] == low) | (X[start : start + 128] == high)).all(axis=0)
+    return low, high, has_two
+
+
 def column_moments(X: Floats) -> tuple[Floats, Floats]:
     """Each column's mean and standard deviation (n − 1). A constant column's is exactly 0."""
     mean = X.mean(axis=0)

@@ -45,6 +45,23 @@ def subtract(residual: Vector, step: Any, direction: Vector) -> None:
 
 
 @vector_kernel
+def scaled_dot(a: Vector, b: Vector, scale: Vector) -> float:
+    """The sum of a·b·scale. An empty scale stands for ones, here and in the next."""
+    total = 0.0
+    for i in range(len(scale)):
+        total += np.float64(a[i] * scale[i]) * b[i]
+    return total if len(scale) else dot(a, b)
+
+
+@vector_kernel
+def scaled_subtract(residual: Vector, step: float, direction: Vector, scale: Vector) -> None:
+    for i in range(len(scale)):
+        residual[i] -= step * (scale[i] * direction[i])
+    if not len(scale):
+        subtract(residual, step, direction)
+
+
+@vector_kernel
 def subtract_product(residual: Floats, columns: Floats, beta: Floats) -> None:
     """residual ← residual − Xβ, four columns to a pass so that the residual is stored less often."""
     spare = len(beta) % 4

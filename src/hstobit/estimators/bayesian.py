@@ -3,6 +3,7 @@
 import numbers
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,18 +31,19 @@ from hstobit.estimators.export import as_data_tree
 from hstobit.estimators.noise_prior import default_noise_prior
 from hstobit.estimators.parallel import Length, run_chains
 from hstobit.estimators.response import UNSTATED
-from hstobit.estimators.scaling import choose_scaling
+from hstobit.estimators.scaling import Scaling, choose_scaling
 from hstobit.models import LARGEST_R_HAT, LEAST_ESS
 from hstobit.samplers.length import Mixing
-from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab
+from hstobit.samplers.model import Horseshoe, Mixture, Posterior, SpikeSlab
 from hstobit.samplers.moves.copies import inclusion_probabilities, pooled
 
 MOST_DRAWN_VALUES = 500_000_000  # 4 GB
 STRIP = 64  # coefficients summarised at a time
+SCALE_NAMES = {Horseshoe: "tau", SpikeSlab: "slab_sd", Mixture: "effect_sd"}
 Pair = tuple[float, float]
 
 
-class _Sampled(CensoredRegressor):
+class Sampled(CensoredRegressor):
     power: float
     sigma: float | None
     sigma2_prior: Pair | None
@@ -58,8 +60,20 @@ class _Sampled(CensoredRegressor):
     n_jobs: int | None
     progress: bool | None
 
-    def _prior(self) -> Horseshoe | SpikeSlab:
+    def _scaling(self, X: Floats, bounds: Bounds) -> Scaling:
+        return choose_scaling(X, bounds.centre_and_scale(), self.standardize, self.fit_intercept)
+
+    def _prior(self, n: int, scaling: Scaling) -> Horseshoe | SpikeSlab | Mixture:
         raise NotImplementedError
+
+    def _with_noise_prior(
+        self, posterior: Posterior, scaling: Scaling, seed: np.random.SeedSequence
+    ) -> tuple[Posterior, list[str]]:
+        """With the default prior on σ, and any caution about it."""
+        if not self.standardize:
+            return posterior, []
+        sigma2_prior, cautions = default_noise_prior(posterior, seed)
+        return replace(posterior, sigma2_prior=sigma2_prior), cautions
 
     def _selected(self, lower: Floats, upper: Floats) -> Booleans:
         return (
@@ -71,27 +85,25 @@ class _Sampled(CensoredRegressor):
         self._check_settings(p)
         if not p and not self.fit_intercept:
             raise ValueError("With no columns and no intercept there is nothing to fit; set fit_intercept=True.")
-        scaling = choose_scaling(
-            X, bounds if check_df(self.df) is None else bounds.winsorised(), self.standardize, self.fit_intercept
-        )
+        scaling = self._scaling(X, bounds if check_df(self.df) is None else bounds.winsorised())
+        vague = scaling.vague_variances()
         posterior = Posterior(
             X,
             bounds.rescale(scaling.y_centre, scaling.y_scale),
-            self._prior(),
+            self._prior(len(X), scaling),
             power=self.power,
             sigma=None if self.sigma is None else self.sigma / scaling.y_scale,
             sigma2_prior=(1.0, 1.0) if self.sigma2_prior is None else self.sigma2_prior,
-            unshrunk_variance=scaling.unshrunk_variance(self._column_mask(self.unshrunk)),
-            intercept_variance=scaling.vague_sd[-1] ** 2 if self.fit_intercept else None,
+            unshrunk_variance=vague[:-1] * self._column_mask(self.unshrunk),
+            intercept_variance=vague[-1] if self.fit_intercept else None,
             centre=scaling.x_centre,
             scale=scaling.x_scale,
             df=self.df,
         )
         pilot_seed, *seeds = seed_sequence(self.random_state).spawn(1 + self.n_chains)
         unsettled: list[str] = []
-        if self.standardize and self.sigma is None and self.sigma2_prior is None:
-            sigma2_prior, unsettled = default_noise_prior(posterior, pilot_seed)
-            posterior = posterior.with_priors(posterior.prior, sigma2_prior, self.power)
+        if self.sigma is None and self.sigma2_prior is None:
+            posterior, unsettled = self._with_noise_prior(posterior, scaling, pilot_seed)
         sampler, n_jobs = getattr(self, "sampler", "auto"), None if self.n_jobs == -1 else self.n_jobs
         length = Length(self.n_warmup, self.n_draws, self.thin, self.target_ess)
         draws, mixing, copies, cautions = run_chains(posterior, sampler, seeds, length, n_jobs, self.progress)
@@ -110,11 +122,13 @@ class _Sampled(CensoredRegressor):
             "intercept": level - beta @ scaling.x_centre,
             "sigma": scaling.y_scale * draws.sigma,
         }
-        self.draws_["tau" if isinstance(posterior.prior, Horseshoe) else "slab_sd"] = draws.tau
+        self.draws_[SCALE_NAMES[type(posterior.prior)]] = draws.tau
         if self.df is not None:
             self.df_ = float(np.median(draws.df))
             self.draws_ |= {"df": draws.df} if self.df == "estimate" else {}
-        self.sigma2_prior_, self.run_length_ = np.array(posterior.sigma2_prior, dtype=float), mixing.length
+        if posterior.sigma_scale is None:
+            self.sigma2_prior_ = np.array(posterior.sigma2_prior, dtype=float)
+        self.run_length_ = mixing.length
         others = np.column_stack([self.draws_["intercept"].ravel(), self.draws_["sigma"].ravel()])
         self.intercept_, self.sigma_ = central(others, has_no_mean[[0, -1]]).tolist()
         for caution in (*unsettled, *heavy, *cautions):
@@ -196,7 +210,7 @@ class _Sampled(CensoredRegressor):
         return {"estimate": central(effects, has_no_mean), "sd": sd, "lower": lower, "upper": upper}
 
 
-class HorseshoeTobit(_Sampled):
+class HorseshoeTobit(Sampled):
     """Bayesian Tobit regression under the horseshoe prior (Mai, 2025), sampled exactly.
 
     Parameters
@@ -260,13 +274,13 @@ class HorseshoeTobit(_Sampled):
         slab_scale: float | None = None,
     ) -> None:
         self.sampler, self.inclusion_prior, self.slab_scale = sampler, inclusion_prior, slab_scale
-        _keep_parameters(self, locals())
+        keep_parameters(self, locals())
 
-    def _prior(self) -> Horseshoe:
+    def _prior(self, n: int, scaling: Scaling) -> Horseshoe:
         return Horseshoe(self.inclusion_prior, self.slab_scale)
 
 
-class SpikeSlabTobit(_Sampled):
+class SpikeSlabTobit(Sampled):
     """Bayesian Tobit regression in which each coefficient is exactly 0, or with probability θ is N(0, v).
 
     `inclusion_prior` is θ's beta prior, by default (1, p), and `slab_prior` is v's inverse-gamma prior. The other
@@ -298,13 +312,13 @@ class SpikeSlabTobit(_Sampled):
         progress: bool | None = None,
     ) -> None:
         self.inclusion_prior, self.slab_prior = inclusion_prior, slab_prior
-        _keep_parameters(self, locals())
+        keep_parameters(self, locals())
 
-    def _prior(self) -> SpikeSlab:
+    def _prior(self, n: int, scaling: Scaling) -> SpikeSlab:
         return SpikeSlab(self.inclusion_prior, self.slab_prior)
 
 
-def _keep_parameters(estimator: _Sampled, arguments: dict[str, Any]) -> None:
+def keep_parameters(estimator: Sampled, arguments: dict[str, Any]) -> None:
     """Store a constructor's arguments unchanged, as scikit-learn requires."""
     for name in arguments.keys() - {"self"}:
         setattr(estimator, name, arguments[name])

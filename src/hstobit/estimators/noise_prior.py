@@ -5,6 +5,7 @@ its many small coefficients then fit the noise. Exact zeros do not, so the pilot
 Monte Carlo error is too small to matter to the fit.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,8 @@ def default_noise_prior(posterior: Posterior, seed: np.random.SeedSequence) -> t
     """(a0, b0) for a response of unit spread, and a caution if another seed might give another."""
     rng, rows, p = new_generator(seed), posterior.bounds.informative_rows(), posterior.X.shape[1]
     for rate in WEAK_RATES:
-        chain = Chain(rng, posterior.with_priors(Horseshoe((1.0, max(p, 1) ** 0.5)), (WEAK_SHAPE, rate), 1.0))
+        prior = Horseshoe((1.0, max(p, 1) ** 0.5))
+        chain = Chain(rng, replace(posterior, prior=prior, sigma2_prior=(WEAK_SHAPE, rate), power=1.0))
         chain.warm_up(PILOT_DRAWS)
         parts = [_draw(chain, p)]
         if rows * np.median(parts[0].sigma) ** 2 > 50 * rate:  # otherwise that prior has held σ up

@@ -13,7 +13,7 @@ WIDEST_SCALES = 1e4  # of the shrunk columns' lengths, for the paper's sampler
 def arithmetic_cautions(chains: Sequence[Chain]) -> list[str]:
     model, rounding = chains[0].layout, max(chain.rounding for chain in chains)
     if rounding > LARGEST_ROUNDING:
-        has_gibbs = not model.prior.has_zeros and not model.noise.is_student
+        has_gibbs = model.prior.has_local_scales and not model.prior.has_zeros and not model.noise.is_student
         return [
             f"The sweeps' single precision is not enough for these data: its errors reach {rounding:.2g} σ, so the "
             "intervals may be wrong. That happens when columns are almost equal and the noise is tiny. Drop one of them"

@@ -11,7 +11,7 @@ from hstobit.samplers.gibbs import run_gibbs
 from hstobit.samplers.memory.layout import Model, lay_out
 from hstobit.samplers.memory.state import Draws, empty_draws, initial_state
 from hstobit.samplers.memory.workspace import new_workspace
-from hstobit.samplers.model import Posterior
+from hstobit.samplers.model import Horseshoe, Posterior
 from hstobit.samplers.moves.collapsed import Approximation
 from hstobit.samplers.moves.copies import find_copies, shuffle_copies
 from hstobit.samplers.moves.heavy_tails import own_copy
@@ -45,8 +45,8 @@ def prepare(posterior: Posterior, sampler: str) -> Model:
     """The posterior laid out for that sampler. Chains may share it."""
     if sampler not in SAMPLERS:
         raise ValueError(f"sampler must be 'auto' or 'gibbs', not {sampler!r}.")
-    if sampler == "gibbs" and posterior.prior.has_zeros:
-        raise ValueError("sampler='gibbs' is the paper's sampler, which has no exact zeros; use 'auto'.")
+    if sampler == "gibbs" and (posterior.prior.has_zeros or not isinstance(posterior.prior, Horseshoe)):
+        raise ValueError("sampler='gibbs' is the paper's sampler of the horseshoe, with no exact zeros; use 'auto'.")
     if sampler == "gibbs" and posterior.df:
         raise ValueError("sampler='gibbs' is the paper's sampler, which has normal noise; use 'auto' with df.")
     return lay_out(posterior, compact=sampler == "auto")
@@ -79,10 +79,9 @@ class Chain:
         self.auxiliary = np.ones(self.model.prior.n_shrunk + 1)  # Gibbs only
         self.work, self.p = new_workspace(rng, self.model), len(self.model.position)
         self.drop_approximation()
-        self.is_tall = len(posterior.X) >= TALL * self.p and not posterior.df  # t noise has no collapsed cycle
-        self.fewest_sweeps = (
-            1 if sampler == "gibbs" or self.is_tall or is_wide(self.model) else 3
-        )  # a Gibbs step's worth
+        self.is_tall = len(posterior.X) >= TALL * self.p
+        # A draw should be worth a Gibbs step.
+        self.fewest_sweeps = 1 if sampler == "gibbs" or self.is_tall or is_wide(self.model) else 3
         self.thin, self.adapts_thin = thin or self.fewest_sweeps, not thin and sampler == "auto"
 
     @property
@@ -104,7 +103,9 @@ class Chain:
         self.approximation = Approximation(0, self.model, self.tuning, self.state, self.work, np.empty(0), 0.0, 0.0)
 
     def warm_up(self, n_warmup: int) -> None:
-        may_collapse = self.sampler == "auto" and self.is_tall and len(self.model.lower) > 0
+        may_collapse = (
+            self.sampler == "auto" and self.is_tall and (len(self.model.lower) > 0 or self.model.noise.is_student)
+        )
         lengths = np.diff(np.rint(n_warmup * np.cumsum(WINDOWS)).astype(int), prepend=0)
         for window, length in enumerate(lengths):
             if length == 0:
@@ -124,7 +125,7 @@ class Chain:
                 self.tuning = retune(self.tuning, self.layout, self.sampler, recent, self.acceptance, anew)
                 if may_collapse and anew:
                     spaced = Draws(*(values[:: -(-len(values) // SPACED)] for values in recent))
-                    self.approximation = approximate(self.rng, self.model, spaced)
+                    self.approximation = approximate(self.rng, self.layout, spaced)
             self.restart_counts()
         self.tuning = self.tuning._replace(corrected=True)
 

@@ -10,15 +10,18 @@ from hstobit.core.vectors import copy
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import Draws, State, Tuning, copy_state, recompute_residual, record
 from hstobit.samplers.memory.workspace import Workspace
-from hstobit.samplers.moves.collapsed import Approximation, collapsed_cycle, log_likelihood, redraw_latent
-from hstobit.samplers.moves.heavy_tails import reweigh
+from hstobit.samplers.moves.collapsed import Approximation, collapsed_cycle
+from hstobit.samplers.moves.heavy_tails import reweigh, unweigh
+from hstobit.samplers.moves.levels import shift_levels
 from hstobit.samplers.moves.unbounded import stretch_unbounded
 from hstobit.samplers.sweep import run_sweeps
+from hstobit.samplers.weighing.exact import log_likelihood, redraw_latent
 from hstobit.samplers.weighing.tempering import accept, log_weight
 
 LONGEST_CYCLE = 32  # sweeps
 AUGMENTED_PERIOD = 12
 """Among collapsed cycles, one in this many is augmented, to reach tails that the approximation seldom proposes."""
+REWEIGHING_PERIOD = 3  # sweeps at least, since new weights for t noise cost as much as one. It must divide the last.
 
 
 @entry_point
@@ -40,16 +43,30 @@ def run_cycles(
             if collapses and now.sweeps % AUGMENTED_PERIOD:
                 collapsed_cycle(rng, model, state, work, approximation)
                 continue
-            if model.noise.is_student:
-                reweigh(rng, model, tuning, state, work.fit)
-            if len(model.unbounded.pivots):
-                stretch_unbounded(rng, model, state, work.fit)
-            if collapses or len(model.unbounded.pivots):  # both leave z stale
-                redraw_latent(rng, model, state)
+            if not model.noise.is_student or now.sweeps % REWEIGHING_PERIOD < thin:
+                move_between_cycles(rng, model, tuning, state, work, collapses)
             augmented_cycle(rng, model, tuning, state, work, (thin + cycle) // cycles)
             if collapses:
-                now.log_likelihood = log_likelihood(model, state.latent, state.residual, now.sigma)
-        record(model.position, state, draws, t)
+                if model.noise.is_student:
+                    unweigh(model, state)
+                now.log_likelihood = log_likelihood(model, state, work.table, state.residual)
+        record(model, state, draws, t)
+
+
+@inlined
+def move_between_cycles(
+    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, is_stale: bool
+) -> None:
+    """The moves that integrate out z and the weights of t noise, and then new ones. `is_stale`: z is so already."""
+    if model.noise.is_student:
+        unweigh(model, state)
+    has_shifted = len(model.categories.entries) > 0 and shift_levels(rng, model, state, work)
+    if len(model.unbounded.pivots):
+        stretch_unbounded(rng, model, state, work)
+    if is_stale or has_shifted or len(model.unbounded.pivots):
+        redraw_latent(rng, model, state)
+    if model.noise.is_student:
+        reweigh(rng, model, tuning, state, work.table)
 
 
 @inlined

@@ -10,8 +10,8 @@ from hstobit.core.compiled import allocating_kernel, entry_point, kernel
 from hstobit.core.vectors import cholesky, copy, dot, solve_lower, solve_lower_transposed, subtract
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import Draws, State, Tuning, recompute_residual, record
-from hstobit.samplers.moves.collapsed import redraw_latent
 from hstobit.samplers.moves.conditionals import draw_inverse_gamma
+from hstobit.samplers.weighing.exact import redraw_latent
 from hstobit.samplers.weighing.tempering import accept, log_weight
 
 
@@ -46,7 +46,7 @@ def run_gibbs(
             now.tau = math.sqrt(tau2)
             for j in range(p):
                 variance[j] = tau2 * lambda2[j]
-        record(model.position, state, draws, t)
+        record(model, state, draws, t)
 
 
 @allocating_kernel
@@ -79,7 +79,7 @@ def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, weigh
     """σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2). Returns the log weight that then holds."""
     if model.sigma_is_fixed:
         return weight
-    a0, b0 = model.sigma2_prior
+    a0, b0, _ = model.sigma2_prior
     shape = a0 + (model.power * model.n_observed + len(model.lower) - tuning.tilt.log_sigma) / 2
     sigma = math.sqrt(draw_inverse_gamma(rng, shape, b0 + model.power * dot(state.residual, state.residual) / 2))
     proposed = log_weight(model, tuning, state.latent, state.residual, sigma)

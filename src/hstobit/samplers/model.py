@@ -1,7 +1,8 @@
 """The posterior to be sampled."""
 
-import functools
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from hstobit.censoring.student import Df, check_df
 from hstobit.core.arrays import Floats, check_design
 
 VAGUE = 100.0  # an unshrunk coefficient's prior sd, in standard deviations of the response per one of its column
+UNSEARCHED: tuple[Direction, ...] = ()
 
 
 def vague_intercept_variance(bounds: Bounds) -> float:
@@ -64,13 +66,30 @@ class SpikeSlab:
         _check_pair("slab_prior", self.slab_prior)
 
 
+class Component(NamedTuple):
+    """One normal of a mixture. Its sd s lies between two ends, where log s has a density ∝ s^exponent."""
+
+    lowest: float
+    highest: float
+    exponent: float
+    concentration: float  # of the Dirichlet prior on the weights
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """β_j ~ Σ π_k N(0, s_k²), with the π_k and s_k learned. The first component should be the one with most members."""
+
+    components: tuple[Component, ...]
+    has_zeros = False
+
+
 @dataclass(frozen=True)
 class Posterior:
     """L^power × prior, for the regression of `bounds` on (X − centre) / scale."""
 
     X: Floats
     bounds: Bounds
-    prior: Horseshoe | SpikeSlab = Horseshoe()
+    prior: Horseshoe | SpikeSlab | Mixture = Horseshoe()
     power: float = 1.0
     sigma: float | None = None  # fixed, or None to sample it
     sigma2_prior: tuple[float, float] = (1.0, 1.0)
@@ -79,6 +98,8 @@ class Posterior:
     centre: Floats | float = 0.0
     scale: Floats | float = 1.0
     df: Df = None
+    sigma_scale: float | None = None  # c: if given, σ has the density σ·exp(−σ²/2c²) in place of `sigma2_prior`
+    unbounded: Sequence[Direction] = UNSEARCHED  # in the units of X; `replace` does not search again
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "X", check_design(self.X, len(self.bounds.lower)))
@@ -88,18 +109,12 @@ class Posterior:
             raise ValueError(f"sigma must be positive, or None to estimate it, not {self.sigma}.")
         _check_pair("sigma2_prior", self.sigma2_prior)
         if check_df(self.df) is not None and self.power != 1:
-            raise ValueError(f"Student t noise is sampled at power 1 only, not {self.power}; drop df or power.")
-
-    @functools.cached_property
-    def unbounded(self) -> list[Direction]:
-        """In the units of X."""
-        return unbounded_directions(self.X, self.bounds, self.intercept_variance is not None)
-
-    def with_priors(self, prior: Horseshoe | SpikeSlab, sigma2_prior: tuple[float, float], power: float) -> "Posterior":
-        """Of the same data, whose unbounded directions are not searched for again."""
-        other = replace(self, prior=prior, sigma2_prior=sigma2_prior, power=power)
-        vars(other)["unbounded"] = self.unbounded
-        return other
+            raise ValueError(
+                f"Student t noise is sampled at power 1 only, not {self.power}; set df=None (--df none) or drop power."
+            )
+        if self.unbounded is UNSEARCHED:
+            found = unbounded_directions(self.X, self.bounds, self.intercept_variance is not None)
+            object.__setattr__(self, "unbounded", found)
 
     def fixed_variances(self) -> Floats:
         """Each coefficient's prior variance where it is fixed, and 0 where it is shrunk."""

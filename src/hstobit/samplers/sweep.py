@@ -10,10 +10,11 @@ from hstobit.samplers.moves.block import draw_block
 from hstobit.samplers.moves.conditionals import draw_latent, draw_noise
 from hstobit.samplers.moves.coordinates import draw_coordinates
 from hstobit.samplers.moves.exchange import exchange_pairs
+from hstobit.samplers.moves.mixture import draw_mixture, rescale_components
 from hstobit.samplers.moves.scales import draw_global_scale, draw_local_scales, rescale_small_coefficients
 from hstobit.samplers.weighing.tempering import accept, log_weight
 
-LATENT, NOISE, LOCAL_SCALES, GLOBAL_SCALE, COORDINATES, EXCHANGE, BLOCK, RESCALING = range(8)
+LATENT, NOISE, LOCAL_SCALES, GLOBAL_SCALE, MIXTURE, COORDINATES, EXCHANGE, BLOCK, RESCALING, COMPONENTS = range(10)
 KIND, PERIOD, FIRST, LAST = range(4)
 """The columns of `stages`. A stage runs once in PERIOD sweeps; a scan covers the route from FIRST to LAST."""
 
@@ -26,6 +27,7 @@ def run_sweeps(rng: Generator, model: Model, tuning: Tuning, state: State, work:
     """With both `order` and `direction` turned round, this is its own reverse."""
     now, stages, is_tested = state.now, tuning.stages, tuning.corrected and tuning.segments > 0
     weight = log_weight(model, tuning, state.latent, state.single, now.sigma) if is_tested else 0.0
+    now.magnified = 1.0
     for step in range(sweeps * len(stages)):
         sweep, k = divmod(step if now.order > 0 else sweeps * len(stages) - 1 - step, len(stages))
         kind, phase = stages[k, KIND], now.sweeps + sweep
@@ -44,14 +46,18 @@ def run_sweeps(rng: Generator, model: Model, tuning: Tuning, state: State, work:
             draw_local_scales(rng, model.prior, model.column_norms, state)
         elif kind == GLOBAL_SCALE:
             draw_global_scale(rng, model.prior, state, work.kappa)
+        elif kind == MIXTURE:
+            draw_mixture(rng, model.prior, state)
         elif kind == COORDINATES:
             draw_coordinates(model, tuning, state, work, stages[k, FIRST], stages[k, LAST])
         elif kind == EXCHANGE:
             exchange_pairs(rng, model, tuning, state)
         elif kind == BLOCK:
             draw_block(rng, model, tuning, state)
-        else:
+        elif kind == RESCALING:
             rescale_small_coefficients(rng, model, tuning, state, work)
+        else:
+            rescale_components(rng, model, tuning, state, work)
 
         if moves_weight:
             proposed = log_weight(model, tuning, state.latent, state.single, now.sigma)

@@ -1,5 +1,6 @@
 """From what Snakemake or the command was given to a checked config, and what the user must hear before a run."""
 
+import copy
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,9 +11,9 @@ from hstobit.models import MODELS
 from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.intercepts import has_intercept, intercept_notice
-from hstobit.study.spec.preflight import absent_files, is_at_hand, options_taken, preflight
+from hstobit.study.spec.preflight import absent_files, can_be_loaded, is_at_hand, options_taken, preflight
 from hstobit.study.spec.reading import located, merged
-from hstobit.study.spec.schema import definition
+from hstobit.study.spec.schema import as_list, definition
 from hstobit.study.store.layout import Layout
 
 
@@ -22,12 +23,25 @@ def checked_config(layers: Sequence[Mapping[str, Any]], files: Sequence[str | Pa
     try:
         for layer in layers:
             raw = merged(_less_what_is_not_taken(raw, layer, run_code), layer)
-        config = parse_config(raw)
+        config = _less_what_is_absent(parse_config(raw))
         if run_code:
             preflight(config)
     except InputError as error:
         raise located(error, files) from None
     return config
+
+
+def _less_what_is_absent(config: Config) -> Config:
+    """Without the optional methods that cannot be loaded."""
+    optional = (own for own in config.methods.values() if own.family in config.settings.get("optional", ()))
+    if not (absent := {name for own in optional if not can_be_loaded(own) for name in (own.name, own.family)}):
+        return config
+    settings = copy.deepcopy(config.settings)
+    for section in filter(None, settings["studies"].values()):
+        for part in (section, *as_list(section.get("grid", []))):
+            if isinstance(part.get("methods"), list):
+                part["methods"] = [name for name in part["methods"] if name not in absent]
+    return parse_config(settings)
 
 
 def _less_what_is_not_taken(base: dict[str, Any], layer: Mapping[str, Any], run_code: bool) -> dict[str, Any]:
@@ -47,8 +61,13 @@ def _less_what_is_not_taken(base: dict[str, Any], layer: Mapping[str, Any], run_
 
 
 def warnings_before(config: Config) -> list[str]:
-    """Of comparisons that would mislead."""
-    notices = []
+    """Of optional methods that are not run, and comparisons that would mislead."""
+    listed = {method.family for study in config.studies.values() for method in study.methods}
+    notices: list[str | None] = [
+        f"{name} is left out, because it cannot be loaded here. To see why, take it out of `optional`."
+        for name in config.settings.get("optional", ())
+        if name not in listed and not all(can_be_loaded(own) for own in config.methods.values() if own.family == name)
+    ]
     for study in filter(is_at_hand, config.studies.values()):
         if lacking := [
             method for method in study.methods if method.built_in and not method.options.get("intercept", 1)

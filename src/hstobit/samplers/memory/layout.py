@@ -6,14 +6,20 @@ import numpy as np
 
 from hstobit.core.arrays import Floats, Integers, Singles
 from hstobit.core.vectors import LANES, aligned_zeros
-from hstobit.samplers.model import Horseshoe, Posterior
+from hstobit.samplers.memory.categories import Categories, find_categories
+from hstobit.samplers.model import Horseshoe, Mixture, Posterior
 from hstobit.samplers.weighing.row_terms import RowTerms, row_terms
 
 STRIP = 128  # rows of X copied at a time
+LOWEST, HIGHEST, EXPONENT, CONCENTRATION = range(4)  # the fields of a Component
+LEAST_RATE = 1e-14  # of σ²'s prior, over `sigma_scale`²: it keeps σ from 0 where the response has no noise
 
 
 class Prior(NamedTuple):
-    """Inclusion × slab: a shrunk coefficient's variance d_j is τ²λ_j² with probability θ, and otherwise 0."""
+    """Inclusion × slab: a shrunk coefficient's variance d_j is τ²λ_j² with probability θ, and otherwise 0.
+
+    Or, if there are `components`, d_j is one of their variances.
+    """
 
     n_shrunk: int
     has_zeros: bool  # otherwise θ = 1
@@ -21,6 +27,7 @@ class Prior(NamedTuple):
     inclusion: tuple[float, float]  # θ's beta
     slab: tuple[float, float]  # that inverse gamma
     ridge: float  # the density of each shrunk coefficient is multiplied by exp(−ridge·β_j²/2)
+    components: Floats = np.empty((0, 4))
 
 
 class Noise(NamedTuple):
@@ -55,10 +62,12 @@ class Model(NamedTuple):
     likelihood_terms: RowTerms
     prior: Prior
     noise: Noise
-    row_scale: Floats  # (m,): 1, or for t noise what multiplies a row everywhere but in `columns` and `response`
+    row_scale: Floats  # (m,): 1, or for t noise what multiplies a row everywhere but in X and `response`
+    single_scale: Singles  # the same for t noise, and otherwise empty
     sigma_is_fixed: bool
-    sigma2_prior: tuple[float, float]
+    sigma2_prior: tuple[float, float, float]  # (a0, b0, decay): an inverse gamma times exp(−decay·σ²)
     unbounded: Directions
+    categories: Categories
 
 
 def lay_out(posterior: Posterior, compact: bool) -> Model:
@@ -80,6 +89,7 @@ def lay_out(posterior: Posterior, compact: bool) -> Model:
     else:
         _copy_rows(posterior, observed, position, augmented[:, len(censored) :])
 
+    c = posterior.sigma_scale
     return Model(
         *in_both_precisions(augmented[:p]),
         position=position,
@@ -93,9 +103,11 @@ def lay_out(posterior: Posterior, compact: bool) -> Model:
         prior=_prior(posterior, int((fixed == 0).sum())),
         noise=Noise(posterior.df is not None, posterior.df == "estimate", *bounds.take(censored)),
         row_scale=np.ones(augmented.shape[1]),
+        single_scale=np.ones(0 if posterior.df is None else augmented.shape[1], np.float32),
         sigma_is_fixed=posterior.sigma is not None,
-        sigma2_prior=_floats(posterior.sigma2_prior),
+        sigma2_prior=(-1.0, LEAST_RATE * c**2, 0.5 / c**2) if c else (*_floats(posterior.sigma2_prior), 0.0),
         unbounded=_directions(posterior, position),
+        categories=find_categories(posterior, position),
     )
 
 
@@ -108,6 +120,8 @@ def in_both_precisions(columns: Floats) -> tuple[Floats, Singles, Floats]:
 
 def _prior(posterior: Posterior, n_shrunk: int) -> Prior:
     prior = posterior.prior
+    if isinstance(prior, Mixture):
+        return Prior(n_shrunk, False, False, (1.0, 1.0), (1.0, 1.0), 0.0, np.array(prior.components, dtype=float))
     inclusion = _floats(prior.inclusion_prior or (1, max(n_shrunk, 1)))
     if isinstance(prior, Horseshoe):
         ridge = float(prior.slab_scale or np.inf) ** -2

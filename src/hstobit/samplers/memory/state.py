@@ -1,5 +1,6 @@
 """Where a chain is, how it is tuned, and what it has drawn."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,18 +8,18 @@ from numpy.random import Generator
 
 from hstobit.core.arrays import Floats, Indices, Integers, Singles
 from hstobit.core.compiled import kernel
-from hstobit.core.vectors import aligned_zeros, copy, subtract_product
-from hstobit.samplers.memory.layout import Model
+from hstobit.core.vectors import aligned_zeros, copy, mean, subtract_product
+from hstobit.samplers.memory.layout import HIGHEST, LOWEST, Model
 from hstobit.samplers.model import Posterior
 
 FAINT = 0.01  # a column's length over the columns' root mean square length
 SCALARS = np.dtype(
     [
         ("sigma", "f8"),
-        ("tau", "f8"),  # the horseshoe's global scale, or the slab's standard deviation
+        ("tau", "f8"),  # the horseshoe's global scale, or the slab's sd. A mixture has none, and records √mean(d_j).
         ("inclusion", "f8"),  # θ
         ("df", "f8"),  # ν of t noise
-        ("log_likelihood", "f8"),  # of the current β and σ; see collapsed.py
+        ("log_likelihood", "f8"),  # of the current β and σ; see moves/collapsed.py
         ("order", "i8"),  # +1 or −1: the order in which the stages run
         ("direction", "i8"),  # likewise, for the coefficients within a stage
         ("sweeps", "i8"),
@@ -27,6 +28,7 @@ SCALARS = np.dtype(
         ("collapsed_proposed", "i8"),
         ("collapsed_accepted", "i8"),
         ("cycles", "i8"),  # the augmented ones
+        ("magnified", "f8"),  # how much this cycle has multiplied its rounding error; see moves/mixture.py
         ("rounding", "f8"),  # their sum of ‖r in single precision − r‖²/σ²
     ]
 )
@@ -40,6 +42,8 @@ class State(NamedTuple):
     latent: Floats  # (m,): z
     residual: Floats  # (m,): z − Xβ, between cycles
     single: Singles  # (m,): the same, during a cycle
+    components: Floats  # (k,): a mixture's variances
+    weights: Floats  # (k,): and their probabilities
     now: Any  # one record of SCALARS
 
 
@@ -91,11 +95,11 @@ def empty_draws(*shape: int) -> Draws:
 
 
 def empty_state(model: Model) -> State:
-    p, m = model.columns.shape
+    (p, m), k = model.columns.shape, len(model.prior.components)
     now = np.zeros(1, SCALARS)[0]
     now["order"] = now["direction"] = 1
     rows = aligned_zeros(m), aligned_zeros(m), aligned_zeros(m, dtype=np.float32)
-    return State(np.zeros(p + 1), np.zeros(p + 1), *rows, now)
+    return State(np.zeros(p + 1), np.zeros(p + 1), *rows, np.zeros(k), np.zeros(k), now)
 
 
 def initial_state(rng: Generator, posterior: Posterior, model: Model) -> State:
@@ -115,9 +119,29 @@ def initial_state(rng: Generator, posterior: Posterior, model: Model) -> State:
     boost = np.divide(model.column_norms.sum() / p, norms, out=np.ones(shrunk), where=is_faint)
     state.variance[:shrunk] = now["tau"] ** 2 * boost * is_included
     state.beta[:shrunk] = size * rng.standard_normal(shrunk) * is_included
+    if len(model.prior.components):
+        _start_mixture(rng, model, state)
     state.latent[:] = model.response
     state.residual[:] = model.response - state.beta[:p] @ model.columns
     return state
+
+
+def _start_mixture(rng: Generator, model: Model, state: State) -> None:
+    """The first component starts with all but a few coefficients."""
+    ends, p = model.prior.components, model.prior.n_shrunk
+    lowest, highest = np.maximum(ends[:, LOWEST], ends[:, HIGHEST] / 10), ends[:, HIGHEST]
+    state.components[:] = (lowest * (highest / lowest) ** rng.random(len(ends))) ** 2
+    shares = np.append(p + 1, np.full(len(ends) - 1, 2.0))
+    state.weights[:] = shares / shares.sum()
+    state.variance[:p] = rng.choice(state.components, p, p=state.weights)
+    state.beta[:p] = np.minimum(np.sqrt(state.variance[:p]), state.now["tau"]) * rng.standard_normal(p)
+
+
+@kernel
+def fill_regression(model: Model, state: State, fit: Floats) -> None:
+    """Xβ, before any row is scaled, from the residual of a cycle that is under way."""
+    for i in range(len(fit)):
+        fit[i] = (state.latent[i] - state.single[i]) / model.row_scale[i]
 
 
 @kernel
@@ -134,6 +158,8 @@ def recompute_residual(model: Model, beta: Floats, latent: Floats, residual: Flo
 def copy_coefficients(source: State, target: State) -> None:
     copy(source.beta, target.beta)
     copy(source.variance, target.variance)
+    copy(source.components, target.components)
+    copy(source.weights, target.weights)
     target.now.sigma, target.now.tau, target.now.inclusion = source.now.sigma, source.now.tau, source.now.inclusion
 
 
@@ -143,10 +169,14 @@ def copy_state(source: State, target: State) -> None:
     copy(source.latent, target.latent)
     copy(source.residual, target.residual)
     copy(source.single, target.single)
+    target.now.magnified = source.now.magnified
 
 
 @kernel
-def record(position: Integers, state: State, draws: Draws, t: int) -> None:
-    for j in range(len(position)):
-        draws.beta[t, position[j]] = state.beta[j]
+def record(model: Model, state: State, draws: Draws, t: int) -> None:
+    for j in range(len(model.position)):
+        draws.beta[t, model.position[j]] = state.beta[j]
     draws.sigma[t], draws.tau[t], draws.df[t] = state.now.sigma, state.now.tau, state.now.df
+    if len(state.components):
+        p = model.prior.n_shrunk
+        draws.tau[t] = math.sqrt(mean(state.variance[:p]) if p else state.components[0])

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from hstobit.core.arrays import Floats
@@ -9,6 +10,7 @@ from hstobit.core.streams import BATCH, Streams, new_streams
 from hstobit.core.vectors import aligned_zeros
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State, empty_state
+from hstobit.samplers.weighing.student_rows import TABLE, Table
 
 CHUNK = 128  # coefficients are planned so many at a time, which keeps their plans in the nearest cache
 FIELDS = (
@@ -25,6 +27,8 @@ class Workspace(NamedTuple):
     random: Floats  # these two hold a number for each row or coefficient
     kappa: Floats
     fit: Floats  # (m,)
+    component_fits: Floats  # (k, m)
+    table: Table
     before_cycle: State
     before_stage: State
 
@@ -33,4 +37,5 @@ def new_workspace(rng: Generator, model: Model) -> Workspace:
     p, m = model.columns.shape
     vectors = aligned_zeros(max(p, m) + BATCH), aligned_zeros(p), aligned_zeros(m)
     plan = aligned_zeros(len(FIELDS) * CHUNK).view([(name, "f8", CHUNK) for name in FIELDS])[0]
-    return Workspace(new_streams(rng), plan, *vectors, empty_state(model), empty_state(model))
+    fits, table = aligned_zeros(len(model.prior.components), m), np.zeros(1, TABLE)[0]
+    return Workspace(new_streams(rng), plan, *vectors, fits, table, empty_state(model), empty_state(model))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.core.compiled import allocating_kernel
-from hstobit.core.vectors import cholesky, dot, solve_lower, solve_lower_transposed, subtract
+from hstobit.core.vectors import cholesky, scaled_dot, scaled_subtract, solve_lower, solve_lower_transposed
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State, Tuning
 
@@ -31,7 +31,8 @@ def draw_block(rng: Generator, model: Model, tuning: Tuning, state: State) -> No
         for b in range(size):
             matrix[a, b] = precision * tuning.gram[places[a], np.uint64(places[b])]
         matrix[a, a] += prior_precision
-        step[a] = precision * dot(state.single, model.singles[j]) + tuning.tilt.columns[j] - beta[j] * prior_precision
+        pull = scaled_dot(state.single, model.singles[j], model.single_scale)
+        step[a] = precision * pull + tuning.tilt.columns[j] - beta[j] * prior_precision
     factor = cholesky(matrix)
     solve_lower(factor, step)
     for a in range(size):
@@ -40,4 +41,4 @@ def draw_block(rng: Generator, model: Model, tuning: Tuning, state: State) -> No
     for a in range(size):
         j = tuning.block[places[a]]
         beta[j] += step[a]
-        subtract(state.single, step[a], model.singles[j])
+        scaled_subtract(state.single, step[a], model.singles[j], model.single_scale)

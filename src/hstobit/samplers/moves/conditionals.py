@@ -11,6 +11,7 @@ from hstobit.core.streams import Streams, fill_normal
 from hstobit.core.vectors import dot
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State, Tuning
+from hstobit.samplers.weighing.tempering import accept
 
 ROOM = 2.0
 """z is over-relaxed when its mean is this many sd inside both bounds. Any nearer, and a z far on the open
@@ -55,13 +56,14 @@ def draw_latent(
 def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, deep: Floats, relaxation: float) -> None:
     """σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2), over all rows but the deep ones.
 
+    Any `decay` of the prior is met by a Metropolis test.
     A row whose mean lies deep inside its bounds says almost nothing of σ, yet its z would hold σ in place.
     So it keeps r/σ instead, and the move is refused if that takes it out of its bounds.
     """
     if model.sigma_is_fixed:
         return
     lower, upper, latent, residual, depth = model.lower, model.upper, state.latent, state.single, tuning.depth
-    n_censored, (a0, b0) = len(lower), model.sigma2_prior
+    n_censored, (a0, b0, decay) = len(lower), model.sigma2_prior
     n_held, squares = 0, dot(residual[n_censored:], residual[n_censored:])
     for i in range(n_censored):
         mean = latent[i] - residual[i]
@@ -69,10 +71,11 @@ def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, deep:
         deep[i] = residual[i] if is_deep else 0.0
         n_held, squares = n_held + (not is_deep), squares + (residual[i] - deep[i]) ** 2
     shape = a0 + (model.power * model.n_observed + n_held - tuning.tilt.log_sigma) / 2
-    if shape <= 0:  # the tilt has outweighed the rows, which this step does not change
+    lift = max(1 - shape, 0.0)  # where the prior or the tilt outweighs the rows, the proposal must still be proper
+    rate, old = b0 + model.power * squares / 2, state.now.sigma
+    sigma = math.sqrt(rate / move_gamma(rng, shape + lift, rate / old**2, relaxation))
+    if not accept(rng, 2 * lift * math.log(sigma / old) - decay * (sigma**2 - old**2)):
         return
-    rate = b0 + model.power * squares / 2
-    sigma = math.sqrt(rate / move_gamma(rng, shape, rate / state.now.sigma**2, relaxation))
 
     growth, n_outside = sigma / state.now.sigma - 1, 0
     for i in range(n_censored):

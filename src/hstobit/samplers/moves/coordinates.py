@@ -35,13 +35,14 @@ def draw_coordinates(model: Model, tuning: Tuning, state: State, work: Workspace
         for k in range(len(index)):
             plan.beta[k], plan.variance[k] = state.beta[index[k]], state.variance[index[k]]
         fill_uniform(work.streams, plan.uniform, len(index))
-        make_offers(model.prior, now.tau, now.inclusion, route.reach[start:stop], plan)
+        make_offers(model.prior, state, route.reach[start:stop], plan)
         fill_uniform(work.streams, plan.uniform, len(index))
         fill_normal(work.streams, plan.normal, len(index))
         plan_moves(
             route.norms[start:stop], route.tilt[start:stop], route.ridge[start:stop], precision, tuning.relaxation, plan
         )
-        scan(model.singles, index, route.products[start // 4 : stop // 4], now.direction, precision, plan, state.single)
+        products = route.products[start // 4 : stop // 4]
+        scan(model.singles, model.single_scale, index, products, now.direction, precision, plan, state.single)
         settle(plan, len(index))
         for k in range(len(index)):
             state.beta[index[k]], state.variance[index[k]] = plan.beta[k], plan.variance[k]
@@ -92,7 +93,14 @@ def settle(plan: Plan, count: int) -> None:
 
 @disjoint_kernel
 def scan(
-    singles: Singles, index: Indices, products: Floats, direction: int, precision: float, plan: Plan, residual: Singles
+    singles: Singles,
+    scale: Singles,
+    index: Indices,
+    products: Floats,
+    direction: int,
+    precision: float,
+    plan: Plan,
+    residual: Singles,
 ) -> None:
     """Four coefficients share a pass over the rows. Their Gram matrix tells each what the earlier ones have done."""
     a, b, c, d = _four(0, 1) if direction > 0 else _four(3, -1)
@@ -104,13 +112,13 @@ def scan(
                 prefetch(singles[j])
         gram, k = products[np.uint64(group)], np.uint64(4 * group)
         following = index[k + a], index[k + b], index[k + c], index[k + d]
-        w, x, y, z = _subtract_then_dot(residual, singles, moved, steps, following)
+        w, x, y, z = _subtract_then_dot(residual, singles, scale, moved, steps, following)
         first = _step(plan, k + a, precision * w)
         second = _step(plan, k + b, precision * (x - gram[b, a] * first))
         third = _step(plan, k + c, precision * (y - gram[c, a] * first - gram[c, b] * second))
         fourth = _step(plan, k + d, precision * (z - gram[d, a] * first - gram[d, b] * second - gram[d, c] * third))
         moved, steps, group = following, (first, second, third, fourth), group + direction
-    _subtract_then_dot(residual, singles, moved, steps, moved)
+    _subtract_then_dot(residual, singles, scale, moved, steps, moved)
 
 
 @kernel
@@ -120,13 +128,20 @@ def _four(start: int, step: int) -> Four:
 
 
 @disjoint_kernel
-def _subtract_then_dot(residual: Singles, singles: Singles, moved: Four, steps: Four, following: Four) -> Four:
-    """r ← r − Σ step·x over the moved columns, and return xᵀr for the following ones."""
+def _subtract_then_dot(
+    residual: Singles, singles: Singles, scale: Singles, moved: Four, steps: Four, following: Four
+) -> Four:
+    """r ← r − Σ step·x over the moved columns, and return xᵀr for the following ones. `scale` multiplies x."""
     a, b, c, d = np.float32(steps[0]), np.float32(steps[1]), np.float32(steps[2]), np.float32(steps[3])
     x0, x1, x2, x3 = singles[moved[0]], singles[moved[1]], singles[moved[2]], singles[moved[3]]
     y0, y1, y2, y3 = singles[following[0]], singles[following[1]], singles[following[2]], singles[following[3]]
     t0 = t1 = t2 = t3 = np.float32(0)
-    if a or b or c or d:
+    if len(scale):
+        for i in range(len(residual) // LANES * LANES):
+            residual[i] = r = residual[i] - scale[i] * (a * x0[i] + b * x1[i] + c * x2[i] + d * x3[i])
+            r *= scale[i]
+            t0, t1, t2, t3 = t0 + r * y0[i], t1 + r * y1[i], t2 + r * y2[i], t3 + r * y3[i]
+    elif a or b or c or d:
         for i in range(len(residual) // LANES * LANES):
             residual[i] = r = residual[i] - a * x0[i] - b * x1[i] - c * x2[i] - d * x3[i]
             t0, t1, t2, t3 = t0 + r * y0[i], t1 + r * y1[i], t2 + r * y2[i], t3 + r * y3[i]

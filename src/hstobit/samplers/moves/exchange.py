@@ -5,7 +5,7 @@ import math
 from numpy.random import Generator
 
 from hstobit.core.compiled import kernel
-from hstobit.core.vectors import dot, subtract
+from hstobit.core.vectors import scaled_dot, scaled_subtract
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State, Tuning
 
@@ -27,20 +27,20 @@ def exchange_pairs(rng: Generator, model: Model, tuning: Tuning, state: State) -
         # Equal slabs are not skipped too: whether they are equal to the last bit tells of the chain's past.
         if variance[j] == 0 and variance[k] == 0:
             continue
-        x, y = model.singles[j], model.singles[k]
+        x, y, r, scale = model.singles[j], model.singles[k], state.single, model.single_scale
         own = precision * model.column_norms[j], precision * model.column_norms[k]
         s = own[0] + model.prior.ridge, own[1] + model.prior.ridge
         b = (
-            precision * dot(state.single, x) + own[0] * beta[j] + cross * beta[k] + tuning.tilt.columns[j],
-            precision * dot(state.single, y) + own[1] * beta[k] + cross * beta[j] + tuning.tilt.columns[k],
+            precision * scaled_dot(r, x, scale) + own[0] * beta[j] + cross * beta[k] + tuning.tilt.columns[j],
+            precision * scaled_dot(r, y, scale) + own[1] * beta[k] + cross * beta[j] + tuning.tilt.columns[k],
         )
         before = _integrate((variance[j], variance[k]), s, cross, b)[0]
         after, V_first, V_second, b_second = _integrate((variance[k], variance[j]), s, cross, b)
         if after - before > rng.logistic():
             second = V_second * b_second + math.sqrt(V_second) * rng.standard_normal()
             first = V_first * (b[0] - cross * second) + math.sqrt(V_first) * rng.standard_normal()
-            subtract(state.single, first - beta[j], x)
-            subtract(state.single, second - beta[k], y)
+            scaled_subtract(r, first - beta[j], x, scale)
+            scaled_subtract(r, second - beta[k], y, scale)
             beta[j], beta[k], variance[j], variance[k] = first, second, variance[k], variance[j]
 
 

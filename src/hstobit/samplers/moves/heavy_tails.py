@@ -9,12 +9,13 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.censoring.student import LEAST_ESTIMATED_DF
-from hstobit.core.arrays import Floats, Singles
-from hstobit.core.compiled import kernel, vector_kernel
-from hstobit.core.elementary import logarithm
-from hstobit.core.vectors import aligned_zeros
+from hstobit.core.arrays import Floats
+from hstobit.core.compiled import allocating_kernel, kernel, vector_kernel
+from hstobit.core.vectors import copy
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State, Tuning
+from hstobit.samplers.weighing.exact import log_noise_prior, student_log_likelihood
+from hstobit.samplers.weighing.student_rows import Table
 from hstobit.samplers.weighing.tempering import accept
 
 DF_PRIOR = 2.0, 0.1  # the shape and rate of ν's gamma prior
@@ -23,87 +24,94 @@ DF_STEPS = 4
 
 def own_copy(model: Model) -> Model:
     """With its own arrays for all that a chain's weights change."""
-    singles = aligned_zeros(*model.singles.shape, dtype=np.float32)
-    changed = {name: getattr(model, name).copy() for name in ("column_norms", "lower", "upper", "row_scale")}
-    return model._replace(singles=singles, **changed)
+    names = "column_norms", "lower", "upper", "row_scale", "single_scale"
+    return model._replace(**{name: getattr(model, name).copy() for name in names})
 
 
 @kernel
-def reweigh(rng: Generator, model: Model, tuning: Tuning, state: State, errors: Floats) -> None:
-    """Draw ν with the ω_i integrated out, then ω_i ~ Gamma((ν + 1)/2, (ν + e_i²/σ²)/2), and scale the rows anew."""
-    now, scale, n_censored = state.now, model.row_scale, len(model.lower)
-    errors = errors[: n_censored + model.n_observed]
-    for i in range(len(errors)):
-        errors[i] = state.residual[i] / scale[i]
+def unweigh(model: Model, state: State) -> None:
+    """Forget the ω_i, and give the rows their own scale again."""
+    scale, n_censored = model.row_scale, len(model.lower)
+    for i in range(len(scale)):
+        state.latent[i] = state.latent[i] / scale[i] if i < n_censored else model.response[i]
+        state.residual[i], scale[i] = state.residual[i] / scale[i], 1.0
+    copy(model.noise.lower, model.lower)
+    copy(model.noise.upper, model.upper)
+
+
+@allocating_kernel
+def reweigh(rng: Generator, model: Model, tuning: Tuning, state: State, table: Table) -> None:
+    """From rows at their own scale: draw ν, then ω_i ~ Gamma((ν + 1)/2, (ν + r_i²/σ²)/2), and scale the rows."""
+    now, scale, hidden = state.now, model.row_scale, np.int64(0)
     if model.noise.estimates_df:
-        draw_df(rng, model, state, errors)
-    for i in range(len(errors)):
-        latent = state.latent[i] / scale[i] if i < n_censored else model.response[i]
-        scale[i] = math.sqrt(2 * rng.standard_gamma((now.df + 1) / 2) / (now.df + (errors[i] / now.sigma) ** 2))
-        state.latent[i], state.residual[i] = scale[i] * latent, scale[i] * errors[i]
-    for i in range(n_censored):
-        model.lower[i], model.upper[i] = scale[i] * model.noise.lower[i], scale[i] * model.noise.upper[i]
-    scale_columns(model.columns, scale, model.singles, model.column_norms)
-    renew_products(model, tuning)
+        now.log_likelihood = student_log_likelihood(
+            model, table, hidden, state.latent, state.residual, now.sigma, now.df
+        )
+        for _ in range(DF_STEPS):
+            step_df(rng, model, state, table, hidden)
+    for i in range(len(model.lower) + model.n_observed):
+        scale[i] = math.sqrt(2 * rng.standard_gamma((now.df + 1) / 2) / (now.df + (state.residual[i] / now.sigma) ** 2))
+        state.latent[i], state.residual[i] = scale[i] * state.latent[i], scale[i] * state.residual[i]
+    for i in range(len(model.lower)):
+        model.lower[i], model.upper[i] = scale[i] * model.lower[i], scale[i] * model.upper[i]
+    copy(scale, model.single_scale)
+    _renew_route(model, tuning)
+    _renew_block(model, tuning)
+    for k in range(len(tuning.pairs)):
+        tuning.pair_products[k] = _weighted_dot(
+            model.columns[tuning.pairs[k, 0]], model.columns[tuning.pairs[k, 1]], scale
+        )
 
 
 @kernel
-def draw_df(rng: Generator, model: Model, state: State, errors: Floats) -> None:
-    """Metropolis steps in 1/ν. log σ moves against it, as it does across the posterior."""
-    now, step = state.now, min(2.4 / math.sqrt(len(errors)), 0.15)
-    density = _log_density(model, errors, now.df, now.sigma)
-    for _ in range(DF_STEPS):
-        change = step * rng.standard_normal()
-        if 0 < 1 / now.df + change < 1 / LEAST_ESTIMATED_DF:
-            df, sigma = 1 / (1 / now.df + change), now.sigma * math.exp(0.0 if model.sigma_is_fixed else -0.8 * change)
-            proposed = _log_density(model, errors, df, sigma)
-            if accept(rng, proposed - density):
-                now.df, now.sigma, density = df, sigma, proposed
+def step_df(rng: Generator, model: Model, state: State, table: Table, hidden: int) -> None:
+    """A Metropolis step in 1/ν. log σ moves against it, as it does across the posterior."""
+    now = state.now
+    change = min(2.4 / math.sqrt(len(model.lower) - hidden + model.n_observed + 1), 0.15) * rng.standard_normal()
+    if 0 < 1 / now.df + change < 1 / LEAST_ESTIMATED_DF:
+        df, sigma = 1 / (1 / now.df + change), now.sigma * math.exp(0.0 if model.sigma_is_fixed else -0.8 * change)
+        gain = (DF_PRIOR[0] + 1) * math.log(df / now.df) - DF_PRIOR[1] * (df - now.df)
+        try_noise(rng, model, state, table, hidden, sigma, df, gain)
+
+
+@kernel
+def try_noise(
+    rng: Generator, model: Model, state: State, table: Table, hidden: int, sigma: float, df: float, gain: float
+) -> None:
+    """Test a symmetric proposal of (log σ, 1/ν). `gain` is the change in the log prior of 1/ν."""
+    now, proposed = state.now, student_log_likelihood(model, table, hidden, state.latent, state.residual, sigma, df)
+    gain += log_noise_prior(model, sigma) - log_noise_prior(model, now.sigma)
+    if accept(rng, gain + proposed - now.log_likelihood):
+        now.df, now.sigma, now.log_likelihood = df, sigma, proposed
 
 
 @vector_kernel
-def _log_density(model: Model, errors: Floats, df: float, sigma: float) -> float:
-    """Of (1/ν, log σ) given the errors."""
-    total, (a0, b0) = 0.0, model.sigma2_prior
-    for i in range(len(errors)):
-        total += logarithm(1 + errors[i] ** 2 * (1 / (df * sigma**2)))
-    constant = math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(df) / 2 - math.log(sigma)
-    prior = (DF_PRIOR[0] + 1) * math.log(df) - DF_PRIOR[1] * df - 2 * a0 * math.log(sigma) - b0 / sigma**2
-    return len(errors) * constant - (df + 1) / 2 * total + prior
-
-
-@vector_kernel
-def scale_columns(columns: Floats, scale: Floats, singles: Singles, norms: Floats) -> None:
-    for j in range(len(columns)):
-        column, single, total = columns[j], singles[j], 0.0
-        for i in range(len(scale)):
-            single[i] = value = scale[i] * column[i]
-            total += value * value
-        norms[j] = total
-
-
-@vector_kernel
-def renew_products(model: Model, tuning: Tuning) -> None:
-    """The inner products that the tuning holds. A scan reads only those off its groups' diagonals."""
-    route, singles = tuning.route, model.singles
+def _renew_route(model: Model, tuning: Tuning) -> None:
+    """The columns' norms, and their products within each group of four, in one pass over X."""
+    route, singles, scale, norms = tuning.route, model.singles, model.single_scale, model.column_norms
     for group in range(len(route.products)):
         index, gram = route.visits[4 * group :], route.products[group]
-        a, b, c, d = singles[index[0]], singles[index[1]], singles[index[2]], singles[index[3]]
-        ab = ac = ad = bc = bd = cd = np.float32(0)
-        for i in range(len(a)):
-            ab, ac, ad = ab + a[i] * b[i], ac + a[i] * c[i], ad + a[i] * d[i]
-            bc, bd, cd = bc + b[i] * c[i], bd + b[i] * d[i], cd + c[i] * d[i]
+        x0, x1, x2, x3 = singles[index[0]], singles[index[1]], singles[index[2]], singles[index[3]]
+        aa = bb = cc = dd = ab = ac = ad = bc = bd = cd = np.float32(0)
+        for i in range(len(scale)):
+            a, b, c, d = scale[i] * x0[i], scale[i] * x1[i], scale[i] * x2[i], scale[i] * x3[i]
+            aa, bb, cc, dd = aa + a * a, bb + b * b, cc + c * c, dd + d * d
+            ab, ac, ad, bc, bd, cd = ab + a * b, ac + a * c, ad + a * d, bc + b * c, bd + b * d, cd + c * d
+        norms[index[0]], norms[index[1]], norms[index[2]], norms[index[3]] = aa, bb, cc, dd
         gram[0, 1], gram[0, 2], gram[0, 3], gram[1, 2], gram[1, 3], gram[2, 3] = ab, ac, ad, bc, bd, cd
         gram[1, 0], gram[2, 0], gram[3, 0], gram[2, 1], gram[3, 1], gram[3, 2] = ab, ac, ad, bc, bd, cd
     for k in range(len(route.visits)):
-        route.norms[k] = model.column_norms[route.visits[k]]
-    for j in range(len(tuning.block)):
-        for k in range(j + 1):
-            product = _weighted_dot(model.columns[tuning.block[j]], model.columns[tuning.block[k]], model.row_scale)
-            tuning.gram[j, k] = tuning.gram[k, j] = product
-    for k in range(len(tuning.pairs)):
-        x, y = model.columns[tuning.pairs[k, 0]], model.columns[tuning.pairs[k, 1]]
-        tuning.pair_products[k] = _weighted_dot(x, y, model.row_scale)
+        route.norms[k] = norms[route.visits[k]]
+
+
+@allocating_kernel
+def _renew_block(model: Model, tuning: Tuning) -> None:
+    if len(tuning.block):
+        scaled = np.empty((len(tuning.block), len(model.row_scale)))
+        for k, j in enumerate(tuning.block):
+            for i in range(len(model.row_scale)):
+                scaled[k, i] = model.row_scale[i] * model.columns[j, i]
+        np.dot(scaled, scaled.T, tuning.gram)
 
 
 @vector_kernel

@@ -9,7 +9,7 @@ from hstobit.core.compiled import kernel, vector_kernel
 from hstobit.core.streams import fill_uniform
 from hstobit.core.vectors import dot, subtract
 from hstobit.samplers.memory.layout import Model, Prior
-from hstobit.samplers.memory.state import State, Tuning
+from hstobit.samplers.memory.state import State, Tuning, fill_regression
 from hstobit.samplers.memory.workspace import Workspace
 from hstobit.samplers.moves.conditionals import draw_inverse_gamma
 
@@ -71,8 +71,7 @@ def rescale_small_coefficients(rng: Generator, model: Model, tuning: Tuning, sta
         is_small[j], n_large, squares = marked, n_large + (not marked), squares + marked * beta[j] ** 2
 
     # The small coefficients are the many, so their fit is Xβ = z − r less that of the others.
-    for i in range(len(small_fit)):
-        small_fit[i] = (state.latent[i] - residual[i]) / model.row_scale[i]
+    fill_regression(model, state, small_fit)
     for j in range(len(model.columns)):
         if j >= p or not is_small[j]:
             subtract(small_fit, beta[j], model.columns[j])

@@ -4,19 +4,19 @@ import math
 
 from numpy.random import Generator
 
-from hstobit.core.arrays import Floats
 from hstobit.core.compiled import kernel
-from hstobit.core.vectors import copy
+from hstobit.core.vectors import copy, subtract
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State
-from hstobit.samplers.moves.collapsed import log_likelihood
+from hstobit.samplers.memory.workspace import Workspace
+from hstobit.samplers.weighing.exact import log_likelihood
 from hstobit.samplers.weighing.tempering import accept
 
 STEP = 1.5  # the sd of log g
 
 
 @kernel
-def stretch_unbounded(rng: Generator, model: Model, state: State, residual: Floats) -> None:
+def stretch_unbounded(rng: Generator, model: Model, state: State, work: Workspace) -> None:
     """Move along each direction so that its pivot β_j is multiplied by g, and a horseshoe's √d_j too.
 
     z is integrated out, since it would allow only steps of about σ. The direction's other coefficients, such as the
@@ -24,7 +24,7 @@ def stretch_unbounded(rng: Generator, model: Model, state: State, residual: Floa
     """
     now, beta, variance, prior = state.now, state.beta, state.variance, model.prior
     starts, index, weights, pivots = model.unbounded
-    likelihood = log_likelihood(model, state.latent, state.residual, now.sigma)
+    likelihood, residual = log_likelihood(model, state, work.table, state.residual), work.fit
     for k, j in enumerate(pivots):
         g, d = math.exp(STEP * rng.standard_normal()), variance[j]
         step, gain, is_stretched = (g - 1) * beta[j], math.log(g), j < prior.n_shrunk and prior.has_local_scales
@@ -38,11 +38,10 @@ def stretch_unbounded(rng: Generator, model: Model, state: State, residual: Floa
                 break
             precision = prior.ridge * (own < prior.n_shrunk) + (0.0 if is_stretched and own == j else 1 / variance[own])
             gain -= precision * shift * (beta[own] + shift / 2)
-            for i in range(len(residual)):
-                residual[i] -= model.row_scale[i] * shift * model.columns[own, i]
+            subtract(residual, shift, model.columns[own])
         if gain == -math.inf:
             continue
-        proposed = log_likelihood(model, state.latent, residual, now.sigma)
+        proposed = log_likelihood(model, state, work.table, residual)
         if accept(rng, gain + proposed - likelihood):
             for entry in range(starts[k], starts[k + 1]):
                 beta[index[entry]] += step * weights[entry]

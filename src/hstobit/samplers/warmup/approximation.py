@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.censoring import likelihood
+from hstobit.censoring import likelihood, student
 from hstobit.core.arrays import Floats
 from hstobit.core.vectors import LANES, aligned_zeros
 from hstobit.samplers.memory.layout import Model, in_both_precisions
@@ -19,29 +19,28 @@ STRIP = 1024
 
 
 def approximate(rng: Generator, model: Model, recent: Draws) -> Approximation:
-    """Expand the censored rows about the recent draws, averaging their derivatives."""
+    """Expand the rows' log-likelihood about the recent draws, averaging its derivatives."""
     (p, m), n_censored = model.columns.shape, len(model.lower)
     beta, sigma = recent.beta[:, model.position], float(recent.sigma.mean())
-    etas = beta @ model.columns[:, :n_censored] / recent.sigma[:, None]
-    gammas = 1 / recent.sigma
-    table = sum(likelihood.derivatives(model.lower, model.upper, *at)[1] for at in zip(etas, gammas, strict=True))
-    slope, scale_slope, curvature, cross, scale_curvature = np.asarray(table) / len(etas)
-    eta, gamma = etas.mean(axis=0), gammas.mean()
+    etas, gammas = beta @ model.columns / recent.sigma[:, None], 1 / recent.sigma
+    lower, upper = (np.append(side, model.response[n_censored:]) for side in (model.lower, model.upper))
+    if model.noise.is_student:
+        tables = [student.derivatives(lower, upper, *at)[1] for at in zip(etas, gammas, recent.df, strict=True)]
+    else:
+        tables = [likelihood.derivatives(lower, upper, *at)[1] for at in zip(etas, gammas, strict=True)]
+    table, eta, gamma = np.mean(tables, axis=0), etas.mean(axis=0), gammas.mean()
 
-    # To second order in η, a row is −(w/2)·(γ·anchor + offset − η)², with w its curvature.
-    curvature = np.maximum(curvature, 1e-300)
-    weight, anchor, offset = np.ones(m), model.response.copy(), np.zeros(m)
-    weight[:n_censored] = np.where(curvature > 1e-12, curvature, 0.0)
-    anchor[:n_censored] = np.where(curvature > 1e-12, -cross / curvature, 0.0)
-    offset[:n_censored] = np.where(curvature > 1e-12, eta + slope / curvature - gamma * anchor[:n_censored], 0.0)
-    gram = np.zeros((p + 2, p + 2))
+    # To second order in η, a row is η·(offset − γ·cross) − curvature·η²/2.
+    slope, _, curvature, cross, _ = table
+    gram = np.zeros((p, p))
     for start in range(0, m, STRIP):
-        rows = slice(start, start + STRIP)
-        strip = np.vstack([model.columns[:, rows], anchor[rows], offset[rows]]) * np.sqrt(weight[rows])
-        gram += strip @ strip.T
-    assembled = _assemble(rng, model, _square_root(gram))
+        strip = model.columns[:, start : start + STRIP]
+        gram += (strip * curvature[start : start + STRIP]) @ strip.T
+    linear = model.columns @ np.column_stack([-cross, slope + curvature * eta + gamma * cross])
+    assembled = _assemble(rng, model, _as_rows(gram, linear))
 
     # With μ held, η = γμ. Match the censored rows' first two derivatives in log γ.
+    (slope, scale_slope, curvature, cross, scale_curvature), eta = table[:, :n_censored], eta[:n_censored]
     first = model.power * (slope @ eta + gamma * scale_slope.sum())
     bend = model.power * (curvature @ eta**2 + 2 * gamma * cross @ eta + gamma**2 * scale_curvature.sum())
     rate = max(bend - first, 0.0) / (4 * gamma**2)
@@ -56,12 +55,17 @@ def approximate(rng: Generator, model: Model, recent: Draws) -> Approximation:
     )
 
 
-def _square_root(gram: Floats) -> Floats:
-    """F with F Fᵀ = gram, which may be singular, padded with zeros to a SIMD width."""
-    size, scale = len(gram), np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1.0))
+def _as_rows(gram: Floats, linear: Floats) -> Floats:
+    """F with F Fᵀ = gram, and below it the yᵀ with F y = each column of `linear`, padded with zeros to a SIMD width.
+
+    Directions with no curvature are left to the prior.
+    """
+    p, scale = len(gram), np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1.0))
     values, vectors = np.linalg.eigh(gram / np.outer(scale, scale))
-    factor = aligned_zeros(size, size + -size % LANES)
-    factor[:, :size] = scale[:, None] * vectors * np.sqrt(np.maximum(values, 0.0))
+    roots = np.sqrt(np.where(values > 1e-13 * values[-1], np.abs(values), 0.0))
+    factor = aligned_zeros(p + 2, p + -p % LANES)
+    factor[:p, :p] = scale[:, None] * vectors * roots
+    factor[p:, :p] = (linear.T / scale) @ vectors / np.where(roots > 0, roots, np.inf)
     return factor
 
 
@@ -69,8 +73,7 @@ def _assemble(rng: Generator, model: Model, factor: Floats) -> Approximation:
     """From the rows of `factor`: the columns, then the response's two parts."""
     columns, singles, norms = in_both_precisions(factor[:-2])
     inner = model._replace(columns=columns, singles=singles, column_norms=norms, response=factor[-2])
-    inner = inner._replace(
-        lower=np.empty(0), upper=np.empty(0), sigma_is_fixed=True, row_scale=np.ones(factor.shape[1])
-    )
+    inner = inner._replace(lower=np.empty(0), upper=np.empty(0), noise=model.noise._replace(is_student=False))
+    inner = inner._replace(sigma_is_fixed=True, row_scale=np.ones(factor.shape[1]), single_scale=model.single_scale[:0])
     tuning = initial_tuning(inner, "auto")._replace(corrected=False, segments=0, relaxation=RELAXATION)
     return Approximation(0, inner, tuning, empty_state(inner), new_workspace(rng, inner), factor[-1], 0.0, 0.0)

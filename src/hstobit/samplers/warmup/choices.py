@@ -79,4 +79,5 @@ def sweep_cost(model: Model, k: int) -> float:
     """Rough nanoseconds for a sweep with a block of k. Only ratios matter."""
     (p, m), n_censored = model.columns.shape, len(model.lower)
     block = 1000 + k * (0.4 * m + 50) + 10 * n_censored + 5 * k**2 + k**3 / 40 if k else 0
+    block += model.noise.is_student * 0.01 * k**2 * m  # new weights change its Gram matrix
     return 1000 + p * (35 + 0.1 * m) + 15 * n_censored + block

@@ -86,7 +86,10 @@ def assemble(
         sweep.EXCHANGE, len(pairs), math.ceil(8 * len(pairs) * (60 + 0.5 * m) / sweep_cost(model, len(block)))
     )
     stages += latent + stage(sweep.BLOCK, True) if len(block) else []
-    stages += stage(sweep.GLOBAL_SCALE, True, period) + stage(sweep.RESCALING, has_local_scales, period) + noise
+    if len(model.prior.components):
+        stages += stage(sweep.MIXTURE, True) + stage(sweep.COMPONENTS, True, period) + noise
+    else:
+        stages += stage(sweep.GLOBAL_SCALE, True, period) + stage(sweep.RESCALING, has_local_scales, period) + noise
     if len(focus):
         stages += (latent + scans(whole, len(route.visits)) + noise) * min(max(p // (3 * len(focus)), 1), 24)
 

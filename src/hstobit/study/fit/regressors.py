@@ -1,4 +1,4 @@
-"""A scikit-learn regressor as a method."""
+"""A scikit-learn regressor as a method. The library's own estimators are such."""
 
 import contextlib
 import warnings
@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.review import with_limits
+from hstobit.censoring.student import Df
+from hstobit.core.arrays import Floats
+from hstobit.estimators.adaptive import AdaptiveTobit
 from hstobit.estimators.base import CensoredRegressor
 from hstobit.study.data.replicate import Replicate
 from hstobit.study.fit.adapters import Fitter, copies, toy_data
@@ -29,8 +33,14 @@ def adapt(kind: Any, options: dict[str, Any]) -> Fitter:
     short = {"n_warmup": 20, "n_draws": 10, "n_chains": 1, "cv": 2, "unshrunk": None, "target_ess": None}
     toy.set_params(**{key: value for key, value in short.items() if key in toy.get_params()})
     with warnings.catch_warnings(action="ignore"), contextlib.suppress(ValueError):  # a real fit will say it again
-        _fit_ours(toy, toy_data())
-    return lambda data, rng: _fit_ours(build(rng), data)
+        _fit_ours(toy, *toy_data()[:3])
+    return lambda data, rng: _fit_ours(build(rng), data.X, data.bounds, data.X_test)
+
+
+def adaptive(
+    X: Floats, bounds: Bounds, rng: Generator, intercept: bool, df: Df = None, **options: Any
+) -> dict[str, Any]:
+    return _fit_ours(AdaptiveTobit(fit_intercept=intercept, df=df, random_state=rng, **options), X, bounds)
 
 
 def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
@@ -44,19 +54,21 @@ def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
     return result
 
 
-def _fit_ours(model: Any, data: Replicate) -> dict[str, Any]:
+def _fit_ours(model: Any, X: Floats, bounds: Bounds, X_test: Floats | None = None) -> dict[str, Any]:
     alone = {"n_jobs": 1, "progress": False}  # a job has one core, and no terminal
     model.set_params(**{key: value for key, value in alone.items() if model.get_params().get(key, 0) is None})
-    model.fit(data.X, with_limits(data.bounds))  # the study has reviewed its data
+    model.fit(X, with_limits(bounds))  # the study has reviewed its data
     result = {"coef": model.coef_, "intercept": model.intercept_, "sigma": model.sigma_}
     with STOPWATCH.paused():
-        result["predicted_interval"] = model.predict_interval(data.X_test, limits=(None, None))
         if hasattr(model, "inclusion_probability_"):
             result["inclusion"] = model.inclusion_probability_
         if hasattr(model, "draws_"):
             result |= {"draws": np.concatenate(model.draws_["beta"]), "sigma_draws": model.draws_["sigma"].ravel()}
             result["intercept_draws"] = model.draws_["intercept"].ravel()
-        elif "lower" in (table := model.summary()):
-            ends = table[["lower", "upper"]].to_numpy()[-1 - len(model.coef_) :]
+            result["run_length"] = model.run_length_
+        else:  # a sampler's comes from its draws
+            result["predicted_interval"] = model.predict_interval(X_test, limits=(None, None))
+        if hasattr(model, "covariance_"):
+            ends = model.summary()[["lower", "upper"]].to_numpy()[-1 - len(model.coef_) :]
             result |= {"lower": ends[:-1, 0], "upper": ends[:-1, 1], "sigma_interval": ends[-1]}
     return with_standard_deviation(result, model._parameters().df.squeeze(), getattr(model, "df", None) != "estimate")

@@ -60,6 +60,8 @@ def parse_config(raw: dict[str, Any], only: Collection[str] | None = None) -> Co
     for name in settings.get("run", ()):
         _check_choice(name, sections, "run")
     families = _families(_entries(settings, "methods"), sections)
+    for name in settings.get("optional", ()):
+        _check_choice(name, families, "optional")
     measures = BUILT_IN | own_measures(_entries(settings, "metrics"))
     chosen = {name: sections[name] for name in settings.get("run", sections) if only is None or name in only}
     _check_size(chosen, families, settings)

@@ -64,8 +64,11 @@ def _options(model: str, given: dict[str, Any], where: str) -> dict[str, Any]:
     options = checked(given, rule | {"properties": rule["properties"] | common}, where)
     if "sigma" in options and "sigma2_prior" in options:
         raise InputError(f"{where}: sigma fixes σ, so sigma2_prior would have no effect; keep one.")
+    options = defaults(model) | options
+    if options.get("df") == "none":
+        del options["df"]
     if "df" in options and options.get("power", 1) != 1:
-        raise InputError(f"{where}: Student t noise is sampled at power 1 only; drop df, or give power: 1.")
+        raise InputError(f"{where}: Student t noise is sampled at power 1 only; give df: none, or power: 1.")
     if options.get("sampler") == "gibbs" and (lacking := {"df", "inclusion_prior"} & options.keys()):
         raise InputError(f"{where}: the paper's Gibbs sampler has no {min(lacking)}; drop it, or give sampler: auto.")
-    return defaults(model) | options
+    return options

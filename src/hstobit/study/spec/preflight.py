@@ -39,6 +39,14 @@ def preflight(config: Config) -> None:
         _check_data(config.seed, study)
 
 
+def can_be_loaded(method: Method) -> bool:
+    with contextlib.suppress(InputError):
+        if not method.built_in:
+            _check_method(method)
+        return True
+    return False
+
+
 def _loaded(reference: str, where: str) -> Any:
     place, name = split_reference(reference)
     try:
