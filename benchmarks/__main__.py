@@ -12,11 +12,11 @@ if hasattr(os, "sched_setaffinity"):
 
 import pandas as pd
 
-from benchmarks import measure, present
+from benchmarks import adaptive, measure, present
 from benchmarks.cells import CELLS
 from hstobit.study.store.environment import hardware
 
-PARTS = ("samplers", "student", "lasso", "scale")
+PARTS = ("samplers", "student", "lasso", "scale", "adaptive", "genotypes")
 
 
 def main() -> None:
@@ -36,6 +36,8 @@ def main() -> None:
         "student": (measure.student(arguments.data_sets), present.student_table),
         "lasso": (measure.lasso(arguments.cells, arguments.slow_data_sets), present.lasso_table),
         "scale": (measure.scale(), present.scale_table),
+        "adaptive": (adaptive.speed(), present.adaptive_table),
+        "genotypes": (adaptive.size(), present.size_table),
     }
     print(hardware())
     for name in arguments.parts:

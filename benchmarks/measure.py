@@ -12,16 +12,19 @@ from scipy.stats import norm
 
 from benchmarks import peers, r_peers
 from benchmarks.cells import GRIDS, TARGET_CELLS, data_sets
+from hstobit import AdaptiveTobit
 from hstobit.censoring.bounds import censor
 from hstobit.core.arrays import Floats
 from hstobit.diagnostics import bulk_ess, summarise
+from hstobit.estimators.scaling import choose_scaling, latent_moments
 from hstobit.samplers.chain import Chain, new_generator, sample
-from hstobit.samplers.model import Posterior
+from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab
 from hstobit.solvers.cross_validation import cross_validate, stratified_folds
 from hstobit.solvers.penalised import PenalisedTobit, Penalty
 
 Row = dict[str, Any]
 WARMUP, DRAWS, POWER = 500, 700, 0.99  # the paper's
+OTHER_PRIORS = ("exact zeros", "regularised", "spike-and-slab", "adaptive")
 SCALE_SHAPES = ((500, 1000), (500, 5000), (500, 20_000), (1000, 20_000), (2000, 20_000))
 
 
@@ -62,14 +65,17 @@ def samplers(cells: Sequence[str], count: int, slow_count: int) -> Iterator[Row]
 
 
 def student(count: int) -> Iterator[Row]:
-    """Median ESS per second at power 1, under normal and under t noise."""
+    """Median ESS per second at power 1, under normal and under t noise, for each prior."""
     ours("auto", *next(data_sets("80x100", 1)), 0, 20, 10)  # compile
-    for cell in TARGET_CELLS:
+    priors = {"horseshoe": Horseshoe(), "exact zeros": Horseshoe((1, 1)), "regularised": Horseshoe(slab_scale=2)}
+    for cell, name in [*((cell, "horseshoe") for cell in TARGET_CELLS), *(("5000x100", name) for name in OTHER_PRIORS)]:
         for k, (X, y) in enumerate(data_sets(cell, count)):
-            row: Row = {"cell": cell, "data": k}
+            adaptive = AdaptiveTobit()._prior(len(X), choose_scaling(X, latent_moments(censor(y, 0)), False, False))
+            prior = (priors | {"spike-and-slab": SpikeSlab(), "adaptive": adaptive})[name]
+            row: Row = {"cell": cell, "prior": name, "data": k}
             for df in (None, 4, "estimate"):
                 start = time.process_time()
-                beta = sample(new_generator(k), Posterior(X, censor(y, 0), df=df), WARMUP, DRAWS).beta
+                beta = sample(new_generator(k), Posterior(X, censor(y, 0), prior, df=df), WARMUP, DRAWS).beta
                 seconds = time.process_time() - start
                 row[f"df={df}"] = np.median(bulk_ess(beta[None, :, : GRIDS[cell]["s"]])) / seconds
             yield row

@@ -51,8 +51,21 @@ def sampler_tables(rows: pd.DataFrame) -> str:
 
 def student_table(rows: pd.DataFrame) -> str:
     costs = rows[["df=4", "df=estimate"]].rdiv(rows["df=None"], axis=0)
-    table = costs.groupby(rows["cell"], sort=False).agg(_spread)
+    table = costs.groupby(rows["cell"] + ", " + rows["prior"], sort=False).agg(_spread)
     return f"Cost of an effective draw, over normal noise's\n\n{_markdown(table)}"
+
+
+def adaptive_table(rows: pd.DataFrame) -> str:
+    table = rows.set_index(["data", "program"]).unstack(sort=False)
+    seconds, rates = table["seconds"], table["median"] / table["seconds"]
+    columns = {"seconds": seconds["adaptive"], "ESS/s": rates["adaptive"]}
+    columns |= {"× BGLR's ESS/s": rates["adaptive"] / rates["bglr"]} if "bglr" in rates else {}
+    columns |= {f"time over {name}'s": seconds["adaptive"] / seconds[name] for name in ("horseshoe", "horseshoe t")}
+    return f"A default AdaptiveTobit\n\n{_markdown(pd.DataFrame(columns).map(lambda value: number(value, 2)))}"
+
+
+def size_table(rows: pd.DataFrame) -> str:
+    return f"1,000 rows of genotypes\n\n{_markdown(rows.set_index('p').round(1))}"
 
 
 def lasso_table(rows: pd.DataFrame) -> str:

@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.peers import Run
+from hstobit.bundle import bundled
+from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Floats
 
 PRELUDE = """
@@ -27,9 +29,10 @@ def has(condition: str) -> bool:
     return bool(shutil.which("Rscript")) and _rscript(f"quit(status = !({condition}))").returncode == 0
 
 
-def _call(body: str, X: Floats, y: Floats, seed: int) -> Floats:
+def _call(body: str, X: Floats, y: Floats, seed: int, upper: Floats | None = None) -> Floats:
     with tempfile.TemporaryDirectory() as folder:
         np.concatenate([y, X.ravel(order="F")]).tofile(Path(folder, "in"))
+        (y if upper is None else upper).tofile(Path(folder, "upper"))
         done = _rscript(PRELUDE.format(n=len(X), p=X.shape[1], seed=seed) + body, folder)
         if done.returncode:
             raise RuntimeError(f"R failed:\n{done.stderr}")
@@ -48,6 +51,21 @@ def author(X: Floats, y: Floats, seed: int, n_warmup: int, n_draws: int) -> Run:
     """
     values = _call(body, X, y, seed)
     return Run(values[1:].reshape(n_draws, X.shape[1]), None, None, float(values[0]))
+
+
+def has_bglr() -> bool:
+    return has('requireNamespace("BGLR", quietly = TRUE)')
+
+
+def bglr(X: Floats, bounds: Bounds, seed: int, thin: int) -> Run:
+    """BayesC's 6,000 iterations, as the real-data study runs them. Only the call of BGLR itself is timed."""
+    body = f"""
+    source("{bundled("examples", "bglr.R").as_posix()}"); upper <- readBin("upper", "double", n)
+    BGLR <- function(...) {{ list(...); start <- cpu(); BGLR::BGLR(...); seconds <<- cpu() - start }}
+    draws <- bayes_c(X, y, upper, thin = {thin})$draws; writeBin(c(seconds, t(draws)), "out")
+    """
+    values = _call(body, X, bounds.lower, seed, bounds.upper)
+    return Run(values[1:].reshape(-1, X.shape[1]), None, None, float(values[0]))
 
 
 def has_tobitnet() -> bool:

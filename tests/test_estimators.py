@@ -14,21 +14,36 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, check_estimator
 
-from hstobit import HorseshoeTobit, LassoTobit, LassoTobitCV, ScadTobit, ScadTobitCV, SpikeSlabTobit, Tobit, plots
+from hstobit import (
+    AdaptiveTobit,
+    HorseshoeTobit,
+    LassoTobit,
+    LassoTobitCV,
+    ScadTobit,
+    ScadTobitCV,
+    SpikeSlabTobit,
+    Tobit,
+    plots,
+)
 from hstobit.censoring.bounds import censor
 from hstobit.estimators import parallel
+from hstobit.estimators.rows import Rows
 from hstobit.samplers.chain import Chain, new_generator
 from hstobit.samplers.model import Posterior
 from tests.conformance.checks import censored
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:The chains have not mixed", "ignore:.*values of y lie", "ignore:left is 0"
+    "ignore:The chains have not mixed",
+    "ignore:.*values of y lie",
+    "ignore:left is 0",
+    "ignore:The columns (seem to|can) fit",
 )
 
 SHORT = {"n_draws": 300, "n_warmup": 200, "n_chains": 2, "random_state": 0}
 SPARSE = [
     HorseshoeTobit(**SHORT),
     SpikeSlabTobit(**SHORT),
+    AdaptiveTobit(**SHORT),
     LassoTobit(0.02),
     LassoTobitCV(cv=3, random_state=0),
     ScadTobit(),
@@ -50,8 +65,15 @@ def test_scikit_learn_contract(model):
     model = clone(model)
     if "n_draws" in model.get_params():
         model.set_params(n_draws=30, n_warmup=30, n_chains=1)
-    noiseless = {"check_regressors_no_decision_function": "its y is a column of X, so σ has no positive estimate"}
-    exempt = noiseless if type(model) in (Tobit, ScadTobit) else {}
+    # These checks' data have no noise, or more columns than distinct rows, so σ has no positive estimate.
+    wide = [f"check_sample_weight_equivalence_on_{kind}_data" for kind in ("dense", "sparse")]
+    noiseless = [
+        "check_regressors_no_decision_function",
+        "check_sample_weights_not_overwritten",
+        "check_sample_weights_shape",
+    ]
+    exempt = {Tobit: wide + noiseless, ScadTobit: wide + noiseless, ScadTobitCV: wide}.get(type(model), [])
+    exempt = dict.fromkeys(exempt, "no estimate exists")
     results = check_estimator(model, expected_failed_checks=exempt, on_fail=None, on_skip=None)
     assert len(results) > 40
     assert {result["check_name"]: result["exception"] for result in results if result["status"] == "failed"} == {}
@@ -172,7 +194,8 @@ def test_bad_settings(parameters, message, regression):
 def test_without_scaling_the_prior_is_the_papers(regression):
     X, y = regression[0][:30], np.maximum(regression[1][:30], 0)
     fit = HorseshoeTobit(standardize=False, fit_intercept=False, target_ess=None, **SHORT).fit(X, y)
-    chain = Chain(new_generator(np.random.SeedSequence(0).spawn(2)[1]), Posterior(X, censor(y, 0)), direction=1)
+    posterior = Posterior(*Rows(X, censor(y, 0)).in_order()[:2])
+    chain = Chain(new_generator(np.random.SeedSequence(0).spawn(2)[1]), posterior, direction=1)
     chain.warm_up(200)
     np.testing.assert_array_equal(fit.draws_["beta"][0], chain.draw(300).beta)
 

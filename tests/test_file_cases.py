@@ -198,7 +198,7 @@ def test_a_logged_fit_predicts_in_the_original_units_too(fit, predict):
     ],
 )
 def test_every_model_fits_no_predictors_and_current_status_data(fit, predict, model, line, answer):
-    fit(f"{line} --model {model}")
+    fit(f"{line} --model {model}" + " --df none" * (model == "adaptive"))
     if model in ("lasso", "scad") and len(answer) > 2:  # on so few rows, cross-validation shrinks the slope
         fit(f"{line} --model {model} --alpha 0.001")
     np.testing.assert_allclose(fit.estimates(), answer, rtol=0.2, atol=0.05)

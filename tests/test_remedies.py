@@ -186,4 +186,4 @@ def test_the_smallest_of_many_signals_is_watched_too(estimator, monkeypatch):
     monkeypatch.setattr("hstobit.samplers.warmup.choices.STRONG", 2)
     monkeypatch.setattr("hstobit.samplers.warmup.choices.LARGEST_BLOCK", 0)
     with pytest.warns(ConvergenceWarning, match=r"R-hat reaches \S+ \(x3[01]\)"):
-        estimator(target_ess=None, **settings).fit(X, y)
+        estimator(target_ess=None, n_chains=8, **settings).fit(X, y)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from hstobit.core.arrays import Floats, Integers
+from hstobit.core.arrays import Floats, Integers, quantiles_of_sorted
 from hstobit.core.compiled import entry_point, kernel
 from hstobit.core.vectors import dot, mean
 
@@ -24,9 +24,9 @@ def summarise(draws: Floats, tails: tuple[float, float] = (0.025, 0.975)) -> dic
     """
     series = _series(draws)
     order = series.argsort(axis=1)
-    places = (series.shape[1] - 1) * np.array([*tails, *TAILS])
-    below, above = (np.take_along_axis(series, order[:, end(places).astype(int)], 1) for end in (np.floor, np.ceil))
-    lower, upper, *cuts = (below + (above - below) * (places % 1)).T
+    lower, upper, *cuts = quantiles_of_sorted(
+        lambda ranks: np.take_along_axis(series, order[:, ranks], 1), series.shape[1], [*tails, *TAILS]
+    )
     columns = {"sd": series.std(axis=1, ddof=1), "lower": lower, "upper": upper}
     table = _mixing(series, order, len(draws), np.column_stack(cuts))
     columns |= dict(zip(("r_hat", "ess_bulk", "ess_tail"), table, strict=True))

@@ -4,6 +4,8 @@ import difflib
 import os
 from collections.abc import Iterable
 
+MOST_CELLS = 50_000_000
+
 
 class InputError(ValueError):
     """A file, option or config that cannot be used. The message names the cause and the mend."""
@@ -28,3 +30,8 @@ def limit_from_environment(variable: str, default: int) -> int:
         return int(float(setting))
     except (ValueError, OverflowError):
         raise InputError(f"{variable} is {setting!r}; set it to a number, such as 1e9.") from None
+
+
+def most_cells() -> int:
+    """Of a table that is read, or a matrix that is filled in."""
+    return limit_from_environment("HSTOBIT_MAX_CELLS", MOST_CELLS)

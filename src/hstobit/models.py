@@ -50,7 +50,14 @@ _DF = {
         "The fit's σ is scored as the noise's sd; `t_scale` and `t_df` are kept as columns.",
     }
 }
-_FOLDS = {"folds": _option("integer", "Cross-validation folds.", minimum=2, default=3)}
+_GROUPS = {
+    "groups": _option(
+        "boolean",
+        "Whether to allow for the data's groups, if they have any: by an intercept for each, robust intervals, or "
+        "folds that keep them whole. Absent means true.",
+    )
+}
+_FOLDS = _GROUPS | {"folds": _option("integer", "Cross-validation folds.", minimum=2, default=3)}
 _SAMPLING = {
     "power": _option("number", "The likelihood's power α.", exclusiveMinimum=0, maximum=1, default=1),
     "n_warmup": _option("integer", "Draws discarded.", minimum=0, default=500),
@@ -68,6 +75,7 @@ _SAMPLING = {
     "sigma2_prior": _pair("(a0, b0) of the inverse-gamma prior on σ².", default=[1, 1]),
     **_INTERCEPT,
     **_DF,
+    **_GROUPS,
 }
 _PENALISED = _FOLDS | {
     "intercept": _option(
@@ -184,7 +192,7 @@ MODELS = {
         "Maximum likelihood",
         "Tobit maximum likelihood on all columns, with Wald intervals.",
         "hstobit.study.fit.optimised:mle",
-        _INTERCEPT | _DF,
+        _INTERCEPT | _DF | _GROUPS,
         lambda n, p, options: 8 * _direct_seconds(n, p, options),
         ("#56B4E9", "P"),
         ("hstobit.estimators.maximum_likelihood:Tobit",),
@@ -193,7 +201,7 @@ MODELS = {
         "Oracle",
         "Tobit maximum likelihood on the true support, with Wald intervals. The interval for a zero is [0, 0].",
         "hstobit.study.fit.optimised:oracle",
-        _INTERCEPT | _DF,
+        _INTERCEPT | _DF | _GROUPS,
         lambda n, p, options: 2e-3,
         ("#555555", "x"),
         needs_truth=True,

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import suggestion
-from hstobit.estimators.base import tail_probabilities
+from hstobit.estimators.arguments import tail_probabilities
 from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, autocorrelation, panels, plain
 
 __all__ = ["plot_chains", "plot_check", "plot_densities", "plot_intervals", "plot_path"]
@@ -53,7 +53,7 @@ def _choose(model: Any, terms: Terms, most: int, others: Sequence[str] = ()) -> 
 def _draws(model: Any, terms: Terms, most: int) -> dict[str, Floats]:
     """(chain, draw) arrays of the terms; by default σ and τ come after the coefficients."""
     _require(model, "draws_", "the samplers")
-    names, scalars = model._names, [name for name in model.draws_ if name != "beta"]
+    names, scalars = model._names, [name for name in model.draws_ if name not in ("beta", "group_effects")]
     others = [
         name
         for name in scalars
@@ -145,7 +145,7 @@ def plot_path(model: Any) -> Figure:
     return figure
 
 
-def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0) -> Figure:
+def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0, *, groups: Any = None) -> Figure:
     """A predictive check that respects censoring.
 
     A censored row's quantile residual is drawn from within its bounds (Dunn and Smyth, 1996), so under the model
@@ -154,7 +154,8 @@ def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0) -> Figure:
     """
     rng, (X, bounds, shared) = np.random.default_rng(random_state), model._scored_rows(X, y)
     parameters, n = model._parameters(), len(X)
-    latent = parameters.take(rng.integers(len(parameters.sigma), size=np.clip(CHECKED_CELLS // n, 4, 200))).latent(X)
+    drawn = parameters.take(rng.integers(len(parameters.sigma), size=np.clip(CHECKED_CELLS // n, 4, 200)))
+    latent = drawn.latent(X, model._known_groups(groups, n))
     low, high = (latent.cdf(side[:, None]).mean(axis=1) for side in bounds)
     ranks = _spread_ranks(n)
     residuals = np.sort(ndtri(np.clip(rng.uniform(low, high), ndtr(-8), ndtr(8))))[ranks]

@@ -8,6 +8,7 @@ import numpy as np
 
 from hstobit.censoring.bounds import Bounds, censor
 from hstobit.samplers.chain import new_generator, sample
+from hstobit.samplers.memory.state import row_means
 from hstobit.samplers.model import UNSEARCHED, Mixture, Posterior
 from tests.conformance import oracle
 from tests.conformance.engines import prior_of, start
@@ -28,6 +29,7 @@ class Case(NamedTuple):
     group: int | None = None
     copies: int = 0  # so many columns are the first, or its opposite
     levels: bool = False  # the first three columns are a category's two common levels and a rare one
+    groups: int = 0  # so many, of unequal sizes. The first column is constant within them, and the second nearly so.
 
 
 JOINT_CASE, JOINT_REPLICATES = Case(1.0, "per_row", intercept=True, shape=(16, 60)), 800
@@ -49,6 +51,9 @@ def censored(latent, kind):
 def build(case, prior):
     rng, (n, p) = np.random.default_rng(7), case.shape
     X = 0.6 * rng.standard_normal((n, p)) + 0.6 * rng.standard_normal((n, 1))  # correlated, so that Σ is not diagonal
+    groups = np.arange(n) ** 2 * case.groups // n**2
+    if case.groups:
+        X[:, :2] = X[groups, :2] + [0, 0.3] * X[:, :2]
     latent = X[:, 0] + 0.4 * case.intercept + rng.standard_normal(n)
     if p > n:  # with so few rows, make sure that some are censored and some are not
         latent += 0.3 - np.median(latent)
@@ -67,7 +72,7 @@ def build(case, prior):
     elif case.group is not None:
         X[:, -1] = case.group
         X[np.flatnonzero(bounds.left_censored)[:2], -1] = 1 - case.group
-    return Posterior(X, bounds, prior, df=case.df, **settings)
+    return Posterior(X, bounds, prior, df=case.df, groups=groups if case.groups else None, group_scale=0.7, **settings)
 
 
 @functools.cache
@@ -111,26 +116,43 @@ def joint(engine, case, replicates):
     rng, template = new_generator(3), build(case, prior_of(engine))
     template = dataclasses.replace(template, sigma2_prior=(3.0, 2.0))
     X, changes = oracle.design(template), []
-    for beta, variance, sigma, tau, theta, df, *mixture in zip(
+    for beta, variance, *before, theta, components, weights in zip(
         *oracle.draw_prior(rng, template, replicates), strict=True
     ):
-        latent = X @ beta + sigma * (rng.standard_t(df, len(X)) if case.df else rng.standard_normal(len(X)))
+        sigma, tau, df, gamma, effects = before
+        mean = oracle.means(template, beta, effects)
+        latent = mean + sigma * (rng.standard_t(df, len(X)) if case.df else rng.standard_normal(len(X)))
         bounds = censored(latent, case.censoring)
         chain = start(engine, rng, dataclasses.replace(template, bounds=bounds, unbounded=UNSEARCHED), 0)
         state, model, p = chain.state, chain.model, chain.model.prior.n_shrunk
         state.beta[:-1], state.variance[:-1], state.now["df"] = beta, variance, df
         state.now["sigma"], state.now["tau"], state.now["inclusion"] = sigma, tau, theta
-        state.components[:], state.weights[:] = mixture
+        state.components[:], state.weights[:], state.effects[:], state.now["group_sd"] = (
+            components,
+            weights,
+            effects,
+            gamma,
+        )
         state.latent[: len(model.lower)] = latent[~bounds.observed]
-        state.residual[:] = state.latent - beta @ model.columns
+        state.residual[:] = state.latent - row_means(model, beta, effects)
         if "gibbs" in engine:  # ν and ξ, from their conditionals
             chain.auxiliary[:] = (1 + np.append(tau**2 / variance[:p], 1 / tau**2)) / rng.standard_exponential(p + 1)
         after = chain.draw(12 // chain.thin)
-        pair = [np.stack([old, new[-1]]) for old, new in zip((beta, sigma, tau, df), after, strict=True)]
-        fit = oracle.log_likelihood(dataclasses.replace(template, bounds=bounds), *pair[:2], pair[3])
+        pair = [np.stack([old, new[-1]]) for old, new in zip((beta, *before), after, strict=True)]
+        fit = oracle.log_likelihood(dataclasses.replace(template, bounds=bounds), *pair)
         fit = np.arctan(fit / len(X))
         changes.append(np.diff(np.column_stack([oracle.statistics(*pair), fit]), axis=0)[0])
     return largest_z(np.mean(changes, axis=0), np.std(changes, axis=0) / np.sqrt(replicates))
+
+
+def quadrature(df):
+    """An intercept and five groups, with σ known: the posterior of (intercept, γ) on a grid, each u_g by a sum."""
+    rng, groups = np.random.default_rng(5), np.repeat(np.arange(5), [1, 2, 4, 8, 25])
+    bounds = censored(0.5 + rng.standard_normal(5)[groups] + 0.6 * rng.standard_normal(40), "per_row")
+    posterior = Posterior(np.empty((40, 0)), bounds, sigma=0.6, intercept_variance=4.0, df=df, groups=groups)
+    expected, draws = oracle.group_moments(posterior), sample(new_generator(6), posterior, 500, 30_000)
+    mean, error = mean_and_error(np.column_stack([draws.beta, draws.beta**2, np.log(draws.group_sd)]))
+    return largest_z(mean - expected, error)
 
 
 def drift(engine):

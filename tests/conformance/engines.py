@@ -46,7 +46,7 @@ def start(engine, rng, posterior, n_warmup):
     chain.tuning = assemble(tuning, model, **moves)
     chain.drop_approximation()
     if engine.endswith("collapsed"):
-        recent = chain.draw(20) if n_warmup else Draws(np.zeros((1, p)), *np.ones((2, 1)), np.array([5.0]))
+        recent = chain.draw(20) if n_warmup else Draws(np.zeros((1, p)), *np.ones((2, 1)), np.array([5.0]), None, None)
         chain.approximation = approximate(rng, model, recent)._replace(inner_sweeps=2)
     chain.restart_counts()
     return chain

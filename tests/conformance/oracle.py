@@ -1,4 +1,6 @@
-"""Posterior moments by importance sampling from the prior: SciPy alone, and no Markov chain."""
+"""Posterior moments by importance sampling from the prior, or by quadrature: SciPy alone, and no Markov chain."""
+
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
@@ -8,7 +10,7 @@ from hstobit.samplers.model import Mixture, SpikeSlab
 
 
 def draw_prior(rng, posterior, size):
-    """β (with any intercept last), its prior variances, σ, τ, θ, ν, and a mixture's variances and weights.
+    """β (with any intercept last), its prior variances, σ, τ, ν, γ, u, θ, and a mixture's variances and weights.
 
     A slab's factor is had by rejection.
     """
@@ -47,17 +49,25 @@ def _draw_without_slab(rng, posterior, size):
         df = (gamma := rng.gamma(2, 10, 2 * size))[gamma > 2][:size]
     else:
         df = np.full(size, posterior.df or np.inf)
-    return np.sqrt(variance) * rng.standard_normal(variance.shape), variance, sigma, tau, theta, df, components, weights
+    beta, gamma, effects = np.sqrt(variance) * rng.standard_normal(variance.shape), np.zeros(size), np.empty((size, 0))
+    if posterior.groups is not None:
+        gamma = posterior.group_scale * np.abs(rng.standard_cauchy(size))
+        effects = gamma[:, None] * rng.standard_normal((size, posterior.groups.max() + 1))
+    return beta, variance, sigma, tau, df, gamma, effects, theta, components, weights
 
 
 def design(posterior):
     return np.column_stack([posterior.X, np.ones(len(posterior.X))]) if posterior.intercept_variance else posterior.X
 
 
-def log_likelihood(posterior, beta, sigma, df):
+def means(posterior, beta, effects):
+    return beta @ design(posterior).T + (0 if posterior.groups is None else effects[..., posterior.groups])
+
+
+def log_likelihood(posterior, beta, sigma, tau, df, gamma, effects):
     total, cdf = np.zeros(len(sigma)), (lambda z: stdtr(df, z)) if posterior.df else ndtr
-    for x, lower, upper in zip(design(posterior), *posterior.bounds, strict=True):
-        a, b = (lower - beta @ x) / sigma, (upper - beta @ x) / sigma
+    for mean, lower, upper in zip(means(posterior, beta, effects).T, *posterior.bounds, strict=True):
+        a, b = (lower - mean) / sigma, (upper - mean) / sigma
         if lower == upper:
             total += (stats.t.logpdf(a, df) if posterior.df else -0.5 * a**2) - np.log(sigma)
         elif np.isinf(lower) or np.isinf(upper):
@@ -68,26 +78,48 @@ def log_likelihood(posterior, beta, sigma, df):
     return total
 
 
-def statistics(beta, sigma, tau, df):
+def statistics(beta, sigma, tau, df, gamma, effects):
     """Functions with finite variance, which the horseshoe's tails deny to β itself when p > n."""
     bounded = np.arctan(beta)
     product = bounded[:, 0] * bounded[:, 1]
-    return np.column_stack([bounded, bounded**2, product, np.abs(beta) < 0.05, np.log(sigma), np.log(tau), 1 / df])
+    groups = np.arctan(np.column_stack([gamma, effects[:, :3], effects[:, :3] ** 2, effects[:, :1] * beta[:, -1:]]))
+    return np.column_stack(
+        [groups, bounded, bounded**2, product, np.abs(beta) < 0.05, np.log(sigma), np.log(tau), 1 / df]
+    )
+
+
+def effective_draws(weights):
+    return weights.sum() ** 2 / (weights @ weights)
 
 
 def posterior_moments(posterior, size):
     """The posterior means of `statistics`, and their standard errors."""
     rng, values, weights = np.random.default_rng(1), [], []
-    for _ in range(size // 200_000):
-        beta, _, sigma, tau, _, df, *_ = draw_prior(rng, posterior, 200_000)
-        weight = np.exp(posterior.power * log_likelihood(posterior, beta, sigma, df))
+    while len(values) < size // 200_000 or (len(values) < 50 and effective_draws(np.concatenate(weights)) < 1000):
+        beta, _, *others = draw_prior(rng, posterior, 200_000)[:7]
+        weight = np.exp(posterior.power * log_likelihood(posterior, beta, *others))
         # Russian roulette: negligible draws are dropped or lifted to the floor, which keeps the mean.
         floor = 1e-3 * weight.max()
         kept = weight > floor * rng.random(len(weight))
-        values.append(statistics(beta[kept], sigma[kept], tau[kept], df[kept]))
+        values.append(statistics(*(own[kept] for own in (beta, *others))))
         weights.append(np.maximum(weight[kept], floor))
     values, weights = np.concatenate(values), np.concatenate(weights)
     weights /= weights.sum()
-    assert 1 / (weights @ weights) > 1000, "too few effective draws to trust the standard errors"
+    assert effective_draws(weights) > 1000, "too few effective draws to trust the standard errors"
     mean = weights @ values
     return mean, np.sqrt(weights**2 @ (values - mean) ** 2)
+
+
+def group_moments(posterior):
+    """E b, E b² and E log γ for a model with only an intercept b and groups, by quadrature."""
+    grid, log_gamma = np.linspace(-9, 9, 901), np.linspace(-3.5, 4, 76)  # the first serves b, and each b + u_g
+    ones, density = np.ones(len(grid)), []
+    at = grid[:, None], posterior.sigma * ones, None, (posterior.df or 0) * ones, None, None
+    rows = [posterior.groups == g for g in range(posterior.groups.max() + 1)]
+    parts = [replace(posterior, X=posterior.X[own], bounds=posterior.bounds.take(own), groups=None) for own in rows]
+    likelihoods = np.exp([log_likelihood(part, *at) for part in parts])
+    for gamma in np.exp(log_gamma):
+        marginal = (likelihoods @ stats.norm.pdf(grid[:, None], grid, gamma)).prod(axis=0)
+        density.append(marginal * stats.norm.pdf(grid, 0, posterior.intercept_variance**0.5) * gamma / (1 + gamma**2))
+    density = np.array(density) / np.sum(density)
+    return [density.sum(axis=0) @ grid, density.sum(axis=0) @ grid**2, density.sum(axis=1) @ log_gamma]

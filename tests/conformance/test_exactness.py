@@ -35,6 +35,8 @@ UNBOUNDED = [
     Case(1.0, "left", shape=(12, 3), copies=3),
     Case(1.0, "left", df=4.0, group=0),
 ]
+GROUPS = [Case(0.5, "per_row", intercept=True, groups=3), Case(1.0, "left", intercept=True, df="estimate", groups=3)]
+GROUPS += [Case(1.0, "interval", sigma=0.8, groups=5), Case(0.99, "right", intercept=True, groups=2)]
 
 
 def grouped(cases):
@@ -84,6 +86,29 @@ def test_a_categorys_levels(df):
     assert checks.joint("mixture_sweep", checks.LEVELS._replace(df=df), checks.JOINT_REPLICATES) < LARGEST_Z
 
 
+@pytest.mark.parametrize("engine", ["sweep_block", "spike_sweep", "mixture_auto"])
+@pytest.mark.parametrize("case", grouped(GROUPS[:1]))
+def test_moments_with_groups(case, engine):
+    assert checks.moments(engine, case) < LARGEST_Z
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("engine", [engine for engine in ENGINES + FURTHER_ENGINES if "sweep" in engine])
+@pytest.mark.parametrize("case", grouped(GROUPS))
+def test_moments_with_groups_long(case, engine):
+    assert checks.moments(engine, case, effort=2) < LARGEST_Z
+
+
+@pytest.mark.parametrize(("engine", "df"), [("sweep_block", None), ("mixture_sweep", "estimate")])
+def test_joint_distribution_with_groups(engine, df):
+    assert checks.joint(engine, checks.JOINT_CASE._replace(groups=4, df=df), checks.JOINT_REPLICATES) < LARGEST_Z
+
+
+@pytest.mark.parametrize("df", [None, 4.0])
+def test_groups_against_quadrature(df):
+    assert checks.quadrature(df) < LARGEST_Z
+
+
 def test_the_exchange_is_exact_between_equal_slabs():
     assert checks.moments("spike_sweep_block", Case(1.0, "right", sigma=0.8), effort=4) < LARGEST_Z
 
@@ -126,7 +151,7 @@ def test_reference_posterior(index, sampler):
     reference = json.loads((REFERENCE / "small_posterior.json").read_text())
     case = reference["cases"][index]
     posterior = Posterior(np.array(reference["X"]), censor(reference["y"], 0), power=case["power"])
-    beta, sigma, tau, _ = sample(new_generator(5), posterior, 1000, 150_000, sampler)
+    beta, sigma, tau, *_ = sample(new_generator(5), posterior, 1000, 150_000, sampler)
     squares = (beta - case["beta_mean"]) ** 2
     mean, error = checks.mean_and_error(np.column_stack([beta, squares, np.log(sigma), np.log(tau)]))
     expected = [*case["beta_mean"], *np.square(case["beta_sd"]), case["log_sigma_mean"], case["log_tau_mean"]]

@@ -64,7 +64,7 @@ LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that m
     "cycle always accepted": ("cycles.py", "or not tuning.corrected", "or True", moments("sweep")),
     "residual drift": (
         "cycles.py",
-        "recompute_residual(model, state.beta, state.latent, state.residual)",
+        "recompute_residual(model, state, state.beta, state.residual)",
         "copy(state.single, state.residual)",
         f"drift('sweep') / {LARGEST_DRIFT}",
     ),
@@ -166,6 +166,18 @@ LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that m
         "tabulate(table, df)",
         "tabulate(table, 3 * df)",
         moments("collapsed", "1.0, 'right', df=1.5"),
+    ),
+    "group sd with a group too few": (
+        "moves/groups.py",
+        "(len(effects) + 1) / 2",
+        "len(effects) / 2",
+        "quadrature(None) / 5",
+    ),
+    "a group's column without the effects' prior": (
+        "moves/groups.py",
+        " + dot(means, state.effects) / now.group_sd**2",
+        "",
+        "quadrature(4.0) / 5",
     ),
     "df without its Jacobian": (
         "moves/heavy_tails.py",

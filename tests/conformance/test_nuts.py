@@ -10,7 +10,7 @@ from tests.conformance.checks import largest_z
 pytestmark = pytest.mark.long
 
 
-def summarise(beta, sigma, tau, df=None):
+def summarise(beta, sigma, tau, *_):
     values = np.column_stack([beta, np.abs(beta), np.log(sigma), np.log(tau)])
     return values.mean(axis=0), values.std(axis=0) / np.sqrt(bulk_ess(values[None]))
 

@@ -174,3 +174,10 @@ def test_a_broken_data_file_is_refused_at_the_start(tmp_path):
     study = {"data": {"path": str(tmp_path / "d.csv"), "response": "y", "left": 0}, "methods": ["lasso"]}
     with pytest.raises(InputError, match="studies.mine.data: Row 4, column 'x' holds 'oops'"):
         checked_config([changed("studies.mine", study)], [])
+
+
+def test_a_figure_whose_values_never_occur_together_is_refused():
+    grid = [{"n": 50, "p": 20, "s": 2}, {"n": 90, "p": 20, "s": 10}]
+    study = {"grid": grid, "methods": ["lasso"], "figures": {"f": {"where": {"n": 50, "s": 10}}}}
+    with pytest.raises(InputError, match="no scenario has all of those values together"):
+        parse_config({"studies": {"a": study}})

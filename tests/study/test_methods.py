@@ -10,9 +10,12 @@ import pytest
 from scipy import stats
 from sklearn.linear_model import Lasso, PoissonRegressor
 
+import hstobit
 from hstobit.errors import InputError
 from hstobit.study.data.replicate import make_replicate
+from hstobit.study.launch import warnings_before
 from hstobit.study.notices import counted_warnings
+from hstobit.study.spec.methods import expand_method
 
 needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="needs Rscript")
 
@@ -194,3 +197,37 @@ def test_target_ess_lengthens_only_the_chains_that_need_it(lab):
     lab.study |= {"grid": [{"n": 40, "p": 60, "s": 10}, {"n": 400, "p": 3, "s": 3}], "methods": ["hs"]}
     fits = lab.run().fits
     assert (fits["run_length"] > 1).tolist() == [True] * 4 + [False] * 4 and not fits["poorly_mixed"].any()
+
+
+def test_the_adaptive_model_has_the_librarys_defaults_and_can_have_normal_noise(lab):
+    short = {"model": "adaptive", "n_warmup": 50, "n_draws": 20}
+    lab.raw["methods"] |= {"t": short, "normal": short | {"df": "none", "power": 0.9}}
+    lab.study |= {"grid": {"n": 40, "p": 5, "s": 2}, "methods": ["t", "normal"]}
+    fits = lab.run().fits
+    assert (fits["status"] == "ok").all() and (fits["t_df"].notna() == (fits["method"] == "t")).all()
+    usual = hstobit.AdaptiveTobit().get_params() | {"intercept": True}
+    given = expand_method("adaptive", {"model": "adaptive"})[0].options
+    assert given == {key: usual[key] for key in given} and {"df", "n_chains", "target_ess"} <= given.keys()
+
+
+def test_an_optional_method_joins_only_if_it_loads(lab):
+    lab.own("import no_such_package\n")
+    lab.raw["optional"], lab.study["methods"] = ["own"], ["lasso", "own"]
+    config = lab.plan().config
+    assert [own.name for own in config.studies["a"].methods] == ["lasso"]
+    assert "own is left out" in warnings_before(config)[0]
+    lab.write("own.py", "def fit(X, bounds, rng):\n    return X[0]\n")
+    assert len((config := lab.plan().config).studies["a"].methods) == 2 and not warnings_before(config)
+
+
+def test_groups_reach_the_methods_that_take_them(lab):
+    source = "def fit(X, bounds, rng, groups):\n    return {'coef': X[0], 'same': X[groups == 1, 0].std() < 1e-12}\n"
+    lab.own(source)
+    lab.raw["methods"] |= {"blind": {"model": "mle", "groups": False}}
+    lab.study["grid"] = {"n": 200, "p": 2, "s": 1, "group_size": 10, "group_sd": 2, "n_test": 500}
+    lab.study["methods"] = ["own", "hs", "mle", "blind", "lasso"]
+    fits = lab.run().fits
+    assert (fits["status"] == "ok").all() and fits["same"].dropna().all()
+    means = fits.groupby("method")[["length_nonzero", "group_sd_estimate", "coverage_new"]].mean()
+    assert means.loc["mle", "length_nonzero"] > 1.7 * means.loc["blind", "length_nonzero"]
+    assert means.loc["hs", ["group_sd_estimate", "coverage_new"]].tolist() == pytest.approx([2, 0.95], rel=0.25)

@@ -164,6 +164,13 @@ $defs:
         description: >-
           Instead of `limit`, the share of the population that is censored. `both` splits it evenly,
           and `interval` brackets that share of the rows, chosen at random.
+      group_size:
+        type: integer
+        minimum: 2
+        description: >-
+          Repeated measures: each so many rows are one subject, with an intercept of its own. The first column, `x0`,
+          is then constant within a subject. The test rows are new subjects.
+      group_sd: {type: number, minimum: 0, description: "The sd of those intercepts. Absent means 1."}
       n_test: {type: integer, minimum: 1, default: 30, description: Test rows.}
 
   data:
@@ -181,7 +188,7 @@ $defs:
         <<: *function
         description: "Your `loader(path)`, in place of the keys that say how to read the file. It returns a generator's dict, and may add `groups`."
       folds: {type: integer, minimum: 2, description: "Replicates are folds: each so many of them test every row once, and further ones reshuffle."}
-      group: {type: string, description: "A column whose rows stay together in every split. It is no predictor."}
+      group: {type: string, description: "A column whose rows stay together in every split, and are groups for the methods. It is no predictor."}
       n_test: {type: integer, minimum: 1, description: Test rows per split. Absent means 30% of the rows.}
       standardize:
         type: boolean

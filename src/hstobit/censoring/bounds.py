@@ -99,12 +99,14 @@ class Bounds(NamedTuple):
         """With wild values pulled in, for a scale or a start that they cannot spoil."""
         return Bounds(*(np.where(np.isinf(side), side, np.clip(side, *self.fences(1.5))) for side in self))
 
-    def centre_and_scale(self) -> tuple[float, float]:
+    def centre_and_scale(self, weights: Floats | None = None) -> tuple[float, float]:
         """A location and a positive spread of the recorded values, which follow a change of units."""
         recorded = self.recorded()
         widths = (self.upper - self.lower)[~self.one_sided]
-        spread = recorded.std() if np.ptp(recorded) > 0 else widths.max(initial=0.0)
-        return float(recorded.mean()), float(spread) or 1.0
+        centre = np.average(recorded, weights=weights)
+        spread = np.sqrt(np.average((recorded - centre) ** 2, weights=weights))
+        spread = spread if np.ptp(recorded) > 0 else widths.max(initial=0.0)
+        return float(centre), float(spread) or 1.0
 
 
 def censor(y: ArrayLike, left: Limit = None, right: Limit = None) -> Bounds:

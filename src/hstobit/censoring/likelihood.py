@@ -59,48 +59,48 @@ def log_probability(lower: float, upper: float, eta: float, gamma: float) -> flo
 
 
 @kernel
-def fill_derivatives(lower: Floats, upper: Floats, eta: Floats, gamma: float, table: Floats) -> float:
-    """Fill the (5, n) derivative table and return the log-likelihood."""
+def fill_derivatives(lower: Floats, upper: Floats, weights: Floats, eta: Floats, gamma: float, table: Floats) -> float:
+    """Fill the (5, n) derivative table and return the log-likelihood, each row counting as many times as its weight."""
     total, log_gamma = 0.0, math.log(gamma)
     for i in range(len(lower)):
         low, high = lower[i], upper[i]
         a, b = gamma * low - eta[i], gamma * high - eta[i]
         if is_narrow(a, gamma * (high - low)):  # a density, at the midpoint
             y, z = (low + high) / 2, (a + b) / 2
-            total += log_gamma + log_density(z) + (math.log(high - low) if high > low else 0.0)
-            table[SLOPE, i] = z
-            table[SCALE_SLOPE, i] = 1 / gamma - z * y
-            table[CURVATURE, i] = 1.0
-            table[CROSS_CURVATURE, i] = -y
-            table[SCALE_CURVATURE, i] = y * y + 1 / gamma**2
-            continue
-        if high - low == math.inf:  # an infinite bound has no density, so it drops out of every term
+            log_p = log_gamma + log_density(z) + (math.log(high - low) if high > low else 0.0)
+            row = z, 1 / gamma - z * y, 1.0, -y, y * y + 1 / gamma**2
+        elif high - low == math.inf:  # an infinite bound has no density, so it drops out of every term
             sign, limit, t = (1.0, high, b) if low == -math.inf else (-1.0, low, -a)
             log_p = log_cdf(t) if t < 9 else 0.0
             ratio = math.exp(log_density(t) - log_p)
-            total, bend = total + log_p, min(max(ratio * (ratio + t), 0.0), 1.0)
-            table[SLOPE, i], table[SCALE_SLOPE, i], table[CURVATURE, i] = -sign * ratio, sign * limit * ratio, bend
-            table[CROSS_CURVATURE, i], table[SCALE_CURVATURE, i] = -limit * bend, limit * limit * bend
-            continue
-        log_p = log_probability(low, high, eta[i], gamma)
-        total += log_p
-        at_a, at_b = math.exp(log_density(a) - log_p), math.exp(log_density(b) - log_p)
-        bend_a, bend_b, both = at_a * (at_a - a), at_b * (at_b + b), at_a * at_b
-        table[SLOPE, i] = at_a - at_b
-        table[SCALE_SLOPE, i] = high * at_b - low * at_a
-        table[CURVATURE, i] = min(max(bend_a + bend_b - 2 * both, 0.0), 1.0)
-        table[CROSS_CURVATURE, i] = (low + high) * both - low * bend_a - high * bend_b
-        table[SCALE_CURVATURE, i] = low * low * bend_a + high * high * bend_b - 2 * low * high * both
+            bend = min(max(ratio * (ratio + t), 0.0), 1.0)
+            row = -sign * ratio, sign * limit * ratio, bend, -limit * bend, limit * limit * bend
+        else:
+            log_p = log_probability(low, high, eta[i], gamma)
+            at_a, at_b = math.exp(log_density(a) - log_p), math.exp(log_density(b) - log_p)
+            bend_a, bend_b, both = at_a * (at_a - a), at_b * (at_b + b), at_a * at_b
+            row = (
+                at_a - at_b,
+                high * at_b - low * at_a,
+                min(max(bend_a + bend_b - 2 * both, 0.0), 1.0),
+                (low + high) * both - low * bend_a - high * bend_b,
+                low * low * bend_a + high * high * bend_b - 2 * low * high * both,
+            )
+        total += weights[i] * log_p
+        for k in range(5):
+            table[k, i] = weights[i] * row[k]
     return total
 
 
 @entry_point
-def _derivatives(lower: Floats, upper: Floats, eta: Floats, gamma: float, table: Floats) -> float:
-    return fill_derivatives(lower, upper, eta, gamma, table)
+def _derivatives(lower: Floats, upper: Floats, weights: Floats, eta: Floats, gamma: float, table: Floats) -> float:
+    return fill_derivatives(lower, upper, weights, eta, gamma, table)
 
 
-def derivatives(lower: Floats, upper: Floats, eta: Floats, gamma: float) -> tuple[float, Floats]:
+def derivatives(
+    lower: Floats, upper: Floats, eta: Floats, gamma: float, weights: Floats | None = None
+) -> tuple[float, Floats]:
     """The log-likelihood and its (5, n) derivative table."""
-    table = np.empty((5, len(lower)))
-    lower, upper, eta = (np.array(values, dtype=np.float64) for values in (lower, upper, eta))
-    return _derivatives(lower, upper, eta, float(gamma), table), table
+    table, given = np.empty((5, len(lower))), (lower, upper, np.ones(len(lower)) if weights is None else weights, eta)
+    lower, upper, weights, eta = (np.array(values, dtype=np.float64) for values in given)
+    return _derivatives(lower, upper, weights, eta, float(gamma), table), table

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.core.arrays import Floats
@@ -34,9 +34,19 @@ class Normal:
     def _inverse_cdf(self, probability: float | Floats) -> Floats:
         return ndtri(probability)
 
+    def _inverse_log_cdf(self, log_probability: Floats) -> Floats:
+        return ndtri_exp(log_probability)
+
+    def _log_partial_mean(self, z: Floats) -> Floats:
+        """log E[ε; ε > z] for the standard noise ε."""
+        return self._log_density(z)
+
     def _overshoot(self, z: Floats) -> Floats:
-        """E(z − ε)₊ for the standard noise ε."""
-        return z * ndtr(z) + np.exp(self._log_density(z))
+        """E(z − ε)₊."""
+        return z * self._cdf(z) + np.exp(self._log_partial_mean(z))
+
+    def _standardised(self, bounds: Bounds) -> list[Floats]:
+        return [(side[:, None] - self.mean) / self.sigma for side in bounds]
 
     def cdf(self, value: Limit) -> Floats:
         return self._cdf((value - self.mean) / self.sigma)
@@ -66,6 +76,28 @@ class Normal:
         ends = np.logaddexp(left + log_ndtr(a), np.where(np.isfinite(right), right, 0.0) + log_ndtr(-b))
         return np.logaddexp(inside, ends)
 
+    def expected_within(self, bounds: Bounds) -> Floats:
+        """E[y* | its bounds], for censored rows."""
+        a, b = self._standardised(bounds)
+        with np.errstate(all="ignore"):  # an open end adds nothing, and an interval may be too narrow to have a width
+            log_p = self._log_between(a, b)
+            low, high = (np.where(np.isinf(z), 0.0, np.exp(self._log_partial_mean(z) - log_p)) for z in (a, b))
+            return self.mean + self.sigma * np.clip(np.nan_to_num(low - high), a, b)
+
+    def quantile_within(self, bounds: Bounds, share: float | Floats) -> Floats:
+        """Of y* given its bounds. Where the interval lies above the mean, `share` counts from its top."""
+        a, b = self._standardised(bounds)
+        sign = np.where(a > -b, -1.0, 1.0)
+        low, high = np.minimum(sign * a, sign * b), np.maximum(sign * a, sign * b)
+        level = np.logaddexp(self._log_cdf(low) + np.log1p(-share), self._log_cdf(high) + np.log(share))
+        value = self.mean + self.sigma * sign * self._inverse_log_cdf(level)
+        return np.clip(value, bounds.lower[:, None], bounds.upper[:, None])
+
+    def log_expected_exponential_within(self, bounds: Bounds) -> Floats:
+        a, b = self._standardised(bounds)
+        tilted = self._log_between(a - self.sigma, b - self.sigma) - self._log_between(a, b)
+        return np.clip(self.mean + self.sigma**2 / 2 + tilted, bounds.lower[:, None], bounds.upper[:, None])
+
     def _log_between(self, a: Floats, b: Floats) -> Floats:
         """log P(a < ε < b)."""
         is_high = a > -b  # reflect into the lower tail, where the distribution function keeps its digits
@@ -75,7 +107,7 @@ class Normal:
 
     def log_likelihood(self, bounds: Bounds) -> Floats:
         """The log density of an observed row, and the log probability of a censored one."""
-        a, b = ((side[:, None] - self.mean) / self.sigma for side in bounds)
+        a, b = self._standardised(bounds)
         result, observed = np.empty(a.shape), bounds.observed
         result[observed] = self._log_density(a[observed]) - np.log(self.sigma)
         result[~observed] = self._log_between(a[~observed], b[~observed])

@@ -99,12 +99,8 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--date-order", choices=("dmy", "mdy"), help="of dates such as 03/04/2021")
 
 
-def _add_fit(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", metavar="DATA", help="a CSV, TSV, xlsx, R, Stata, SPSS, SAS or Parquet file")
-    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write")
-    parser.add_argument("--overwrite", action="store_true", help="replace an earlier fit in that folder")
-
-    group = parser.add_argument_group("the response")
+def _add_response(parser: argparse.ArgumentParser, title: str) -> Any:
+    group = parser.add_argument_group(title)
     group.add_argument("--response", metavar="COL", help="its cells may be marked, as in <0.5, >8 or ND")
     _add_limits(group, "")
     group.add_argument("--censored-column", metavar="COL", help="a column that flags the censored rows")
@@ -118,6 +114,24 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--blank-censored", action="store_true", help="an empty response lies beyond its limit")
     group.add_argument("--lower", metavar="COL", help="with --upper, bounds per row in place of --response")
     group.add_argument("--upper", metavar="COL", help="an empty cell in either is unbounded")
+    return group
+
+
+def _add_saved_fit(parser: argparse.ArgumentParser, **data: Any) -> None:
+    parser.add_argument("fit", metavar="DIR", help="the folder that `hstobit fit` wrote")
+    parser.add_argument("data", **data)
+    parser.add_argument("--out", metavar="FILE", help="default: standard output")
+    parser.add_argument("--overwrite", action="store_true", help="replace that file")
+    parser.add_argument("--group", metavar="COL", help="each row's group, if the fit has an effect for each")
+    _add_file_options(parser)
+
+
+def _add_fit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("data", metavar="DATA", help="a CSV, TSV, xlsx, R, Stata, SPSS, SAS or Parquet file")
+    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write")
+    parser.add_argument("--overwrite", action="store_true", help="replace an earlier fit in that folder")
+
+    group = _add_response(parser, "the response")
     group.add_argument("--log", action="store_true", help="model the natural logarithm; give limits unlogged")
 
     group = parser.add_argument_group("the predictors (by default, every other column)")
@@ -126,6 +140,10 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--categorical", help="dummy-code these, whatever they hold", **LISTS)
     group.add_argument("--reference", action=_Assignments, metavar="COL=LEVEL", help="a category's reference level")
     group.add_argument("--unshrunk", help="leave these out of the prior or penalty", **LISTS)
+
+    group = parser.add_argument_group("the rows")
+    group.add_argument("--group", metavar="COL", help="rows that belong together, such as one patient's visits")
+    group.add_argument("--weights", metavar="COL", help="how many times each row counts")
 
     group = parser.add_argument_group("the model")
     group.add_argument("--model", choices=COMMANDS, default="horseshoe", help="default: horseshoe")
@@ -160,15 +178,17 @@ def build_parser() -> argparse.ArgumentParser:
     _add_fit(command("fit", "fit a model to a data file"))
 
     predict = command("predict", "predict from a saved fit, as CSV")
-    predict.add_argument("fit", metavar="DIR", help="the folder that `hstobit fit` wrote")
-    predict.add_argument("data", nargs="?", metavar="NEWDATA", help="a file with the fit's predictors, if it has any")
-    predict.add_argument("--out", metavar="FILE", help="default: standard output")
-    predict.add_argument("--overwrite", action="store_true", help="replace that file")
+    _add_saved_fit(predict, nargs="?", metavar="NEWDATA", help="a file with the fit's predictors, if it has any")
     predict.add_argument("--level", type=float, default=0.95, help="of the predictive interval (0.95)")
     _add_limits(predict, ", in place of the fit's")
     predict.add_argument("--limit-column", metavar="COL", help="each new row's limit")
     predict.add_argument("--censored-side", choices=("left", "right"), help="the side of those limits (left)")
-    _add_file_options(predict)
+
+    impute = command("impute", "fill in the censored values from a saved fit, as CSV")
+    _add_saved_fit(impute, metavar="DATA", help="the file that was fitted")
+    impute.add_argument("--draws", type=int, metavar="M", help="so many multiple imputations, in place of the means")
+    impute.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    _add_response(impute, "the response (by default, as it was for the fit)")
 
     init = command("init", "lay out a folder in which snakemake runs the study")
     init.add_argument("folder", metavar="DIR")

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from hstobit.core.source import file_digest
 from hstobit.errors import InputError, suggestion
 from hstobit.files.atomic import write_text
 from hstobit.files.dataset.reading import Dataset, read_dataset
@@ -34,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     model, X = _estimator(arguments, data), pd.DataFrame(data.X, columns=data.terms, copy=False)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        model.fit(X, data.response)
+        model.fit(X, data.response, data.weights, data.groups)
     cautions = [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
 
     from hstobit.estimators.saved import write_fit  # these are slow to import, so bad input is refused first
@@ -50,13 +51,11 @@ def run(arguments: argparse.Namespace) -> None:
         understood = [f"File: {Path(arguments.data).name}", *data.report, *findings]
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # the tables show any name that the plots' font cannot
-            page = fit_page(title, model, summary, X, data.bounds, understood, data.warnings + cautions)
+            page = fit_page(title, model, summary, X, data, understood, data.warnings + cautions)
         write_text(staging / "report.html", page)
-        write_fit(
-            model,
-            staging / "fit.npz",
-            {"predictors": data.predictors, "log": options.log, "date_order": options.date_order},
-        )
+        coding = {"predictors": data.predictors, "log": options.log, "date_order": options.date_order}
+        coding |= {"options": dataclasses.asdict(options), "sha256": file_digest(Path(arguments.data))}  # for `impute`
+        write_fit(model, staging / "fit.npz", coding)
         _check_destination(out, arguments.overwrite)
         _publish(staging, out)
 
@@ -64,7 +63,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"\n{title}{_headline(model, summary)}")
     print(as_text(shown).rename_axis(None).to_string())
     if len(shown) < len(summary):
-        print(f"These are the {len(shown) - 2} clearest of {len(summary) - 2} terms.")
+        print(f"These are the {PRINTED_TERMS} clearest of {X.shape[1]} terms.")
     print("".join(f"{line}\n" for line in findings), end="")
     cautions += [f"See the {len(data.warnings)} warning(s) about the data, above."] * bool(data.warnings)
     print("".join(f"\nWarning: {caution}\n" for caution in cautions) + f"\nWrote {', '.join(OUTPUTS)} to {out}")
@@ -98,7 +97,7 @@ def _headline(model: Any, summary: pd.DataFrame) -> str:
     if hasattr(model, "log_likelihood_"):
         return f": log-likelihood {model.log_likelihood_:.5f}"
     penalty = f", at alpha = {model.alpha_:.4g}" if hasattr(model, "alpha_") else ""
-    return f": {summary['selected'].sum()} of {len(summary) - 2} terms selected{penalty}"
+    return f": {summary['selected'].sum()} of {model.n_features_in_} terms selected{penalty}"
 
 
 def _inert(term: str) -> str:

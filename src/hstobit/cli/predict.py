@@ -3,7 +3,6 @@
 import argparse
 import math
 import sys
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,37 +10,35 @@ import pandas as pd
 
 from hstobit.censoring.bounds import Limit
 from hstobit.censoring.review import as_flags
+from hstobit.cli.saved_fit import as_given, opened, warnings_as_notes, write_rows
 from hstobit.core.arrays import Floats
 from hstobit.errors import InputError
-from hstobit.estimators.saved import read_fit
-from hstobit.files.atomic import write_text
-from hstobit.files.dataset.predictors import Predictor
 from hstobit.files.dataset.reading import NewData, read_new_data
 from hstobit.files.options import ReadOptions
 
 FLAGS = ("left", "right", "limit_column", "censored_side", "encoding", "delimiter", "decimal", "sheet", "where")
-FILE_FLAGS = (*FLAGS, "missing", "not_missing", "skip_rows")
+FILE_FLAGS = (*FLAGS, "missing", "not_missing", "skip_rows", "group")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.out and Path(arguments.out).exists() and not arguments.overwrite:
-        raise InputError(f"{arguments.out} exists. Choose another --out, or give --overwrite.")
-    model, coding = read_fit(arguments.fit)
-    coding = coding or {"predictors": [(name,) for name in model._names], "log": False}  # saved from Python
+    model, predictors, coding = opened(arguments)
     given = {name: getattr(arguments, name) for name in FILE_FLAGS}
     options = ReadOptions(log=coding["log"], date_order=arguments.date_order or coding.get("date_order"), **given)
     if arguments.data:
-        data = read_new_data(arguments.data, [Predictor(*entry) for entry in coding["predictors"]], options)
-    elif coding["predictors"] or options.limit_column:
+        data = read_new_data(arguments.data, predictors, options)
+    elif predictors or options.limit_column or options.group:
         raise InputError("Give NEWDATA, a file with the fit's predictors.")
     else:
         data = NewData(np.empty((1, 0)), np.ones(1, bool), "", None, [])
-    if not data.rows.any():
-        raise InputError(f"No row is complete. {data.incomplete}")
 
     limits, about_limits = _limits(model, data, options)
-    table = pd.DataFrame(_columns(model, data.X, limits, arguments.level, options.log), np.flatnonzero(data.rows) + 1)
+    with warnings_as_notes():
+        table = pd.DataFrame(_columns(model, data, limits, arguments.level, options.log), np.flatnonzero(data.rows) + 1)
     notes = {
+        "Each row is taken to be of a new group. --group COL adds the fitted groups' effects.": hasattr(
+            model, "group_effects_"
+        )
+        and not options.group,
         f"{(~data.rows).sum()} of {len(data.rows)} rows have no prediction. {data.incomplete}": not data.rows.all(),
         "The columns named original_ are in the response's units; the others are on the log scale.": options.log,
         "The original_ means are posterior medians, as they have no posterior mean.": options.log
@@ -53,13 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
         and not hasattr(model, "covariance_"),
     }
     print(*data.notes, about_limits, *(note for note, applies in notes.items() if applies), sep="\n", file=sys.stderr)
-    text = table.reindex(pd.RangeIndex(1, len(data.rows) + 1, name="row")).to_csv(
-        float_format="%.10g", lineterminator="\n"
-    )
-    if arguments.out:
-        write_text(arguments.out, text)
-    else:
-        sys.stdout.write(text)
+    write_rows(table, len(data.rows), arguments.out)
 
 
 def _limits(model: Any, data: NewData, options: ReadOptions) -> tuple[tuple[Limit, Limit], str]:
@@ -85,16 +76,17 @@ def _limits(model: Any, data: NewData, options: ReadOptions) -> tuple[tuple[Limi
 
 
 def _columns(
-    model: Any, design: Floats, limits: tuple[Limit, Limit], level: float, is_logged: bool
+    model: Any, data: NewData, limits: tuple[Limit, Limit], level: float, is_logged: bool
 ) -> dict[str, Floats]:
-    X = pd.DataFrame(design, columns=model._names) if hasattr(model, "feature_names_in_") else design
-    columns = {kind: model.predict(X, kind, limits=limits) for kind in ("mean", "latent", "median")}
-    columns["p_censored"] = model.predict_censored(X, limits=limits)
-    columns["lower"], columns["upper"] = model.predict_interval(X, level, limits=limits).T
+    X, given = as_given(model, data.X), {"limits": limits, "groups": data.groups}
+    columns = {kind: model.predict(X, kind, **given) for kind in ("mean", "latent", "median")}
+    columns["p_censored"] = model.predict_censored(X, **given)
+    columns["lower"], columns["upper"] = model.predict_interval(X, level, **given).T
     if is_logged:
+        known = model._known_groups(data.groups, len(X))
         means = {
-            "original_mean": model._mean_in_original_units(design, limits, level),
-            "original_latent_mean": model._mean_in_original_units(design, (-np.inf, np.inf), level),
+            "original_mean": model._mean_in_original_units(data.X, limits, level, known),
+            "original_latent_mean": model._mean_in_original_units(data.X, (-np.inf, np.inf), level, known),
         }
         columns |= {name: mean.pop("estimate") for name, mean in means.items()}
         with np.errstate(over="ignore"):

@@ -96,7 +96,8 @@ def _save_data(folder: Path, data: Replicate) -> None:
         ends = {name: np.where(np.isinf(side), np.nan, side) for name, side in bounds._asdict().items()}
         return pd.concat([pd.DataFrame(ends), pd.DataFrame(X, columns=terms)], axis=1)
 
-    _write(folder / "train.csv", table(data.X, data.bounds))
+    groups = {} if data.groups is None else {"group": data.groups}
+    _write(folder / "train.csv", table(data.X, data.bounds).assign(**groups))
     _write(folder / "test.csv", table(data.X_test, data.bounds_test))
     if data.beta is not None:
         truth = {"term": ["intercept", *terms, "sigma"], "truth": [data.intercept, *data.beta, data.sigma]}

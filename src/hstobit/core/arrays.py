@@ -1,6 +1,6 @@
 """Names for array types, and the checks that every fit makes of its design matrix."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -44,12 +44,40 @@ def two_values(X: Floats) -> tuple[Floats, Floats, Booleans]:
     return low, high, has_two
 
 
-def column_moments(X: Floats) -> tuple[Floats, Floats]:
+def column_moments(X: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
     """Each column's mean and standard deviation (n − 1). A constant column's is exactly 0."""
-    mean = X.mean(axis=0)
-    squares = np.zeros(X.shape[1])
+    mean = X.mean(axis=0) if weights is None else weights @ X / weights.sum()
+    squares, n = np.zeros(X.shape[1]), weighted_rows(len(X), weights)
     for start in range(0, len(X), 128):  # in strips, to need no second X
         strip = X[start : start + 128] - mean
+        if weights is not None:
+            strip *= np.sqrt(weights[start : start + 128, None] * n / weights.sum())
         squares += np.einsum("ij,ij->j", strip, strip)
     squares[X.min(axis=0) == X.max(axis=0)] = 0.0
-    return mean, np.sqrt(squares / max(len(X) - 1, 1))
+    return mean, np.sqrt(squares / max(n - 1, 1))
+
+
+def are_counts(weights: Floats) -> bool:
+    """Whole-number weights count repeated rows. Any others are a survey's, and only their ratios matter."""
+    return bool((weights == np.rint(weights)).all())
+
+
+def weighted_rows(n: int, weights: Floats | None) -> int:
+    return int(weights.sum()) if weights is not None and are_counts(weights) else n
+
+
+def evenly(count: int, most: int) -> Integers:
+    """At most that many positions, spread from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def in_proportion(weights: Floats, count: int) -> Integers:
+    """So many positions, evenly spread by their weights."""
+    return np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) * weights.sum() / count)
+
+
+def quantiles_of_sorted(at: Callable[[Integers], Floats], count: int, levels: Sequence[float]) -> Floats:
+    """What np.quantile gives, (levels, ...), where `at(ranks)` gives (..., ranks). NumPy's sort is quicker than it."""
+    places = (count - 1) * np.array(levels)
+    below, above = (at(end(places).astype(int)) for end in (np.floor, np.ceil))
+    return (below + (above - below) * (places % 1)).T

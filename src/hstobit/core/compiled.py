@@ -93,7 +93,7 @@ allocating_kernel = _jit(_nrt=True)
 """Compile a function that makes arrays."""
 
 inlined = _jit(inline="always")
-"""Compile a function as part of its one caller. Numba optimises all that a function calls again at each level."""
+"""Compile a function as part of its callers. That saves passing it a whole model, and optimising all that it calls twice."""
 
 
 @intrinsic
@@ -123,7 +123,7 @@ class _Announcer(event.Listener):
         if not self.spoken:
             self.spoken = True
             after = "later runs load it" if _CACHE else "set NUMBA_CACHE_DIR to a writable folder to keep it"
-            print(f"hstobit: compiling numerical code (under a minute; {after})", file=sys.stderr, flush=True)
+            print(f"hstobit: compiling numerical code (about a minute; {after})", file=sys.stderr, flush=True)
 
     def on_end(self, _: Any) -> None:
         pass

@@ -10,8 +10,8 @@ from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.student import Df
 from hstobit.core.arrays import Floats
 from hstobit.estimators.base import Columns
-from hstobit.estimators.bayesian import Pair, Sampled, keep_parameters
 from hstobit.estimators.response import UNSTATED
+from hstobit.estimators.sampled import Pair, Sampled, keep_parameters
 from hstobit.estimators.scaling import Scaling, choose_scaling, latent_moments, with_indicators_by_range
 from hstobit.models import LEAST_ESS
 from hstobit.samplers.model import Component, Mixture, Posterior

@@ -8,7 +8,7 @@ import numpy as np
 
 from hstobit.censoring.bounds import Limit
 from hstobit.censoring.predictive import Normal
-from hstobit.core.arrays import Floats, Integers
+from hstobit.core.arrays import Floats, Integers, in_proportion
 
 WORK = 4_000_000  # rows × draws × (dummies + 1) that are averaged exactly
 FEWEST_ROWS = 64
@@ -37,33 +37,36 @@ def average_effects(
     coef: Floats,
     latent: Callable[[Floats, slice], Normal],
     limits: tuple[Limit, Limit],
-    centre: Callable[[Floats], Floats],
+    centres: Floats,
+    weights: Floats,
 ) -> Floats:
-    """(draws, p). `latent(X, draws)` gives those draws' distribution of the rows, and `centre(X)` their latent means.
+    """(draws, p). `latent(X, draws)` gives those draws' distribution of the rows, and `centres` are their latent means.
 
     On large data each draw is averaged over rows that are evenly spread by their means, and the few draws that are
     averaged over every row correct the difference.
     """
 
     def over(rows: Integers | slice, draws: slice) -> Floats:
+        shares = weights / weights.sum() if isinstance(rows, slice) else np.full(len(rows), 1 / len(rows))
         part, own = X[rows], coef[draws]
         left, right = (limit[rows, None] if np.ndim(limit) else limit for limit in limits)
         response = latent(part, draws)
-        effects = own * (1 - response.censored(left, right).mean(axis=0))[:, None]
+        effects = own * (1 - shares @ response.censored(left, right))[:, None]
         for group in np.unique(groups[groups >= 0]):
             members = np.flatnonzero(groups == group)
             reference = replace(response, mean=response.mean - part[:, members] @ own[:, members].T)
-            baseline = reference.expected(left, right).mean(axis=0)
+            baseline = shares @ reference.expected(left, right)
             for j in members:
                 effects[:, j] = (
-                    replace(reference, mean=reference.mean + own[:, j]).expected(left, right).mean(axis=0) - baseline
+                    shares @ replace(reference, mean=reference.mean + own[:, j]).expected(left, right) - baseline
                 )
         return effects
 
     passes = 1 + (groups >= 0).sum()
     if len(X) <= (count := max(WORK // (len(coef) * passes), FEWEST_ROWS)):
         return over(slice(None), slice(None))
-    spread = np.argsort(centre(X))[(2 * np.arange(count) + 1) * len(X) // (2 * count)]
+    order = np.argsort(centres)
+    spread = order[in_proportion(weights[order], count)]
     effects, few = over(spread, slice(None)), slice(None, None, -(-len(coef) // max(WORK // (len(X) * passes), 1)))
     exact, rough = over(slice(None), few), effects[few]
     # Both are proportional to β_j, or nearly so, and a ratio keeps an effect of exactly 0 as it is.

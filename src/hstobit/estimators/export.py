@@ -9,14 +9,20 @@ from hstobit.core.arrays import Floats
 WAY_OUT = "Compare models by K-fold cross-validation instead: cross_val_score(model, X, y, scoring=hstobit.log_score)."
 
 
-def as_data_tree(draws: Mapping[str, Floats], names: Sequence[str], pointwise: Floats | None, power: float) -> Any:
-    """`pointwise` is the log-likelihood, (chain, draw, row)."""
+def as_data_tree(
+    draws: Mapping[str, Floats], names: Sequence[str], labels: Any, pointwise: Floats | None, power: float
+) -> Any:
+    """`labels` are those of any groups, and `pointwise` is the log-likelihood, (chain, draw, row)."""
     try:
         from arviz_base import from_dict
     except ImportError:
         raise ImportError("to_arviz() needs arviz-base: pip install arviz-base") from None
     groups = {"posterior": draws} | ({} if pointwise is None else {"log_likelihood": {"y": pointwise}})
-    tree = from_dict(groups, coords={"term": names}, dims={"beta": ["term"], "y": ["row"]})
+    tree = from_dict(
+        groups,
+        coords={"term": names} | ({} if labels is None else {"group": labels}),
+        dims={"beta": ["term"], "group_effects": ["group"], "y": ["row"]},
+    )
     if pointwise is not None and (doubt := _doubt_of_loo(tree, power)):
         warnings.warn(f"Leave-one-out estimates from this fit cannot be trusted: {doubt}. {WAY_OUT}", stacklevel=3)
     return tree

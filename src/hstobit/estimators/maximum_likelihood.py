@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from hstobit.censoring.bounds import Bounds, Limit
+from hstobit.censoring.bounds import Limit
+from hstobit.censoring.parameters import Parameters
 from hstobit.censoring.student import Df
-from hstobit.core.arrays import Booleans, Floats
-from hstobit.estimators.base import CensoredRegressor, Parameters, tail_probabilities
+from hstobit.core.arrays import Booleans, Floats, Integers, weighted_rows
+from hstobit.estimators.arguments import tail_probabilities
+from hstobit.estimators.base import CensoredRegressor
 from hstobit.estimators.response import UNSTATED
+from hstobit.estimators.rows import Rows
 from hstobit.solvers.maximum_likelihood import maximum_likelihood
 
 STEP = 1e-4  # of a standard error
@@ -18,6 +21,8 @@ STEP = 1e-4  # of a standard error
 
 class Tobit(CensoredRegressor):
     """Maximum likelihood, with standard errors from the observed information.
+
+    With `groups` they are cluster-robust, and with weights that are not whole they are robust, as survreg's are.
 
     Parameters
     ----------
@@ -38,12 +43,14 @@ class Tobit(CensoredRegressor):
     ) -> None:
         self.left, self.right, self.fit_intercept, self.df = left, right, fit_intercept, df
 
-    def _fit(self, X: Floats, bounds: Bounds) -> None:
-        best = maximum_likelihood(X, bounds, self.fit_intercept, self._names, self.df)
+    def _fit(self, rows: Rows) -> None:
+        best = maximum_likelihood(
+            rows.X, rows.bounds, self.fit_intercept, self._names, self.df, rows.weights, rows.groups
+        )
         self.coef_, self.intercept_, self.sigma_, self.log_likelihood_, self.covariance_, df = best
         if self.df is not None:
             self.df_ = df
-        self.n_rows_ = len(X)
+        self.n_rows_ = weighted_rows(len(rows.X), rows.weights)
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
         columns = _wald(estimate, np.sqrt(self.covariance_.diagonal()), level)
@@ -52,7 +59,7 @@ class Tobit(CensoredRegressor):
         columns["p_value"][-1] = np.nan
         return columns
 
-    def _latent_interval(self, X: Floats, tails: tuple[float, float]) -> Floats:
+    def _latent_interval(self, X: Floats, groups: Integers | None, tails: tuple[float, float]) -> Floats:
         """Least squares' t interval, for the number of uncensored rows that would determine σ as well as these do."""
         rows = self.sigma_**2 / (2 * self.covariance_[-1, -1])
         terms = self.n_features_in_ + self.fit_intercept
@@ -64,17 +71,24 @@ class Tobit(CensoredRegressor):
         margins = np.outer(np.sqrt(variance * rows / freedom), stdtrit(freedom, tails))
         return (X @ self.coef_ + self.intercept_)[:, None] + margins
 
-    def _effect_columns(
-        self, at: Callable[[Parameters], Floats], level: float, has_no_mean: Booleans
-    ) -> dict[str, Any]:
-        """By the delta method, with central differences along the axes of the estimates' covariance."""
+    def _moved(self, steps: Floats) -> Parameters:
+        """The estimates, moved by so many standard errors along each axis of their covariance. σ stays positive."""
         sd = np.sqrt(self.covariance_.diagonal())
         unit = np.where(sd > 0, sd, 1.0)
         values, vectors = np.linalg.eigh(self.covariance_ / np.outer(unit, unit))
-        steps = STEP * (vectors * np.sqrt(np.maximum(values, 0))).T * sd
-        points = np.concatenate([[self.intercept_], self.coef_, [self.sigma_]]) + np.vstack([steps, -steps])
-        df = np.full(len(points), getattr(self, "df_", np.inf))
-        above, below = np.split(at(Parameters(points[:, 1:-1], points[:, 0], points[:, -1], df)), 2)
+        moves = steps @ (vectors * np.sqrt(np.maximum(values, 0))).T * sd
+        sigma, df = self.sigma_ * np.exp(moves[:, -1] / self.sigma_), np.full(len(moves), getattr(self, "df_", np.inf))
+        return Parameters(self.coef_ + moves[:, 1:-1], self.intercept_ + moves[:, 0], sigma, df)
+
+    def _drawn_parameters(self, rng: np.random.Generator, count: int) -> Parameters:
+        return self._moved(rng.standard_normal((count, len(self.covariance_))))
+
+    def _effect_columns(
+        self, at: Callable[[Parameters], Floats], level: float, has_no_mean: Booleans
+    ) -> dict[str, Any]:
+        """By the delta method, with central differences."""
+        steps = STEP * np.eye(len(self.covariance_))
+        above, below = np.split(at(self._moved(np.vstack([steps, -steps]))), 2)
         estimate = at(self._parameters())[0]
         return {"estimate": estimate} | _wald(estimate, np.linalg.norm(above - below, axis=0) / (2 * STEP), level)
 

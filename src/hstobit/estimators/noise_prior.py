@@ -5,6 +5,7 @@ its many small coefficients then fit the noise. Exact zeros do not, so the pilot
 Monte Carlo error is too small to matter to the fit.
 """
 
+import contextlib
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +19,11 @@ from hstobit.samplers.model import Horseshoe, Posterior
 from hstobit.samplers.warmup.choices import sweep_cost
 
 WEAK_SHAPE, WEAK_RATES = 0.01, (1e-4, 1e-8, 1e-12)  # of the pilot's own prior
+NOISELESS_RATE = 1e-6
+NOISELESS = (
+    "The columns seem to fit the response exactly, so the estimate of σ is only its prior's. Check that no column is "
+    "made from the response, and that no row is entered twice."
+)
 PILOT_DRAWS = 250  # after as many of warm-up; it then runs on by as many at a time
 LARGEST_SIGMA = 3.0  # a few rows leave the pilot's σ almost free
 NOISE_FITTED = 0.5  # in σ²: what the horseshoe's small coefficients fit of the noise, for each clear signal
@@ -35,10 +41,13 @@ def default_noise_prior(posterior: Posterior, seed: np.random.SeedSequence) -> t
     for rate in WEAK_RATES:
         prior = Horseshoe((1.0, max(p, 1) ** 0.5))
         chain = Chain(rng, replace(posterior, prior=prior, sigma2_prior=(WEAK_SHAPE, rate), power=1.0))
-        chain.warm_up(PILOT_DRAWS)
-        parts = [_draw(chain, p)]
-        if rows * np.median(parts[0].sigma) ** 2 > 50 * rate:  # otherwise that prior has held σ up
-            break
+        with contextlib.suppress(FloatingPointError):
+            chain.warm_up(PILOT_DRAWS)
+            parts = [_draw(chain, p)]
+            if rows * np.median(parts[0].sigma) ** 2 > 50 * rate:  # otherwise that prior has held σ up
+                break
+    else:
+        return (1.0, NOISELESS_RATE), [NOISELESS]
     cost = PILOT_DRAWS * chain.thin * sweep_cost(chain.model, 0)
     shortest, longest = (np.clip(budget / cost, least, most) for least, budget, most in (SHORTEST, LONGEST))
     while True:

@@ -47,7 +47,7 @@ def run_chains(
     # Any compilation happens here, in the main thread, where Ctrl-C can reach it.
     Chain(new_generator(0), posterior, sampler, 1, model).draw(1)
 
-    draws = empty_draws(len(seeds), n_draws, len(model.position))
+    draws = empty_draws(model, len(seeds), n_draws)
     stop, lock = threading.Event(), threading.Lock()
     hidden = None if progress is None else not progress  # None: shown on a terminal only
     bar = tqdm(

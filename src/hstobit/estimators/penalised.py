@@ -11,11 +11,14 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import check_cv
 
-from hstobit.censoring.bounds import Bounds, Limit
-from hstobit.core.arrays import Floats
-from hstobit.estimators.base import CensoredRegressor, Columns, check_count, seed_sequence, selection_column
+from hstobit.censoring.bounds import Limit
+from hstobit.core.arrays import Floats, are_counts
+from hstobit.errors import most_cells
+from hstobit.estimators.arguments import check_count, seed_sequence
+from hstobit.estimators.base import CensoredRegressor, Columns, selection_column
 from hstobit.estimators.response import UNSTATED
-from hstobit.solvers.cross_validation import cross_validate, stratified_folds
+from hstobit.estimators.rows import Rows
+from hstobit.solvers.cross_validation import Split, cross_validate, stratified_folds
 from hstobit.solvers.penalised import PenalisedTobit, Penalty
 
 
@@ -40,8 +43,13 @@ class _Scad(_Penalised):
 class _AtOnePenalty(_Penalised):
     alpha: float
 
-    def _fit(self, X: Floats, bounds: Bounds) -> None:
-        problem = PenalisedTobit(X, bounds, self._penalty())
+    def _fit(self, rows: Rows) -> None:
+        if rows.groups is not None:
+            raise ValueError(
+                "At a given penalty, groups would have no effect: they only keep rows together in cross-validation. "
+                "Leave out groups (--group), or let cross-validation choose the penalty."
+            )
+        problem = PenalisedTobit(rows.X, rows.bounds, self._penalty(), rows.weights)
         self.coef_, self.intercept_, self.sigma_ = problem.fit(float(self.alpha))
         self.alpha_max_ = problem.alpha_max
 
@@ -50,15 +58,30 @@ class _CrossValidated(_Penalised):
     cv: Any
     random_state: Any
 
-    def _fit(self, X: Floats, bounds: Bounds) -> None:
+    def _fit(self, rows: Rows) -> None:
         if isinstance(self.cv, numbers.Number):
+            if rows.weights is not None and are_counts(rows.weights) and rows.repeated_cells() <= most_cells():
+                rows = rows.repeated()  # so that the folds are those of the repeated rows too
             rng = np.random.default_rng(seed_sequence(self.random_state))
-            splits = stratified_folds(rng, bounds, check_count("cv", self.cv, 2))
+            splits = stratified_folds(rng, rows.bounds, check_count("cv", self.cv, 2), rows.groups)
         else:
-            splits = list(check_cv(self.cv).split(X, bounds.one_sided))
-        solution, self.alpha_, path, self.cv_losses_ = cross_validate(X, bounds, self._penalty(), splits)
+            splits = self._given_splits(rows)
+        best = cross_validate(rows.X, rows.bounds, self._penalty(), splits, rows.weights)
+        solution, self.alpha_, path, self.cv_losses_ = best
         self.coef_, self.intercept_, self.sigma_ = solution
         self.alphas_, self.coef_path_ = path.alphas, path.coefs
+
+    def _given_splits(self, rows: Rows) -> list[Split]:
+        splitter, labels = check_cv(self.cv), {} if rows.groups is None else {"groups": rows.groups}
+        if rows.places is None or hasattr(self.cv, "split"):
+            splits = list(splitter.split(rows.X, rows.bounds.one_sided, **labels))
+        else:  # a list that numbers the rows as they were given, with those of weight 0
+            splits = [tuple(np.flatnonzero(np.isin(rows.places, part)) for part in split) for split in splitter.split()]
+        if labels and any(np.isin(labels["groups"][test], labels["groups"][train]).any() for train, test in splits):
+            raise ValueError(
+                "cv puts rows of one group on both sides of a split. Give a number of folds, or GroupKFold."
+            )
+        return splits
 
 
 class LassoTobit(_AtOnePenalty):

@@ -15,7 +15,7 @@ from hstobit.files.atomic import replacing
 from hstobit.files.dataset.predictors import AS_STORED
 from hstobit.models import ESTIMATORS, resolve
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FILE_NAME = "fit.npz"
 
 
@@ -48,7 +48,7 @@ def write_fit(estimator: CensoredRegressor, path: str | Path, data: dict[str, An
         if name == "draws_":
             arrays |= {f"draws_{key}": draws for key, draws in value.items()}
         elif name.endswith("_"):
-            arrays[name] = np.asarray(value, dtype=str if name == "feature_names_in_" else None)
+            arrays[name] = np.asarray(value, dtype=str if np.asarray(value).dtype == object else None)
     with replacing(path) as scratch, scratch.open("wb") as file:
         np.savez(file, **arrays)
 

@@ -8,22 +8,39 @@ from numpy.typing import ArrayLike
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.predictive import Normal
 from hstobit.core.arrays import Floats
+from hstobit.estimators.rows import checked_weights
 
 
-def log_score(model: Any, X: ArrayLike | None, y: ArrayLike) -> float:
+def log_score(
+    model: Any,
+    X: ArrayLike | None,
+    y: ArrayLike,
+    *,
+    sample_weight: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
+) -> float:
     """The mean log predictive density of the observed rows, or probability of the censored ones. Higher is better.
 
     A sampler's is averaged over its posterior. `model` may be a pipeline or a search that ends in one of hstobit's
     estimators, and this function is a scikit-learn scorer: `cross_val_score(model, X, y, scoring=log_score)`.
     """
     if hasattr(model, "best_estimator_"):
-        return log_score(model.best_estimator_, X, y)
+        return log_score(model.best_estimator_, X, y, sample_weight=sample_weight, groups=groups)
     if hasattr(model, "steps") and isinstance(model.steps, list):
-        return log_score(model[-1], model[:-1].transform(X) if len(model.steps) > 1 else X, y)
-    if not hasattr(model, "_log_predictive"):
+        return log_score(
+            model[-1],
+            model[:-1].transform(X) if len(model.steps) > 1 else X,
+            y,
+            sample_weight=sample_weight,
+            groups=groups,
+        )
+    if not hasattr(model, "_scored_rows"):
         raise TypeError(f"log_score needs one of hstobit's estimators, not a {type(model).__name__}.")
-    X, bounds, _ = model._scored_rows(X, y)
-    return float(model._log_predictive(X, bounds).mean())
+    design, bounds, _ = model._scored_rows(X, y)
+    scores = model._parameters().log_predictive(design, bounds, model._known_groups(groups, len(design)))
+    return float(
+        np.average(scores, weights=checked_weights(1 if sample_weight is None else sample_weight, len(design)))
+    )
 
 
 def likelihood_r2(log_predictive: Floats, bounds: Bounds, weights: Any) -> float:

@@ -39,6 +39,7 @@ class ReadOptions:
     date_order: str | None = None
     group: str | None = None  # a column whose rows belong together; it is no predictor
     not_missing: Sequence[str] = ()  # texts such as NA that are levels
+    weights: str | None = None  # a column that says how many times each row counts
 
     def response_columns(self) -> list[str]:
         names = self.response, self.lower, self.upper, self.censored_column, self.event_column, self.limit_column

@@ -8,19 +8,14 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, limit_from_environment, listing, suggestion
+from hstobit.errors import InputError, listing, most_cells, suggestion
 
 Cell = str | float  # text is stripped, and an empty cell is "" or NaN
 Line = tuple[int, list[Cell]]  # a row with its number in the file
 
-DEFAULT_MOST_CELLS = 50_000_000
 BYTES_PER_CELL = 40
 HEADER_SEARCH = 100  # rows
 INVISIBLE = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\ufeff\u200b")
-
-
-def most_cells() -> int:
-    return limit_from_environment("HSTOBIT_MAX_CELLS", DEFAULT_MOST_CELLS)
 
 
 def check_size(what: str, cells: int = 0, size: int = 0) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from hstobit.report.labels import symbol
 from hstobit.report.tables import precision_in_words, replicates_in_words
-from hstobit.study.score.summaries import shown_metrics
+from hstobit.study.score.summaries import drawn_metrics, shown_metrics
 from hstobit.study.spec.definitions import Method, Scenario, Study
 from hstobit.study.spec.measures import split_term
 from hstobit.study.spec.methods import shown
@@ -212,11 +212,7 @@ def _method(method: Method, every: Sequence[Method]) -> tuple[str, str]:
 def _measures(studies: Sequence[Study]) -> Items:
     """Those of the tables and the figures."""
     known, items = {name: measure for study in studies for name, measure in study.measures.items()}, {}
-    drawn = [
-        [*(own.plot_metrics or ()), *(name for spec in own.figures.values() for name in spec.metrics)]
-        for own in studies
-    ]
-    for name in (name for study, more in zip(studies, drawn, strict=True) for name in (*shown_metrics(study), *more)):
+    for name in (name for study in studies for name in drawn_metrics(study)):
         measure = known[name]
         text = measure.definition or f"The function {measure.function}. {_summary_of(str(measure.function))}".strip()
         better = f"{measure.better.capitalize()} is better" if isinstance(measure.better, str) else ""

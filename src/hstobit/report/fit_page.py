@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from hstobit import plots
-from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.review import as_flags
+from hstobit.core.arrays import in_proportion, weighted_rows
+from hstobit.files.dataset.reading import Dataset
 from hstobit.report.grid import Grid, number
 from hstobit.report.html import render
 from hstobit.style import as_png
 
-PAGE_TERMS = 100
+PAGE_TERMS, CHECKED_ROWS = 100, 20_000
 EFFECTS = "The slope of E[y | x], averaged over the rows; for a dummy, the change from 0 or from the reference level."
 
 
@@ -23,8 +24,8 @@ def clearest(table: pd.DataFrame, most: int) -> pd.DataFrame:
     """A summary cut to its `most` clearest coefficients, in their order, with the intercept and σ."""
     sd = table["sd"].fillna((table["upper"] - table["lower"]) / 4) if "sd" in table else 1  # some have none
     clarity = (table["estimate"] / sd).abs().fillna(0).to_numpy(copy=True)
-    clarity[table.index.isin(["intercept", "sigma"])] = np.inf
-    return table.iloc[np.sort(np.argsort(-clarity, kind="stable")[: most + 2])]
+    clarity[always := table.index.isin(["intercept", "sigma", "group_sd"])] = np.inf
+    return table.iloc[np.sort(np.argsort(-clarity, kind="stable")[: most + always.sum()])]
 
 
 def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
@@ -40,6 +41,11 @@ def interpretation(model: Any, is_logged: bool) -> list[str]:
     if hasattr(model, "df_"):
         how = "an estimated " * (model.df == "estimate")
         lines.append(f"The noise is Student t with {how}{model.df_:.3g} degrees of freedom; sigma is its scale.")
+    if hasattr(model, "group_sd_"):
+        lines.append(f"Each of the {len(model.groups_)} groups has its own intercept, and group_sd is their sd.")
+    elif hasattr(model, "groups_"):
+        how = "The standard errors are robust to" if hasattr(model, "covariance_") else "Cross-validation allowed for"
+        lines.append(f"{how} the likeness of the rows within each of the {len(model.groups_)} groups.")
     if getattr(model, "run_length_", 1) > 1:
         lines.append(f"The chains ran {model.run_length_:.1f} times as long as at first, to mix.")
     if model.limits_differ_:
@@ -86,7 +92,7 @@ def fit_page(
     model: Any,
     summary: pd.DataFrame,
     X: pd.DataFrame,
-    bounds: Bounds,
+    data: Dataset,
     understood: Sequence[str],
     warnings: Sequence[str],
 ) -> str:
@@ -98,13 +104,17 @@ def fit_page(
         )
     if hasattr(model, "cv_losses_"):
         figures.append((plots.plot_path(model), "The path of penalties, and the cross-validation that chose one."))
-    figures.append((plots.plot_check(model, X, bounds), "If the model fits, the residuals stay near the band."))
+    rows = _representative(data.weights, len(X))
+    check = plots.plot_check(
+        model, X.iloc[rows], data.bounds.take(rows), groups=data.groups and np.array(data.groups)[rows]
+    )
+    figures.append((check, "If the model fits, the residuals stay near the band."))
 
     shown = clearest(summary, PAGE_TERMS)
-    cut = f" The {len(shown) - 2} clearest terms; coefficients.csv has all." * (len(shown) < len(summary))
+    cut = f" The {PAGE_TERMS} clearest terms; coefficients.csv has all." * (len(shown) < len(summary))
     intervals = "Intervals are 95%." if "lower" in summary else "A penalised fit has no intervals."
     with catch_warnings(action="ignore"):  # the page says which limits are used
-        effects = model.marginal_effects(X).loc[shown.index[1:-1]]
+        effects = model.marginal_effects(X, sample_weight=data.weights).filter(items=shown.index.unique(), axis=0)
     settings = ", ".join(
         f"{key}={value!r}" for key, value in model.get_params().items() if key not in ("left", "right")
     )
@@ -118,6 +128,13 @@ def fit_page(
         figures=[(as_png(figure, 140), caption) for figure, caption in figures],
         settings=f"hstobit {metadata.version('hstobit')}\n{type(model).__name__}({settings})",
     )
+
+
+def _representative(weights: Any, n: int) -> Any:
+    """Rows in proportion to their weights: each as often as it counts, unless that would be very many."""
+    if weights is None:
+        return np.arange(n)
+    return in_proportion(weights, min(weighted_rows(n, weights), max(n, CHECKED_ROWS)))
 
 
 def _grid(table: pd.DataFrame, caption: str, note: str) -> Grid:

@@ -8,7 +8,7 @@ import pandas as pd
 from hstobit.report.grid import Average, Grid, in_a_column, number
 from hstobit.report.labels import scenario_labels
 from hstobit.study.score.precision import shortfalls
-from hstobit.study.score.summaries import UNCLEAR, averaged, short_cells, shown_metrics, shows_median
+from hstobit.study.score.summaries import UNCLEAR, averaged, note_on_means, short_cells, shown_metrics
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.measures import PAPER_METRICS
 
@@ -31,10 +31,7 @@ def main_table(summary: pd.DataFrame, study: Study, leaders: pd.DataFrame | None
     """The paper's layout, with the study's measures and column scalings. A median always has its Monte Carlo SE."""
     metrics, spread = shown_metrics(study), "mcse" if study.average == "median" else study.spread
     note = f"{study.average.capitalize()} ({SPREADS[spread]}) over {replicates_in_words(study)}."
-    if study.average == "median" and (
-        means := [study.measures[m].label for m in metrics if not shows_median(study, m)]
-    ):
-        note += f" Means for {', '.join(means)}."
+    note += note_on_means(study)
     alone = leaders.drop_duplicates(["scenario", "metric"], keep=False) if leaders is not None else pd.DataFrame()
     best = {(row["scenario"], row["method"], row["metric"]) for row in alone.to_dict("records")}
     note += " Bold: better than each other method by a 95% paired interval." * bool(best)

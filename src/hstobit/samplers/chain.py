@@ -49,6 +49,8 @@ def prepare(posterior: Posterior, sampler: str) -> Model:
         raise ValueError("sampler='gibbs' is the paper's sampler of the horseshoe, with no exact zeros; use 'auto'.")
     if sampler == "gibbs" and posterior.df:
         raise ValueError("sampler='gibbs' is the paper's sampler, which has normal noise; use 'auto' with df.")
+    if sampler == "gibbs" and posterior.groups is not None:
+        raise ValueError("sampler='gibbs' is the paper's sampler, which has no groups; use 'auto' with them.")
     return lay_out(posterior, compact=sampler == "auto")
 
 
@@ -79,7 +81,7 @@ class Chain:
         self.auxiliary = np.ones(self.model.prior.n_shrunk + 1)  # Gibbs only
         self.work, self.p = new_workspace(rng, self.model), len(self.model.position)
         self.drop_approximation()
-        self.is_tall = len(posterior.X) >= TALL * self.p
+        self.is_tall = len(posterior.X) >= TALL * self.p and posterior.groups is None  # so that it may collapse
         # A draw should be worth a Gibbs step.
         self.fewest_sweeps = 1 if sampler == "gibbs" or self.is_tall or is_wide(self.model) else 3
         self.thin, self.adapts_thin = thin or self.fewest_sweeps, not thin and sampler == "auto"
@@ -130,7 +132,7 @@ class Chain:
         self.tuning = self.tuning._replace(corrected=True)
 
     def draw(self, n_draws: int, into: Draws | None = None) -> Draws:
-        draws = into or empty_draws(n_draws, self.p)
+        draws = into or empty_draws(self.model, n_draws)
         self._fill(draws, 1)
         shuffle_copies(self.rng, self.copies, draws.beta)
         return draws
@@ -145,8 +147,10 @@ class Chain:
         """Advance by `length` draws, and return the last ones."""
         kept, step = min(RECORDED, (2 * length + 2) // 3), self._draws_per_call()
         for start in range(0, length - kept, step):
-            self._fill(empty_draws(1, self.p), min(step, length - kept - start))
-        self._fill(recent := empty_draws(kept, self.p), 1)  # unshuffled, since the tuning is for the chain's own state
+            self._fill(empty_draws(self.model, 1), min(step, length - kept - start))
+        self._fill(
+            recent := empty_draws(self.model, kept), 1
+        )  # unshuffled, since the tuning is for the chain's own state
         return recent
 
     def _draws_per_call(self) -> int:

@@ -81,7 +81,7 @@ def augmented_cycle(rng: Generator, model: Model, tuning: Tuning, state: State, 
     copy(state.residual, state.single)
     copy_state(state, work.before_cycle)
     run_sweeps(rng, model, tuning, state, work, sweeps)
-    recompute_residual(model, state.beta, state.latent, state.residual)
+    recompute_residual(model, state, state.beta, state.residual)
     error = 0.0
     for i in range(len(state.single)):
         gain += model.power * (np.float64(state.single[i]) ** 2 - state.residual[i] ** 2) / (2 * now.sigma**2)

@@ -63,7 +63,7 @@ def draw_coefficients(rng: Generator, model: Model, tuning: Tuning, state: State
         beta = draw_by_bhattacharya(rng, model.columns, target, variance, noise)
 
     residual = np.empty(len(target))
-    recompute_residual(model, beta, state.latent, residual)
+    recompute_residual(model, state, beta, residual)
     proposed = log_weight(model, tuning, state.latent, residual, state.now.sigma)
     state.now.proposed += 1
     if not accept(rng, proposed - weight):

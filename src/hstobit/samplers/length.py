@@ -19,7 +19,7 @@ STRIP = 256
 
 
 class Mixing(NamedTuple):
-    """Of the watched coefficients, then σ, τ and ν. One that is fixed has an R-hat of 1 and an infinite ESS."""
+    """Of the watched coefficients, then σ, τ, ν and γ. One that is fixed has an R-hat of 1 and an infinite ESS."""
 
     watched: Integers
     r_hat: Floats
@@ -43,7 +43,7 @@ def assess(chain: Chain, draws: Draws, watches_tau: bool) -> Mixing:
         return values
 
     strips = (strip(watched[start : start + STRIP]) for start in range(0, len(watched), STRIP))
-    scalars = np.dstack([draws.sigma, draws.tau if watches_tau else np.zeros_like(draws.tau), draws.df])
+    scalars = np.dstack([draws.sigma, draws.tau if watches_tau else np.zeros_like(draws.tau), draws.df, draws.group_sd])
     r_hat, ess = np.hstack([*map(r_hat_and_ess, strips), r_hat_and_ess(scalars)])
     is_stuck = (np.ptp(draws.tau, axis=1) == 0).any()  # τ is never fixed, so that chain has refused every move
     return Mixing(

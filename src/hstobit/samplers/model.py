@@ -9,7 +9,7 @@ import numpy as np
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.separation import Direction, unbounded_directions
 from hstobit.censoring.student import Df, check_df
-from hstobit.core.arrays import Floats, check_design
+from hstobit.core.arrays import Floats, Integers, check_design
 
 VAGUE = 100.0  # an unshrunk coefficient's prior sd, in standard deviations of the response per one of its column
 UNSEARCHED: tuple[Direction, ...] = ()
@@ -99,6 +99,8 @@ class Posterior:
     scale: Floats | float = 1.0
     df: Df = None
     sigma_scale: float | None = None  # c: if given, σ has the density σ·exp(−σ²/2c²) in place of `sigma2_prior`
+    groups: Integers | None = None  # (n,), from 0. Each group adds its own u_g ~ N(0, γ²) to the mean.
+    group_scale: float = 1.0  # of γ's half-Cauchy prior
     unbounded: Sequence[Direction] = UNSEARCHED  # in the units of X; `replace` does not search again
 
     def __post_init__(self) -> None:
@@ -112,6 +114,9 @@ class Posterior:
             raise ValueError(
                 f"Student t noise is sampled at power 1 only, not {self.power}; set df=None (--df none) or drop power."
             )
+        if self.groups is not None and not 1 < self.groups.max() + 1 < len(self.groups):
+            cause = "Every row is in the same group" if not self.groups.any() else "No two rows share a group"
+            raise ValueError(f"{cause}, so the groups' sd cannot be estimated. Check the groups, or fit without them.")
         if self.unbounded is UNSEARCHED:
             found = unbounded_directions(self.X, self.bounds, self.intercept_variance is not None)
             object.__setattr__(self, "unbounded", found)

@@ -10,11 +10,13 @@ from hstobit.samplers.moves.block import draw_block
 from hstobit.samplers.moves.conditionals import draw_latent, draw_noise
 from hstobit.samplers.moves.coordinates import draw_coordinates
 from hstobit.samplers.moves.exchange import exchange_pairs
+from hstobit.samplers.moves.groups import draw_effects, draw_group_columns, draw_group_sd
 from hstobit.samplers.moves.mixture import draw_mixture, rescale_components
 from hstobit.samplers.moves.scales import draw_global_scale, draw_local_scales, rescale_small_coefficients
 from hstobit.samplers.weighing.tempering import accept, log_weight
 
-LATENT, NOISE, LOCAL_SCALES, GLOBAL_SCALE, MIXTURE, COORDINATES, EXCHANGE, BLOCK, RESCALING, COMPONENTS = range(10)
+LATENT, LOCAL_SCALES, GLOBAL_SCALE, MIXTURE, GROUP_SD = range(5)  # stages that leave the means and σ as they are
+NOISE, COORDINATES, EXCHANGE, BLOCK, RESCALING, COMPONENTS, EFFECTS, GROUP_RESCALING, GROUP_COLUMNS = range(5, 14)
 KIND, PERIOD, FIRST, LAST = range(4)
 """The columns of `stages`. A stage runs once in PERIOD sweeps; a scan covers the route from FIRST to LAST."""
 
@@ -33,7 +35,7 @@ def run_sweeps(rng: Generator, model: Model, tuning: Tuning, state: State, work:
         kind, phase = stages[k, KIND], now.sweeps + sweep
         if phase % stages[k, PERIOD]:
             continue
-        moves_weight = is_tested and (kind == NOISE or kind >= COORDINATES)
+        moves_weight = is_tested and kind >= NOISE
         if moves_weight:
             copy_state(state, work.before_stage)
 
@@ -56,8 +58,14 @@ def run_sweeps(rng: Generator, model: Model, tuning: Tuning, state: State, work:
             draw_block(rng, model, tuning, state)
         elif kind == RESCALING:
             rescale_small_coefficients(rng, model, tuning, state, work)
-        else:
+        elif kind == COMPONENTS:
             rescale_components(rng, model, tuning, state, work)
+        elif kind == GROUP_SD:
+            draw_group_sd(rng, model, state)
+        elif kind == GROUP_COLUMNS:
+            draw_group_columns(model, tuning, state, work, stages[k, FIRST], stages[k, LAST])
+        else:
+            draw_effects(rng, model, tuning, state, work, kind == GROUP_RESCALING)
 
         if moves_weight:
             proposed = log_weight(model, tuning, state.latent, state.single, now.sigma)

@@ -8,9 +8,9 @@ import numpy as np
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.separation import null_space
 from hstobit.censoring.student import Df, check_df
-from hstobit.core.arrays import Floats, check_design, column_moments, column_names
+from hstobit.core.arrays import Floats, Integers, are_counts, check_design, column_moments, column_names
 from hstobit.errors import listing
-from hstobit.solvers.newton import ALTERNATIVES, maximise, maximise_with_df
+from hstobit.solvers.newton import ALTERNATIVES, Maximum, maximise, maximise_with_df
 
 
 class MaximumLikelihood(NamedTuple):
@@ -18,13 +18,20 @@ class MaximumLikelihood(NamedTuple):
     intercept: float
     sigma: float
     log_likelihood: float
-    covariance: Floats  # of (intercept, coef, σ), from the observed information
+    covariance: Floats  # of (intercept, coef, σ)
     df: float
 
 
 def maximum_likelihood(
-    X: Floats, bounds: Bounds, fit_intercept: bool = True, names: Sequence[str] | None = None, df: Df = None
+    X: Floats,
+    bounds: Bounds,
+    fit_intercept: bool = True,
+    names: Sequence[str] | None = None,
+    df: Df = None,
+    weights: Floats | None = None,
+    groups: Integers | None = None,
 ) -> MaximumLikelihood:
+    """With groups, or with weights that are not counts, the covariance is the robust sandwich."""
     X = check_design(X, len(check_bounds(bounds).lower), names)
     n, p = X.shape
     if p + fit_intercept >= n:
@@ -40,14 +47,19 @@ def maximum_likelihood(
     standard, terms = bounds.rescale(centre, scale), ["intercept", *column_names(p, names)][first:]
     _check_rank(design, terms)
     _check_existence(design, standard, terms)
-    best = maximise(design, tame.rescale(centre, scale), np.append(np.zeros(design.shape[1]), 1.0), np.inf)
-    if df is not None:  # its likelihood may have several maxima, so it starts from a fit that no wild value has moved
-        best = (
-            maximise_with_df(design, standard, best.theta)
-            if isinstance(df, str)
-            else maximise(design, standard, best.theta, df)
-        )
-    theta, log_likelihood = best.theta, best.log_likelihood
+    weights = np.ones(n) if weights is None else weights
+    unit = weights.mean()  # Newton's method works with a mean weight of 1, for which its tolerance is made
+    shares = weights / unit
+    best = maximise(design, tame.rescale(centre, scale), shares, np.append(np.zeros(design.shape[1]), 1.0), np.inf)
+    # The t likelihood may have several maxima, so it starts from that fit, which no wild value has moved.
+    if isinstance(df, str):
+        best = maximise_with_df(design, standard, shares, best.theta)
+    elif df is not None:
+        best = maximise(design, standard, shares, best.theta, df)
+    inner = (best.covariance + best.df_covariance) / unit
+    if groups is not None or not are_counts(weights):
+        inner = _sandwich(best, np.arange(n) if groups is None else groups)
+    theta, log_likelihood = best.theta, unit * best.log_likelihood
 
     # (δ, γ) → (δ/γ, 1/γ) → the user's units, with the Jacobian of each step.
     delta, gamma = theta[:-1], theta[-1]
@@ -57,8 +69,8 @@ def maximum_likelihood(
     units[0, 1:-1] = -scale * mean / spread
     units = units[:, first:]
     estimate = units @ np.append(delta, 1.0) / gamma
-    covariance = units @ jacobian @ best.covariance @ (units @ jacobian).T
-    log_likelihood -= bounds.observed.sum() * np.log(scale)
+    covariance = units @ jacobian @ inner @ (units @ jacobian).T
+    log_likelihood -= weights[bounds.observed].sum() * np.log(scale)
     return MaximumLikelihood(
         estimate[1:-1],
         float(estimate[0] + centre),
@@ -67,6 +79,14 @@ def maximum_likelihood(
         covariance,
         float(best.df),
     )
+
+
+def _sandwich(best: Maximum, groups: Integers) -> Floats:
+    """As survreg's, with no correction for few groups."""
+    if not groups.any():
+        raise ValueError("Every row is in the same group, so there are no robust standard errors. Check the groups.")
+    totals = np.column_stack([np.bincount(groups, scores) for scores in best.scores.T]) @ best.covariance
+    return totals.T @ totals + best.df_covariance
 
 
 def _involved(directions: Floats, terms: list[str]) -> str:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from hstobit.censoring.bounds import Bounds, check_bounds
-from hstobit.core.arrays import Booleans, Floats, check_design, column_moments
+from hstobit.core.arrays import Booleans, Floats, check_design, column_moments, weighted_rows
 from hstobit.solvers.proximal_newton import GAMMA, INTERCEPT, LOSS, Iterate, Problem, minimise, starting_point
 
 PATH_TOLERANCE, FINAL_TOLERANCE = 1e-4, 1e-9  # on the optimality conditions
@@ -40,18 +40,20 @@ class Path(NamedTuple):
 class PenalisedTobit:
     """One data set, standardised, and the Lasso iterate that its penalties share as a warm start."""
 
-    def __init__(self, X: Floats, bounds: Bounds, penalty: Penalty) -> None:
+    def __init__(self, X: Floats, bounds: Bounds, penalty: Penalty, weights: Floats | None = None) -> None:
         X = check_design(X, len(check_bounds(bounds).lower))
         if penalty.kind == "scad" and not (penalty.a > 2 and penalty.steps >= 1):
             raise ValueError(f"SCAD needs a > 2 and at least one step, not a={penalty.a} and {penalty.steps}.")
         self.penalty = penalty
-        self.column_mean, spread = column_moments(X)
+        self.column_mean, spread = column_moments(X, weights)
         self.column_scale = np.where(spread > 0, spread, np.inf)  # a constant column becomes 0
-        self.centre, self.scale = bounds.centre_and_scale()
+        self.centre, self.scale = bounds.centre_and_scale(weights)
         columns = np.array(X.T, order="C")
         columns -= self.column_mean[:, None]
         columns /= self.column_scale[:, None]
-        self.problem = Problem(columns, *bounds.rescale(self.centre, self.scale))
+        shares = np.ones(len(X)) if weights is None else weights / weights.mean()
+        self.problem = Problem(columns, *bounds.rescale(self.centre, self.scale), shares)
+        self.n_rows = weighted_rows(len(X), weights)
         self.shrunk = np.ones(X.shape[1], bool) if penalty.unshrunk is None else ~penalty.unshrunk
 
         self.weights = self.shrunk.astype(float)
@@ -67,8 +69,9 @@ class PenalisedTobit:
         self.null_deviance = self._deviance(self.lasso)
 
     def default_alphas(self) -> Floats:
-        p, n = self.problem.columns.shape
-        return self.alpha_max * np.geomspace(1, LAST_SHARE[self.penalty.kind][p > n / 2], PATH_LENGTH)
+        return self.alpha_max * np.geomspace(
+            1, LAST_SHARE[self.penalty.kind][len(self.shrunk) > self.n_rows / 2], PATH_LENGTH
+        )
 
     def path(self, alphas: Floats | None = None) -> Path:
         """Fits at decreasing penalties. It ends where no minimum exists; the default path also once flat."""

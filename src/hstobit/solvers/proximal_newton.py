@@ -23,6 +23,7 @@ class Problem(NamedTuple):
     columns: Floats  # (p, n)
     lower: Floats  # (n,)
     upper: Floats
+    weights: Floats  # with mean 1
 
 
 class Iterate(NamedTuple):
@@ -77,7 +78,7 @@ def minimise(problem: Problem, point: Iterate, penalty: Floats, tolerance: float
 
 @kernel
 def evaluate(problem: Problem, eta: Floats, gamma: float, table: Floats) -> float:
-    return -fill_derivatives(problem.lower, problem.upper, eta, gamma, table) / len(eta)
+    return -fill_derivatives(problem.lower, problem.upper, problem.weights, eta, gamma, table) / len(eta)
 
 
 @kernel

@@ -12,7 +12,7 @@ import pandas as pd
 
 from hstobit.study.score.precision import shortfalls
 from hstobit.study.score.scoring import METRIC_FAILED, SEPARATOR
-from hstobit.study.score.summaries import short_cells, shown_metrics
+from hstobit.study.score.summaries import drawn_metrics, short_cells
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Study, wanted_fits
 from hstobit.study.spec.intercepts import intercept_notice
@@ -102,12 +102,7 @@ def study_notices(study: Study, fits: pd.DataFrame, summary: pd.DataFrame, reads
 
 def _shortages(study: Study, fits: pd.DataFrame, summary: pd.DataFrame) -> Iterator[str]:
     """Each method's means that rest on fewer replicates, with the cause, and those that are infinite."""
-    named = {
-        *shown_metrics(study),
-        *(study.plot_metrics or ()),
-        *(name for name, own in study.measures.items() if own != BUILT_IN.get(name)),
-    }
-    named |= {name for spec in study.figures.values() for name in spec.metrics}
+    named = {*drawn_metrics(study), *(name for name, own in study.measures.items() if own != BUILT_IN.get(name))}
     summary = summary[summary["metric"].isin(named)]
     short = short_cells(summary, study)
     for method, own in fits.groupby("method", sort=False):

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.review import Censored
-from hstobit.core.arrays import Booleans, Floats
+from hstobit.core.arrays import Booleans, Floats, are_counts
 from hstobit.errors import InputError, listing
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset import doubts
@@ -37,6 +38,7 @@ class Dataset(NamedTuple):
     report: list[str]
     warnings: list[str]
     groups: list[str] | None = None
+    weights: Floats | None = None
 
     @property
     def bounds(self) -> Bounds:
@@ -51,9 +53,8 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     options.check()
     reader = _open(path, [*options.response_columns(), *options.predictors], options)
     table, response = reader.table, read_response(reader, options)
-    gaps, group = {"the response": np.isnan(response.bounds.lower)}, options.group
-    if group:
-        gaps[repr(group)] = missing_cells(reader, table.find(group, "group column"), Predictor(group, []))
+    gaps = {"the response": np.isnan(response.bounds.lower)}
+    groups, weights = _groups(reader, options.group, gaps), _weights(reader, options.weights, gaps)
     columns, rows, notes = _learn(reader, options, gaps)
     predictors, censored = list(columns.values()), response.take(rows)
     X = encode(reader, predictors, rows)
@@ -77,11 +78,35 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     warnings = table.warnings + response.warnings + doubts.side_columns(table, rows, taken, columns, has_flags)
     for k in [*taken, *(k for k, predictor in columns.items() if predictor.levels is None)]:
         warnings += doubts.sentinels(table.names[k], reader.column(k)[0][rows])
-    groups = np.array(table.texts(table.find(group, "group column")))[rows].tolist() if group else None
-    data = Dataset(X, censored, predictors, report, warnings, groups)
+    data = Dataset(X, censored, predictors, report, warnings)
+    if groups is not None:
+        data = data._replace(groups=groups[rows].tolist())
+        sizes = Counter(data.groups).values()
+        report.append(f"Groups: {len(sizes)} in {options.group!r}, of {min(sizes)} to {max(sizes)} rows.")
+    if weights is not None:
+        data = data._replace(weights=weights[rows])
+        kind = "counts of repeated rows" if are_counts(weights[rows]) else "survey weights, since some are not whole"
+        report.append(f"Weights: {options.weights!r} sums to {weights[rows].sum():.10g}, and is read as {kind}.")
     if twins := [term for term, count in Counter(data.terms).items() if count > 1]:
         raise InputError(f"Two terms would both be called {twins[0]!r}; rename a column.")
     return data
+
+
+def _groups(reader: NumberReader, name: str | None, gaps: dict[str, Booleans]) -> NDArray[np.str_] | None:
+    """Each row's label. The rows that have none join `gaps`, here and in the next."""
+    if not name:
+        return None
+    gaps[repr(name)] = missing_cells(reader, k := reader.table.find(name, "group column"), Predictor(name, []))
+    return np.array(reader.table.texts(k))
+
+
+def _weights(reader: NumberReader, name: str | None, gaps: dict[str, Booleans]) -> Floats | None:
+    if not name:
+        return None
+    weights, is_text = reader.column(k := reader.table.find(name, "column of weights"))
+    reader.table.refuse(k, is_text | (weights < 0) | np.isinf(weights), "is not a weight; give a number from 0 up")
+    gaps[repr(name)] = np.isnan(weights)
+    return weights
 
 
 def read_design(path: str | Path, options: ReadOptions) -> tuple[Floats, list[str], list[str]]:
@@ -99,6 +124,8 @@ class NewData(NamedTuple):
     incomplete: str  # a sentence about the others
     limits: Floats | None  # from the limit column
     notes: list[str]
+    groups: list[str] | None = None
+    bounds: Bounds | None = None  # if the options name a response
 
 
 def read_new_data(path: str | Path, predictors: Sequence[Predictor], options: ReadOptions) -> NewData:
@@ -106,13 +133,19 @@ def read_new_data(path: str | Path, predictors: Sequence[Predictor], options: Re
     table, limits = reader.table, None
     columns = {table.find(predictor.name, "predictor"): predictor for predictor in predictors}
     gaps = {repr(predictor.name): missing_cells(reader, k, predictor) for k, predictor in columns.items()}
-    if options.limit_column:
+    groups, response = _groups(reader, options.group, gaps), None
+    if options.response or options.lower:
+        response = read_response(reader, options)
+        gaps["the response"] = np.isnan(response.bounds.lower)
+    elif options.limit_column:
         limits, is_text = reader.column(k := table.find(options.limit_column, "limit column"))
         table.refuse(k, is_text, "is not a limit; give a plain number")
         gaps[repr(options.limit_column)] = np.isnan(limits)
     rows, incomplete = complete_rows(table, gaps)
-    X = encode(reader, predictors, rows)
-    notes = [*table.notes, *(f"Warning: {doubt}" for doubt in table.warnings)]
+    if not rows.any():
+        raise InputError(f"No row is complete. {incomplete}")
+    X, doubted = encode(reader, predictors, rows), table.warnings + (response.warnings if response else [])
+    notes = [*table.notes, *(response.notes if response else ()), *(f"Warning: {doubt}" for doubt in doubted)]
     for k, predictor in columns.items():
         if predictor.unit == AS_STORED and table.meaning(k).unit:
             notes.append(
@@ -121,7 +154,11 @@ def read_new_data(path: str | Path, predictors: Sequence[Predictor], options: Re
             )
         if predictor.levels is None:
             notes += [f"Warning: {doubt}" for doubt in doubts.sentinels(predictor.name, reader.column(k)[0][rows])]
-    return NewData(X, rows, incomplete, None if limits is None else limits[rows], notes)
+    data = NewData(X, rows, incomplete, None if limits is None else limits[rows], notes)
+    return data._replace(
+        groups=None if groups is None else groups[rows].tolist(),
+        bounds=response.bounds.take(rows) if response else None,
+    )
 
 
 def _open(path: str | Path, expected: Sequence[str], options: ReadOptions) -> NumberReader:

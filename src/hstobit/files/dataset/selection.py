@@ -66,6 +66,7 @@ def _equals(cell: Cell, number: Decimal) -> bool:
 def predictor_columns(table: Table, options: ReadOptions) -> list[int]:
     taken = {table.find(name, "column") for name in options.response_columns()}
     taken |= {table.find(options.group, "group column")} if options.group and not options.predictors else set()
+    taken |= {table.find(options.weights, "column of weights")} if options.weights and not options.predictors else set()
     if options.predictors:
         names = [name for name in options.predictors if fold(name) not in map(fold, options.exclude)]
         chosen = list(dict.fromkeys(table.find(name, "predictor") for name in names))

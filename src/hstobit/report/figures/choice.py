@@ -9,13 +9,14 @@ from matplotlib.figure import Figure
 from hstobit.report.figures import layouts, marks
 from hstobit.report.figures.axes import PAGE, Styles, gaps
 from hstobit.report.figures.frame import MOST_ROWS, rows_needed
-from hstobit.report.figures.layouts import Cell, Layout, cells_of, facets, levels_of, settings_of
+from hstobit.report.figures.layouts import Layout, facets, levels_of, panels_of, settings_of
 from hstobit.report.figures.nested_loop import nested_loop
 from hstobit.report.figures.rate import rate_figure
 from hstobit.report.figures.zip_plot import zip_plot
 from hstobit.report.labels import describe, factors_of, symbol, varying_keys
-from hstobit.study.score.summaries import averaged, shown_metrics, shows_median
+from hstobit.study.score.summaries import averaged, note_on_means, shown_metrics
 from hstobit.study.spec.definitions import FigureSpec, Measure, Study
+from hstobit.study.spec.figures import Cell, cells_of
 from hstobit.study.spec.methods import shown
 from hstobit.study.store.estimates import Estimates
 
@@ -31,9 +32,7 @@ def intervals(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
 
 
 def _bars(study: Study) -> str:
-    means = [study.measures[name].label for name in shown_metrics(study) if not shows_median(study, name)]
-    exceptions = f" Means for {'; '.join(means)}." if means and study.average == "median" else ""
-    return f"{study.average.capitalize()} ± 2 Monte Carlo SE.{exceptions}"
+    return f"{study.average.capitalize()} ± 2 Monte Carlo SE.{note_on_means(study)}"
 
 
 def _measured(table: pd.DataFrame, metrics: list[str]) -> list[str]:
@@ -96,7 +95,7 @@ def _suited(table: pd.DataFrame, study: Study, styles: Styles, spec: FigureSpec,
     if not spec.x and can_be_listed and len(study.scenarios) <= MOST_DOTS:
         return marks.dots(table, study, styles, spec, cells, caption, gap)
     layout = _layout(cells, spec.x or _best_x(cells) or "method")
-    panels = [panel for row in layout for panel in row if panel]
+    panels = panels_of(layout)
     is_crowded = len(panels) > 4 and not spec.x and layouts.is_factorial(cells)
     is_scattered = any(panel.x is None and len(settings_of(panel.cells)) > 4 for panel in panels)
     if rows_needed(layout, len(spec.metrics)) <= MOST_ROWS - 1 and not is_crowded and not is_scattered:
@@ -115,7 +114,7 @@ def _best_x(cells: list[Cell], taken: tuple[str | None, ...] = ()) -> str | None
 def _layout(cells: list[Cell], x: str) -> Layout:
     """Facets along x; or where those would mostly hold one scenario each, a panel for each line of the grid."""
     layout = facets(cells, x)
-    sizes = [len(settings_of(panel.cells)) for row in layout for panel in row if panel]
+    sizes = [len(settings_of(panel.cells)) for panel in panels_of(layout)]
     is_setting = any(x in point for point in settings_of(cells))
     if is_setting and not layouts.is_factorial(cells) and 3 * sizes.count(1) > len(sizes):
         return layouts.wrapped(layouts.sweeps(cells, x), 5)
@@ -124,7 +123,7 @@ def _layout(cells: list[Cell], x: str) -> Layout:
 
 def _about_x(layout: Layout) -> str:
     """The settings that move with x, or the centre of a grid that varies one setting at a time."""
-    panels = [panel for row in layout for panel in row if panel and panel.x]
+    panels = [panel for panel in panels_of(layout) if panel.x]
     notes: dict[str, str] = {}
     for panel in panels:
         points, x = settings_of(panel.cells), str(panel.x)
@@ -165,7 +164,7 @@ def _timing(table: pd.DataFrame, study: Study, styles: Styles) -> Figure:
         cells = [cell for cell in cells_of(study) if cell.scenario in names]
         varying = varying_keys(settings_of(cells))
         x = next((own for own in ("n", "p") if own in varying), _best_x(cells) or "method")
-        for panel in filter(None, (panel for row in facets(cells, x) for panel in row)):
+        for panel in panels_of(facets(cells, x)):
             sizes = [own for own in ("n", "p", "p_over_n", "s") if own not in varying]
             panels.append(
                 panel._replace(title=", ".join(filter(None, [describe(panel.cells[0].values, sizes), panel.title])))

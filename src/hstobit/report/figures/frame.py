@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hstobit.report.figures.axes import PAGE, Scale, legend, remark, tidy_log_axis
-from hstobit.report.figures.layouts import Cell, Layout, Panel, is_number, levels_of, settings_of
+from hstobit.report.figures.layouts import Layout, Panel, is_number, levels_of, panels_of, settings_of
 from hstobit.report.labels import describe, symbol, varying_keys
 from hstobit.study.spec.definitions import Study
+from hstobit.study.spec.figures import Cell
 from hstobit.study.spec.methods import shown
 from hstobit.style import WIDTH, panels, plain
 
@@ -98,7 +99,7 @@ def page_of(
     study: Study, layout: Layout, scales: dict[str, Scale], draw: Draw, remarks: Sequence[str], **axis: Any
 ) -> Figure:
     """`scales` has each measure's. Panels with the same x share that axis too."""
-    rows, every = list(_places(layout, list(scales))), [panel for row in layout for panel in row if panel]
+    rows, every = list(_places(layout, list(scales))), panels_of(layout)
     xs = {
         x: axis_of(x, [cell for own in every if own.x == x for cell in own.cells], **axis)
         for x in {own.x for own in every}

@@ -6,17 +6,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from hstobit.report.labels import Point, describe, factors_of, varying_keys
-from hstobit.study.spec.definitions import Method, Study
+from hstobit.study.spec.figures import Cell
 from hstobit.study.spec.methods import shown
-from hstobit.study.spec.schema import as_list
 
 MOST_COLUMNS = 4  # of panels that wrap
-
-
-class Cell(NamedTuple):
-    scenario: str
-    method: Method
-    values: Point  # the scenario's settings, the method's varied options, and `method`
 
 
 class Panel(NamedTuple):
@@ -29,18 +22,8 @@ class Panel(NamedTuple):
 Layout = list[list[Panel | None]]
 
 
-def cells_of(study: Study, where: dict[str, Any] | None = None) -> list[Cell]:
-    def is_kept(cell: Cell, key: str, wanted: Any) -> bool:
-        own = (cell.method.name, cell.method.family) if key == "method" else [cell.values.get(key)]
-        is_exempt = key not in cell.values and any(key in method.varied for method in study.methods)
-        return is_exempt or any(one == value or str(one) == str(value) for one in own for value in as_list(wanted))
-
-    cells = [
-        Cell(scenario.name, method, scenario.settings | method.varied | {"method": method.label})
-        for scenario in study.scenarios
-        for method in study.methods_of(scenario.name)
-    ]
-    return [cell for cell in cells if all(is_kept(cell, *pair) for pair in (where or {}).items())]
+def panels_of(layout: Layout) -> list[Panel]:
+    return [panel for row in layout for panel in row if panel]
 
 
 def settings_of(cells: Iterable[Cell]) -> list[Point]:

@@ -13,10 +13,11 @@ from matplotlib.transforms import ScaledTranslation
 
 from hstobit.report.figures.axes import PAGE, Scale, Styles, legend, remark, scale_of
 from hstobit.report.figures.frame import Axis, page_of
-from hstobit.report.figures.layouts import Cell, Layout, Panel
+from hstobit.report.figures.layouts import Layout, Panel, panels_of
 from hstobit.report.labels import describe, scenario_labels
 from hstobit.report.tables import indexed
 from hstobit.study.spec.definitions import FigureSpec, Study
+from hstobit.study.spec.figures import Cell
 from hstobit.style import WIDTH, panels, plain
 
 ENDS = ("centre", "low", "high")
@@ -41,7 +42,7 @@ def values_of(rows: dict[tuple[str, str, str], Any], cells: Sequence[Cell], metr
 
 def _series(layout: Layout, spec: FigureSpec, styles: Styles) -> tuple[dict[str, str], Styles]:
     """Each method's series, and each series' look. Methods that differ only in an option with a role are one series."""
-    every = [panel for row in layout for panel in row if panel]
+    every = panels_of(layout)
     roles, names = {spec.rows, spec.columns, *(panel.x for panel in every)}, {}
     looks: Styles = {}
     for method in (cell.method for panel in every for cell in panel.cells):
@@ -62,7 +63,7 @@ def _lines(panel: Panel, names: dict[str, str], looks: Styles) -> dict[str, list
 
 
 def _cells(layout: Layout) -> list[Cell]:
-    return [cell for row in layout for panel in row if panel for cell in panel.cells]
+    return [cell for panel in panels_of(layout) for cell in panel.cells]
 
 
 def curves(

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hstobit.report.figures.axes import PAGE, Styles, legend, remark
-from hstobit.report.figures.layouts import Cell, levels_of, settings_of
+from hstobit.report.figures.layouts import levels_of, settings_of
 from hstobit.report.figures.marks import scales_of, values_of
 from hstobit.report.labels import factors_of, symbol
 from hstobit.report.tables import indexed
 from hstobit.study.spec.definitions import FigureSpec, Study
+from hstobit.study.spec.figures import Cell
 from hstobit.study.spec.methods import shown
 from hstobit.style import GREY, panels, plain
 

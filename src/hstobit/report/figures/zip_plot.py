@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hstobit.report.figures.axes import PAGE, legend, remark
-from hstobit.report.figures.layouts import Cell, Layout, Panel, facets, settings_of
+from hstobit.report.figures.layouts import Layout, Panel, facets, settings_of
 from hstobit.report.labels import describe, varying_keys
 from hstobit.study.spec.definitions import FigureSpec, Study
+from hstobit.study.spec.figures import Cell
 from hstobit.study.store.estimates import Estimates
 from hstobit.style import BLUE, GREY, VERMILION, WIDTH, panels, plain
 
@@ -23,8 +24,8 @@ def zip_plot(estimates: Iterable[Estimates], study: Study, spec: FigureSpec, cel
         if (term := term or group.terms[0]) in group.terms:
             j = group.terms.index(term)
             errors = np.array([own[:, j] - group.truth[:, j] for own in (group.estimate, group.lower, group.upper)])
-            if not np.isnan(errors).any():
-                found[group.scenario, group.method] = errors
+            if (is_whole := ~np.isnan(errors).any(axis=0)).any():
+                found[group.scenario, group.method] = errors[:, is_whole]
     drawn = [cell for cell in cells if (cell.scenario, cell.method.name) in found]
     lacking = dict.fromkeys(cell.method.label for cell in cells if cell.method.name not in {name for _, name in found})
     whole: Layout = _by_method(drawn, spec) if drawn else [[None]]

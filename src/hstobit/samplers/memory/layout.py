@@ -7,6 +7,7 @@ import numpy as np
 from hstobit.core.arrays import Floats, Integers, Singles
 from hstobit.core.vectors import LANES, aligned_zeros
 from hstobit.samplers.memory.categories import Categories, find_categories
+from hstobit.samplers.memory.groups import Groups, lay_out_groups
 from hstobit.samplers.model import Horseshoe, Mixture, Posterior
 from hstobit.samplers.weighing.row_terms import RowTerms, row_terms
 
@@ -68,6 +69,7 @@ class Model(NamedTuple):
     sigma2_prior: tuple[float, float, float]  # (a0, b0, decay): an inverse gamma times exp(−decay·σ²)
     unbounded: Directions
     categories: Categories
+    groups: Groups
 
 
 def lay_out(posterior: Posterior, compact: bool) -> Model:
@@ -79,7 +81,7 @@ def lay_out(posterior: Posterior, compact: bool) -> Model:
     bounds, fixed = posterior.bounds, posterior.fixed_variances()
     p, position = len(fixed), np.argsort(fixed > 0, kind="stable")
     censored, observed = np.flatnonzero(~bounds.observed), np.flatnonzero(bounds.observed)
-    reduce = compact and posterior.df is None and len(observed) > 2 * (p + 1)
+    reduce = compact and posterior.df is None and posterior.groups is None and len(observed) > 2 * (p + 1)
     m = len(censored) + (p + 1 if reduce else len(observed))
 
     augmented = aligned_zeros(p + 1, m + (-m % LANES if compact else 0))  # the last row is the response
@@ -89,7 +91,10 @@ def lay_out(posterior: Posterior, compact: bool) -> Model:
     else:
         _copy_rows(posterior, observed, position, augmented[:, len(censored) :])
 
-    c = posterior.sigma_scale
+    c, of_row = (
+        posterior.sigma_scale,
+        np.arange(0) if posterior.groups is None else posterior.groups[[*censored, *observed]],
+    )
     return Model(
         *in_both_precisions(augmented[:p]),
         position=position,
@@ -108,6 +113,7 @@ def lay_out(posterior: Posterior, compact: bool) -> Model:
         sigma2_prior=(-1.0, LEAST_RATE * c**2, 0.5 / c**2) if c else (*_floats(posterior.sigma2_prior), 0.0),
         unbounded=_directions(posterior, position),
         categories=find_categories(posterior, position),
+        groups=lay_out_groups(of_row, posterior.group_scale, augmented[:p]),
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.core.arrays import Floats, Indices, Integers, Singles
-from hstobit.core.compiled import kernel
+from hstobit.core.compiled import inlined, kernel
 from hstobit.core.vectors import aligned_zeros, copy, mean, subtract_product
 from hstobit.samplers.memory.layout import HIGHEST, LOWEST, Model
 from hstobit.samplers.model import Posterior
@@ -18,6 +18,7 @@ SCALARS = np.dtype(
         ("sigma", "f8"),
         ("tau", "f8"),  # the horseshoe's global scale, or the slab's sd. A mixture has none, and records √mean(d_j).
         ("inclusion", "f8"),  # θ
+        ("group_sd", "f8"),  # γ, or 0 if there are no groups
         ("df", "f8"),  # ν of t noise
         ("log_likelihood", "f8"),  # of the current β and σ; see moves/collapsed.py
         ("order", "i8"),  # +1 or −1: the order in which the stages run
@@ -44,6 +45,7 @@ class State(NamedTuple):
     single: Singles  # (m,): the same, during a cycle
     components: Floats  # (k,): a mixture's variances
     weights: Floats  # (k,): and their probabilities
+    effects: Floats  # (groups,): u, which counts as part of Xβ in the residual
     now: Any  # one record of SCALARS
 
 
@@ -87,11 +89,14 @@ class Draws(NamedTuple):
     sigma: Floats  # (draws,)
     tau: Floats  # (draws,)
     df: Floats  # (draws,): infinite for normal noise
+    group_sd: Floats  # (draws,)
+    effects: Floats  # (draws, groups)
 
 
-def empty_draws(*shape: int) -> Draws:
-    """The last of `shape` is p."""
-    return Draws(np.empty(shape), *np.empty((3, *shape[:-1])))
+def empty_draws(model: Model, *shape: int) -> Draws:
+    beta, effects = np.empty((*shape, len(model.position))), np.empty((*shape, model.groups.means.shape[1]))
+    sigma, tau, df, group_sd = np.empty((4, *shape))
+    return Draws(beta, sigma, tau, df, group_sd, effects)
 
 
 def empty_state(model: Model) -> State:
@@ -99,7 +104,9 @@ def empty_state(model: Model) -> State:
     now = np.zeros(1, SCALARS)[0]
     now["order"] = now["direction"] = 1
     rows = aligned_zeros(m), aligned_zeros(m), aligned_zeros(m, dtype=np.float32)
-    return State(np.zeros(p + 1), np.zeros(p + 1), *rows, np.zeros(k), np.zeros(k), now)
+    return State(
+        np.zeros(p + 1), np.zeros(p + 1), *rows, np.zeros(k), np.zeros(k), np.zeros(model.groups.means.shape[1]), now
+    )
 
 
 def initial_state(rng: Generator, posterior: Posterior, model: Model) -> State:
@@ -121,9 +128,19 @@ def initial_state(rng: Generator, posterior: Posterior, model: Model) -> State:
     state.beta[:shrunk] = size * rng.standard_normal(shrunk) * is_included
     if len(model.prior.components):
         _start_mixture(rng, model, state)
+    if len(state.effects):
+        now["group_sd"] = spread * np.exp(rng.uniform(-2, 0))
+        state.effects[:] = now["group_sd"] * rng.standard_normal(len(state.effects))
     state.latent[:] = model.response
-    state.residual[:] = model.response - state.beta[:p] @ model.columns
+    state.residual[:] = model.response - row_means(model, state.beta[:p], state.effects)
     return state
+
+
+def row_means(model: Model, beta: Floats, effects: Floats) -> Floats:
+    """Xβ + u, of one point or of several."""
+    means = beta @ model.columns
+    means[..., : len(model.groups.of_row)] += effects[..., model.groups.of_row]
+    return means
 
 
 def _start_mixture(rng: Generator, model: Model, state: State) -> None:
@@ -137,21 +154,25 @@ def _start_mixture(rng: Generator, model: Model, state: State) -> None:
     state.beta[:p] = np.minimum(np.sqrt(state.variance[:p]), state.now["tau"]) * rng.standard_normal(p)
 
 
-@kernel
+@inlined
 def fill_regression(model: Model, state: State, fit: Floats) -> None:
     """Xβ, before any row is scaled, from the residual of a cycle that is under way."""
     for i in range(len(fit)):
         fit[i] = (state.latent[i] - state.single[i]) / model.row_scale[i]
+    for i, g in enumerate(model.groups.of_row):
+        fit[i] -= state.effects[g]
 
 
 @kernel
-def recompute_residual(model: Model, beta: Floats, latent: Floats, residual: Floats) -> None:
-    """r ← z − Xβ from scratch."""
+def recompute_residual(model: Model, state: State, beta: Floats, residual: Floats) -> None:
+    """r ← z − Xβ − u from scratch, for that β."""
     for i in range(len(residual)):
         residual[i] = 0.0
+    for i, g in enumerate(model.groups.of_row):
+        residual[i] = -state.effects[g]
     subtract_product(residual, model.columns, beta[: len(model.columns)])
     for i in range(len(residual)):
-        residual[i] = latent[i] + model.row_scale[i] * residual[i]
+        residual[i] = state.latent[i] + model.row_scale[i] * residual[i]
 
 
 @kernel
@@ -169,7 +190,8 @@ def copy_state(source: State, target: State) -> None:
     copy(source.latent, target.latent)
     copy(source.residual, target.residual)
     copy(source.single, target.single)
-    target.now.magnified = source.now.magnified
+    copy(source.effects, target.effects)
+    target.now.group_sd, target.now.magnified = source.now.group_sd, source.now.magnified
 
 
 @kernel
@@ -177,6 +199,8 @@ def record(model: Model, state: State, draws: Draws, t: int) -> None:
     for j in range(len(model.position)):
         draws.beta[t, model.position[j]] = state.beta[j]
     draws.sigma[t], draws.tau[t], draws.df[t] = state.now.sigma, state.now.tau, state.now.df
+    draws.group_sd[t] = state.now.group_sd
+    copy(state.effects, draws.effects[t])
     if len(state.components):
         p = model.prior.n_shrunk
         draws.tau[t] = math.sqrt(mean(state.variance[:p]) if p else state.components[0])

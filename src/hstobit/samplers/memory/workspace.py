@@ -29,6 +29,7 @@ class Workspace(NamedTuple):
     fit: Floats  # (m,)
     component_fits: Floats  # (k, m)
     table: Table
+    group_sums: Floats  # (2, groups)
     before_cycle: State
     before_stage: State
 
@@ -38,4 +39,13 @@ def new_workspace(rng: Generator, model: Model) -> Workspace:
     vectors = aligned_zeros(max(p, m) + BATCH), aligned_zeros(p), aligned_zeros(m)
     plan = aligned_zeros(len(FIELDS) * CHUNK).view([(name, "f8", CHUNK) for name in FIELDS])[0]
     fits, table = aligned_zeros(len(model.prior.components), m), np.zeros(1, TABLE)[0]
-    return Workspace(new_streams(rng), plan, *vectors, fits, table, empty_state(model), empty_state(model))
+    return Workspace(
+        new_streams(rng),
+        plan,
+        *vectors,
+        fits,
+        table,
+        np.zeros((2, model.groups.means.shape[1])),
+        empty_state(model),
+        empty_state(model),
+    )

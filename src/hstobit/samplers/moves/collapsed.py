@@ -43,14 +43,14 @@ def collapsed_cycle(rng: Generator, model: Model, state: State, work: Workspace,
     copy_coefficients(state, inner)
     copy(imitation.response, inner.latent)
     subtract(inner.latent, -now.sigma, approximation.response_slope)
-    recompute_residual(imitation, inner.beta, inner.latent, inner.residual)
+    recompute_residual(imitation, inner, inner.beta, inner.residual)
     copy(inner.residual, inner.single)
     run_sweeps(rng, imitation, approximation.tuning, inner, approximation.work, approximation.inner_sweeps)
     imitated_gain = 0.0
     for i in range(len(inner.single)):
         imitated_gain += model.power * (inner.residual[i] ** 2 - np.float64(inner.single[i]) ** 2) / (2 * now.sigma**2)
 
-    recompute_residual(model, inner.beta, state.latent, work.fit)
+    recompute_residual(model, state, inner.beta, work.fit)
     proposed = log_likelihood(model, state, work.table, work.fit)
     now.sweeps += 1
     now.collapsed_proposed += 1

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hstobit.core.arrays import Floats, Indices, Singles
-from hstobit.core.compiled import disjoint_kernel, kernel, prefetch, vector_kernel
+from hstobit.core.compiled import disjoint_kernel, inlined, kernel, prefetch, vector_kernel
 from hstobit.core.elementary import logarithm
 from hstobit.core.streams import fill_normal, fill_uniform
 from hstobit.core.vectors import LANES, UNCACHED
@@ -31,21 +31,24 @@ def draw_coordinates(model: Model, tuning: Tuning, state: State, work: Workspace
     for chunk in range(chunks):
         start = first + CHUNK * (chunk if now.direction > 0 else chunks - 1 - chunk)
         stop = min(start + CHUNK, last)
-        index = route.visits[start:stop]
-        for k in range(len(index)):
-            plan.beta[k], plan.variance[k] = state.beta[index[k]], state.variance[index[k]]
-        fill_uniform(work.streams, plan.uniform, len(index))
-        make_offers(model.prior, state, route.reach[start:stop], plan)
-        fill_uniform(work.streams, plan.uniform, len(index))
-        fill_normal(work.streams, plan.normal, len(index))
-        plan_moves(
-            route.norms[start:stop], route.tilt[start:stop], route.ridge[start:stop], precision, tuning.relaxation, plan
-        )
-        products = route.products[start // 4 : stop // 4]
+        index, products = route.visits[start:stop], route.products[start // 4 : stop // 4]
+        begin_plan(model, tuning, state, work, start, stop)
         scan(model.singles, model.single_scale, index, products, now.direction, precision, plan, state.single)
-        settle(plan, len(index))
-        for k in range(len(index)):
-            state.beta[index[k]], state.variance[index[k]] = plan.beta[k], plan.variance[k]
+        carry_out(plan, index, state.beta, state.variance)
+
+
+@inlined
+def begin_plan(model: Model, tuning: Tuning, state: State, work: Workspace, start: int, stop: int) -> None:
+    """For at most CHUNK places of the route."""
+    route, plan, index = tuning.route, work.plan, tuning.route.visits[start:stop]
+    for k in range(len(index)):
+        plan.beta[k], plan.variance[k] = state.beta[index[k]], state.variance[index[k]]
+    fill_uniform(work.streams, plan.uniform, len(index))
+    make_offers(model.prior, state.now, state.components, state.weights, route.reach[start:stop], plan)
+    fill_uniform(work.streams, plan.uniform, len(index))
+    fill_normal(work.streams, plan.normal, len(index))
+    norms, precision = route.norms[start:stop], model.power / state.now.sigma**2
+    plan_moves(norms, route.tilt[start:stop], route.ridge[start:stop], precision, tuning.relaxation, plan)
 
 
 @vector_kernel
@@ -75,7 +78,7 @@ def _is_taken(plan: Plan, k: int, b: float) -> bool:
 
 
 @vector_kernel
-def _step(plan: Plan, k: int, pull: float) -> float:
+def planned_step(plan: Plan, k: int, pull: float) -> float:
     """That of the plan's k-th coefficient, given precision · x_jᵀr."""
     plan.b[k] = b = pull + plan.base[k]
     kept, changed = plan.gain[k] * b + plan.offset[k], plan.offered_gain[k] * b + plan.offered_offset[k]
@@ -83,12 +86,14 @@ def _step(plan: Plan, k: int, pull: float) -> float:
 
 
 @vector_kernel
-def settle(plan: Plan, count: int) -> None:
+def carry_out(plan: Plan, index: Indices, beta: Floats, variance: Floats) -> None:
     """Make the moves that the scan has decided. It leaves them until now so that it has no branches to mispredict."""
-    for k in range(count):
+    for k in range(len(index)):
         b, d, offered = plan.b[k], plan.variance[k], plan.offered[k]
         kept, changed = plan.gain[k] * b + plan.offset[k], plan.offered_gain[k] * b + plan.offered_offset[k]
         plan.beta[k], plan.variance[k] = (changed, offered) if _is_taken(plan, k, b) else (kept, d)
+    for k in range(len(index)):
+        beta[index[k]], variance[index[k]] = plan.beta[k], plan.variance[k]
 
 
 @disjoint_kernel
@@ -113,10 +118,12 @@ def scan(
         gram, k = products[np.uint64(group)], np.uint64(4 * group)
         following = index[k + a], index[k + b], index[k + c], index[k + d]
         w, x, y, z = _subtract_then_dot(residual, singles, scale, moved, steps, following)
-        first = _step(plan, k + a, precision * w)
-        second = _step(plan, k + b, precision * (x - gram[b, a] * first))
-        third = _step(plan, k + c, precision * (y - gram[c, a] * first - gram[c, b] * second))
-        fourth = _step(plan, k + d, precision * (z - gram[d, a] * first - gram[d, b] * second - gram[d, c] * third))
+        first = planned_step(plan, k + a, precision * w)
+        second = planned_step(plan, k + b, precision * (x - gram[b, a] * first))
+        third = planned_step(plan, k + c, precision * (y - gram[c, a] * first - gram[c, b] * second))
+        fourth = planned_step(
+            plan, k + d, precision * (z - gram[d, a] * first - gram[d, b] * second - gram[d, c] * third)
+        )
         moved, steps, group = following, (first, second, third, fourth), group + direction
     _subtract_then_dot(residual, singles, scale, moved, steps, moved)
 

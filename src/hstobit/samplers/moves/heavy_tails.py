@@ -42,7 +42,7 @@ def unweigh(model: Model, state: State) -> None:
 @allocating_kernel
 def reweigh(rng: Generator, model: Model, tuning: Tuning, state: State, table: Table) -> None:
     """From rows at their own scale: draw ν, then ω_i ~ Gamma((ν + 1)/2, (ν + r_i²/σ²)/2), and scale the rows."""
-    now, scale, hidden = state.now, model.row_scale, np.int64(0)
+    now, scale, hidden = state.now, model.row_scale, len(model.lower[:0])  # a literal 0 would be compiled for anew
     if model.noise.estimates_df:
         now.log_likelihood = student_log_likelihood(
             model, table, hidden, state.latent, state.residual, now.sigma, now.df

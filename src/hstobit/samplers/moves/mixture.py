@@ -61,7 +61,7 @@ def rescale_components(rng: Generator, model: Model, tuning: Tuning, state: Stat
         state.now.magnified = max(state.now.magnified * (g if k == 0 else 1.0), 1.0)
     # The first fit holds the residual's rounding error too, which has grown with it.
     if state.now.magnified > MOST_MAGNIFIED:
-        recompute_residual(model, state.beta, state.latent, fits[0])
+        recompute_residual(model, state, state.beta, fits[0])
         copy(fits[0], state.single)
         state.now.magnified = 1.0
 

@@ -1,10 +1,11 @@
 """Offers of a new prior variance d′_j. Each comes with the odds that Metropolis and Hastings require of it."""
 
+from typing import Any
+
 from hstobit.core.arrays import Floats
 from hstobit.core.compiled import vector_kernel
 from hstobit.core.elementary import squared_cauchy
 from hstobit.samplers.memory.layout import Prior
-from hstobit.samplers.memory.state import State
 from hstobit.samplers.memory.workspace import Plan
 
 OWN_SHARE = 0.4  # of the offers of a half-Cauchy √d, those that have the coefficient's own scale, and not τ
@@ -13,19 +14,19 @@ EVEN_SHARE = 0.3  # of the offers of a mixture's later components, those that ig
 
 
 @vector_kernel
-def make_offers(prior: Prior, state: State, reach: Floats, plan: Plan) -> None:
+def make_offers(prior: Prior, now: Any, components: Floats, weights: Floats, reach: Floats, plan: Plan) -> None:
     """Fill the plan's `offered` and `odds` from its `variance` and `uniform`.
 
     A coefficient at 0 is offered the slab, and an included one is at times offered 0. With w(d) for the prior's
     density of d over that of its being offered, the odds are w(d′)/w(d).
     """
     variance, offered, odds, uniform = plan.variance, plan.offered, plan.odds, plan.uniform
-    tau, theta = state.now.tau, state.now.inclusion
+    tau, theta = now.tau, now.inclusion
     zero_share = 0.0 if not prior.has_zeros else ZERO_SHARE if prior.has_local_scales else 1.0
     zero_rarity = zero_share * theta / max(1 - theta, 1e-16)  # 1/w(0)
     tau2 = tau * tau
-    if len(state.components):
-        _offer_components(state.components, state.weights, plan, len(reach))
+    if len(components):
+        _offer_components(components, weights, plan, len(reach))
     elif not prior.has_local_scales:
         for k in range(len(reach)):
             offered[k], odds[k] = (0.0, 1 / zero_rarity) if variance[k] > 0 else (tau2, zero_rarity)

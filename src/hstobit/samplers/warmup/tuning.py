@@ -9,7 +9,7 @@ from hstobit.core.arrays import Floats, Indices, Integers
 from hstobit.samplers import sweep
 from hstobit.samplers.gibbs import prefers_cholesky
 from hstobit.samplers.memory.layout import Model
-from hstobit.samplers.memory.state import Draws, Route, Tuning
+from hstobit.samplers.memory.state import Draws, Route, Tuning, row_means
 from hstobit.samplers.warmup.choices import choose_block, choose_focus, choose_pairs, largest, sizes, sweep_cost
 from hstobit.samplers.weighing.tempering import fit_tilt, no_tilt
 
@@ -37,7 +37,7 @@ def retune(tuning: Tuning, model: Model, sampler: str, recent: Draws, acceptance
     beta, sigma = recent.beta[:, model.position], float(recent.sigma.mean())
     if model.power < 1:
         few = slice(None, None, -(-len(beta) // 8))
-        tilt = fit_tilt(model, beta[few], recent.sigma[few])
+        tilt = fit_tilt(model, row_means(model, beta[few], recent.effects[few]), recent.sigma[few])
         tuning = tuning._replace(tilt=tilt, route=tuning.route._replace(tilt=tilt.columns[tuning.route.visits]))
     if sampler == "gibbs":
         return tuning
@@ -69,7 +69,8 @@ def assemble(
     (p, m), old = model.columns.shape, tuning.route
     whole = min(p + -p % 4, len(old.visits))
     reach = np.append(old.reach[:p], 0.0) if reach is None else reach
-    route = _route(model, np.append(old.visits[:whole], _padded(focus, p)), reach, old.products[: whole // 4])
+    parts = old.visits[:whole], _padded(focus, p), _padded(model.groups.columns, p)
+    route, focused = _route(model, np.concatenate(parts), reach, old.products[: whole // 4]), whole + len(parts[1])
 
     def scans(first: int, last: int) -> list[tuple[int, ...]]:
         ends = np.unique(4 * (np.linspace(first, last, max(tuning.segments, 1) + 1) // 4).astype(int))
@@ -86,12 +87,15 @@ def assemble(
         sweep.EXCHANGE, len(pairs), math.ceil(8 * len(pairs) * (60 + 0.5 * m) / sweep_cost(model, len(block)))
     )
     stages += latent + stage(sweep.BLOCK, True) if len(block) else []
+    if len(model.groups.of_row):
+        stages += latent + [(kind, 1, 0, 0) for kind in (sweep.EFFECTS, sweep.GROUP_SD, sweep.GROUP_RESCALING)]
+        stages += [(sweep.GROUP_COLUMNS, 1, focused, len(route.visits))]
     if len(model.prior.components):
         stages += stage(sweep.MIXTURE, True) + stage(sweep.COMPONENTS, True, period) + noise
     else:
         stages += stage(sweep.GLOBAL_SCALE, True, period) + stage(sweep.RESCALING, has_local_scales, period) + noise
     if len(focus):
-        stages += (latent + scans(whole, len(route.visits)) + noise) * min(max(p // (3 * len(focus)), 1), 24)
+        stages += (latent + scans(whole, focused) + noise) * min(max(p // (3 * len(focus)), 1), 24)
 
     columns, (first, second) = model.columns[block], model.singles[pairs.T]
     return tuning._replace(

@@ -41,15 +41,15 @@ def no_tilt(model: Model) -> Tilt:
     return Tilt(np.zeros(m), np.zeros(p + 1), 0.0)
 
 
-def fit_tilt(model: Model, beta: Floats, sigma: Floats) -> Tilt:
-    """The gradient of log w in (μ, log σ), averaged over the draws `beta` (draws, p) and `sigma`.
+def fit_tilt(model: Model, means: Floats, sigma: Floats) -> Tilt:
+    """The gradient of log w in (μ, log σ), averaged over draws of the rows' means and of σ.
 
     With many rows the surrogate's mode lies several posterior sd from the true one. The tilt moves it back,
     so that acceptance does not fall as n grows.
     """
     n_censored, power, root = len(model.lower), model.power, math.sqrt(model.power)
     rows, log_sigma = np.zeros(model.columns.shape[1]), 0.0
-    for mean, gamma in zip(beta @ model.columns[:, :n_censored], 1 / sigma, strict=True):
+    for mean, gamma in zip(means[:, :n_censored], 1 / sigma, strict=True):
         _, exact = derivatives(model.lower, model.upper, gamma * mean, gamma)
         _, surrogate = derivatives(model.lower, model.upper, root * gamma * mean, root * gamma)
         slopes = power * exact - root * surrogate

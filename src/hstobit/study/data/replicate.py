@@ -7,13 +7,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hstobit.censoring.bounds import Bounds, check_intervals
-from hstobit.core.arrays import Floats, check_design
+from hstobit.core.arrays import Floats, Integers, check_design
 from hstobit.errors import suggestion
 from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Scenario
 from hstobit.study.spec.plugins import load, names_argument
 
-KEYS = ("X", "lower", "upper", "beta", "intercept", "sigma", "limits", "latent", "terms", "settings", "warnings")
+KEYS = (
+    "X",
+    "lower",
+    "upper",
+    "beta",
+    "intercept",
+    "sigma",
+    "limits",
+    "latent",
+    "terms",
+    "groups",
+    "settings",
+    "warnings",
+)
 Limits = tuple[Any, Any]  # (left, right): each a number or one per row, infinite where there is none
 
 
@@ -33,6 +46,7 @@ class Replicate(NamedTuple):
     terms: list[str] | None = None  # the columns' names, if they have any
     settings: dict[str, float] = {}  # noqa: RUF012 (never changed) those that the generator worked out
     warnings: Sequence[str] = ()  # of the data; each fit to them reports these
+    groups: Integers | None = None  # of the training rows, numbered from 0
 
 
 def make_replicate(seed: int, scenario: Scenario, replicate: int) -> Replicate:
@@ -80,6 +94,8 @@ def as_replicate(result: Any, n: int, n_test: int) -> Replicate:
     if beta is not None and not np.isfinite(beta).all():
         raise ValueError("The generator returned NaN or inf in 'beta'.")
     terms = given.get("terms", getattr(given["X"], "columns", None))
+    if (groups := given.get("groups")) is not None and np.shape(groups) != (rows,):
+        raise ValueError(f"The generator returned 'groups' with shape {np.shape(groups)}, not {(rows,)}.")
     train, test = slice(n), slice(n, None)
     return Replicate(
         X=X[train].copy(order="K"),
@@ -95,6 +111,7 @@ def as_replicate(result: Any, n: int, n_test: int) -> Replicate:
         terms=None if terms is None else [str(term) for term in terms],
         settings=dict(given.get("settings", {})),
         warnings=tuple(given.get("warnings", ())),
+        groups=None if groups is None else np.unique(np.asarray(groups).astype(str)[train], return_inverse=True)[1],
     )
 
 

@@ -18,7 +18,7 @@ class Population(NamedTuple):
     """What all replicates of a scenario share."""
 
     beta: Floats
-    signal_sd: float  # of xᵀβ
+    signal_sd: float  # of xᵀβ, with any group's effect
     censoring: dict[str, float]  # `limit`, and the further setting that its kind has
 
 
@@ -76,11 +76,13 @@ def settle_censoring(values: Values, signal_sd: float, signals: Floats | None = 
     return settled | {key: float(np.quantile(latent, q)) for key, q in shares.get(kind, {"limit": fraction}).items()}
 
 
-def respond(rng: Stream, X: dict[str, Floats], population: Population, values: Values) -> dict[str, Any]:
+def respond(
+    rng: Stream, X: dict[str, Floats], population: Population, values: Values, effects: dict[str, Floats] | None = None
+) -> dict[str, Any]:
     """A generator's result, from the training and the test rows of X. Each part has streams of its own."""
     latents = []
     for part, rows in X.items():
-        mean = rows @ population.beta
+        mean = rows @ population.beta + (effects[part] if effects else 0.0)
         latents.append(mean + draw_noise(rng.branch(part, "noise"), mean / (population.signal_sd or 1), values))
     latent = np.concatenate(latents)
 

@@ -15,7 +15,14 @@ from hstobit.study.data.streams import Stream
 def generate(rng: Stream, n: int, n_test: int, **values: Any) -> dict[str, Any]:
     sizes = {"train": n - n_test, "test": n_test}
     X = {part: draw_design(rng.branch(part, "X"), size, values) for part, size in sizes.items()}
-    return respond(rng, X, _population(tuple(sorted(values.items()))), values)
+    population = _population(tuple(sorted(values.items())))
+    if "group_size" not in values:
+        return respond(rng, X, population, values)
+    groups, effects = {part: np.arange(size) // values["group_size"] for part, size in sizes.items()}, {}
+    for part, own in groups.items():
+        X[part][:, 0], effect = rng.branch(part, "groups").standard_normal((2, own[-1] + 1))[:, own]
+        effects[part] = values["group_sd"] * effect
+    return respond(rng, X, population, values, effects) | {"groups": np.append(groups["train"], n + groups["test"])}
 
 
 def draw_design(rng: Generator, n: int, values: Values) -> Floats:
@@ -40,6 +47,8 @@ def _block_of(columns: Any, values: Values) -> Any:
 def _population(items: tuple[tuple[str, Any], ...]) -> Population:
     values = dict(items)
     beta, rho = true_coefficients(values), values["rho"]
+    alone = np.arange(len(beta)) < ("group_size" in values)  # a subject's covariate is correlated with no other
+    beta, whole = beta * ~alone, beta
     if values["covariance"] == "ar1":
         variance = carried = 0.0
         for coefficient in beta:  # carried = Σ_{i<j} ρ^(j−i) β_i
@@ -48,4 +57,5 @@ def _population(items: tuple[tuple[str, Any], ...]) -> Population:
     else:
         sums = np.bincount(_block_of(np.arange(len(beta)), values), beta)
         variance = (1 - rho) * (beta @ beta) + rho * (sums @ sums)
-    return Population(beta, math.sqrt(variance), settle_censoring(values, math.sqrt(variance)))
+    signal_sd = math.sqrt(variance + whole[alone] @ whole[alone] + values.get("group_sd", 0) ** 2)
+    return Population(whole, signal_sd, settle_censoring(values, signal_sd))

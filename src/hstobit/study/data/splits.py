@@ -40,7 +40,8 @@ def generate(rng: Stream, **values: Any) -> tuple[dict[str, Any], int]:
     # Where limits differ and observed rows' are unknown, none can be applied to a prediction.
     limits = tuple(row_limits[order].T) if row_limits is not None else bounds.limits() if differ else limits
     result = {"X": data.X[order], **bounds.take(order)._asdict(), "limits": limits, "terms": data.terms}
-    return result | {"warnings": data.warnings}, n_test
+    groups = None if data.groups is None else _group_numbers(data)[order]
+    return result | {"warnings": data.warnings, "groups": groups}, n_test
 
 
 def _group_numbers(data: Rows) -> Integers:
@@ -106,9 +107,6 @@ def _from_loader(reference: str, path: Path) -> Rows:
     result = load_function(reference)(path)
     if not isinstance(result, dict) or result.get("X") is None:
         raise ValueError("The loader must return a dict with the keys 'X', 'lower' and 'upper'.")
-    groups = None if result.get("groups") is None else np.asarray(result["groups"]).astype(str)
-    data = as_replicate({key: value for key, value in result.items() if key != "groups"}, len(result["X"]), 0)
-    if groups is not None and groups.shape != (len(data.X),):
-        raise ValueError(f"The loader returned 'groups' with shape {groups.shape}, not {(len(data.X),)}.")
+    data = as_replicate(result, len(result["X"]), 0)
     stated = data.limits if result.get("limits") is not None else ()
-    return Rows(data.X, with_limits(data.bounds, *stated), data.terms, groups, list(data.warnings))
+    return Rows(data.X, with_limits(data.bounds, *stated), data.terms, data.groups, list(data.warnings))

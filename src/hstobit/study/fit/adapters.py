@@ -23,17 +23,24 @@ def adapter(method: Method) -> Fitter:
         return load("hstobit.study.fit.regressors:adapt")(function, method.options)
     if method.built_in is None:
         options = own_options(method, function)
-        return lambda data, rng: function(*copies(data), rng, **options)
-    needs_truth = method.built_in.needs_truth
+        takes_groups = names_argument(function, "groups") and "groups" not in options
+        return lambda data, rng: function(*copies(data), rng, **options, **_groups(data, takes_groups))
+    needs_truth, own = method.built_in.needs_truth, dict(method.options)
+    takes_groups = own.pop("groups", "groups" in method.built_in.options)
 
-    def fit(data: Replicate, rng: Generator, options: dict[str, Any] = method.options) -> Any:
+    def fit(data: Replicate, rng: Generator, options: dict[str, Any] = own) -> Any:
         if needs_truth and data.beta is None:
             raise ValueError("The oracle needs the true coefficients; have the generator return 'beta'.")
-        return function(data.X, data.bounds, rng, **options, **({"support": data.beta != 0} if needs_truth else {}))
+        truth = {"support": data.beta != 0} if needs_truth else {}
+        return function(data.X, data.bounds, rng, **options, **truth, **_groups(data, takes_groups))
 
     short = {"n_warmup": 20, "n_draws": 10, "folds": 2}
-    fit(toy_data(), Stream("toy").plain(), {key: short.get(key, value) for key, value in method.options.items()})
+    fit(toy_data(), Stream("toy").plain(), {key: short.get(key, value) for key, value in own.items()})
     return fit
+
+
+def _groups(data: Replicate, are_taken: bool) -> dict[str, Any]:
+    return {"groups": data.groups.copy()} if are_taken and data.groups is not None else {}
 
 
 def own_options(method: Method, function: Callable[..., Any]) -> dict[str, Any]:

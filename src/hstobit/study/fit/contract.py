@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hstobit.core.arrays import Booleans, Floats
+from hstobit.core.arrays import Booleans, Floats, evenly, quantiles_of_sorted
 from hstobit.errors import suggestion
 from hstobit.study.data.replicate import Replicate
-from hstobit.study.fit.predictive import TAILS, evenly, over_the_posterior
+from hstobit.study.fit.predictive import TAILS, over_the_posterior
 
 WATCHED = 10  # where no true coefficient is known to be non-zero, ESS is of this many of the largest
-PER_DRAW = ("sigma_draws", "intercept_draws", "t_scale_draws", "t_df_draws")
+PER_DRAW = ("sigma_draws", "intercept_draws", "t_scale_draws", "t_df_draws", "group_sd_draws")
 
 
 class Killed(RuntimeError):
@@ -116,7 +116,8 @@ def condense(fields: dict[str, Any], data: Replicate, keep_draws: int | None = N
     if draws is not None and "coef" in fields:
         fields["extras"] = fields.get("extras", {}) | _mixing(fields["coef"], draws, sigma_draws, data.beta)
         if "lower" not in fields:
-            fields["lower"], fields["upper"] = _quantiles(draws)
+            ordered = np.sort(np.ascontiguousarray(draws.T))
+            fields["lower"], fields["upper"] = quantiles_of_sorted(lambda ranks: ordered[:, ranks], len(draws), TAILS)
     if sigma_draws is not None:
         fields.setdefault("sigma_interval", np.quantile(sigma_draws, TAILS))
     if "inclusion" in fields:
@@ -126,13 +127,6 @@ def condense(fields: dict[str, Any], data: Replicate, keep_draws: int | None = N
     if "coef" in fields:
         fields.setdefault("selected", fields["coef"] != 0)
     return Fit(**fields)
-
-
-def _quantiles(draws: Floats) -> Floats:
-    """The same as np.quantile gives, but NumPy's sort is the quicker."""
-    ordered, places = np.sort(np.ascontiguousarray(draws.T)).T, (len(draws) - 1) * np.array(TAILS)
-    below, above = (ordered[end(places).astype(int)] for end in (np.floor, np.ceil))
-    return below + (above - below) * (places % 1)[:, None]
 
 
 def _mixing(coef: Floats, draws: Floats, sigma_draws: Floats | None, beta: Floats | None) -> dict[str, float]:

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.review import with_limits
 from hstobit.censoring.student import Df
-from hstobit.core.arrays import Floats
+from hstobit.core.arrays import Floats, Integers
 from hstobit.estimators.adaptive import AdaptiveTobit
 from hstobit.estimators.base import CensoredRegressor
 from hstobit.study.data.replicate import Replicate
@@ -33,14 +33,26 @@ def adapt(kind: Any, options: dict[str, Any]) -> Fitter:
     short = {"n_warmup": 20, "n_draws": 10, "n_chains": 1, "cv": 2, "unshrunk": None, "target_ess": None}
     toy.set_params(**{key: value for key, value in short.items() if key in toy.get_params()})
     with warnings.catch_warnings(action="ignore"), contextlib.suppress(ValueError):  # a real fit will say it again
-        _fit_ours(toy, *toy_data()[:3])
-    return lambda data, rng: _fit_ours(build(rng), data.X, data.bounds, data.X_test)
+        _fit_ours(toy, *toy_data()[:2], None, toy_data().X)
+    return lambda data, rng: _fit_ours(
+        build(rng), data.X, data.bounds, data.groups if _takes_groups(kind) else None, data.X_test
+    )
 
 
 def adaptive(
-    X: Floats, bounds: Bounds, rng: Generator, intercept: bool, df: Df = None, **options: Any
+    X: Floats,
+    bounds: Bounds,
+    rng: Generator,
+    intercept: bool,
+    df: Df = None,
+    groups: Integers | None = None,
+    **options: Any,
 ) -> dict[str, Any]:
-    return _fit_ours(AdaptiveTobit(fit_intercept=intercept, df=df, random_state=rng, **options), X, bounds)
+    return _fit_ours(AdaptiveTobit(fit_intercept=intercept, df=df, random_state=rng, **options), X, bounds, groups)
+
+
+def _takes_groups(kind: Any) -> bool:
+    return not hasattr(kind(), "alpha")  # a fixed penalty has no use for them
 
 
 def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
@@ -54,10 +66,12 @@ def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
     return result
 
 
-def _fit_ours(model: Any, X: Floats, bounds: Bounds, X_test: Floats | None = None) -> dict[str, Any]:
+def _fit_ours(
+    model: Any, X: Floats, bounds: Bounds, groups: Integers | None, X_test: Floats | None = None
+) -> dict[str, Any]:
     alone = {"n_jobs": 1, "progress": False}  # a job has one core, and no terminal
     model.set_params(**{key: value for key, value in alone.items() if model.get_params().get(key, 0) is None})
-    model.fit(X, with_limits(bounds))  # the study has reviewed its data
+    model.fit(X, with_limits(bounds), groups=groups)  # the study has reviewed its data
     result = {"coef": model.coef_, "intercept": model.intercept_, "sigma": model.sigma_}
     with STOPWATCH.paused():
         if hasattr(model, "inclusion_probability_"):
@@ -68,6 +82,8 @@ def _fit_ours(model: Any, X: Floats, bounds: Bounds, X_test: Floats | None = Non
             result["run_length"] = model.run_length_
         else:  # a sampler's comes from its draws
             result["predicted_interval"] = model.predict_interval(X_test, limits=(None, None))
+        if hasattr(model, "group_sd_"):
+            result |= {"group_sd_estimate": model.group_sd_, "group_sd_draws": model.draws_["group_sd"].ravel()}
         if hasattr(model, "covariance_"):
             ends = model.summary()[["lower", "upper"]].to_numpy()[-1 - len(model.coef_) :]
             result |= {"lower": ends[:-1, 0], "upper": ends[:-1, 1], "sigma_interval": ends[-1]}

@@ -3,6 +3,7 @@
 import warnings
 from typing import Any
 
+import numpy as np
 from numpy.random import Generator
 
 from hstobit.censoring.bounds import Bounds, check_bounds
@@ -67,4 +68,6 @@ def _posterior_mean(
         "sigma_draws": draws.sigma,
         "intercept_draws": draws.beta[:, p] if intercept else None,
     }
+    if posterior.groups is not None:
+        result |= {"group_sd_estimate": np.median(draws.group_sd), "group_sd_draws": draws.group_sd}
     return with_standard_deviation(result, draws.df, posterior.df != "estimate")

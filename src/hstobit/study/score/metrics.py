@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from hstobit.censoring.bounds import Bounds
-from hstobit.censoring.predictive import Normal
-from hstobit.censoring.student import Student
+from hstobit.censoring.parameters import Parameters
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.models import LEAST_ESS
 from hstobit.study.data.replicate import Limits, Replicate
@@ -113,9 +112,10 @@ def coverage_new(fit: Fit, data: Replicate) -> Score:
 def log_score_test(fit: Fit, data: Replicate) -> Score:
     if not (scale := fit.extras.get("t_scale", fit.sigma)) or fit.predicted is None:
         return None
-    mean, sigma = fit.predicted[:, None], np.array([scale])
-    noise = Student(mean, sigma, np.array([fit.extras["t_df"]])) if "t_df" in fit.extras else Normal(mean, sigma)
-    return noise.log_likelihood(data.bounds_test).mean()
+    noise = [np.array([value]) for value in (0.0, scale, fit.extras.get("t_df", np.inf))]
+    group_sd = np.array([fit.extras["group_sd_estimate"]]) if "group_sd_estimate" in fit.extras else None
+    parameters = Parameters(np.ones((1, 1)), noise[0], noise[1], noise[2], group_sd)
+    return parameters.log_predictive(fit.predicted[:, None], data.bounds_test).mean()
 
 
 def log_predictive(fit: Fit, data: Replicate) -> Score:

@@ -19,6 +19,21 @@ def shown_metrics(study: Study) -> list[str]:
     return study.metrics or list(("seconds",) if study.kind == "timing" else usual)
 
 
+def drawn_metrics(study: Study) -> list[str]:
+    """Those, and any others that its figures name."""
+    return [
+        *shown_metrics(study),
+        *(study.plot_metrics or ()),
+        *(name for own in study.figures.values() for name in own.metrics),
+    ]
+
+
+def note_on_means(study: Study) -> str:
+    """For a study of medians, a sentence that names the measures which are means all the same."""
+    means = [study.measures[name].label for name in shown_metrics(study) if not shows_median(study, name)]
+    return f" Means for {'; '.join(means)}." if means and study.average == "median" else ""
+
+
 def _with_settings(summary: pd.DataFrame, fits: pd.DataFrame) -> pd.DataFrame:
     """Put n, p, s, rho and noise first, and the scenario's name and other settings last."""
     further, key = fits.attrs["settings"], ["scenario", "method"]

@@ -1,10 +1,10 @@
 """A study's `figures`, checked against its factors and its measures."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from hstobit.errors import InputError, suggestion
-from hstobit.study.spec.definitions import FigureSpec, Study
+from hstobit.study.spec.definitions import FigureSpec, Method, Study
 from hstobit.study.spec.schema import as_list, checked, defaults, definition
 
 APPLIES = {  # beside `kind`, `rows`, `columns` and `where`
@@ -13,6 +13,26 @@ APPLIES = {  # beside `kind`, `rows`, `columns` and `where`
     "zip": ("term",),
     "nested_loop": ("metric", "x", "y_scale"),
 }
+
+
+class Cell(NamedTuple):
+    scenario: str
+    method: Method
+    values: dict[str, Any]  # the scenario's settings, the method's varied options, and `method`
+
+
+def cells_of(study: Study, where: dict[str, Any] | None = None) -> list[Cell]:
+    def is_kept(cell: Cell, key: str, wanted: Any) -> bool:
+        own = (cell.method.name, cell.method.family) if key == "method" else [cell.values.get(key)]
+        is_exempt = key not in cell.values and any(key in method.varied for method in study.methods)
+        return is_exempt or any(one == value or str(one) == str(value) for one in own for value in as_list(wanted))
+
+    cells = [
+        Cell(scenario.name, method, scenario.settings | method.varied | {"method": method.label})
+        for scenario in study.scenarios
+        for method in study.methods_of(scenario.name)
+    ]
+    return [cell for cell in cells if all(is_kept(cell, *pair) for pair in (where or {}).items())]
 
 
 def figure_specs(entries: dict[str, Any], where: str) -> dict[str, FigureSpec]:
@@ -55,3 +75,5 @@ def check_figures(study: Study, where: str) -> None:
                 raise InputError(
                     f"{where}.{name}.where.{key}: nothing has {lacking[0]}. {suggestion(lacking[0], choices)}"
                 )
+        if not cells_of(study, spec.where):
+            raise InputError(f"{where}.{name}.where: no scenario has all of those values together; drop one of them.")

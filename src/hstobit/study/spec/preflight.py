@@ -13,7 +13,7 @@ from hstobit.study.data.replicate import Replicate, generator_keys, make_replica
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study
 from hstobit.study.spec.measures import split_term
-from hstobit.study.spec.plugins import is_ours, is_r, is_regressor, load, load_module, split_reference
+from hstobit.study.spec.plugins import is_ours, is_r, is_regressor, load, load_module, names_argument, split_reference
 
 UNSEEN_SHAPE = (300, 500)  # assumed for a file that is still to be downloaded
 _SHAPES: dict[str, tuple[int, int]] = {}
@@ -104,7 +104,8 @@ def _check_method(method: Method) -> None:
     elif is_regressor(loaded := _loaded(method.model, f"{where}.model")):
         _check_call(loaded, (), method.options, where)
     else:
-        _check_call(loaded, ("X", "bounds", "rng"), options_given(method), where)
+        groups = {"groups": None} if names_argument(loaded, "groups") else {}  # given where the data have them
+        _check_call(loaded, ("X", "bounds", "rng"), groups | options_given(method), where)
 
 
 def _check_data(seed: int, study: Study) -> None:

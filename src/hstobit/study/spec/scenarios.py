@@ -26,6 +26,7 @@ EXCLUSIVE = {
     ("upper_limit", "censored_fraction"): "both set the limit",
     ("p", "p_over_n"): "both set p",
     ("design", "rho"): "both describe X",
+    ("design", "group_size"): "both describe X",
     ("design", "covariance"): "both describe X",
 }
 WITH_A_LOADER = {"loader", "path", "url", "sha256", "n_test", "folds", "standardize", "censor_at"}
@@ -65,6 +66,8 @@ def expand_grid(grid: Any, where: str, max_cells: int) -> list[Scenario]:
     for key, (owner, value) in ONLY_WITH.items():
         if key in axes and value not in axes.get(owner, ()):
             raise InputError(f"{where}.{key}: it has no effect without `{owner}: {value}`; add that.")
+    if "group_sd" in axes and "group_size" not in axes:
+        raise InputError(f"{where}.group_sd: it has no effect without group_size; add that.")
     if "design" in axes:
         axes["design"] = [_design(section, f"{where}.design") for section in axes["design"]]
     usual = defaults("grid")
@@ -77,6 +80,8 @@ def _scenario(values: dict[str, Any], usual: dict[str, Any], where: str, max_cel
         values["p"] = max(1, round(tie["p_over_n"] * values["n"]))
     _check_point(values, where, max_cells)
     # Settings that cannot matter take their defaults, so that equal data have one name.
+    if "group_size" in values:
+        values.setdefault("group_sd", 1)
     if values["rho"] == 0:
         values["covariance"] = usual["covariance"]
     for key, (owner, value) in ONLY_WITH.items():
