@@ -120,14 +120,10 @@ class Normal:
         rows = np.flatnonzero(high > low)
         for _ in range(MOST_STEPS):
             z = (value[rows, None] - self.mean[rows]) / self.sigma
-            gap, slope = (
-                self._cdf(z).mean(axis=1) - probability,
-                (np.exp(self._log_density(z)) / self.sigma).mean(axis=1),
-            )
-            low[rows], high[rows] = (
-                np.where(gap < 0, value[rows], low[rows]),
-                np.where(gap < 0, high[rows], value[rows]),
-            )
+            gap = self._cdf(z).mean(axis=1) - probability
+            slope = (np.exp(self._log_density(z)) / self.sigma).mean(axis=1)
+            low[rows] = np.where(gap < 0, value[rows], low[rows])
+            high[rows] = np.where(gap < 0, high[rows], value[rows])
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
                 step = value[rows] - gap / slope
             value[rows] = np.where((low[rows] <= step) & (step <= high[rows]), step, (low[rows] + high[rows]) / 2)

@@ -47,27 +47,21 @@ def run(arguments: argparse.Namespace) -> None:
     notes = [*data.notes, f"Filled in {is_censored.sum()} censored values, of {len(is_censored)}."]
     notes += [f"{(~data.rows).sum()} further rows are left empty. {data.incomplete}"] * (not data.rows.all())
     notes += ["The values are in the response's original units."] * options.log
-    notes += ["Means vary too little for standard errors; --draws 20 gives imputations that do."] * (
-        not arguments.draws
-    )
+    if arguments.draws is None:
+        notes.append("Means vary too little for standard errors; --draws 20 gives imputations that do.")
     print(*notes, sep="\n", file=sys.stderr)
     table = pd.DataFrame({"censored": is_censored} | columns, np.flatnonzero(data.rows) + 1)
     write_rows(table, len(data.rows), arguments.out)
 
 
 def _options(arguments: argparse.Namespace, model: Any, coding: dict[str, Any]) -> ReadOptions:
-    """The fit's, under any that are given. A new response replaces the whole of the fit's, and so does a new file."""
+    """The fit's, under any that are given. A new response, or a new file, takes none of the old one's options."""
     names = (field.name for field in dataclasses.fields(ReadOptions) if field.name in arguments)
-    given = {
-        name: value for name in names if (value := getattr(arguments, name)) is not False and value not in (None, [])
-    }
+    flags = {name: getattr(arguments, name) for name in names}
+    given = {name: value for name, value in flags.items() if value is not False and value not in (None, [])}
     is_same = Path(arguments.data).is_file() and file_digest(Path(arguments.data)) == coding.get("sha256")
-    dropped = (
-        "weights",
-        "predictors",
-        *OF_THE_FILE * (not is_same),
-        *OF_THE_RESPONSE * bool({"response", "lower"} & given.keys()),
-    )
+    dropped = ["weights", "predictors", *(() if is_same else OF_THE_FILE)]
+    dropped += OF_THE_RESPONSE if {"response", "lower"} & given.keys() else ()
     kept = {name: value for name, value in coding.get("options", {}).items() if name not in dropped}
     options = ReadOptions(**{"log": coding["log"], "date_order": coding.get("date_order")} | kept | given)
     if not options.response and not options.lower:

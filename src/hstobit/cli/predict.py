@@ -34,20 +34,16 @@ def run(arguments: argparse.Namespace) -> None:
     limits, about_limits = _limits(model, data, options)
     with warnings_as_notes():
         table = pd.DataFrame(_columns(model, data, limits, arguments.level, options.log), np.flatnonzero(data.rows) + 1)
+    is_sampled, has_t_noise = hasattr(model, "draws_"), hasattr(model, "df_")
+    lacks_groups = hasattr(model, "group_effects_") and not options.group
+    is_penalised, has_medians = not is_sampled and not hasattr(model, "covariance_"), is_sampled and not has_t_noise
     notes = {
-        "Each row is taken to be of a new group. --group COL adds the fitted groups' effects.": hasattr(
-            model, "group_effects_"
-        )
-        and not options.group,
+        "Each row is taken to be of a new group. --group COL adds the fitted groups' effects.": lacks_groups,
         f"{(~data.rows).sum()} of {len(data.rows)} rows have no prediction. {data.incomplete}": not data.rows.all(),
         "The columns named original_ are in the response's units; the others are on the log scale.": options.log,
-        "The original_ means are posterior medians, as they have no posterior mean.": options.log
-        and hasattr(model, "draws_")
-        and not hasattr(model, "df_"),
-        "Under t noise those units have no mean, so its columns are empty; use the median.": options.log
-        and hasattr(model, "df_"),
-        "The interval takes a penalised fit's estimates as known, so it is too narrow.": not hasattr(model, "draws_")
-        and not hasattr(model, "covariance_"),
+        "The original_ means are posterior medians, as they have no posterior mean.": options.log and has_medians,
+        "Under t noise those units have no mean, so its columns are empty. Use medians.": options.log and has_t_noise,
+        "The interval takes a penalised fit's estimates as known, so it is too narrow.": is_penalised,
     }
     print(*data.notes, about_limits, *(note for note, applies in notes.items() if applies), sep="\n", file=sys.stderr)
     write_rows(table, len(data.rows), arguments.out)

@@ -93,7 +93,7 @@ allocating_kernel = _jit(_nrt=True)
 """Compile a function that makes arrays."""
 
 inlined = _jit(inline="always")
-"""Compile a function as part of its callers. That saves passing it a whole model, and optimising all that it calls twice."""
+"""Compile a function as part of its callers. That saves passing it a model, and optimising its callees twice."""
 
 
 @intrinsic

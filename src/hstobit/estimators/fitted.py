@@ -29,7 +29,7 @@ Limits = tuple[Limit, Limit]
 
 
 class Fitted(RegressorMixin, BaseEstimator):
-    """It works from the estimates, unless a subclass has draws to give."""
+    """Each method works from the estimates, unless a subclass's `_parameters` gives it draws."""
 
     left: Limit
     right: Limit
@@ -52,11 +52,9 @@ class Fitted(RegressorMixin, BaseEstimator):
         if kind == "latent":
             return self._centre(X, known)
         limits = self._limits(X, limits)
-        return (
-            np.clip(self._centre(X, known), *limits)
-            if kind == "median"
-            else self._averaged(X, known, "expected", limits)
-        )
+        if kind == "median":
+            return np.clip(self._centre(X, known), *limits)
+        return self._averaged(X, known, "expected", limits)
 
     def predict_censored(
         self, X: ArrayLike | None, *, limits: Limits | None = None, groups: ArrayLike | None = None
@@ -195,9 +193,9 @@ class Fitted(RegressorMixin, BaseEstimator):
         """None where they make no difference."""
         if groups is not None and not hasattr(self, "groups_"):
             raise ValueError("The model was fitted without groups. Leave them out here, or refit with groups=.")
-        return (
-            group_numbers(self.groups_, groups, n) if groups is not None and hasattr(self, "group_effects_") else None
-        )
+        if groups is None or not hasattr(self, "group_effects_"):
+            return None
+        return group_numbers(self.groups_, groups, n)
 
     def _is_training(self, X: Floats) -> bool:
         return len(getattr(self, "row_limits_", ())) == len(X) and design_digest(X) == self.design_digest_
@@ -246,11 +244,8 @@ class Fitted(RegressorMixin, BaseEstimator):
             own = [side[rows, None] if np.ndim(side) else side for side in limits]
 
             def at(parameters: Parameters, rows: Integers = rows, own: list[Limit] = own) -> Floats:
-                return (
-                    parameters.latent(X[rows], None if groups is None else groups[rows])
-                    .log_expected_exponential(*own)
-                    .T
-                )
+                latent = parameters.latent(X[rows], None if groups is None else groups[rows])
+                return latent.log_expected_exponential(*own).T
 
             parts.append(self._effect_columns(at, level, np.ones(len(rows), bool)))
         with np.errstate(over="ignore"):

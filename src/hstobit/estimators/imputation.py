@@ -29,10 +29,8 @@ def means(parameters: Parameters, rows: Rows, has_no_mean: Booleans, unlogged: b
 
 def draws(rng: Generator, parameters: Parameters, rows: Rows) -> Floats:
     """One completed response for each of the parameters' values."""
-    values, censored = (
-        np.tile(rows.bounds.recorded(), (len(parameters.sigma), 1)),
-        np.flatnonzero(~rows.bounds.observed),
-    )
+    values = np.tile(rows.bounds.recorded(), (len(parameters.sigma), 1))
+    censored = np.flatnonzero(~rows.bounds.observed)
     X, bounds, _, groups, _ = rows.take(censored)
 
     def by_row(latent: Normal, k: Integers) -> Floats:

@@ -125,10 +125,8 @@ class Sampled(CensoredRegressor):
         if groups is not None:
             draws.effects[:] *= scaling.y_scale
             self.draws_ |= {"group_sd": scaling.y_scale * draws.group_sd, "group_effects": draws.effects}
-            self.group_sd_, self.group_effects_ = (
-                float(np.median(self.draws_["group_sd"])),
-                draws.effects.mean(axis=(0, 1)),
-            )
+            self.group_sd_ = float(np.median(self.draws_["group_sd"]))
+            self.group_effects_ = draws.effects.mean(axis=(0, 1))
         if posterior.sigma_scale is None:
             self.sigma2_prior_ = np.array(posterior.sigma2_prior, dtype=float)
         self.run_length_ = mixing.length

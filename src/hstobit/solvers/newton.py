@@ -56,10 +56,8 @@ def maximise_with_df(design: Floats, bounds: Bounds, weights: Floats, theta: Flo
     """Over the profile of 1/ν. The covariance allows for ν's uncertainty, unless ν is at an end of its range."""
     from scipy.optimize import minimize_scalar
 
-    start, ends = (
-        maximise(design, bounds, weights, theta, 4.0).theta,
-        (1 / LARGEST_ESTIMATED_DF, 1 / student.LEAST_ESTIMATED_DF),
-    )
+    start = maximise(design, bounds, weights, theta, 4.0).theta
+    ends = (1 / LARGEST_ESTIMATED_DF, 1 / student.LEAST_ESTIMATED_DF)
 
     def at(inverse: float) -> Maximum:
         return maximise(design, bounds, weights, start, 1 / inverse)

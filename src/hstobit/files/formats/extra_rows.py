@@ -144,10 +144,8 @@ class ExtraRows:
         is_marked, is_extreme = True, True
         for j, cell in values.items():
             others = self.counts(j) - Counter([cell])
-            value, numbers = (
-                _limit(cell) if math.isnan(roughly(cell)) else roughly(cell),
-                np.array([*map(roughly, others)]),
-            )
+            value = _limit(cell) if math.isnan(roughly(cell)) else roughly(cell)
+            numbers = np.array([*map(roughly, others)])
             is_marked &= value in set(map(_limit, others))
             is_extreme &= not ((numbers < value).any() and (numbers > value).any())
         if _label(label) not in ALSO_NAMES and (is_extreme or self.usual - self.filled(k).keys()):

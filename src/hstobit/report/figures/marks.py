@@ -143,11 +143,9 @@ def dots(
 ) -> Figure:
     """A row for each scenario, and a panel for each measure."""
     labels, count = {name: _wrapped(text) for name, text in scenario_labels(study).items()}, len(study.methods)
-    places, rows, scales = (
-        {name: k for k, name in enumerate(labels)},
-        indexed(table),
-        scales_of(table, study, spec, cells),
-    )
+    places = {name: k for k, name in enumerate(labels)}
+    rows = indexed(table)
+    scales = scales_of(table, study, spec, cells)
     width = max(
         WIDTH, 1.1 * len(scales) + 0.065 * max(len(line) for text in labels.values() for line in text.split("\n"))
     )

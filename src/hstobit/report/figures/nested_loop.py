@@ -37,11 +37,9 @@ def nested_loop(
     }
     ranks = {cell.scenario: [levels[key].index(shown(cell.values.get(key))) for key in keys] for cell in cells}
     order = {name: k for k, name in enumerate(sorted(ranks, key=ranks.__getitem__))}
-    rows, scales, methods = (
-        indexed(table),
-        scales_of(table, study, spec, cells),
-        {c.method.name: c.method for c in cells},
-    )
+    rows = indexed(table)
+    scales = scales_of(table, study, spec, cells)
+    methods = {c.method.name: c.method for c in cells}
 
     guide = 0.1 + 0.33 * len(keys)
     each = min(2.6 if len(scales) == 1 else 1.7, (PAGE - 1.2 - guide) / len(scales))

@@ -28,10 +28,8 @@ def rate_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
     with panels(1, 1, 3.6, 5.0) as (figure, grid):
         axes = grid[0, 0]
         for method in study.methods:
-            points, label = (
-                errors[errors["method"] == method.name].set_index("scenario").reindex(names),
-                plain(method.label),
-            )
+            points = errors[errors["method"] == method.name].set_index("scenario").reindex(names)
+            label = plain(method.label)
             error, style = p * points["centre"].to_numpy(), styles[method.name]
             known = (error > 0) & np.isfinite(error)
             if len(set(rate[known])) > 2:

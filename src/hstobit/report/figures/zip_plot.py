@@ -32,10 +32,8 @@ def zip_plot(estimates: Iterable[Estimates], study: Study, spec: FigureSpec, cel
     layout = whole[:MOST_ROWS]
     every = np.concatenate([found[c.scenario, c.method.name][1:].ravel() for c in drawn] or [np.ones(1)])
     reach = 1.05 * (np.quantile(np.abs(every), 0.995) or 1)
-    height, width = (
-        min(1.3 + 1.5 * len(layout), PAGE - 0.4),
-        max(min(1.5 + 2.2 * len(layout[0]), WIDTH), len(layout[0])),
-    )
+    height = min(1.3 + 1.5 * len(layout), PAGE - 0.4)
+    width = max(min(1.5 + 2.2 * len(layout[0]), WIDTH), len(layout[0]))
     with panels(len(layout), len(layout[0]), height, width, sharex=True, sharey=True) as (figure, grid):
         for (i, j), axes in np.ndenumerate(grid):
             if (panel := layout[i][j]) is None:

@@ -91,10 +91,8 @@ def lay_out(posterior: Posterior, compact: bool) -> Model:
     else:
         _copy_rows(posterior, observed, position, augmented[:, len(censored) :])
 
-    c, of_row = (
-        posterior.sigma_scale,
-        np.arange(0) if posterior.groups is None else posterior.groups[[*censored, *observed]],
-    )
+    c = posterior.sigma_scale
+    of_row = np.arange(0) if posterior.groups is None else posterior.groups[np.append(censored, observed)]
     return Model(
         *in_both_precisions(augmented[:p]),
         position=position,

@@ -35,11 +35,9 @@ def tabulate(table: Table, df: float) -> None:
         own, following = pieces[k], pieces[k + 1]
         gap = following[0] - own[0] - own[1] - own[2]
         slope, bend = following[1] - own[1] - 2 * own[2], following[2] - own[2]
-        own[3], own[4], own[5] = (
-            10 * gap - 4 * slope + bend,
-            7 * slope - 15 * gap - 2 * bend,
-            6 * gap - 3 * slope + bend,
-        )
+        own[3] = 10 * gap - 4 * slope + bend
+        own[4] = 7 * slope - 15 * gap - 2 * bend
+        own[5] = 6 * gap - 3 * slope + bend
 
 
 @kernel

@@ -13,20 +13,8 @@ from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Scenario
 from hstobit.study.spec.plugins import load, names_argument
 
-KEYS = (
-    "X",
-    "lower",
-    "upper",
-    "beta",
-    "intercept",
-    "sigma",
-    "limits",
-    "latent",
-    "terms",
-    "groups",
-    "settings",
-    "warnings",
-)
+REQUIRED = ("X", "lower", "upper")
+KEYS = (*REQUIRED, "beta", "intercept", "sigma", "limits", "latent", "terms", "groups", "settings", "warnings")
 Limits = tuple[Any, Any]  # (left, right): each a number or one per row, infinite where there is none
 
 
@@ -70,7 +58,7 @@ def generator_keys(generate: Any, scenario: Scenario) -> dict[str, Any]:
 
 def as_replicate(result: Any, n: int, n_test: int) -> Replicate:
     """Check what a generator returned, and set its last rows aside."""
-    if not isinstance(result, Mapping) or any(result.get(key) is None for key in KEYS[:3]):
+    if not isinstance(result, Mapping) or any(result.get(key) is None for key in REQUIRED):
         raise ValueError("The generator must return a dict with the keys 'X', 'lower' and 'upper'.")
     if unknown := [key for key in result if key not in KEYS]:
         raise ValueError(f"The generator returned the key {unknown[0]!r}. {suggestion(unknown[0], KEYS)}")

@@ -1,5 +1,6 @@
 """Each kind of method behind one call. `adapter(method)` loads its code, so that no fit's time includes that."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -35,7 +36,8 @@ def adapter(method: Method) -> Fitter:
         return function(data.X, data.bounds, rng, **options, **truth, **_groups(data, takes_groups))
 
     short = {"n_warmup": 20, "n_draws": 10, "folds": 2}
-    fit(toy_data(), Stream("toy").plain(), {key: short.get(key, value) for key, value in own.items()})
+    with warnings.catch_warnings(action="ignore"):  # of a chain so short
+        fit(toy_data(), Stream("toy").plain(), {key: short.get(key, value) for key, value in own.items()})
     return fit
 
 

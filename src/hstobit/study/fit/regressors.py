@@ -33,10 +33,10 @@ def adapt(kind: Any, options: dict[str, Any]) -> Fitter:
     short = {"n_warmup": 20, "n_draws": 10, "n_chains": 1, "cv": 2, "unshrunk": None, "target_ess": None}
     toy.set_params(**{key: value for key, value in short.items() if key in toy.get_params()})
     with warnings.catch_warnings(action="ignore"), contextlib.suppress(ValueError):  # a real fit will say it again
-        _fit_ours(toy, *toy_data()[:2], None, toy_data().X)
-    return lambda data, rng: _fit_ours(
-        build(rng), data.X, data.bounds, data.groups if _takes_groups(kind) else None, data.X_test
-    )
+        data = toy_data()
+        _fit_ours(toy, data.X, data.bounds, None, data.X_test)
+    is_fixed = hasattr(toy, "alpha")  # a fixed penalty has no use for groups
+    return lambda data, rng: _fit_ours(build(rng), data.X, data.bounds, None if is_fixed else data.groups, data.X_test)
 
 
 def adaptive(
@@ -49,10 +49,6 @@ def adaptive(
     **options: Any,
 ) -> dict[str, Any]:
     return _fit_ours(AdaptiveTobit(fit_intercept=intercept, df=df, random_state=rng, **options), X, bounds, groups)
-
-
-def _takes_groups(kind: Any) -> bool:
-    return not hasattr(kind(), "alpha")  # a fixed penalty has no use for them
 
 
 def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
@@ -71,7 +67,7 @@ def _fit_ours(
 ) -> dict[str, Any]:
     alone = {"n_jobs": 1, "progress": False}  # a job has one core, and no terminal
     model.set_params(**{key: value for key, value in alone.items() if model.get_params().get(key, 0) is None})
-    model.fit(X, with_limits(bounds), groups=groups)  # the study has reviewed its data
+    model.fit(X, with_limits(bounds), **{} if groups is None else {"groups": groups})  # the bounds have been reviewed
     result = {"coef": model.coef_, "intercept": model.intercept_, "sigma": model.sigma_}
     with STOPWATCH.paused():
         if hasattr(model, "inclusion_probability_"):

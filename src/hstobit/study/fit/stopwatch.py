@@ -74,10 +74,8 @@ class Stopwatch:
 
             return call
 
-        builtins.__import__, importlib.import_module = (
-            unclocked(builtins.__import__),
-            unclocked(importlib.import_module),
-        )
+        builtins.__import__ = unclocked(builtins.__import__)
+        importlib.import_module = unclocked(importlib.import_module)
 
 
 STOPWATCH = Stopwatch()
