@@ -51,6 +51,7 @@ def test_every_sampler_finds_the_effects_and_widens_a_subjects_interval(estimato
     assert table.loc["x1", "sd"] < 1
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("count", "size", "sd"), [(4, 1000, 1.5), (2000, 2, 0.3), (10_000, 2, 1.5)])
 def test_few_large_groups_and_many_small_ones_mix(count, size, sd):
     X, y, groups, _ = visits(count, size, sd)

@@ -40,9 +40,8 @@ def test_far_tails_and_narrow_intervals():
     assert latent.quantile_within(bounds, 0.5).ravel() == pytest.approx([60.01155, -60.01155, 1], abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("model", "count"), [(Tobit(), 400), pytest.param(AdaptiveTobit(df=None, **SHORT), 300, marks=pytest.mark.thorough)]
-)
+@pytest.mark.thorough
+@pytest.mark.parametrize(("model", "count"), [(Tobit(), 400), (AdaptiveTobit(df=None, **SHORT), 300)])
 def test_rubins_rules_cover_a_downstream_mean(model, count):
     """With 60% censored. The conditional means, taken as data, do not."""
     rng, covered = np.random.default_rng(0), []

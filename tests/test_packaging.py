@@ -1,3 +1,4 @@
+import io
 import os
 import re
 import shutil
@@ -5,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 
+import pandas as pd
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -50,7 +52,11 @@ def test_the_tutorial_runs(tmp_path, monkeypatch, capsys):
 
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), re.S)
-    exec("\n".join(code for kind, code in blocks if kind == "python"), {})
+    exec("\n".join(code for kind, code in blocks if kind == "python"), names := {})
+    for page in ("docs/tutorial.md", "README.md"):  # each shows part of that summary
+        text = re.search(r"```output\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)[1]
+        table = pd.read_csv(io.StringIO(text), sep=r"\s+")["estimate"]
+        assert table.to_dict() == pytest.approx(names["model"].summary()["estimate"][table.index].to_dict(), abs=2)
     for line in "".join(code for kind, code in blocks if kind == "sh").splitlines():
         assert main(line.split()[1:]) == 0
     printed = capsys.readouterr().out

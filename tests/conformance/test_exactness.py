@@ -67,6 +67,7 @@ def test_moments_long(case, engine):
     assert checks.moments(engine, case, effort=2) < LARGEST_Z
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", STUDENT_ENGINES[:3])
 @pytest.mark.parametrize("case", grouped(STUDENT[:1] + UNBOUNDED[:4]))
 def test_moments_with_t_noise_copies_or_a_wholly_censored_group(case, engine):
@@ -86,6 +87,7 @@ def test_a_categorys_levels(df):
     assert checks.joint("mixture_sweep", checks.LEVELS._replace(df=df), checks.JOINT_REPLICATES) < LARGEST_Z
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ["sweep_block", "spike_sweep", "mixture_auto"])
 @pytest.mark.parametrize("case", grouped(GROUPS[:1]))
 def test_moments_with_groups(case, engine):
@@ -145,7 +147,7 @@ def test_residual_does_not_drift(engine):
     assert checks.drift(engine) < LARGEST_DRIFT
 
 
-@pytest.mark.parametrize("sampler", ["auto", "gibbs"])
+@pytest.mark.parametrize("sampler", ["auto", pytest.param("gibbs", marks=pytest.mark.thorough)])
 @pytest.mark.parametrize("index", range(3))
 def test_reference_posterior(index, sampler):
     reference = json.loads((REFERENCE / "small_posterior.json").read_text())
