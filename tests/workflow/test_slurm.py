@@ -142,7 +142,7 @@ def test_slurm_gives_the_local_numbers_and_retries_with_more(job_log, tmp_path, 
     jobs = job_log.read_text()
     assert (jobs.count("JobState=COMPLETED"), jobs.count("JobState=")) == (4, 5)
     assert "TimeLimit=6" in jobs and "TimeLimit=12" in jobs
-    assert "mem_mb=1126" in output and "mem_mb=2252" in output
+    assert "mem_mb=1351" in output and "mem_mb=2702" in output
     ours = re.findall(r"JobId=(\d+) .*JobState=COMPLETED .*TimeLimit=6 ", jobs)
     print(peaks)
-    assert len(ours) == 3 and 0.2 < max(peaks[job] for job in ours) / 1126 < 2 / 3
+    assert len(ours) == 3 and 0.2 < max(peaks[job] for job in ours) / 1351 < 2 / 3

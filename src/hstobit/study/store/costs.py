@@ -8,7 +8,7 @@ from hstobit.study.spec.definitions import Method
 from hstobit.study.store.batches import Batch
 
 Shape = tuple[int, int]
-BASE_MB = 750  # a worker during a first compilation, its parent, and the two Snakemakes that a cluster job runs
+BASE_MB = 900  # a worker during a first compilation, its parent, and the two Snakemakes that a cluster job runs
 HEADROOM = 1.5
 BASE_MINUTES = 5  # start-up and a first compilation, on a slow node
 SAFETY = 3  # a cluster's cores may be this much slower than estimated
