@@ -23,6 +23,8 @@ from hstobit import (
 from hstobit.censoring.bounds import Bounds, censor
 from hstobit.censoring.student import student_plus_normal
 from hstobit.cli import main
+from hstobit.files.dataset.reading import read_dataset
+from hstobit.files.options import ReadOptions
 from hstobit.solvers.cross_validation import stratified_folds
 from tests.conftest import REFERENCE
 
@@ -111,6 +113,31 @@ def test_robust_standard_errors_with_intervals_are_the_jackknifes():
     )
 
 
+def test_robust_standard_errors_warn_of_few_groups():
+    X, y, groups, _ = visits(10, 8)
+    with pytest.warns(UserWarning, match="With only 9 groups"):
+        Tobit().fit(X, y, groups > 0, groups)
+    with warnings.catch_warnings(action="error"):
+        Tobit().fit(X, y, groups=groups)
+
+
+def test_a_label_may_be_a_pair():
+    X, y, groups, _ = visits(12, 6)
+    pairs = pd.Series([divmod(g, 4) for g in groups.tolist()])
+    np.testing.assert_allclose(*(Tobit().fit(X, y, groups=own).covariance_ for own in (pairs, groups)))
+
+
+@pytest.mark.parametrize(
+    ("labels", "twins"), [("P1 p1 p2", "'P1', 'p1'"), ("7 8 7.0", "'7', '7.0'"), ("7 07 7.01 70 1.1 1.10", None)]
+)
+def test_a_files_labels_that_look_alike_draw_a_warning(labels, twins, tmp_path):
+    X, y, *_ = visits(12, 6)
+    pd.DataFrame({"y": y, "x": X[:, 1], "id": np.resize(labels.split(), 72)}).to_csv(tmp_path / "a.csv", index=False)
+    data = read_dataset(tmp_path / "a.csv", ReadOptions("y", left=0, group="id"))
+    assert len(set(data.groups)) == len(labels.split())
+    assert [f"holds {twins}, as separate groups" in warning for warning in data.warnings] == [True] * bool(twins)
+
+
 def test_cross_validation_keeps_a_group_together():
     X, y, groups, _ = visits(12, 6)
     splits = stratified_folds(np.random.default_rng(0), censor(y, 0), 4, groups)
@@ -126,6 +153,7 @@ def test_cross_validation_keeps_a_group_together():
     [
         (HorseshoeTobit(), [1, 2, None] * 8, "A group is missing at row 2"),
         (Tobit(), [1.0, np.nan] * 12, "A group is missing at row 1"),
+        (Tobit(), ["a", "b", "c", " "] * 6, "A group is missing at row 3"),
         (HorseshoeTobit(), [1, 2], "give one label for each"),
         (AdaptiveTobit(), [1] * 24, "Every row is in the same group"),
         (Tobit(), [1] * 24, "Every row is in the same group"),

@@ -57,9 +57,10 @@ def test_weights_and_groups_pass_through_pipelines_and_cross_validation(regressi
         (Tobit(), COUNTS - 1, "A weight is negative at row"),
         (Tobit(), np.where(COUNTS, 1, np.nan), "A weight is NaN"),
         (Tobit(), 0 * COUNTS, "Every weight is zero"),
+        (Tobit(), ["a"] * 200, "sample_weight must be numbers"),
         (Tobit(), COUNTS[:5], "give one weight for each"),
         (HorseshoeTobit(), COUNTS + 0.5, "must be whole numbers"),
-        (HorseshoeTobit(), COUNTS * 10**9, "repeated as often as its weight.*HSTOBIT_MAX_CELLS"),
+        (HorseshoeTobit(), COUNTS * 10**9, "as often as its weight.*HSTOBIT_MAX_CELLS"),
     ],
 )
 def test_refusals(model, weights, message, regression):
@@ -83,6 +84,11 @@ def test_a_sparse_matrix_gives_the_dense_fit_within_the_limit(model, regression,
     X, y = regression[0] * (regression[0] > 0.5), np.maximum(regression[1], 0)
     fit = clone(model).fit(sparse.csr_array(X), y)
     np.testing.assert_allclose(fit.predict(sparse.coo_matrix(X)), clone(model).fit(X, y).predict(X))
+    table = pd.DataFrame(X, columns=[*"abcde"])
+    for kinds in (pd.SparseDtype(float, 0), {"b": pd.SparseDtype(float, 0)}):
+        pd.testing.assert_frame_equal(
+            clone(model).fit(table.astype(kinds), y).summary(), clone(model).fit(table, y).summary()
+        )
     monkeypatch.setenv("HSTOBIT_MAX_CELLS", "999")
-    with pytest.raises(ValueError, match="200 × 5 sparse matrix has 1,000 cells, over the limit of 999"):
+    with pytest.raises(ValueError, match="200 × 5 sparse matrix, with 1,000 cells in full, is over the limit of 999"):
         fit.predict(sparse.csc_array(X))

@@ -35,3 +35,10 @@ def limit_from_environment(variable: str, default: int) -> int:
 def most_cells() -> int:
     """Of a table that is read, or a matrix that is filled in."""
     return limit_from_environment("HSTOBIT_MAX_CELLS", MOST_CELLS)
+
+
+def over_the_limit(what: str, limit: str, bytes_per_cell: int) -> InputError:
+    return InputError(
+        f"{what} is over the limit of {limit}. If the machine has about {bytes_per_cell} bytes of memory per cell, "
+        "raise the environment variable HSTOBIT_MAX_CELLS."
+    )

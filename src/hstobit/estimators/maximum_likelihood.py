@@ -1,5 +1,6 @@
 """The classical Tobit estimator."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +18,7 @@ from hstobit.estimators.rows import Rows
 from hstobit.solvers.maximum_likelihood import maximum_likelihood
 
 STEP = 1e-4  # of a standard error
+FEWEST_GROUPS = 10
 
 
 class Tobit(CensoredRegressor):
@@ -51,6 +53,12 @@ class Tobit(CensoredRegressor):
         if self.df is not None:
             self.df_ = df
         self.n_rows_ = weighted_rows(len(rows.X), rows.weights)
+        if rows.groups is not None and (count := len(self.groups_)) < FEWEST_GROUPS:
+            warnings.warn(
+                f"With only {count} groups, robust standard errors can be far too small. Use a sampler, which gives "
+                "each group an intercept, or make the groups a categorical predictor.",
+                stacklevel=3,
+            )
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
         columns = _wald(estimate, np.sqrt(self.covariance_.diagonal()), level)

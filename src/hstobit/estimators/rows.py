@@ -1,5 +1,6 @@
 """The rows that are fitted, with their weights and their groups."""
 
+import math
 import warnings
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from scipy import sparse
 from hstobit.censoring.bounds import Bounds, refuse_rows
 from hstobit.censoring.parameters import NEW
 from hstobit.core.arrays import Floats, Integers, are_counts
-from hstobit.errors import listing, most_cells
+from hstobit.errors import listing, most_cells, over_the_limit
 
 SORTED_CELLS = 2_000_000
 
@@ -45,7 +46,7 @@ class Rows(NamedTuple):
                 "weights may drive σ to 0. Use them only if they really count separate observations.",
                 stacklevel=4,
             )
-        _check_cells("With each row repeated as often as its weight, the table", self.repeated_cells())
+        _check_cells("The table that repeats each row as often as its weight", self.repeated_cells())
         return self.take(np.repeat(np.arange(len(self.X)), self.weights.astype(int)))._replace(weights=None)
 
     def in_order(self) -> "Rows":
@@ -58,24 +59,23 @@ class Rows(NamedTuple):
 
 def dense(X: Any) -> Any:
     """A sparse matrix in full. Centring would fill it in anyway."""
-    if not sparse.issparse(X):
+    is_frame = isinstance(X, pd.DataFrame) and any(isinstance(kind, pd.SparseDtype) for kind in X.dtypes)
+    if not is_frame and not sparse.issparse(X):
         return X
-    _check_cells(
-        f"In full, this {' × '.join(f'{size:,}' for size in X.shape)} sparse matrix", np.prod(X.shape, dtype=float)
-    )
-    return X.toarray()
+    _check_cells(f"This {' × '.join(f'{size:,}' for size in X.shape)} sparse matrix", math.prod(X.shape))
+    return pd.DataFrame(X.to_numpy(float), X.index, X.columns) if is_frame else X.toarray()
 
 
-def _check_cells(what: str, cells: float) -> None:
+def _check_cells(what: str, cells: int) -> None:
     if cells > (limit := most_cells()):
-        raise ValueError(
-            f"{what} has {cells:,.0f} cells, over the limit of {limit:,}. If the machine has about 30 bytes of memory "
-            "for each, raise the environment variable HSTOBIT_MAX_CELLS."
-        )
+        raise over_the_limit(f"{what}, with {cells:,} cells in full,", f"{limit:,}", 30)
 
 
 def checked_weights(sample_weight: Any, n: int) -> Floats:
-    weights = np.array(sample_weight, dtype=np.float64)
+    try:
+        weights = np.array(sample_weight, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"sample_weight must be numbers, one for each row: {error}.") from None
     if weights.shape not in ((), (n,)):
         raise ValueError(f"sample_weight has shape {weights.shape}, but there are {n} rows; give one weight for each.")
     weights = np.full(n, weights)
@@ -92,10 +92,12 @@ def checked_labels(groups: Any, n: int) -> Any:
     labels = labels[:, 0] if labels.shape == (n, 1) else labels
     if labels.shape != (n,):
         raise ValueError(f"groups has shape {labels.shape}, but there are {n} rows; give one label for each.")
-    refuse_rows(pd.isna(labels) | (labels.astype(str) == ""), "A group is missing", "give it a label, or drop the row")
+    texts = np.array(_texts(labels), dtype=object)
+    is_blank = np.array([not text.strip() for text in texts])
+    refuse_rows(pd.isna(labels) | is_blank, "A group is missing", "give it a label, or drop the row")
     if pd.api.types.infer_dtype(labels) in ("integer", "floating", "mixed-integer-float"):
         return np.array(labels.tolist())
-    return np.array(_texts(labels), dtype=object)
+    return texts
 
 
 def group_numbers(known: Any, groups: Any, n: int) -> Integers:
@@ -113,5 +115,5 @@ def group_numbers(known: Any, groups: Any, n: int) -> Integers:
 
 
 def _texts(labels: Any) -> list[str]:
-    """7, 7.0 and "7" are one group, as they would be in a file."""
+    """7, 7.0 and "7" are one group."""
     return [str(int(own) if isinstance(own, float) and own.is_integer() else own) for own in labels.tolist()]

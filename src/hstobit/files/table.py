@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, listing, most_cells, suggestion
+from hstobit.errors import InputError, listing, most_cells, over_the_limit, suggestion
 
 Cell = str | float  # text is stripped, and an empty cell is "" or NaN
 Line = tuple[int, list[Cell]]  # a row with its number in the file
@@ -22,10 +22,7 @@ def check_size(what: str, cells: int = 0, size: int = 0) -> None:
     """Refuse a table of too many cells, or of too many bytes once unpacked."""
     limit = most_cells()
     if cells > limit or size > BYTES_PER_CELL * limit:
-        raise InputError(
-            f"{what} is over the limit of {limit:,} cells, or {BYTES_PER_CELL * limit:,} bytes. If the machine "
-            "has about 100 bytes of memory per cell, raise the environment variable HSTOBIT_MAX_CELLS."
-        )
+        raise over_the_limit(what, f"{limit:,} cells, or {BYTES_PER_CELL * limit:,} bytes", 100)
 
 
 def fold(name: Cell) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
@@ -32,6 +33,15 @@ def sentinels(name: str, values: Floats) -> list[str]:
     return [
         f"Column {name!r} holds {far}, far from its other values. If that means missing, give --missing {far}"
     ] * bool(far)
+
+
+def twin_groups(name: str, labels: Collection[str]) -> list[str]:
+    """Of labels such as P1 and p1, or 7 and 7.0, which are taken as two groups."""
+    plain = {label: re.sub(r"^(\d+)[.,]0+$", r"\1", fold(label)) for label in labels}
+    counts = Counter(plain.values())
+    if not (twins := sorted((label for label in plain if counts[plain[label]] > 1), key=plain.__getitem__)):
+        return []
+    return [f"Column {name!r} holds {listing(twins, 6)}, as separate groups. If some are one, make them agree."]
 
 
 def side_columns(

@@ -81,7 +81,8 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     data = Dataset(X, censored, predictors, report, warnings)
     if groups is not None:
         data = data._replace(groups=groups[rows].tolist())
-        sizes = Counter(data.groups).values()
+        sizes = (labels := Counter(data.groups)).values()
+        warnings += doubts.twin_groups(str(options.group), labels)
         report.append(f"Groups: {len(sizes)} in {options.group!r}, of {min(sizes)} to {max(sizes)} rows.")
     if weights is not None:
         data = data._replace(weights=weights[rows])
