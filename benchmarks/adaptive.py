@@ -1,6 +1,6 @@
 """AdaptiveTobit against BGLR's BayesC, and against the time of the horseshoe's default fit."""
 
-import resource
+import re
 import subprocess
 import sys
 import time
@@ -80,5 +80,7 @@ def size() -> Iterator[Row]:
 if __name__ == "__main__":
     model = AdaptiveTobit(**GENOTYPES)
     row = {"p": int(sys.argv[1]), "program": "adaptive"} | fitted(model, *genotypes(1000, int(sys.argv[1])))[1]
-    row |= {"run_length": model.run_length_, "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+    # getrusage would give the parent's peak, if that were higher.
+    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
+    row |= {"run_length": model.run_length_, "peak_mb": int(peak) / 1024}
     print(yaml.safe_dump(row))

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from hstobit.report.figures.axes import legend
 from hstobit.report.grid import number
-from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, legend_above, panels, save
+from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, panels, save
 
 PROGRAMS = {
     "auto": ("auto", BLUE, "o"),
@@ -98,5 +99,5 @@ def plot(rows: pd.DataFrame, path: Path) -> None:
         axes.set(
             xscale="log", ylim=(len(cells) - 0.5, -0.5), xlabel="effective draws per CPU second (a point per data set)"
         )
-        legend_above(figure, axes, 5)
+        legend(figure, [axes])
     save(figure, [path])

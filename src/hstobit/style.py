@@ -8,7 +8,6 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hstobit.core.arrays import Floats
@@ -17,14 +16,7 @@ from hstobit.models import MODELS
 
 WIDTH = 7.0  # inches: a journal's full text width
 # Okabe and Ito's colour-blind-safe palette, then Paul Tol's for methods that users name.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, GREY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#555555",
-)
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#555555"
 KNOWN = {name: model.look for name, model in MODELS.items()} | {
     "gibbs": (GREEN, "^"),
     "horseshoe_fixed": MODELS["horseshoe"].look,
@@ -70,10 +62,6 @@ def panels(
 def blank(height: float, width: float = WIDTH) -> Iterator[Figure]:
     with mpl.rc_context(SETTINGS):
         yield Figure(figsize=(width, height), layout="constrained")
-
-
-def legend_above(figure: Figure, axes: Axes, columns: int = 4) -> None:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
 
 
 def autocorrelation(draws: Floats, lags: int) -> Floats:

@@ -153,8 +153,7 @@ def check_bounds(bounds: Bounds) -> Bounds:
     if not check_intervals(bounds).informative_rows():
         raise ValueError(
             f"Every row is censored (all {len(bounds.lower)}, from row 0), and no limits overlap, so the data do not "
-            "fix the response's "
-            "scale. Check the limits, and whether the censoring flag is reversed."
+            "fix the response's scale. Check the limits, and whether the censoring flag is reversed."
         )
     return bounds
 

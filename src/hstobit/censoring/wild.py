@@ -28,7 +28,6 @@ def wild_values(bounds: Bounds, mean: Floats, sigma: float) -> list[str]:
     worst = recorded[np.abs(residuals * is_far).argmax()]
     return [
         f"{is_far.sum()} value(s) of the modelled response, such as {worst:.6g}, lie too far from the fit for "
-        "normal noise, "
-        "and may have pulled it a long way. Check them, or allow for them with Student t noise: df=4 or df='estimate' "
-        "(--df 4), in the samplers or in maximum likelihood."
+        "normal noise, and may have pulled it a long way. Check them, or allow for them with Student t noise: "
+        "df=4 or df='estimate' (--df 4), in the samplers or in maximum likelihood."
     ]

@@ -27,20 +27,14 @@ def log_score(
     if hasattr(model, "best_estimator_"):
         return log_score(model.best_estimator_, X, y, sample_weight=sample_weight, groups=groups)
     if hasattr(model, "steps") and isinstance(model.steps, list):
-        return log_score(
-            model[-1],
-            model[:-1].transform(X) if len(model.steps) > 1 else X,
-            y,
-            sample_weight=sample_weight,
-            groups=groups,
-        )
+        X = model[:-1].transform(X) if len(model.steps) > 1 else X
+        return log_score(model[-1], X, y, sample_weight=sample_weight, groups=groups)
     if not hasattr(model, "_scored_rows"):
         raise TypeError(f"log_score needs one of hstobit's estimators, not a {type(model).__name__}.")
     design, bounds, _ = model._scored_rows(X, y)
     scores = model._parameters().log_predictive(design, bounds, model._known_groups(groups, len(design)))
-    return float(
-        np.average(scores, weights=checked_weights(1 if sample_weight is None else sample_weight, len(design)))
-    )
+    weights = checked_weights(1 if sample_weight is None else sample_weight, len(design))
+    return float(np.average(scores, weights=weights))
 
 
 def likelihood_r2(log_predictive: Floats, bounds: Bounds, weights: Any) -> float:

@@ -32,8 +32,8 @@ WORDS: dict[str, dict[str, str]] = {
         "halves": "Unless a pattern is named, the first s* coefficients are half positive and then half negative.",
         "positive": "In the positive pattern the first s* coefficients are all positive.",
         "alternating": "In the alternating pattern the first s* coefficients alternate in sign.",
-        "decaying": "In the decaying pattern the first s* coefficients alternate in sign, and shrink as 1, 1/2, 1/3, "
-        "….",
+        "decaying": "In the decaying pattern the first s* coefficients alternate in sign, and shrink as "
+        "1, 1/2, 1/3, ….",
         "spread": "In the spread pattern half are positive and half negative, evenly spaced over the columns.",
     },
     "noise": {
@@ -99,7 +99,7 @@ def _shared(studies: Sequence[Study]) -> list[str]:
 
 
 def _aim(study: Study) -> str:
-    methods = _and(list(dict.fromkeys(method.parent[1] if method.parent else method.label for method in study.methods)))
+    methods = _and(list(dict.fromkeys(map(_label, study.methods))))
     if study.kind == "chains":
         return f"To show how the chains of {methods} mix."
     measures = _and([study.measures[name].label for name in shown_metrics(study)])

@@ -75,24 +75,16 @@ def _png(results: Path, stem: str) -> bytes:
 
 
 def _section(results: Path, study: Study) -> dict[str, Any]:
-    section: dict[str, Any] = {
-        "name": study.name,
-        "title": study.title,
-        "table": None,
-        "precision": None,
-        "details": [],
-    }
+    section = dict[str, Any](name=study.name, title=study.title, table=None, precision=None, details=[])
     if study.kind == "chains":
         shown = [(method, kind) for kind in ("trace", "acf") for method in study.methods]
         figures = [(_png(results, chain_stem(study, method, kind)), CAPTIONS[kind]) for method, kind in shown]
         return section | {"figures": figures}
     outputs = study_outputs(results, study)
     summary = read_table(outputs["csv"][0])
-    section["table"] = (
-        None
-        if study.kind == "timing"
-        else tables.main_table(summary, study, read_table(outputs["leaders"][0]) if has_pairs(study) else None)
-    )
+    if study.kind != "timing":
+        leaders = read_table(outputs["leaders"][0]) if has_pairs(study) else None
+        section["table"] = tables.main_table(summary, study, leaders)
     section["precision"] = study.precision and tables.precision_table(summary, study)
     section["figures"] = [(_png(results, study.name), CAPTIONS[study.kind])]
     section["figures"] += [

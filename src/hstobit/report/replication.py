@@ -5,12 +5,12 @@ import math
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hstobit.report.figures.axes import Styles
+from hstobit.report.figures.axes import Styles, legend
 from hstobit.report.grid import Grid, number, with_spread
 from hstobit.report.labels import describe
 from hstobit.study.score.replication import BORDERLINE, DIFFERS
 from hstobit.study.spec.measures import BUILT_IN
-from hstobit.style import GREY, legend_above, panels
+from hstobit.style import GREY, panels
 
 
 def replication_grid(table: pd.DataFrame) -> Grid:
@@ -63,5 +63,5 @@ def replication_figure(table: pd.DataFrame, styles: Styles) -> Figure:
             ylabel="z of ours − published\n(band: ±2; log beyond ±3)",
             xticks=sorted(set(table["table"])),
         )
-        legend_above(figure, values)
+        legend(figure, [values])
     return figure

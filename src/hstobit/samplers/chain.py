@@ -148,9 +148,8 @@ class Chain:
         kept, step = min(RECORDED, (2 * length + 2) // 3), self._draws_per_call()
         for start in range(0, length - kept, step):
             self._fill(empty_draws(self.model, 1), min(step, length - kept - start))
-        self._fill(
-            recent := empty_draws(self.model, kept), 1
-        )  # unshuffled, since the tuning is for the chain's own state
+        recent = empty_draws(self.model, kept)
+        self._fill(recent, 1)  # unshuffled, since the tuning is for the chain's own state
         return recent
 
     def _draws_per_call(self) -> int:

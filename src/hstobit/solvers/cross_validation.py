@@ -39,9 +39,8 @@ def stratified_folds(rng: Generator, bounds: Bounds, folds: int, groups: Integer
     if (count := groups.max() + 1) < folds:
         raise ValueError(f"There are {count} groups, fewer than the {folds} folds. Use fewer folds.")
     order = rng.permutation(count)
-    shares = np.bincount(groups, bounds.left_censored if bounds.one_sided.all() else bounds.one_sided) / np.bincount(
-        groups
-    )
+    is_marked = bounds.left_censored if bounds.one_sided.all() else bounds.one_sided
+    shares = np.bincount(groups, is_marked) / np.bincount(groups)
     fold = (np.argsort(order[np.argsort(shares[order], kind="stable")]) % folds)[groups]
     return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(folds)]
 

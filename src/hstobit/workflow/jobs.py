@@ -35,7 +35,7 @@ class Job(NamedTuple):
 
     @property
     def layout(self) -> Layout:
-        return Layout(parse_config(self.raw_config, only=()).results)
+        return Layout(Path(self.raw_config["results_dir"]))
 
     def config(self) -> Config:
         """With only its own study, if it has one."""

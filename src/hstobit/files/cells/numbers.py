@@ -13,21 +13,8 @@ from hstobit.errors import InputError
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Cell, Table, as_text, fold
 
-MISSING_LEVELS = {
-    "",
-    ".",
-    "NA",
-    "na",
-    "N/A",
-    "n/a",
-    "NaN",
-    "nan",
-    "NAN",
-    "NULL",
-    "null",
-    "#N/A",
-    "<NA>",
-}  # Na is sodium
+# Not Na, which is sodium.
+MISSING_LEVELS = {"", ".", "NA", "na", "N/A", "n/a", "NaN", "nan", "NAN", "NULL", "null", "#N/A", "<NA>"}
 MISSING = {code.lower() for code in MISSING_LEVELS} | {"-", "--", "---", "–", "—", "−", "n.a."}
 EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 may be a thousand and more, or one and a bit
 PLAIN = re.compile(r"[-+]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][-+]?\d+)?")

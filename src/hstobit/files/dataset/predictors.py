@@ -39,16 +39,13 @@ def sort_of(reader: NumberReader, k: int, categorical: bool) -> Predictor:
     if categorical or meaning.is_factor:
         return Predictor(name, [])
     values, is_text = reader.column(k)
-    if np.isnan(values).all() and any(
-        isinstance(cell, str) and cell[:1].isalpha() and cell not in MISSING_LEVELS
-        for cell in set(reader.table.columns[k])
-    ):
-        is_text = np.array(
-            [as_text(cell) not in MISSING_LEVELS and not reader.is_coded(cell) for cell in reader.table.columns[k]]
-        )  # such as Na
+    cells = reader.table.columns[k]
+    words = (cell for cell in set(cells) if isinstance(cell, str) and cell[:1].isalpha())
+    if np.isnan(values).all() and any(word not in MISSING_LEVELS for word in words):  # then Na is a level too
+        is_text = np.array([as_text(cell) not in MISSING_LEVELS and not reader.is_coded(cell) for cell in cells])
     if is_text.sum() <= (~np.isnan(values)).sum():
         return Predictor(name, unit=meaning.unit)
-    texts = {as_text(reader.table.columns[k][row]) for row in np.flatnonzero(is_text).tolist()}
+    texts = {as_text(cells[row]) for row in np.flatnonzero(is_text).tolist()}
     return Predictor(name, unit="date") if 2 * sum(map(is_date, texts)) > len(texts) else Predictor(name, [])
 
 

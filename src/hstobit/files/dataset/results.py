@@ -104,12 +104,10 @@ def _read_texts(
             words |= {} if mark.number else {row: mark}
         else:
             results.floors[row] = numbers[0]
-    notes = {
-        f"{estimates} values are qualified J, as estimates; they are treated as observed.": estimates,
-        f"{np.isfinite(results.floors).sum()} values are ranges, and lie between their ends.": results.floors.max()
-        > -np.inf,
-    }
-    results.notes += [note for note, applies in notes.items() if applies]
+    if estimates:
+        results.notes.append(f"{estimates} values are qualified J, as estimates; they are treated as observed.")
+    if ranges := np.isfinite(results.floors).sum():
+        results.notes.append(f"{ranges} values are ranges, and lie between their ends.")
     return words, is_unread
 
 

@@ -11,13 +11,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from hstobit.errors import InputError, listing
+from hstobit.errors import InputError, listing, most_cells
 from hstobit.files.formats.excel import read_excel
 from hstobit.files.formats.r_data import read_r
 from hstobit.files.formats.statistical import read_statistical
 from hstobit.files.formats.text import read_text
 from hstobit.files.options import ReadOptions
-from hstobit.files.table import BYTES_PER_CELL, Table, check_size, most_cells
+from hstobit.files.table import BYTES_PER_CELL, Table, check_size
 
 COMPRESSIONS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 SIGNATURES = {

@@ -74,9 +74,8 @@ def _column(series: Any) -> tuple[Sequence[Cell], Meaning]:
     first = next(iter(series.dropna()), "")
     if isinstance(first, datetime.date | datetime.time | datetime.timedelta):
         days = {value: _days(value) for value in series.dropna().unique()}
-        return [days.get(value, math.nan) for value in series], Meaning(
-            unit="date" if hasattr(first, "year") else "days"
-        )
+        unit = "date" if hasattr(first, "year") else "days"
+        return [days.get(value, math.nan) for value in series], Meaning(unit=unit)
     is_factor = series.dtype == "category"
     if not is_factor and (series.dtype.kind in "iuf" or isinstance(first, decimal.Decimal)):
         return series.astype(float).tolist(), Meaning()

@@ -13,13 +13,7 @@ from hstobit.files.formats.layout import assemble
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import HEADER_SEARCH, Line, Table, check_size, clean, fold
 
-DELIMITERS = {
-    "\t": "tabs",
-    ";": "semicolons",
-    "|": "bars",
-    ",": "commas",
-    " ": "spaces",
-}  # ties go to the first
+DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}  # ties go to the first
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

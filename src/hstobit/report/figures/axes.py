@@ -35,9 +35,10 @@ class Scale(NamedTuple):
     def apply(self, axes: Axes, direction: str) -> None:
         axes.set(**{f"{direction}scale": "log" if self.is_log else "linear", f"{direction}lim": self.ends})
         axis = getattr(axes, f"{direction}axis")
-        tidy_log_axis(axis) if self.is_log else axis.set_major_locator(
-            MaxNLocator(3 if direction == "x" else 4, steps=[1, 2, 5, 10])
-        )
+        if self.is_log:
+            tidy_log_axis(axis)
+        else:
+            axis.set_major_locator(MaxNLocator(3 if direction == "x" else 4, steps=[1, 2, 5, 10]))
         if self.line is not None:
             line = axes.axvline if direction == "x" else axes.axhline
             line(self.line, color=GREY, linewidth=0.7, linestyle="--" if self.line else "-", zorder=1)

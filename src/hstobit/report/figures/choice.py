@@ -18,6 +18,7 @@ from hstobit.study.score.summaries import averaged, note_on_means, shown_metrics
 from hstobit.study.spec.definitions import FigureSpec, Measure, Study
 from hstobit.study.spec.figures import Cell, cells_of
 from hstobit.study.spec.methods import shown
+from hstobit.study.spec.schema import is_number
 from hstobit.study.store.estimates import Estimates
 
 MOST_DOTS = 6  # scenarios that are simply listed
@@ -108,7 +109,7 @@ def _suited(table: pd.DataFrame, study: Study, styles: Styles, spec: FigureSpec,
 def _best_x(cells: list[Cell], taken: tuple[str | None, ...] = ()) -> str | None:
     """The factor with the most values, and a number rather than a category."""
     keys = {key: levels_of(cells, key) for key in factors_of(settings_of(cells)) if key not in taken}
-    return max(keys, key=lambda key: (len(keys[key]), all(map(layouts.is_number, keys[key]))), default=None)
+    return max(keys, key=lambda key: (len(keys[key]), all(map(is_number, keys[key]))), default=None)
 
 
 def _layout(cells: list[Cell], x: str) -> Layout:
@@ -127,7 +128,7 @@ def _about_x(layout: Layout) -> str:
     notes: dict[str, str] = {}
     for panel in panels:
         points, x = settings_of(panel.cells), str(panel.x)
-        if all(layouts.is_number(point.get(x)) for point in points):
+        if all(is_number(point.get(x)) for point in points):
             points.sort(key=itemgetter(x))
         for key in (key for key in varying_keys(points) if key != panel.x):
             values = ", ".join(dict.fromkeys(shown(point.get(key)) for point in points))

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hstobit.report.figures.axes import PAGE, Scale, legend, remark, tidy_log_axis
-from hstobit.report.figures.layouts import Layout, Panel, is_number, levels_of, panels_of, settings_of
+from hstobit.report.figures.layouts import Layout, Panel, levels_of, panels_of, settings_of
 from hstobit.report.labels import describe, symbol, varying_keys
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.figures import Cell
 from hstobit.study.spec.methods import shown
+from hstobit.study.spec.schema import is_number
 from hstobit.style import WIDTH, panels, plain
 
 MOST_ROWS = 7
@@ -90,9 +91,8 @@ def _places(layout: Layout, metrics: Sequence[str]) -> Iterator[list[tuple[str, 
         return
     width = _across(len(metrics))
     for start in range(0, len(metrics), width):
-        yield [(metric, layout[0][0]) for metric in metrics[start : start + width]] + [("", None)] * (
-            start + width - len(metrics)
-        )
+        row: list[tuple[str, Panel | None]] = [(metric, layout[0][0]) for metric in metrics[start : start + width]]
+        yield row + [("", None)] * (width - len(row))
 
 
 def page_of(

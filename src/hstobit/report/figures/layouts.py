@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from hstobit.report.labels import Point, describe, factors_of, varying_keys
 from hstobit.study.spec.figures import Cell
 from hstobit.study.spec.methods import shown
+from hstobit.study.spec.schema import is_number
 
 MOST_COLUMNS = 4  # of panels that wrap
 
@@ -33,10 +34,6 @@ def settings_of(cells: Iterable[Cell]) -> list[Point]:
         for cell in cells
     }
     return list(own.values())
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def levels_of(cells: Iterable[Cell], key: str) -> list[Any]:
@@ -83,12 +80,10 @@ def facets(
         shared = [key for key in named if key in across or all(len(levels_of(own, key)) == 1 for own in groups)]
         return wrapped([Panel(_name(group, shared), x, group) for group in groups])
     layout: Layout = []
+    by_column = [(_name(own, across), own) for own in _groups(cells, across)]
     for row in _groups(cells, [rows]):
         places = {(cell.scenario, cell.method.name) for cell in row}
-        parts = [
-            (_name(own, across), [c for c in own if (c.scenario, c.method.name) in places])
-            for own in _groups(cells, across)
-        ]
+        parts = [(title, [c for c in own if (c.scenario, c.method.name) in places]) for title, own in by_column]
         layout.append([Panel(title, x, part, _name(row, [rows])) if part else None for title, part in parts])
     return layout
 

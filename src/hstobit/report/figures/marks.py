@@ -75,9 +75,8 @@ def curves(
     def draw(axes: Axes, panel: Panel, axis: Axis, metric: str) -> None:
         lines = _lines(panel, names, looks)
         room = 0.72 * WIDTH / len(layout[0]) / max(len(axis.ticks), 2)  # inches, about, between two values
-        step = min(0.03 if axis.is_numeric else 0.09, (0.3 if axis.is_numeric else 0.6) * room / len(lines)) * (
-            panel.x != "method"
-        )
+        most, share = (0.03, 0.3) if axis.is_numeric else (0.09, 0.6)
+        step = 0.0 if panel.x == "method" else min(most, share * room / len(lines))
         for k, (name, cells) in enumerate(lines.items()):
             if axis.place(cells[0]) is None:  # it does not vary that option, and so is a level
                 (centre,), ((below,), (above,)) = values_of(rows, cells[:1], metric)

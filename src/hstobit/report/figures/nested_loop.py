@@ -52,13 +52,8 @@ def nested_loop(
                 look = styles[method.name] | {"label": plain(method.label)}
                 edges = np.repeat(np.arange(len(order) + 1), 2)[1:-1] - 0.5
                 is_marked = len(order) <= MOST_MARKED
-                axes.plot(
-                    edges,
-                    np.repeat(centre, 2),
-                    **{"color": look["color"], "linewidth": 0.7}
-                    if is_marked
-                    else look | {"marker": "", "linewidth": 0.7},
-                )
+                line = {"color": look["color"]} if is_marked else look | {"marker": ""}
+                axes.plot(edges, np.repeat(centre, 2), linewidth=0.7, **line)
                 if is_marked:
                     places = np.arange(len(order)) + 0.8 * (k - (len(methods) - 1) / 2) / len(methods)
                     axes.errorbar(places, centre, yerr=reach, linestyle="", markersize=2.5, elinewidth=0.7, **look)

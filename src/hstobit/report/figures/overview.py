@@ -60,11 +60,12 @@ def _head(group: Group, metrics: list[str]) -> float:
 
 def _rows(group: Group) -> list[tuple[int, str, str]]:
     """Each scenario that compares methods: its study's place, its name and its label."""
+    compared = [set(own.leaders["scenario"]) for own in group]
     return [
         (k, name, f"{study.name}: " * (len(group) > 1) + (label or "all splits"))
-        for k, (study, _, leaders) in enumerate(group)
+        for k, (study, _, _) in enumerate(group)
         for name, label in scenario_labels(study).items()
-        if name in set(leaders["scenario"])
+        if name in compared[k]
     ]
 
 

@@ -60,9 +60,8 @@ def zip_plot(estimates: Iterable[Estimates], study: Study, spec: FigureSpec, cel
         figure.supylabel("centile of the error, in interval widths", fontsize=9)
         notes = [f"Each replicate's 95% interval for {term}, less the truth.", note]
         notes += [f"No intervals: {', '.join(lacking)}."] * bool(lacking)
-        notes += [f"The first {MOST_ROWS} of {len(whole)} rows are shown; `where` picks others."] * (
-            len(whole) > MOST_ROWS
-        )
+        if len(whole) > MOST_ROWS:
+            notes.append(f"The first {MOST_ROWS} of {len(whole)} rows are shown; `where` picks others.")
         remark(figure, study, " ".join(notes))
         legend(figure, figure.axes)
     return figure

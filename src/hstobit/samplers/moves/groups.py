@@ -52,9 +52,8 @@ def draw_effects(rng: Generator, model: Model, tuning: Tuning, state: State, wor
         fill_normal(work.streams, steps, len(effects))
         for g in range(len(effects)):
             V = 1 / (curvatures[g] + now.group_sd**-2)
-            steps[g] = (1 - rho) * V * (slopes[g] - effects[g] / now.group_sd**2) + math.sqrt((1 - rho**2) * V) * steps[
-                g
-            ]
+            noise = math.sqrt((1 - rho**2) * V) * steps[g]
+            steps[g] = (1 - rho) * V * (slopes[g] - effects[g] / now.group_sd**2) + noise
 
     subtract(effects, -1.0, steps)
     for i in range(len(of_row)):

@@ -88,9 +88,8 @@ def _draw_factor(
     while high - low > 1e-12:
         log_g = low + (high - low) * rng.random()
         g = math.exp(log_g)
-        if (own[EXPONENT] + power) * log_g + rate * (1 - 1 / g**2) + (g - 1) * (
-            slope - curvature * (g - 1) / 2
-        ) > level:
+        log_density = (own[EXPONENT] + power) * log_g + rate * (1 - 1 / g**2)
+        if log_density + (g - 1) * (slope - curvature * (g - 1) / 2) > level:
             return g
         low, high = (log_g, high) if log_g < 0 else (low, log_g)
     return 1.0

@@ -35,9 +35,8 @@ def _save(path: str | Path, batch: Batch) -> None:
         raise InputError("`kind: chains` needs the true coefficients; have the generator return 'beta'.")
     groups = (np.flatnonzero(np.sign(data.beta) == sign) for sign in (1, -1, 0))
     shown = np.concatenate([np.sort(rng.permutation(group)[:3]) for group in groups])
-    fitter = adapter(
-        batch.method._replace(options=batch.method.options | {"target_ess": None})
-    )  # a trace shows every draw
+    unthinned = batch.method.options | {"target_ess": None}  # a trace shows every draw
+    fitter = adapter(batch.method._replace(options=unthinned))
     with threadpool_limits(1):
         draws = attempt(fitter, data, batch.seed, scenario, 0, batch.method).returned["draws"][:, shown]
     with replacing(path) as scratch:

@@ -66,9 +66,8 @@ class Stopwatch:
         def unclocked(function: Callable[..., Any]) -> Any:
             @functools.wraps(function)
             def call(name: str, *arguments: Any, **keywords: Any) -> Any:
-                is_loaded = name in sys.modules and not (
-                    arguments[2:3] and arguments[2]
-                )  # `from a import b` may load b
+                is_from = arguments[2:3] and arguments[2]  # `from a import b` may load b
+                is_loaded = name in sys.modules and not is_from
                 with contextlib.nullcontext() if is_loaded else self.paused():
                     return function(name, *arguments, **keywords)
 

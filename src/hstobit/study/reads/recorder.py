@@ -180,9 +180,8 @@ class Recorder:
 
     def _look_up(self) -> None:
         python, imports = python_states(sorted(self._names["python"]), self._named, self.reads.used)
-        modules = (
-            imports - set(NUMERICAL_PACKAGES)
-        ) | self._imports  # NumPy's upgrades are reported, and refit nothing
+        # NumPy's upgrades are reported, and refit nothing.
+        modules = (imports - set(NUMERICAL_PACKAGES)) | self._imports
         self._names["package"] |= modules
         # A file that appears beside the code may be imported in place of another, or where an import now fails.
         for folder in {".", *(os.path.dirname(name) for name in python)}:

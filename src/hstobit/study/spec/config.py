@@ -13,7 +13,7 @@ from hstobit.study.spec.measures import BUILT_IN, TAKEN, find_measure, own_measu
 from hstobit.study.spec.methods import expand_method
 from hstobit.study.spec.plugins import is_ours, split_reference
 from hstobit.study.spec.scenarios import expand_grid, file_scenario, generator_grid, grid_size
-from hstobit.study.spec.schema import as_list, checked, defaults, definition
+from hstobit.study.spec.schema import as_list, checked, defaults, definition, is_number
 
 RESERVED_STUDY_NAMES = ("replication", "trace", "acf")  # other outputs have these names
 Families = dict[str, list[Method]]
@@ -142,9 +142,8 @@ def _scenarios(section: dict[str, Any], grids: list[Any], where: str, max_cells:
         files = [
             file_scenario(own, f"{where}.data", isinstance(section["data"], list)) for own in as_list(section["data"])
         ]
-        if len({own.settings.get("data") for own in files}) < len(files) or len({own.name for own in files}) < len(
-            files
-        ):
+        labels, names = {own.settings.get("data") for own in files}, {own.name for own in files}
+        if min(len(labels), len(names)) < len(files):
             raise InputError(
                 f"{where}.data: two entries have the same name, or are the same; give each its own `name`."
             )
@@ -213,10 +212,6 @@ def _study(
     return study
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
 def _check_study(study: Study, where: str, max_cells: int) -> None:
     models = [method.built_in for method in study.methods]
     needs_truth = any(model and model.needs_truth for model in models)
@@ -233,7 +228,7 @@ def _check_study(study: Study, where: str, max_cells: int) -> None:
         _check_choice(study.plot_x, dict.fromkeys([*shared, *varied, "rate"]), f"{where}.plot_x")
     if study.plot_x == "rate" and not all(0 < point.get("s", 0) < point.get("p", 0) for point in points):
         raise InputError(f"{where}.plot_x: the rate s·log(p/s)/n needs 0 < s < p in every scenario.")
-    widest = max(point["p"] if _is_number(point.get("p")) else 1 for point in points)
+    widest = max(point["p"] if is_number(point.get("p")) else 1 for point in points)
     for method, model in zip(study.methods, models, strict=True):
         if model and model.is_sampler and method.options["n_draws"] * widest > max_cells:
             raise InputError(

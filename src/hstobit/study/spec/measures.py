@@ -46,8 +46,7 @@ _OURS: dict[str, tuple[str, str | float | None, str]] = {
         "Log score",
         "higher",
         "The test rows' mean log-likelihood at the estimates, under normal noise or the fit's t. Where rows do not "
-        "share their "
-        "limits, prefer it to ℓ₂(Y test), which compares a censored row by its limit or its midpoint.",
+        "share their limits, prefer it to ℓ₂(Y test), which compares a censored row by its limit or its midpoint.",
     ),
     "l2_y_test_intercept": (
         "ℓ₂(Y test), intercept counted",

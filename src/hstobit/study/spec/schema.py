@@ -54,8 +54,12 @@ def scientific(value: Any) -> Any:
     """PyYAML reads 1e-3 as text; a user's function means the number."""
     if isinstance(value, list):
         return [scientific(item) for item in value]
-    is_number = isinstance(value, str) and re.fullmatch(r"[-+]?[0-9.]+[eE][-+]?[0-9]+", value)
-    return canonical_number(value) if is_number else value
+    is_scientific = isinstance(value, str) and re.fullmatch(r"[-+]?[0-9.]+[eE][-+]?[0-9]+", value)
+    return canonical_number(value) if is_scientific else value
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def as_list(values: Any) -> list[Any]:

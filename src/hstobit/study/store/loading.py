@@ -22,9 +22,7 @@ class StudyResults:
 
     def __init__(self, folder: str | Path) -> None:
         self._layout = Layout(Path(folder).resolve())
-        scored = [
-            path for path in sorted(self._layout.fits().glob("*/*.jsonl")) if not self._layout.provenance.exists()
-        ]
+        scored = [] if self._layout.provenance.exists() else sorted(self._layout.fits().glob("*/*.jsonl"))
         self.provenance: dict[str, Any]
         if scored and all(read_header(path)["format_version"] == 1 for path in scored):  # these hold their scores
             self.provenance = {"format_version": 1}

@@ -117,17 +117,8 @@ class Plan:
         return costs.fit_seconds(self.config.methods[method], shape_of(self.config.seed, self._scenarios[scenario]))
 
     def _fingerprint(self, method: Method, source: Any) -> str:
-        return digest(
-            [
-                FORMAT_VERSION,
-                self.config.seed,
-                method.name,
-                method.model,
-                options_given(method),
-                method.keep_draws,
-                source,
-            ]
-        )[:12]
+        of_method = method.name, method.model, options_given(method), method.keep_draws
+        return digest([FORMAT_VERSION, self.config.seed, *of_method, source])[:12]
 
     def _read_stored(self, method: str, fingerprint: str) -> dict[str, tuple[Batch, dict[str, set[int]]]]:
         """Each stored batch whose reads hold, with the fits that it settles.
