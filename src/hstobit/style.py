@@ -23,6 +23,7 @@ KNOWN = {name: model.look for name, model in MODELS.items()} | {
 }
 SPARE = ("#332288", "#44AA99", "#999933", "#CC6677", "#882255", "#88CCEE", "#117733", "#AA4499")
 MORE = ("#EE7733", "#000000", "#DDAA33", "#777777", "#0077BB")  # beyond eight, the markers must do much of the work
+LIKE_GREEN = ("#44AA99", "#117733")  # too close to the adaptive model's colour
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -40,7 +41,8 @@ def method_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A colour and a marker for each method of a config, the same in all its figures."""
     names = list(names)
     others = [name for name in names if name not in KNOWN]
-    looks = KNOWN | {name: ((SPARE + MORE)[k % 13], "oPsX^Dv"[k % 7]) for k, name in enumerate(others)}
+    spare = [colour for colour in SPARE + MORE if "adaptive" not in names or colour not in LIKE_GREEN]
+    looks = KNOWN | {name: (spare[k % len(spare)], "oPsX^Dv"[k % 7]) for k, name in enumerate(others)}
     return {name: {"color": looks[name][0], "marker": looks[name][1]} for name in names}
 
 

@@ -1,5 +1,7 @@
 """Layouts and scales, on made-up averages."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,8 @@ import pytest
 from hstobit.errors import InputError
 from hstobit.report.figures.axes import PAGE
 from hstobit.report.figures.choice import main_figure, own_figure
+from hstobit.report.figures.overview import overview
+from hstobit.report.findings import Compared
 from hstobit.study.spec.config import parse_config
 from hstobit.study.store.estimates import Estimates
 from hstobit.style import method_styles
@@ -26,6 +30,7 @@ def figure_of(lab, name=None, estimates=(), **section):
         for m in study.methods_of(s.name)
     ]
     fits = pd.DataFrame(cells)
+    fits = fits.assign(**dict.fromkeys(lab.study["metrics"][2:], 1.0))
     summary = fits.melt(["scenario", "method"], var_name="metric", value_name="mean")
     summary = summary.assign(mcse=summary["mean"] / 40, replicates=4)
     styles = method_styles(method.name for method in study.methods)
@@ -45,6 +50,33 @@ def test_one_line_a_method_when_p_moves_with_n(lab):
     assert "p moves with n: 100, 200, 400" in figure.get_supxlabel() and "s* = 3, ρ = 0" in figure.get_supxlabel()
     has_ideal = [any(list(line.get_ydata()) == [0.95, 0.95] for line in axes.lines) for axes in figure.axes]
     assert has_ideal == [False, False, True, True]
+
+
+def overlap(texts):
+    """Whether any two neighbours that are set level do."""
+    boxes = [text.get_window_extent() for text in texts if not text.get_rotation()]
+    return any(first.overlaps(second) for first, second in itertools.combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("sizes", [[1000, 1100], [800, 1500], [900, 1300], [8, 10]])
+def test_long_numbers_do_not_run_together(lab, sizes):
+    metrics = ["l2_beta", "coverage_nonzero", "l2_xbeta", "l2_y"]
+    figure = figure_of(lab, grid={"n": sizes, "p": [30, 40], "s": 3}, metrics=metrics)
+    figure.draw_without_rendering()
+    assert not overlap(figure.axes[0].get_xticklabels())
+    assert not figure.axes[1].get_xticklabels()[0].get_rotation()
+
+
+def test_the_overview_has_room_for_its_numbers_under_long_names(lab):
+    names, metrics = [f"m{k}" for k in range(5)], ["l2_beta", "l2_xbeta", "l2_y_test"]
+    lab.raw["methods"] = {name: {"model": "ols", "label": f"A method with a long label, {name}"} for name in names}
+    lab.study |= {"methods": names, "metrics": metrics}
+    study = parse_config(lab.raw).studies["a"]
+    index = pd.MultiIndex.from_product([study.counts, metrics, names], names=["scenario", "metric", "method"])
+    summary = pd.DataFrame({"mean": np.linspace(1, 2, len(index)), "mcse": 0.01}, index).reset_index()
+    figure = overview([[Compared(study, summary, summary[summary["method"] == "m0"])]])
+    figure.draw_without_rendering()
+    assert all(len(axes.texts) >= 5 and not overlap(axes.texts) for axes in figure.axes)
 
 
 def test_a_varied_option_as_the_axis(lab):

@@ -51,6 +51,10 @@ WORDS: dict[str, dict[str, str]] = {
         "interval": "Interval censoring records only the bracket, of a given width, in which y* lies.",
     },
 }
+GROUPS = (
+    "With a group size, the rows come in groups of that many. A group's rows share the first column, which is "
+    "independent of the others, and a normal effect with the group sd, which is added to y*. Test rows are new groups."
+)
 DEFAULTS = (
     "Unless stated, the non-zero coefficients (the signal) have size 1, the noise is not scaled, and the limit is 0. "
     "Where a censored fraction is given, the limits are set so that this share of the population is censored."
@@ -116,6 +120,7 @@ def _simulation(studies: Sequence[Study]) -> Items:
         sentences.insert(
             0, "With a design file, rows of X are drawn without replacement from its standardised columns."
         )
+    sentences += [GROUPS] * any("group_size" in point for point in points)
     return [("", " ".join([MODEL, *sentences, DEFAULTS]))] if points else []
 
 

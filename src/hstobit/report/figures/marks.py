@@ -132,6 +132,17 @@ def _wrapped(label: str) -> str:
     return textwrap.fill(label.replace(" = ", "\xa0=\xa0"), 34).replace("\xa0", " ")
 
 
+def _slant_if_tight(axes: Axes, inches: float) -> None:
+    """Long numbers along a narrow panel would run together."""
+    ticks, (low, high) = axes.get_xticks(), axes.get_xlim()
+    ticks = ticks[(low <= ticks) & (ticks <= high)]
+    if len(ticks) > 1:
+        shares = axes.transLimits.transform(axes.transScale.transform([(x, 1) for x in ticks]))[:, 0]
+        texts = axes.xaxis.get_major_formatter().format_ticks(list(ticks))
+        if 0.07 * max(map(len, texts)) > inches * np.diff(shares).min():
+            axes.tick_params(axis="x", labelrotation=45)
+
+
 def dots_height(study: Study) -> float:
     lines = max(1 + _wrapped(label).count("\n") for label in scenario_labels(study).values())
     return 1.5 + len(study.scenarios) * max(0.16 + 0.09 * len(study.methods), 0.16 * lines)
@@ -145,9 +156,8 @@ def dots(
     places = {name: k for k, name in enumerate(labels)}
     rows = indexed(table)
     scales = scales_of(table, study, spec, cells)
-    width = max(
-        WIDTH, 1.1 * len(scales) + 0.065 * max(len(line) for text in labels.values() for line in text.split("\n"))
-    )
+    margin = 0.065 * max(len(line) for text in labels.values() for line in text.split("\n"))
+    width = max(WIDTH, 1.1 * len(scales) + margin)
     with panels(1, len(scales), min(dots_height(study) + 0.15, PAGE), width, sharey=True) as (figure, grid):
         for axes, (metric, scale) in zip(grid[0], scales.items(), strict=True):
             for k, method in enumerate(study.methods):
@@ -158,6 +168,7 @@ def dots(
                         centre, ys, xerr=reach, linestyle="", label=plain(method.label), **styles[method.name]
                     )
             scale.apply(axes, "x")
+            _slant_if_tight(axes, (width - margin - 0.3) / len(scales) - 0.15)
             for row in range(1, len(labels), 2):
                 axes.axhspan(row - 0.5, row + 0.5, color="0.95", zorder=0)
             axes.set_title(scale.heading(20))

@@ -18,7 +18,8 @@ from hstobit.study.score.summaries import averaged, loss
 from hstobit.study.spec.definitions import Measure
 from hstobit.style import BLUE, WIDTH, blank, plain
 
-ROW, MOST_ROWS = 0.19, 70  # inches; with more rows than these, cells have no text
+ROW, COLUMN = 0.19, 0.38  # inches
+MOST_ROWS = 70  # with more, cells have no text
 MOST_COLUMNS, WIDEST, LONGEST = 15, 24, 90  # columns of several measures, and of one with text; letters of a label
 DARKEST = 4.0  # a ratio to the best that gets the full colour
 KEY = (
@@ -31,7 +32,7 @@ def overview(groups: Sequence[Group]) -> Figure:
     blocks = [(group, metrics) for group in groups for metrics in _side_by_side(group)]
     heights = [_head(*block) + ROW * min(len(_rows(block[0])), MOST_ROWS) for block in blocks]
     labels = 0.055 * max(len(label[:LONGEST]) for group in groups for *_, label in _rows(group))
-    width = max(WIDTH, *(0.6 + labels + 0.38 * min(_columns(*block), WIDEST) for block in blocks))
+    width = max(WIDTH, *(0.6 + labels + _width(*block) for block in blocks))
     with blank(0.45 + sum(heights), width) as figure:
         parts = figure.subfigures(len(blocks), 1, height_ratios=heights, squeeze=False)[:, 0]
         for part, block in zip(parts, blocks, strict=True):
@@ -52,6 +53,13 @@ def _columns(group: Group, metrics: list[str]) -> int:
 
 def _is_slanted(group: Group, metrics: list[str]) -> bool:
     return 0.062 * max(len(method.label) for method in group[0].study.methods) * _columns(group, metrics) > 4.8
+
+
+def _width(group: Group, metrics: list[str]) -> float:
+    """A slanted heading may reach past its panel, and needs room there."""
+    lengths = [min(len(own.label), 30) for own in reversed(group[0].study.methods)]
+    overhang = max(0.0, *(0.037 * length - COLUMN * (k + 0.5) for k, length in enumerate(lengths)))
+    return COLUMN * min(_columns(group, metrics), WIDEST) + len(metrics) * overhang * _is_slanted(group, metrics)
 
 
 def _head(group: Group, metrics: list[str]) -> float:
@@ -110,7 +118,7 @@ def _draw(part: Any, group: Group, metrics: list[str]) -> None:
     step = math.ceil(len(rows) / MOST_ROWS)
     grid[0].set_yticks(range(0, len(rows), step), [plain(label[:LONGEST]) for *_, label in rows[::step]], fontsize=7.5)
     grid[0].set_ylim(len(rows) - 0.5, -0.5)
-    if len(group) == 1:
+    if len(group) == 1 and metrics[0] == ranked_metrics(group)[0]:
         part.suptitle(plain(textwrap.shorten(first.title, 100, placeholder=" …")), fontsize=9, x=0.01, ha="left")
 
 
