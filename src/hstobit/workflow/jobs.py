@@ -10,6 +10,7 @@ from hstobit.study.logs import logged
 from hstobit.study.reads.states import Reads
 from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.spec.definitions import Study
+from hstobit.study.spec.schema import defaults
 from hstobit.study.store.batches import read_batch
 from hstobit.study.store.layout import Layout
 
@@ -35,7 +36,7 @@ class Job(NamedTuple):
 
     @property
     def layout(self) -> Layout:
-        return Layout(Path(self.raw_config["results_dir"]))
+        return Layout(Path((defaults() | self.raw_config)["results_dir"]))
 
     def config(self) -> Config:
         """With only its own study, if it has one."""
