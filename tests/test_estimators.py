@@ -1,5 +1,6 @@
 import _thread
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -233,6 +234,7 @@ def test_a_seed_fixes_the_draws_whatever_the_cores(regression):
 def test_an_interrupt_stops_every_chain_and_a_long_fit_shows_progress(regression, monkeypatch, capsys):
     monkeypatch.setattr(parallel, "QUIET_SECONDS", 0)
     model = HorseshoeTobit(**SHORT).fit(*regression)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell has its background jobs ignore it
     before, timer = set(threading.enumerate()), threading.Timer(0.7, _thread.interrupt_main)
     timer.start()
     with pytest.raises(KeyboardInterrupt):
