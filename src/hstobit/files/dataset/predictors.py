@@ -12,7 +12,7 @@ from hstobit.errors import InputError, listing, suggestion
 from hstobit.files.cells.dates import is_date
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import MISSING_LEVELS, NumberReader, roughly
-from hstobit.files.table import as_text, fold, pasted
+from hstobit.files.table import Cell, as_text, fold, pasted
 
 ID_NAME = re.compile(r"(.*[ _.-])?(id|index|rownames?|row)")
 NUMBER_WITH_EXTRAS = re.compile(
@@ -40,13 +40,16 @@ def sort_of(reader: NumberReader, k: int, categorical: bool) -> Predictor:
         return Predictor(name, [])
     values, is_text = reader.column(k)
     cells = reader.table.columns[k]
-    words = (cell for cell in set(cells) if isinstance(cell, str) and cell[:1].isalpha())
-    if np.isnan(values).all() and any(word not in MISSING_LEVELS for word in words):  # then Na is a level too
+    if np.isnan(values).all() and any(map(_is_word, set(cells))):  # then Na is a level too
         is_text = np.array([as_text(cell) not in MISSING_LEVELS and not reader.is_coded(cell) for cell in cells])
     if is_text.sum() <= (~np.isnan(values)).sum():
         return Predictor(name, unit=meaning.unit)
     texts = {as_text(cells[row]) for row in np.flatnonzero(is_text).tolist()}
     return Predictor(name, unit="date") if 2 * sum(map(is_date, texts)) > len(texts) else Predictor(name, [])
+
+
+def _is_word(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell[:1].isalpha() and cell not in MISSING_LEVELS
 
 
 def missing_cells(reader: NumberReader, k: int, predictor: Predictor) -> Booleans:

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,6 +68,11 @@ def tidy_log_axis(axis: Any) -> None:
     axis.set_major_locator(LogLocator(base, steps, numticks=7) if decades > 0.5 else MaxNLocator(3))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(NullFormatter())
+
+
+def shares_along(axes: Axes, values: Iterable[float]) -> Any:
+    """Where those values lie on the x axis, from 0 at its left to 1 at its right."""
+    return axes.transLimits.transform(axes.transScale.transform([(x, 1) for x in values]))[:, 0]
 
 
 def gaps(table: pd.DataFrame, study: Study, metrics: Sequence[str]) -> str:

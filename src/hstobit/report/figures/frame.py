@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hstobit.report.figures.axes import PAGE, Scale, legend, remark, tidy_log_axis
+from hstobit.report.figures.axes import PAGE, Scale, legend, remark, shares_along, tidy_log_axis
 from hstobit.report.figures.layouts import Layout, Panel, levels_of, panels_of, settings_of
 from hstobit.report.labels import describe, symbol, varying_keys
 from hstobit.study.spec.definitions import Study
@@ -40,7 +40,7 @@ class Axis(NamedTuple):
             margin = 0.12 * (high - low or abs(high) or 1) if self.is_numeric else 0.5
             axes.set_xlim(low - margin, high + margin)
         if self.is_numeric:  # its own values are the ticks, less those that would collide
-            shares = axes.transLimits.transform(axes.transScale.transform([(x, 1) for x in ticks]))[:, 0]
+            shares = shares_along(axes, ticks)
             room = (0.07 * max(map(len, ticks.values())) + 0.04) / inches
             kept: dict[float, float] = {}
             for x, share in zip(ticks, shares, strict=True):

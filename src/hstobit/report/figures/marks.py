@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
-from hstobit.report.figures.axes import PAGE, Scale, Styles, legend, remark, scale_of
+from hstobit.report.figures.axes import PAGE, Scale, Styles, legend, remark, scale_of, shares_along
 from hstobit.report.figures.frame import Axis, page_of
 from hstobit.report.figures.layouts import Layout, Panel, panels_of
 from hstobit.report.labels import describe, scenario_labels
@@ -137,7 +137,7 @@ def _slant_if_tight(axes: Axes, inches: float) -> None:
     ticks, (low, high) = axes.get_xticks(), axes.get_xlim()
     ticks = ticks[(low <= ticks) & (ticks <= high)]
     if len(ticks) > 1:
-        shares = axes.transLimits.transform(axes.transScale.transform([(x, 1) for x in ticks]))[:, 0]
+        shares = shares_along(axes, ticks)
         texts = axes.xaxis.get_major_formatter().format_ticks(list(ticks))
         if 0.07 * max(map(len, texts)) > inches * np.diff(shares).min():
             axes.tick_params(axis="x", labelrotation=45)
