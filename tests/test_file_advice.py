@@ -379,6 +379,7 @@ MIRRORED = {  # the cells of the censored rows on the left and on the right, a f
 }
 
 
+@pytest.mark.thorough
 @settings(max_examples=150)
 @given(
     seed=st.integers(0, 10**6),

@@ -30,6 +30,7 @@ def test_the_lock_file_meets_every_requirement():
         assert versions and all(version in requirement.specifier for version in versions), requirement
 
 
+@pytest.mark.thorough
 def test_many_processes_compile_once_into_a_cache_outside_the_package(tmp_path):
     code = "from hstobit.censoring.likelihood import derivatives; print(derivatives([0.], [1.], [0.], 1.)[0])"
 

@@ -45,6 +45,7 @@ def test_one_wild_value_gets_a_warning_and_t_noise_withstands_it(n, wild):
         assert model.coef_[0] == pytest.approx(1, abs=0.2) and 0.15 < model.sigma_ < 0.45
 
 
+@pytest.mark.thorough
 def test_normal_noise_gets_no_such_warning():
     rng = np.random.default_rng(0)
     with warnings.catch_warnings(record=True, action="always") as caught:
@@ -126,6 +127,7 @@ def test_a_slab_gives_a_wholly_censored_group_a_stable_mean(regression):
     assert long.coef_[-1] < 0 and short.coef_[-1] == pytest.approx(long.coef_[-1], rel=0.15)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("beta", [np.ones(10), np.array([3, 2, 1, 0.5, 0.25])], ids=["equal", "unequal"])
 def test_the_default_prior_covers_sigma_on_precise_wide_data(beta):
     sigma, hits = np.sqrt(beta @ beta / 999), 0
@@ -137,6 +139,7 @@ def test_the_default_prior_covers_sigma_on_precise_wide_data(beta):
     assert hits >= 9
 
 
+@pytest.mark.thorough
 def test_loo_is_leaving_one_out_and_prefers_the_right_noise():
     rng = np.random.default_rng(3)
     X = rng.standard_normal((40, 1))
@@ -174,6 +177,7 @@ def test_a_fit_that_would_have_warned_runs_on_instead():
         HorseshoeTobit(target_ess=790, **settings).fit(X, y)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("estimator", [HorseshoeTobit, SpikeSlabTobit])
 def test_the_smallest_of_many_signals_is_watched_too(estimator, monkeypatch):
     """Without the exchange its twin is a second mode, and chains that scan in opposite orders end in different ones."""

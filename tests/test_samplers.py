@@ -96,6 +96,7 @@ def test_a_chain_that_never_moves_is_not_mixed():
     )
 
 
+@pytest.mark.thorough
 def test_stopping_when_mixed_does_not_shift_the_estimates():
     def moments(draws):
         return np.concatenate([draws.beta[:, :6], draws.beta[:, :6] ** 2, draws.sigma[:, None]], axis=1).mean(axis=0)

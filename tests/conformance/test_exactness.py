@@ -81,6 +81,7 @@ def test_moments_with_t_noise_copies_or_a_wholly_censored_group_long(case, engin
     assert checks.moments(engine, case, effort=2) < LARGEST_Z
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("df", [None, 4.0])
 def test_a_categorys_levels(df):
     assert checks.moments("mixture_sweep", checks.LEVELS._replace(df=df)) < LARGEST_Z
@@ -111,6 +112,7 @@ def test_groups_against_quadrature(df):
     assert checks.quadrature(df) < LARGEST_Z
 
 
+@pytest.mark.thorough
 def test_the_exchange_is_exact_between_equal_slabs():
     assert checks.moments("spike_sweep_block", Case(1.0, "right", sigma=0.8), effort=4) < LARGEST_Z
 
@@ -125,6 +127,7 @@ def test_one_chain_gives_each_of_two_modes_its_half(prior, twins):
     assert max(checks.twins(prior, seed, **twins) for seed in range(3)) < LARGEST_Z
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ["sweep_block", "zeros_sweep", "mixture_collapsed"])
 def test_joint_distribution_with_t_noise(engine):
     assert checks.joint(engine, checks.JOINT_CASE._replace(df="estimate"), checks.JOINT_REPLICATES) < LARGEST_Z

@@ -115,6 +115,7 @@ def test_data_that_cannot_be_made_again_are_not_scored(lab):
         lab.run()
 
 
+@pytest.mark.thorough
 def test_top_ups_reach_the_precision_or_the_cap(lab):
     target = {"metric": "l2_beta", "relative_mcse": 0.1, "least": 5, "most": 90}
     lab.study |= {"grid": {"n": 30, "p": [1, 12], "s": 0}, "methods": ["ols"], "replicates": target}

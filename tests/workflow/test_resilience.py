@@ -30,6 +30,7 @@ def folder(tmp_path):
     return Folder(tmp_path / "study")
 
 
+@pytest.mark.thorough
 def test_kill_resume_and_edit(folder, capsys):
     folder.configure(own_study() | {"replicates": 4})
     (folder.path / "hold").touch()  # the fourth fit waits, so the second batch is killed half done
