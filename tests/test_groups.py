@@ -168,6 +168,15 @@ def test_refusals(model, groups, message):
         clone(model).fit(*visits(4, 6)[:2], groups=groups)
 
 
+def test_the_fitted_rows_need_their_groups_where_those_have_effects():
+    X, y, groups, _ = visits(12, 6)
+    model = HorseshoeTobit(random_state=0).fit(X, y, groups=groups)
+    for method in (model.impute, model.to_arviz):
+        with pytest.raises(ValueError, match="needs each row's here too"):
+            method(X, y)
+    np.testing.assert_allclose(Tobit().fit(X, y, groups=groups).impute(X, y), Tobit().fit(X, y).impute(X, y))
+
+
 def test_the_command(tmp_path, monkeypatch, capsys):
     X, y, groups, _ = visits(20, 6)
     monkeypatch.chdir(tmp_path)

@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
             with np.errstate(over="ignore"):
                 columns = {f"imputed_{k}": np.exp(own) if options.log else own for k, own in enumerate(values, 1)}
         elif options.log:
-            rows = Rows(data.X, data.bounds, None, model._known_groups(data.groups, len(data.X)))
+            rows = Rows(data.X, data.bounds, None, model._own_groups(data.groups, len(data.X)))
             columns = {"imputed": _unlogged_means(model, rows)}
         else:
             columns = {"imputed": model.impute(as_given(model, data.X), data.bounds, groups=data.groups)}

@@ -85,10 +85,10 @@ class Fitted(RegressorMixin, BaseEstimator):
         """The fitted rows' response, with each censored value replaced by its mean given its bounds.
 
         With `n_draws` it is that many completed responses, (n_draws, n), which carry the uncertainty of the fit as
-        Rubin's rules require.
+        Rubin's rules require. A sampler that was fitted with `groups` needs them again.
         """
         X, bounds, _ = self._scored_rows(X, y)
-        rows = Rows(X, bounds, None, self._known_groups(groups, len(X)))
+        rows = Rows(X, bounds, None, self._own_groups(groups, len(X)))
         if n_draws is None:
             return imputation.means(self._parameters(), rows, self._runs_off(X, (bounds.lower, bounds.upper)))
         rng = np.random.default_rng(seed_sequence(random_state))
@@ -196,6 +196,12 @@ class Fitted(RegressorMixin, BaseEstimator):
         if groups is None or not hasattr(self, "group_effects_"):
             return None
         return group_numbers(self.groups_, groups, n)
+
+    def _own_groups(self, groups: Any, n: int) -> Integers | None:
+        """The same for the fitted rows, which would be badly described as members of new groups."""
+        if groups is None and hasattr(self, "group_effects_"):
+            raise ValueError("The model was fitted with groups, and needs each row's here too. Pass groups=.")
+        return self._known_groups(groups, n)
 
     def _is_training(self, X: Floats) -> bool:
         return len(getattr(self, "row_limits_", ())) == len(X) and design_digest(X) == self.design_digest_

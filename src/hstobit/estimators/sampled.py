@@ -183,9 +183,7 @@ class Sampled(CensoredRegressor):
         pointwise = None
         if y is not None:
             X, bounds, _ = self._scored_rows(X, y)
-            if groups is None and hasattr(self, "groups_"):
-                raise ValueError("The log-likelihood needs the rows' groups too: to_arviz(X, y, groups=groups).")
-            known = self._known_groups(groups, len(X))
+            known = self._own_groups(groups, len(X))
             pointwise = self._parameters().by_rows(X, known, lambda own, rows: own.log_likelihood(bounds.take(rows)))
             pointwise = pointwise.T.reshape(*self.draws_["sigma"].shape, len(X))
         return as_data_tree(self.draws_, self._names, getattr(self, "groups_", None), pointwise, self.power)
