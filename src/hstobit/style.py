@@ -17,10 +17,7 @@ from hstobit.models import MODELS
 WIDTH = 7.0  # inches: a journal's full text width
 # Okabe and Ito's colour-blind-safe palette, then Paul Tol's for methods that users name.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#555555"
-KNOWN = {name: model.look for name, model in MODELS.items()} | {
-    "gibbs": (GREEN, "^"),
-    "horseshoe_fixed": MODELS["horseshoe"].look,
-}
+KNOWN = {name: model.look for name, model in MODELS.items()} | {"gibbs": (GREEN, "^"), "horseshoe_fixed": (BLUE, "d")}
 SPARE = ("#332288", "#44AA99", "#999933", "#CC6677", "#882255", "#88CCEE", "#117733", "#AA4499")
 MORE = ("#EE7733", "#000000", "#DDAA33", "#777777", "#0077BB")  # beyond eight, the markers must do much of the work
 LIKE_GREEN = ("#44AA99", "#117733")  # too close to the adaptive model's colour

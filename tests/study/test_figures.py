@@ -13,7 +13,7 @@ from hstobit.report.figures.overview import overview
 from hstobit.report.findings import Compared
 from hstobit.study.spec.config import parse_config
 from hstobit.study.store.estimates import Estimates
-from hstobit.style import method_styles
+from hstobit.style import KNOWN, method_styles
 
 CROSSED = {"n": [50, 100, 200], "p": 30, "s": [3, 10], "rho": [0, 0.7], "noise": ["normal", "t3"]}
 CENTRE = {"n": 100, "p": 30, "s": 3}
@@ -155,3 +155,8 @@ def test_a_zip_plot_puts_the_misses_on_top(lab):
 def test_a_mistake_is_named_before_any_fit(lab, spec, message):
     with pytest.raises(InputError, match=message):
         figure_of(lab, "mine", figures={"mine": spec})
+
+
+def test_no_two_methods_look_the_same():
+    styles = method_styles([*KNOWN, *(f"own{k}" for k in range(30))])
+    assert len({tuple(style.values()) for style in styles.values()}) == len(styles)
