@@ -27,8 +27,7 @@ FLAGS = (*RENAMED, "thin", "power", "alpha", "target_ess", "df", "inclusion_prio
 def run(arguments: argparse.Namespace) -> None:
     out = Path(arguments.out)
     _check_destination(out, arguments.overwrite)
-    names = [field.name for field in dataclasses.fields(ReadOptions) if field.name in arguments]
-    options = ReadOptions(**{name: getattr(arguments, name) for name in names})
+    options = ReadOptions(**ReadOptions.among(vars(arguments)))
     data = read_dataset(arguments.data, options)
     print("\n".join([*data.report, *(f"Warning: {caution}" for caution in data.warnings)]), flush=True)
 

@@ -56,8 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _options(arguments: argparse.Namespace, model: Any, coding: dict[str, Any]) -> ReadOptions:
     """The fit's, under any that are given. A new response, or a new file, takes none of the old one's options."""
-    names = (field.name for field in dataclasses.fields(ReadOptions) if field.name in arguments)
-    flags = {name: getattr(arguments, name) for name in names}
+    flags = ReadOptions.among(vars(arguments))
     given = {name: value for name, value in flags.items() if value is not False and value not in (None, [])}
     is_same = Path(arguments.data).is_file() and file_digest(Path(arguments.data)) == coding.get("sha256")
     dropped = ["weights", "predictors", *(() if is_same else OF_THE_FILE)]

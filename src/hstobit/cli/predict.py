@@ -16,14 +16,11 @@ from hstobit.errors import InputError
 from hstobit.files.dataset.reading import NewData, read_new_data
 from hstobit.files.options import ReadOptions
 
-FLAGS = ("left", "right", "limit_column", "censored_side", "encoding", "delimiter", "decimal", "sheet", "where")
-FILE_FLAGS = (*FLAGS, "missing", "not_missing", "skip_rows", "group")
-
 
 def run(arguments: argparse.Namespace) -> None:
     model, predictors, coding = opened(arguments)
-    given = {name: getattr(arguments, name) for name in FILE_FLAGS}
-    options = ReadOptions(log=coding["log"], date_order=arguments.date_order or coding.get("date_order"), **given)
+    given = ReadOptions.among(vars(arguments)) | {"date_order": arguments.date_order or coding.get("date_order")}
+    options = ReadOptions(log=coding["log"], **given)
     if arguments.data:
         data = read_new_data(arguments.data, predictors, options)
     elif predictors or options.limit_column or options.group:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from hstobit.errors import InputError
@@ -40,6 +40,11 @@ class ReadOptions:
     group: str | None = None  # a column whose rows belong together; it is no predictor
     not_missing: Sequence[str] = ()  # texts such as NA that are levels
     weights: str | None = None  # a column that says how many times each row counts
+
+    @classmethod
+    def among(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of a command's arguments that are options."""
+        return {field.name: values[field.name] for field in fields(cls) if field.name in values}
 
     def response_columns(self) -> list[str]:
         names = self.response, self.lower, self.upper, self.censored_column, self.event_column, self.limit_column

@@ -154,15 +154,13 @@ class _Column:
         reverse = codes_option(dict.fromkeys(true, "none") | dict.fromkeys(false, side))
         is_time = side == "right" or bool(SAYS_TIME.fullmatch(fold(options.response or "")))
         inverted = f"The flag {self.name!r} looks inverted"
-        if SAYS_EVENT.fullmatch(name) and len(others) and (is_time or not review.side_shown(flagged, others)):
-            if review.side_shown(others, flagged) != "left" or is_time:
-                doubt = f"{inverted}: its name says that a true flag is an event. If so, give {self.as_event}"
-                return doubt if is_stated else self._ask(f"{doubt}; if it marks censored rows,")
+        says_event = SAYS_EVENT.fullmatch(name) and len(others) and (is_time or not review.side_shown(flagged, others))
+        if says_event and (is_time or review.side_shown(others, flagged) != "left"):
+            doubt = f"{inverted}: its name says that a true flag is an event. If so, give {self.as_event}"
+            return doubt if is_stated else self._ask(f"{doubt}; if it marks censored rows,")
+        if says_event or SAYS_DETECTED.fullmatch(name):
             return f"{inverted}: its name says that a true flag is an observed row. If so, give {reverse}"
-        if SAYS_DETECTED.fullmatch(name):
-            return f"{inverted}: its name says that a true flag is an observed row. If so, give {reverse}"
-        if review.looks_like_limits(others, flagged, side) or review.looks_like_limits(others, flagged, "right"):
-            opposite = side if review.looks_like_limits(others, flagged, side) else "right"
+        if opposite := next((own for own in (side, "right") if review.looks_like_limits(others, flagged, own)), None):
             reverse = codes_option(dict.fromkeys(true, "none") | dict.fromkeys(false, opposite))
             return (
                 f"{inverted}: the observed rows repeat a few values, and the censored ones vary. If so, give {reverse}"

@@ -144,13 +144,13 @@ class ExtraRows:
         is_marked, is_extreme = True, True
         for j, cell in values.items():
             others = self.counts(j) - Counter([cell])
-            value = _limit(cell) if math.isnan(roughly(cell)) else roughly(cell)
+            value = _at_limit(cell)
             numbers = np.array([*map(roughly, others)])
             is_marked &= value in set(map(_limit, others))
             is_extreme &= not ((numbers < value).any() and (numbers > value).any())
         if _label(label) not in ALSO_NAMES and (is_extreme or self.usual - self.filled(k).keys()):
             return True
-        if not is_marked and is_extreme and len(values) > 0:
+        if not is_marked and is_extreme:
             raise self._refuse(k, label, "limits")
         if not is_marked:
             self._keep(k, label)
