@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
     notes += [f"{(~data.rows).sum()} further rows are left empty. {data.incomplete}"] * (not data.rows.all())
     notes += ["The values are in the response's original units."] * options.log
     if arguments.draws is None:
-        notes.append("Means vary too little for standard errors; --draws 20 gives imputations that do.")
+        notes.append("Means vary too little for standard errors; for those, give --draws 20.")
     print(*notes, sep="\n", file=sys.stderr)
     table = pd.DataFrame({"censored": is_censored} | columns, np.flatnonzero(data.rows) + 1)
     write_rows(table, len(data.rows), arguments.out)
