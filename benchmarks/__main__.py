@@ -14,7 +14,7 @@ import pandas as pd
 
 from benchmarks import adaptive, measure, present
 from benchmarks.cells import CELLS
-from hstobit.study.store.environment import hardware
+from hstobit.study.environment import hardware
 
 PARTS = ("samplers", "student", "lasso", "scale", "adaptive", "genotypes")
 

@@ -15,8 +15,8 @@ import yaml
 
 from hstobit.cli import main as hstobit
 from hstobit.core.source import PACKAGE
+from hstobit.study.contracts import Fit
 from hstobit.study.data.replicate import checksum, make_replicate
-from hstobit.study.fit.contract import Fit
 from hstobit.study.reads.states import Reads
 from hstobit.study.spec.config import parse_config
 from hstobit.study.store.batches import encode_fit

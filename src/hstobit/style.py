@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hstobit.core.arrays import Floats
-from hstobit.files.atomic import replacing
+from hstobit.core.atomic import replacing
 from hstobit.models import MODELS
 
 WIDTH = 7.0  # inches: a journal's full text width

@@ -12,10 +12,10 @@ import hstobit
 from hstobit.cli import main
 from hstobit.errors import InputError
 from hstobit.report.figures.choice import main_figure
+from hstobit.study.environment import processor
 from hstobit.study.fit import worker
 from hstobit.study.launch import checked_config, warnings_before
 from hstobit.study.spec.reading import read_file
-from hstobit.study.store.environment import processor
 from hstobit.study.store.tables import read_table
 from hstobit.style import method_styles
 from tests.conftest import ROOT

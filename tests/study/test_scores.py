@@ -9,7 +9,7 @@ from scipy import stats
 
 from hstobit.censoring.bounds import censor
 from hstobit.errors import InputError
-from hstobit.study.data.replicate import Replicate
+from hstobit.study.contracts import Replicate
 from hstobit.study.fit.contract import condense
 from hstobit.study.score.coefficients import with_coefficient_measures
 from hstobit.study.score.replication import replication_table

@@ -25,9 +25,9 @@ from matplotlib.figure import Figure
 import hstobit.report
 import hstobit.study
 from hstobit.core.source import PACKAGE
+from hstobit.study.environment import environment, versions
 from hstobit.study.fit.stopwatch import Stopwatch
 from hstobit.study.spec.schema import definition
-from hstobit.study.store.environment import environment, versions
 from hstobit.study.store.provenance import PACKAGES
 
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
+from hstobit.core.atomic import write_text
 from hstobit.core.source import file_digest
 from hstobit.errors import InputError, suggestion
-from hstobit.files.atomic import write_text
 from hstobit.files.dataset.reading import Dataset, read_dataset
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import fold

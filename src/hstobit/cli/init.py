@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hstobit.bundle import bundled, pip_requirement
+from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
-from hstobit.files.atomic import write_text
 
 INSTALL_WORKFLOW = 'The study needs Snakemake. In a clone of hstobit, run: pip install ".[workflow]"'
 SNAKEFILE = """\

@@ -10,8 +10,8 @@ from hstobit.bundle import bundled
 from hstobit.cli.printing import columns
 from hstobit.errors import listing
 from hstobit.study.launch import checked_config, replacement_notice, warnings_before
+from hstobit.study.preflight import is_at_hand
 from hstobit.study.spec.definitions import Study, wanted_fits
-from hstobit.study.spec.preflight import is_at_hand
 from hstobit.study.spec.reading import read_file
 from hstobit.study.store import costs
 from hstobit.study.store.journal import salvage

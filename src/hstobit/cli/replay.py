@@ -13,17 +13,18 @@ from threadpoolctl import threadpool_limits
 
 from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Floats, column_names
+from hstobit.core.atomic import write_text
 from hstobit.errors import InputError, suggestion
-from hstobit.files.atomic import write_text
-from hstobit.study.data.replicate import Replicate, checksum, make_replicate
+from hstobit.study.contracts import Replicate
+from hstobit.study.data.replicate import checksum, make_replicate
 from hstobit.study.data.streams import Stream
+from hstobit.study.environment import environment
 from hstobit.study.fit.adapters import adapter
 from hstobit.study.fit.attempt import Outcome, attempt
 from hstobit.study.score.scoring import load_metrics, score_record
 from hstobit.study.spec.config import parse_config
 from hstobit.study.store.batches import Record, encode_fit, read_batch
 from hstobit.study.store.comparing import CLOSE, DIFFERENT, SAME, compare, latest_run, stored_fits
-from hstobit.study.store.environment import environment
 
 
 def run(arguments: argparse.Namespace) -> int:

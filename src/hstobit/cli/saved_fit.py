@@ -11,9 +11,9 @@ from typing import Any
 import pandas as pd
 
 from hstobit.core.arrays import Floats
+from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
 from hstobit.estimators.saved import read_fit
-from hstobit.files.atomic import write_text
 from hstobit.files.dataset.predictors import Predictor
 
 

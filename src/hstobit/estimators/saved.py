@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
+from hstobit.core.atomic import replacing
 from hstobit.errors import InputError
 from hstobit.estimators.base import CensoredRegressor
-from hstobit.files.atomic import replacing
 from hstobit.files.dataset.predictors import AS_STORED
 from hstobit.models import ESTIMATORS, resolve
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from hstobit.files.atomic import write_text
+from hstobit.core.atomic import write_text
 from hstobit.report import findings, tables
 from hstobit.report.design import design_sections
 from hstobit.report.figures.overview import overview

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hstobit.files.atomic import replacing, write_text
+from hstobit.core.atomic import replacing, write_text
 from hstobit.report.figures.choice import main_figure, own_figure, paired_figure
 from hstobit.report.grid import as_markdown
 from hstobit.report.labels import held_fixed

@@ -8,10 +8,10 @@ from typing import Any
 
 from hstobit.errors import InputError
 from hstobit.models import MODELS
+from hstobit.study.intercepts import has_intercept, intercept_notice
+from hstobit.study.preflight import absent_files, can_be_loaded, is_at_hand, options_taken, preflight
 from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.spec.definitions import Study
-from hstobit.study.spec.intercepts import has_intercept, intercept_notice
-from hstobit.study.spec.preflight import absent_files, can_be_loaded, is_at_hand, options_taken, preflight
 from hstobit.study.spec.reading import located, merged
 from hstobit.study.spec.schema import as_list, definition
 from hstobit.study.store.layout import Layout

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hstobit.study.intercepts import intercept_notice
 from hstobit.study.score.precision import shortfalls
 from hstobit.study.score.scoring import METRIC_FAILED, SEPARATOR
 from hstobit.study.score.summaries import drawn_metrics, short_cells
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Study, wanted_fits
-from hstobit.study.spec.intercepts import intercept_notice
 from hstobit.study.spec.measures import BUILT_IN
 from hstobit.study.store.batches import KILLED, OUT_OF_MEMORY
 from hstobit.study.store.layout import Layout

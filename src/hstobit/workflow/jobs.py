@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
-from hstobit.files.atomic import write_text
 from hstobit.study.logs import logged
 from hstobit.study.reads.states import Reads
 from hstobit.study.spec.config import Config, parse_config
@@ -44,8 +44,8 @@ class Job(NamedTuple):
 
     def studies(self, config: Config) -> list[Study]:
         """Those at hand, with the replicates that their top-ups gave them."""
+        from hstobit.study.preflight import is_at_hand
         from hstobit.study.score.precision import with_sizes
-        from hstobit.study.spec.preflight import is_at_hand
 
         return list(filter(is_at_hand, with_sizes(config.studies, self.inputs.get("sizes", ())).values()))
 
@@ -68,7 +68,7 @@ def _with_receipt(layout: Layout, step: Any, work: Callable[[], Reads | None]) -
 
 def _download(job: Job) -> None:
     from hstobit.study.data.download import download
-    from hstobit.study.spec.preflight import absent_files
+    from hstobit.study.preflight import absent_files
 
     for earlier in Path(job.outputs[0]).parent.glob(f"{job.keys['study']}.*"):
         earlier.unlink()

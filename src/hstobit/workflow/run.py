@@ -20,9 +20,9 @@ from hstobit.bundle import bundled
 from hstobit.errors import InputError
 from hstobit.report.outputs import replication_outputs, replication_stem, study_outputs
 from hstobit.study.launch import checked_config, missing_data, replacement_notice, warnings_before
+from hstobit.study.preflight import is_at_hand
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Study
-from hstobit.study.spec.preflight import is_at_hand
 from hstobit.study.spec.reading import read_file, typed
 from hstobit.study.store import costs, steps
 from hstobit.study.store.batches import Batch, read_batch

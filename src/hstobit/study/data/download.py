@@ -5,7 +5,7 @@ import http.client
 import urllib.request
 from typing import Any
 
-from hstobit.files.atomic import replacing
+from hstobit.core.atomic import replacing
 
 TIMEOUT_SECONDS = 20
 LARGEST_BYTES = 2**30

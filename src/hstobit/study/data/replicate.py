@@ -1,40 +1,21 @@
 """The contract of a generator, and one replicate's data. They depend on the seed, the scenario and its number alone."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from hstobit.censoring.bounds import Bounds, check_intervals
-from hstobit.core.arrays import Floats, Integers, check_design
+from hstobit.core.arrays import Floats, check_design
 from hstobit.errors import suggestion
+from hstobit.study.contracts import Limits, Replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Scenario
 from hstobit.study.spec.plugins import load, names_argument
 
 REQUIRED = ("X", "lower", "upper")
 KEYS = (*REQUIRED, "beta", "intercept", "sigma", "limits", "latent", "terms", "groups", "settings", "warnings")
-Limits = tuple[Any, Any]  # (left, right): each a number or one per row, infinite where there is none
-
-
-class Replicate(NamedTuple):
-    """The `data` that a metric gets."""
-
-    X: Floats
-    bounds: Bounds
-    X_test: Floats
-    bounds_test: Bounds
-    limits: Limits
-    limits_test: Limits
-    beta: Floats | None = None  # the truth, where it is known
-    sigma: float = math.nan  # the noise's standard deviation
-    intercept: float = 0.0
-    latent_test: Floats | None = None  # the test rows' responses before censoring
-    terms: list[str] | None = None  # the columns' names, if they have any
-    settings: dict[str, float] = {}  # noqa: RUF012 (never changed) those that the generator worked out
-    warnings: Sequence[str] = ()  # of the data; each fit to them reports these
-    groups: Integers | None = None  # of the training rows, numbered from 0
 
 
 def make_replicate(seed: int, scenario: Scenario, replicate: int) -> Replicate:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.censoring.bounds import Bounds, censor
-from hstobit.study.data.replicate import Replicate
+from hstobit.study.contracts import Replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Method
 from hstobit.study.spec.plugins import is_r, is_regressor, load, names_argument

@@ -3,10 +3,10 @@
 import warnings
 from typing import Any, NamedTuple
 
-from hstobit.study.data.replicate import Replicate
+from hstobit.study.contracts import Fit, Replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.fit.adapters import Fitter
-from hstobit.study.fit.contract import Fit, checked_result, condense
+from hstobit.study.fit.contract import checked_result, condense
 from hstobit.study.fit.stopwatch import STOPWATCH
 from hstobit.study.spec.definitions import Method, Scenario
 

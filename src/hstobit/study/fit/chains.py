@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from hstobit.core.atomic import replacing
 from hstobit.errors import InputError
-from hstobit.files.atomic import replacing
 from hstobit.study.data.replicate import make_replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.fit.adapters import adapter

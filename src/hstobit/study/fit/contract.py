@@ -4,13 +4,13 @@ import difflib
 import numbers
 import warnings
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from hstobit.core.arrays import Booleans, Floats, evenly, quantiles_of_sorted
+from hstobit.core.arrays import Floats, evenly, quantiles_of_sorted
 from hstobit.errors import suggestion
-from hstobit.study.data.replicate import Replicate
+from hstobit.study.contracts import Fit, Replicate
 from hstobit.study.fit.predictive import TAILS, over_the_posterior
 
 WATCHED = 10  # where no true coefficient is known to be non-zero, ESS is of this many of the largest
@@ -19,32 +19,6 @@ PER_DRAW = ("sigma_draws", "intercept_draws", "t_scale_draws", "t_df_draws", "gr
 
 class Killed(RuntimeError):
     """A method's process was ended from outside, as for want of memory."""
-
-
-class Fit(NamedTuple):
-    """What is stored of a fit, and the `fit` that a metric gets. What a method does not give is None."""
-
-    coef: Floats | None = None  # (p,); None for a regressor that only predicts
-    intercept: float = 0.0
-    sigma: float | None = None
-    lower: Floats | None = None  # (p,): 95% intervals
-    upper: Floats | None = None
-    selected: Booleans | None = None  # (p,)
-    sigma_interval: Floats | None = None  # (2,)
-    fitted: Floats | None = None  # (n,) and (n_test,): the predictions, which are stored if they are not xβ̂
-    predicted: Floats | None = None
-    predicted_interval: Floats | None = None  # (n_test, 2), for the latent response
-    extras: dict[str, Any] = {}  # noqa: RUF012 (never changed) further scalars and arrays
-    inclusion: Floats | None = None  # (p,): the probability of not being 0
-    draws: Floats | None = None  # (keep_draws, p)
-    sigma_draws: Floats | None = None  # (keep_draws,), like the next
-    intercept_draws: Floats | None = None
-
-    def with_predictions(self, data: Replicate) -> "Fit":
-        if self.coef is None or self.predicted is not None:
-            return self
-        fitted, predicted = (X @ self.coef + self.intercept for X in (data.X, data.X_test))
-        return self._replace(fitted=fitted, predicted=predicted)
 
 
 def checked_result(result: Any, data: Replicate) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.study.data.replicate import Replicate
+from hstobit.study.contracts import Replicate
 
 FOR_THE_DENSITY, FOR_THE_INTERVAL = 1000, 100  # draws at most; a quantile of their mixture takes several passes
 TAILS = (0.025, 0.975)

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.errors import InputError
-from hstobit.study.data.replicate import Replicate
+from hstobit.study.contracts import Replicate
 from hstobit.study.fit.contract import Killed
 from hstobit.study.fit.stopwatch import STOPWATCH
 from hstobit.study.reads.watch import log_path

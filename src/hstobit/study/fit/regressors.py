@@ -13,7 +13,7 @@ from hstobit.censoring.student import Df
 from hstobit.core.arrays import Floats, Integers
 from hstobit.estimators.adaptive import AdaptiveTobit
 from hstobit.estimators.base import CensoredRegressor
-from hstobit.study.data.replicate import Replicate
+from hstobit.study.contracts import Replicate
 from hstobit.study.fit.adapters import Fitter, copies, toy_data
 from hstobit.study.fit.stopwatch import STOPWATCH
 from hstobit.study.fit.student_noise import with_standard_deviation

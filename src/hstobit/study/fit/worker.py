@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from hstobit.errors import InputError
 from hstobit.study.data.replicate import checksum, make_replicate
+from hstobit.study.environment import environment
 from hstobit.study.fit.adapters import adapter
 from hstobit.study.fit.attempt import attempt, one_line
 from hstobit.study.fit.contract import Killed
@@ -21,7 +22,6 @@ from hstobit.study.fit.stopwatch import STOPWATCH
 from hstobit.study.reads import watch
 from hstobit.study.spec.definitions import Method, Scenario
 from hstobit.study.store.batches import KILLED, OUT_OF_MEMORY, TIMED_OUT, Record, encode_fit
-from hstobit.study.store.environment import environment
 
 FAULTS = {-getattr(signal, name, 0): name for name in ("SIGSEGV", "SIGABRT", "SIGBUS", "SIGFPE", "SIGILL")}
 

@@ -17,11 +17,11 @@ from typing import Any
 from hstobit.bundle import bundled
 from hstobit.core.source import PACKAGE
 from hstobit.errors import InputError
+from hstobit.study.environment import NUMERICAL_PACKAGES
 from hstobit.study.reads import packages
 from hstobit.study.reads.states import UNSETTLED, Present, Reads, States, python_states
 from hstobit.study.reads.watch import modified, watching
 from hstobit.study.spec.plugins import is_r, split_reference
-from hstobit.study.store.environment import NUMERICAL_PACKAGES
 
 _TOP = ("/proc", "/sys", "/dev", "/etc", "/run", "/bin", "/sbin", "/lib", "/lib64")
 SYSTEM = (*_TOP, "/usr/bin", "/usr/sbin", "/usr/lib", "/usr/lib64", "/usr/share/zoneinfo")

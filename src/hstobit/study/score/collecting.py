@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from hstobit.files.atomic import write_text
+from hstobit.core.atomic import write_text
 from hstobit.study.reads.recorder import edited_error
 from hstobit.study.reads.states import Present, Reads
 from hstobit.study.spec.config import Config

@@ -11,8 +11,7 @@ from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.parameters import Parameters
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.models import LEAST_ESS
-from hstobit.study.data.replicate import Limits, Replicate
-from hstobit.study.fit.contract import Fit
+from hstobit.study.contracts import Fit, Limits, Replicate
 
 Score = Any  # a number, or None
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
-from hstobit.files.atomic import write_text
 from hstobit.study.score.coefficients import with_coefficient_measures
 from hstobit.study.score.collecting import collect
 from hstobit.study.score.summaries import summarise

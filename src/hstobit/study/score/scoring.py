@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
-from hstobit.files.atomic import write_text
-from hstobit.study.data.replicate import Replicate, checksum, make_replicate
+from hstobit.study.contracts import Replicate
+from hstobit.study.data.replicate import checksum, make_replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.reads.recorder import Recorder, recorded
 from hstobit.study.reads.states import Reads

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hstobit.core.arrays import Floats
+from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
-from hstobit.files.atomic import write_text
-from hstobit.study.fit.contract import Fit
+from hstobit.study.contracts import Fit
 from hstobit.study.spec.definitions import Method, Scenario, digest
 
 FORMAT_VERSION = 3

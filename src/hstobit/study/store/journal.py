@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hstobit.files.atomic import replacing
+from hstobit.core.atomic import replacing
 from hstobit.study.reads.states import Present, Reads
 from hstobit.study.spec.definitions import digest
 from hstobit.study.store.batches import Batch, Record, as_line

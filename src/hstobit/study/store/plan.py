@@ -14,11 +14,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from hstobit.files.atomic import write_text
+from hstobit.core.atomic import write_text
+from hstobit.study.preflight import is_at_hand, options_given, shape_of
 from hstobit.study.reads.states import Present, Reads
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study, digest, wanted_fits
-from hstobit.study.spec.preflight import is_at_hand, options_given, shape_of
 from hstobit.study.spec.scenarios import source_of
 from hstobit.study.store import costs, steps
 from hstobit.study.store.batches import FORMAT_VERSION, Batch, Parts, as_batch, read_header, write_order

@@ -9,10 +9,10 @@ from typing import Any
 
 from hstobit.core.source import PACKAGE
 from hstobit.errors import InputError
+from hstobit.study.environment import NUMERICAL_PACKAGES, hardware, versions
 from hstobit.study.reads.states import Reads
 from hstobit.study.spec.definitions import Study, digest
 from hstobit.study.store.batches import read_header
-from hstobit.study.store.environment import NUMERICAL_PACKAGES, hardware, versions
 from hstobit.study.store.layout import Layout
 
 FORMAT_VERSION = 2  # of provenance.json and the CSV files. 1 had no `studies`, `batches` or `environments`.

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hstobit.bundle import bundled
+from hstobit.core.atomic import write_text
 from hstobit.core.source import file_digest, source_digest
 from hstobit.errors import InputError
-from hstobit.files.atomic import write_text
 from hstobit.study.reads.states import Present, Reads
 from hstobit.study.spec.definitions import digest
 from hstobit.study.store.batches import read_header

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from hstobit.core.atomic import replacing
 from hstobit.errors import InputError
-from hstobit.files.atomic import replacing
 
 FIT_TABLES = ("replicates.csv", "splits.csv")
 

@@ -9,7 +9,8 @@ from typing import Any
 
 from hstobit.errors import InputError, suggestion
 from hstobit.models import MODELS
-from hstobit.study.data.replicate import Replicate, generator_keys, make_replicate
+from hstobit.study.contracts import Replicate
+from hstobit.study.data.replicate import generator_keys, make_replicate
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study
 from hstobit.study.spec.measures import split_term

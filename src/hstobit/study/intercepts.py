@@ -4,9 +4,9 @@ import contextlib
 from collections.abc import Sequence
 
 from hstobit.errors import listing
+from hstobit.study.preflight import first_replicate
 from hstobit.study.spec.definitions import Method, Study
 from hstobit.study.spec.methods import shown
-from hstobit.study.spec.preflight import first_replicate
 
 
 def has_intercept(seed: int, study: Study) -> bool | None:
