@@ -11,7 +11,10 @@ from hypothesis import settings  # noqa: E402
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=100, database=None)
 settings.load_profile("seeded")
 
+pytest_plugins = ["tests.command", "tests.study.lab"]  # they hold fixtures
+
 ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
 REFERENCE = ROOT / "tests" / "reference"
 
 

@@ -1,18 +1,10 @@
 """Equal columns, the pilot's luck, and rounding. Each answer follows from a symmetry or a closed form."""
 
-import warnings
-
 import numpy as np
 import pytest
 
 from hstobit import HorseshoeTobit, SpikeSlabTobit
-
-SHORT = {"n_chains": 2, "n_warmup": 400, "n_draws": 400}
-
-
-def fitted(model, X, y):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        return model.fit(X, y), " ".join(str(warning.message) for warning in caught)
+from tests.fitting import SHORT, fitted
 
 
 @pytest.mark.parametrize("estimator", [HorseshoeTobit, SpikeSlabTobit])

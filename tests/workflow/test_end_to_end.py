@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from tests.conftest import ROOT
-from tests.study.test_report import compiled
+from tests.latex import compiled
 from tests.workflow.folder import Folder, rules_run
 
 pytestmark = pytest.mark.xdist_group("end_to_end")

@@ -25,7 +25,7 @@ from hstobit.core.source import PACKAGE
 from hstobit.errors import InputError
 from hstobit.files.dataset.reading import read_dataset
 from hstobit.files.options import ReadOptions
-from tests.test_file_cases import CASES
+from tests.conftest import CASES
 
 SURVIVAL, TIME = (7.7523, -0.0373, 0.5296), "--response time --log"
 VALUE = r"""(?:'[^']*'|"[^"]*"|[^\s;]+)"""

@@ -1,8 +1,6 @@
 """Files in the shapes that users' data have, through the command. The answers are those of R's survreg."""
 
-import io
 import re
-import shlex
 import sys
 
 import numpy as np
@@ -10,40 +8,11 @@ import pandas as pd
 import pytest
 
 from hstobit import load_fit
-from hstobit.cli import main
 from hstobit.models import COMMANDS
-from tests.conftest import ROOT
+from tests.conftest import CASES
 
-CASES = ROOT / "tests" / "cases"
 BASE = -0.910966, 0.232245, 0.446994
 ONE_SIDE = -0.976509, 0.245353, 0.472497
-
-
-@pytest.fixture
-def fit(tmp_path, capsys):
-    """Fits a case by maximum likelihood, to the log of `conc` unless a response is named; returns what it printed."""
-
-    def run(line, status=0):
-        name, *flags = shlex.split(line)
-        flags += [] if {"--response", "--lower"} & set(flags) else ["--response", "conc", "--log"]
-        assert (
-            main(["fit", str(CASES / name), "--model", "mle", *flags, "--out", str(tmp_path), "--overwrite"]) == status
-        )
-        return "".join(capsys.readouterr())
-
-    run.estimates = lambda: pd.read_csv(tmp_path / "coefficients.csv", index_col=0)["estimate"]
-    run.folder = tmp_path
-    return run
-
-
-@pytest.fixture
-def predict(fit, capsys):
-    def run(name=None, *flags):
-        assert main(["predict", str(fit.folder), *([str(CASES / name)] if name else []), *flags]) == 0
-        out, err = capsys.readouterr()
-        return pd.read_csv(io.StringIO(out)), err
-
-    return run
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from hstobit.errors import InputError
 from hstobit.study.data.replicate import as_replicate, make_replicate
 from hstobit.study.spec.scenarios import expand_grid, file_scenario, generator_grid
 from tests.conftest import ROOT
-from tests.study.test_config import scenario
+from tests.study.spec.test_config import scenario
 
 
 def test_existing_scenarios_keep_their_data():

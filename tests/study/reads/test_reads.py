@@ -15,7 +15,7 @@ from hstobit.core.source import PACKAGE
 from hstobit.study.reads import packages
 from hstobit.study.reads.code import python_digests, whole_digest
 from hstobit.study.store.batches import read_header
-from tests.study.test_methods import needs_r
+from tests.study.methods import needs_r
 
 pytestmark = pytest.mark.thorough
 ABSENT = "absent"

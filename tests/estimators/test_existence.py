@@ -12,13 +12,12 @@ from benchmarks.lognormal_mean import simulate
 from hstobit import HorseshoeTobit, SpikeSlabTobit, Tobit, load_fit
 from hstobit.censoring.bounds import censor
 from hstobit.censoring.separation import unbounded_directions
-from tests.conformance.test_edges import SHORT, fitted
-from tests.test_file_cases import fit, predict  # noqa: F401 (fixtures)
+from tests.fitting import SHORT, fitted
 
 MEAN = r"censored values included, is (\S+) \((?:posterior median; )?95% interval (\S+) to (\S+)\)"
 
 
-def test_the_lognormal_mean_is_a_posterior_median(fit, predict):  # noqa: F811
+def test_the_lognormal_mean_is_a_posterior_median(fit, predict):
     means = []
     for seed in (1, 2):
         printed = fit(f"small_lognormal.csv --response c --log --model horseshoe --seed {seed}")
@@ -48,7 +47,7 @@ def test_its_interval_covers():
 
 
 @pytest.mark.parametrize("model", ["horseshoe", "spike-slab"])
-def test_a_reference_level_of_non_detects_is_warned_of(fit, model):  # noqa: F811
+def test_a_reference_level_of_non_detects_is_warned_of(fit, model):
     printed = fit(line := f"censored_reference.csv --response c --log --model {model}")
     assert re.search(r"Warning: Every row that 'site\[\w+\]', 'site\[\w+\]' set apart is censored", printed)
     assert load_fit(fit.folder).summary()["sd"].isna().tolist() == [True, True, True, False]

@@ -19,7 +19,7 @@ from hstobit.study.spec.reading import read_file
 from hstobit.study.store.tables import read_table
 from hstobit.style import method_styles
 from tests.conftest import ROOT
-from tests.study.test_methods import body, needs_r
+from tests.study.methods import body, needs_r
 
 pytestmark = pytest.mark.thorough
 GAPS = """

@@ -8,7 +8,7 @@ import pytest
 from hstobit import Tobit, load_fit, save_fit
 from hstobit.errors import InputError
 from tests.conftest import ROOT
-from tests.test_estimators import ALL, each, fitted
+from tests.estimators.test_estimators import ALL, each, fitted
 
 pytestmark = pytest.mark.filterwarnings("ignore:The chains have not mixed")
 STORED = ROOT / "tests" / "stored"  # written by a release, and never to be regenerated

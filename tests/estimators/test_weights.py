@@ -13,7 +13,7 @@ from sklearn.preprocessing import StandardScaler
 from hstobit import HorseshoeTobit, LassoTobit, LassoTobitCV, Tobit, load_fit
 from hstobit.cli import main
 from tests.conformance.checks import censored
-from tests.test_estimators import ALL, each
+from tests.estimators.test_estimators import ALL, each
 
 pytestmark = pytest.mark.filterwarnings("ignore:The chains have not mixed")
 COUNTS = np.random.default_rng(1).integers(0, 4, 200)

@@ -1,7 +1,5 @@
 import math
 import re
-import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -15,6 +13,7 @@ from hstobit.report.latex import as_latex
 from hstobit.report.outputs import replication_stem
 from hstobit.study.spec.config import parse_config
 from tests.conftest import ROOT
+from tests.latex import compiled
 
 
 def test_slope_matches_scipy():
@@ -32,16 +31,6 @@ def test_printed_cells():
     grid = Grid("c", ["a_b%"], [("", [["<b>|"]])])
     assert r"a\_\allowbreak{}b\%" in as_latex(grid, "a") and "$<$b$>$" in as_latex(grid, "a")
     assert r"&lt;b>\|" in as_markdown(grid)
-
-
-def compiled(text, folder):
-    """LaTeX's complaints about size."""
-    if not shutil.which("pdflatex"):
-        pytest.skip("needs pdflatex")
-    (folder / "a.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{text}\end{{document}}", "utf-8")
-    done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a"], cwd=folder, stdout=-1)
-    assert done.returncode == 0, done.stdout[-2000:]
-    return [line for line in done.stdout.splitlines() if b"Overfull" in line or b"too large" in line]
 
 
 def test_tables_fit_the_page(tmp_path):

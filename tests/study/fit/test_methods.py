@@ -1,7 +1,6 @@
 """What a method may be, and all that may go wrong in one."""
 
 import errno
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +15,7 @@ from hstobit.study.data.replicate import make_replicate
 from hstobit.study.launch import warnings_before
 from hstobit.study.notices import counted_warnings
 from hstobit.study.spec.methods import expand_method
-
-needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="needs Rscript")
-
-
-def body(text, top=""):
-    return f"import numpy as np\n{top}\ndef fit(X, bounds, rng):\n    {text}\n"
+from tests.study.methods import body, needs_r
 
 
 @pytest.mark.parametrize(
