@@ -24,7 +24,9 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--cells", nargs="+", choices=CELLS, default=CELLS)
     parser.add_argument("--data-sets", type=int, default=5, help="per cell")
-    parser.add_argument("--slow-data-sets", type=int, default=3, help="per cell, for NUTS and the R programs")
+    parser.add_argument(
+        "--slow-data-sets", type=int, default=3, help="per cell, for NUTS and the R programs"
+    )
     parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
@@ -45,7 +47,9 @@ def main() -> None:
         rows = []
         for row in measurements:
             rows.append(row)
-            pd.DataFrame(rows).to_csv(arguments.out / f"{name}.csv", index=False)  # as they come: the run is long
+            pd.DataFrame(rows).to_csv(
+                arguments.out / f"{name}.csv", index=False
+            )  # as they come: the run is long
         if rows:
             print(tabulate(pd.DataFrame(rows)), flush=True)
         if rows and name == "samplers":

@@ -23,14 +23,21 @@ from hstobit.study.data import splits
 from hstobit.study.spec.scenarios import file_scenario
 
 Row = dict[str, Any]
-GENOTYPES = {"n_chains": 2, "n_warmup": 100, "n_draws": 200, "thin": 9}  # the first length; it runs on until mixed
+GENOTYPES = {
+    "n_chains": 2,
+    "n_warmup": 100,
+    "n_draws": 200,
+    "thin": 9,
+}  # the first length; it runs on until mixed
 
 
 def problems() -> Iterator[tuple[str, Floats, Bounds]]:
     for cell in TARGET_CELLS:
         X, y = next(data_sets(cell, 1))
         yield cell, X, censor(y, 0)
-    for section in yaml.safe_load(bundled("examples", "real_data.yaml").read_bytes())["studies"]["real_data"]["data"]:
+    for section in yaml.safe_load(bundled("examples", "real_data.yaml").read_bytes())["studies"][
+        "real_data"
+    ]["data"]:
         if Path(section["path"]).exists():
             rows = splits.load(file_scenario(section, "data").values)
             yield section["name"], rows.X, rows.response.bounds
@@ -45,17 +52,30 @@ def fitted(model: Any, X: Floats, bounds: Bounds) -> tuple[Floats, Row]:
 
 def speed() -> Iterator[Row]:
     """ESS is of the ten coefficients that are largest, standardised, in the adaptive fit and BGLR's together."""
-    fitted(AdaptiveTobit(n_warmup=20, n_draws=10, target_ess=None), *next(problems())[1:])  # compile
-    models = {"adaptive": AdaptiveTobit(), "horseshoe": HorseshoeTobit(), "horseshoe t": HorseshoeTobit(df="estimate")}
+    fitted(
+        AdaptiveTobit(n_warmup=20, n_draws=10, target_ess=None), *next(problems())[1:]
+    )  # compile
+    models = {
+        "adaptive": AdaptiveTobit(),
+        "horseshoe": HorseshoeTobit(),
+        "horseshoe t": HorseshoeTobit(df="estimate"),
+    }
     for name, X, bounds in problems():
         runs = {key: fitted(model, X, bounds) for key, model in models.items()}
         if r_peers.has_bglr():
             run = r_peers.bglr(X, bounds, SEED, thin=1)
             runs["bglr"] = run.beta[None], {"seconds": run.seconds}
-        size = sum(np.abs(runs[key][0].mean(axis=(0, 1))) for key in runs.keys() & {"adaptive", "bglr"}) * X.std(axis=0)
+        size = sum(
+            np.abs(runs[key][0].mean(axis=(0, 1))) for key in runs.keys() & {"adaptive", "bglr"}
+        ) * X.std(axis=0)
         for key, (beta, row) in runs.items():
             ess = bulk_ess(beta[..., np.argsort(-size)[:10]])
-            yield {"data": name, "program": key, "median": np.nanmedian(ess), "worst": np.nanmin(ess)} | row
+            yield {
+                "data": name,
+                "program": key,
+                "median": np.nanmedian(ess),
+                "worst": np.nanmin(ess),
+            } | row
 
 
 def genotypes(n: int, p: int) -> tuple[Floats, Bounds]:
@@ -72,14 +92,22 @@ def size() -> Iterator[Row]:
     """Each fit has a process of its own, so that the peak memory is its own."""
     for p in (5000, 10_000, 20_000):
         command = [sys.executable, "-m", __name__, str(p)]
-        yield yaml.safe_load(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
+        yield yaml.safe_load(
+            subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        )
     if r_peers.has_bglr():
-        yield {"p": p, "program": "bglr", "seconds": r_peers.bglr(*genotypes(1000, p), SEED, thin=5).seconds}
+        yield {
+            "p": p,
+            "program": "bglr",
+            "seconds": r_peers.bglr(*genotypes(1000, p), SEED, thin=5).seconds,
+        }
 
 
 if __name__ == "__main__":
     model = AdaptiveTobit(**GENOTYPES)
-    row = {"p": int(sys.argv[1]), "program": "adaptive"} | fitted(model, *genotypes(1000, int(sys.argv[1])))[1]
+    row = {"p": int(sys.argv[1]), "program": "adaptive"} | fitted(
+        model, *genotypes(1000, int(sys.argv[1]))
+    )[1]
     # getrusage would give the parent's peak, if that were higher.
     peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
     row |= {"run_length": model.run_length_, "peak_mb": int(peak) / 1024}

@@ -42,7 +42,11 @@ def measure(n: int, p: int, path: Path) -> str:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        threadpool_limits(1),
+        warnings.catch_warnings(action="ignore"),
+    ):
         measure(300, 20, path := Path(scratch, "data.csv"))  # loads the compiled code
         print(
             "| n × p | Fit, CPU s | Reading / fit | `summary()` / fit | Report / fit |",

@@ -11,7 +11,10 @@ from hstobit.study.data.replicate import make_replicate
 from hstobit.study.spec.scenarios import expand_grid, file_scenario
 
 SEED = 1
-TARGET_CELLS = {f"{n}x{p}": {"n": n, "p": p, "s": 10} for n, p in ((80, 100), (200, 300), (500, 1000), (5000, 100))}
+TARGET_CELLS = {
+    f"{n}x{p}": {"n": n, "p": p, "s": 10}
+    for n, p in ((80, 100), (200, 300), (500, 1000), (5000, 100))
+}
 GRIDS = TARGET_CELLS | {
     "200x300 s50 rho0.5": {"n": 200, "p": 300, "s": 50, "rho": 0.5},
     "200x300 rho0.95": {"n": 200, "p": 300, "s": 10, "rho": 0.95},

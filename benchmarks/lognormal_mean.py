@@ -26,9 +26,14 @@ def simulate(count: int, **settings: Any) -> Iterator[dict[str, float]]:
         while (y := sigma * rng.standard_normal(n)).max() <= limit:
             pass
         with warnings.catch_warnings(action="ignore"):
-            model = HorseshoeTobit(limit, random_state=k, n_jobs=1, **settings).fit(None, np.maximum(y, limit))
+            model = HorseshoeTobit(limit, random_state=k, n_jobs=1, **settings).fit(
+                None, np.maximum(y, limit)
+            )
         mean = model._mean_in_original_units(np.empty((1, 0)), (-np.inf, np.inf), 0.95)
-        scores = {"covered": mean["lower"][0] <= truth <= mean["upper"][0], "ratio": mean["estimate"][0] / truth}
+        scores = {
+            "covered": mean["lower"][0] <= truth <= mean["upper"][0],
+            "ratio": mean["estimate"][0] / truth,
+        }
         yield {"n": n, "censored": share, "sigma": sigma, "data": k} | scores
 
 
@@ -37,5 +42,9 @@ if __name__ == "__main__":
     table.to_csv("results/benchmarks/lognormal_mean.csv", index=False, float_format="%.4g")
     table["tenfold"] = table["ratio"] > 10
     for keys in (["n", "censored", "sigma"], ["n", "censored"]):
-        print(table.groupby(keys).agg({"covered": "mean", "tenfold": "mean", "ratio": "median"}).round(3))
+        print(
+            table.groupby(keys)
+            .agg({"covered": "mean", "tenfold": "mean", "ratio": "median"})
+            .round(3)
+        )
     print(table[["covered", "tenfold"]].mean())

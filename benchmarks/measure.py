@@ -30,17 +30,23 @@ SCALE_SHAPES = ((500, 1000), (500, 5000), (500, 20_000), (1000, 20_000), (2000, 
 
 def ours(sampler: str, X: Floats, y: Floats, seed: int, n_warmup: int, n_draws: int) -> peers.Run:
     start = time.process_time()
-    draws = sample(new_generator(seed), Posterior(X, censor(y, 0), power=POWER), n_warmup, n_draws, sampler)
+    draws = sample(
+        new_generator(seed), Posterior(X, censor(y, 0), power=POWER), n_warmup, n_draws, sampler
+    )
     return peers.Run(*draws[:3], time.process_time() - start)
 
 
 def samplers(cells: Sequence[str], count: int, slow_count: int) -> Iterator[Row]:
     """NUTS and the author's program run on the first `slow_count` data sets of the target cells."""
-    quick: dict[str, Callable[..., peers.Run]] = {name: partial(ours, name) for name in ("auto", "gibbs")}
+    quick: dict[str, Callable[..., peers.Run]] = {
+        name: partial(ours, name) for name in ("auto", "gibbs")
+    }
     for program in quick.values():
         program(*next(data_sets("5000x100", 1)), 0, 20, 10)  # compile
     quick["numpy"] = peers.numpy_gibbs
-    slow: dict[str, Callable[..., peers.Run]] = {"author": r_peers.author} if r_peers.has_author() else {}
+    slow: dict[str, Callable[..., peers.Run]] = (
+        {"author": r_peers.author} if r_peers.has_author() else {}
+    )
     slow |= {"nuts": peers.nuts} if importlib.util.find_spec("numpyro") else {}
     print(f"Programs found: {', '.join(quick | slow)}")
     for cell in cells:
@@ -67,21 +73,34 @@ def samplers(cells: Sequence[str], count: int, slow_count: int) -> Iterator[Row]
 def student(count: int) -> Iterator[Row]:
     """Median ESS per second at power 1, under normal and under t noise, for each prior."""
     ours("auto", *next(data_sets("80x100", 1)), 0, 20, 10)  # compile
-    priors = {"horseshoe": Horseshoe(), "exact zeros": Horseshoe((1, 1)), "regularised": Horseshoe(slab_scale=2)}
-    for cell, name in [*((cell, "horseshoe") for cell in TARGET_CELLS), *(("5000x100", name) for name in OTHER_PRIORS)]:
+    priors = {
+        "horseshoe": Horseshoe(),
+        "exact zeros": Horseshoe((1, 1)),
+        "regularised": Horseshoe(slab_scale=2),
+    }
+    for cell, name in [
+        *((cell, "horseshoe") for cell in TARGET_CELLS),
+        *(("5000x100", name) for name in OTHER_PRIORS),
+    ]:
         for k, (X, y) in enumerate(data_sets(cell, count)):
-            adaptive = AdaptiveTobit()._prior(len(X), choose_scaling(X, latent_moments(censor(y, 0)), False, False))
+            adaptive = AdaptiveTobit()._prior(
+                len(X), choose_scaling(X, latent_moments(censor(y, 0)), False, False)
+            )
             prior = (priors | {"spike-and-slab": SpikeSlab(), "adaptive": adaptive})[name]
             row: Row = {"cell": cell, "prior": name, "data": k}
             for df in (None, 4, "estimate"):
                 start = time.process_time()
-                beta = sample(new_generator(k), Posterior(X, censor(y, 0), prior, df=df), WARMUP, DRAWS).beta
+                beta = sample(
+                    new_generator(k), Posterior(X, censor(y, 0), prior, df=df), WARMUP, DRAWS
+                ).beta
                 seconds = time.process_time() - start
                 row[f"df={df}"] = np.median(bulk_ess(beta[None, :, : GRIDS[cell]["s"]])) / seconds
             yield row
 
 
-def lasso_objective(X: Floats, y: Floats, alpha: float, coef: Floats, intercept: float, sigma: float) -> float:
+def lasso_objective(
+    X: Floats, y: Floats, alpha: float, coef: Floats, intercept: float, sigma: float
+) -> float:
     mean = X @ coef + intercept
     likelihood = np.where(y > 0, norm.logpdf(y, mean, sigma), norm.logcdf(-mean / sigma))
     return float(-likelihood.mean() + alpha * np.abs(coef) @ X.std(axis=0, ddof=1) / sigma)
@@ -98,7 +117,9 @@ def lasso(cells: Sequence[str], count: int) -> Iterator[Row]:
             row = {"cell": cell, "data": k, "seconds": time.process_time() - start}
             if r_peers.has_tobitnet():
                 row["tobitnet_seconds"], alpha, sigma, intercept, coef = r_peers.tobitnet(X, y, k)
-                best = lasso_objective(X, y, alpha, *PenalisedTobit(X, bounds, Penalty()).fit(alpha))
+                best = lasso_objective(
+                    X, y, alpha, *PenalisedTobit(X, bounds, Penalty()).fit(alpha)
+                )
                 row["excess"] = lasso_objective(X, y, alpha, coef, intercept, sigma) - best
             yield row
 

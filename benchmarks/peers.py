@@ -19,7 +19,10 @@ class Run(NamedTuple):
 def numpy_gibbs(X: Floats, y: Floats, seed: int, n_warmup: int, n_draws: int) -> Run:
     """The paper's seven steps at power 1, by whichever of the two β draws is faster here."""
     n, p = X.shape
-    trials = {wide: _gibbs(X, y, seed, 0, 10, wide).seconds for wide in ([False, True] if p > n / 2 else [False])}
+    trials = {
+        wide: _gibbs(X, y, seed, 0, 10, wide).seconds
+        for wide in ([False, True] if p > n / 2 else [False])
+    }
     return _gibbs(X, y, seed, n_warmup, n_draws, min(trials, key=trials.__getitem__))
 
 
@@ -30,14 +33,21 @@ def _gibbs(X: Floats, y: Floats, seed: int, n_warmup: int, n_draws: int, wide: b
     draws = np.empty((n_warmup + n_draws, p + 2))
     for row in draws:
         sd, mu = np.sqrt(sigma2), mean[censored]
-        z[censored] = mu + sd * special.ndtri_exp(special.log_ndtr(-mu / sd) - rng.standard_exponential(len(mu)))
+        z[censored] = mu + sd * special.ndtri_exp(
+            special.log_ndtr(-mu / sd) - rng.standard_exponential(len(mu))
+        )
         d = tau2 * lambda2
         if gram is None:  # Bhattacharya et al. (2016)
             u, scaled = np.sqrt(d) * rng.standard_normal(p), X * np.sqrt(d)
             covariance = scaled @ scaled.T
             covariance.flat[:: n + 1] += sigma2
             factor = linalg.cho_factor(covariance.T, overwrite_a=True, check_finite=False)
-            beta = u + d * (linalg.cho_solve(factor, z - X @ u - sd * rng.standard_normal(n), check_finite=False) @ X)
+            beta = u + d * (
+                linalg.cho_solve(
+                    factor, z - X @ u - sd * rng.standard_normal(n), check_finite=False
+                )
+                @ X
+            )
         else:
             precision = gram / sigma2
             precision.flat[:: p + 1] += 1 / d
@@ -54,11 +64,19 @@ def _gibbs(X: Floats, y: Floats, seed: int, n_warmup: int, n_draws: int, wide: b
         sigma2 = (1 + np.sum((z - mean) ** 2) / 2) / rng.standard_gamma(1 + n / 2)
         row[:p], row[p:] = beta, (sigma2, tau2)
     kept = draws[n_warmup:]
-    return Run(kept[:, :p], np.sqrt(kept[:, p]), np.sqrt(kept[:, p + 1]), time.process_time() - start)
+    return Run(
+        kept[:, :p], np.sqrt(kept[:, p]), np.sqrt(kept[:, p + 1]), time.process_time() - start
+    )
 
 
 def nuts(
-    X: Floats, y: Floats, seed: int, n_warmup: int, n_draws: int, power: float = 0.99, target_accept: float = 0.8
+    X: Floats,
+    y: Floats,
+    seed: int,
+    n_warmup: int,
+    n_draws: int,
+    power: float = 0.99,
+    target_accept: float = 0.8,
 ) -> Run:
     """NumPyro's NUTS on the non-centred posterior, compiled ahead of the clock."""
     import jax
@@ -74,10 +92,14 @@ def nuts(
     def model() -> None:
         tau = numpyro.sample("tau", distributions.HalfCauchy(1.0))
         local = numpyro.sample("local", distributions.HalfCauchy(ones))
-        beta = numpyro.deterministic("beta", tau * local * numpyro.sample("unit", distributions.Normal(0, ones)))
+        beta = numpyro.deterministic(
+            "beta", tau * local * numpyro.sample("unit", distributions.Normal(0, ones))
+        )
         sigma = jnp.sqrt(numpyro.sample("sigma2", distributions.InverseGamma(1.0, 1.0)))
         seen = norm.logpdf(y[observed], X[observed] @ beta, sigma).sum()
-        numpyro.factor("likelihood", power * (seen + norm.logcdf(-(X[~observed] @ beta) / sigma).sum()))
+        numpyro.factor(
+            "likelihood", power * (seen + norm.logcdf(-(X[~observed] @ beta) / sigma).sum())
+        )
 
     def run(key: jax.Array) -> dict[str, jax.Array]:
         kernel = NUTS(model, target_accept_prob=target_accept)

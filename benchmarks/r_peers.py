@@ -26,7 +26,9 @@ def _rscript(code: str, folder: str | None = None) -> subprocess.CompletedProces
 @functools.cache
 def has(condition: str) -> bool:
     """Whether R is installed, and that R expression is true in a new session."""
-    return bool(shutil.which("Rscript")) and _rscript(f"quit(status = !({condition}))").returncode == 0
+    return (
+        bool(shutil.which("Rscript")) and _rscript(f"quit(status = !({condition}))").returncode == 0
+    )
 
 
 def _call(body: str, X: Floats, y: Floats, seed: int, upper: Floats | None = None) -> Floats:

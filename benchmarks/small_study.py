@@ -27,7 +27,9 @@ def measure(checkout: Path) -> tuple[float, int]:
 
         def run(*command: str) -> bytes:
             environment = os.environ | {"PYTHONPATH": str(checkout / "src")}
-            return subprocess.check_output([sys.executable, "-m", *command], cwd=folder, env=environment, stderr=-2)
+            return subprocess.check_output(
+                [sys.executable, "-m", *command], cwd=folder, env=environment, stderr=-2
+            )
 
         run("hstobit", "init", ".")
         Path(folder, "own.py").write_text(METHOD)
@@ -42,4 +44,6 @@ if __name__ == "__main__":
     rounds = [[measure(checkout) for checkout in checkouts] for _ in range(ROUNDS)]
     print("| Checkout | Seconds | Lines |", "|:--|--:|--:|", sep="\n")
     for checkout, runs in zip(checkouts, zip(*rounds, strict=True), strict=True):
-        print(f"| {checkout.name} | {statistics.median(own[0] for own in runs):.1f} | {runs[0][1]} |")
+        print(
+            f"| {checkout.name} | {statistics.median(own[0] for own in runs):.1f} | {runs[0][1]} |"
+        )

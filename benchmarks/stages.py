@@ -36,7 +36,9 @@ def seconds_a_draw(chain: Chain, stages: Integers) -> float:
 
 def main() -> None:
     print(
-        f"| | µs a draw | Sweeps a draw | The exact test | {' | '.join(PARTS)} |", "|---" + "|--:" * 7 + "|", sep="\n"
+        f"| | µs a draw | Sweeps a draw | The exact test | {' | '.join(PARTS)} |",
+        "|---" + "|--:" * 7 + "|",
+        sep="\n",
     )
     for cell in ("200x300 s50 rho0.5", "TRIM32", "500x1000", "100x2000", "200x20000"):
         for X, y in data_sets(cell, 1):

@@ -30,7 +30,10 @@ def timed(folder: Path, *command: str) -> tuple[float, float]:
     process = psutil.Popen([sys.executable, "-m", *command], cwd=folder, stdout=-3, stderr=-3)
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
-            peak = max(peak, *(own.memory_info().rss for own in (process, *process.children(recursive=True))))
+            peak = max(
+                peak,
+                *(own.memory_info().rss for own in (process, *process.children(recursive=True))),
+            )
         time.sleep(0.05)
     if process.returncode:
         raise RuntimeError(f"{command} failed in {folder}")
@@ -38,16 +41,39 @@ def timed(folder: Path, *command: str) -> tuple[float, float]:
 
 
 def fill(plan: Plan) -> None:
-    rng, modules = np.random.default_rng(0), [str(file.relative_to(PACKAGE)) for file in PACKAGE.rglob("*.py")]
-    reads = Reads({"ours": {name: plan.present.state("ours", name) for name in modules if "report" not in name}})
+    rng, modules = (
+        np.random.default_rng(0),
+        [str(file.relative_to(PACKAGE)) for file in PACKAGE.rglob("*.py")],
+    )
+    reads = Reads(
+        {
+            "ours": {
+                name: plan.present.state("ours", name) for name in modules if "report" not in name
+            }
+        }
+    )
     for key, batch in plan.batches.items():
         with Journal(batch, plan.layout.batch(key)) as journal:
-            for scenario, replicate in ((scenario, k) for scenario, part in batch.parts for k in part):
+            for scenario, replicate in (
+                (scenario, k) for scenario, part in batch.parts for k in part
+            ):
                 data = make_replicate(batch.seed, scenario, replicate)
                 (n, p), coef = data.X.shape, rng.standard_normal(data.X.shape[1])
-                record = {"n": n, "p": p, "censored": 0.5, "checksum": checksum(data), "status": "ok", "seconds": 1.0}
+                record = {
+                    "n": n,
+                    "p": p,
+                    "censored": 0.5,
+                    "checksum": checksum(data),
+                    "status": "ok",
+                    "seconds": 1.0,
+                }
                 fit = encode_fit(Fit(coef, 0.0, 1.0, coef - 1, coef + 1, coef > 1), data.beta, None)
-                record |= {"scenario": scenario.name, "replicate": replicate, "warnings": [], "environment": {}}
+                record |= {
+                    "scenario": scenario.name,
+                    "replicate": replicate,
+                    "warnings": [],
+                    "environment": {},
+                }
                 journal.add(record | fit, reads)
             journal.finish()
 
@@ -59,20 +85,31 @@ def measure(folder: Path, multiple: int) -> str:
     for name in raw["run"]:
         raw["studies"][name]["grid"]["signal"] = list(range(1, multiple + 1))
     (folder / "config.yaml").write_text(yaml.safe_dump(raw))
-    planning = [timed(folder, *command)[0] for command in (("hstobit", "plan"), ("snakemake", "--dry-run"))]
+    planning = [
+        timed(folder, *command)[0] for command in (("hstobit", "plan"), ("snakemake", "--dry-run"))
+    ]
 
     plan = Plan(config := parse_config(raw))
     plan.add(config.studies.values())
     fill(plan)
-    scoring, first = timed(folder, "snakemake", "--cores", "1", *plan.scores_of(config.studies.values()))
+    scoring, first = timed(
+        folder, "snakemake", "--cores", "1", *plan.scores_of(config.studies.values())
+    )
     reporting, second = timed(folder, "snakemake", "--cores", "1")
     planning.append(timed(folder, "snakemake", "--dry-run")[0])
-    cells = [multiple, f"{sum(plan.wanted.values()):,}", *(f"{seconds:.1f}" for seconds in planning)]
+    cells = [
+        multiple,
+        f"{sum(plan.wanted.values()):,}",
+        *(f"{seconds:.1f}" for seconds in planning),
+    ]
     return f"| {' | '.join(map(str, cells))} | {scoring:.0f} | {reporting:.0f} | {max(first, second):.0f} |"
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        lines = [measure(Path(scratch, multiple), int(multiple)) for multiple in sys.argv[1:] or ("1", "10")]
+        lines = [
+            measure(Path(scratch, multiple), int(multiple))
+            for multiple in sys.argv[1:] or ("1", "10")
+        ]
     header = "| Multiple | Fits | `plan`, s | Dry run, s | Once stored, s | Scoring, s | The rest, s | Peak, MB |"
     print(header, "|--:" * 8 + "|", *lines, sep="\n")

@@ -13,7 +13,13 @@ def generate(rng: np.random.Generator, n: int, p: int, outliers: float) -> dict[
     beta[:5] = [1, -1, 1, -1, 1]
     latent = X @ beta + rng.standard_normal(n) * np.where(rng.random(n) < outliers, 8, 1)
     upper = np.maximum(latent, 0)
-    return {"X": X, "lower": np.where(latent > 0, latent, -np.inf), "upper": upper, "beta": beta, "limits": (0, None)}
+    return {
+        "X": X,
+        "lower": np.where(latent > 0, latent, -np.inf),
+        "upper": upper,
+        "beta": beta,
+        "limits": (0, None),
+    }
 
 
 def max_error(fit: Any, data: Any) -> float | None:

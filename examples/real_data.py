@@ -17,7 +17,9 @@ def right_censored(X: pd.DataFrame, y: Any, is_censored: Any) -> dict[str, Any]:
 
 
 def read_r(path: Path) -> dict[str, Any]:
-    with warnings.catch_warnings(action="ignore"):  # of R classes that are read as plain data frames
+    with warnings.catch_warnings(
+        action="ignore"
+    ):  # of R classes that are read as plain data frames
         return rdata.read_rda(path)
 
 
@@ -26,7 +28,9 @@ def vrc01(path: Path) -> dict[str, Any]:
     table = read_r(path)["vrc01"].dropna(subset="ic50.geometric.mean.imputed")
     is_censored = table["ic50.censored"].to_numpy(float) == 1
     y = np.log10(table["ic50.geometric.mean.imputed"].to_numpy(float) / (1 + is_censored))
-    return right_censored(table.loc[:, ~table.columns.str.match("seqname|ic50|ic80")], y, is_censored)
+    return right_censored(
+        table.loc[:, ~table.columns.str.match("seqname|ic50|ic80")], y, is_censored
+    )
 
 
 def hiv(path: Path) -> dict[str, Any]:
@@ -39,9 +43,13 @@ def hiv(path: Path) -> dict[str, Any]:
 def listeria(path: Path) -> dict[str, Any]:
     """Log hours of survival, to at most 264. A marker is 0, 1 or 2, and one that is not known takes its mean."""
     table = pd.read_csv(path, dtype=str, na_values="-")
-    mice = table.iloc[2:].dropna(subset="T264")  # the first two rows give each marker's chromosome and position
+    mice = table.iloc[2:].dropna(
+        subset="T264"
+    )  # the first two rows give each marker's chromosome and position
     markers = (
-        mice.loc[:, table.iloc[0] != "X"].drop(columns="T264").apply(pd.Series.map, args=({"A": 0, "H": 1, "B": 2},))
+        mice.loc[:, table.iloc[0] != "X"]
+        .drop(columns="T264")
+        .apply(pd.Series.map, args=({"A": 0, "H": 1, "B": 2},))
     )
     hours = mice["T264"].to_numpy(float)
     return right_censored(markers.fillna(markers.mean()), np.log(hours), hours >= 264)

@@ -3,7 +3,9 @@
 import numpy as np
 
 
-def fit(X: np.ndarray, bounds: tuple[np.ndarray, np.ndarray], rng: np.random.Generator, penalty: float) -> np.ndarray:
+def fit(
+    X: np.ndarray, bounds: tuple[np.ndarray, np.ndarray], rng: np.random.Generator, penalty: float
+) -> np.ndarray:
     """Ridge regression that takes each censored value at its limit."""
     lower, upper = bounds
     y = np.where(np.isfinite(lower), lower, upper)

@@ -18,7 +18,19 @@ def fit(tmp_path, capsys):
         name, *flags = shlex.split(line)
         flags += [] if {"--response", "--lower"} & set(flags) else ["--response", "conc", "--log"]
         assert (
-            main(["fit", str(CASES / name), "--model", "mle", *flags, "--out", str(tmp_path), "--overwrite"]) == status
+            main(
+                [
+                    "fit",
+                    str(CASES / name),
+                    "--model",
+                    "mle",
+                    *flags,
+                    "--out",
+                    str(tmp_path),
+                    "--overwrite",
+                ]
+            )
+            == status
         )
         return "".join(capsys.readouterr())
 
@@ -30,7 +42,9 @@ def fit(tmp_path, capsys):
 @pytest.fixture
 def predict(fit, capsys):
     def run(name=None, *flags):
-        assert main(["predict", str(fit.folder), *([str(CASES / name)] if name else []), *flags]) == 0
+        assert (
+            main(["predict", str(fit.folder), *([str(CASES / name)] if name else []), *flags]) == 0
+        )
         out, err = capsys.readouterr()
         return pd.read_csv(io.StringIO(out)), err
 

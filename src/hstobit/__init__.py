@@ -32,7 +32,9 @@ __all__ = [
     "log_score",
     "save_fit",
 ]
-_HOMES = ESTIMATORS | {name: f"hstobit.estimators.saved:{name}" for name in ("load_fit", "save_fit")}
+_HOMES = ESTIMATORS | {
+    name: f"hstobit.estimators.saved:{name}" for name in ("load_fit", "save_fit")
+}
 _HOMES["log_score"] = "hstobit.estimators.scores:log_score"
 _HOMES["load_study"] = "hstobit.study.store.loading:load_study"
 

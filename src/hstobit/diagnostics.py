@@ -25,7 +25,9 @@ def summarise(draws: Floats, tails: tuple[float, float] = (0.025, 0.975)) -> dic
     series = _series(draws)
     order = series.argsort(axis=1)
     lower, upper, *cuts = quantiles_of_sorted(
-        lambda ranks: np.take_along_axis(series, order[:, ranks], 1), series.shape[1], [*tails, *TAILS]
+        lambda ranks: np.take_along_axis(series, order[:, ranks], 1),
+        series.shape[1],
+        [*tails, *TAILS],
     )
     columns = {"sd": series.std(axis=1, ddof=1), "lower": lower, "upper": upper}
     table = _mixing(series, order, len(draws), np.column_stack(cuts))
@@ -36,7 +38,9 @@ def summarise(draws: Floats, tails: tuple[float, float] = (0.025, 0.975)) -> dic
 def r_hat_and_ess(draws: Floats) -> Floats:
     """Those two of `summarise`, in half its time."""
     series = _series(draws)
-    return _mixing(series, None, len(draws), np.empty((len(series), 0)))[:2].reshape(2, *draws.shape[2:])
+    return _mixing(series, None, len(draws), np.empty((len(series), 0)))[:2].reshape(
+        2, *draws.shape[2:]
+    )
 
 
 def bulk_ess(draws: Floats) -> Floats:
@@ -44,7 +48,9 @@ def bulk_ess(draws: Floats) -> Floats:
 
 
 def _series(draws: Floats) -> Floats:
-    return np.ascontiguousarray(draws.reshape(math.prod(draws.shape[:2]), math.prod(draws.shape[2:])).T, np.float64)
+    return np.ascontiguousarray(
+        draws.reshape(math.prod(draws.shape[:2]), math.prod(draws.shape[2:])).T, np.float64
+    )
 
 
 def _mixing(series: Floats, order: Integers | None, chains: int, cuts: Floats) -> Floats:
@@ -67,10 +73,21 @@ def _normal_scores(count: int) -> Floats:
 
 @entry_point
 def _fill_mixing(
-    series: Floats, order: Integers, cuts: Floats, scores: Floats, half: int, is_single: bool, mixing: Floats
+    series: Floats,
+    order: Integers,
+    cuts: Floats,
+    scores: Floats,
+    half: int,
+    is_single: bool,
+    mixing: Floats,
 ) -> None:
     count = series.shape[1]
-    z, distance, folded, correlation = np.empty(count), np.empty(count), np.empty(count, np.int64), np.empty(half + 1)
+    z, distance, folded, correlation = (
+        np.empty(count),
+        np.empty(count),
+        np.empty(count, np.int64),
+        np.empty(half + 1),
+    )
     piece = half // 2 if is_single and half % 2 == 0 and half >= 4 else half
     for k in range(len(series)):
         values, ranked = series[k], order[k]

@@ -14,14 +14,18 @@ class InputError(ValueError):
 def listing(names: Iterable[object], most: int = 12) -> str:
     """The names, quoted, cut off after `most`."""
     quoted = [repr(name) for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+    return ", ".join(quoted[:most]) + (
+        f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    )
 
 
 def suggestion(wrong: object, valid: Iterable[str]) -> str:
     """A sentence that names the nearest valid word and the others."""
     valid = list(valid)
     nearest = difflib.get_close_matches(str(wrong), valid, n=1, cutoff=0.5)
-    return (f"Did you mean {nearest[0]!r}? " if nearest else "") + f"The choices are {listing(valid, 20)}."
+    return (
+        f"Did you mean {nearest[0]!r}? " if nearest else ""
+    ) + f"The choices are {listing(valid, 20)}."
 
 
 def limit_from_environment(variable: str, default: int) -> int:

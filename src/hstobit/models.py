@@ -18,9 +18,13 @@ class BuiltIn(NamedTuple):
     description: str  # for a report's account of the methods
     function: str  # what a study calls: fit(X, bounds, rng, **options)
     options: dict[str, Options]  # the JSON schema of each
-    seconds: Callable[[int, int, Options], float]  # rough CPU time of an n × p fit, on an AMD EPYC (Zen 3)
+    seconds: Callable[
+        [int, int, Options], float
+    ]  # rough CPU time of an n × p fit, on an AMD EPYC (Zen 3)
     look: tuple[str, str]  # its colour (Okabe and Ito's, or Paul Tol's) and its marker
-    estimators: tuple[str, ...] = ()  # the library's class, then the one with a fixed penalty if there is one
+    estimators: tuple[
+        str, ...
+    ] = ()  # the library's class, then the one with a fixed penalty if there is one
     needs_truth: bool = False
 
     @property
@@ -59,11 +63,15 @@ _GROUPS = {
 }
 _FOLDS = _GROUPS | {"folds": _option("integer", "Cross-validation folds.", minimum=2, default=3)}
 _SAMPLING = {
-    "power": _option("number", "The likelihood's power α.", exclusiveMinimum=0, maximum=1, default=1),
+    "power": _option(
+        "number", "The likelihood's power α.", exclusiveMinimum=0, maximum=1, default=1
+    ),
     "n_warmup": _option("integer", "Draws discarded.", minimum=0, default=500),
     "n_draws": _option("integer", "Draws kept.", minimum=10, default=700),
     "thin": _option(
-        "integer", "Sweeps per draw. Absent means 1 for `gibbs`, and otherwise 1 to 15 as warm-up finds.", minimum=1
+        "integer",
+        "Sweeps per draw. Absent means 1 for `gibbs`, and otherwise 1 to 15 as warm-up finds.",
+        minimum=1,
     ),
     "target_ess": _option(
         "number",
@@ -92,11 +100,21 @@ def _with_defaults(options: dict[str, Options], **defaults: Any) -> dict[str, Op
 
 def _sampling_seconds(n: int, p: int, options: Options) -> float:
     if options.get("sampler") == "gibbs":
-        thin, nanoseconds = 1, 0.04 * min(p**3 / 3, n**3 / 3 + 2 * n * n * p) + 0.5 * n * p + 3 * min(n, p) ** 2
+        thin, nanoseconds = (
+            1,
+            0.04 * min(p**3 / 3, n**3 / 3 + 2 * n * n * p) + 0.5 * n * p + 3 * min(n, p) ** 2,
+        )
     else:
-        thin, nanoseconds = 1 if n >= 5 * p else 9 if options.get("target_ess") else 4, p * (45 + 0.13 * n) + 20 * n
+        thin, nanoseconds = (
+            1 if n >= 5 * p else 9 if options.get("target_ess") else 4,
+            p * (45 + 0.13 * n) + 20 * n,
+        )
     sweeps = (options["n_warmup"] + options["n_draws"]) * (options.get("thin") or thin)
-    return 0.02 + 1e-9 * sweeps * nanoseconds * (2 if options.get("df") else 1) + 3e-8 * options["n_draws"] * p
+    return (
+        0.02
+        + 1e-9 * sweeps * nanoseconds * (2 if options.get("df") else 1)
+        + 3e-8 * options["n_draws"] * p
+    )
 
 
 def _path_seconds(n: int, p: int, options: Options) -> float:
@@ -123,7 +141,11 @@ MODELS = {
             intercept=True,
             df="estimate",
         )
-        | {"sigma2_prior": _pair("Replaces the prior on σ² by this inverse gamma, for the standardised response.")},
+        | {
+            "sigma2_prior": _pair(
+                "Replaces the prior on σ² by this inverse gamma, for the standardised response."
+            )
+        },
         _sampling_seconds,
         ("#009E73", "*"),
         ("hstobit.estimators.adaptive:AdaptiveTobit",),
@@ -143,7 +165,9 @@ MODELS = {
             "inclusion_prior": _pair(
                 "Makes each coefficient exactly 0, or with this beta's probability a horseshoe's."
             ),
-            "slab_scale": _option("number", "The regularised horseshoe's slab. Absent means none.", exclusiveMinimum=0),
+            "slab_scale": _option(
+                "number", "The regularised horseshoe's slab. Absent means none.", exclusiveMinimum=0
+            ),
             **_SAMPLING,
         },
         _sampling_seconds,
@@ -156,7 +180,9 @@ MODELS = {
         "It selects the coefficients whose inclusion probability exceeds one half.",
         "hstobit.study.fit.sampled:spike_slab",
         {
-            "inclusion_prior": _pair("The beta prior on the inclusion probability. Absent means (1, p)."),
+            "inclusion_prior": _pair(
+                "The beta prior on the inclusion probability. Absent means (1, p)."
+            ),
             "slab_prior": _pair("The inverse-gamma prior on the slab's variance.", default=[1, 1]),
             **_SAMPLING,
         },
@@ -180,7 +206,10 @@ MODELS = {
         {
             "a": _option("number", "SCAD's concavity.", exclusiveMinimum=2, default=3),
             "steps": _option(
-                "integer", "Steps of the local linear approximation; the first is the Lasso.", minimum=1, default=3
+                "integer",
+                "Steps of the local linear approximation; the first is the Lasso.",
+                minimum=1,
+                default=3,
             ),
             **_PENALISED,
         },
@@ -226,4 +255,8 @@ MODELS = {
 }
 COMMANDS = {name.replace("_", "-"): model for name, model in MODELS.items() if model.estimators}
 """The models of `hstobit fit --model`."""
-ESTIMATORS = {reference.partition(":")[2]: reference for model in MODELS.values() for reference in model.estimators}
+ESTIMATORS = {
+    reference.partition(":")[2]: reference
+    for model in MODELS.values()
+    for reference in model.estimators
+}

@@ -13,7 +13,17 @@ from sklearn.utils.validation import check_is_fitted
 from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import suggestion
 from hstobit.estimators.arguments import tail_probabilities
-from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, autocorrelation, panels, plain
+from hstobit.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    VERMILION,
+    autocorrelation,
+    panels,
+    plain,
+)
 
 __all__ = ["plot_chains", "plot_check", "plot_densities", "plot_intervals", "plot_path"]
 
@@ -30,7 +40,9 @@ def _label(term: str) -> str:
 def _require(model: Any, attribute: str, which: str) -> None:
     check_is_fitted(model)
     if not hasattr(model, attribute):
-        raise ValueError(f"This plot is for {which}, not for {type(model).__name__}. Try plot_intervals.")
+        raise ValueError(
+            f"This plot is for {which}, not for {type(model).__name__}. Try plot_intervals."
+        )
 
 
 def _choose(model: Any, terms: Terms, most: int, others: Sequence[str] = ()) -> list[str]:
@@ -53,15 +65,20 @@ def _choose(model: Any, terms: Terms, most: int, others: Sequence[str] = ()) -> 
 def _draws(model: Any, terms: Terms, most: int) -> dict[str, Floats]:
     """(chain, draw) arrays of the terms; by default σ and τ come after the coefficients."""
     _require(model, "draws_", "the samplers")
-    names, scalars = model._names, [name for name in model.draws_ if name not in ("beta", "group_effects")]
+    names, scalars = (
+        model._names,
+        [name for name in model.draws_ if name not in ("beta", "group_effects")],
+    )
     others = [
         name
         for name in scalars
-        if name not in ("slab_sd", "effect_sd") and (name != "intercept" if names else name != "tau")
+        if name not in ("slab_sd", "effect_sd")
+        and (name != "intercept" if names else name != "tau")
     ]
     chosen = _choose(model, terms, most, scalars) + ([] if terms else others)
     return {
-        term: model.draws_["beta"][..., names.index(term)] if term in names else model.draws_[term] for term in chosen
+        term: model.draws_["beta"][..., names.index(term)] if term in names else model.draws_[term]
+        for term in chosen
     }
 
 
@@ -71,12 +88,18 @@ def plot_intervals(model: Any, terms: Terms = None, level: float = 0.95) -> Figu
     chosen = _choose(model, terms, 25)
     if hasattr(model, "draws_"):  # summary() would work out every term's ESS
         columns = [model._names.index(term) for term in chosen]
-        lower, upper = np.quantile(model.draws_["beta"][..., columns], tail_probabilities(level), axis=(0, 1))
-        table = pd.DataFrame({"estimate": model.coef_[columns], "lower": lower, "upper": upper}, chosen)
+        lower, upper = np.quantile(
+            model.draws_["beta"][..., columns], tail_probabilities(level), axis=(0, 1)
+        )
+        table = pd.DataFrame(
+            {"estimate": model.coef_[columns], "lower": lower, "upper": upper}, chosen
+        )
     else:
         table = model.summary(level).iloc[-1 - model.n_features_in_ : -1].loc[chosen]
     if not len(rows := np.arange(len(table))):
-        raise ValueError("The model is an intercept alone, so it has no coefficients to plot. See summary().")
+        raise ValueError(
+            "The model is an intercept alone, so it has no coefficients to plot. See summary()."
+        )
     with panels(1, 1, 1.0 + 0.19 * len(table)) as (figure, grid):
         axes = grid[0, 0]
         axes.axvline(0, color=GREY, linewidth=0.7)
@@ -84,8 +107,13 @@ def plot_intervals(model: Any, terms: Terms = None, level: float = 0.95) -> Figu
             axes.hlines(rows, table["lower"], table["upper"], color=BLUE)
         axes.plot(table["estimate"], rows, "o", color=BLUE)
         axes.set_yticks(rows, [_label(term) for term in table.index])
-        axes.set(ylim=(len(table) - 0.5, -0.5), title=f"{len(table)} of {model.n_features_in_} coefficients")
-        axes.set_xlabel("coefficient" + (f", with {100 * level:g}% interval" if "lower" in table else ""))
+        axes.set(
+            ylim=(len(table) - 0.5, -0.5),
+            title=f"{len(table)} of {model.n_features_in_} coefficients",
+        )
+        axes.set_xlabel(
+            "coefficient" + (f", with {100 * level:g}% interval" if "lower" in table else "")
+        )
     return figure
 
 
@@ -110,11 +138,16 @@ def plot_densities(model: Any, terms: Terms = None) -> Figure:
 def plot_chains(model: Any, terms: Terms = None) -> Figure:
     """Each term's trace and autocorrelation, with a colour per chain."""
     draws = _draws(model, terms, 3)
-    with panels(len(draws), 2, 0.6 + 1.1 * len(draws), sharex="col", width_ratios=(2.5, 1)) as (figure, grid):
+    with panels(len(draws), 2, 0.6 + 1.1 * len(draws), sharex="col", width_ratios=(2.5, 1)) as (
+        figure,
+        grid,
+    ):
         for (trace, correlation), (term, chains) in zip(grid, draws.items(), strict=True):
             for k, chain in enumerate(chains):
                 trace.plot(chain, color=COLOURS[k % len(COLOURS)], linewidth=0.4, alpha=0.8)
-                correlation.plot(autocorrelation(chain, 30), color=COLOURS[k % len(COLOURS)], linewidth=0.9)
+                correlation.plot(
+                    autocorrelation(chain, 30), color=COLOURS[k % len(COLOURS)], linewidth=0.9
+                )
             correlation.axhline(0, color=GREY, linewidth=0.5)
             trace.set_title(_label(term), loc="left")
         grid[0, 1].set_title("autocorrelation")
@@ -133,15 +166,27 @@ def plot_path(model: Any) -> Figure:
         if path.any():
             coefficients.plot(alphas, path[:, path.any(axis=0)], color="0.75", linewidth=0.6)
         for term, colour in zip(_choose(model, None, len(COLOURS)), COLOURS, strict=False):
-            coefficients.plot(alphas, path[:, names.index(term)], color=colour, label=_label(term).lstrip("_"))
-        mean, margin = losses.mean(axis=1), losses.std(axis=1) / math.sqrt(max(losses.shape[1] - 1, 1))
-        errors.fill_between(alphas, mean - margin, mean + margin, color=BLUE, alpha=0.2, linewidth=0)
+            coefficients.plot(
+                alphas, path[:, names.index(term)], color=colour, label=_label(term).lstrip("_")
+            )
+        mean, margin = (
+            losses.mean(axis=1),
+            losses.std(axis=1) / math.sqrt(max(losses.shape[1] - 1, 1)),
+        )
+        errors.fill_between(
+            alphas, mean - margin, mean + margin, color=BLUE, alpha=0.2, linewidth=0
+        )
         errors.plot(alphas, mean, color=BLUE)
         loss = "squared error" if getattr(model, "shares_limits_", True) else "−log likelihood"
-        for axes, label in ((coefficients, "coefficient"), (errors, f"cross-validated {loss} ± SE")):
+        for axes, label in (
+            (coefficients, "coefficient"),
+            (errors, f"cross-validated {loss} ± SE"),
+        ):
             axes.axvline(model.alpha_, color=GREY, linestyle="--", linewidth=0.8)
             axes.set(xscale="log", xlabel="penalty alpha (dashed: chosen)", ylabel=label)
-        figure.legend(*coefficients.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+        figure.legend(
+            *coefficients.get_legend_handles_labels(), loc="outside upper center", ncols=3
+        )
     return figure
 
 
@@ -154,13 +199,17 @@ def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0, *, groups: Any
     """
     rng, (X, bounds, shared) = np.random.default_rng(random_state), model._scored_rows(X, y)
     parameters, n = model._parameters(), len(X)
-    drawn = parameters.take(rng.integers(len(parameters.sigma), size=np.clip(CHECKED_CELLS // n, 4, 200)))
+    drawn = parameters.take(
+        rng.integers(len(parameters.sigma), size=np.clip(CHECKED_CELLS // n, 4, 200))
+    )
     latent = drawn.latent(X, model._known_groups(groups, n))
     low, high = (latent.cdf(side[:, None]).mean(axis=1) for side in bounds)
     ranks = _spread_ranks(n)
     residuals = np.sort(ndtri(np.clip(rng.uniform(low, high), ndtr(-8), ndtr(8))))[ranks]
     expected = ndtri((ranks + 0.5) / n)
-    band = [ndtri(betaincinv(ranks + 1, n - ranks, tail)) for tail in (0.025, 0.975)]  # of uniform order statistics
+    band = [
+        ndtri(betaincinv(ranks + 1, n - ranks, tail)) for tail in (0.025, 0.975)
+    ]  # of uniform order statistics
 
     with panels(1, 1 + shared, 3.0, width=7.0 if shared else 4.0) as (figure, grid):
         axes = grid[0, 0]
@@ -170,9 +219,19 @@ def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0, *, groups: Any
         axes.legend()
         if shared:
             axes, shares = grid[0, 1], np.append(0, (ranks + 1) / n)
-            replicates = np.sort(np.clip(latent.draw(rng)[:, :40], *model.limits_), axis=0)[np.append(0, ranks)]
-            axes.step(replicates, shares, where="post", color="0.7", linewidth=0.5)[0].set_label("replicates")
-            axes.step(np.sort(bounds.recorded())[np.append(0, ranks)], shares, where="post", color=BLUE, label="data")
+            replicates = np.sort(np.clip(latent.draw(rng)[:, :40], *model.limits_), axis=0)[
+                np.append(0, ranks)
+            ]
+            axes.step(replicates, shares, where="post", color="0.7", linewidth=0.5)[0].set_label(
+                "replicates"
+            )
+            axes.step(
+                np.sort(bounds.recorded())[np.append(0, ranks)],
+                shares,
+                where="post",
+                color=BLUE,
+                label="data",
+            )
             axes.set(xlabel="recorded response", ylabel="cumulative share")
             axes.legend(loc="lower right")
     return figure

@@ -16,10 +16,26 @@ from hstobit.models import MODELS
 
 WIDTH = 7.0  # inches: a journal's full text width
 # Okabe and Ito's colour-blind-safe palette, then Paul Tol's for methods that users name.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#555555"
-KNOWN = {name: model.look for name, model in MODELS.items()} | {"gibbs": (GREEN, "^"), "horseshoe_fixed": (BLUE, "d")}
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, GREY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#555555",
+)
+KNOWN = {name: model.look for name, model in MODELS.items()} | {
+    "gibbs": (GREEN, "^"),
+    "horseshoe_fixed": (BLUE, "d"),
+}
 SPARE = ("#332288", "#44AA99", "#999933", "#CC6677", "#882255", "#88CCEE", "#117733", "#AA4499")
-MORE = ("#EE7733", "#000000", "#DDAA33", "#777777", "#0077BB")  # beyond eight, the markers must do much of the work
+MORE = (
+    "#EE7733",
+    "#000000",
+    "#DDAA33",
+    "#777777",
+    "#0077BB",
+)  # beyond eight, the markers must do much of the work
 LIKE_GREEN = ("#44AA99", "#117733")  # too close to the adaptive model's colour
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,
@@ -38,8 +54,12 @@ def method_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A colour and a marker for each method of a config, the same in all its figures."""
     names = list(names)
     others = [name for name in names if name not in KNOWN]
-    spare = [colour for colour in SPARE + MORE if "adaptive" not in names or colour not in LIKE_GREEN]
-    looks = KNOWN | {name: (spare[k % len(spare)], "oPsX^Dv"[k % 7]) for k, name in enumerate(others)}
+    spare = [
+        colour for colour in SPARE + MORE if "adaptive" not in names or colour not in LIKE_GREEN
+    ]
+    looks = KNOWN | {
+        name: (spare[k % len(spare)], "oPsX^Dv"[k % 7]) for k, name in enumerate(others)
+    }
     return {name: {"color": looks[name][0], "marker": looks[name][1]} for name in names}
 
 
@@ -66,7 +86,9 @@ def blank(height: float, width: float = WIDTH) -> Iterator[Figure]:
 def autocorrelation(draws: Floats, lags: int) -> Floats:
     """Of one chain, at lags 0..lags."""
     centred = draws - draws.mean()
-    products = np.array([centred[: len(draws) - lag] @ centred[lag:] for lag in range(min(lags + 1, len(draws)))])
+    products = np.array(
+        [centred[: len(draws) - lag] @ centred[lag:] for lag in range(min(lags + 1, len(draws)))]
+    )
     return products / (products[0] or np.nan)
 
 
@@ -79,5 +101,11 @@ def save(figure: Figure, paths: Iterable[str | Path]) -> None:
     """With no date in the file, so that equal figures are equal files."""
     for path in paths:
         with replacing(path) as scratch, mpl.rc_context({"pdf.fonttype": 42}):
-            figure.savefig(scratch, dpi=170, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else None)
-        figure.set_layout_engine("none")  # laying it out is half the work, and once serves every format
+            figure.savefig(
+                scratch,
+                dpi=170,
+                metadata={"CreationDate": None} if scratch.suffix == ".pdf" else None,
+            )
+        figure.set_layout_engine(
+            "none"
+        )  # laying it out is half the work, and once serves every format

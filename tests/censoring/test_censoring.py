@@ -34,24 +34,44 @@ def test_interval_probability_matches_quadrature(a, log_width):
     reach = 40 / max(1, abs(nearest))  # the density is negligible further from its peak
     ends = max(a - nearest, -reach), min(b - nearest, reach)
     area, _ = integrate.quad(lambda u: math.exp(-u * (nearest + u / 2)), *ends)
-    assert log_probability(a, b, 0.0, 1.0) == pytest.approx(math.log(area) + stats.norm.logpdf(nearest), abs=1e-6)
+    assert log_probability(a, b, 0.0, 1.0) == pytest.approx(
+        math.log(area) + stats.norm.logpdf(nearest), abs=1e-6
+    )
 
 
-@pytest.mark.parametrize("row", [(0.7, 0.7), (-INF, 0.3), (-2.0, INF), (-0.5, 1.5), (9.0, 9.5), (1.0, 1.0 + 1e-9)])
+@pytest.mark.parametrize(
+    "row", [(0.7, 0.7), (-INF, 0.3), (-2.0, INF), (-0.5, 1.5), (9.0, 9.5), (1.0, 1.0 + 1e-9)]
+)
 def test_derivatives_match_finite_differences(row):
     def at(eta, gamma):
         value, table = derivatives([row[0]], [row[1]], [eta], gamma)
         return np.array([value, *table[:, 0]])
 
     here, h = at(0.4, 1.3), 1e-5
-    by_eta, by_gamma = (at(0.4 + h, 1.3) - at(0.4 - h, 1.3)) / (2 * h), (at(0.4, 1.3 + h) - at(0.4, 1.3 - h)) / (2 * h)
-    np.testing.assert_allclose(here[1:], [by_eta[0], by_gamma[0], -by_eta[1], -by_gamma[1], -by_gamma[2]], rtol=1e-5)
+    by_eta, by_gamma = (
+        (at(0.4 + h, 1.3) - at(0.4 - h, 1.3)) / (2 * h),
+        (at(0.4, 1.3 + h) - at(0.4, 1.3 - h)) / (2 * h),
+    )
+    np.testing.assert_allclose(
+        here[1:], [by_eta[0], by_gamma[0], -by_eta[1], -by_gamma[1], -by_gamma[2]], rtol=1e-5
+    )
 
 
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(
     ("a", "b"),
-    [(9, INF), (38, INF), (1000, INF), (-1, INF), (0, INF), (-0.3, 0.9), (-1, 3), (2, 2.2), (2, 3), (38, 38.1)],
+    [
+        (9, INF),
+        (38, INF),
+        (1000, INF),
+        (-1, INF),
+        (0, INF),
+        (-0.3, 0.9),
+        (-1, 3),
+        (2, 2.2),
+        (2, 3),
+        (38, 38.1),
+    ],
 )
 def test_truncated_normal_has_its_distribution(a, b, sign):
     a, b = sorted([sign * float(a), sign * float(b)])
@@ -94,11 +114,14 @@ def test_expected_response_matches_quadrature(limits):
     )
     assert Normal(np.array([[0.3]]), np.array([1.7])).expected(*limits)[0, 0] == pytest.approx(area)
     area, _ = integrate.quad(
-        lambda y: np.exp(np.clip(y, *limits)) * stats.norm.pdf(y, 0.3, 1.7), -20, 20, points=[-0.5, 0, 1, 2]
+        lambda y: np.exp(np.clip(y, *limits)) * stats.norm.pdf(y, 0.3, 1.7),
+        -20,
+        20,
+        points=[-0.5, 0, 1, 2],
     )
-    assert Normal(np.array([[0.3]]), np.array([1.7])).log_expected_exponential(*limits)[0, 0] == pytest.approx(
-        np.log(area)
-    )
+    assert Normal(np.array([[0.3]]), np.array([1.7])).log_expected_exponential(*limits)[
+        0, 0
+    ] == pytest.approx(np.log(area))
 
 
 @pytest.mark.parametrize("row", [(0.7, 0.7), (-INF, 0.3), (50.0, INF), (-0.5, 1.5), (19.0, 19.5)])

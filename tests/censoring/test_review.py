@@ -16,14 +16,21 @@ from hstobit.estimators.response import reviewed
 @pytest.mark.parametrize("stored", [np.float32, lambda y: y.round(5)])
 def test_values_at_another_precision_are_still_censored(regression, limit, side, stored):
     X, latent = regression
-    y, limits = (np.maximum if side == "left" else np.minimum)(latent, limit), {"left": None, side: limit}
+    y, limits = (
+        (np.maximum if side == "left" else np.minimum)(latent, limit),
+        {"left": None, side: limit},
+    )
     with warnings.catch_warnings(action="error"):
-        np.testing.assert_allclose(Tobit(**limits).fit(X, stored(y)).coef_, Tobit(**limits).fit(X, y).coef_, atol=1e-4)
+        np.testing.assert_allclose(
+            Tobit(**limits).fit(X, stored(y)).coef_, Tobit(**limits).fit(X, y).coef_, atol=1e-4
+        )
 
 
 def test_a_limit_typed_short_censors_its_pile_and_no_neighbour(regression):
     y = np.append(np.maximum(regression[1], np.log10(50)), 1.6991)
-    np.testing.assert_array_equal(reviewed(y, 1.69897, None)[0].bounds.left_censored, y == np.log10(50))
+    np.testing.assert_array_equal(
+        reviewed(y, 1.69897, None)[0].bounds.left_censored, y == np.log10(50)
+    )
 
 
 @pytest.mark.parametrize(
@@ -56,10 +63,17 @@ def test_inverted_bounds_and_value_flag_pairs(regression):
 def ordinary(rng):
     """A response with the right limits stated: normal, skewed or heavy-tailed, and rounded as measurements are."""
     n = int(rng.choice([20, 50, 200, 2000]))
-    latent = [rng.standard_normal(n), rng.lognormal(0, 0.7, n), rng.standard_t(3, n)][rng.integers(3)]
+    latent = [rng.standard_normal(n), rng.lognormal(0, 0.7, n), rng.standard_t(3, n)][
+        rng.integers(3)
+    ]
     latent = (10 * latent).round(int(rng.choice([0, 1, 3, 12])))
     left, right = np.quantile(latent, [rng.uniform(0.1, 0.6), 0.9], method="lower")
-    left, right = [(left, None), (None, right), (left, right + 0.5 * (left == right)), (None, None)][rng.integers(4)]
+    left, right = [
+        (left, None),
+        (None, right),
+        (left, right + 0.5 * (left == right)),
+        (None, None),
+    ][rng.integers(4)]
     return np.clip(latent, -np.inf if left is None else left, right), left, right
 
 

@@ -14,7 +14,9 @@ def hstobit(tmp_path, monkeypatch, regression, capsys):
     """Runs a command line in a folder that holds data.csv; returns the status, the output and the errors."""
     X, latent = regression
     columns = {"y": np.maximum(latent, 0), "=1+1": X[:, 0], "<b>": X[:, 1], "$a_b%$": X[:, 2]}
-    pd.DataFrame(columns | {"site": np.where(X[:, 3] > 0, "up", "down")}).to_csv(tmp_path / "data.csv", index=False)
+    pd.DataFrame(columns | {"site": np.where(X[:, 3] > 0, "up", "down")}).to_csv(
+        tmp_path / "data.csv", index=False
+    )
     monkeypatch.chdir(tmp_path)
 
     def run(line):
@@ -27,12 +29,15 @@ FIT = "fit data.csv --response y --left 0 --out fit"
 
 
 @pytest.mark.parametrize(
-    "model", ["horseshoe --draws 200 --warmup 200 --unshrunk site", "lasso --folds 3", "scad --alpha 0.1"]
+    "model",
+    ["horseshoe --draws 200 --warmup 200 --unshrunk site", "lasso --folds 3", "scad --alpha 0.1"],
 )
 def test_fit_reports_and_saves(hstobit, tmp_path, model):
     status, out, _ = hstobit(f"{FIT} --model {model}")
     assert status == 0
-    assert "200 used, 0 dropped" in out and "left-censored" in out and "reference level 'down'" in out
+    assert (
+        "200 used, 0 dropped" in out and "left-censored" in out and "reference level 'down'" in out
+    )
     table = pd.read_csv("fit/coefficients.csv")
     assert table["term"].tolist() == ["intercept", "'=1+1", "<b>", "$a_b%$", "site[up]", "sigma"]
     np.testing.assert_allclose(table["estimate"], [0.5, 2, -1, 0, 0, 1], atol=0.35)
@@ -51,7 +56,9 @@ def test_predict_equals_the_library(hstobit):
     status, out, err = hstobit("predict fit new.csv")
     table = pd.read_csv(io.StringIO(out))
     assert status == 0 and "1 of 200 rows have no prediction" in err
-    np.testing.assert_allclose(table["mean"], np.where(data["<b>"].isna(), np.nan, expected.predict(X)), rtol=1e-6)
+    np.testing.assert_allclose(
+        table["mean"], np.where(data["<b>"].isna(), np.nan, expected.predict(X)), rtol=1e-6
+    )
     assert pd.read_csv(io.StringIO(hstobit("predict fit new.csv --left 2")[1]))["lower"].min() == 2
     assert hstobit("predict fit new.csv --out data.csv")[0] == 2
 

@@ -28,7 +28,9 @@ class Case(NamedTuple):
     # are a category's dummies, and those two rows are its reference level.
     group: int | None = None
     copies: int = 0  # so many columns are the first, or its opposite
-    levels: bool = False  # the first three columns are a category's two common levels and a rare one
+    levels: bool = (
+        False  # the first three columns are a category's two common levels and a rare one
+    )
     groups: int = 0  # so many, of unequal sizes. The first column is constant within them, and the second nearly so.
 
 
@@ -45,19 +47,27 @@ def censored(latent, kind):
     limit, role = np.linspace(-1, 1, n), np.arange(n) % 4  # per row: each kind, at its own limit
     below, above, coarse = (role < 2) & (latent < limit), (role == 2) & (latent > limit), role == 3
     lower = np.select([below, above, coarse], [-np.inf, limit, np.floor(latent)], latent)
-    return Bounds(lower, np.select([below, above, coarse], [limit, np.inf, np.floor(latent) + 1], latent))
+    return Bounds(
+        lower, np.select([below, above, coarse], [limit, np.inf, np.floor(latent) + 1], latent)
+    )
 
 
 def build(case, prior):
     rng, (n, p) = np.random.default_rng(7), case.shape
-    X = 0.6 * rng.standard_normal((n, p)) + 0.6 * rng.standard_normal((n, 1))  # correlated, so that Σ is not diagonal
+    X = 0.6 * rng.standard_normal((n, p)) + 0.6 * rng.standard_normal(
+        (n, 1)
+    )  # correlated, so that Σ is not diagonal
     groups = np.arange(n) ** 2 * case.groups // n**2
     if case.groups:
         X[:, :2] = X[groups, :2] + [0, 0.3] * X[:, :2]
     latent = X[:, 0] + 0.4 * case.intercept + rng.standard_normal(n)
     if p > n:  # with so few rows, make sure that some are censored and some are not
         latent += 0.3 - np.median(latent)
-    settings = {"power": case.power, "sigma": case.sigma, "intercept_variance": 2.0 if case.intercept else None}
+    settings = {
+        "power": case.power,
+        "sigma": case.sigma,
+        "intercept_variance": 2.0 if case.intercept else None,
+    }
     settings["sigma_scale"] = 1.3 if isinstance(prior, Mixture) else None
     if case.levels:
         X[:, :3] = np.eye(4)[np.append(np.arange(n - 2) % 2, [2, 3]), :3]
@@ -72,7 +82,15 @@ def build(case, prior):
     elif case.group is not None:
         X[:, -1] = case.group
         X[np.flatnonzero(bounds.left_censored)[:2], -1] = 1 - case.group
-    return Posterior(X, bounds, prior, df=case.df, groups=groups if case.groups else None, group_scale=0.7, **settings)
+    return Posterior(
+        X,
+        bounds,
+        prior,
+        df=case.df,
+        groups=groups if case.groups else None,
+        group_scale=0.7,
+        **settings,
+    )
 
 
 @functools.cache
@@ -81,7 +99,11 @@ def truth(case, prior, size):
 
 
 def mean_and_error(values, batches=100):
-    means = values[: len(values) // batches * batches].reshape(batches, -1, values.shape[1]).mean(axis=1)
+    means = (
+        values[: len(values) // batches * batches]
+        .reshape(batches, -1, values.shape[1])
+        .mean(axis=1)
+    )
     return means.mean(axis=0), means.std(axis=0, ddof=1) / np.sqrt(batches)
 
 
@@ -121,9 +143,13 @@ def joint(engine, case, replicates):
     ):
         sigma, tau, df, gamma, effects = before
         mean = oracle.means(template, beta, effects)
-        latent = mean + sigma * (rng.standard_t(df, len(X)) if case.df else rng.standard_normal(len(X)))
+        latent = mean + sigma * (
+            rng.standard_t(df, len(X)) if case.df else rng.standard_normal(len(X))
+        )
         bounds = censored(latent, case.censoring)
-        chain = start(engine, rng, dataclasses.replace(template, bounds=bounds, unbounded=UNSEARCHED), 0)
+        chain = start(
+            engine, rng, dataclasses.replace(template, bounds=bounds, unbounded=UNSEARCHED), 0
+        )
         state, model, p = chain.state, chain.model, chain.model.prior.n_shrunk
         state.beta[:-1], state.variance[:-1], state.now["df"] = beta, variance, df
         state.now["sigma"], state.now["tau"], state.now["inclusion"] = sigma, tau, theta
@@ -136,7 +162,9 @@ def joint(engine, case, replicates):
         state.latent[: len(model.lower)] = latent[~bounds.observed]
         state.residual[:] = state.latent - row_means(model, beta, effects)
         if "gibbs" in engine:  # ν and ξ, from their conditionals
-            chain.auxiliary[:] = (1 + np.append(tau**2 / variance[:p], 1 / tau**2)) / rng.standard_exponential(p + 1)
+            chain.auxiliary[:] = (
+                1 + np.append(tau**2 / variance[:p], 1 / tau**2)
+            ) / rng.standard_exponential(p + 1)
         after = chain.draw(12 // chain.thin)
         pair = [np.stack([old, new[-1]]) for old, new in zip((beta, *before), after, strict=True)]
         fit = oracle.log_likelihood(dataclasses.replace(template, bounds=bounds), *pair)
@@ -148,10 +176,19 @@ def joint(engine, case, replicates):
 def quadrature(df):
     """An intercept and five groups, with σ known: the posterior of (intercept, γ) on a grid, each u_g by a sum."""
     rng, groups = np.random.default_rng(5), np.repeat(np.arange(5), [1, 2, 4, 8, 25])
-    bounds = censored(0.5 + rng.standard_normal(5)[groups] + 0.6 * rng.standard_normal(40), "per_row")
-    posterior = Posterior(np.empty((40, 0)), bounds, sigma=0.6, intercept_variance=4.0, df=df, groups=groups)
-    expected, draws = oracle.group_moments(posterior), sample(new_generator(6), posterior, 500, 30_000)
-    mean, error = mean_and_error(np.column_stack([draws.beta, draws.beta**2, np.log(draws.group_sd)]))
+    bounds = censored(
+        0.5 + rng.standard_normal(5)[groups] + 0.6 * rng.standard_normal(40), "per_row"
+    )
+    posterior = Posterior(
+        np.empty((40, 0)), bounds, sigma=0.6, intercept_variance=4.0, df=df, groups=groups
+    )
+    expected, draws = (
+        oracle.group_moments(posterior),
+        sample(new_generator(6), posterior, 500, 30_000),
+    )
+    mean, error = mean_and_error(
+        np.column_stack([draws.beta, draws.beta**2, np.log(draws.group_sd)])
+    )
     return largest_z(mean - expected, error)
 
 
@@ -162,7 +199,9 @@ def drift(engine):
     for _ in range(40):
         chain.draw(250)
         state = chain.state
-        gaps.append(np.abs(state.latent - state.beta[:-1] @ chain.model.columns - state.residual).max())
+        gaps.append(
+            np.abs(state.latent - state.beta[:-1] @ chain.model.columns - state.residual).max()
+        )
     return float(np.max(gaps))
 
 
@@ -176,8 +215,14 @@ def twins(prior, seed, sign=1.0, places=(0, 1), correlation=1.0):
     first, second = X[:, 7], correlation * X[:, 7] + np.sqrt(1 - correlation**2) * noise[0]
     y = np.tile(first + X[:, 2] + noise[1] / 2, 2)
     X = np.delete(np.tile(X, (2, 1)), [7, 8], axis=1)
-    for place, column in zip(places, (np.append(first, second), sign * np.append(second, first)), strict=True):
+    for place, column in zip(
+        places, (np.append(first, second), sign * np.append(second, first)), strict=True
+    ):
         X = np.insert(X, place, column, axis=1)
-    beta = np.abs(sample(new_generator(seed), Posterior(X, censor(y, 0), prior), 300, 1000).beta[:, places])
+    beta = np.abs(
+        sample(new_generator(seed), Posterior(X, censor(y, 0), prior), 300, 1000).beta[:, places]
+    )
     share = np.mean(beta[:, 0] > beta[:, 1])
-    return abs(share - 0.5) / np.sqrt(0.25 / 200)  # as if only a fifth of the draws were independent
+    return abs(share - 0.5) / np.sqrt(
+        0.25 / 200
+    )  # as if only a fifth of the draws were independent

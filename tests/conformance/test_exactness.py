@@ -21,12 +21,29 @@ QUICK = [
     Case(0.5, "per_row", intercept=True, sigma=1.2),
     Case(0.5, "per_row", shape=WIDE),
 ]
-EVERY = [Case(*settings) for settings in itertools.product((1.0, 0.99, 0.5), KINDS, (False, True), (None, 0.8))]
+EVERY = [
+    Case(*settings)
+    for settings in itertools.product((1.0, 0.99, 0.5), KINDS, (False, True), (None, 0.8))
+]
 EVERY += [Case(power, kind, shape=WIDE) for power in (1.0, 0.99, 0.5) for kind in KINDS]
 FORCED = [engine for engine in ENGINES + FURTHER_ENGINES if not engine.endswith("auto")]
-STUDENT = [Case(1.0, "per_row", intercept=True, df="estimate"), Case(1.0, "left", sigma=0.8, df=3.0)]
-STUDENT += [Case(1.0, "right", df=1.5), Case(1.0, "interval", df="estimate"), Case(1.0, "left", shape=WIDE, df=4.0)]
-STUDENT_ENGINES = ["sweep_block", "auto", "mixture_collapsed", "mixture_sweep_block", "spike_sweep_block", "collapsed"]
+STUDENT = [
+    Case(1.0, "per_row", intercept=True, df="estimate"),
+    Case(1.0, "left", sigma=0.8, df=3.0),
+]
+STUDENT += [
+    Case(1.0, "right", df=1.5),
+    Case(1.0, "interval", df="estimate"),
+    Case(1.0, "left", shape=WIDE, df=4.0),
+]
+STUDENT_ENGINES = [
+    "sweep_block",
+    "auto",
+    "mixture_collapsed",
+    "mixture_sweep_block",
+    "spike_sweep_block",
+    "collapsed",
+]
 STUDENT_ENGINES += ["zeros_sweep_block", "slab_sweep"]
 UNBOUNDED = [
     Case(0.99, "left", group=0),
@@ -35,8 +52,14 @@ UNBOUNDED = [
     Case(1.0, "left", shape=(12, 3), copies=3),
     Case(1.0, "left", df=4.0, group=0),
 ]
-GROUPS = [Case(0.5, "per_row", intercept=True, groups=3), Case(1.0, "left", intercept=True, df="estimate", groups=3)]
-GROUPS += [Case(1.0, "interval", sigma=0.8, groups=5), Case(0.99, "right", intercept=True, groups=2)]
+GROUPS = [
+    Case(0.5, "per_row", intercept=True, groups=3),
+    Case(1.0, "left", intercept=True, df="estimate", groups=3),
+]
+GROUPS += [
+    Case(1.0, "interval", sigma=0.8, groups=5),
+    Case(0.99, "right", intercept=True, groups=2),
+]
 
 
 def grouped(cases):
@@ -85,7 +108,10 @@ def test_moments_with_t_noise_copies_or_a_wholly_censored_group_long(case, engin
 @pytest.mark.parametrize("df", [None, 4.0])
 def test_a_categorys_levels(df):
     assert checks.moments("mixture_sweep", checks.LEVELS._replace(df=df)) < LARGEST_Z
-    assert checks.joint("mixture_sweep", checks.LEVELS._replace(df=df), checks.JOINT_REPLICATES) < LARGEST_Z
+    assert (
+        checks.joint("mixture_sweep", checks.LEVELS._replace(df=df), checks.JOINT_REPLICATES)
+        < LARGEST_Z
+    )
 
 
 @pytest.mark.thorough
@@ -96,7 +122,9 @@ def test_moments_with_groups(case, engine):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("engine", [engine for engine in ENGINES + FURTHER_ENGINES if "sweep" in engine])
+@pytest.mark.parametrize(
+    "engine", [engine for engine in ENGINES + FURTHER_ENGINES if "sweep" in engine]
+)
 @pytest.mark.parametrize("case", grouped(GROUPS))
 def test_moments_with_groups_long(case, engine):
     assert checks.moments(engine, case, effort=2) < LARGEST_Z
@@ -104,7 +132,10 @@ def test_moments_with_groups_long(case, engine):
 
 @pytest.mark.parametrize(("engine", "df"), [("sweep_block", None), ("mixture_sweep", "estimate")])
 def test_joint_distribution_with_groups(engine, df):
-    assert checks.joint(engine, checks.JOINT_CASE._replace(groups=4, df=df), checks.JOINT_REPLICATES) < LARGEST_Z
+    assert (
+        checks.joint(engine, checks.JOINT_CASE._replace(groups=4, df=df), checks.JOINT_REPLICATES)
+        < LARGEST_Z
+    )
 
 
 @pytest.mark.parametrize("df", [None, 4.0])
@@ -122,7 +153,9 @@ def test_the_exchange_is_exact_between_equal_slabs():
     [Horseshoe(), SpikeSlab(), PRIORS["zeros"], PRIORS["mixture"]],
     ids=["horseshoe", "spike", "zeros", "mixture"],
 )
-@pytest.mark.parametrize("twins", [{}, {"sign": -1, "places": (40, 299)}, {"places": (5, 150), "correlation": 0.999}])
+@pytest.mark.parametrize(
+    "twins", [{}, {"sign": -1, "places": (40, 299)}, {"places": (5, 150), "correlation": 0.999}]
+)
 def test_one_chain_gives_each_of_two_modes_its_half(prior, twins):
     assert max(checks.twins(prior, seed, **twins) for seed in range(3)) < LARGEST_Z
 
@@ -130,17 +163,24 @@ def test_one_chain_gives_each_of_two_modes_its_half(prior, twins):
 @pytest.mark.thorough
 @pytest.mark.parametrize("engine", ["sweep_block", "zeros_sweep", "mixture_collapsed"])
 def test_joint_distribution_with_t_noise(engine):
-    assert checks.joint(engine, checks.JOINT_CASE._replace(df="estimate"), checks.JOINT_REPLICATES) < LARGEST_Z
+    assert (
+        checks.joint(engine, checks.JOINT_CASE._replace(df="estimate"), checks.JOINT_REPLICATES)
+        < LARGEST_Z
+    )
 
 
-@pytest.mark.parametrize("engine", [pytest.param(e, marks=[pytest.mark.thorough] * ("block" not in e)) for e in FORCED])
+@pytest.mark.parametrize(
+    "engine", [pytest.param(e, marks=[pytest.mark.thorough] * ("block" not in e)) for e in FORCED]
+)
 def test_joint_distribution(engine):
     assert checks.joint(engine, checks.JOINT_CASE, checks.JOINT_REPLICATES) < LARGEST_Z
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("engine", FORCED)
-@pytest.mark.parametrize("case", [Case(1.0, "left", shape=(10, 30)), Case(1.0, "per_row", True, shape=(40, 3))])
+@pytest.mark.parametrize(
+    "case", [Case(1.0, "left", shape=(10, 30)), Case(1.0, "per_row", True, shape=(40, 3))]
+)
 def test_joint_distribution_long(case, engine):
     assert checks.joint(engine, case, 8000) < LARGEST_Z
 
@@ -158,6 +198,13 @@ def test_reference_posterior(index, sampler):
     posterior = Posterior(np.array(reference["X"]), censor(reference["y"], 0), power=case["power"])
     beta, sigma, tau, *_ = sample(new_generator(5), posterior, 1000, 150_000, sampler)
     squares = (beta - case["beta_mean"]) ** 2
-    mean, error = checks.mean_and_error(np.column_stack([beta, squares, np.log(sigma), np.log(tau)]))
-    expected = [*case["beta_mean"], *np.square(case["beta_sd"]), case["log_sigma_mean"], case["log_tau_mean"]]
+    mean, error = checks.mean_and_error(
+        np.column_stack([beta, squares, np.log(sigma), np.log(tau)])
+    )
+    expected = [
+        *case["beta_mean"],
+        *np.square(case["beta_sd"]),
+        case["log_sigma_mean"],
+        case["log_tau_mean"],
+    ]
     assert checks.largest_z(mean - expected, np.hypot(error, case["largest_standard_error"])) < 4

@@ -22,7 +22,14 @@ def joint(engine):
 
 
 def fault(name, file, right, wrong, *catchers, long=False):
-    return pytest.param(file, right, wrong, catchers, id=name, marks=pytest.mark.long if long else pytest.mark.thorough)
+    return pytest.param(
+        file,
+        right,
+        wrong,
+        catchers,
+        id=name,
+        marks=pytest.mark.long if long else pytest.mark.thorough,
+    )
 
 
 FAULTS = [
@@ -46,7 +53,10 @@ FAULTS = [
     ),
 ]
 STUDENT = "1.0, 'per_row', intercept=True, df='estimate'"
-REFERENCE_LEVEL, COPIES = "1.0, 'left', intercept=True, shape=(16, 2), group=2", "1.0, 'left', shape=(12, 3), copies=3"
+REFERENCE_LEVEL, COPIES = (
+    "1.0, 'left', intercept=True, shape=(16, 2), group=2",
+    "1.0, 'left', shape=(12, 3), copies=3",
+)
 LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that must fail
     "offers without their Hastings ratio": (
         "moves/offers.py",
@@ -68,16 +78,36 @@ LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that m
         "copy(state.single, state.residual)",
         f"drift('sweep') / {LARGEST_DRIFT}",
     ),
-    "u not rescaled with d": ("moves/coordinates.py", "- rho * sd * offered_sd", "- rho * V", moments("sweep")),
-    "scan without its Gram matrix": ("moves/coordinates.py", "x - gram[b, a] * first", "x", moments("sweep")),
-    "deep rows left in place": ("moves/conditionals.py", "sigma / state.now.sigma - 1,", "0.0,", moments("sweep")),
+    "u not rescaled with d": (
+        "moves/coordinates.py",
+        "- rho * sd * offered_sd",
+        "- rho * V",
+        moments("sweep"),
+    ),
+    "scan without its Gram matrix": (
+        "moves/coordinates.py",
+        "x - gram[b, a] * first",
+        "x",
+        moments("sweep"),
+    ),
+    "deep rows left in place": (
+        "moves/conditionals.py",
+        "sigma / state.now.sigma - 1,",
+        "0.0,",
+        moments("sweep"),
+    ),
     "sigma's reflection wrongly corrected": (
         "moves/conditionals.py",
         "(3 * shape - 1)",
         "(3 * shape - 3)",
         moments("sweep"),
     ),
-    "exchange always accepted": ("moves/exchange.py", "after - before > rng", "100 > rng", moments("sweep_block")),
+    "exchange always accepted": (
+        "moves/exchange.py",
+        "after - before > rng",
+        "100 > rng",
+        moments("sweep_block"),
+    ),
     "no exchange": (
         "warmup/choices.py",
         "STRONG = 0.7",
@@ -117,7 +147,12 @@ LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that m
         "kappa[:p], p, 0.0",
         moments("zeros_sweep"),
     ),
-    "slab left out of the scan": ("moves/coordinates.py", "norms[k] + ridge[k]", "norms[k]", moments("slab_sweep")),
+    "slab left out of the scan": (
+        "moves/coordinates.py",
+        "norms[k] + ridge[k]",
+        "norms[k]",
+        moments("slab_sweep"),
+    ),
     "block draw without the prior's pull": (
         "moves/block.py",
         " - beta[j] * prior_precision",
@@ -216,7 +251,9 @@ def test_planted_fault_is_caught(tmp_path, file, right, wrong, catchers):
         "NUMBA_CACHE_DIR": str(tmp_path / "cache"),
         "NUMBA_OPT": "0",  # quicker to compile
     }
-    done = subprocess.run([sys.executable, "-c", RUNNER, *catchers], env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", RUNNER, *catchers], env=environment, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     ratios = dict(zip(catchers, json.loads(done.stdout), strict=True))
     print(ratios)

@@ -35,7 +35,9 @@ def test_long_chains_agree_with_nuts(n, p, draws):
         return largest_z(first[0] - second[0], np.hypot(first[1], second[1]))
 
     scores = z(ours["auto"], ours["gibbs"]), z(ours["auto"], theirs), z(ours["gibbs"], theirs)
-    wrong = summarise(*sample(new_generator(1), Posterior(X, censor(y, 0), power=0.9), 2000, 150_000))
+    wrong = summarise(
+        *sample(new_generator(1), Posterior(X, censor(y, 0), power=0.9), 2000, 150_000)
+    )
     print(
         f"largest |z|: auto-gibbs, auto-NUTS, gibbs-NUTS {np.round(scores, 2)}; at a wrong power {z(wrong, theirs):.1f}"
     )

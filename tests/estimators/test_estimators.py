@@ -73,11 +73,17 @@ def test_scikit_learn_contract(model):
         "check_sample_weights_not_overwritten",
         "check_sample_weights_shape",
     ]
-    exempt = {Tobit: wide + noiseless, ScadTobit: wide + noiseless, ScadTobitCV: wide}.get(type(model), [])
+    exempt = {Tobit: wide + noiseless, ScadTobit: wide + noiseless, ScadTobitCV: wide}.get(
+        type(model), []
+    )
     exempt = dict.fromkeys(exempt, "no estimate exists")
     results = check_estimator(model, expected_failed_checks=exempt, on_fail=None, on_skip=None)
     assert len(results) > 40
-    assert {result["check_name"]: result["exception"] for result in results if result["status"] == "failed"} == {}
+    assert {
+        result["check_name"]: result["exception"]
+        for result in results
+        if result["status"] == "failed"
+    } == {}
     check_dataframe_column_names_consistency(type(model).__name__, model)
 
 
@@ -86,15 +92,21 @@ def test_scikit_learn_contract(model):
 def test_recovers_the_truth_under_every_censoring(model, kind, regression):
     X, latent = regression
     fit = fitted(model, X, np.column_stack(censored(latent, kind)))
-    np.testing.assert_allclose([fit.intercept_, *fit.coef_, fit.sigma_], [0.5, 2, -1, 0, 0, 0, 1], atol=0.35)
+    np.testing.assert_allclose(
+        [fit.intercept_, *fit.coef_, fit.sigma_], [0.5, 2, -1, 0, 0, 0, 1], atol=0.35
+    )
 
 
 @each(ALL)
 def test_intercept_and_slope_keep_their_names(model, regression):
     X, _ = regression
     frame = pd.DataFrame({"x": X[:, 2]})
-    fit = pickle.loads(pickle.dumps(fitted(model, frame, 10 + 2 * frame["x"] + 0.3 * X[:, 3], left=9, right=12)))
-    assert fit.summary()["estimate"][:2].to_dict() == pytest.approx({"intercept": 10, "x": 2}, abs=0.12)
+    fit = pickle.loads(
+        pickle.dumps(fitted(model, frame, 10 + 2 * frame["x"] + 0.3 * X[:, 3], left=9, right=12))
+    )
+    assert fit.summary()["estimate"][:2].to_dict() == pytest.approx(
+        {"intercept": 10, "x": 2}, abs=0.12
+    )
 
 
 @each(ALL)
@@ -104,7 +116,9 @@ def test_units_do_not_matter(model, regression):
     plain, scaled = fitted(model, X, y), fitted(model, X * units + 5, 1000 * y + 70, left=70)
     tolerance = 0.03 if hasattr(plain, "draws_") else 1e-6
     np.testing.assert_allclose(scaled.coef_ * units / 1000, plain.coef_, atol=tolerance)
-    np.testing.assert_allclose((scaled.predict(X * units + 5) - 70) / 1000, plain.predict(X), atol=3 * tolerance)
+    np.testing.assert_allclose(
+        (scaled.predict(X * units + 5) - 70) / 1000, plain.predict(X), atol=3 * tolerance
+    )
     if model in SPARSE:
         assert scaled.summary()["selected"].equals(plain.summary()["selected"])
 
@@ -136,14 +150,20 @@ def test_maximum_likelihood_says_why_it_cannot(extra, message, regression):
 
 
 def test_maximum_likelihood_refuses_wide_data():
-    with pytest.raises(ValueError, match="No maximum-likelihood estimate exists with 6 columns.*LassoTobitCV"):
+    with pytest.raises(
+        ValueError, match="No maximum-likelihood estimate exists with 6 columns.*LassoTobitCV"
+    ):
         Tobit().fit(np.eye(6), np.arange(6))
 
 
 @pytest.mark.parametrize(
     ("right", "expected", "log_likelihood"),
     [
-        (None, [8.174197, -0.179333, 0.554142, -1.686221, 0.326053, -2.284973, 8.247080], -705.57622),
+        (
+            None,
+            [8.174197, -0.179333, 0.554142, -1.686221, 0.326053, -2.284973, 8.247080],
+            -705.57622,
+        ),
         (4, [7.900980, -0.177598, 0.532302, -1.616336, 0.324187, -2.207007, 7.943219], -500.04276),
     ],
 )
@@ -169,7 +189,10 @@ def test_bad_data_name_their_place_and_leave_the_last_fit(model, regression):
     fit = fitted(model, X, y)
     before, broken = fit.predict(X), X.iloc[:, :3].copy()
     broken.loc[7, "c"] = np.inf
-    for arguments, message in (((broken, y), "inf at row 7, column 'c'"), ((X, y[1:]), "200 rows .* has 199")):
+    for arguments, message in (
+        ((broken, y), "inf at row 7, column 'c'"),
+        ((X, y[1:]), "200 rows .* has 199"),
+    ):
         with pytest.raises(ValueError, match=message):
             fit.fit(*arguments)
     np.testing.assert_array_equal(fit.predict(X), before)
@@ -206,40 +229,64 @@ def test_without_scaling_the_prior_is_the_papers(regression):
 def test_the_default_prior_neither_inflates_nor_collapses_sigma(n, p, sigma):
     rng = np.random.default_rng(1)
     X = rng.standard_normal((n, p))
-    fit = HorseshoeTobit(**SHORT).fit(X, np.maximum(2 * X[:, 0] - 2 * X[:, 1] + sigma * rng.standard_normal(n), 0))
+    fit = HorseshoeTobit(**SHORT).fit(
+        X, np.maximum(2 * X[:, 0] - 2 * X[:, 1] + sigma * rng.standard_normal(n), 0)
+    )
     assert 0.6 < fit.sigma_ / sigma < 1.3
 
 
-@each([HorseshoeTobit(**SHORT), HorseshoeTobit(sampler="gibbs", **SHORT), SpikeSlabTobit(**SHORT), LassoTobit(5.0)])
+@each(
+    [
+        HorseshoeTobit(**SHORT),
+        HorseshoeTobit(sampler="gibbs", **SHORT),
+        SpikeSlabTobit(**SHORT),
+        LassoTobit(5.0),
+    ]
+)
 def test_unshrunk_columns_get_their_maximum_likelihood_values(model, regression):
     X, y = regression[0], np.maximum(regression[1], 0)
     free = [0, 1, 2, 3, 4] if hasattr(model, "alpha") else ["x1", "x3", "x4"]
     chosen = [int(str(column)[-1]) for column in free]
     np.testing.assert_allclose(
-        fitted(model, X, y, unshrunk=free).coef_[chosen], Tobit().fit(X, y).coef_[chosen], atol=0.025
+        fitted(model, X, y, unshrunk=free).coef_[chosen],
+        Tobit().fit(X, y).coef_[chosen],
+        atol=0.025,
     )
 
 
 def test_a_fixed_sigma_is_in_the_users_units(regression):
-    np.testing.assert_allclose(HorseshoeTobit(sigma=2.5, **SHORT).fit(*regression).draws_["sigma"], 2.5)
+    np.testing.assert_allclose(
+        HorseshoeTobit(sigma=2.5, **SHORT).fit(*regression).draws_["sigma"], 2.5
+    )
 
 
 def test_a_seed_fixes_the_draws_whatever_the_cores(regression):
-    one, four = (HorseshoeTobit(n_draws=50, n_warmup=50, random_state=3, n_jobs=k).fit(*regression) for k in (1, 4))
+    one, four = (
+        HorseshoeTobit(n_draws=50, n_warmup=50, random_state=3, n_jobs=k).fit(*regression)
+        for k in (1, 4)
+    )
     np.testing.assert_array_equal(one.draws_["beta"], four.draws_["beta"])
     assert one.draws_["beta"].shape == (4, 50, 5)
     assert len(np.unique(one.draws_["tau"][:, -1])) == 4
 
 
-def test_an_interrupt_stops_every_chain_and_a_long_fit_shows_progress(regression, monkeypatch, capsys):
+def test_an_interrupt_stops_every_chain_and_a_long_fit_shows_progress(
+    regression, monkeypatch, capsys
+):
     monkeypatch.setattr(parallel, "QUIET_SECONDS", 0)
     model = HorseshoeTobit(**SHORT).fit(*regression)
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell has its background jobs ignore it
+    signal.signal(
+        signal.SIGINT, signal.default_int_handler
+    )  # a shell has its background jobs ignore it
     before, timer = set(threading.enumerate()), threading.Timer(0.7, _thread.interrupt_main)
     timer.start()
     with pytest.raises(KeyboardInterrupt):
         model.set_params(n_warmup=10**7, progress=True).fit(*regression)
-    assert not [thread for thread in set(threading.enumerate()) - before if thread.name.startswith("ThreadPool")]
+    assert not [
+        thread
+        for thread in set(threading.enumerate()) - before
+        if thread.name.startswith("ThreadPool")
+    ]
     bar = capsys.readouterr().err
     assert "sampling" in bar and "100%" not in bar
 
@@ -259,21 +306,35 @@ def test_predictions_match_simulation_from_the_posterior(regression):
     fit = HorseshoeTobit(right=3, **SHORT).fit(X[:25], np.clip(latent[:25], 0, 3))
     new, rng = X[100:106], np.random.default_rng(0)
     means = fit.draws_["beta"] @ new.T + fit.draws_["intercept"][..., None]
-    simulated = np.clip(rng.normal(means, fit.draws_["sigma"][..., None], (400, *means.shape)), 0, 3).reshape(-1, 6)
+    simulated = np.clip(
+        rng.normal(means, fit.draws_["sigma"][..., None], (400, *means.shape)), 0, 3
+    ).reshape(-1, 6)
     np.testing.assert_allclose(fit.predict(new), simulated.mean(axis=0), atol=0.01)
-    np.testing.assert_allclose(fit.predict_censored(new), np.isin(simulated, [0, 3]).mean(axis=0), atol=0.005)
-    np.testing.assert_allclose(fit.predict_interval(new, 0.8), np.quantile(simulated, [0.1, 0.9], axis=0).T, atol=0.03)
+    np.testing.assert_allclose(
+        fit.predict_censored(new), np.isin(simulated, [0, 3]).mean(axis=0), atol=0.005
+    )
+    np.testing.assert_allclose(
+        fit.predict_interval(new, 0.8), np.quantile(simulated, [0.1, 0.9], axis=0).T, atol=0.03
+    )
     np.testing.assert_allclose(fit.predict(new, "latent"), means.mean(axis=(0, 1)))
     np.testing.assert_allclose(fit.predict(new, "median"), np.clip(means.mean(axis=(0, 1)), 0, 3))
 
 
 def test_marginal_effects_are_slopes_of_the_mean(regression):
     X, y = regression[0], np.clip(regression[1], 0, 3)
-    fits = Tobit(right=3).fit(X, y), HorseshoeTobit(right=3, unshrunk=range(5), random_state=0).fit(X, y)
+    fits = (
+        Tobit(right=3).fit(X, y),
+        HorseshoeTobit(right=3, unshrunk=range(5), random_state=0).fit(X, y),
+    )
     for fit in fits:
-        slopes = [np.mean(fit.predict(X + step) - fit.predict(X - step)) / 2e-5 for step in 1e-5 * np.eye(5)]
+        slopes = [
+            np.mean(fit.predict(X + step) - fit.predict(X - step)) / 2e-5
+            for step in 1e-5 * np.eye(5)
+        ]
         np.testing.assert_allclose(fit.marginal_effects(X)["estimate"], slopes, atol=1e-6)
-    np.testing.assert_allclose(*(fit.marginal_effects(X)["sd"] for fit in fits), rtol=0.08)  # delta method = posterior
+    np.testing.assert_allclose(
+        *(fit.marginal_effects(X)["sd"] for fit in fits), rtol=0.08
+    )  # delta method = posterior
 
 
 def test_pipelines_and_cross_validation(regression):
@@ -284,8 +345,12 @@ def test_pipelines_and_cross_validation(regression):
 
 
 def test_export_to_arviz(regression):
-    fit = HorseshoeTobit(**SHORT).fit(pd.DataFrame(regression[0], columns=list("abcde")), regression[1])
-    np.testing.assert_array_equal(fit.to_arviz().posterior["beta"].sel(term="b"), fit.draws_["beta"][..., 1])
+    fit = HorseshoeTobit(**SHORT).fit(
+        pd.DataFrame(regression[0], columns=list("abcde")), regression[1]
+    )
+    np.testing.assert_array_equal(
+        fit.to_arviz().posterior["beta"].sel(term="b"), fit.draws_["beta"][..., 1]
+    )
 
 
 @pytest.mark.filterwarnings("ignore:.*too far from the fit")
@@ -301,14 +366,22 @@ def test_the_predictive_check_tells_a_right_model_from_a_wrong_one(regression):
 
 
 def test_plots_draw_the_fit(regression):
-    sampled, penalised = HorseshoeTobit(**SHORT).fit(*regression), LassoTobitCV(cv=3, random_state=0).fit(*regression)
-    np.testing.assert_array_equal(
-        plots.plot_intervals(sampled, ["x1", "x0"]).axes[0].lines[-1].get_xdata(), sampled.coef_[[1, 0]]
+    sampled, penalised = (
+        HorseshoeTobit(**SHORT).fit(*regression),
+        LassoTobitCV(cv=3, random_state=0).fit(*regression),
     )
     np.testing.assert_array_equal(
-        plots.plot_chains(sampled, ["sigma"]).axes[0].lines[1].get_ydata(), sampled.draws_["sigma"][1]
+        plots.plot_intervals(sampled, ["x1", "x0"]).axes[0].lines[-1].get_xdata(),
+        sampled.coef_[[1, 0]],
     )
-    assert [axes.get_title() for axes in plots.plot_densities(sampled, ["x0", "tau"]).axes] == ["x0", "tau"]
+    np.testing.assert_array_equal(
+        plots.plot_chains(sampled, ["sigma"]).axes[0].lines[1].get_ydata(),
+        sampled.draws_["sigma"][1],
+    )
+    assert [axes.get_title() for axes in plots.plot_densities(sampled, ["x0", "tau"]).axes] == [
+        "x0",
+        "tau",
+    ]
     np.testing.assert_allclose(
         plots.plot_path(penalised).axes[1].lines[0].get_ydata(), penalised.cv_losses_.mean(axis=1)
     )
@@ -327,7 +400,12 @@ def test_plots_draw_the_fit(regression):
     ],
 )
 def test_imports_stay_light(module, absent):
-    code = f"import sys, {module}; print([name for name in {absent.split()} if name in sys.modules])"
+    code = (
+        f"import sys, {module}; print([name for name in {absent.split()} if name in sys.modules])"
+    )
     assert (
-        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == "[]"
+        subprocess.run(
+            [sys.executable, "-c", code], capture_output=True, text=True, check=True
+        ).stdout.strip()
+        == "[]"
     )

@@ -11,23 +11,46 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import LeaveOneOut, cross_val_score
 
-from hstobit import HorseshoeTobit, LassoTobitCV, SpikeSlabTobit, Tobit, load_fit, log_score, plots, save_fit
+from hstobit import (
+    HorseshoeTobit,
+    LassoTobitCV,
+    SpikeSlabTobit,
+    Tobit,
+    load_fit,
+    log_score,
+    plots,
+    save_fit,
+)
 from hstobit.censoring.student import Student
 from tests.conformance.checks import censored
 from tests.conftest import REFERENCE
 
 SHORT = {"n_draws": 400, "n_warmup": 300, "n_chains": 2, "random_state": 0}
-ROBUST = [Tobit(df=4), Tobit(df="estimate"), HorseshoeTobit(df=4, **SHORT), SpikeSlabTobit(df="estimate", **SHORT)]
+ROBUST = [
+    Tobit(df=4),
+    Tobit(df="estimate"),
+    HorseshoeTobit(df=4, **SHORT),
+    SpikeSlabTobit(df="estimate", **SHORT),
+]
 
 
 @pytest.mark.parametrize("row", range(4))
 def test_maximum_likelihood_with_t_noise_equals_survreg(row):
-    data, right = pd.read_csv(REFERENCE / "student_data.csv"), pd.read_csv(REFERENCE / "student_fits.csv").iloc[row]
-    model = Tobit(df=right["df"] if row < 3 else "estimate").fit(data[["x1", "x2"]], data[["lower", "upper"]])
+    data, right = (
+        pd.read_csv(REFERENCE / "student_data.csv"),
+        pd.read_csv(REFERENCE / "student_fits.csv").iloc[row],
+    )
+    model = Tobit(df=right["df"] if row < 3 else "estimate").fit(
+        data[["x1", "x2"]], data[["lower", "upper"]]
+    )
     table = model.summary()
     np.testing.assert_allclose(table["estimate"], right[table.index], rtol=1e-5)
-    assert (model.df_, model.log_likelihood_) == pytest.approx((right["df"], right["log_likelihood"]), rel=1e-4)
-    np.testing.assert_allclose(table["sd"][:3], right.filter(like="se_"), rtol=1e-5 if row < 3 else 0.05)
+    assert (model.df_, model.log_likelihood_) == pytest.approx(
+        (right["df"], right["log_likelihood"]), rel=1e-4
+    )
+    np.testing.assert_allclose(
+        table["sd"][:3], right.filter(like="se_"), rtol=1e-5 if row < 3 else 0.05
+    )
 
 
 @pytest.mark.parametrize(("n", "wild"), [(20, 999), (200, 999), (200, 1e7), (2000, 40)])
@@ -52,7 +75,9 @@ def test_normal_noise_gets_no_such_warning():
         for n in rng.choice([30, 60, 300, 3000], 300):
             X = np.column_stack([rng.standard_normal(n), rng.lognormal(0, 1, n)])
             latent = X.sum(axis=1) + rng.standard_normal(n)
-            Tobit(left=(limit := np.quantile(latent, rng.uniform(0.1, 0.7)))).fit(X, np.maximum(latent, limit))
+            Tobit(left=(limit := np.quantile(latent, rng.uniform(0.1, 0.7)))).fit(
+                X, np.maximum(latent, limit)
+            )
     assert len(caught) <= 3
 
 
@@ -61,19 +86,28 @@ def test_the_samplers_agree_with_maximum_likelihood_on_much_data(kind):
     rng = np.random.default_rng(1)
     X = rng.standard_normal((1500, 2))
     bounds = np.column_stack(censored(0.5 + X @ [1, -0.5] + rng.standard_t(4, 1500), kind))
-    best, sampled = Tobit(df="estimate").fit(X, bounds), HorseshoeTobit(df="estimate", **SHORT).fit(X, bounds)
+    best, sampled = (
+        Tobit(df="estimate").fit(X, bounds),
+        HorseshoeTobit(df="estimate", **SHORT).fit(X, bounds),
+    )
     right, found = best.summary(), sampled.summary()
     assert (np.abs(found["estimate"] - right["estimate"]) < 0.6 * right["sd"]).all()
     np.testing.assert_allclose(found["sd"], right["sd"], rtol=0.25)
     assert sampled.df_ == pytest.approx(best.df_, rel=0.15)
-    np.testing.assert_allclose(*(own.predict_interval(X[:5], limits=(None, None)) for own in (sampled, best)), atol=0.2)
+    np.testing.assert_allclose(
+        *(own.predict_interval(X[:5], limits=(None, None)) for own in (sampled, best)), atol=0.2
+    )
 
 
 def test_t_predictions_match_simulation():
     noise = Student(np.array([[0.3], [-2.0]]), np.array([1.5]), np.array([3.0]))
     latent = noise.mean + 1.5 * stats.t(3).ppf((np.arange(10**6) + 0.5) / 10**6)
-    np.testing.assert_allclose(noise.expected(0, np.inf)[:, 0], np.maximum(latent, 0).mean(axis=1), atol=1e-3)
-    np.testing.assert_allclose(noise.censored(0, 4)[:, 0], ((latent < 0) | (latent > 4)).mean(axis=1), atol=1e-5)
+    np.testing.assert_allclose(
+        noise.expected(0, np.inf)[:, 0], np.maximum(latent, 0).mean(axis=1), atol=1e-3
+    )
+    np.testing.assert_allclose(
+        noise.censored(0, 4)[:, 0], ((latent < 0) | (latent > 4)).mean(axis=1), atol=1e-5
+    )
     np.testing.assert_allclose(noise.quantile(0.99), np.quantile(latent, 0.99, axis=1), atol=1e-3)
 
 
@@ -82,7 +116,9 @@ def test_the_check_passes_t_noise_only_under_a_t_model():
     rng = np.random.default_rng(2)
     X = rng.standard_normal((1500, 1))
     y = np.maximum(3 + X[:, 0] + rng.standard_t(2.5, 1500), 0)
-    lines = (plots.plot_check(Tobit(df=df).fit(X, y), X, y).axes[0].lines[0] for df in ("estimate", None))
+    lines = (
+        plots.plot_check(Tobit(df=df).fit(X, y), X, y).axes[0].lines[0] for df in ("estimate", None)
+    )
     robust, normal = (np.abs(line.get_xdata() - line.get_ydata())[3:-3].max() for line in lines)
     assert robust < 0.5 < 1 < normal
 
@@ -123,12 +159,16 @@ def test_a_slab_gives_a_wholly_censored_group_a_stable_mean(regression):
     with pytest.warns(UserWarning, match="slab_scale=2"):
         HorseshoeTobit(**SHORT).fit(X, y)
     with warnings.catch_warnings(action="error"):
-        short, long = (HorseshoeTobit(slab_scale=2, n_draws=n, random_state=n).fit(X, y) for n in (1000, 8000))
+        short, long = (
+            HorseshoeTobit(slab_scale=2, n_draws=n, random_state=n).fit(X, y) for n in (1000, 8000)
+        )
     assert long.coef_[-1] < 0 and short.coef_[-1] == pytest.approx(long.coef_[-1], rel=0.15)
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("beta", [np.ones(10), np.array([3, 2, 1, 0.5, 0.25])], ids=["equal", "unequal"])
+@pytest.mark.parametrize(
+    "beta", [np.ones(10), np.array([3, 2, 1, 0.5, 0.25])], ids=["equal", "unequal"]
+)
 def test_the_default_prior_covers_sigma_on_precise_wide_data(beta):
     sigma, hits = np.sqrt(beta @ beta / 999), 0
     for seed in range(100, 112):
@@ -152,7 +192,12 @@ def test_loo_is_leaving_one_out_and_prefers_the_right_noise():
         cross_val_score(robust, X, y, cv=LeaveOneOut(), scoring=log_score).sum(), abs=0.7
     )
     with warnings.catch_warnings(action="ignore"):
-        assert compare({"normal": HorseshoeTobit(**SHORT).fit(X, y).to_arviz(X, y), "t": tree}).index[0] == "t"
+        assert (
+            compare({"normal": HorseshoeTobit(**SHORT).fit(X, y).to_arviz(X, y), "t": tree}).index[
+                0
+            ]
+            == "t"
+        )
 
 
 @pytest.mark.parametrize(("p", "power", "cause"), [(150, 1, "Pareto k"), (3, 0.5, "at power 0.5")])
@@ -165,7 +210,10 @@ def test_loo_that_cannot_be_trusted_says_so(p, power, cause):
 
 def test_a_fit_that_would_have_warned_runs_on_instead():
     X = (rng := np.random.default_rng(5)).standard_normal((80, 100))
-    y, settings = np.maximum(X[:, :30].sum(axis=1) + rng.standard_normal(80), 0), SHORT | {"thin": 1}
+    y, settings = (
+        np.maximum(X[:, :30].sum(axis=1) + rng.standard_normal(80), 0),
+        SHORT | {"thin": 1},
+    )
     with pytest.warns(ConvergenceWarning, match="have not mixed: "):
         assert HorseshoeTobit(target_ess=None, **settings).fit(X, y).run_length_ == 1
     with warnings.catch_warnings(action="error"):

@@ -40,12 +40,17 @@ def test_earlier_formats_still_open(folder, capsys):
     np.testing.assert_allclose(load_fit(folder).summary()["estimate"], stored["estimate"])
     data = folder / "data.rds" if model == "times" else STORED / "fit-1" / "data.csv"
     assert main(["predict", str(folder), str(data)]) == 0
-    predicted, earlier = pd.read_csv(io.StringIO(capsys.readouterr().out)), pd.read_csv(folder / "predictions.csv")
+    predicted, earlier = (
+        pd.read_csv(io.StringIO(capsys.readouterr().out)),
+        pd.read_csv(folder / "predictions.csv"),
+    )
     np.testing.assert_allclose(predicted.iloc[:, :5], earlier.iloc[:, :5], atol=1e-7)
     if model in ("mle", "times"):  # their intervals left out the estimates' uncertainty
         assert (predicted["upper"] >= earlier["upper"]).all()
     else:
-        np.testing.assert_allclose(predicted[["lower", "upper"]], earlier[["lower", "upper"]], atol=1e-5)
+        np.testing.assert_allclose(
+            predicted[["lower", "upper"]], earlier[["lower", "upper"]], atol=1e-5
+        )
 
 
 def test_a_limit_for_each_row_is_saved(regression, tmp_path):

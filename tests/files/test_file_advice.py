@@ -40,7 +40,11 @@ def read(path, flags):
         data = read_dataset(
             path,
             ReadOptions(
-                **{f.name: getattr(arguments, f.name) for f in dataclasses.fields(ReadOptions) if f.name in arguments}
+                **{
+                    f.name: getattr(arguments, f.name)
+                    for f in dataclasses.fields(ReadOptions)
+                    if f.name in arguments
+                }
             ),
         )
     except InputError as error:
@@ -66,25 +70,57 @@ def advice(text):
             (-0.0571, 0.6865),
             "24 used, 0 dropped",
         ),
-        ("last_row_sd.csv --response spend --left 0 --predictors rain", (-5.0409, 1.2981, 0.4609), "10 used"),
-        ("first_row_dl.csv --response spend --left 0 --predictors rain", (-2.1985, 0.8302, 0.5924), "10 used"),
-        ("not_sampled_row4.csv --response conc --log --missing NS", (1.6739, 0.5267, -0.1455, 0.5239), "1 dropped"),
+        (
+            "last_row_sd.csv --response spend --left 0 --predictors rain",
+            (-5.0409, 1.2981, 0.4609),
+            "10 used",
+        ),
+        (
+            "first_row_dl.csv --response spend --left 0 --predictors rain",
+            (-2.1985, 0.8302, 0.5924),
+            "10 used",
+        ),
+        (
+            "not_sampled_row4.csv --response conc --log --missing NS",
+            (1.6739, 0.5267, -0.1455, 0.5239),
+            "1 dropped",
+        ),
         (
             "where_long_id.csv --response nitrate --log --where site_no=411500090300001",
             (-0.6594, 0.0539, 0.3026),
             "12 used",
         ),
-        ("na_nondetects.csv --response y --left 14.2 --blank-censored", (15.0305, 1.1546, 1.0039), "40 used"),
+        (
+            "na_nondetects.csv --response y --left 14.2 --blank-censored",
+            (15.0305, 1.1546, 1.0039),
+            "40 used",
+        ),
         (f"survival_died.csv {TIME} --event-column died", SURVIVAL, "0 = right-censored"),
         (f"survival_status12.csv {TIME} --event-column status", SURVIVAL, "1 = right-censored"),
-        ("pk_cens_limit.csv --response DV --censored-column CENS --exclude LIMIT", (10.0063, -0.7045, 0.8582), ""),
+        (
+            "pk_cens_limit.csv --response DV --censored-column CENS --exclude LIMIT",
+            (10.0063, -0.7045, 0.8582),
+            "",
+        ),
         ("mic_sign.csv --response mic --censored-column sign --log", (-1.0564, 1.2983, 1.0342), ""),
         ("durations.sav --response y --left 0", (-1.084, 1.0106, 2.4352, 0.3104), "is in days"),
         ("durations.xlsx --response y --left 0", (-1.084, 1.0106, 2.4352, 0.3104), "is in days"),
         ("indexed.parquet --response y --left 0", (-1.084, 1.0106, 0.1015, 0.3104), "2 columns"),
-        ("limit_row.csv --response zinc --log --predictors pH", (-3.3169, 0.4924, 0.4199), "30 used, 2 dropped"),
-        ("qpcr_undetermined.csv --response Ct --right 38 --predictors dilution", (31.418, 1.5223, 1.9392), ""),
-        ("income_brackets.csv --response income", (-25685.7, 4592.75, 11216.1), "interval-censored"),
+        (
+            "limit_row.csv --response zinc --log --predictors pH",
+            (-3.3169, 0.4924, 0.4199),
+            "30 used, 2 dropped",
+        ),
+        (
+            "qpcr_undetermined.csv --response Ct --right 38 --predictors dilution",
+            (31.418, 1.5223, 1.9392),
+            "",
+        ),
+        (
+            "income_brackets.csv --response income",
+            (-25685.7, 4592.75, 11216.1),
+            "interval-censored",
+        ),
         ("descending.rds --response y --left 0", None, "50 used"),
         ("far_date.parquet --exclude valid_to --response y --left 0", None, "120 used"),
     ],
@@ -104,7 +140,11 @@ def test_a_file_that_settles_its_meaning_needs_no_more(line, answer, note):
         (f"adtte_cnsr.csv {TIME} --censored-column CNSR --censored-side right", True, SURVIVAL),
         (f"survival_died.csv {TIME} --censored-column died --censored-side right", False, SURVIVAL),
         ("flag_at_top.csv --response ct --censored-column cens", True, (24.018, 0.8969, 2.9705)),
-        ("flag_at_top.csv --response ct --censored-column cens --censored-side left", False, (24.018, 0.8969, 2.9705)),
+        (
+            "flag_at_top.csv --response ct --censored-column cens --censored-side left",
+            False,
+            (24.018, 0.8969, 2.9705),
+        ),
     ],
 )
 def test_the_first_advice_on_a_wrong_side_is_right(line, is_refused, answer):
@@ -119,14 +159,25 @@ def test_a_limit_column_that_is_the_other_bound_and_a_censored_predictor():
     flags = "--response DV --censored-column CENS --limit-column LIMIT"
     for log in ("", "--log"):
         assert (
-            "drop --limit-column, and give --exclude 'LIMIT'" in read(CASES / "pk_cens_limit.csv", f"{flags} {log}")[1]
+            "drop --limit-column, and give --exclude 'LIMIT'"
+            in read(CASES / "pk_cens_limit.csv", f"{flags} {log}")[1]
         )
     estimates, said = read(CASES / "censored_predictor.csv", "--response cadmium --log")
     assert estimates is None and "numbers with a unit or a mark, such as '<0.5'" in said
 
 
 def test_a_terminal_without_the_letters(tmp_path):
-    command = ["fit", CASES / "ascii_locale.csv", "--response", "conc", "--log", "--model", "mle", "--out", tmp_path]
+    command = [
+        "fit",
+        CASES / "ascii_locale.csv",
+        "--response",
+        "conc",
+        "--log",
+        "--model",
+        "mle",
+        "--out",
+        tmp_path,
+    ]
     done = subprocess.run(
         [sys.executable, "-m", "hstobit", *command],
         capture_output=True,
@@ -144,8 +195,13 @@ def independent(X, lower, upper):
     def loss(theta):
         mean, sigma = design @ theta[:-1], np.exp(theta[-1])
         a, b = ((side - mean)[~is_observed] / sigma for side in (lower, upper))
-        mass = np.where(a > 0, stats.norm.sf(a) - stats.norm.sf(b), stats.norm.cdf(b) - stats.norm.cdf(a))
-        return -np.log(mass + 1e-300).sum() - stats.norm.logpdf(lower[is_observed], mean[is_observed], sigma).sum()
+        mass = np.where(
+            a > 0, stats.norm.sf(a) - stats.norm.sf(b), stats.norm.cdf(b) - stats.norm.cdf(a)
+        )
+        return (
+            -np.log(mass + 1e-300).sum()
+            - stats.norm.logpdf(lower[is_observed], mean[is_observed], sigma).sum()
+        )
 
     start = np.zeros(design.shape[1] + 1)
     start[0], start[-1] = lower[np.isfinite(lower)].mean(), np.log(lower[np.isfinite(lower)].std())
@@ -169,7 +225,9 @@ SITES = np.array(["a", "b"])[GROUP]
 def csv(below="", **columns):
     columns = {"y": Y, "x": X} | columns
     return (
-        pd.DataFrame({name: columns.pop(name) for name in ["id"] if name in columns} | columns).to_csv(index=False)
+        pd.DataFrame(
+            {name: columns.pop(name) for name in ["id"] if name in columns} | columns
+        ).to_csv(index=False)
         + below
     )
 
@@ -213,8 +271,17 @@ PASTED = [
     case("an unused flag", csv(f=pick(LOW, "<", "")), "--left none --predictors x", -1),
     case("unknown qualifiers", csv(f=pick(LOW, "U", pick(SOME, "", "J"))), "--censored-column f"),
     case("a code that lies low", csv(f=pick(LOW, "B", "")), "--censored-column f"),
-    case("a code that lies high", csv(y=TOP, f=pick(HIGH, "E", "")), "--censored-column f", bounds=RIGHT),
-    case("a code that lies anywhere", csv(f=pick(LOW, "<", pick(GROUP, "D", ""))), "--censored-column f"),
+    case(
+        "a code that lies high",
+        csv(y=TOP, f=pick(HIGH, "E", "")),
+        "--censored-column f",
+        bounds=RIGHT,
+    ),
+    case(
+        "a code that lies anywhere",
+        csv(f=pick(LOW, "<", pick(GROUP, "D", ""))),
+        "--censored-column f",
+    ),
     case("signed codes", csv(y=TOP, f=np.where(HIGH, -1, 0)), "--censored-column f", bounds=RIGHT),
     case("1 and 2 for non-detects", csv(f=1 + LOW), "--censored-column f"),
     case("2 and 1 for non-detects", csv(f=2 - LOW), "--censored-column f"),
@@ -251,16 +318,38 @@ PASTED = [
         "--censored-column f",
         bounds=FOLLOWED,
     ),
-    case("a rival event", csv(y=FOLLOWED[0], f=np.where(LATENT > ENDS, 2 * GROUP, 1)), "--event-column f", 1, FOLLOWED),
     case(
-        "events that are censorings", csv(y=FOLLOWED[0], cens=1 * (LATENT > ENDS)), "--event-column cens", 0, FOLLOWED
+        "a rival event",
+        csv(y=FOLLOWED[0], f=np.where(LATENT > ENDS, 2 * GROUP, 1)),
+        "--event-column f",
+        1,
+        FOLLOWED,
+    ),
+    case(
+        "events that are censorings",
+        csv(y=FOLLOWED[0], cens=1 * (LATENT > ENDS)),
+        "--event-column cens",
+        0,
+        FOLLOWED,
     ),
     case("events that are detections", csv(f=1 - LOW), "--event-column f"),
     case("mixed analytes", csv(analyte=pick(GROUP, "zinc", "lead, total")), NAMED, rows=GROUP == 0),
     case("mixed units", csv(unit=pick(GROUP, "mg/L", "g/L")), NAMED, rows=GROUP == 0),
     case("micrograms", csv(unit=pick(GROUP, "ωg/L", "µg/L")), NAMED, rows=GROUP == 0),
-    case("two wells", csv(w=pick(GROUP, "007", "7")), "--left 11 --where w=7", rows=GROUP == 0, replaces="--where w=7"),
-    case("one well", csv(w=pick(GROUP, "1.10", "1.1")), f"{NAMED} --where w=1.1", 1, replaces="--where w=1.1"),
+    case(
+        "two wells",
+        csv(w=pick(GROUP, "007", "7")),
+        "--left 11 --where w=7",
+        rows=GROUP == 0,
+        replaces="--where w=7",
+    ),
+    case(
+        "one well",
+        csv(w=pick(GROUP, "1.10", "1.1")),
+        f"{NAMED} --where w=1.1",
+        1,
+        replaces="--where w=1.1",
+    ),
     case("a footnote", csv("Source: a survey\n"), "--left 11", -1),
     case("a total that is too large", csv("Total,9999,999\n", id=IDS), NAMED),
     case("a mean that is not one", csv("Mean,12.5,2.5\n", id=IDS), NAMED),
@@ -287,11 +376,18 @@ PASTED = [
         1,
         design=(DAYS - pd.Timestamp(0)).dt.days,
     ),
-    case("dates with dots", csv(x=DAYS.dt.strftime("%m.%d.%Y")), "--left 11", design=(DAYS - pd.Timestamp(0)).dt.days),
+    case(
+        "dates with dots",
+        csv(x=DAYS.dt.strftime("%m.%d.%Y")),
+        "--left 11",
+        design=(DAYS - pd.Timestamp(0)).dt.days,
+    ),
 ]
 
 
-@pytest.mark.parametrize(("text", "flags", "reading", "bounds", "rows", "design", "replaces"), PASTED)
+@pytest.mark.parametrize(
+    ("text", "flags", "reading", "bounds", "rows", "design", "replaces"), PASTED
+)
 def test_advice_gives_the_right_fit(tmp_path, text, flags, reading, bounds, rows, design, replaces):
     (path := tmp_path / "data.csv").write_text(text, encoding="utf-8")
     _, said = read(path, flags := f"--response y {flags}")
@@ -305,21 +401,30 @@ def test_the_sheet_that_is_advised_is_read(tmp_path):
         for name, y in (("first year", Y), ("second year", Y + 1)):
             pd.DataFrame({"y": y, "x": X}).to_excel(book, sheet_name=name, index=False)
     flags = "--response y --left 11"
-    assert read(path, f"{flags} {advice(read(path, flags)[1])[0]}")[0] == pytest.approx(independent(X, *LEFT), rel=1e-3)
+    assert read(path, f"{flags} {advice(read(path, flags)[1])[0]}")[0] == pytest.approx(
+        independent(X, *LEFT), rel=1e-3
+    )
 
 
 def test_every_flag_that_the_reader_advises_is_pasted_above(tmp_path):
-    sources = "".join(file.read_text(encoding="utf-8") for file in (PACKAGE / "files").rglob("*.py"))
+    sources = "".join(
+        file.read_text(encoding="utf-8") for file in (PACKAGE / "files").rglob("*.py")
+    )
     advised, pasted = set(re.findall(r"(?:[Gg]ive|with|as in) (--[a-z-]+)", sources)), {"--sheet"}
     for text, flags, reading, *_ in (own.values for own in PASTED):
         (path := tmp_path / "data.csv").write_text(text, encoding="utf-8")
-        pasted |= set(re.findall(r"--[a-z-]+", advice(read(path, f"--response y {flags}")[1])[reading]))
+        pasted |= set(
+            re.findall(r"--[a-z-]+", advice(read(path, f"--response y {flags}")[1])[reading])
+        )
     # These need a value that only the user knows, so there is nothing to paste.
     assert advised - pasted == {"--delimiter", "--encoding", "--limits"}
 
 
 TOTALS = f"Total,{Y.sum():.2f},{X.sum():.2f}\nMean,{Y.mean():.1f},{X.mean():.1f}\nSD,{Y.std():.2f},{X.std():.2f}\n"
-HALVES = [csv(id=["a"] * 20, y=Y[:20], x=X[:20]), csv(id=["b"] * 20, y=Y[20:], x=X[20:]).partition("\n")[2]]
+HALVES = [
+    csv(id=["a"] * 20, y=Y[:20], x=X[:20]),
+    csv(id=["b"] * 20, y=Y[20:], x=X[20:]).partition("\n")[2],
+]
 SUMS = [f",{Y[rows].sum():.2f},{X[rows].sum():.2f}\n" for rows in (slice(20), slice(20, None))]
 
 
@@ -365,10 +470,27 @@ def test_brackets(tmp_path, cell, bounds):
     if bounds is None:
         assert "is not a number or a mark" in said
     else:
-        assert estimates == pytest.approx(independent(X, *(np.where(SOME, LATENT, end) for end in bounds)), rel=2e-3)
+        assert estimates == pytest.approx(
+            independent(X, *(np.where(SOME, LATENT, end) for end in bounds)), rel=2e-3
+        )
 
 
-AWKWARD = ["SD", "DL", "RL", "Total x", "Total", "Max", "Min", "Mean", "u", "ND", "LOD", "Units", "Count", "N"]
+AWKWARD = [
+    "SD",
+    "DL",
+    "RL",
+    "Total x",
+    "Total",
+    "Max",
+    "Min",
+    "Mean",
+    "u",
+    "ND",
+    "LOD",
+    "Units",
+    "Count",
+    "N",
+]
 AWKWARD += ["Na", "Nan", "None", "Null", "nil", "N.A", "-", "mg/L", "left", "TRUE", "#1", "May"]
 MIRRORED = {  # the cells of the censored rows on the left and on the right, a flag's codes, and the options
     "limit": ("{}", "{}", None, "--{side} {limit}"),
@@ -388,7 +510,9 @@ MIRRORED = {  # the cells of the censored rows on the left and on the right, a f
     is_mirrored=st.booleans(),
     is_predictor=st.booleans(),
 )
-def test_names_order_and_mirroring_change_nothing(tmp_path_factory, seed, names, form, is_mirrored, is_predictor):
+def test_names_order_and_mirroring_change_nothing(
+    tmp_path_factory, seed, names, form, is_mirrored, is_predictor
+):
     rng = np.random.default_rng(seed)
     x, level = rng.uniform(1, 9, 36).round(1), np.arange(36) % 3
     latent = (x + level / 2 + rng.standard_normal(36)).round(2)
@@ -402,26 +526,42 @@ def test_names_order_and_mirroring_change_nothing(tmp_path_factory, seed, names,
     order = rng.permutation(36) if is_predictor else np.r_[0, 1 + rng.permutation(34), 35]
     sign, (*cells, codes, flags) = -1 if is_mirrored else 1, MIRRORED[form]
     frame = pd.DataFrame(
-        {"site": labels, "x": x, "y": pick(is_censored, cells[is_mirrored].format(sign * 3.5), sign * y)}
+        {
+            "site": labels,
+            "x": x,
+            "y": pick(is_censored, cells[is_mirrored].format(sign * 3.5), sign * y),
+        }
     )
     frame = frame.assign(**{"f": pick(is_censored, codes[is_mirrored], codes[2])} if codes else {})
     frame.iloc[order].to_csv(path := tmp_path_factory.mktemp("named") / "data.csv", index=False)
 
     flags = flags.format(side=("left", "right")[is_mirrored], limit=sign * 3.5)
-    flags += f" --reference {shlex.quote(f'site={names[0]}')}" if is_predictor else " --exclude site"
+    flags += (
+        f" --reference {shlex.quote(f'site={names[0]}')}" if is_predictor else " --exclude site"
+    )
     estimates, said = read(path, f"--response y {flags}")
-    if "or may be data" in said and not is_predictor:  # a row that is the column's extreme, and is called so
+    if (
+        "or may be data" in said and not is_predictor
+    ):  # a row that is the column's extreme, and is called so
         estimates, said = read(path, f"--response y {flags} {advice(said)[1]}")
     dummies = [level == k for k in sorted((1, 2), key=lambda k: names[k].lower())] * is_predictor
-    expected = Tobit(left=3.5).fit(np.column_stack([*dummies, x]), y).summary()["estimate"].to_numpy()
+    expected = (
+        Tobit(left=3.5).fit(np.column_stack([*dummies, x]), y).summary()["estimate"].to_numpy()
+    )
     assert "36 used" in said, said
     assert estimates == pytest.approx(np.append(sign * expected[:-1], expected[-1]), abs=1e-6)
 
 
 def test_dotted_dates_say_how_they_are_read_and_the_advice_turns_them():
     table = pd.read_csv(path := CASES / "dotted_us_dates.csv")
-    days = (pd.to_datetime(table["date"], format="%m.%d.%Y") - pd.Timestamp("1970-01-01")).dt.days.to_numpy(float)
+    days = (
+        pd.to_datetime(table["date"], format="%m.%d.%Y") - pd.Timestamp("1970-01-01")
+    ).dt.days.to_numpy(float)
     y = table["y"].to_numpy(float)
-    _, slope, sigma = independent((days - days.mean())[:, None] / 100, np.where(y > 0, y, -np.inf), y)
+    _, slope, sigma = independent(
+        (days - days.mean())[:, None] / 100, np.where(y > 0, y, -np.inf), y
+    )
     (flag,) = advice(read(path, "--response y --left 0")[1])
-    assert read(path, f"--response y --left 0 {flag}")[0][1:] == pytest.approx([slope / 100, sigma], rel=1e-3)
+    assert read(path, f"--response y --left 0 {flag}")[0][1:] == pytest.approx(
+        [slope / 100, sigma], rel=1e-3
+    )

@@ -32,13 +32,19 @@ ONE_SIDE = -0.976509, 0.245353, 0.472497
         ),
         ("total_row.csv --exclude sample", BASE, "as totals"),
         ("all_one_sided.csv --lower lo --upper hi", (11.8611, 3.30297, 3.21724), ""),
-        *((f"{name} --left 1", BASE, "Read as") for name in ("stata.dta", "spss.sav", "sas.xpt", "sas.sas7bdat")),
+        *(
+            (f"{name} --left 1", BASE, "Read as")
+            for name in ("stata.dta", "spss.sav", "sas.xpt", "sas.sas7bdat")
+        ),
         ("units_row.csv", BASE, "as units"),
         ("hash_comments.tsv", BASE, "comment"),
         ("blank_note_column.csv", BASE, "Left out"),
         ("dash_missing.csv", BASE, "dropped"),
         ("suffix_u.csv", BASE, ""),
-        *((f"{name} --left 1 --predictors x", BASE, "") for name in ("surv_column.rds", "list.rda", "matrix.rda")),
+        *(
+            (f"{name} --left 1 --predictors x", BASE, "")
+            for name in ("surv_column.rds", "list.rda", "matrix.rda")
+        ),
         ("dates.csv --left 1", (-43.3236, 0.00232245, 0.446994), "days since 1970"),
         ("int64.rds --left 1 --predictors big", (None, 0.0232245, 0.446994), ""),
         ("long_table.csv --where analyte=lead", BASE, ""),
@@ -72,7 +78,10 @@ def test_doubtful_censoring_gets_a_warning_in_the_report_too(fit, line, warning)
 
 @pytest.mark.parametrize(
     ("line", "answer"),
-    [("signed_flags.csv --censored-column cens", ONE_SIDE), ("detected_flag.csv --censored-column detected", BASE)],
+    [
+        ("signed_flags.csv --censored-column cens", ONE_SIDE),
+        ("detected_flag.csv --censored-column detected", BASE),
+    ],
 )
 def test_the_advice_works_when_pasted(fit, line, answer):
     advice = re.search(r"--censored-codes \S+", fit(line, status=2))[0]
@@ -84,7 +93,10 @@ def test_the_advice_works_when_pasted(fit, line, answer):
     ("line", "terms"),
     [
         ("sodium_level.csv", {"ion[Na]": -0.377913}),
-        ("factor_order.rds --left 1 --reference arm=placebo", {"arm[low]": 0.09904, "arm[high]": -0.0225089}),
+        (
+            "factor_order.rds --left 1 --reference arm=placebo",
+            {"arm[low]": 0.09904, "arm[high]": -0.0225089},
+        ),
     ],
 )
 def test_levels(fit, line, terms):
@@ -127,34 +139,51 @@ def test_dates_have_one_unit_whatever_the_file(fit, predict, new):
 
 def test_durations_are_converted_to_the_fits_unit(fit, predict):
     fit("classes.rds --left 1 --predictors wait")
-    np.testing.assert_allclose(predict("days.rds")[0]["latent"], predict("classes.rds")[0]["latent"])
+    np.testing.assert_allclose(
+        predict("days.rds")[0]["latent"], predict("classes.rds")[0]["latent"]
+    )
 
 
 def test_a_trace_value_leaves_the_limit_in_place(fit, predict):
     fit("one_trace_value.csv --left 1")
-    np.testing.assert_allclose(predict("new_x.csv")[0]["p_censored"], [0.915, 0.261, 0.004], atol=1e-3)
+    np.testing.assert_allclose(
+        predict("new_x.csv")[0]["p_censored"], [0.915, 0.261, 0.004], atol=1e-3
+    )
     X = pd.read_csv(CASES / "one_trace_value.csv")[["x"]]
-    assert load_fit(fit.folder).marginal_effects(X)["estimate"]["x"] == pytest.approx(0.130068, rel=1e-5)
+    assert load_fit(fit.folder).marginal_effects(X)["estimate"]["x"] == pytest.approx(
+        0.130068, rel=1e-5
+    )
 
 
 def test_the_limits_used_for_new_rows_are_stated(fit, predict):
     fit("two_floors_one_ceiling.csv")
     table, notes = predict("new_x.csv")
-    assert table["p_censored"][0] >= 0.706 and "The limits used are --left" in notes and "had several" in notes
+    assert (
+        table["p_censored"][0] >= 0.706
+        and "The limits used are --left" in notes
+        and "had several" in notes
+    )
 
 
 def test_a_dummys_effect_is_its_change_from_0_to_1(fit):
     fit("dummy_effect.csv --response y --left 0")
-    effects = load_fit(fit.folder).marginal_effects(pd.read_csv(CASES / "dummy_effect.csv").drop(columns="y"))
+    effects = load_fit(fit.folder).marginal_effects(
+        pd.read_csv(CASES / "dummy_effect.csv").drop(columns="y")
+    )
     assert np.isclose(effects["estimate"], 2.271953, rtol=1e-5).sum() == 1
 
 
 def test_a_logged_fit_predicts_in_the_original_units_too(fit, predict):
     fit("base.csv")
     table = predict("new_x.csv")[0]
-    latent = np.exp(table["latent"].to_numpy()[:, None] + BASE[2] * np.random.default_rng(0).standard_normal(10**6))
+    latent = np.exp(
+        table["latent"].to_numpy()[:, None]
+        + BASE[2] * np.random.default_rng(0).standard_normal(10**6)
+    )
     np.testing.assert_allclose(table["original_latent_mean"], latent.mean(axis=1), rtol=3e-3)
-    np.testing.assert_allclose(table["original_mean"], np.maximum(latent, 1).mean(axis=1), rtol=3e-3)
+    np.testing.assert_allclose(
+        table["original_mean"], np.maximum(latent, 1).mean(axis=1), rtol=3e-3
+    )
     np.testing.assert_allclose(table["original_upper"], np.exp(table["upper"]))
 
 
@@ -168,8 +197,14 @@ def test_a_logged_fit_predicts_in_the_original_units_too(fit, predict):
 )
 def test_every_model_fits_no_predictors_and_current_status_data(fit, predict, model, line, answer):
     fit(f"{line} --model {model}" + " --df none" * (model == "adaptive"))
-    if model in ("lasso", "scad") and len(answer) > 2:  # on so few rows, cross-validation shrinks the slope
+    if (
+        model in ("lasso", "scad") and len(answer) > 2
+    ):  # on so few rows, cross-validation shrinks the slope
         fit(f"{line} --model {model} --alpha 0.001")
     # The answers are maximum likelihood's, whose σ has a standard error of 23%. The adaptive prior leans to larger σ.
-    np.testing.assert_allclose(fit.estimates(), answer, rtol=0.3 if model == "adaptive" else 0.2, atol=0.05)
-    assert np.isfinite(predict(None if len(answer) == 2 else "all_one_sided.csv")[0].to_numpy()).all()
+    np.testing.assert_allclose(
+        fit.estimates(), answer, rtol=0.3 if model == "adaptive" else 0.2, atol=0.05
+    )
+    assert np.isfinite(
+        predict(None if len(answer) == 2 else "all_one_sided.csv")[0].to_numpy()
+    ).all()

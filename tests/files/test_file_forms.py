@@ -55,7 +55,9 @@ def formatted_workbook(frame, limit, path):
 
 
 def long_table(frame, limit):
-    return pd.concat([frame.assign(analyte=" Lead"), frame.assign(conc=3 * frame["conc"], analyte="zinc")])
+    return pd.concat(
+        [frame.assign(analyte=" Lead"), frame.assign(conc=3 * frame["conc"], analyte="zinc")]
+    )
 
 
 def single(frame):
@@ -69,18 +71,32 @@ FORMS = {
     "utf-16": (text(sep="\t", encoding="utf-16"), LEFT),
     "gzip": (text(compression="gzip"), LEFT),
     "float32": (text(lambda frame, _: single(frame).astype({"conc": float})), LEFT),
-    **{pattern: (marked(pattern), {}) for pattern in ("<{}", "{} U", "ND ({})", "=<{}", "< {}", "ND<{}")},
+    **{
+        pattern: (marked(pattern), {})
+        for pattern in ("<{}", "{} U", "ND ({})", "=<{}", "< {}", "ND<{}")
+    },
     **{word: (marked(word), LEFT) for word in ("<RL", "<MRL", "N/D", "TND", "Not Detected", "BLQ")},
     "blank": (marked(""), LEFT | {"blank_censored": True}),
-    "zero": (text(lambda frame, limit: coded(frame, limit, 0, f=(1, 0))), LEFT | {"censored_column": "f"}),
-    "half": (text(lambda frame, limit: coded(frame, limit, limit / 2, f=("<", ""))), LEFT | {"censored_column": "f"}),
+    "zero": (
+        text(lambda frame, limit: coded(frame, limit, 0, f=(1, 0))),
+        LEFT | {"censored_column": "f"},
+    ),
+    "half": (
+        text(lambda frame, limit: coded(frame, limit, limit / 2, f=("<", ""))),
+        LEFT | {"censored_column": "f"},
+    ),
     "limit column": (
-        text(lambda frame, limit: coded(frame, limit, "", f=("Not Detected", ""), dl=(limit, np.nan))),
+        text(
+            lambda frame, limit: coded(frame, limit, "", f=("Not Detected", ""), dl=(limit, np.nan))
+        ),
         {"censored_column": "f", "limit_column": "dl"},
     ),
     "comments and units": (with_rows("# station 7\n# ug/L\n", "ug/L,m,\n14n,14n,5s\n"), LEFT),
     "summaries": (with_rows("Survey,,\n\n", below="Mean,5.2,\n"), LEFT),
-    "codes": (with_rows(below="30,-99,east\n31,n.r.,west\n32,-,west\n"), LEFT | {"missing": ["-99", "n.r."]}),
+    "codes": (
+        with_rows(below="30,-99,east\n31,n.r.,west\n32,-,west\n"),
+        LEFT | {"missing": ["-99", "n.r."]},
+    ),
     "long": (text(long_table), LEFT | {"where": {"analyte": "lead"}}),
     "xlsx": (formatted_workbook, {}),
     "rds": (lambda frame, _, path: rdata.write_rds(path, frame.astype({"site": "category"})), LEFT),
@@ -100,7 +116,10 @@ def test_each_form_gives_the_same_fit(tmp_path_factory, form, seed):
     options = {key: limit if value == "limit" else value for key, value in options.items()}
     data = read_dataset(path, ReadOptions(response="conc", log=True, **options))
     X = np.column_stack([frame["x"], frame["site"] == "north", frame["site"] == "west"])
-    right, read = Tobit(left=np.log(limit)).fit(X, np.log(frame["conc"])), Tobit().fit(data.X, data.response)
+    right, read = (
+        Tobit(left=np.log(limit)).fit(X, np.log(frame["conc"])),
+        Tobit().fit(data.X, data.response),
+    )
     assert data.warnings == []
     np.testing.assert_allclose(read.summary()["estimate"], right.summary()["estimate"], atol=1e-5)
     np.testing.assert_allclose(read.predict_censored(X), right.predict_censored(X), atol=1e-5)

@@ -25,7 +25,9 @@ def read(tmp_path):
     def read(content, **options):
         path = tmp_path / "data"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_dataset(path, ReadOptions(**({} if "lower" in options else {"response": "y"}) | options))
+        return read_dataset(
+            path, ReadOptions(**({} if "lower" in options else {"response": "y"}) | options)
+        )
 
     return read
 
@@ -66,7 +68,9 @@ def test_a_file_as_people_save_it(read, form):
 
 
 def frame():
-    return pd.DataFrame({"y": [0, 2.25, 1.5, 0], "dose": [1.5, 0.125, -3, 4], "région": ["north", "süd"] * 2})
+    return pd.DataFrame(
+        {"y": [0, 2.25, 1.5, 0], "dose": [1.5, 0.125, -3, 4], "région": ["north", "süd"] * 2}
+    )
 
 
 def test_excel(read, tmp_path):
@@ -96,10 +100,14 @@ def test_r_data(read, tmp_path, kind):
 
 
 def table(*responses, header="y"):
-    return f"{header};x\n" + "".join(f"{response};{k * k}\n" for k, response in enumerate(responses))
+    return f"{header};x\n" + "".join(
+        f"{response};{k * k}\n" for k, response in enumerate(responses)
+    )
 
 
-@pytest.mark.parametrize("mark", ["<0.5", "< 0.5", "<.50", "<0,5", "≤0.5", "<=0.5", "ND<0.50", "nd < 0.5"])
+@pytest.mark.parametrize(
+    "mark", ["<0.5", "< 0.5", "<.50", "<0,5", "≤0.5", "<=0.5", "ND<0.50", "nd < 0.5"]
+)
 def test_marks(read, mark):
     bounds = read(table(mark, "0.5", ">8")).bounds
     assert np.column_stack(bounds).tolist() == [[-INF, 0.5], [0.5, 0.5], [8, INF]]
@@ -120,7 +128,15 @@ def test_bare_non_detects_are_never_missing(read, word):
 
 @pytest.mark.parametrize(
     ("yes", "no"),
-    [("TRUE", "FALSE"), ("true", "False"), ("1", "0"), ("1.0", "0.0"), ("Yes", "no"), ("<", ""), ("LEFT", "none")],
+    [
+        ("TRUE", "FALSE"),
+        ("true", "False"),
+        ("1", "0"),
+        ("1.0", "0.0"),
+        ("Yes", "no"),
+        ("<", ""),
+        ("LEFT", "none"),
+    ],
 )
 def test_flags(read, yes, no):
     data = read(table(f"1;{yes}", f"2;{no}", f"3;{no}", header="y;flag"), censored_column="flag")
@@ -131,13 +147,19 @@ def test_flags(read, yes, no):
 
 def test_flag_sides_and_codes(read):
     flagged = table("1;1", "2;0", "3;0", header="y;flag")
-    assert read(flagged, censored_column="flag", censored_side="right").bounds.upper.tolist() == [INF, 2, 3]
+    assert read(flagged, censored_column="flag", censored_side="right").bounds.upper.tolist() == [
+        INF,
+        2,
+        3,
+    ]
     reversed_ = read(flagged, censored_column="flag", censored_codes={"1": "none", "0": "left"})
     assert reversed_.bounds.lower.tolist() == [1, -INF, -INF]
     coded = table("1;U", "2;J", "3;", header="y;flag")
     with pytest.raises(InputError, match="'U', 'J' is unknown.*--censored-codes U=left"):
         read(coded, censored_column="flag")
-    assert read(coded, censored_column="flag", censored_codes={"u": "left", "J": "none"}).bounds.lower.tolist() == [
+    assert read(
+        coded, censored_column="flag", censored_codes={"u": "left", "J": "none"}
+    ).bounds.lower.tolist() == [
         -INF,
         2,
         3,
@@ -145,7 +167,12 @@ def test_flag_sides_and_codes(read):
 
 
 def test_two_columns_of_bounds(read):
-    data = read(table("1;2", ";3", "4;", "5;5", ";", "0;2", header="lo;hi"), lower="lo", upper="hi", log=True)
+    data = read(
+        table("1;2", ";3", "4;", "5;5", ";", "0;2", header="lo;hi"),
+        lower="lo",
+        upper="hi",
+        log=True,
+    )
     np.testing.assert_allclose(np.exp(data.bounds).T, [[1, 2], [0, 3], [4, INF], [5, 5], [0, 2]])
 
 
@@ -165,7 +192,10 @@ def test_an_ambiguous_number_follows_the_file_or_the_option(read):
 @given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from(".,"))
 def test_numbers_round_trip(value, mark):
     cell = repr(value).replace(".", mark)
-    assert NumberReader(Table(["x"], [[cell]], [2]), ReadOptions(decimal=mark)).column(0)[0][0] == value
+    assert (
+        NumberReader(Table(["x"], [[cell]], [2]), ReadOptions(decimal=mark)).column(0)[0][0]
+        == value
+    )
 
 
 ROWS = "".join(f"{k % 3},{{0}}{k + 1}{{1}}\n" for k in range(8))
@@ -174,7 +204,11 @@ ROWS = "".join(f"{k % 3},{{0}}{k + 1}{{1}}\n" for k in range(8))
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        (CLEAN, {"left": None}, "--left or --right.* 2 of 4 values sit at the minimum, which suggests --left 0"),
+        (
+            CLEAN,
+            {"left": None},
+            "--left or --right.* 2 of 4 values sit at the minimum, which suggests --left 0",
+        ),
         (CLEAN, {"response": "doze"}, "Did you mean 'dose'"),
         (CLEAN.replace("-3", "high"), {}, "Row 4, column 'dose' holds 'high'"),
         (CLEAN.replace("-3", "inf"), {}, "Row 4, column 'dose' holds 'inf'"),
@@ -215,7 +249,9 @@ def test_refusals_name_the_cause(read, content, options, message):
         read(content, **{"left": 0} | options)
 
 
-@pytest.mark.parametrize("content", [CLEAN, gzip.compress(CLEAN.encode() + b" " * 1000, mtime=0)], ids=["text", "gzip"])
+@pytest.mark.parametrize(
+    "content", [CLEAN, gzip.compress(CLEAN.encode() + b" " * 1000, mtime=0)], ids=["text", "gzip"]
+)
 def test_a_table_over_the_limit(read, monkeypatch, content):
     monkeypatch.setenv("HSTOBIT_MAX_CELLS", "10")
     with pytest.raises(InputError, match="over the limit of 10 cells.*HSTOBIT_MAX_CELLS"):

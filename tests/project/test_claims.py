@@ -12,7 +12,9 @@ from tests.conftest import ROOT
 
 RESULTS = ROOT / "results"
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-pytestmark = pytest.mark.skipif(not (RESULTS / "replicates.csv").exists(), reason="the results are not in an sdist")
+pytestmark = pytest.mark.skipif(
+    not (RESULTS / "replicates.csv").exists(), reason="the results are not in an sdist"
+)
 
 
 def clearly_lower(metric, first, second):
@@ -20,7 +22,8 @@ def clearly_lower(metric, first, second):
     fits = pd.read_csv(RESULTS / "replicates.csv").query("method in ('horseshoe', 'lasso')")
     pairs = fits.pivot(index=["scenario", "replicate"], columns="method", values=metric).dropna()
     return sum(
-        stats.ttest_rel(own[first], own[second]).confidence_interval().high < 0 for _, own in pairs.groupby("scenario")
+        stats.ttest_rel(own[first], own[second]).confidence_interval().high < 0
+        for _, own in pairs.groupby("scenario")
     )
 
 
@@ -43,9 +46,9 @@ def test_the_cells_and_the_mixing():
         f"Of {counts.sum()} published cells, {counts['agrees']} agree with ours and {counts['differs']} differ"
         in README
     )
-    chains = pd.concat(pd.read_csv(RESULTS / name) for name in ("replicates.csv", "splits.csv")).query(
-        "method == 'horseshoe'"
-    )
+    chains = pd.concat(
+        pd.read_csv(RESULTS / name) for name in ("replicates.csv", "splits.csv")
+    ).query("method == 'horseshoe'")
     assert len(chains) == 2000 and chains["poorly_mixed"].mean() <= 0.02
 
 
@@ -60,13 +63,18 @@ def test_the_adaptive_model_in_simulations():
     means = fits.groupby(["method", "scenario"])[["l2_beta", "coverage_sigma"]].mean()
     ratios = np.sort(means.loc["adaptive", "l2_beta"] / means.loc["horseshoe", "l2_beta"])
     claim = f"Over {len(ratios)} simulated scenarios its error is {stats.gmean(ratios):.2f} of the paper's horseshoe's"
-    assert f"{claim} ({stats.gmean(ratios[1:]):.2f} without" in README and f"{ratios[-1]:.2f} times the error" in README
+    assert (
+        f"{claim} ({stats.gmean(ratios[1:]):.2f} without" in README
+        and f"{ratios[-1]:.2f} times the error" in README
+    )
     assert f"covers σ {means.loc['adaptive', 'coverage_sigma'].mean():.0%} of the time" in README
 
 
 def test_the_real_data():
     fits = pd.read_csv(RESULTS / "real_data" / "splits.csv")
-    scores = fits.pivot(index=["data", "replicate"], columns="method", values="log_predictive").drop(columns="ols")
+    scores = fits.pivot(
+        index=["data", "replicate"], columns="method", values="log_predictive"
+    ).drop(columns="ols")
 
     def wins(first, second):
         lows = {
@@ -77,4 +85,7 @@ def test_the_real_data():
 
     assert not any(wins(other, "adaptive") for other in scores.columns.drop("adaptive"))
     assert "no other model has a clearly better log predictive score" in README
-    assert wins("horseshoe_normal", "lasso") - {"TRIM32"} == {"VRC01"} and "on one data set of three" in README
+    assert (
+        wins("horseshoe_normal", "lasso") - {"TRIM32"} == {"VRC01"}
+        and "on one data set of three" in README
+    )

@@ -25,7 +25,12 @@ def figure_of(lab, name=None, estimates=(), **section):
     lab.study |= {"metrics": ["l2_beta", "coverage_nonzero"]} | section
     study = parse_config(lab.raw).studies["a"]
     cells = [
-        {"scenario": s.name, "method": m.name, "l2_beta": 100 / s.values["n"] ** 2, "coverage_nonzero": 0.98}
+        {
+            "scenario": s.name,
+            "method": m.name,
+            "l2_beta": 100 / s.values["n"] ** 2,
+            "coverage_nonzero": 0.98,
+        }
         for s in study.scenarios
         for m in study.methods_of(s.name)
     ]
@@ -44,11 +49,20 @@ def lines(axes):
 
 
 def test_one_line_a_method_when_p_moves_with_n(lab):
-    figure = figure_of(lab, grid={"n": [50, 100, 200], "p_over_n": 2, "s": 3, "noise": ["normal", "t3"]}, plot_x="n")
+    figure = figure_of(
+        lab,
+        grid={"n": [50, 100, 200], "p_over_n": 2, "s": 3, "noise": ["normal", "t3"]},
+        plot_x="n",
+    )
     assert [axes.get_title() for axes in figure.axes] == ["noise = normal", "noise = t3", "", ""]
     assert lines(figure.axes[0]) == [[50, 100, 200]] * 2
-    assert "p moves with n: 100, 200, 400" in figure.get_supxlabel() and "s* = 3, ρ = 0" in figure.get_supxlabel()
-    has_ideal = [any(list(line.get_ydata()) == [0.95, 0.95] for line in axes.lines) for axes in figure.axes]
+    assert (
+        "p moves with n: 100, 200, 400" in figure.get_supxlabel()
+        and "s* = 3, ρ = 0" in figure.get_supxlabel()
+    )
+    has_ideal = [
+        any(list(line.get_ydata()) == [0.95, 0.95] for line in axes.lines) for axes in figure.axes
+    ]
     assert has_ideal == [False, False, True, True]
 
 
@@ -69,11 +83,17 @@ def test_long_numbers_do_not_run_together(lab, sizes):
 
 def test_the_overview_has_room_for_its_numbers_under_long_names(lab):
     names, metrics = [f"m{k}" for k in range(5)], ["l2_beta", "l2_xbeta", "l2_y_test"]
-    lab.raw["methods"] = {name: {"model": "ols", "label": f"A method with a long label, {name}"} for name in names}
+    lab.raw["methods"] = {
+        name: {"model": "ols", "label": f"A method with a long label, {name}"} for name in names
+    }
     lab.study |= {"methods": names, "metrics": metrics}
     study = parse_config(lab.raw).studies["a"]
-    index = pd.MultiIndex.from_product([study.counts, metrics, names], names=["scenario", "metric", "method"])
-    summary = pd.DataFrame({"mean": np.linspace(1, 2, len(index)), "mcse": 0.01}, index).reset_index()
+    index = pd.MultiIndex.from_product(
+        [study.counts, metrics, names], names=["scenario", "metric", "method"]
+    )
+    summary = pd.DataFrame(
+        {"mean": np.linspace(1, 2, len(index)), "mcse": 0.01}, index
+    ).reset_index()
     figure = overview([[Compared(study, summary, summary[summary["method"] == "m0"])]])
     figure.draw_without_rendering()
     assert all(len(axes.texts) >= 5 and not overlap(axes.texts) for axes in figure.axes)
@@ -90,7 +110,9 @@ def test_a_varied_option_as_the_axis(lab):
 def test_a_measure_has_one_scale_which_is_named_and_a_share_stays_below_one(lab):
     figure = figure_of(lab, grid={"n": [30, 400], "p": 30, "s": [2, 4, 6]}, plot_x="s")
     errors, shares = figure.axes[:2], figure.axes[2:]
-    assert {(axes.get_yscale(), axes.get_ylim()) for axes in errors} == {("log", errors[0].get_ylim())}
+    assert {(axes.get_yscale(), axes.get_ylim()) for axes in errors} == {
+        ("log", errors[0].get_ylim())
+    }
     assert "log scale" in errors[0].get_ylabel() and "log" not in shares[0].get_ylabel()
     assert np.concatenate(shares[0].containers[0][2][0].get_segments())[:, 1].max() == 1
     first, second = (bars[0].get_transform().transform((2, 0.98)) for bars in shares[0].containers)
@@ -98,7 +120,9 @@ def test_a_measure_has_one_scale_which_is_named_and_a_share_stays_below_one(lab)
 
 
 @pytest.mark.parametrize("methods", [2, 12])
-@pytest.mark.parametrize("grid", [CROSSED, ONE_AT_A_TIME, CENTRE | {"n": [50, 100], "s": [3, 4, 5, 6]}, CENTRE])
+@pytest.mark.parametrize(
+    "grid", [CROSSED, ONE_AT_A_TIME, CENTRE | {"n": [50, 100], "s": [3, 4, 5, 6]}, CENTRE]
+)
 def test_the_default_fits_a_page_and_draws_every_cell(lab, grid, methods):
     lab.raw["methods"]["hs"]["vary"] = {"power": [1 - k / 20 for k in range(methods)]}
     figure = figure_of(lab, grid=grid, methods=["hs"])
@@ -114,11 +138,22 @@ def test_one_factor_at_a_time_gets_a_panel_for_each_factor(lab):
 
 
 def test_rows_columns_and_a_category_along_x(lab):
-    spec = {"metric": "l2_beta", "x": "noise", "rows": "s", "columns": "n", "where": {"rho": 0}, "y_scale": "linear"}
+    spec = {
+        "metric": "l2_beta",
+        "x": "noise",
+        "rows": "s",
+        "columns": "n",
+        "where": {"rho": 0},
+        "y_scale": "linear",
+    }
     figure = figure_of(lab, "mine", grid=CROSSED, figures={"mine": spec})
     assert len(figure.axes) == 6 and {axes.get_yscale() for axes in figure.axes} == {"linear"}
     assert [text.get_text() for text in figure.axes[-1].get_xticklabels()] == ["normal", "t3"]
-    assert [axes.containers[0][0].get_ydata()[0] for axes in figure.axes[:3]] == [0.04, 0.01, 0.0025]
+    assert [axes.containers[0][0].get_ydata()[0] for axes in figure.axes[:3]] == [
+        0.04,
+        0.01,
+        0.0025,
+    ]
     boxes = figure_of(lab, "mine", figures={"mine": spec | {"kind": "box"}})
     assert [len(axes.patches) for axes in boxes.axes] == [4] * 6
 
@@ -126,18 +161,28 @@ def test_rows_columns_and_a_category_along_x(lab):
 def test_a_nested_loop_is_sorted_by_its_factors(lab):
     spec = {"kind": "nested_loop", "metric": "l2_beta", "rows": "n"}
     figure = figure_of(lab, "mine", grid=CROSSED, figures={"mine": spec})
-    assert list(figure.axes[0].containers[0][0].get_ydata()) == [0.04] * 8 + [0.01] * 8 + [0.0025] * 8
+    assert (
+        list(figure.axes[0].containers[0][0].get_ydata()) == [0.04] * 8 + [0.01] * 8 + [0.0025] * 8
+    )
 
 
 def test_a_zip_plot_puts_the_misses_on_top(lab):
     lab.study["grid"] = CENTRE
     estimate = np.array([[3.0], [1.1], [-1.0], [0.5]])
-    own = dict.fromkeys(Estimates._fields) | {"scenario": parse_config(lab.raw).studies["a"].scenarios[0].name}
+    own = dict.fromkeys(Estimates._fields) | {
+        "scenario": parse_config(lab.raw).studies["a"].scenarios[0].name
+    }
     own |= {"method": "hs", "terms": ["x0"], "truth": np.ones((4, 1)), "estimate": estimate}
     stored = [Estimates(**own | {"lower": estimate - 1, "upper": estimate + 1})]
     figure = figure_of(lab, "mine", stored, figures={"mine": {"kind": "zip"}})
-    covers, misses = ([own[0, 1] for own in part.get_segments()] for part in figure.axes[0].collections)
-    assert covers == [12.5, 37.5] and min(misses) > 50 and "50% of 4 cover" in figure.axes[0].get_title()
+    covers, misses = (
+        [own[0, 1] for own in part.get_segments()] for part in figure.axes[0].collections
+    )
+    assert (
+        covers == [12.5, 37.5]
+        and min(misses) > 50
+        and "50% of 4 cover" in figure.axes[0].get_title()
+    )
     assert "No intervals: lasso" in figure.get_supxlabel().replace("\n", " ")
 
 

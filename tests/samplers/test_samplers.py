@@ -51,26 +51,39 @@ def test_series_are_exact(ours, exact, points):
 
 
 def test_each_stream_is_numpys_generator():
-    streams, values, theirs = new_streams(new_generator(0)), np.empty(100 * WIDTH), np.random.SFC64()
+    streams, values, theirs = (
+        new_streams(new_generator(0)),
+        np.empty(100 * WIDTH),
+        np.random.SFC64(),
+    )
     theirs.state = theirs.state | {"state": {"state": streams[5::WIDTH].copy()}}
     fill_uniform(streams, values, len(values))
-    np.testing.assert_allclose(values[5::WIDTH], np.random.Generator(theirs).random(100), rtol=0, atol=2**-52)
+    np.testing.assert_allclose(
+        values[5::WIDTH], np.random.Generator(theirs).random(100), rtol=0, atol=2**-52
+    )
 
 
 def test_batches_of_normals_are_normal_and_independent():
     fill_normal(new_streams(new_generator(0)), values := np.empty(2**20), len(values))
     assert stats.kstest(values, "norm").pvalue > 0.001
-    for first, second in (values.reshape(2, -1), values.reshape(-1, 2).T):  # a pair from one angle, and neighbours
+    for first, second in (
+        values.reshape(2, -1),
+        values.reshape(-1, 2).T,
+    ):  # a pair from one angle, and neighbours
         assert np.abs(np.corrcoef([first, second, first**2, second**2]) - np.eye(4)).max() < 0.015
 
 
 @pytest.mark.parametrize("noise", [1, 1e-5])
 def test_single_precision_errs_by_little_whatever_the_signal(noise):
     posterior = posterior_of(n=200, p=300, s=10, noise_scale=noise)
-    chain = Chain(new_generator(0), Posterior(posterior.X, posterior.bounds, sigma2_prior=(1, noise**2)))
+    chain = Chain(
+        new_generator(0), Posterior(posterior.X, posterior.bounds, sigma2_prior=(1, noise**2))
+    )
     chain.warm_up(1500)
     sigma = chain.draw(20).sigma[-1]
-    assert sigma < 2 * noise and np.abs(chain.state.single - chain.state.residual).max() < 1e-4 * sigma
+    assert (
+        sigma < 2 * noise and np.abs(chain.state.single - chain.state.residual).max() < 1e-4 * sigma
+    )
 
 
 def until_mixed(posterior, seed, target, n_draws=300):
@@ -92,18 +105,28 @@ def test_a_chain_runs_until_its_target_or_its_cap():
 def test_a_chain_that_never_moves_is_not_mixed():
     chain = Chain(new_generator(0), posterior_of(n=40, p=5, s=2))
     assert (
-        assess(chain, Draws(*(np.repeat(values, 200, axis=0)[None] for values in chain.draw(1))), False).ess.min() == 1
+        assess(
+            chain, Draws(*(np.repeat(values, 200, axis=0)[None] for values in chain.draw(1))), False
+        ).ess.min()
+        == 1
     )
 
 
 @pytest.mark.thorough
 def test_stopping_when_mixed_does_not_shift_the_estimates():
     def moments(draws):
-        return np.concatenate([draws.beta[:, :6], draws.beta[:, :6] ** 2, draws.sigma[:, None]], axis=1).mean(axis=0)
+        return np.concatenate(
+            [draws.beta[:, :6], draws.beta[:, :6] ** 2, draws.sigma[:, None]], axis=1
+        ).mean(axis=0)
 
     posterior = posterior_of(n=40, p=40, s=6)
     stopped = np.array([moments(until_mixed(posterior, seed, 60)[0]) for seed in range(120)])
-    fixed = np.array([moments(sample(new_generator(seed), posterior, 500, 1000, thin=15)) for seed in range(200, 220)])
+    fixed = np.array(
+        [
+            moments(sample(new_generator(seed), posterior, 500, 1000, thin=15))
+            for seed in range(200, 220)
+        ]
+    )
     error = np.hypot(*(runs.std(axis=0) / np.sqrt(len(runs)) for runs in (stopped, fixed)))
     assert (np.abs(stopped.mean(axis=0) - fixed.mean(axis=0)) < 4 * error).all()
 
@@ -128,8 +151,13 @@ def test_compressing_the_observed_rows_keeps_the_sum_of_squares():
 )
 def test_a_draw_is_worth_a_gibbs_step(grid):
     posterior = posterior_of(**grid)
-    runs = [sample(new_generator(0), posterior, 500, 2000, sampler) for sampler in ("auto", "gibbs")]
-    ours, theirs = ([np.median(bulk_ess(run.beta[None, :, : grid["s"]])), bulk_ess(run.sigma[None])] for run in runs)
+    runs = [
+        sample(new_generator(0), posterior, 500, 2000, sampler) for sampler in ("auto", "gibbs")
+    ]
+    ours, theirs = (
+        [np.median(bulk_ess(run.beta[None, :, : grid["s"]])), bulk_ess(run.sigma[None])]
+        for run in runs
+    )
     assert np.greater(ours, theirs).all()
 
 
@@ -146,12 +174,21 @@ def test_a_small_power_does_not_run_away_in_warm_up():
     scenario = expand_grid({"n": 200, "p": 100, "s": 10, "noise": "t3"}, "grid", 10**9)[0]
     for replicate in range(20):
         data = make_replicate(0, scenario, replicate)
-        assert sample(new_generator(0), Posterior(data.X, data.bounds, power=0.25), 500, 20).sigma.max() < 20
+        assert (
+            sample(
+                new_generator(0), Posterior(data.X, data.bounds, power=0.25), 500, 20
+            ).sigma.max()
+            < 20
+        )
 
 
 def test_sigma_falls_to_a_thousandth_of_where_it_starts():
-    data = make_replicate(0, expand_grid({"n": 3000, "p": 20, "s": 3, "noise_scale": 0.001}, "grid", 10**9)[0], 0)
-    draws = sample(new_generator(0), Posterior(data.X, data.bounds, sigma2_prior=(1, 1e-6)), 500, 200)
+    data = make_replicate(
+        0, expand_grid({"n": 3000, "p": 20, "s": 3, "noise_scale": 0.001}, "grid", 10**9)[0], 0
+    )
+    draws = sample(
+        new_generator(0), Posterior(data.X, data.bounds, sigma2_prior=(1, 1e-6)), 500, 200
+    )
     assert draws.sigma.mean() == pytest.approx(0.001, rel=0.06)
 
 
@@ -163,7 +200,9 @@ def test_data_a_thousand_sd_into_the_tail():
 
 def test_wide_data_need_no_square_array():
     posterior = posterior_of(n=600, p=6000, s=10)
-    sample(new_generator(0), posterior_of(n=20, p=30, s=2), 20, 10)  # loading the code is not counted
+    sample(
+        new_generator(0), posterior_of(n=20, p=30, s=2), 20, 10
+    )  # loading the code is not counted
     tracemalloc.start()
     sample(new_generator(0), posterior, 20, 10)
     peak = tracemalloc.get_traced_memory()[1]

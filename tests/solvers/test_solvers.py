@@ -20,19 +20,33 @@ def reference(name):
 
 def kkt_violation(X, bounds, solution, penalties):
     """From central differences of a SciPy likelihood: it shares no code with the solver."""
-    Z, (lower, upper), seen = (X - X.mean(axis=0)) / X.std(axis=0, ddof=1), bounds, bounds.lower == bounds.upper
+    Z, (lower, upper), seen = (
+        (X - X.mean(axis=0)) / X.std(axis=0, ddof=1),
+        bounds,
+        bounds.lower == bounds.upper,
+    )
 
     def loss(theta):
         eta, gamma = theta[0] + Z @ theta[1:-1], theta[-1]
         a, b = gamma * lower - eta, gamma * upper - eta
-        mass = np.where(a > 0, stats.norm.sf(a) - stats.norm.sf(b), stats.norm.cdf(b) - stats.norm.cdf(a))
+        mass = np.where(
+            a > 0, stats.norm.sf(a) - stats.norm.sf(b), stats.norm.cdf(b) - stats.norm.cdf(a)
+        )
         return -np.mean(np.log(np.where(seen, gamma * stats.norm.pdf(a), mass)))
 
     coef, intercept, sigma = solution
-    theta = np.concatenate([[intercept + X.mean(axis=0) @ coef], coef * X.std(axis=0, ddof=1), [1]]) / sigma
-    gradient = np.array([loss(theta + step) - loss(theta - step) for step in 1e-6 * np.eye(len(theta))]) / 2e-6
+    theta = (
+        np.concatenate([[intercept + X.mean(axis=0) @ coef], coef * X.std(axis=0, ddof=1), [1]])
+        / sigma
+    )
+    gradient = (
+        np.array([loss(theta + step) - loss(theta - step) for step in 1e-6 * np.eye(len(theta))])
+        / 2e-6
+    )
     weights, signs = np.concatenate([[0], penalties * np.ones(len(coef)), [0]]), np.sign(theta)
-    return np.where(signs == 0, np.abs(gradient) - weights, np.abs(gradient + weights * signs)).max()
+    return np.where(
+        signs == 0, np.abs(gradient) - weights, np.abs(gradient + weights * signs)
+    ).max()
 
 
 @pytest.mark.parametrize("name", ["tall", "wide"])
@@ -41,14 +55,22 @@ def test_lasso_equals_tobitnet(name):
     for row in fits.to_numpy():
         problem = PenalisedTobit(X, bounds, Penalty())
         coef, intercept, sigma = problem.fit(row[2])
-        np.testing.assert_allclose([problem.alpha_max, sigma, intercept, *coef], [row[1], *row[3:]], atol=1e-6)
+        np.testing.assert_allclose(
+            [problem.alpha_max, sigma, intercept, *coef], [row[1], *row[3:]], atol=1e-6
+        )
 
 
 @settings(max_examples=25)
-@given(st.integers(0, 10**6), st.sampled_from(["left", "right", "interval", "per_row"]), st.integers(2, 50))
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from(["left", "right", "interval", "per_row"]),
+    st.integers(2, 50),
+)
 def test_lasso_meets_its_optimality_conditions(seed, kind, p):
     rng = np.random.default_rng(seed)
-    X = (rng.standard_normal((40, p)) + rng.uniform(0, 3) * rng.standard_normal((40, 1))) * rng.uniform(0.5, 2, p)
+    X = (
+        rng.standard_normal((40, p)) + rng.uniform(0, 3) * rng.standard_normal((40, 1))
+    ) * rng.uniform(0.5, 2, p)
     bounds = censored(X[:, 0] - X[:, 1] + rng.standard_normal(40), kind)
     problem = PenalisedTobit(X, bounds, Penalty())
     alpha = problem.alpha_max * rng.uniform(0.05, 0.9)
@@ -73,7 +95,9 @@ def test_each_scad_step_solves_the_lasso_weighted_by_the_last():
 def test_the_path_is_tobitnets(name, last):
     X, bounds, fits = reference(name)
     path = PenalisedTobit(X, bounds, Penalty()).path()
-    np.testing.assert_allclose(path.alphas, fits["alpha_max"][0] * np.geomspace(1, last, 100), rtol=1e-6)
+    np.testing.assert_allclose(
+        path.alphas, fits["alpha_max"][0] * np.geomspace(1, last, 100), rtol=1e-6
+    )
     assert not path.coefs[0].any()
     assert path.coefs[1].any()
 
@@ -82,7 +106,13 @@ def test_the_path_stops_once_flat():
     rng = np.random.default_rng(0)
     X = rng.standard_normal((2000, 3))
     assert (
-        20 < len(PenalisedTobit(X, censor(0.3 * X[:, 0] + rng.standard_normal(2000), 0), Penalty()).path().alphas) < 80
+        20
+        < len(
+            PenalisedTobit(X, censor(0.3 * X[:, 0] + rng.standard_normal(2000), 0), Penalty())
+            .path()
+            .alphas
+        )
+        < 80
     )
 
 
@@ -119,4 +149,6 @@ def test_maximum_likelihood_without_censoring_is_least_squares(regression, inter
     best = maximum_likelihood(X, censor(y), intercept)
     np.testing.assert_allclose([best.intercept, *best.coef], expected, atol=1e-8)
     assert best.sigma == pytest.approx(np.sqrt(np.mean((y - design @ expected) ** 2)))
-    np.testing.assert_allclose(best.covariance[:-1, :-1], best.sigma**2 * np.linalg.pinv(design.T @ design), atol=1e-8)
+    np.testing.assert_allclose(
+        best.covariance[:-1, :-1], best.sigma**2 * np.linalg.pinv(design.T @ design), atol=1e-8
+    )

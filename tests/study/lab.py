@@ -35,11 +35,20 @@ class Run(NamedTuple):
 
 def start_afresh():
     """Each job of the real workflow loads the user's code, and looks at the packages, afresh."""
-    for cached in (plugins._run_file, packages._distributions, packages._site_folders, splits._load):
+    for cached in (
+        plugins._run_file,
+        packages._distributions,
+        packages._site_folders,
+        splits._load,
+    ):
         cached.cache_clear()
     for name in sys.modules.keys() - LIBRARIES:
         spec = getattr(sys.modules[name], "__spec__", None)
-        if spec and str(Path.cwd().parent) in f"{spec.origin} {getattr(spec.submodule_search_locations, '_path', '')}":
+        if (
+            spec
+            and str(Path.cwd().parent)
+            in f"{spec.origin} {getattr(spec.submodule_search_locations, '_path', '')}"
+        ):
             del sys.modules[name]
         else:
             LIBRARIES.add(name)
@@ -51,7 +60,10 @@ class Lab:
 
     def __init__(self):
         self.study = {"grid": {"n": [30, 40], "p": 5, "s": 2}, "methods": ["hs", "lasso"]}
-        methods = {"hs": {"model": "horseshoe", "n_warmup": 20, "n_draws": 20}, "lasso": {"model": "lasso"}}
+        methods = {
+            "hs": {"model": "horseshoe", "n_warmup": 20, "n_draws": 20},
+            "lasso": {"model": "lasso"},
+        }
         self.raw = {"replicates": 4, "methods": methods, "studies": {"a": self.study}}
 
     def write(self, name, text):
@@ -86,14 +98,21 @@ class Lab:
                 if not layout.batch(key).exists():
                     self.job("fit", layout.batch(key), {"batch": key})
                     batch = plan.batches[key]
-                    made.extend((batch.method.name, s.values.get("n"), k) for s, part in batch.parts for k in part)
+                    made.extend(
+                        (batch.method.name, s.values.get("n"), k)
+                        for s, part in batch.parts
+                        for k in part
+                    )
                 if not plan.ledger.is_ready(steps.scoring(plan.config, key)):
                     self.job("score", layout.scores(key), {"batch": key})
             return files
 
         for study in plan.config.studies.values():
             while not (state := plan.topped_up(study))[2]:
-                keys, earlier = {"study": study.name, "number": state[1]}, layout.sizes(study.name, state[1] - 1)
+                keys, earlier = (
+                    {"study": study.name, "number": state[1]},
+                    layout.sizes(study.name, state[1] - 1),
+                )
                 inputs = {"scores": scores([state[0]]), "sizes": [earlier] * bool(state[1])}
                 self.job("top_up", layout.sizes(study.name, state[1]), keys, **inputs)
         studies = [plan.topped_up(study)[0] for study in plan.config.studies.values()]
@@ -104,7 +123,9 @@ class Lab:
     def notices(self):
         """Those of the first study, whose tables and figures this writes."""
         write_study(self.config, self.ran, self.scores)
-        return Path(self.config.results, "notices", f"{self.ran.name}.txt").read_text(encoding="utf-8")
+        return Path(self.config.results, "notices", f"{self.ran.name}.txt").read_text(
+            encoding="utf-8"
+        )
 
     def save_config(self):
         self.write("config.yaml", json.dumps(self.raw))

@@ -90,7 +90,9 @@ def main():
         importlib.import_module("hstobit.workflow.jobs")
         importlib.import_module("hstobit.study.reads.packages").our_dependencies()
         for file in PACKAGE.rglob("*.py"):
-            importlib.import_module("hstobit.study.reads.code").whole_digest(file.read_bytes(), False)
+            importlib.import_module("hstobit.study.reads.code").whole_digest(
+                file.read_bytes(), False
+            )
     Stopwatch.read, Figure.savefig = lambda self: 1.0, describe
     environment(), versions(PACKAGES)
     hstobit.study.store.provenance._commit = lambda: "any"

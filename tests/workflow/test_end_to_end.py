@@ -22,18 +22,25 @@ SHORT = {"n_warmup": 60, "n_draws": 60}
 def study(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("study") / "with space")
     X = np.random.default_rng(0).standard_normal((40, 3))
-    y = [f"{value:.2f}".replace(".", ",") if value > 0 else "<0" for value in 2 * X[:, 0] + 0.3 * X[:, 2]]
+    y = [
+        f"{value:.2f}".replace(".", ",") if value > 0 else "<0"
+        for value in 2 * X[:, 0] + 0.3 * X[:, 2]
+    ]
     pd.DataFrame({"y": y, "a": X[:, 0], "b": X[:, 1]}).to_csv(
         folder.path / "own.csv", sep=";", decimal=",", index=False
     )
-    shutil.copytree(ROOT / "results" / "tables", folder.path / "results" / "tables")  # as a fresh clone has them
+    shutil.copytree(
+        ROOT / "results" / "tables", folder.path / "results" / "tables"
+    )  # as a fresh clone has them
     with socket.socket() as deaf:  # bound but not listening, so the download is refused
         deaf.bind(("127.0.0.1", 0))
         folder.configure(
             {
                 "replicates": 4,
                 "run": ["table1", "mine", "file", "trim32", "timing", "chains", "outliers"],
-                "metrics": {"max_error": {"function": "examples/follow_up.py:max_error", "better": "lower"}},
+                "metrics": {
+                    "max_error": {"function": "examples/follow_up.py:max_error", "better": "lower"}
+                },
                 "methods": {
                     "horseshoe": SHORT,
                     "gibbs": SHORT,
@@ -54,10 +61,21 @@ def study(tmp_path_factory):
                         "methods": ["ridge"],
                         "metrics": ["max_error", "bias[x0]"],
                         "plot_x": "alpha",
-                        "replicates": {"metric": "max_error", "relative_mcse": 0.001, "least": 5, "most": 9},
+                        "replicates": {
+                            "metric": "max_error",
+                            "relative_mcse": 0.001,
+                            "least": 5,
+                            "most": 9,
+                        },
                     },
-                    "trim32": {"data": {"url": f"http://127.0.0.1:{deaf.getsockname()[1]}/trim32.rda"}},
-                    "timing": {"grid": [{"n": [30, 60], "p": 5, "s": 2}], "methods": ["lasso"], "replicates": 2},
+                    "trim32": {
+                        "data": {"url": f"http://127.0.0.1:{deaf.getsockname()[1]}/trim32.rda"}
+                    },
+                    "timing": {
+                        "grid": [{"n": [30, 60], "p": 5, "s": 2}],
+                        "methods": ["lasso"],
+                        "replicates": 2,
+                    },
                     "chains": {"grid": {"n": 40, "p": 20}, "methods": ["gibbs"]},
                 },
             }
@@ -68,18 +86,43 @@ def study(tmp_path_factory):
 
 def test_outputs(study):
     fits, table = study.table(), study.table("results/tables/table1.csv")
-    assert len(fits) == 8 + 32 + 4 + 18 and not fits.duplicated(["scenario", "method", "replicate"]).any()
-    assert list(table)[:12] == "n p s rho noise method metric mean sd mcse replicates failed".split()  # noqa: SIM905
+    assert (
+        len(fits) == 8 + 32 + 4 + 18
+        and not fits.duplicated(["scenario", "method", "replicate"]).any()
+    )
+    assert (
+        list(table)[:12] == "n p s rho noise method metric mean sd mcse replicates failed".split()
+    )  # noqa: SIM905
     mean = fits.query("n == 80 and method == 'lasso'")["l2_beta"].mean()
-    assert table.query("method == 'lasso' and metric == 'l2_beta'")["mean"].item() == pytest.approx(mean)
-    printed = re.search(r"\| Lasso \| \**([\d.]+)", (study.path / "results/tables/table1.md").read_text("utf-8"))[1]
+    assert table.query("method == 'lasso' and metric == 'l2_beta'")["mean"].item() == pytest.approx(
+        mean
+    )
+    printed = re.search(
+        r"\| Lasso \| \**([\d.]+)", (study.path / "results/tables/table1.md").read_text("utf-8")
+    )[1]
     assert printed == f"{10 * mean:.{len(printed.partition('.')[2])}f}"
-    assert (study.table("results/tables/replication.partial.csv")["verdict"] != "not run").sum() == 8
+    assert (
+        study.table("results/tables/replication.partial.csv")["verdict"] != "not run"
+    ).sum() == 8
     assert (study.table("results/tables/replication.csv")["verdict"] != "not run").all()
-    assert study.output.index("holds the outputs of another config") < study.output.index("fits are stored")
-    assert fits.query("outliers == 0.1").groupby("alpha")["max_error"].count().to_dict() == {1: 9, 1000: 9}
+    assert study.output.index("holds the outputs of another config") < study.output.index(
+        "fits are stored"
+    )
+    assert fits.query("outliers == 0.1").groupby("alpha")["max_error"].count().to_dict() == {
+        1: 9,
+        1000: 9,
+    }
     assert study.table("results/splits.csv")["l2_y_test"].max() < 0.5
-    for name in ("timing", "trace", "acf", "mine", "mine.paired", "file", "outliers", "replication.partial"):
+    for name in (
+        "timing",
+        "trace",
+        "acf",
+        "mine",
+        "mine.paired",
+        "file",
+        "outliers",
+        "replication.partial",
+    ):
         assert (study.path / f"results/figures/{name}.pdf").read_bytes().startswith(b"%PDF")
 
 
@@ -89,14 +132,18 @@ def test_the_last_lines_tell_of_failures_and_missing_data(study):
     assert 0 < failed < 8 and f"own: {failed} of 8 fits FAILED" in last
     assert "the cap of 9 replicates stopped 1 of 1" in study.output
     assert "Table 6 (trim32) was not regenerated" in last and "resources/trim32.rda" in last
-    assert study.table("results/tables/mine.csv").query("metric == 'l2_y'")["failed"].sum() == failed
+    assert (
+        study.table("results/tables/mine.csv").query("metric == 'l2_y'")["failed"].sum() == failed
+    )
 
 
 def test_the_page_is_self_contained(study):
     page = (study.path / "results/report.html").read_text(encoding="utf-8")
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"#][^"]*)"', page)} == {"data:"}
     assert "unlucky &lt;b&gt;" in page and "<b>" not in page
-    assert "trim32 is not in this report" in page and "numba" in page and "Poorly mixed chains" in page
+    assert (
+        "trim32 is not in this report" in page and "numba" in page and "Poorly mixed chains" in page
+    )
     order = [
         "<img",
         "is clearly best",
@@ -113,14 +160,27 @@ def test_the_page_is_self_contained(study):
 
 
 def test_latex_compiles_and_fits(study, tmp_path):
-    names = ["design", *(f"tables/{name}" for name in ("table1", "mine", "file", "timing", "outliers"))]
-    text = "".join((study.path / f"results/{name}.tex").read_text(encoding="utf-8") for name in names)
+    names = [
+        "design",
+        *(f"tables/{name}" for name in ("table1", "mine", "file", "timing", "outliers")),
+    ]
+    text = "".join(
+        (study.path / f"results/{name}.tex").read_text(encoding="utf-8") for name in names
+    )
     assert compiled(text, tmp_path) == []
 
 
 def test_replay(study):
     def replay(row):
-        command = [sys.executable, "-m", "hstobit", "replay", row["scenario"], row["method"], str(row["replicate"])]
+        command = [
+            sys.executable,
+            "-m",
+            "hstobit",
+            "replay",
+            row["scenario"],
+            row["method"],
+            str(row["replicate"]),
+        ]
         return subprocess.run(command, cwd=study.path, capture_output=True, text=True)
 
     fits = study.table()

@@ -38,14 +38,33 @@ CHOICES = {  # few values each, so that a sequence often goes back to an earlier
     "noise": [1, 2],
     "data": [0, 1],
 }
-ACCIDENTS = ("delete an output", "spoil an output", "delete .snakemake", "delete the store", "copy the folder")
-TARGETS = ["all", "all", "report.html", "replicates.csv", "tables/a.md", "tables/a.md", "tables/b.csv", "figures/a.png"]
+ACCIDENTS = (
+    "delete an output",
+    "spoil an output",
+    "delete .snakemake",
+    "delete the store",
+    "copy the folder",
+)
+TARGETS = [
+    "all",
+    "all",
+    "report.html",
+    "replicates.csv",
+    "tables/a.md",
+    "tables/a.md",
+    "tables/b.csv",
+    "figures/a.png",
+]
 SHOWN = ("tables", "figures", "coefficients", "notices")
 
 
 def files_of(state):
     order = ["WEIGHT = 1", "WEIGHT = 3"][:: -1 if state["order"] else 1]
-    metric = f"def first(fit, data):\n    return {state['metric']}(fit.coef[0] - 1)\n" if state["metric"] else ""
+    metric = (
+        f"def first(fit, data):\n    return {state['metric']}(fit.coef[0] - 1)\n"
+        if state["metric"]
+        else ""
+    )
     own = f"""{state["comment"]}
 import importlib, json, os
 import registry, extras
@@ -64,16 +83,38 @@ def generate(rng, n):
 {metric}"""
     replicates = state["replicates"]
     if replicates < 1:
-        replicates = {"metric": "l2_beta", "relative_mcse": replicates, "least": 3, "most": state["most"]}
+        replicates = {
+            "metric": "l2_beta",
+            "relative_mcse": replicates,
+            "least": 3,
+            "most": state["most"],
+        }
     shown = {"metrics": ["l2_y_test", *(["first"] if metric else [])], "spread": state["spread"]}
-    generated = {"generator": "own.py:generate", "grid": {"n": state["sizes"]}, "replicates": replicates}
+    generated = {
+        "generator": "own.py:generate",
+        "grid": {"n": state["sizes"]},
+        "replicates": replicates,
+    }
     studies = {
         "a": generated | shown | {"methods": ["own", "ols"]},
-        "b": shown | {"data": {"path": "data.csv", "response": "y", "left": 0}, "methods": ["own"], "replicates": 2},
+        "b": shown
+        | {
+            "data": {"path": "data.csv", "response": "y", "left": 0},
+            "methods": ["own"],
+            "replicates": 2,
+        },
     }
     if state["absent"]:
-        studies["c"] = {"data": {"path": "no.csv", "url": "", "sha256": "0" * 64, "response": "y"}, "methods": ["ols"]}
-    method = {"model": "own.py:fit", "label": state["label"], "scale": state["scale"], "prior": "named"}
+        studies["c"] = {
+            "data": {"path": "no.csv", "url": "", "sha256": "0" * 64, "response": "y"},
+            "methods": ["ols"],
+        }
+    method = {
+        "model": "own.py:fit",
+        "label": state["label"],
+        "scale": state["scale"],
+        "prior": "named",
+    }
     config = {key: state[key] for key in ("seed", "batch_seconds")} | {"studies": studies}
     config |= {"methods": {"own": method | {"expected_seconds": 0.01}}}
     config |= {"metrics": {"first": "own.py:first"}} if metric else {}
@@ -102,21 +143,32 @@ def lay_out(folder, state):
 def outputs(folder):
     """Each output's text, without the time of writing and the names and number of the batches."""
     results, found = folder / "results", {}
-    for path in [*results.glob("*.*"), *(path for name in SHOWN for path in results.glob(f"{name}/*"))]:
+    for path in [
+        *results.glob("*.*"),
+        *(path for name in SHOWN for path in results.glob(f"{name}/*")),
+    ]:
         text = path.read_text(encoding="utf-8")
         if path.name == "provenance.json":
             text = re.sub(r'"batches": \{.*', "", text, flags=re.S)
-        found[str(path.relative_to(results))] = re.sub(r"\d{4}-\d\d-\d\dT[\d:+]+|\(batches: \d+\)", "", text)
+        found[str(path.relative_to(results))] = re.sub(
+            r"\d{4}-\d\d-\d\dT[\d:+]+|\(batches: \d+\)", "", text
+        )
     return found
 
 
 @pytest.fixture(scope="session")
 def snakemake():
     command = [sys.executable, "-m", "tests.workflow.quick"]
-    with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as server:
 
         def run(folder, target):
-            print(json.dumps([str(folder), [f"results/{target}"] * (target != "all")]), file=server.stdin, flush=True)
+            print(
+                json.dumps([str(folder), [f"results/{target}"] * (target != "all")]),
+                file=server.stdin,
+                flush=True,
+            )
             assert server.stdout.readline() == "0\n", (folder / ".output").read_text()
 
         yield run
@@ -135,14 +187,26 @@ def finished(snakemake, tmp_path_factory):
 
 def befall(folder, accident, rng):
     if accident == "copy the folder":  # as a clone or a zip file does, with new times
-        return shutil.copytree(folder, folder.with_name(f"{folder.name}+"), copy_function=shutil.copyfile)
+        return shutil.copytree(
+            folder, folder.with_name(f"{folder.name}+"), copy_function=shutil.copyfile
+        )
     if accident.endswith("output"):
-        kept = [path for name in ("scores", "sizes") for path in (folder / "results" / name).rglob("*.json")]
-        names = sorted(outputs(folder)) + sorted(str(path.relative_to(folder / "results")) for path in kept)[:3]
+        kept = [
+            path
+            for name in ("scores", "sizes")
+            for path in (folder / "results" / name).rglob("*.json")
+        ]
+        names = (
+            sorted(outputs(folder))
+            + sorted(str(path.relative_to(folder / "results")) for path in kept)[:3]
+        )
         path = folder / "results" / rng.choice(names)
         path.unlink() if accident.startswith("delete") else path.write_text("spoilt")
     else:
-        shutil.rmtree(folder / (".snakemake" if accident.endswith("snakemake") else "results/fits"), ignore_errors=True)
+        shutil.rmtree(
+            folder / (".snakemake" if accident.endswith("snakemake") else "results/fits"),
+            ignore_errors=True,
+        )
     return folder
 
 
@@ -150,7 +214,10 @@ def befall(folder, accident, rng):
     "seed",
     [
         pytest.param(
-            k, marks=[pytest.mark.long] if k >= 4 else [pytest.mark.thorough, pytest.mark.xdist_group("invariant")]
+            k,
+            marks=[pytest.mark.long]
+            if k >= 4
+            else [pytest.mark.thorough, pytest.mark.xdist_group("invariant")],
         )
         for k in range(200)
     ],
@@ -160,9 +227,13 @@ def test_a_run_leaves_what_a_run_from_nothing_would(seed, snakemake, finished, t
     start, state = rng.choice(finished)
     folder, history = shutil.copytree(start, tmp_path / "study"), []
     for turn in range(2):
-        for edit in rng.sample([*CHOICES, *ACCIDENTS, "replicates", "delete .snakemake"], rng.randint(1, 3)):
+        for edit in rng.sample(
+            [*CHOICES, *ACCIDENTS, "replicates", "delete .snakemake"], rng.randint(1, 3)
+        ):
             if edit in CHOICES:
-                state = state | {edit: rng.choice([value for value in CHOICES[edit] if value != state[edit]])}
+                state = state | {
+                    edit: rng.choice([value for value in CHOICES[edit] if value != state[edit]])
+                }
                 lay_out(folder, state)
             else:
                 folder = befall(folder, edit, rng)
@@ -172,5 +243,7 @@ def test_a_run_leaves_what_a_run_from_nothing_would(seed, snakemake, finished, t
         snakemake(folder, target)
         snakemake(empty, target)
         expected, found = outputs(empty), outputs(folder)
-        assert expected and [name for name in expected if found.get(name) != expected[name]] == [], history
+        assert (
+            expected and [name for name in expected if found.get(name) != expected[name]] == []
+        ), history
     shutil.rmtree(tmp_path)

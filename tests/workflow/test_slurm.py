@@ -20,7 +20,9 @@ import pytest
 from tests.workflow.folder import Folder
 
 pytestmark = pytest.mark.slurm
-SETTINGS = Path("/etc/slurm/slurm.conf")  # Snakemake's plugin drops SLURM_CONF, so only this place serves
+SETTINGS = Path(
+    "/etc/slurm/slurm.conf"
+)  # Snakemake's plugin drops SLURM_CONF, so only this place serves
 TEMPLATE = """
 ClusterName=test
 SlurmctldHost={host}(127.0.0.1)
@@ -70,17 +72,26 @@ def job_log():
             file.write(TEMPLATE.format(host=socket.gethostname().split(".")[0], d=d))
 
         def daemon(*command):
-            process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            process = subprocess.Popen(
+                command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            )
             stack.callback(process.wait, 60)
             stack.callback(process.send_signal, signal.SIGTERM)
 
         subprocess.run(["mungekey", "--create", "--keyfile", d / "key"], check=True)
-        files = {"key-file": "key", "socket": "munge.socket", "pid-file": "munge.pid", "seed-file": "seed"}
+        files = {
+            "key-file": "key",
+            "socket": "munge.socket",
+            "pid-file": "munge.pid",
+            "seed-file": "seed",
+        }
         daemon("munged", "--foreground", *(f"--{flag}={d / name}" for flag, name in files.items()))
         wait_for((d / "munge.socket").exists, "munge")
         daemon("slurmctld", "-D")
         daemon("slurmd", "-D")
-        wait_for(lambda: b"idle" in subprocess.run(["sinfo"], capture_output=True).stdout, "the node")
+        wait_for(
+            lambda: b"idle" in subprocess.run(["sinfo"], capture_output=True).stdout, "the node"
+        )
         stack.callback(subprocess.run, ["scancel", "--partition=main"])
         yield d / "jobs.log"
 
@@ -126,7 +137,10 @@ def test_slurm_gives_the_local_numbers_and_retries_with_more(job_log, tmp_path, 
         "replicates": 5,
         "methods": {"own": {"model": "own.py:fit"}},
         "studies": {
-            "mine": {"grid": {"n": 60, "p": 80, "s": [4, 8]}, "methods": ["horseshoe", "lasso", "own"]},
+            "mine": {
+                "grid": {"n": 60, "p": 80, "s": [4, 8]},
+                "methods": ["horseshoe", "lasso", "own"],
+            },
             "chains": {"methods": ["horseshoe"]},
         },
     }
@@ -134,7 +148,9 @@ def test_slurm_gives_the_local_numbers_and_retries_with_more(job_log, tmp_path, 
     folder.run("--cores", "2")
     folder.configure(config)
     polling = ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "3"]
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))  # a first job compiles, which takes most memory
+    monkeypatch.setenv(
+        "NUMBA_CACHE_DIR", str(tmp_path / "cache")
+    )  # a first job compiles, which takes most memory
     with watching_memory() as peaks:
         output = folder.run("--profile", "profiles/slurm", "--latency-wait", "5", *polling)
 

@@ -13,7 +13,10 @@ def for_report(outputs, category):
     """Mark the PNG figures and the CSV tables for `snakemake --report`."""
     captions = {"png": "../report/figure.rst", "csv": "../report/table.rst"}
     files = [file for role in outputs.values() for file in role]
-    return [report(f, caption=captions[f[-3:]], category=category) if f[-3:] in captions else f for f in files]
+    return [
+        report(f, caption=captions[f[-3:]], category=category) if f[-3:] in captions else f
+        for f in files
+    ]
 
 
 wildcard_constraints:

@@ -72,13 +72,16 @@ class Bounds(NamedTuple):
     def shares_limits(self) -> bool:
         """Whether the rows are one response clipped to `limits()`, so that their recorded values say everything."""
         return bool(
-            np.isin(self.recorded()[~self.observed], self.limits()).all() and self.one_sided[~self.observed].all()
+            np.isin(self.recorded()[~self.observed], self.limits()).all()
+            and self.one_sided[~self.observed].all()
         )
 
     def informative_rows(self) -> int:
         """About how many rows speak of the response's scale: those with two bounds, and one-sided ones that overlap."""
         below, above = self.upper[self.left_censored], self.lower[self.right_censored]
-        overlap = below.max(initial=-np.inf) > above.min(initial=np.inf)  # as in current-status data
+        overlap = below.max(initial=-np.inf) > above.min(
+            initial=np.inf
+        )  # as in current-status data
         return int((~self.one_sided).sum()) + int(overlap) * min(len(below), len(above))
 
     def take(self, rows: Integers | Booleans | slice) -> "Bounds":
@@ -97,7 +100,9 @@ class Bounds(NamedTuple):
 
     def winsorised(self) -> "Bounds":
         """With wild values pulled in, for a scale or a start that they cannot spoil."""
-        return Bounds(*(np.where(np.isinf(side), side, np.clip(side, *self.fences(1.5))) for side in self))
+        return Bounds(
+            *(np.where(np.isinf(side), side, np.clip(side, *self.fences(1.5))) for side in self)
+        )
 
     def centre_and_scale(self, weights: Floats | None = None) -> tuple[float, float]:
         """A location and a positive spread of the recorded values, which follow a change of units."""
@@ -142,9 +147,15 @@ def check_limits(left: Limit, right: Limit, rows: int) -> tuple[Limit, Limit]:
 
 def check_intervals(bounds: Bounds) -> Bounds:
     lower, upper = bounds
-    refuse_rows(np.isnan(lower) | np.isnan(upper), "A bound is NaN", "use -inf or inf for an open side")
-    refuse_rows(lower > upper, "The lower bound is above the upper", "give bounds as (lower, upper)")
-    refuse_rows(np.isinf(lower) & np.isinf(upper), "Both bounds are infinite", "drop rows with no response")
+    refuse_rows(
+        np.isnan(lower) | np.isnan(upper), "A bound is NaN", "use -inf or inf for an open side"
+    )
+    refuse_rows(
+        lower > upper, "The lower bound is above the upper", "give bounds as (lower, upper)"
+    )
+    refuse_rows(
+        np.isinf(lower) & np.isinf(upper), "Both bounds are infinite", "drop rows with no response"
+    )
     return bounds
 
 

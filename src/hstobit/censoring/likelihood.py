@@ -59,7 +59,9 @@ def log_probability(lower: float, upper: float, eta: float, gamma: float) -> flo
 
 
 @kernel
-def fill_derivatives(lower: Floats, upper: Floats, weights: Floats, eta: Floats, gamma: float, table: Floats) -> float:
+def fill_derivatives(
+    lower: Floats, upper: Floats, weights: Floats, eta: Floats, gamma: float, table: Floats
+) -> float:
     """Fill the (5, n) derivative table and return the log-likelihood, each row counting as many times as its weight."""
     total, log_gamma = 0.0, math.log(gamma)
     for i in range(len(lower)):
@@ -69,7 +71,9 @@ def fill_derivatives(lower: Floats, upper: Floats, weights: Floats, eta: Floats,
             y, z = (low + high) / 2, (a + b) / 2
             log_p = log_gamma + log_density(z) + (math.log(high - low) if high > low else 0.0)
             row = z, 1 / gamma - z * y, 1.0, -y, y * y + 1 / gamma**2
-        elif high - low == math.inf:  # an infinite bound has no density, so it drops out of every term
+        elif (
+            high - low == math.inf
+        ):  # an infinite bound has no density, so it drops out of every term
             sign, limit, t = (1.0, high, b) if low == -math.inf else (-1.0, low, -a)
             log_p = log_cdf(t) if t < 9 else 0.0
             ratio = math.exp(log_density(t) - log_p)
@@ -93,7 +97,9 @@ def fill_derivatives(lower: Floats, upper: Floats, weights: Floats, eta: Floats,
 
 
 @entry_point
-def _derivatives(lower: Floats, upper: Floats, weights: Floats, eta: Floats, gamma: float, table: Floats) -> float:
+def _derivatives(
+    lower: Floats, upper: Floats, weights: Floats, eta: Floats, gamma: float, table: Floats
+) -> float:
     return fill_derivatives(lower, upper, weights, eta, gamma, table)
 
 
@@ -101,6 +107,9 @@ def derivatives(
     lower: Floats, upper: Floats, eta: Floats, gamma: float, weights: Floats | None = None
 ) -> tuple[float, Floats]:
     """The log-likelihood and its (5, n) derivative table."""
-    table, given = np.empty((5, len(lower))), (lower, upper, np.ones(len(lower)) if weights is None else weights, eta)
+    table, given = (
+        np.empty((5, len(lower))),
+        (lower, upper, np.ones(len(lower)) if weights is None else weights, eta),
+    )
     lower, upper, weights, eta = (np.array(values, dtype=np.float64) for values in given)
     return _derivatives(lower, upper, weights, eta, float(gamma), table), table

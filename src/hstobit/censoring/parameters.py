@@ -39,22 +39,37 @@ class Parameters(NamedTuple):
             mean += self.effects[:, groups].T
         elif self.group_sd is not None:
             total = np.hypot(self.sigma, self.group_sd)
-            return Normal(mean, total) if is_normal else student_plus_normal(mean, self.sigma, self.df, self.group_sd)
+            return (
+                Normal(mean, total)
+                if is_normal
+                else student_plus_normal(mean, self.sigma, self.df, self.group_sd)
+            )
         return Normal(mean, self.sigma) if is_normal else Student(mean, self.sigma, self.df)
 
-    def by_rows(self, X: Floats, groups: Integers | None, function: Callable[[Normal, Integers], Floats]) -> Floats:
+    def by_rows(
+        self, X: Floats, groups: Integers | None, function: Callable[[Normal, Integers], Floats]
+    ) -> Floats:
         """Join function(latent, rows) over strips of rows, so that memory does not grow as rows × draws."""
         pieces = strips(len(X), len(self.sigma), groups)
-        parts = [function(self.latent(X[rows], None if groups is None else groups[rows]), rows) for rows in pieces]
+        parts = [
+            function(self.latent(X[rows], None if groups is None else groups[rows]), rows)
+            for rows in pieces
+        ]
         return np.concatenate(parts)[np.argsort(np.concatenate(pieces))]
 
     def log_predictive(self, X: Floats, bounds: Bounds, groups: Integers | None = None) -> Floats:
-        totals = self.by_rows(X, groups, lambda own, rows: logsumexp(own.log_likelihood(bounds.take(rows)), axis=1))
+        totals = self.by_rows(
+            X, groups, lambda own, rows: logsumexp(own.log_likelihood(bounds.take(rows)), axis=1)
+        )
         return totals - np.log(len(self.sigma))
 
-    def interval(self, X: Floats, tails: tuple[float, float], groups: Integers | None = None) -> Floats:
+    def interval(
+        self, X: Floats, tails: tuple[float, float], groups: Integers | None = None
+    ) -> Floats:
         """(n, 2), for a new latent response."""
-        return self.by_rows(X, groups, lambda own, _: np.column_stack([own.quantile(tail) for tail in tails]))
+        return self.by_rows(
+            X, groups, lambda own, _: np.column_stack([own.quantile(tail) for tail in tails])
+        )
 
 
 def strips(n: int, width: int, groups: Integers | None) -> list[Integers]:
@@ -62,7 +77,9 @@ def strips(n: int, width: int, groups: Integers | None) -> list[Integers]:
     is_new = np.ones(n, bool) if groups is None else groups == NEW
     parts = [rows for rows in (np.flatnonzero(is_new), np.flatnonzero(~is_new)) if len(rows)]
     return [
-        own for rows in parts for own in np.array_split(rows, min(len(rows), 1 + len(rows) * width // CELLS_AT_ONCE))
+        own
+        for rows in parts
+        for own in np.array_split(rows, min(len(rows), 1 + len(rows) * width // CELLS_AT_ONCE))
     ]
 
 

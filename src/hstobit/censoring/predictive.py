@@ -58,7 +58,9 @@ class Normal:
         """That function of the standardised distance into the censored side, or 0 where there is no limit."""
         if not (is_finite := np.isfinite(limit)).any():
             return 0.0
-        values = getattr(self, function)(sign * (np.where(is_finite, limit, 0.0) - self.mean) / self.sigma)
+        values = getattr(self, function)(
+            sign * (np.where(is_finite, limit, 0.0) - self.mean) / self.sigma
+        )
         return values if is_finite.all() else np.where(is_finite, values, 0.0)
 
     def expected(self, left: Limit, right: Limit) -> Floats:
@@ -67,21 +69,32 @@ class Normal:
         return np.clip(self.mean + self.sigma * excess, left, right)
 
     def censored(self, left: Limit, right: Limit) -> Floats:
-        return np.zeros(self.mean.shape) + self._beyond(left, 1, "_cdf") + self._beyond(right, -1, "_cdf")
+        return (
+            np.zeros(self.mean.shape)
+            + self._beyond(left, 1, "_cdf")
+            + self._beyond(right, -1, "_cdf")
+        )
 
     def log_expected_exponential(self, left: Limit, right: Limit) -> Floats:
         """log E[exp y], for the mean in the original units of a response that was logged."""
         a, b = ((limit - self.mean) / self.sigma for limit in (left, right))
         inside = self.mean + self.sigma**2 / 2 + self._log_between(a - self.sigma, b - self.sigma)
-        ends = np.logaddexp(left + log_ndtr(a), np.where(np.isfinite(right), right, 0.0) + log_ndtr(-b))
+        ends = np.logaddexp(
+            left + log_ndtr(a), np.where(np.isfinite(right), right, 0.0) + log_ndtr(-b)
+        )
         return np.logaddexp(inside, ends)
 
     def expected_within(self, bounds: Bounds) -> Floats:
         """E[y* | its bounds], for censored rows."""
         a, b = self._standardised(bounds)
-        with np.errstate(all="ignore"):  # an open end adds nothing, and an interval may be too narrow to have a width
+        with np.errstate(
+            all="ignore"
+        ):  # an open end adds nothing, and an interval may be too narrow to have a width
             log_p = self._log_between(a, b)
-            low, high = (np.where(np.isinf(z), 0.0, np.exp(self._log_partial_mean(z) - log_p)) for z in (a, b))
+            low, high = (
+                np.where(np.isinf(z), 0.0, np.exp(self._log_partial_mean(z) - log_p))
+                for z in (a, b)
+            )
             return self.mean + self.sigma * np.clip(np.nan_to_num(low - high), a, b)
 
     def quantile_within(self, bounds: Bounds, share: float | Floats) -> Floats:
@@ -89,19 +102,28 @@ class Normal:
         a, b = self._standardised(bounds)
         sign = np.where(a > -b, -1.0, 1.0)
         low, high = np.minimum(sign * a, sign * b), np.maximum(sign * a, sign * b)
-        level = np.logaddexp(self._log_cdf(low) + np.log1p(-share), self._log_cdf(high) + np.log(share))
+        level = np.logaddexp(
+            self._log_cdf(low) + np.log1p(-share), self._log_cdf(high) + np.log(share)
+        )
         value = self.mean + self.sigma * sign * self._inverse_log_cdf(level)
         return np.clip(value, bounds.lower[:, None], bounds.upper[:, None])
 
     def log_expected_exponential_within(self, bounds: Bounds) -> Floats:
         a, b = self._standardised(bounds)
         tilted = self._log_between(a - self.sigma, b - self.sigma) - self._log_between(a, b)
-        return np.clip(self.mean + self.sigma**2 / 2 + tilted, bounds.lower[:, None], bounds.upper[:, None])
+        return np.clip(
+            self.mean + self.sigma**2 / 2 + tilted, bounds.lower[:, None], bounds.upper[:, None]
+        )
 
     def _log_between(self, a: Floats, b: Floats) -> Floats:
         """log P(a < ε < b)."""
-        is_high = a > -b  # reflect into the lower tail, where the distribution function keeps its digits
-        top, bottom = self._log_cdf(np.where(is_high, -a, b)), self._log_cdf(np.where(is_high, -b, a))
+        is_high = (
+            a > -b
+        )  # reflect into the lower tail, where the distribution function keeps its digits
+        top, bottom = (
+            self._log_cdf(np.where(is_high, -a, b)),
+            self._log_cdf(np.where(is_high, -b, a)),
+        )
         with np.errstate(divide="ignore"):
             return top + np.log(-np.expm1(bottom - top))
 
@@ -126,7 +148,9 @@ class Normal:
             high[rows] = np.where(gap < 0, high[rows], value[rows])
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
                 step = value[rows] - gap / slope
-            value[rows] = np.where((low[rows] <= step) & (step <= high[rows]), step, (low[rows] + high[rows]) / 2)
+            value[rows] = np.where(
+                (low[rows] <= step) & (step <= high[rows]), step, (low[rows] + high[rows]) / 2
+            )
             if not len(rows := rows[np.abs(gap) > 1e-6 * min(probability, 1 - probability)]):
                 break
         return value

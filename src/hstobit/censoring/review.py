@@ -12,7 +12,10 @@ from hstobit.censoring.bounds import Bounds, Limit, censor, check_limits
 from hstobit.core.arrays import Floats
 
 SINGLE = 2.0**-23  # the relative spacing of float32
-NEGLIGIBLE, SMALL = 1e-4, 0.02  # of the response's sd: gaps to a limit that one value, or a pile, may be moved over
+NEGLIGIBLE, SMALL = (
+    1e-4,
+    0.02,
+)  # of the response's sd: gaps to a limit that one value, or a pile, may be moved over
 MOST_LIMITS = 50  # a limit per row is matched to its digits only if there are at most this many different ones
 Spelling = Callable[[str, float | None], str]  # how the user states a limit on a side
 
@@ -27,8 +30,14 @@ def on_the_command_line(side: str, limit: float | None) -> str:
 
 def as_flags(limits: Limit, is_logged: bool) -> str:
     """A (left, right) pair as the flags that state it, in the original units."""
-    shown = [float(f"{np.exp(limit) if is_logged else limit:.10g}") if np.isfinite(limit) else None for limit in limits]
-    return " ".join(on_the_command_line(side, limit) for side, limit in zip(("left", "right"), shown, strict=True))
+    shown = [
+        float(f"{np.exp(limit) if is_logged else limit:.10g}") if np.isfinite(limit) else None
+        for limit in limits
+    ]
+    return " ".join(
+        on_the_command_line(side, limit)
+        for side, limit in zip(("left", "right"), shown, strict=True)
+    )
 
 
 def in_full(value: float) -> str:
@@ -62,10 +71,20 @@ def with_limits(bounds: Bounds, left: Limit = math.nan, right: Limit = math.nan)
         best = counts.argmax() if len(limits) and 4 * counts.max() >= counts.sum() else 0
         typical.append(float(sign * limits[best]) if len(limits) else -sign * math.inf)
         sides.append(np.where(np.isnan(side), typical[-1], side))
-        differ, is_known = differ or len(limits) > 1, is_known and (len(limits) < 2 or np.ndim(stated) > 0)
-    if typical[0] >= typical[1]:  # as in current-status data, where the limits describe no recorded response
+        differ, is_known = (
+            differ or len(limits) > 1,
+            is_known and (len(limits) < 2 or np.ndim(stated) > 0),
+        )
+    if (
+        typical[0] >= typical[1]
+    ):  # as in current-status data, where the limits describe no recorded response
         typical, is_known, differ = [-math.inf, math.inf], False, False
-    return Censored(bounds, (typical[0], typical[1]), np.column_stack(sides) if differ and is_known else None, differ)
+    return Censored(
+        bounds,
+        (typical[0], typical[1]),
+        np.column_stack(sides) if differ and is_known else None,
+        differ,
+    )
 
 
 def _last_digit(value: float) -> float:
@@ -89,8 +108,12 @@ def snapped(values: Floats, limit: Limit, sign: int) -> Floats:
         return values
     limits, spread = np.broadcast_to(limit, values.shape), known.std()
     with np.errstate(invalid="ignore"):
-        tolerance = np.maximum(np.minimum(SINGLE * np.abs(limits), NEGLIGIBLE * spread), 1e-12 * np.abs(limits))
-        values = np.where(np.isfinite(limits) & (np.abs(values - limits) <= tolerance), limits, values)
+        tolerance = np.maximum(
+            np.minimum(SINGLE * np.abs(limits), NEGLIGIBLE * spread), 1e-12 * np.abs(limits)
+        )
+        values = np.where(
+            np.isfinite(limits) & (np.abs(values - limits) <= tolerance), limits, values
+        )
     distinct = np.unique(np.asarray(limit)[np.isfinite(limit)])
     for own in distinct if len(distinct) <= MOST_LIMITS else ():
         rows = (limits == own) & np.isfinite(values)
@@ -98,7 +121,9 @@ def snapped(values: Floats, limit: Limit, sign: int) -> Floats:
         if len(levels) and sign * own not in levels:
             k = np.abs(levels - sign * own).argmin()
             gap, unit = abs(levels[k] - sign * own), max(_last_digit(own), _last_digit(levels[k]))
-            if gap < 0.999 * unit and gap <= spread * (SMALL if _is_pile(counts[k:]) else NEGLIGIBLE):
+            if gap < 0.999 * unit and gap <= spread * (
+                SMALL if _is_pile(counts[k:]) else NEGLIGIBLE
+            ):
                 values[rows & (values == sign * levels[k])] = own
     return values
 
@@ -121,7 +146,9 @@ def censor_at_limits(
     return censor(values, left, right), cautions
 
 
-def concerns(bounds: Bounds, left: Limit = None, right: Limit = None, spell: Spelling = in_python) -> list[str]:
+def concerns(
+    bounds: Bounds, left: Limit = None, right: Limit = None, spell: Spelling = in_python
+) -> list[str]:
     """Warnings of a stated limit that censors nothing, and of a pile-up that is left uncensored."""
     levels, counts = np.unique(bounds.lower[bounds.observed], return_counts=True)
     cautions = []
@@ -133,7 +160,9 @@ def concerns(bounds: Bounds, left: Limit = None, right: Limit = None, spell: Spe
             break
         extreme, count = float(levels[::step][0]), counts[::step][0]
         if limit is not None and np.isfinite(limit).any() and not rows.any():
-            name = f"The {side} limits censor" if np.ndim(limit) else f"{spell(side, limit)} censors"
+            name = (
+                f"The {side} limits censor" if np.ndim(limit) else f"{spell(side, limit)} censors"
+            )
             cautions.append(
                 f"{name} no row: the {end} value is {in_full(extreme)}. Check the limit and its units; "
                 f"if nothing is censored there, give {spell(side, None)}"
@@ -154,7 +183,9 @@ def concerns(bounds: Bounds, left: Limit = None, right: Limit = None, spell: Spe
 def side_shown(values: Floats, observed: Floats) -> str | None:
     """The side on which rows with those values would be censored, if the data show it: they lie at one end."""
     for side, sign in (("left", 1), ("right", -1)) if len(values) and len(observed) else ():
-        is_outside = (sign * values).max() <= (sign * observed).min() and np.median(values) != np.median(observed)
+        is_outside = (sign * values).max() <= (sign * observed).min() and np.median(
+            values
+        ) != np.median(observed)
         if is_outside or looks_like_limits(values, observed, side):
             return side
     return None
@@ -164,7 +195,11 @@ def looks_like_limits(values: Floats, measured: Floats, side: str) -> bool:
     """Whether they repeat a few values towards that side of `measured`, which vary as measurements do."""
     if min(len(values), len(measured)) < 4:
         return False
-    repeated, varied, sign = len(np.unique(values)), len(np.unique(measured)), 1 if side == "left" else -1
+    repeated, varied, sign = (
+        len(np.unique(values)),
+        len(np.unique(measured)),
+        1 if side == "left" else -1,
+    )
     is_beyond = sign * np.median(measured) > sign * np.median(values)
     return bool(is_beyond and varied >= max(4, 2 * repeated) and 2 * repeated <= len(values))
 
@@ -185,7 +220,10 @@ SUBSTITUTED = (
 
 def looks_substituted(bounds: Bounds) -> bool:
     """Whether the one left limit lies further below the observed values than chance would put it."""
-    limits, observed = np.unique(bounds.upper[bounds.left_censored]), np.sort(bounds.lower[bounds.observed])
+    limits, observed = (
+        np.unique(bounds.upper[bounds.left_censored]),
+        np.sort(bounds.lower[bounds.observed]),
+    )
     if len(limits) != 1 or bounds.left_censored.sum() < 5 or len(observed) < 10:
         return False
     return bool(0 < 1.4 * limits[0] <= observed[0] < observed[8] < 2 * observed[0] - limits[0])

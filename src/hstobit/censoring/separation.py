@@ -13,14 +13,19 @@ from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Booleans, Floats, Integers, column_moments
 
 RANK_TOLERANCE, NEGLIGIBLE = 1e-10, 1e-7
-MOST_COLUMNS, MOST_PATTERNS = 500, 5000  # that are searched together; of censored rows, in a linear programme
+MOST_COLUMNS, MOST_PATTERNS = (
+    500,
+    5000,
+)  # that are searched together; of censored rows, in a linear programme
 
 
 class Direction(NamedTuple):
     columns: Integers
     slopes: Floats  # of those columns
     intercept: float
-    is_oriented: bool  # otherwise it is one of several that span such directions, and may point either way
+    is_oriented: (
+        bool  # otherwise it is one of several that span such directions, and may point either way
+    )
 
 
 def null_space(matrix: Floats) -> Floats:
@@ -43,7 +48,11 @@ def unbounded_directions(X: Floats, bounds: Bounds, has_intercept: bool) -> list
         is_left &= slope * X[:, j] + intercept == 0
         is_free[j] = False
     most = min(bounds.informative_rows() - 2, MOST_COLUMNS)
-    for columns in _sets_of_columns(X, sides == 0, np.flatnonzero(is_free), most) if sides[is_left].any() else ():
+    for columns in (
+        _sets_of_columns(X, sides == 0, np.flatnonzero(is_free), most)
+        if sides[is_left].any()
+        else ()
+    ):
         found += _combinations(X[np.ix_(is_left, columns)], sides[is_left], columns, has_intercept)
     return found
 
@@ -59,7 +68,9 @@ def _single_columns(X: Floats, sides: Integers, has_intercept: bool) -> Iterator
             yield Direction(np.array([j]), agreement, -agreement[0] * levels[j], True)
 
 
-def _sets_of_columns(X: Floats, anchors: Booleans, columns: Integers, most: int) -> Iterator[Integers]:
+def _sets_of_columns(
+    X: Floats, anchors: Booleans, columns: Integers, most: int
+) -> Iterator[Integers]:
     """All of them if they are few enough. Otherwise each run of dummies that puts every anchor in exactly one level."""
     if len(columns) <= most:
         yield from [columns] if len(columns) else []
@@ -74,7 +85,9 @@ def _sets_of_columns(X: Floats, anchors: Booleans, columns: Integers, most: int)
             start = k + 1
 
 
-def _combinations(X: Floats, sides: Integers, columns: Integers, has_intercept: bool) -> list[Direction]:
+def _combinations(
+    X: Floats, sides: Integers, columns: Integers, has_intercept: bool
+) -> list[Direction]:
     """A basis of the directions that move only the rows that can be separated, with few columns in each."""
     centre, spread = column_moments(X)
     centre, spread = centre * has_intercept, np.where(spread > 0, spread, 1.0)
@@ -84,7 +97,9 @@ def _combinations(X: Floats, sides: Integers, columns: Integers, has_intercept: 
     is_apart = _separated(sides[:, None] * (design @ free.T))
     if not is_apart.any():
         return []
-    basis = null_space(np.vstack([design[~is_apart], null_space(design)]))  # less those that move no row at all
+    basis = null_space(
+        np.vstack([design[~is_apart], null_space(design)])
+    )  # less those that move no row at all
     for k in range(len(basis)):  # Gauss and Jordan's elimination, on the columns alone
         pivot = np.abs(basis[k, : len(columns)]).argmax()
         if abs(basis[k, pivot]) > NEGLIGIBLE:
@@ -98,7 +113,9 @@ def _combinations(X: Floats, sides: Integers, columns: Integers, has_intercept: 
             slopes = vector[used] / spread[used]
             intercept = float(vector[-1] - centre[used] @ slopes) * has_intercept
             intercept *= abs(intercept) > NEGLIGIBLE * (1 + np.abs(centre[used] * slopes).sum())
-            directions.append(Direction(columns[used], slopes, intercept, bool(pulls.min() > -NEGLIGIBLE)))
+            directions.append(
+                Direction(columns[used], slopes, intercept, bool(pulls.min() > -NEGLIGIBLE))
+            )
     return directions
 
 
@@ -112,5 +129,7 @@ def _separated(gains: Floats) -> Booleans:
     (m, k), chosen = patterns.shape, gains[np.unique(rows, return_index=True)[1]]
     constraints = sparse.hstack([-np.where(np.abs(chosen) > 1e-9, chosen, 0), sparse.eye(m)])
     ranges = [(-1e4, 1e4)] * k + [(0, 1)] * m
-    best = optimize.linprog(np.append(np.zeros(k), -np.ones(m)), constraints, np.zeros(m), bounds=ranges)
+    best = optimize.linprog(
+        np.append(np.zeros(k), -np.ones(m)), constraints, np.zeros(m), bounds=ranges
+    )
     return best.x[k:][rows.ravel()] > 0.5 if best.status == 0 else np.zeros(len(gains), bool)

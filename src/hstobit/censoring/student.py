@@ -19,7 +19,9 @@ NARROW = 1e-4  # of σ
 
 
 def check_df(df: Df) -> Df:
-    if not (df is None or df == "estimate" or (isinstance(df, numbers.Real) and 1 < float(df) < np.inf)):
+    if not (
+        df is None or df == "estimate" or (isinstance(df, numbers.Real) and 1 < float(df) < np.inf)
+    ):
         raise ValueError(
             f"df must be a number above 1, such as 4, or 'estimate', or None for normal noise, not {df!r}."
         )
@@ -40,7 +42,11 @@ class Student(Normal):
             return np.log(np.maximum(self._cdf(z), 1e-300 * np.isfinite(z)))
 
     def _log_density(self, z: Floats) -> Floats:
-        return -(self.df + 1) / 2 * np.log1p(z**2 / self.df) - betaln(self.df / 2, 0.5) - np.log(self.df) / 2
+        return (
+            -(self.df + 1) / 2 * np.log1p(z**2 / self.df)
+            - betaln(self.df / 2, 0.5)
+            - np.log(self.df) / 2
+        )
 
     def _inverse_cdf(self, probability: float | Floats) -> Floats:
         return stdtrit(self.df, probability)
@@ -62,7 +68,8 @@ class Student(Normal):
         """By Gauss and Legendre's rule over the quantiles. There is none for a row with no upper bound."""
         nodes, weights = np.polynomial.legendre.leggauss(16)
         values = [
-            self.quantile_within(bounds, (1 + node) / 2) + np.log(w / 2) for node, w in zip(nodes, weights, strict=True)
+            self.quantile_within(bounds, (1 + node) / 2) + np.log(w / 2)
+            for node, w in zip(nodes, weights, strict=True)
         ]
         return np.where(bounds.right_censored[:, None], np.nan, np.logaddexp.reduce(values))
 
@@ -75,7 +82,9 @@ class _StudentPlusNormal(Student):
     scales: Floats  # (nodes, draws): each normal's sd, over σ
 
     def _total(self, term: Callable[[Floats], Floats]) -> Any:
-        return sum(share * term(scale) for share, scale in zip(self.shares, self.scales, strict=True))
+        return sum(
+            share * term(scale) for share, scale in zip(self.shares, self.scales, strict=True)
+        )
 
     def _log_moment(self, z: Floats, power: int) -> Floats:
         total = self._total(lambda scale: np.exp(-0.5 * (z / scale) ** 2) * scale**power)
@@ -99,7 +108,9 @@ class _StudentPlusNormal(Student):
 
     def draw(self, rng: Generator) -> Floats:
         node = (rng.random(self.mean.shape) > self.shares.cumsum(axis=0)[:-1, None]).sum(axis=0)
-        return self.mean + self.sigma * np.take_along_axis(self.scales, node, 0) * rng.standard_normal(node.shape)
+        return self.mean + self.sigma * np.take_along_axis(
+            self.scales, node, 0
+        ) * rng.standard_normal(node.shape)
 
 
 def student_plus_normal(mean: Floats, sigma: Floats, df: Floats, sd: Floats) -> Student:
@@ -111,7 +122,12 @@ def student_plus_normal(mean: Floats, sigma: Floats, df: Floats, sd: Floats) -> 
 
 
 def derivatives(
-    lower: Floats, upper: Floats, eta: Floats, gamma: float, df: float, weights: Floats | None = None
+    lower: Floats,
+    upper: Floats,
+    eta: Floats,
+    gamma: float,
+    df: float,
+    weights: Floats | None = None,
 ) -> tuple[float, Floats]:
     """The log-likelihood and its (5, n) derivative table, as likelihood.py has them for normal noise."""
     is_point = gamma * (upper - lower) < NARROW  # these count as a density, at their midpoint
@@ -124,7 +140,8 @@ def derivatives(
     a, b = gamma * low - eta, gamma * high - eta
     pull_a, pull_b = ((df + 1) * z / (df + z**2) for z in (a, b))  # −f′/f
     at_a, at_b = (
-        np.isfinite(side) * np.exp(noise._log_density(z) - log_p) for side, z in zip(bounds, (a, b), strict=True)
+        np.isfinite(side) * np.exp(noise._log_density(z) - log_p)
+        for side, z in zip(bounds, (a, b), strict=True)
     )
     bend_a, bend_b, both = at_a * (at_a - pull_a), at_b * (at_b + pull_b), at_a * at_b
     of_intervals = (

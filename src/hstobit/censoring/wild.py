@@ -22,7 +22,11 @@ def wild_values(bounds: Bounds, mean: Floats, sigma: float) -> list[str]:
     scale = np.quantile(np.abs(observed - centre), 0.8) / 1.28
     for apart, robust, plain in TESTS:
         is_apart = np.clip(recorded, *bounds.fences(apart)) != recorded if apart else True
-        is_far |= is_apart & (np.abs(residuals - centre) > robust * scale) & (np.abs(residuals) > plain * sigma)
+        is_far |= (
+            is_apart
+            & (np.abs(residuals - centre) > robust * scale)
+            & (np.abs(residuals) > plain * sigma)
+        )
     if not is_far.any():
         return []
     worst = recorded[np.abs(residuals * is_far).argmax()]

@@ -11,10 +11,15 @@ from hstobit.cli.init import INSTALL_WORKFLOW
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):  # a terminal that lacks σ or a user's own letters must not stop a fit
+    for stream in (
+        sys.stdout,
+        sys.stderr,
+    ):  # a terminal that lacks σ or a user's own letters must not stop a fit
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    arguments = build_parser().parse_args(with_values_attached(sys.argv[1:] if argv is None else argv))
+    arguments = build_parser().parse_args(
+        with_values_attached(sys.argv[1:] if argv is None else argv)
+    )
     try:
         # Each command is imported only when asked for, so that --help is quick.
         return importlib.import_module(f"hstobit.cli.{arguments.command}").run(arguments) or 0

@@ -20,7 +20,16 @@ from hstobit.files.options import ReadOptions
 
 OF_THE_FILE = ("encoding", "delimiter", "decimal", "sheet", "skip_rows")
 OF_THE_RESPONSE = (
-    *("response", "lower", "upper", "left", "right", "censored_column", "event_column", "censored_side"),
+    *(
+        "response",
+        "lower",
+        "upper",
+        "left",
+        "right",
+        "censored_column",
+        "event_column",
+        "censored_side",
+    ),
     *("censored_codes", "limit_column", "limits", "blank_censored"),
 )
 
@@ -33,19 +42,30 @@ def run(arguments: argparse.Namespace) -> None:
     with warnings_as_notes():
         if arguments.draws is not None:
             values = model.impute(
-                as_given(model, data.X), data.bounds, arguments.draws, arguments.seed, groups=data.groups
+                as_given(model, data.X),
+                data.bounds,
+                arguments.draws,
+                arguments.seed,
+                groups=data.groups,
             )
             with np.errstate(over="ignore"):
-                columns = {f"imputed_{k}": np.exp(own) if options.log else own for k, own in enumerate(values, 1)}
+                columns = {
+                    f"imputed_{k}": np.exp(own) if options.log else own
+                    for k, own in enumerate(values, 1)
+                }
         elif options.log:
             rows = Rows(data.X, data.bounds, None, model._own_groups(data.groups, len(data.X)))
             columns = {"imputed": _unlogged_means(model, rows)}
         else:
-            columns = {"imputed": model.impute(as_given(model, data.X), data.bounds, groups=data.groups)}
+            columns = {
+                "imputed": model.impute(as_given(model, data.X), data.bounds, groups=data.groups)
+            }
 
     is_censored = ~data.bounds.observed
     notes = [*data.notes, f"Filled in {is_censored.sum()} censored values, of {len(is_censored)}."]
-    notes += [f"{(~data.rows).sum()} further rows are left empty. {data.incomplete}"] * (not data.rows.all())
+    notes += [f"{(~data.rows).sum()} further rows are left empty. {data.incomplete}"] * (
+        not data.rows.all()
+    )
     notes += ["The values are in the response's original units."] * options.log
     if arguments.draws is None:
         notes.append("Means vary too little for standard errors; for those, give --draws 20.")
@@ -57,12 +77,20 @@ def run(arguments: argparse.Namespace) -> None:
 def _options(arguments: argparse.Namespace, model: Any, coding: dict[str, Any]) -> ReadOptions:
     """The fit's, under any that are given. A new response, or a new file, takes none of the old one's options."""
     flags = ReadOptions.among(vars(arguments))
-    given = {name: value for name, value in flags.items() if value is not False and value not in (None, [])}
-    is_same = Path(arguments.data).is_file() and file_digest(Path(arguments.data)) == coding.get("sha256")
+    given = {
+        name: value
+        for name, value in flags.items()
+        if value is not False and value not in (None, [])
+    }
+    is_same = Path(arguments.data).is_file() and file_digest(Path(arguments.data)) == coding.get(
+        "sha256"
+    )
     dropped = ["weights", "predictors", *(() if is_same else OF_THE_FILE)]
     dropped += OF_THE_RESPONSE if {"response", "lower"} & given.keys() else ()
     kept = {name: value for name, value in coding.get("options", {}).items() if name not in dropped}
-    options = ReadOptions(**{"log": coding["log"], "date_order": coding.get("date_order")} | kept | given)
+    options = ReadOptions(
+        **{"log": coding["log"], "date_order": coding.get("date_order")} | kept | given
+    )
     if not options.response and not options.lower:
         raise InputError(
             "This fit does not record its response's column. Give --response and its limits, as for `fit`."
@@ -76,5 +104,7 @@ def _options(arguments: argparse.Namespace, model: Any, coding: dict[str, Any]) 
 def _unlogged_means(model: Any, rows: Rows) -> Floats:
     """With no upper bound, σ's tail leaves the mean no posterior mean, so it gets its posterior median."""
     if hasattr(model, "df_") and rows.bounds.right_censored.any():
-        raise InputError("Under t noise a right-censored value has no mean in the original units. Give --draws 20.")
+        raise InputError(
+            "Under t noise a right-censored value has no mean in the original units. Give --draws 20."
+        )
     return imputation.means(model._parameters(), rows, rows.bounds.right_censored, unlogged=True)

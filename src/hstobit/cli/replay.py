@@ -31,7 +31,9 @@ def run(arguments: argparse.Namespace) -> int:
     """Uses the run's own config and today's code. The status is 1 if the fit fails."""
     raw, batches = latest_run(Path(arguments.results))
     config, folder = parse_config(raw), arguments.save and Path(arguments.save)
-    scenarios = {scenario.name: scenario for study in config.studies.values() for scenario in study.scenarios}
+    scenarios = {
+        scenario.name: scenario for study in config.studies.values() for scenario in study.scenarios
+    }
     for name, known in ((arguments.scenario, scenarios), (arguments.method, config.methods)):
         if name not in known:
             raise InputError(f"{name!r} is not in that run. {suggestion(name, known)}")
@@ -54,13 +56,23 @@ def run(arguments: argparse.Namespace) -> int:
         except Exception:
             traceback.print_exc()
             return 1
-        record = identity | {"status": "ok", "seconds": outcome.seconds, "warnings": outcome.warnings}
-        record |= encode_fit(outcome.fit, None, None) | {"checksum": checksum(data), "environment": environment()}
+        record = identity | {
+            "status": "ok",
+            "seconds": outcome.seconds,
+            "warnings": outcome.warnings,
+        }
+        record |= encode_fit(outcome.fit, None, None) | {
+            "checksum": checksum(data),
+            "environment": environment(),
+        }
         Stream(config.seed, scenario.name, arguments.replicate, "score").seed_globals()
         row = score_record(record, data, metrics)
     scores = {name: row[name] for name in metrics if name in row} | row["extras"]
     print(
-        "\n".join(f"{name}: {value if isinstance(value, str) else f'{value:.10g}'}" for name, value in scores.items())
+        "\n".join(
+            f"{name}: {value if isinstance(value, str) else f'{value:.10g}'}"
+            for name, value in scores.items()
+        )
     )
     print(f"Warnings: {row['warnings']}\n" if row["warnings"] else "", end="", file=sys.stderr)
     print(_against_the_store(record, batches), end="", file=sys.stderr)
@@ -74,8 +86,12 @@ def _against_the_store(fresh: Record, batches: list[Path]) -> str:
     key = fresh["scenario"], fresh["replicate"]
     for path in batches:
         batch = read_batch(path)
-        if batch.method.name == fresh["method"] and any(s.name == key[0] and key[1] in own for s, own in batch.parts):
-            for stored in (own for own in stored_fits(path) if (own["scenario"], own["replicate"]) == key):
+        if batch.method.name == fresh["method"] and any(
+            s.name == key[0] and key[1] in own for s, own in batch.parts
+        ):
+            for stored in (
+                own for own in stored_fits(path) if (own["scenario"], own["replicate"]) == key
+            ):
                 verdict, detail = compare(stored, fresh)
                 return {
                     SAME: "This is the stored fit.\n",
@@ -86,7 +102,9 @@ def _against_the_store(fresh: Record, batches: list[Path]) -> str:
 
 
 def _write(path: Path, table: pd.DataFrame) -> None:
-    write_text(path, table.to_csv(index=False, lineterminator="\n"))  # every digit, so that a refit sees the same data
+    write_text(
+        path, table.to_csv(index=False, lineterminator="\n")
+    )  # every digit, so that a refit sees the same data
 
 
 def _save_data(folder: Path, data: Replicate) -> None:
@@ -94,14 +112,19 @@ def _save_data(folder: Path, data: Replicate) -> None:
     terms = column_names(data.X.shape[1], data.terms)
 
     def table(X: Floats, bounds: Bounds) -> pd.DataFrame:
-        ends = {name: np.where(np.isinf(side), np.nan, side) for name, side in bounds._asdict().items()}
+        ends = {
+            name: np.where(np.isinf(side), np.nan, side) for name, side in bounds._asdict().items()
+        }
         return pd.concat([pd.DataFrame(ends), pd.DataFrame(X, columns=terms)], axis=1)
 
     groups = {} if data.groups is None else {"group": data.groups}
     _write(folder / "train.csv", table(data.X, data.bounds).assign(**groups))
     _write(folder / "test.csv", table(data.X_test, data.bounds_test))
     if data.beta is not None:
-        truth = {"term": ["intercept", *terms, "sigma"], "truth": [data.intercept, *data.beta, data.sigma]}
+        truth = {
+            "term": ["intercept", *terms, "sigma"],
+            "truth": [data.intercept, *data.beta, data.sigma],
+        }
         _write(folder / "truth.csv", pd.DataFrame(truth))
 
 
@@ -109,11 +132,22 @@ def _save_fit(folder: Path, data: Replicate, outcome: Outcome, description: dict
     fit, terms = outcome.fit.with_predictions(data), column_names(data.X.shape[1], data.terms)
     if fit.coef is not None:
         table = pd.DataFrame(
-            {"term": ["intercept", *terms, "sigma"], "estimate": [fit.intercept, *fit.coef, fit.sigma]}
+            {
+                "term": ["intercept", *terms, "sigma"],
+                "estimate": [fit.intercept, *fit.coef, fit.sigma],
+            }
         )
-        ends = dict(zip(("lower", "upper"), () if fit.sigma_interval is None else fit.sigma_interval, strict=False))
+        ends = dict(
+            zip(
+                ("lower", "upper"),
+                () if fit.sigma_interval is None else fit.sigma_interval,
+                strict=False,
+            )
+        )
         for name in ("lower", "upper", "selected"):
-            table[name] = None if (values := getattr(fit, name)) is None else [None, *values, ends.get(name)]
+            table[name] = (
+                None if (values := getattr(fit, name)) is None else [None, *values, ends.get(name)]
+            )
         _write(folder / "estimates.csv", table)
     _write(folder / "predictions.csv", pd.DataFrame({"prediction": fit.predicted}))
     draws = [

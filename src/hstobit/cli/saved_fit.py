@@ -22,15 +22,24 @@ def opened(arguments: argparse.Namespace) -> tuple[Any, list[Predictor], dict[st
     if arguments.out and Path(arguments.out).exists() and not arguments.overwrite:
         raise InputError(f"{arguments.out} exists. Choose another --out, or give --overwrite.")
     model, coding = read_fit(arguments.fit)
-    coding = coding or {"predictors": [(name,) for name in model._names], "log": False}  # saved from Python
+    coding = coding or {
+        "predictors": [(name,) for name in model._names],
+        "log": False,
+    }  # saved from Python
     if arguments.group and not hasattr(model, "group_effects_"):
-        raise InputError("This fit has no effects of groups, so --group would change nothing; drop it.")
+        raise InputError(
+            "This fit has no effects of groups, so --group would change nothing; drop it."
+        )
     return model, [Predictor(*entry) for entry in coding["predictors"]], coding
 
 
 def as_given(model: Any, design: Floats) -> Any:
     """With the columns' names, if the model was fitted with them."""
-    return pd.DataFrame(design, columns=model._names) if hasattr(model, "feature_names_in_") else design
+    return (
+        pd.DataFrame(design, columns=model._names)
+        if hasattr(model, "feature_names_in_")
+        else design
+    )
 
 
 @contextlib.contextmanager
@@ -43,7 +52,9 @@ def warnings_as_notes() -> Iterator[None]:
 
 def write_rows(table: pd.DataFrame, count: int, out: str | None) -> None:
     """A line for each of the file's rows, from 1; those that are not in `table` are empty."""
-    text = table.reindex(pd.RangeIndex(1, count + 1, name="row")).to_csv(float_format="%.10g", lineterminator="\n")
+    text = table.reindex(pd.RangeIndex(1, count + 1, name="row")).to_csv(
+        float_format="%.10g", lineterminator="\n"
+    )
     if out:
         write_text(out, text)
     else:

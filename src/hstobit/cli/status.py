@@ -19,8 +19,12 @@ def run(arguments: argparse.Namespace) -> None:
     if not total.left:
         print("No fit is left.")
     elif total.jobs:
-        print(f"Time to go: about {duration(total.seconds_left / total.jobs)}. Jobs at work: {total.jobs}.")
+        print(
+            f"Time to go: about {duration(total.seconds_left / total.jobs)}. Jobs at work: {total.jobs}."
+        )
     else:
-        print("No job is fitting now. They may be queued or starting; if the run has stopped, start it again.")
+        print(
+            "No job is fitting now. They may be queued or starting; if the run has stopped, start it again."
+        )
     if growing:
         print(f"Top-ups may add more replicates to {', '.join(growing)}.")

@@ -30,19 +30,32 @@ def run(arguments: argparse.Namespace) -> int:
         verdict, detail = compare(stored, fresh)
         counts[stored["method"]][verdict] += 1
         if verdict == DIFFERENT:
-            command = replay_command(stored["scenario"], stored["method"], stored["replicate"], results)
-            lines.append(f"A fit of {stored['method']} differs from the store: {detail}.\n  {command}")
+            command = replay_command(
+                stored["scenario"], stored["method"], stored["replicate"], results
+            )
+            lines.append(
+                f"A fit of {stored['method']} differs from the store: {detail}.\n  {command}"
+            )
             was, now = stored["environment"], fresh["environment"]
             lines += [
-                f"It was fitted with {k} {was[k]}, and now with {now[k]}." for k in was if was[k] != now.get(k, was[k])
+                f"It was fitted with {k} {was[k]}, and now with {now[k]}."
+                for k in was
+                if was[k] != now.get(k, was[k])
             ]
     if not counts:
-        raise InputError(f"{results} holds no stored estimates to verify. Run the workflow there first.")
+        raise InputError(
+            f"{results} holds no stored estimates to verify. Run the workflow there first."
+        )
     verdicts = [SAME, *([CLOSE] if any(own[CLOSE] for own in counts.values()) else []), DIFFERENT]
-    rows = [[method, own.total(), *(own[verdict] for verdict in verdicts)] for method, own in counts.items()]
+    rows = [
+        [method, own.total(), *(own[verdict] for verdict in verdicts)]
+        for method, own in counts.items()
+    ]
     print(columns(["method", "refitted", *verdicts], rows), end="\n\n")
     if CLOSE in verdicts:
-        print("Some chains ran on another kind of processor, which allows agreement only within Monte Carlo error.")
+        print(
+            "Some chains ran on another kind of processor, which allows agreement only within Monte Carlo error."
+        )
     print("\n".join(dict.fromkeys(lines)) or "Every fit that was made again agrees with the store.")
     return int(bool(lines))
 
@@ -53,11 +66,15 @@ def _sample(seed: int, files: list[Path], size: int) -> Sample:
     for file in files:
         header = read_header(file)
         unsettled = {(name, k) for name, k, timeout in header["failures"] if timeout is not None}
-        keys = {(part["name"], k) for part in header["parts"] for k in part["replicates"]} - unsettled
+        keys = {
+            (part["name"], k) for part in header["parts"] for k in part["replicates"]
+        } - unsettled
         fits[header["method"]["name"]] |= dict.fromkeys(keys, file)
     sample: Sample = defaultdict(set)
     for method, own in fits.items():
-        for key in map(sorted(own).__getitem__, Stream(seed, method, "verify").permutation(len(own))[:size]):
+        for key in map(
+            sorted(own).__getitem__, Stream(seed, method, "verify").permutation(len(own))[:size]
+        ):
             sample[own[key]].add(key)
     return sample
 

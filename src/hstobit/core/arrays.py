@@ -21,9 +21,13 @@ def check_design(X: ArrayLike, n_rows: int, names: Sequence[str] | None = None) 
     """X as a finite (n, p) array of floats, copied only if it is not one already."""
     X = np.asarray(X, dtype=np.float64)
     if X.ndim != 2:
-        raise ValueError(f"X must have shape (rows, columns), not {X.shape}; use X.reshape(-1, 1) for one.")
+        raise ValueError(
+            f"X must have shape (rows, columns), not {X.shape}; use X.reshape(-1, 1) for one."
+        )
     if len(X) != n_rows:
-        raise ValueError(f"X has {len(X)} rows but the response has {n_rows}; they need one row each per case.")
+        raise ValueError(
+            f"X has {len(X)} rows but the response has {n_rows}; they need one row each per case."
+        )
     # A sum finds NaN and inf without a temporary of X's size.
     with np.errstate(invalid="ignore", over="ignore"):
         suspect = not np.isfinite(X.sum())
@@ -31,7 +35,9 @@ def check_design(X: ArrayLike, n_rows: int, names: Sequence[str] | None = None) 
         i, j = cells[0]
         value = "NaN" if np.isnan(X[i, j]) else "inf"
         name = column_names(X.shape[1], names)[j]
-        raise ValueError(f"X holds {value} at row {i}, column {name!r}; drop that row or fill the value in.")
+        raise ValueError(
+            f"X holds {value} at row {i}, column {name!r}; drop that row or fill the value in."
+        )
     return X
 
 
@@ -76,7 +82,9 @@ def in_proportion(weights: Floats, count: int) -> Integers:
     return np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) * weights.sum() / count)
 
 
-def quantiles_of_sorted(at: Callable[[Integers], Floats], count: int, levels: Sequence[float]) -> Floats:
+def quantiles_of_sorted(
+    at: Callable[[Integers], Floats], count: int, levels: Sequence[float]
+) -> Floats:
     """What np.quantile gives, (levels, ...), where `at(ranks)` gives (..., ranks). NumPy's sort is quicker than it."""
     places = (count - 1) * np.array(levels)
     below, above = (at(end(places).astype(int)) for end in (np.floor, np.ceil))

@@ -27,12 +27,19 @@ from hstobit.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-    raise InputError("hstobit's numerical code runs only when compiled. Unset NUMBA_DISABLE_JIT, or set it to 0.")
+    raise InputError(
+        "hstobit's numerical code runs only when compiled. Unset NUMBA_DISABLE_JIT, or set it to 0."
+    )
 
 
 def _processor_key() -> str:
     """Each kind of processor has a folder of its own, so that without file locks none can overwrite another's code."""
-    target = binding.get_host_cpu_name(), get_host_cpu_features(), numba.config.CPU_NAME, numba.config.CPU_FEATURES  # type: ignore[attr-defined]
+    target = (
+        binding.get_host_cpu_name(),
+        get_host_cpu_features(),
+        numba.config.CPU_NAME,
+        numba.config.CPU_FEATURES,
+    )  # type: ignore[attr-defined]
     return hashlib.sha256(repr(target).encode()).hexdigest()[:8]
 
 
@@ -86,7 +93,9 @@ kernel = _jit(_nrt=False)
 vector_kernel = _jit(_nrt=False, fastmath={"reassoc", "contract"})
 """The same, for a loop whose sums and products may be reordered so that it uses SIMD instructions."""
 
-disjoint_kernel = _jit(_nrt=False, fastmath={"reassoc", "contract"}, forceinline=True, pipeline_class=_Disjoint)
+disjoint_kernel = _jit(
+    _nrt=False, fastmath={"reassoc", "contract"}, forceinline=True, pipeline_class=_Disjoint
+)
 """A vector kernel whose arrays never overlap. On short vectors, checking that would cost as much as the work."""
 
 allocating_kernel = _jit(_nrt=True)
@@ -102,7 +111,9 @@ def _prefetch_line(typing_context: Any, address: Any) -> Any:
         pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
         signature = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
         function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
-        builder.call(function, [builder.inttoptr(arguments[0], pointer), flag(0), flag(2), flag(1)])  # data, to read
+        builder.call(
+            function, [builder.inttoptr(arguments[0], pointer), flag(0), flag(2), flag(1)]
+        )  # data, to read
 
     return numba.void(address), generate
 
@@ -122,8 +133,16 @@ class _Announcer(event.Listener):
     def on_start(self, _: Any) -> None:
         if not self.spoken:
             self.spoken = True
-            after = "later runs load it" if _CACHE else "set NUMBA_CACHE_DIR to a writable folder to keep it"
-            print(f"hstobit: compiling numerical code (about a minute; {after})", file=sys.stderr, flush=True)
+            after = (
+                "later runs load it"
+                if _CACHE
+                else "set NUMBA_CACHE_DIR to a writable folder to keep it"
+            )
+            print(
+                f"hstobit: compiling numerical code (about a minute; {after})",
+                file=sys.stderr,
+                flush=True,
+            )
 
     def on_end(self, _: Any) -> None:
         pass

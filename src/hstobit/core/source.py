@@ -23,7 +23,9 @@ def source_digest(parts: tuple[str, ...] = KERNELS) -> str:
 def file_digest(path: Path) -> str:
     """Its SHA-256. A file is read again only if it has been written or replaced."""
     status = path.stat()
-    return _file_digest(path.resolve(), status.st_ino, status.st_ctime_ns, status.st_mtime_ns, status.st_size)
+    return _file_digest(
+        path.resolve(), status.st_ino, status.st_ctime_ns, status.st_mtime_ns, status.st_size
+    )
 
 
 @functools.lru_cache(maxsize=2**16)

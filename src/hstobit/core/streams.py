@@ -28,7 +28,12 @@ def fill_uniform(streams: Streams, values: Floats, count: int) -> None:
     for start in range(0, count, WIDTH):
         part = values[start:]
         for k in range(WIDTH):
-            a, b, c, counter = streams[k], streams[WIDTH + k], streams[2 * WIDTH + k], streams[3 * WIDTH + k]
+            a, b, c, counter = (
+                streams[k],
+                streams[WIDTH + k],
+                streams[2 * WIDTH + k],
+                streams[3 * WIDTH + k],
+            )
             bits = a + b + counter
             streams[k], streams[WIDTH + k] = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
             streams[2 * WIDTH + k] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits

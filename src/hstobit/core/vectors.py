@@ -9,7 +9,9 @@ from hstobit.core.arrays import Floats
 from hstobit.core.compiled import allocating_kernel, kernel, prefetch, vector_kernel
 
 Vector = Any  # in single or double precision
-UNCACHED = 1_500_000  # with more cells than this, columns are asked for from memory before they are needed
+UNCACHED = (
+    1_500_000  # with more cells than this, columns are asked for from memory before they are needed
+)
 LANES = 16
 """A vector whose length is a multiple of this runs through the SIMD loops with no scalar remainder."""
 

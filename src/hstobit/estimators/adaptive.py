@@ -12,7 +12,12 @@ from hstobit.core.arrays import Floats
 from hstobit.estimators.base import Columns
 from hstobit.estimators.response import UNSTATED
 from hstobit.estimators.sampled import Pair, Sampled, keep_parameters
-from hstobit.estimators.scaling import Scaling, choose_scaling, latent_moments, with_indicators_by_range
+from hstobit.estimators.scaling import (
+    Scaling,
+    choose_scaling,
+    latent_moments,
+    with_indicators_by_range,
+)
 from hstobit.models import LEAST_ESS
 from hstobit.samplers.model import Component, Mixture, Posterior
 
@@ -54,11 +59,17 @@ class AdaptiveTobit(Sampled):
 
     def _scaling(self, X: Floats, bounds: Bounds) -> Scaling:
         scaling = choose_scaling(X, latent_moments(bounds), self.standardize, self.fit_intercept)
-        return with_indicators_by_range(scaling, X, self.fit_intercept) if self.standardize else scaling
+        return (
+            with_indicators_by_range(scaling, X, self.fit_intercept)
+            if self.standardize
+            else scaling
+        )
 
     def _prior(self, n: int, scaling: Scaling) -> Mixture:
         unit, p = scaling.coefficient_unit(), max(len(scaling.x_scale), 1)
-        background = Component(0.0, unit / math.sqrt(p), LEANING, 1.0)  # at most, it explains all of the response
+        background = Component(
+            0.0, unit / math.sqrt(p), LEANING, 1.0
+        )  # at most, it explains all of the response
         effects = Component(unit / math.sqrt(max(n, 4)), unit, LEANING, CONCENTRATION)
         return Mixture((background, *[effects] * SIZES))
 

@@ -22,4 +22,6 @@ def seed_sequence(random_state: Any) -> np.random.SeedSequence:
     """From None, an integer, a Generator or a RandomState."""
     if isinstance(random_state, np.random.Generator | np.random.RandomState):
         return np.random.SeedSequence(int.from_bytes(random_state.bytes(16)))
-    return np.random.SeedSequence(None if random_state is None else check_count("random_state", random_state, 0))
+    return np.random.SeedSequence(
+        None if random_state is None else check_count("random_state", random_state, 0)
+    )

@@ -28,7 +28,11 @@ class CensoredRegressor(Fitted):
     """A linear model for a latent response that is seen only within bounds."""
 
     def fit(
-        self, X: ArrayLike | None, y: ArrayLike, sample_weight: ArrayLike | None = None, groups: ArrayLike | None = None
+        self,
+        X: ArrayLike | None,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
     ) -> Self:
         """Fit to X (n, p), or None for an intercept alone.
 
@@ -42,10 +46,14 @@ class CensoredRegressor(Fitted):
             if _has_no_columns(X):
                 X, self.n_features_in_ = np.empty((len(as_array(y, type(self).__name__)), 0)), 0
             else:
-                X = validate_data(self, dense(X), dtype=np.float64, ensure_all_finite=False, ensure_min_samples=2)
+                X = validate_data(
+                    self, dense(X), dtype=np.float64, ensure_all_finite=False, ensure_min_samples=2
+                )
             values = as_array(y, type(self).__name__)
             X = check_design(X, len(values), self._names)
-            response, cautions = (y, []) if isinstance(y, Censored) else reviewed(values, self.left, self.right)
+            response, cautions = (
+                (y, []) if isinstance(y, Censored) else reviewed(values, self.left, self.right)
+            )
             rows = self._rows(X, response.bounds, sample_weight, groups)
             check_bounds(rows.bounds)
             for caution in cautions:
@@ -55,7 +63,9 @@ class CensoredRegressor(Fitted):
             with single_threaded():
                 self._fit(rows)
             if getattr(self, "df", None) is None:
-                for caution in wild_values(rows.bounds, self._centre(rows.X, rows.groups), self.sigma_):
+                for caution in wild_values(
+                    rows.bounds, self._centre(rows.X, rows.groups), self.sigma_
+                ):
                     warnings.warn(caution, UserWarning, stacklevel=2)
         except BaseException:  # a failed or interrupted fit leaves the earlier one whole
             self.__dict__ = before
@@ -90,7 +100,9 @@ class CensoredRegressor(Fitted):
     def _column_mask(self, columns: Columns) -> Booleans:
         """For `unshrunk`, which takes names or positions."""
         mask, names = np.zeros(self.n_features_in_, bool), self._names
-        for column in [columns] if isinstance(columns, str | int) else [] if columns is None else columns:
+        for column in (
+            [columns] if isinstance(columns, str | int) else [] if columns is None else columns
+        ):
             is_position = isinstance(column, numbers.Integral) and not isinstance(column, bool)
             if not (0 <= int(column) < len(names) if is_position else column in names):
                 raise ValueError(

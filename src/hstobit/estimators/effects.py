@@ -47,7 +47,11 @@ def average_effects(
     """
 
     def over(rows: Integers | slice, draws: slice) -> Floats:
-        shares = weights / weights.sum() if isinstance(rows, slice) else np.full(len(rows), 1 / len(rows))
+        shares = (
+            weights / weights.sum()
+            if isinstance(rows, slice)
+            else np.full(len(rows), 1 / len(rows))
+        )
         part, own = X[rows], coef[draws]
         left, right = (limit[rows, None] if np.ndim(limit) else limit for limit in limits)
         response = latent(part, draws)
@@ -58,7 +62,9 @@ def average_effects(
             baseline = shares @ reference.expected(left, right)
             for j in members:
                 effects[:, j] = (
-                    shares @ replace(reference, mean=reference.mean + own[:, j]).expected(left, right) - baseline
+                    shares
+                    @ replace(reference, mean=reference.mean + own[:, j]).expected(left, right)
+                    - baseline
                 )
         return effects
 
@@ -67,8 +73,13 @@ def average_effects(
         return over(slice(None), slice(None))
     order = np.argsort(centres)
     spread = order[in_proportion(weights[order], count)]
-    effects, few = over(spread, slice(None)), slice(None, None, -(-len(coef) // max(WORK // (len(X) * passes), 1)))
+    effects, few = (
+        over(spread, slice(None)),
+        slice(None, None, -(-len(coef) // max(WORK // (len(X) * passes), 1))),
+    )
     exact, rough = over(slice(None), few), effects[few]
     # Both are proportional to β_j, or nearly so, and a ratio keeps an effect of exactly 0 as it is.
     with np.errstate(invalid="ignore"):
-        return effects * np.nan_to_num((exact * rough).sum(axis=0) / (rough * rough).sum(axis=0), nan=1.0)
+        return effects * np.nan_to_num(
+            (exact * rough).sum(axis=0) / (rough * rough).sum(axis=0), nan=1.0
+        )

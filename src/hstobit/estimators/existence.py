@@ -12,8 +12,12 @@ from hstobit.samplers.model import Horseshoe, Mixture, Posterior
 def heavy_tails(posterior: Posterior, names: Sequence[str]) -> tuple[Integers, Floats, list[str]]:
     """The summary's rows that have no mean or no sd, the directions that the data do not bound, and what to say."""
     is_shrunk = posterior.fixed_variances() == 0
-    has_slab = isinstance(posterior.prior, Mixture) or bool(getattr(posterior.prior, "slab_scale", None))
-    directions = [own for own in posterior.unbounded if not (has_slab and is_shrunk[own.columns].any())]
+    has_slab = isinstance(posterior.prior, Mixture) or bool(
+        getattr(posterior.prior, "slab_scale", None)
+    )
+    directions = [
+        own for own in posterior.unbounded if not (has_slab and is_shrunk[own.columns].any())
+    ]
     table = np.zeros((len(directions), 1 + len(names)))
     for row, (columns, slopes, intercept, _) in zip(table, directions, strict=True):
         row[0], row[1 + columns] = intercept, slopes
@@ -30,9 +34,14 @@ def heavy_tails(posterior: Posterior, names: Sequence[str]) -> tuple[Integers, F
         )
     # For large σ, each row with two bounds multiplies the prior's tail by σ^−α.
     two_sided = int((~posterior.bounds.one_sided).sum())
-    is_heavy = not posterior.sigma_scale and posterior.sigma2_prior[0] + posterior.power * two_sided / 2 <= 1
+    is_heavy = (
+        not posterior.sigma_scale
+        and posterior.sigma2_prior[0] + posterior.power * two_sided / 2 <= 1
+    )
     if posterior.sigma is None and is_heavy and two_sided == posterior.bounds.informative_rows():
         rows = np.append(rows, len(names) + 1)
-        cautions.append("So few rows are uncensored that σ has no posterior sd. Its estimate is the posterior median.")
+        cautions.append(
+            "So few rows are uncensored that σ has no posterior sd. Its estimate is the posterior median."
+        )
     either_way = [-row for row, own in zip(table, directions, strict=True) if not own.is_oriented]
     return rows, np.vstack([table, *either_way]), cautions

@@ -39,7 +39,12 @@ class Fitted(RegressorMixin, BaseEstimator):
     group_effects_: Floats
 
     def predict(
-        self, X: ArrayLike | None, kind: str = "mean", *, limits: Limits | None = None, groups: ArrayLike | None = None
+        self,
+        X: ArrayLike | None,
+        kind: str = "mean",
+        *,
+        limits: Limits | None = None,
+        groups: ArrayLike | None = None,
     ) -> Floats:
         """E[y | x] ("mean"), xβ ("latent"), or xβ clipped to the limits ("median").
 
@@ -64,14 +69,21 @@ class Fitted(RegressorMixin, BaseEstimator):
         return self._averaged(X, known, "censored", self._limits(X, limits))
 
     def predict_interval(
-        self, X: ArrayLike | None, level: float = 0.95, *, limits: Limits | None = None, groups: ArrayLike | None = None
+        self,
+        X: ArrayLike | None,
+        level: float = 0.95,
+        *,
+        limits: Limits | None = None,
+        groups: ArrayLike | None = None,
     ) -> Floats:
         """Equal-tailed (n, 2) intervals for a new recorded response; limits=(None, None) gives the latent one's.
 
         They include the uncertainty of β and σ, except for the penalised estimators, which plug their estimates in.
         """
         X, known = self._new_rows(X, groups)
-        return np.clip(self._latent_interval(X, known, tail_probabilities(level)).T, *self._limits(X, limits)).T
+        return np.clip(
+            self._latent_interval(X, known, tail_probabilities(level)).T, *self._limits(X, limits)
+        ).T
 
     def impute(
         self,
@@ -90,12 +102,21 @@ class Fitted(RegressorMixin, BaseEstimator):
         X, bounds, _ = self._scored_rows(X, y)
         rows = Rows(X, bounds, None, self._own_groups(groups, len(X)))
         if n_draws is None:
-            return imputation.means(self._parameters(), rows, self._runs_off(X, (bounds.lower, bounds.upper)))
+            return imputation.means(
+                self._parameters(), rows, self._runs_off(X, (bounds.lower, bounds.upper))
+            )
         rng = np.random.default_rng(seed_sequence(random_state))
-        return imputation.draws(rng, self._drawn_parameters(rng, check_count("n_draws", n_draws, 1)), rows)
+        return imputation.draws(
+            rng, self._drawn_parameters(rng, check_count("n_draws", n_draws, 1)), rows
+        )
 
     def marginal_effects(
-        self, X: ArrayLike, level: float = 0.95, *, limits: Limits | None = None, sample_weight: ArrayLike | None = None
+        self,
+        X: ArrayLike,
+        level: float = 0.95,
+        *,
+        limits: Limits | None = None,
+        sample_weight: ArrayLike | None = None,
     ) -> pd.DataFrame:
         """Each column's effect on E[y | x], averaged over the rows of X.
 
@@ -103,27 +124,37 @@ class Fitted(RegressorMixin, BaseEstimator):
         """
         (X, _), names = self._new_rows(X, None), self._names
         own, groups = self._limits(X, limits), getattr(self, "dummy_groups_", None)
-        groups = effects.dummy_groups(X, names) if groups is None else groups  # a fit that was saved without them
+        groups = (
+            effects.dummy_groups(X, names) if groups is None else groups
+        )  # a fit that was saved without them
         weights = checked_weights(1 if sample_weight is None else sample_weight, len(X))
 
         def at(parameters: Parameters) -> Floats:
             def latent(rows: Floats, draws: slice) -> Normal:
                 return parameters.take(draws).latent(rows)
 
-            return effects.average_effects(X, groups, parameters.coef, latent, own, X @ self.coef_, weights)
+            return effects.average_effects(
+                X, groups, parameters.coef, latent, own, X @ self.coef_, weights
+            )
 
         has_no_mean = np.isin(1 + np.arange(len(names)), getattr(self, "unbounded_", []))
-        return pd.DataFrame(self._effect_columns(at, level, has_no_mean), index=pd.Index(names, name="term"))
+        return pd.DataFrame(
+            self._effect_columns(at, level, has_no_mean), index=pd.Index(names, name="term")
+        )
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """A row for the intercept, each coefficient and σ, with what the model can say of each."""
         check_is_fitted(self)
         estimate = np.concatenate([[self.intercept_], self.coef_, [self.sigma_]])
         terms = pd.Index(["intercept", *self._names, "sigma"], name="term")
-        table = pd.DataFrame({"estimate": estimate} | self._summary_columns(estimate, level), index=terms)
+        table = pd.DataFrame(
+            {"estimate": estimate} | self._summary_columns(estimate, level), index=terms
+        )
         return table if getattr(self, "fit_intercept", True) else table.iloc[1:]
 
-    def score(self, X: ArrayLike | None, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+    def score(
+        self, X: ArrayLike | None, y: ArrayLike, sample_weight: ArrayLike | None = None
+    ) -> float:
         """R² of E[y | x] against the recorded response, where the rows share their limits.
 
         Elsewhere a censored row has no such value, and this is Cox and Snell's R², from the likelihood.
@@ -141,15 +172,22 @@ class Fitted(RegressorMixin, BaseEstimator):
         differ = getattr(self, "limits_differ_", False)
         if y.ndim == 1:
             if differ and not self._is_training(X):
-                raise ValueError("The fit's rows had different limits, so give these rows' y as (n, 2) bounds.")
+                raise ValueError(
+                    "The fit's rows had different limits, so give these rows' y as (n, 2) bounds."
+                )
             return X, reviewed(y, *self._limits(X, None))[0].bounds, not differ
         bounds = reviewed(y, None, None)[0].bounds
         at_limits = np.isin(bounds.recorded(), self.limits_) & bounds.one_sided
-        return X, bounds, getattr(self, "shares_limits_", True) and bool((at_limits | bounds.observed).all())
+        return (
+            X,
+            bounds,
+            getattr(self, "shares_limits_", True) and bool((at_limits | bounds.observed).all()),
+        )
 
     def _parameters(self) -> Parameters:
         return Parameters(
-            self.coef_[None], *np.array([[self.intercept_], [self.sigma_], [getattr(self, "df_", np.inf)]])
+            self.coef_[None],
+            *np.array([[self.intercept_], [self.sigma_], [getattr(self, "df_", np.inf)]]),
         )
 
     def _drawn_parameters(self, rng: np.random.Generator, count: int) -> Parameters:
@@ -162,9 +200,15 @@ class Fitted(RegressorMixin, BaseEstimator):
     def _centre(self, X: Floats, groups: Integers | None) -> Floats:
         """The latent mean at the estimates. The number of a new group, −1, picks the 0 at the end."""
         has_effects = groups is not None and hasattr(self, "group_effects_")
-        return X @ self.coef_ + self.intercept_ + (np.append(self.group_effects_, 0.0)[groups] if has_effects else 0.0)
+        return (
+            X @ self.coef_
+            + self.intercept_
+            + (np.append(self.group_effects_, 0.0)[groups] if has_effects else 0.0)
+        )
 
-    def _latent_interval(self, X: Floats, groups: Integers | None, tails: tuple[float, float]) -> Floats:
+    def _latent_interval(
+        self, X: Floats, groups: Integers | None, tails: tuple[float, float]
+    ) -> Floats:
         return self._parameters().at_most(1000).interval(X, tails, groups)
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
@@ -186,13 +230,17 @@ class Fitted(RegressorMixin, BaseEstimator):
         if self.n_features_in_ == 0 and (X is None or np.shape(X)[1:] == (0,)):
             X = np.empty((len(X) if X is not None else rows if groups is None else len(groups), 0))
         else:
-            X = validate_data(self, dense(X), dtype=np.float64, ensure_all_finite=False, reset=False)
+            X = validate_data(
+                self, dense(X), dtype=np.float64, ensure_all_finite=False, reset=False
+            )
         return check_design(X, len(X), self._names), self._known_groups(groups, len(X))
 
     def _known_groups(self, groups: Any, n: int) -> Integers | None:
         """None where they make no difference."""
         if groups is not None and not hasattr(self, "groups_"):
-            raise ValueError("The model was fitted without groups. Leave them out here, or refit with groups=.")
+            raise ValueError(
+                "The model was fitted without groups. Leave them out here, or refit with groups=."
+            )
         if groups is None or not hasattr(self, "group_effects_"):
             return None
         return group_numbers(self.groups_, groups, n)
@@ -200,11 +248,16 @@ class Fitted(RegressorMixin, BaseEstimator):
     def _own_groups(self, groups: Any, n: int) -> Integers | None:
         """The same for the fitted rows, which would be badly described as members of new groups."""
         if groups is None and hasattr(self, "group_effects_"):
-            raise ValueError("The model was fitted with groups, and needs each row's here too. Pass groups=.")
+            raise ValueError(
+                "The model was fitted with groups, and needs each row's here too. Pass groups=."
+            )
         return self._known_groups(groups, n)
 
     def _is_training(self, X: Floats) -> bool:
-        return len(getattr(self, "row_limits_", ())) == len(X) and design_digest(X) == self.design_digest_
+        return (
+            len(getattr(self, "row_limits_", ())) == len(X)
+            and design_digest(X) == self.design_digest_
+        )
 
     def _limits(self, X: Floats, limits: Limits | None) -> Limits:
         """Those given; or for the very rows that were fitted, their own; or else `limits_`."""
@@ -213,19 +266,25 @@ class Fitted(RegressorMixin, BaseEstimator):
         if self._is_training(X):
             return self.row_limits_[:, 0], self.row_limits_[:, 1]
         if getattr(self, "limits_differ_", False):
-            used = ", ".join(in_full(limit) if np.isfinite(limit) else "None" for limit in self.limits_)
-            message = (
-                f"The fit's rows had different limits, and ({used}) is used here. Give limits=(left, right) to choose."
+            used = ", ".join(
+                in_full(limit) if np.isfinite(limit) else "None" for limit in self.limits_
             )
+            message = f"The fit's rows had different limits, and ({used}) is used here. Give limits=(left, right) to choose."
             warnings.warn(message, UserWarning, stacklevel=3)
         return self.limits_
 
-    def _averaged(self, X: Floats, groups: Integers | None, quantity: str, limits: Limits) -> Floats:
+    def _averaged(
+        self, X: Floats, groups: Integers | None, quantity: str, limits: Limits
+    ) -> Floats:
         """A method of the latent distribution that takes the limits, averaged over the draws."""
-        has_no_mean = self._runs_off(X, limits) if quantity == "expected" else np.zeros(len(X), bool)
+        has_no_mean = (
+            self._runs_off(X, limits) if quantity == "expected" else np.zeros(len(X), bool)
+        )
 
         def by_row(latent: Normal, rows: Integers) -> Floats:
-            values = getattr(latent, quantity)(*(side[rows, None] if np.ndim(side) else side for side in limits))
+            values = getattr(latent, quantity)(
+                *(side[rows, None] if np.ndim(side) else side for side in limits)
+            )
             return central(values.T, has_no_mean[rows])
 
         return self._parameters().by_rows(X, groups, by_row)
@@ -235,8 +294,13 @@ class Fitted(RegressorMixin, BaseEstimator):
         if not len(directions := getattr(self, "unbounded_directions_", np.empty(0))):
             return np.zeros(len(X), bool)
         moves = X @ directions[:, 1:].T + directions[:, 0]
-        moves[np.abs(moves) < 1e-6 * (np.abs(X) @ np.abs(directions[:, 1:]).T + np.abs(directions[:, 0]))] = 0
-        return ((moves < 0).any(axis=1) & np.isinf(limits[0])) | ((moves > 0).any(axis=1) & np.isinf(limits[1]))
+        moves[
+            np.abs(moves)
+            < 1e-6 * (np.abs(X) @ np.abs(directions[:, 1:]).T + np.abs(directions[:, 0]))
+        ] = 0
+        return ((moves < 0).any(axis=1) & np.isinf(limits[0])) | (
+            (moves > 0).any(axis=1) & np.isinf(limits[1])
+        )
 
     def _mean_in_original_units(
         self, X: Floats, limits: Limits, level: float, groups: Integers | None = None
@@ -245,7 +309,10 @@ class Fitted(RegressorMixin, BaseEstimator):
 
         A sampler gives its posterior median, because σ's tail leaves it no posterior mean.
         """
-        parts, pieces = [], strips(len(X), max(len(self._parameters().sigma), 2 * self.n_features_in_), groups)
+        parts, pieces = (
+            [],
+            strips(len(X), max(len(self._parameters().sigma), 2 * self.n_features_in_), groups),
+        )
         for rows in pieces:
             own = [side[rows, None] if np.ndim(side) else side for side in limits]
 
@@ -257,7 +324,10 @@ class Fitted(RegressorMixin, BaseEstimator):
         with np.errstate(over="ignore"):
             names = [name for name in ("estimate", "lower", "upper") if name in parts[0]]
             order = np.argsort(np.concatenate(pieces))
-            return {name: np.exp(np.concatenate([part[name] for part in parts]))[order] for name in names}
+            return {
+                name: np.exp(np.concatenate([part[name] for part in parts]))[order]
+                for name in names
+            }
 
 
 def design_digest(X: Floats) -> str:

@@ -11,7 +11,9 @@ from hstobit.estimators.rows import Rows
 MOST_DRAWS = 1000  # that a conditional mean is averaged over
 
 
-def means(parameters: Parameters, rows: Rows, has_no_mean: Booleans, unlogged: bool = False) -> Floats:
+def means(
+    parameters: Parameters, rows: Rows, has_no_mean: Booleans, unlogged: bool = False
+) -> Floats:
     """Of y* given its bounds, or if `unlogged` of exp y*. Over the draws, a row that `has_no_mean` takes the median."""
     values, censored = rows.bounds.recorded(), np.flatnonzero(~rows.bounds.observed)
     values, (X, bounds, _, groups, _) = np.exp(values) if unlogged else values, rows.take(censored)
@@ -19,7 +21,11 @@ def means(parameters: Parameters, rows: Rows, has_no_mean: Booleans, unlogged: b
     def by_row(latent: Normal, k: Integers) -> Floats:
         own = bounds.take(k)
         with np.errstate(over="ignore"):
-            each = np.exp(latent.log_expected_exponential_within(own)) if unlogged else latent.expected_within(own)
+            each = (
+                np.exp(latent.log_expected_exponential_within(own))
+                if unlogged
+                else latent.expected_within(own)
+            )
         return central(each.T, has_no_mean[censored[k]])
 
     if len(censored):

@@ -41,7 +41,12 @@ class Tobit(CensoredRegressor):
     """
 
     def __init__(
-        self, left: Limit = UNSTATED, right: Limit = None, *, fit_intercept: bool = True, df: Df = None
+        self,
+        left: Limit = UNSTATED,
+        right: Limit = None,
+        *,
+        fit_intercept: bool = True,
+        df: Df = None,
     ) -> None:
         self.left, self.right, self.fit_intercept, self.df = left, right, fit_intercept, df
 
@@ -62,20 +67,29 @@ class Tobit(CensoredRegressor):
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
         columns = _wald(estimate, np.sqrt(self.covariance_.diagonal()), level)
-        for end in ("lower", "upper"):  # σ's interval is built on the log scale, so that it stays positive
+        for end in (
+            "lower",
+            "upper",
+        ):  # σ's interval is built on the log scale, so that it stays positive
             columns[end][-1] = self.sigma_ * np.exp(columns[end][-1] / self.sigma_ - 1)
         columns["p_value"][-1] = np.nan
         return columns
 
-    def _latent_interval(self, X: Floats, groups: Integers | None, tails: tuple[float, float]) -> Floats:
+    def _latent_interval(
+        self, X: Floats, groups: Integers | None, tails: tuple[float, float]
+    ) -> Floats:
         """Least squares' t interval, for the number of uncensored rows that would determine σ as well as these do."""
         rows = self.sigma_**2 / (2 * self.covariance_[-1, -1])
         terms = self.n_features_in_ + self.fit_intercept
         # Censored rows help to fix the terms. The square root gave the best coverage in simulations.
         freedom = max(rows - terms * min(rows / getattr(self, "n_rows_", rows), 1) ** 0.5, 1.0)
         design = np.column_stack([np.ones(len(X)), X])
-        widening = stdtrit(getattr(self, "df_", np.inf), tails[1]) / ndtri(tails[1])  # of t noise's own interval
-        variance = (widening * self.sigma_) ** 2 + np.einsum("ij,ij->i", design @ self.covariance_[:-1, :-1], design)
+        widening = stdtrit(getattr(self, "df_", np.inf), tails[1]) / ndtri(
+            tails[1]
+        )  # of t noise's own interval
+        variance = (widening * self.sigma_) ** 2 + np.einsum(
+            "ij,ij->i", design @ self.covariance_[:-1, :-1], design
+        )
         margins = np.outer(np.sqrt(variance * rows / freedom), stdtrit(freedom, tails))
         return (X @ self.coef_ + self.intercept_)[:, None] + margins
 
@@ -85,7 +99,10 @@ class Tobit(CensoredRegressor):
         unit = np.where(sd > 0, sd, 1.0)
         values, vectors = np.linalg.eigh(self.covariance_ / np.outer(unit, unit))
         moves = steps @ (vectors * np.sqrt(np.maximum(values, 0))).T * sd
-        sigma, df = self.sigma_ * np.exp(moves[:, -1] / self.sigma_), np.full(len(moves), getattr(self, "df_", np.inf))
+        sigma, df = (
+            self.sigma_ * np.exp(moves[:, -1] / self.sigma_),
+            np.full(len(moves), getattr(self, "df_", np.inf)),
+        )
         return Parameters(self.coef_ + moves[:, 1:-1], self.intercept_ + moves[:, 0], sigma, df)
 
     def _drawn_parameters(self, rng: np.random.Generator, count: int) -> Parameters:
@@ -98,11 +115,18 @@ class Tobit(CensoredRegressor):
         steps = STEP * np.eye(len(self.covariance_))
         above, below = np.split(at(self._moved(np.vstack([steps, -steps]))), 2)
         estimate = at(self._parameters())[0]
-        return {"estimate": estimate} | _wald(estimate, np.linalg.norm(above - below, axis=0) / (2 * STEP), level)
+        return {"estimate": estimate} | _wald(
+            estimate, np.linalg.norm(above - below, axis=0) / (2 * STEP), level
+        )
 
 
 def _wald(estimate: Floats, sd: Floats, level: float) -> dict[str, Floats]:
     low, high = ndtri(tail_probabilities(level))
     with np.errstate(invalid="ignore"):  # an absent intercept is 0 ± 0
         p_value = 2 * ndtr(-np.abs(estimate / sd))
-    return {"sd": sd, "lower": estimate + low * sd, "upper": estimate + high * sd, "p_value": p_value}
+    return {
+        "sd": sd,
+        "lower": estimate + low * sd,
+        "upper": estimate + high * sd,
+        "p_value": p_value,
+    }

@@ -26,8 +26,13 @@ NOISELESS = (
 )
 PILOT_DRAWS = 250  # after as many of warm-up; it then runs on by as many at a time
 LARGEST_SIGMA = 3.0  # a few rows leave the pilot's σ almost free
-NOISE_FITTED = 0.5  # in σ²: what the horseshoe's small coefficients fit of the noise, for each clear signal
-CLEAR, BLUR = 2.0, 0.25  # a signal is clear from about so many sd from 0; a sharp edge would flip with the seed
+NOISE_FITTED = (
+    0.5  # in σ²: what the horseshoe's small coefficients fit of the noise, for each clear signal
+)
+CLEAR, BLUR = (
+    2.0,
+    0.25,
+)  # a signal is clear from about so many sd from 0; a sharp edge would flip with the seed
 PRECISION = 0.03  # the Monte Carlo SE of the pilot's mean σ, relative to it, at which it stops
 LEAST_ESS = 20
 # Its length, in first lengths: the first number, or what the nanoseconds buy, up to the last. Where the columns could
@@ -35,29 +40,41 @@ LEAST_ESS = 20
 SHORTEST, LONGEST = (4, 0.4e9, 16), (16, 3e9, 600)
 
 
-def default_noise_prior(posterior: Posterior, seed: np.random.SeedSequence) -> tuple[tuple[float, float], list[str]]:
+def default_noise_prior(
+    posterior: Posterior, seed: np.random.SeedSequence
+) -> tuple[tuple[float, float], list[str]]:
     """(a0, b0) for a response of unit spread, and a caution if another seed might give another."""
     rng, rows, p = new_generator(seed), posterior.bounds.informative_rows(), posterior.X.shape[1]
     for rate in WEAK_RATES:
         prior = Horseshoe((1.0, max(p, 1) ** 0.5))
-        chain = Chain(rng, replace(posterior, prior=prior, sigma2_prior=(WEAK_SHAPE, rate), power=1.0))
+        chain = Chain(
+            rng, replace(posterior, prior=prior, sigma2_prior=(WEAK_SHAPE, rate), power=1.0)
+        )
         with contextlib.suppress(FloatingPointError):
             chain.warm_up(PILOT_DRAWS)
             parts = [_draw(chain, p)]
-            if rows * np.median(parts[0].sigma) ** 2 > 50 * rate:  # otherwise that prior has held σ up
+            if (
+                rows * np.median(parts[0].sigma) ** 2 > 50 * rate
+            ):  # otherwise that prior has held σ up
                 break
     else:
         return (1.0, NOISELESS_RATE), [NOISELESS]
     cost = PILOT_DRAWS * chain.thin * sweep_cost(chain.model, 0)
-    shortest, longest = (np.clip(budget / cost, least, most) for least, budget, most in (SHORTEST, LONGEST))
+    shortest, longest = (
+        np.clip(budget / cost, least, most) for least, budget, most in (SHORTEST, LONGEST)
+    )
     while True:
         error = _relative_error(sigma := np.concatenate([part.sigma for part in parts]))
-        if len(parts) >= longest or (error <= PRECISION and (len(parts) >= shortest or 2 * p < rows)):
+        if len(parts) >= longest or (
+            error <= PRECISION and (len(parts) >= shortest or 2 * p < rows)
+        ):
             break
         parts += [_draw(chain, p) for _ in range(1 + len(parts) // 2)]
     rate = min(float(sigma.mean()), LARGEST_SIGMA) ** 2
     if not posterior.prior.has_zeros:
-        mean, square = (np.mean([getattr(part, name) for part in parts], axis=0) for name in ("mean", "square"))
+        mean, square = (
+            np.mean([getattr(part, name) for part in parts], axis=0) for name in ("mean", "square")
+        )
         clarity = np.abs(mean) / np.sqrt(np.maximum(square - mean**2, 1e-300))
         rate *= 1 + NOISE_FITTED * ndtr((clarity - CLEAR) / BLUR).sum() * min(p / rows, 1.0)
     caution = (
@@ -75,7 +92,11 @@ class _Part(NamedTuple):
 
 def _draw(chain: Chain, p: int) -> _Part:
     beta, sigma, *_ = chain.draw(PILOT_DRAWS)
-    return _Part(np.minimum(sigma, 10 * LARGEST_SIGMA), beta[:, :p].mean(axis=0), np.mean(beta[:, :p] ** 2, axis=0))
+    return _Part(
+        np.minimum(sigma, 10 * LARGEST_SIGMA),
+        beta[:, :p].mean(axis=0),
+        np.mean(beta[:, :p] ** 2, axis=0),
+    )
 
 
 def _relative_error(sigma: Floats) -> float:

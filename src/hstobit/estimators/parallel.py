@@ -51,7 +51,11 @@ def run_chains(
     stop, lock = threading.Event(), threading.Lock()
     hidden = None if progress is None else not progress  # None: shown on a terminal only
     bar = tqdm(
-        total=len(seeds) * (n_warmup + n_draws), desc="sampling", unit="draw", delay=QUIET_SECONDS, disable=hidden
+        total=len(seeds) * (n_warmup + n_draws),
+        desc="sampling",
+        unit="draw",
+        delay=QUIET_SECONDS,
+        disable=hidden,
     )
 
     def advance(count: int) -> None:
@@ -63,7 +67,9 @@ def run_chains(
             bar.update(count)
 
     def start(k: int) -> Chain:
-        chain = Chain(new_generator(seeds[k]), posterior, sampler, thin, model, advance, direction=(-1) ** k)
+        chain = Chain(
+            new_generator(seeds[k]), posterior, sampler, thin, model, advance, direction=(-1) ** k
+        )
         chain.warm_up(n_warmup)
         chain.draw(n_draws, into=Draws(*(values[k] for values in draws)))
         return chain

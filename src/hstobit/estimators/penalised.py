@@ -37,7 +37,11 @@ class _Scad(_Penalised):
     steps: int
 
     def _penalty(self) -> Penalty:
-        return super()._penalty()._replace(kind="scad", a=self.a, steps=check_count("steps", self.steps, 1))
+        return (
+            super()
+            ._penalty()
+            ._replace(kind="scad", a=self.a, steps=check_count("steps", self.steps, 1))
+        )
 
 
 class _AtOnePenalty(_Penalised):
@@ -60,7 +64,11 @@ class _CrossValidated(_Penalised):
 
     def _fit(self, rows: Rows) -> None:
         if isinstance(self.cv, numbers.Number):
-            if rows.weights is not None and are_counts(rows.weights) and rows.repeated_cells() <= most_cells():
+            if (
+                rows.weights is not None
+                and are_counts(rows.weights)
+                and rows.repeated_cells() <= most_cells()
+            ):
                 rows = rows.repeated()  # so that the folds are those of the repeated rows too
             rng = np.random.default_rng(seed_sequence(self.random_state))
             splits = stratified_folds(rng, rows.bounds, check_count("cv", self.cv, 2), rows.groups)
@@ -76,8 +84,13 @@ class _CrossValidated(_Penalised):
         if rows.places is None or hasattr(self.cv, "split"):
             splits = list(splitter.split(rows.X, rows.bounds.one_sided, **labels))
         else:  # a list that numbers the rows as they were given, with those of weight 0
-            splits = [tuple(np.flatnonzero(np.isin(rows.places, part)) for part in split) for split in splitter.split()]
-        if labels and any(np.isin(labels["groups"][test], labels["groups"][train]).any() for train, test in splits):
+            splits = [
+                tuple(np.flatnonzero(np.isin(rows.places, part)) for part in split)
+                for split in splitter.split()
+            ]
+        if labels and any(
+            np.isin(labels["groups"][test], labels["groups"][train]).any() for train, test in splits
+        ):
             raise ValueError(
                 "cv puts rows of one group on both sides of a split. Give a number of folds, or GroupKFold."
             )
@@ -91,7 +104,12 @@ class LassoTobit(_AtOnePenalty):
     """
 
     def __init__(
-        self, alpha: float = 0.05, left: Limit = UNSTATED, right: Limit = None, *, unshrunk: Columns = None
+        self,
+        alpha: float = 0.05,
+        left: Limit = UNSTATED,
+        right: Limit = None,
+        *,
+        unshrunk: Columns = None,
     ) -> None:
         self.alpha, self.left, self.right, self.unshrunk = alpha, left, right, unshrunk
 
@@ -114,7 +132,13 @@ class LassoTobitCV(_CrossValidated):
         *,
         unshrunk: Columns = None,
     ) -> None:
-        self.cv, self.left, self.right, self.random_state, self.unshrunk = cv, left, right, random_state, unshrunk
+        self.cv, self.left, self.right, self.random_state, self.unshrunk = (
+            cv,
+            left,
+            right,
+            random_state,
+            unshrunk,
+        )
 
 
 class ScadTobit(_Scad, _AtOnePenalty):

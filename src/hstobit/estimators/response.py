@@ -31,7 +31,9 @@ def as_array(y: Any, estimator: str) -> Floats:
     y = check_array(y, ensure_2d=False, dtype=np.float64, ensure_all_finite=False, input_name="y")
     y = column_or_1d(y, warn=True) if y.shape[1:] == (1,) else y
     if y.shape[1:] not in ((), (2,)):
-        raise ValueError(f"y must be a vector or an (n, 2) array of bounds, not of shape {y.shape}.")
+        raise ValueError(
+            f"y must be a vector or an (n, 2) array of bounds, not of shape {y.shape}."
+        )
     return y
 
 
@@ -42,12 +44,18 @@ def reviewed(y: Floats, left: Limit, right: Limit) -> tuple[Censored, list[str]]
         if is_flagged and (y[:, 0] > y[:, 1]).any():
             raise ValueError(NOT_BOUNDS)
         bounds = check_intervals(Bounds(y[:, 0].copy(), y[:, 1].copy()))
-        per_row = check_limits(left if np.ndim(left) else None, right if np.ndim(right) else None, len(y))
+        per_row = check_limits(
+            left if np.ndim(left) else None, right if np.ndim(right) else None, len(y)
+        )
         cautions = [NOT_BOUNDS] * is_flagged + [review.INVERTED] * review.looks_inverted(bounds)
         stated = (side if np.ndim(side) else math.nan for side in per_row)
-        return review.with_limits(bounds, *stated), cautions or review.concerns(bounds, spell=_as_bounds)
+        return review.with_limits(bounds, *stated), cautions or review.concerns(
+            bounds, spell=_as_bounds
+        )
 
-    refuse_rows(~np.isfinite(y), "y is NaN or infinite", "drop the row, or give (n, 2) bounds with ±inf")
+    refuse_rows(
+        ~np.isfinite(y), "y is NaN or infinite", "drop the row, or give (n, 2) bounds with ±inf"
+    )
     bounds, cautions = review.censor_at_limits(y, left, right)
     if left is UNSTATED and right is not None and bounds.left_censored.any():
         cautions.append(

@@ -24,11 +24,15 @@ class Rows(NamedTuple):
     places: Integers | None = None  # where each stood among the rows from which these were taken
 
     def take(self, rows: Integers) -> "Rows":
-        weights, groups = (None if values is None else values[rows] for values in (self.weights, self.groups))
+        weights, groups = (
+            None if values is None else values[rows] for values in (self.weights, self.groups)
+        )
         return Rows(self.X[rows], self.bounds.take(rows), weights, groups, rows)  # type: ignore[arg-type]
 
     def repeated_cells(self) -> int:
-        return int(len(self.X) if self.weights is None else self.weights.sum()) * (self.X.shape[1] + 1)
+        return int(len(self.X) if self.weights is None else self.weights.sum()) * (
+            self.X.shape[1] + 1
+        )
 
     def repeated(self) -> "Rows":
         """With no weights, and each row as many times as its weight."""
@@ -46,23 +50,33 @@ class Rows(NamedTuple):
                 "weights may drive σ to 0. Use them only if they really count separate observations.",
                 stacklevel=4,
             )
-        _check_cells("The table that repeats each row as often as its weight", self.repeated_cells())
-        return self.take(np.repeat(np.arange(len(self.X)), self.weights.astype(int)))._replace(weights=None)
+        _check_cells(
+            "The table that repeats each row as often as its weight", self.repeated_cells()
+        )
+        return self.take(np.repeat(np.arange(len(self.X)), self.weights.astype(int)))._replace(
+            weights=None
+        )
 
     def in_order(self) -> "Rows":
         """Sorted, so that a seed gives one fit however the rows were listed. A large X is not worth the copy."""
         if self.X.size > SORTED_CELLS:
             return self
         projection = self.X @ np.random.default_rng(0).standard_normal(self.X.shape[1])
-        return self.take(np.lexsort([projection, *self.bounds, *([] if self.groups is None else [self.groups])]))
+        return self.take(
+            np.lexsort([projection, *self.bounds, *([] if self.groups is None else [self.groups])])
+        )
 
 
 def dense(X: Any) -> Any:
     """A sparse matrix in full. Centring would fill it in anyway."""
-    is_frame = isinstance(X, pd.DataFrame) and any(isinstance(kind, pd.SparseDtype) for kind in X.dtypes)
+    is_frame = isinstance(X, pd.DataFrame) and any(
+        isinstance(kind, pd.SparseDtype) for kind in X.dtypes
+    )
     if not is_frame and not sparse.issparse(X):
         return X
-    _check_cells(f"This {' × '.join(f'{size:,}' for size in X.shape)} sparse matrix", math.prod(X.shape))
+    _check_cells(
+        f"This {' × '.join(f'{size:,}' for size in X.shape)} sparse matrix", math.prod(X.shape)
+    )
     return pd.DataFrame(X.to_numpy(float), X.index, X.columns) if is_frame else X.toarray()
 
 
@@ -77,12 +91,20 @@ def checked_weights(sample_weight: Any, n: int) -> Floats:
     except (TypeError, ValueError) as error:
         raise ValueError(f"sample_weight must be numbers, one for each row: {error}.") from None
     if weights.shape not in ((), (n,)):
-        raise ValueError(f"sample_weight has shape {weights.shape}, but there are {n} rows; give one weight for each.")
+        raise ValueError(
+            f"sample_weight has shape {weights.shape}, but there are {n} rows; give one weight for each."
+        )
     weights = np.full(n, weights)
-    refuse_rows(~np.isfinite(weights), "A weight is NaN or infinite", "give it a number, or 0 to leave the row out")
+    refuse_rows(
+        ~np.isfinite(weights),
+        "A weight is NaN or infinite",
+        "give it a number, or 0 to leave the row out",
+    )
     refuse_rows(weights < 0, "A weight is negative", "a weight says how many times its row counts")
     if not weights.any():
-        raise ValueError("Every weight is zero, so there is nothing to fit; give some rows a positive sample_weight.")
+        raise ValueError(
+            "Every weight is zero, so there is nothing to fit; give some rows a positive sample_weight."
+        )
     return weights
 
 
@@ -91,10 +113,14 @@ def checked_labels(groups: Any, n: int) -> Any:
     labels = np.asarray(groups, dtype=object)
     labels = labels[:, 0] if labels.shape == (n, 1) else labels
     if labels.shape != (n,):
-        raise ValueError(f"groups has shape {labels.shape}, but there are {n} rows; give one label for each.")
+        raise ValueError(
+            f"groups has shape {labels.shape}, but there are {n} rows; give one label for each."
+        )
     texts = np.array(_texts(labels), dtype=object)
     is_blank = np.array([not text.strip() for text in texts])
-    refuse_rows(pd.isna(labels) | is_blank, "A group is missing", "give it a label, or drop the row")
+    refuse_rows(
+        pd.isna(labels) | is_blank, "A group is missing", "give it a label, or drop the row"
+    )
     if pd.api.types.infer_dtype(labels) in ("integer", "floating", "mixed-integer-float"):
         return np.array(labels.tolist())
     return texts
@@ -116,4 +142,7 @@ def group_numbers(known: Any, groups: Any, n: int) -> Integers:
 
 def _texts(labels: Any) -> list[str]:
     """7, 7.0 and "7" are one group."""
-    return [str(int(own) if isinstance(own, float) and own.is_integer() else own) for own in labels.tolist()]
+    return [
+        str(int(own) if isinstance(own, float) and own.is_integer() else own)
+        for own in labels.tolist()
+    ]

@@ -71,14 +71,18 @@ class Sampled(CensoredRegressor):
 
     def _selected(self, lower: Floats, upper: Floats) -> Booleans:
         return (
-            self.inclusion_probability_ > 0.5 if hasattr(self, "inclusion_probability_") else (lower > 0) | (upper < 0)
+            self.inclusion_probability_ > 0.5
+            if hasattr(self, "inclusion_probability_")
+            else (lower > 0) | (upper < 0)
         )
 
     def _fit(self, rows: Rows) -> None:
         (X, bounds, _, groups, _), p = rows.repeated().in_order(), rows.X.shape[1]
         self._check_settings(p + len(getattr(self, "groups_", ())))
         if not p and not self.fit_intercept:
-            raise ValueError("With no columns and no intercept there is nothing to fit; set fit_intercept=True.")
+            raise ValueError(
+                "With no columns and no intercept there is nothing to fit; set fit_intercept=True."
+            )
         scaling = self._scaling(X, bounds if check_df(self.df) is None else bounds.winsorised())
         vague = scaling.vague_variances()
         posterior = Posterior(
@@ -100,19 +104,33 @@ class Sampled(CensoredRegressor):
         unsettled: list[str] = []
         if self.sigma is None and self.sigma2_prior is None:
             posterior, unsettled = self._with_noise_prior(posterior, scaling, pilot_seed)
-        sampler, n_jobs = getattr(self, "sampler", "auto"), None if self.n_jobs == -1 else self.n_jobs
+        sampler, n_jobs = (
+            getattr(self, "sampler", "auto"),
+            None if self.n_jobs == -1 else self.n_jobs,
+        )
         length = Length(self.n_warmup, self.n_draws, self.thin, self.target_ess)
-        draws, mixing, copies, cautions = run_chains(posterior, sampler, seeds, length, n_jobs, self.progress)
+        draws, mixing, copies, cautions = run_chains(
+            posterior, sampler, seeds, length, n_jobs, self.progress
+        )
 
         self.unbounded_, self.unbounded_directions_, heavy = heavy_tails(posterior, self._names)
-        has_no_mean, flat = np.isin(np.arange(p + 2), self.unbounded_), draws.beta.reshape(draws.sigma.size, -1)
-        coef = pooled(copies, flat, lambda values, columns: central(values, has_no_mean[1 + columns]))[:p]
+        has_no_mean, flat = (
+            np.isin(np.arange(p + 2), self.unbounded_),
+            draws.beta.reshape(draws.sigma.size, -1),
+        )
+        coef = pooled(
+            copies, flat, lambda values, columns: central(values, has_no_mean[1 + columns])
+        )[:p]
         self.coef_ = coef * (scaling.y_scale / scaling.x_scale)
         if posterior.prior.has_zeros:
-            self.inclusion_probability_ = inclusion_probabilities(copies, flat)[:p] * np.isfinite(scaling.x_scale)
+            self.inclusion_probability_ = inclusion_probabilities(copies, flat)[:p] * np.isfinite(
+                scaling.x_scale
+            )
         beta = draws.beta[..., :p]  # a view, rescaled in place: the draws may be most of the memory
         beta *= scaling.y_scale / scaling.x_scale
-        level = scaling.y_centre + scaling.y_scale * draws.beta[..., p] if self.fit_intercept else 0.0
+        level = (
+            scaling.y_centre + scaling.y_scale * draws.beta[..., p] if self.fit_intercept else 0.0
+        )
         self.draws_ = {
             "beta": beta,
             "intercept": level - beta @ scaling.x_centre,
@@ -124,7 +142,10 @@ class Sampled(CensoredRegressor):
             self.draws_ |= {"df": draws.df} if self.df == "estimate" else {}
         if groups is not None:
             draws.effects[:] *= scaling.y_scale
-            self.draws_ |= {"group_sd": scaling.y_scale * draws.group_sd, "group_effects": draws.effects}
+            self.draws_ |= {
+                "group_sd": scaling.y_scale * draws.group_sd,
+                "group_effects": draws.effects,
+            }
             self.group_sd_ = float(np.median(self.draws_["group_sd"]))
             self.group_effects_ = draws.effects.mean(axis=(0, 1))
         if posterior.sigma_scale is None:
@@ -137,16 +158,26 @@ class Sampled(CensoredRegressor):
         self._warn_unless_mixed(mixing)
 
     def _check_settings(self, p: int) -> None:
-        drawn = check_count("n_chains", self.n_chains, 1) * check_count("n_draws", self.n_draws, 8) * (p + 3)
+        drawn = (
+            check_count("n_chains", self.n_chains, 1)
+            * check_count("n_draws", self.n_draws, 8)
+            * (p + 3)
+        )
         check_count("n_warmup", self.n_warmup, 0)
         if self.thin is not None:
             check_count("thin", self.thin, 1)
-        if self.target_ess is not None and not (isinstance(self.target_ess, numbers.Real) and self.target_ess > 0):
-            raise ValueError(f"target_ess must be positive, or None for a fixed length, not {self.target_ess!r}.")
+        if self.target_ess is not None and not (
+            isinstance(self.target_ess, numbers.Real) and self.target_ess > 0
+        ):
+            raise ValueError(
+                f"target_ess must be positive, or None for a fixed length, not {self.target_ess!r}."
+            )
         if self.n_jobs not in (None, -1):
             check_count("n_jobs", self.n_jobs, 1)
         if self.sigma is not None and self.sigma2_prior is not None:
-            raise ValueError("sigma fixes σ, so sigma2_prior would have no effect; give only one of them.")
+            raise ValueError(
+                "sigma fixes σ, so sigma2_prior would have no effect; give only one of them."
+            )
         if drawn > (limit := limit_from_environment("HSTOBIT_MAX_DRAWS", MOST_DRAWN_VALUES)):
             raise ValueError(
                 f"{self.n_chains} chains of {self.n_draws:,} draws would keep {drawn:,} numbers, over the limit of "
@@ -170,7 +201,11 @@ class Sampled(CensoredRegressor):
             )
 
     def to_arviz(
-        self, X: ArrayLike | None = None, y: ArrayLike | None = None, *, groups: ArrayLike | None = None
+        self,
+        X: ArrayLike | None = None,
+        y: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
     ) -> Any:
         """The draws as the DataTree that ArviZ's functions take.
 
@@ -184,16 +219,27 @@ class Sampled(CensoredRegressor):
         if y is not None:
             X, bounds, _ = self._scored_rows(X, y)
             known = self._own_groups(groups, len(X))
-            pointwise = self._parameters().by_rows(X, known, lambda own, rows: own.log_likelihood(bounds.take(rows)))
+            pointwise = self._parameters().by_rows(
+                X, known, lambda own, rows: own.log_likelihood(bounds.take(rows))
+            )
             pointwise = pointwise.T.reshape(*self.draws_["sigma"].shape, len(X))
-        return as_data_tree(self.draws_, self._names, getattr(self, "groups_", None), pointwise, self.power)
+        return as_data_tree(
+            self.draws_, self._names, getattr(self, "groups_", None), pointwise, self.power
+        )
 
     def _parameters(self) -> Parameters:
         count = self.draws_["sigma"].size
-        flat = {name: values.reshape(count, *values.shape[2:]) for name, values in self.draws_.items()}
+        flat = {
+            name: values.reshape(count, *values.shape[2:]) for name, values in self.draws_.items()
+        }
         df = flat.get("df", np.full(count, getattr(self, "df_", np.inf)))
         return Parameters(
-            flat["beta"], flat["intercept"], flat["sigma"], df, flat.get("group_sd"), flat.get("group_effects")
+            flat["beta"],
+            flat["intercept"],
+            flat["sigma"],
+            df,
+            flat.get("group_sd"),
+            flat.get("group_effects"),
         )
 
     def _drawn_parameters(self, rng: np.random.Generator, count: int) -> Parameters:
@@ -206,25 +252,40 @@ class Sampled(CensoredRegressor):
         if "group_sd" not in self.draws_:
             return table
         row = diagnostics.summarise(self.draws_["group_sd"][..., None], tail_probabilities(level))
-        return pd.concat([table, pd.DataFrame({"estimate": self.group_sd_} | row, pd.Index(["group_sd"], name="term"))])
+        return pd.concat(
+            [
+                table,
+                pd.DataFrame(
+                    {"estimate": self.group_sd_} | row, pd.Index(["group_sd"], name="term")
+                ),
+            ]
+        )
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
         beta = self.draws_["beta"]
         strips = [beta[..., start : start + STRIP] for start in range(0, beta.shape[2], STRIP)]
         parts = [self.draws_["intercept"][..., None], *strips, self.draws_["sigma"][..., None]]
         tables = [diagnostics.summarise(part, tail_probabilities(level)) for part in parts]
-        columns: dict[str, Any] = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+        columns: dict[str, Any] = {
+            name: np.concatenate([table[name] for table in tables]) for name in tables[0]
+        }
         columns["sd"][getattr(self, "unbounded_", [])] = np.nan
         selected = selection_column(self._selected(columns["lower"][1:-1], columns["upper"][1:-1]))
         if hasattr(self, "inclusion_probability_"):
             columns["inclusion"] = np.concatenate([[np.nan], self.inclusion_probability_, [np.nan]])
-        return {name: columns.pop(name) for name in ("sd", "lower", "upper")} | {"selected": selected} | columns
+        return (
+            {name: columns.pop(name) for name in ("sd", "lower", "upper")}
+            | {"selected": selected}
+            | columns
+        )
 
     def _effect_columns(
         self, at: Callable[[Parameters], Floats], level: float, has_no_mean: Booleans
     ) -> dict[str, Any]:
         effects = at(self._parameters())
-        lower, upper = np.quantile(np.ascontiguousarray(effects.T), tail_probabilities(level), axis=1)
+        lower, upper = np.quantile(
+            np.ascontiguousarray(effects.T), tail_probabilities(level), axis=1
+        )
         sd = np.where(has_no_mean, np.nan, effects.std(axis=0, ddof=1))
         return {"estimate": central(effects, has_no_mean), "sd": sd, "lower": lower, "upper": upper}
 

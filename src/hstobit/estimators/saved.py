@@ -35,7 +35,9 @@ def write_fit(estimator: CensoredRegressor, path: str | Path, data: dict[str, An
     """`data` says how a table's columns became the design, if they did."""
     check_is_fitted(estimator)
     if type(estimator) not in map(resolve, ESTIMATORS.values()):
-        raise TypeError(f"Only hstobit's own estimators can be saved, not a {type(estimator).__name__}; pickle it.")
+        raise TypeError(
+            f"Only hstobit's own estimators can be saved, not a {type(estimator).__name__}; pickle it."
+        )
     header = {
         "format_version": FORMAT_VERSION,
         "hstobit": metadata.version("hstobit"),
@@ -48,7 +50,9 @@ def write_fit(estimator: CensoredRegressor, path: str | Path, data: dict[str, An
         if name == "draws_":
             arrays |= {f"draws_{key}": draws for key, draws in value.items()}
         elif name.endswith("_"):
-            arrays[name] = np.asarray(value, dtype=str if np.asarray(value).dtype == object else None)
+            arrays[name] = np.asarray(
+                value, dtype=str if np.asarray(value).dtype == object else None
+            )
     with replacing(path) as scratch, scratch.open("wb") as file:
         np.savez(file, **arrays)
 
@@ -61,7 +65,9 @@ def _as_json(value: Any) -> Any:
 def read_fit(path: str | Path) -> tuple[Any, dict[str, Any] | None]:
     path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
     if not path.is_file():
-        raise InputError(f"There is no saved fit at {path}. Give the folder that `hstobit fit --out` wrote.")
+        raise InputError(
+            f"There is no saved fit at {path}. Give the folder that `hstobit fit --out` wrote."
+        )
     damaged = InputError(f"{path} is damaged, or is not a saved fit. Copy it again, or refit.")
     try:
         with np.load(path, allow_pickle=False) as archive:
@@ -78,9 +84,14 @@ def read_fit(path: str | Path) -> tuple[Any, dict[str, Any] | None]:
         raise damaged
 
     parameters = {
-        key: tuple(value) if key.endswith("_prior") and value else value for key, value in header["parameters"].items()
+        key: tuple(value) if key.endswith("_prior") and value else value
+        for key, value in header["parameters"].items()
     }
-    parameters |= {side: np.array(parameters[side]) for side in ("left", "right") if isinstance(parameters[side], list)}
+    parameters |= {
+        side: np.array(parameters[side])
+        for side in ("left", "right")
+        if isinstance(parameters[side], list)
+    }
     estimator = resolve(ESTIMATORS[header["estimator"]])(**parameters)
     for name, array in arrays.items():
         if name.startswith("draws_"):
@@ -90,6 +101,10 @@ def read_fit(path: str | Path) -> tuple[Any, dict[str, Any] | None]:
         else:
             array = array.astype(object) if array.dtype.kind == "U" else array
             setattr(estimator, name, array if array.ndim else array.item())
-    if version == 1 and header["data"]:  # its dates and durations were numbers in whatever unit R had stored
-        header["data"]["predictors"] = [(*own, None if own[1] else AS_STORED) for own in header["data"]["predictors"]]
+    if (
+        version == 1 and header["data"]
+    ):  # its dates and durations were numbers in whatever unit R had stored
+        header["data"]["predictors"] = [
+            (*own, None if own[1] else AS_STORED) for own in header["data"]["predictors"]
+        ]
     return estimator, header["data"]

@@ -27,10 +27,14 @@ class Scaling(NamedTuple):
     def coefficient_unit(self) -> float:
         """The coefficient with which a typical column would explain all of the response."""
         spreads = self.x_spread[np.isfinite(self.x_scale)]
-        return self.y_spread / float(np.sqrt(np.mean(spreads**2))) if len(spreads) else self.y_spread
+        return (
+            self.y_spread / float(np.sqrt(np.mean(spreads**2))) if len(spreads) else self.y_spread
+        )
 
 
-def choose_scaling(X: Floats, response: tuple[float, float], standardize: bool, fit_intercept: bool) -> Scaling:
+def choose_scaling(
+    X: Floats, response: tuple[float, float], standardize: bool, fit_intercept: bool
+) -> Scaling:
     """`response` is its centre and spread. With an intercept the data are centred, which only moves that intercept."""
     (x_centre, x_spread), (y_centre, y_spread) = column_moments(X), response
     if not fit_intercept:
@@ -40,7 +44,9 @@ def choose_scaling(X: Floats, response: tuple[float, float], standardize: bool, 
     x_scale = np.where(x_spread > 0, x_spread if standardize else 1.0, np.inf)
     if standardize:
         return Scaling(x_centre, x_scale, y_centre, y_spread, np.ones_like(x_spread), 1.0)
-    return Scaling(x_centre, x_scale, y_centre, 1.0, np.where(x_spread > 0, x_spread, 1.0), y_spread)
+    return Scaling(
+        x_centre, x_scale, y_centre, 1.0, np.where(x_spread > 0, x_spread, 1.0), y_spread
+    )
 
 
 def latent_moments(bounds: Bounds) -> tuple[float, float]:

@@ -30,9 +30,13 @@ def log_score(
         X = model[:-1].transform(X) if len(model.steps) > 1 else X
         return log_score(model[-1], X, y, sample_weight=sample_weight, groups=groups)
     if not hasattr(model, "_scored_rows"):
-        raise TypeError(f"log_score needs one of hstobit's estimators, not a {type(model).__name__}.")
+        raise TypeError(
+            f"log_score needs one of hstobit's estimators, not a {type(model).__name__}."
+        )
     design, bounds, _ = model._scored_rows(X, y)
-    scores = model._parameters().log_predictive(design, bounds, model._known_groups(groups, len(design)))
+    scores = model._parameters().log_predictive(
+        design, bounds, model._known_groups(groups, len(design))
+    )
     weights = checked_weights(1 if sample_weight is None else sample_weight, len(design))
     return float(np.average(scores, weights=weights))
 
@@ -44,8 +48,12 @@ def likelihood_r2(log_predictive: Floats, bounds: Bounds, weights: Any) -> float
     centre, scale = bounds.centre_and_scale()
 
     def loss(point: Floats) -> float:
-        constant = Normal(np.full((len(log_predictive), 1), centre + scale * point[0]), scale * np.exp(point[1:]))
-        return float(np.average(log_predictive - constant.log_likelihood(bounds)[:, 0], weights=weights))
+        constant = Normal(
+            np.full((len(log_predictive), 1), centre + scale * point[0]), scale * np.exp(point[1:])
+        )
+        return float(
+            np.average(log_predictive - constant.log_likelihood(bounds)[:, 0], weights=weights)
+        )
 
     gain = minimize(loss, np.zeros(2), method="L-BFGS-B", bounds=[(-1e3, 1e3), (-12, 8)]).fun
     with np.errstate(over="ignore"):

@@ -47,7 +47,14 @@ class ReadOptions:
         return {field.name: values[field.name] for field in fields(cls) if field.name in values}
 
     def response_columns(self) -> list[str]:
-        names = self.response, self.lower, self.upper, self.censored_column, self.event_column, self.limit_column
+        names = (
+            self.response,
+            self.lower,
+            self.upper,
+            self.censored_column,
+            self.event_column,
+            self.limit_column,
+        )
         return [name for name in names if name]
 
     def flagged_side(self) -> str:
@@ -56,43 +63,76 @@ class ReadOptions:
         return self.censored_side or ("right" if is_right else "left")
 
     def codes(self) -> dict[str, str]:
-        return {fold(str(code)): str(side).lower() for code, side in (self.censored_codes or {}).items()}
+        return {
+            fold(str(code)): str(side).lower() for code, side in (self.censored_codes or {}).items()
+        }
 
     def filters(self) -> list[tuple[str, list[str]]]:
         pairs = (self.where or {}).items()
-        return [(name, [str(v) for v in (values if isinstance(values, list) else [values])]) for name, values in pairs]
+        return [
+            (name, [str(v) for v in (values if isinstance(values, list) else [values])])
+            for name, values in pairs
+        ]
 
     def rows_to_skip(self) -> set[int] | None:
         """None leaves it to the file."""
         if self.skip_rows is None:
             return None
-        text = ",".join(map(str, self.skip_rows)) if isinstance(self.skip_rows, list | tuple) else str(self.skip_rows)
-        parts = [re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part.strip()) for part in text.split(",") if part.strip()]
+        text = (
+            ",".join(map(str, self.skip_rows))
+            if isinstance(self.skip_rows, list | tuple)
+            else str(self.skip_rows)
+        )
+        parts = [
+            re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part.strip())
+            for part in text.split(",")
+            if part.strip()
+        ]
         if text.lower() != "none" and not all(parts):
-            raise InputError(f"--skip-rows takes the file's row numbers, such as 2,3 or 2-5, or none; not {text!r}.")
-        return {row for part in parts if part for row in range(int(part[1]), int(part[2] or part[1]) + 1)}
+            raise InputError(
+                f"--skip-rows takes the file's row numbers, such as 2,3 or 2-5, or none; not {text!r}."
+            )
+        return {
+            row
+            for part in parts
+            if part
+            for row in range(int(part[1]), int(part[2] or part[1]) + 1)
+        }
 
     def stated_limits(self) -> tuple[float, float]:
         """The stated limits on the model's scale, infinite where there is none."""
-        left, right = -math.inf if self.left is None else self.left, math.inf if self.right is None else self.right
+        left, right = (
+            -math.inf if self.left is None else self.left,
+            math.inf if self.right is None else self.right,
+        )
         if self.log:
             left, right = (math.log(limit) if limit > 0 else -math.inf for limit in (left, right))
         return left, right
 
     def check(self) -> None:
         """Refuse settings that contradict each other."""
-        if (self.lower is None) != (self.upper is None) or (self.response is None) == (self.lower is None):
+        if (self.lower is None) != (self.upper is None) or (self.response is None) == (
+            self.lower is None
+        ):
             raise InputError("Give either --response, or both --lower and --upper.")
         if self.event_column and (self.lower or self.censored_side == "left"):
             raise InputError(
                 "--event-column makes its other rows right-censored; drop --lower, --upper and --censored-side."
             )
-        if self.event_column and fold(self.censored_column or self.event_column) != fold(self.event_column):
+        if self.event_column and fold(self.censored_column or self.event_column) != fold(
+            self.event_column
+        ):
             raise InputError("--event-column and --censored-column both flag the rows; keep one.")
-        if wrong := [side for side in self.codes().values() if side not in ("left", "right", "none")]:
-            raise InputError(f"--censored-codes maps each code to left, right or none, not to {wrong[0]!r}.")
+        if wrong := [
+            side for side in self.codes().values() if side not in ("left", "right", "none")
+        ]:
+            raise InputError(
+                f"--censored-codes maps each code to left, right or none, not to {wrong[0]!r}."
+            )
         if self.lower and (self.censored_column or self.left is not None or self.right is not None):
-            raise InputError("--lower and --upper define the censoring; drop --left, --right and --censored-column.")
+            raise InputError(
+                "--lower and --upper define the censoring; drop --left, --right and --censored-column."
+            )
         if self.lower and (self.limit_column or self.blank_censored or self.limits):
             raise InputError(
                 "--lower and --upper define the censoring; drop --limit-column, --blank-censored and --limits."
@@ -102,7 +142,9 @@ class ReadOptions:
         if self.censored_side and not (
             self.censored_column or self.event_column or self.limit_column or self.blank_censored
         ):
-            raise InputError("--censored-side describes a flag column; name it with --censored-column.")
+            raise InputError(
+                "--censored-side describes a flag column; name it with --censored-column."
+            )
         if self.predictors and {*map(fold, self.exclude)} - {*map(fold, self.predictors)}:
             raise InputError("Give either --predictors or --exclude, not both.")
         if self.left is not None and self.right is not None and not self.left < self.right:

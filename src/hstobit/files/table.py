@@ -44,7 +44,10 @@ def clean(text: str) -> str:
 
 def pasted(*names: str) -> str:
     """A list of names as one word that a shell, and then our own flags, read back unchanged."""
-    fields = ('"' + name.replace('"', '""') + '"' if "," in name or '"' in name else name for name in names)
+    fields = (
+        '"' + name.replace('"', '""') + '"' if "," in name or '"' in name else name
+        for name in names
+    )
     return "'" + ",".join(fields).replace("'", "'\\''") + "'"
 
 
@@ -87,7 +90,9 @@ class Table:
                 f"The {role} {name!r} matches {listing(self.names[k] for k in found)}; rename all but one."
             )
         if to_use and (fault := self.meaning(found[0]).fault):
-            raise InputError(f"Column {name!r} {fault}, or leave it out with --exclude {pasted(name)}")
+            raise InputError(
+                f"Column {name!r} {fault}, or leave it out with --exclude {pasted(name)}"
+            )
         return found[0]
 
     def meaning(self, k: int) -> Meaning:
@@ -101,7 +106,9 @@ class Table:
 
     def take(self, rows: Sequence[int]) -> "Table":
         columns: list[Sequence[Cell]] = [[cells[row] for row in rows] for cells in self.columns]
-        return replace(self, columns=columns, lines=[self.lines[row] for row in rows], notes=list(self.notes))
+        return replace(
+            self, columns=columns, lines=[self.lines[row] for row in rows], notes=list(self.notes)
+        )
 
     def place(self, row: int, column: int) -> str:
         return f"Row {self.lines[row]}, column {self.names[column]!r}"
@@ -110,10 +117,14 @@ class Table:
         if rows.any():
             row = int(rows.argmax())
             stop = "" if "--" in complaint else "."  # a flag at the end is to be pasted
-            raise InputError(f"{self.place(row, column)}: {as_text(self.columns[column][row])!r} {complaint}{stop}")
+            raise InputError(
+                f"{self.place(row, column)}: {as_text(self.columns[column][row])!r} {complaint}{stop}"
+            )
 
 
-def choose_table(heads: Mapping[str, Sequence[Cell]], expected: Sequence[str], asked: str | None, kind: str) -> str:
+def choose_table(
+    heads: Mapping[str, Sequence[Cell]], expected: Sequence[str], asked: str | None, kind: str
+) -> str:
     """Of a file's several tables, the one asked for, or else the only one that names the expected columns."""
     if asked is not None:
         matches = [name for name in heads if fold(name) == fold(asked)]

@@ -62,7 +62,9 @@ DEFAULTS = (
 
 
 def design_sections(studies: Sequence[Study], fits: pd.DataFrame, seed: int) -> dict[str, Items]:
-    methods = list({method.family: method for study in studies for method in study.methods}.values())
+    methods = list(
+        {method.family: method for study in studies for method in study.methods}.values()
+    )
     variants = list({method.name: method for study in studies for method in study.methods}.values())
     randomness = (
         f"A replicate's data depend only on the seed ({seed}), the scenario and the replicate's number, "
@@ -96,9 +98,13 @@ def _aims(studies: Sequence[Study]) -> Items:
 def _shared(studies: Sequence[Study]) -> list[str]:
     """The clauses that most of the studies have, and at least two. They are said once."""
     grids = [own for own in studies if own.is_simulated]
-    counts = Counter(clause for study in grids for clause in set.intersection(*map(set, _clauses(study))))
+    counts = Counter(
+        clause for study in grids for clause in set.intersection(*map(set, _clauses(study)))
+    )
     counts.update(replicates_in_words(study) for study in studies if study.kind != "chains")
-    order = [clause for study in grids for clauses in _clauses(study) for clause in clauses] + list(counts)
+    order = [clause for study in grids for clauses in _clauses(study) for clause in clauses] + list(
+        counts
+    )
     return [clause for clause in dict.fromkeys(order) if counts[clause] > max(len(studies) / 2, 1)]
 
 
@@ -112,13 +118,24 @@ def _aim(study: Study) -> str:
 
 
 def _simulation(studies: Sequence[Study]) -> Items:
-    points = [point.settings for study in studies for point in study.scenarios if point.kind in ("simulated", "design")]
+    points = [
+        point.settings
+        for study in studies
+        for point in study.scenarios
+        if point.kind in ("simulated", "design")
+    ]
     used = {(key, point.get(key)) for point in points for key in WORDS}
     used |= {("noise", "t") for point in points if point["noise"].startswith("t")}
-    sentences = [text for key, texts in WORDS.items() for value, text in texts.items() if (key, value) in used]
+    sentences = [
+        text
+        for key, texts in WORDS.items()
+        for value, text in texts.items()
+        if (key, value) in used
+    ]
     if any("design" in point for point in points):
         sentences.insert(
-            0, "With a design file, rows of X are drawn without replacement from its standardised columns."
+            0,
+            "With a design file, rows of X are drawn without replacement from its standardised columns.",
         )
     sentences += [GROUPS] * any("group_size" in point for point in points)
     return [("", " ".join([MODEL, *sentences, DEFAULTS]))] if points else []
@@ -135,13 +152,19 @@ def _data(study: Study, by_scenario: pd.DataFrame, shared: list[str]) -> str:
     if first.kind == "file":
         text = " ".join(_file(scenario, by_scenario) for scenario in study.scenarios)
     else:
-        text = f"From the function {first.generator}. {_summary_of(first.generator)} " * (first.kind == "generator")
-        grids = ("; ".join(clause for clause in own if clause not in shared) for own in _clauses(study))
+        text = f"From the function {first.generator}. {_summary_of(first.generator)} " * (
+            first.kind == "generator"
+        )
+        grids = (
+            "; ".join(clause for clause in own if clause not in shared) for own in _clauses(study)
+        )
         text += ". And then ".join(filter(None, grids)) + "."
     if study.kind == "chains":
         return f"{text} The first replicate alone."
     text += f" {replicates_in_words(study)}." * (replicates_in_words(study) not in shared)
-    shares = dict.fromkeys(f"{share:.0%}" for share in (seen["censored"].min(), seen["censored"].max()))
+    shares = dict.fromkeys(
+        f"{share:.0%}" for share in (seen["censored"].min(), seen["censored"].max())
+    )
     text += f" Censored: {' to '.join(shares)} of the training rows." if len(seen) else ""
     return f"{text} {precision_in_words(study)}" if study.precision else text
 
@@ -149,19 +172,38 @@ def _data(study: Study, by_scenario: pd.DataFrame, shared: list[str]) -> str:
 def _file(scenario: Scenario, by_scenario: pd.DataFrame) -> str:
     values, name = scenario.values, Path(scenario.values["path"]).name
     text = f"{values['folds']}-fold splits" if "folds" in values else "Random splits"
-    text += f" of {name} (SHA-256 {values['sha256'][:12]}…)" + f", by {values.get('group')}" * ("group" in values) + "."
-    text += f" It is read by {values['loader']}. {_summary_of(values['loader'])}".rstrip() if "loader" in values else ""
+    text += (
+        f" of {name} (SHA-256 {values['sha256'][:12]}…)"
+        + f", by {values.get('group')}" * ("group" in values)
+        + "."
+    )
+    text += (
+        f" It is read by {values['loader']}. {_summary_of(values['loader'])}".rstrip()
+        if "loader" in values
+        else ""
+    )
     n, p = by_scenario.loc[scenario.name, ["n", "p"]]
     text += f" {n:.0f} training rows and {p:.0f} columns." if pd.notna(n) else ""
-    text += " The predictors and the response are standardised before splitting." * values["standardize"]
-    return text + (f" The response is left-censored at its {values['censor_at']}." if "censor_at" in values else "")
+    text += (
+        " The predictors and the response are standardised before splitting."
+        * values["standardize"]
+    )
+    return text + (
+        f" The response is left-censored at its {values['censor_at']}."
+        if "censor_at" in values
+        else ""
+    )
 
 
 def _clauses(study: Study) -> list[list[str]]:
     """What is said of each of its grids."""
-    grids = [[point for point in study.scenarios if point.name in names] for names in map(set, study.grids)]
+    grids = [
+        [point for point in study.scenarios if point.name in names]
+        for names in map(set, study.grids)
+    ]
     runs = [
-        [own.label for own in study.methods if all(own in study.methods_of(p.name) for p in grid)] for grid in grids
+        [own.label for own in study.methods if all(own in study.methods_of(p.name) for p in grid)]
+        for grid in grids
     ]
     return [
         _grid([point.settings for point in grid], grid[0].kind == "generator")
@@ -179,7 +221,10 @@ def _grid(points: Sequence[dict[str, Any]], is_own: bool) -> list[str]:
         values = list(dict.fromkeys(shown(point[key]) for point in points if key in point))
         if values and key != "n_test" and (key in always or values != [shown(usual.get(key))]):
             parts.append(f"{symbol(key)} = {_and(values, 'or')}")
-    return [*parts, f"{_and(list(dict.fromkeys(str(point['n_test']) for point in points)), 'or')} test rows"]
+    return [
+        *parts,
+        f"{_and(list(dict.fromkeys(str(point['n_test']) for point in points)), 'or')} test rows",
+    ]
 
 
 def _estimands(studies: Sequence[Study]) -> str:
@@ -187,7 +232,10 @@ def _estimands(studies: Sequence[Study]) -> str:
         "Where the data are simulated: the coefficients β₀, which of them are not 0, the linear predictor Xβ₀, and the "
         "noise's standard deviation σ. "
     )
-    return simulated * any(study.is_simulated for study in studies) + "For prediction: a new row's recorded response."
+    return (
+        simulated * any(study.is_simulated for study in studies)
+        + "For prediction: a new row's recorded response."
+    )
 
 
 def _label(method: Method) -> str:
@@ -203,24 +251,44 @@ def _method(method: Method, every: Sequence[Method]) -> tuple[str, str]:
     elif is_r(method.model):
         text = f"The R function {method.model}."
     elif is_regressor(kind := load(method.model)):
-        sees = "the bounds of each row" if kind.__module__.startswith("hstobit.") else "the recorded response alone"
+        sees = (
+            "the bounds of each row"
+            if kind.__module__.startswith("hstobit.")
+            else "the recorded response alone"
+        )
         text = f"The regressor {method.model}, which is given {sees}. Parameters not named are at their defaults."
     else:
         text = f"The function {method.model}. {_summary_of(method.model)}".strip()
     keys = dict.fromkeys(key for variant in variants for key in (*variant.options, *variant.varied))
-    values = {key: list(dict.fromkeys(shown(variant.options.get(key)) for variant in variants)) for key in keys}
-    text += f" Options: {'; '.join(f'''{key} = {_and(own, 'or')}''' for key, own in values.items())}." * bool(values)
-    text += f" A fit fails after {method.timeout_seconds:g} seconds." if method.timeout_seconds else ""
+    values = {
+        key: list(dict.fromkeys(shown(variant.options.get(key)) for variant in variants))
+        for key in keys
+    }
+    text += (
+        f" Options: {'; '.join(f'''{key} = {_and(own, 'or')}''' for key, own in values.items())}."
+        * bool(values)
+    )
+    text += (
+        f" A fit fails after {method.timeout_seconds:g} seconds." if method.timeout_seconds else ""
+    )
     return _label(method), text
 
 
 def _measures(studies: Sequence[Study]) -> Items:
     """Those of the tables and the figures."""
-    known, items = {name: measure for study in studies for name, measure in study.measures.items()}, {}
+    known, items = (
+        {name: measure for study in studies for name, measure in study.measures.items()},
+        {},
+    )
     for name in (name for study in studies for name in drawn_metrics(study)):
         measure = known[name]
-        text = measure.definition or f"The function {measure.function}. {_summary_of(str(measure.function))}".strip()
-        better = f"{measure.better.capitalize()} is better" if isinstance(measure.better, str) else ""
+        text = (
+            measure.definition
+            or f"The function {measure.function}. {_summary_of(str(measure.function))}".strip()
+        )
+        better = (
+            f"{measure.better.capitalize()} is better" if isinstance(measure.better, str) else ""
+        )
         better = better or ("" if measure.better is None else f"The ideal is {measure.better:g}")
         lead = measure.label if measure.function else measure.label.partition(",")[0]
         items[split_term(name)[0]] = lead, f"{text} {better}." if better else text

@@ -29,13 +29,17 @@ def grouped(studies: Sequence[Compared]) -> list[Group]:
     groups = defaultdict(list)
     for own in studies:
         if len(own.leaders):
-            groups[tuple(method.name for method in own.study.methods), tuple(shown_metrics(own.study))].append(own)
+            groups[
+                tuple(method.name for method in own.study.methods), tuple(shown_metrics(own.study))
+            ].append(own)
     return list(groups.values())
 
 
 def ranked_metrics(group: Group) -> list[str]:
     return [
-        name for name in shown_metrics(group[0].study) if any((own.leaders["metric"] == name).any() for own in group)
+        name
+        for name in shown_metrics(group[0].study)
+        if any((own.leaders["metric"] == name).any() for own in group)
     ]
 
 
@@ -44,13 +48,20 @@ def findings(group: Group) -> tuple[str, list[str]]:
     first, leading = group[0].study, dict[tuple[str, str], list[str]]()
     labels = {method.name: method.label for method in first.methods}
     for own in group:
-        for (scenario, metric), methods in own.leaders.groupby(["scenario", "metric"], sort=False)["method"]:
+        for (scenario, metric), methods in own.leaders.groupby(["scenario", "metric"], sort=False)[
+            "method"
+        ]:
             leading[str(scenario), str(metric)] = [labels[method] for method in methods]
     sentences = [
-        _sentence(first.measures[metric].label, [best for (_, name), best in leading.items() if name == metric])
+        _sentence(
+            first.measures[metric].label,
+            [best for (_, name), best in leading.items() if name == metric],
+        )
         for metric in ranked_metrics(group)
     ]
-    return first.title if len(group) == 1 else f"The studies {', '.join(own.study.name for own in group)}", sentences
+    return first.title if len(
+        group
+    ) == 1 else f"The studies {', '.join(own.study.name for own in group)}", sentences
 
 
 def _sentence(measure: str, leading: list[list[str]]) -> str:

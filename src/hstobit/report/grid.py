@@ -26,7 +26,10 @@ class Grid(NamedTuple):
     def rest_widths(self) -> list[int]:
         """In each column, the most characters that follow an average."""
         rows = [row for _, block in self.blocks for row in block]
-        return [max((len(getattr(row[k], "rest", "")) for row in rows), default=0) for k in range(len(self.header))]
+        return [
+            max((len(getattr(row[k], "rest", "")) for row in rows), default=0)
+            for k in range(len(self.header))
+        ]
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -36,7 +39,11 @@ def number(value: float, digits: int = 3) -> str:
     if value == 0:
         return "0"
     magnitude = math.floor(math.log10(abs(float(f"{value:.{digits - 1}e}"))))
-    return f"{value:.{max(digits - 1 - magnitude, 0)}f}" if -5 <= magnitude < 7 else f"{value:.{digits - 1}e}"
+    return (
+        f"{value:.{max(digits - 1 - magnitude, 0)}f}"
+        if -5 <= magnitude < 7
+        else f"{value:.{digits - 1}e}"
+    )
 
 
 def with_spread(mean: float, spread: float) -> str:
@@ -54,13 +61,26 @@ def in_a_column(values: Sequence[float], spreads: Sequence[float]) -> list[tuple
     """All to one decimal place: three digits of the largest, and up to two places more for small values and spreads."""
     sizes, least = ([abs(x) for x in own if math.isfinite(x) and x] for own in (values, spreads))
     if not sizes or "e" in number(max(sizes)):
-        texts = [(number(value), number(spread, 2)) for value, spread in zip(values, spreads, strict=True)]
+        texts = [
+            (number(value), number(spread, 2))
+            for value, spread in zip(values, spreads, strict=True)
+        ]
     else:
         usual = len(number(max(sizes)).partition(".")[2])
-        finer = [digits - 1 - math.floor(math.log10(min(own))) for own, digits in ((sizes, 2), (least, 1)) if own]
+        finer = [
+            digits - 1 - math.floor(math.log10(min(own)))
+            for own, digits in ((sizes, 2), (least, 1))
+            if own
+        ]
         places = min(max(usual + (min(sizes) < 10 ** (2 - usual)), *finer), usual + 2)
-        texts = [(_fixed(value, places), _fixed(spread, places)) for value, spread in zip(values, spreads, strict=True)]
-    return [(value, "" if spread == "–" or not value[-1].isdigit() else f"({spread})") for value, spread in texts]
+        texts = [
+            (_fixed(value, places), _fixed(spread, places))
+            for value, spread in zip(values, spreads, strict=True)
+        ]
+    return [
+        (value, "" if spread == "–" or not value[-1].isdigit() else f"({spread})")
+        for value, spread in texts
+    ]
 
 
 def _fixed(value: float, places: int) -> str:

@@ -28,7 +28,9 @@ def varying_keys(points: Sequence[Point]) -> list[str]:
 
 
 def describe(values: Point, keys: Iterable[str]) -> str:
-    return ", ".join(f"{symbol(key)} = " * (key != "data") + shown(values[key]) for key in keys if key in values)
+    return ", ".join(
+        f"{symbol(key)} = " * (key != "data") + shown(values[key]) for key in keys if key in values
+    )
 
 
 def scenario_labels(study: Study) -> dict[str, str]:
@@ -40,9 +42,19 @@ def scenario_labels(study: Study) -> dict[str, str]:
 def held_fixed(study: Study) -> str:
     """The paper's five settings, and any other that is not at its default."""
     points, varying = points_of(study), varying_keys(points_of(study))
-    usual = defaults("grid") if study.scenarios[0].kind != "generator" else {"n_test": defaults("grid")["n_test"]}
-    named = [key for key in points[0] if key in KEY_COLUMNS or key == "censoring" or points[0][key] != usual.get(key)]
-    return describe(points[0], [key for key in _keys(points) if key in named and key not in varying])
+    usual = (
+        defaults("grid")
+        if study.scenarios[0].kind != "generator"
+        else {"n_test": defaults("grid")["n_test"]}
+    )
+    named = [
+        key
+        for key in points[0]
+        if key in KEY_COLUMNS or key == "censoring" or points[0][key] != usual.get(key)
+    ]
+    return describe(
+        points[0], [key for key in _keys(points) if key in named and key not in varying]
+    )
 
 
 def factors_of(points: Sequence[Point], given: Sequence[str] = ()) -> list[str]:

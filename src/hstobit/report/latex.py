@@ -23,7 +23,10 @@ LATEX = {
     "_": r"\_\allowbreak{}",
     **{character: f"${character}$" for character in "<>|"},
     **{character: "{" + character + "}" for character in "[]*"},  # harmless after \\
-    **{letter: f"$\\{name}$" for letter, name in zip("αβγδελμνρστθπΣ×≠≤≥±≈·", _COMMANDS.split(), strict=True)},
+    **{
+        letter: f"$\\{name}$"
+        for letter, name in zip("αβγδελμνρστθπΣ×≠≤≥±≈·", _COMMANDS.split(), strict=True)
+    },
     **{digit: f"$_{k}$" for k, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     "²": "$^2$",
     "ᵀ": r"$^\top$",
@@ -46,11 +49,16 @@ def escape(text: str) -> str:
 def _points(text: str) -> float:
     """A little over its width in \\small."""
     narrow, wide = " .,:;()[]ijl₀₂", "mw%×−≠=<>+"
-    return sum(3.7 if c in narrow else 9.5 if c in "MW" else 7.8 if c.isupper() or c in wide else 5.0 for c in text)
+    return sum(
+        3.7 if c in narrow else 9.5 if c in "MW" else 7.8 if c.isupper() or c in wide else 5.0
+        for c in text
+    )
 
 
 def _wrapped(heading: str, cells: Sequence[str]) -> list[str]:
-    return textwrap.wrap(heading.replace("Y test", "Y\0test"), min(max(15, *map(len, cells)), 28)) or [""]
+    return textwrap.wrap(
+        heading.replace("Y test", "Y\0test"), min(max(15, *map(len, cells)), 28)
+    ) or [""]
 
 
 def _column_groups(widths: list[float], room: float) -> Iterator[list[int]]:
@@ -68,8 +76,13 @@ def _cell(cell: str | Average, is_split: bool, longest: int) -> str:
     """An average takes two columns: its value is set right, and what follows is set left, padded to line up."""
     if not isinstance(cell, Average):
         return rf"\multicolumn{{2}}{{c}}{{{escape(cell)}}}" if is_split else escape(cell)
-    value, digits = escape(cell.value.replace("-", "−", cell.value[0] == "-")), len(cell.rest.partition(")")[0])
-    padding = rf"\phantom{{{'0' * (longest - digits)}}}" * (cell.rest[:1] == "(" and digits < longest)
+    value, digits = (
+        escape(cell.value.replace("-", "−", cell.value[0] == "-")),
+        len(cell.rest.partition(")")[0]),
+    )
+    padding = rf"\phantom{{{'0' * (longest - digits)}}}" * (
+        cell.rest[:1] == "(" and digits < longest
+    )
     return (rf"\textbf{{{value}}}" if cell.is_best else value) + f" & {padding}{escape(cell.rest)}"
 
 
@@ -77,14 +90,26 @@ def as_latex(grid: Grid, name: str) -> str:
     """`table` environments: one, or more where the rows or the columns do not fit. They are tab:name, tab:name-2, …"""
     rows = [row for _, block in grid.blocks for row in block]
     columns = [[str(row[k]) for row in rows] or [""] for k in range(len(grid.header))]
-    averages = [[row[k] for row in rows if isinstance(row[k], Average)] for k in range(len(grid.header))]
-    longest = [max((own.rest.find(")") for own in column), default=0) for column in averages]
-    for column, own in zip(columns, averages, strict=True):  # its widest value may not be beside its widest rest
-        column += [" ".join(max(parts, key=len) for parts in list(zip(*own, strict=True))[:2])] if own else []
-    headings = [
-        [part.replace("\0", " ") for part in _wrapped(*pair)] for pair in zip(grid.header, columns, strict=True)
+    averages = [
+        [row[k] for row in rows if isinstance(row[k], Average)] for k in range(len(grid.header))
     ]
-    widths = [max(map(_points, [*heading, *column])) for heading, column in zip(headings, columns, strict=True)]
+    longest = [max((own.rest.find(")") for own in column), default=0) for column in averages]
+    for column, own in zip(
+        columns, averages, strict=True
+    ):  # its widest value may not be beside its widest rest
+        column += (
+            [" ".join(max(parts, key=len) for parts in list(zip(*own, strict=True))[:2])]
+            if own
+            else []
+        )
+    headings = [
+        [part.replace("\0", " ") for part in _wrapped(*pair)]
+        for pair in zip(grid.header, columns, strict=True)
+    ]
+    widths = [
+        max(map(_points, [*heading, *column]))
+        for heading, column in zip(headings, columns, strict=True)
+    ]
     first = "l" if widths[0] <= FIRST_COLUMN else f"p{{{FIRST_COLUMN}pt}}"
     label = "" if first == "l" else r"\raggedright "
     title = re.sub(r"^Table \d+: ", "", grid.caption)  # LaTeX numbers it
@@ -92,7 +117,10 @@ def as_latex(grid: Grid, name: str) -> str:
     for group in _column_groups(widths, TEXT_WIDTH - min(widths[0], FIRST_COLUMN) - GAP):
         span = min(widths[0], FIRST_COLUMN) + sum(widths[k] + GAP for k in group)
         stacks = [[escape(part) for part in headings[k]] for k in (0, *group)]
-        header = [parts[0] if len(parts) == 1 else r"\shortstack{" + r"\\".join(parts) + "}" for parts in stacks]
+        header = [
+            parts[0] if len(parts) == 1 else r"\shortstack{" + r"\\".join(parts) + "}"
+            for parts in stacks
+        ]
         header = [
             rf"\multicolumn{{2}}{{c}}{{{text}}}" if averages[k] else text
             for k, text in zip((0, *group), header, strict=True)
@@ -103,7 +131,10 @@ def as_latex(grid: Grid, name: str) -> str:
         used = 0.0
         for heading, block in grid.blocks:
             shape = "c" if _points(heading) <= max(span, 250) else f"p{{{max(span, 200):.0f}pt}}"
-            top = [r"\hline", rf"\multicolumn{{{count}}}{{{shape}}}{{{escape(heading)}}} \\"] * bool(heading)
+            top = [
+                r"\hline",
+                rf"\multicolumn{{{count}}}{{{shape}}}{{{escape(heading)}}} \\",
+            ] * bool(heading)
             for k, row in enumerate(block):
                 if used + (min(len(block), 8) if k == 0 else 0) > MOST_LINES:
                     pages, used = [*pages, []], 0
@@ -111,7 +142,9 @@ def as_latex(grid: Grid, name: str) -> str:
                     pages[-1] += [*top, r"\hline"]
                     used += 1 + _points(heading) // max(span, 200)
                 pages[-1].append(
-                    label + " & ".join(_cell(row[j], bool(averages[j]), longest[j]) for j in (0, *group)) + r" \\"
+                    label
+                    + " & ".join(_cell(row[j], bool(averages[j]), longest[j]) for j in (0, *group))
+                    + r" \\"
                 )
                 used += 1 + _points(row[0]) // FIRST_COLUMN
         for lines in pages:
@@ -135,6 +168,11 @@ def sections_as_latex(sections: dict[str, list[tuple[str, str]]]) -> str:
         lines += [rf"\subsection*{{{escape(heading)}}}", r"\begin{sloppypar}"]
         for lead, text in items:
             breakable = re.sub(r"(?<=\w)([./:])(?=[A-Za-z])", r"\1\\allowbreak{}", escape(text))
-            lines += [r"\noindent " + (rf"\textbf{{{escape(lead)}.}} " if lead else "") + breakable + r"\par\smallskip"]
+            lines += [
+                r"\noindent "
+                + (rf"\textbf{{{escape(lead)}.}} " if lead else "")
+                + breakable
+                + r"\par\smallskip"
+            ]
         lines += [r"\end{sloppypar}", ""]
     return "\n".join(lines)

@@ -27,12 +27,18 @@ def figure_files(results: Path, stem: str) -> list[str]:
 def study_outputs(results: Path, study: Study) -> dict[str, list[str]]:
     """The study's files, by role."""
     if study.kind == "chains":
-        stems = [chain_stem(study, method, kind) for method in study.methods for kind in ("trace", "acf")]
+        stems = [
+            chain_stem(study, method, kind) for method in study.methods for kind in ("trace", "acf")
+        ]
         return {"figure": [file for stem in stems for file in figure_files(results, stem)]}
-    outputs = {suffix: [f"{results}/tables/{study.name}.{suffix}"] for suffix in ("csv", "md", "tex")}
+    outputs = {
+        suffix: [f"{results}/tables/{study.name}.{suffix}"] for suffix in ("csv", "md", "tex")
+    }
     outputs["figure"] = figure_files(results, study.name)
     outputs["notices"] = [str(Layout(results).notices(study.name))]
-    outputs |= {f"figure.{name}": figure_files(results, f"{study.name}.{name}") for name in study.figures}
+    outputs |= {
+        f"figure.{name}": figure_files(results, f"{study.name}.{name}") for name in study.figures
+    }
     if study.is_simulated and study.kind == "errors":
         outputs["coefficients"] = [f"{results}/coefficients/{study.name}.csv"]
     if has_pairs(study):
@@ -49,7 +55,10 @@ def replication_outputs(results: Path, stem: str) -> dict[str, list[str]]:
 
 def replication_stem(results: Path, studies: Iterable[Study]) -> str | None:
     """A comparison that covers tables which this run lacks is left alone, and the run writes its own beside it."""
-    ours, path = {str(study.published_table) for study in studies if study.published_table}, results / "tables"
+    ours, path = (
+        {str(study.published_table) for study in studies if study.published_table},
+        results / "tables",
+    )
     try:
         with (path / "replication.csv").open(encoding="utf-8", newline="") as file:
             earlier = {row["table"] for row in csv.DictReader(file) if row["verdict"] != "not run"}

@@ -31,7 +31,9 @@ def replication_grid(table: pd.DataFrame) -> Grid:
                 z(row["z_independent"]),
             ]
         )
-    counts = ", ".join(f"{verdict} {count}" for verdict, count in table["verdict"].value_counts().items())
+    counts = ", ".join(
+        f"{verdict} {count}" for verdict, count in table["verdict"].value_counts().items()
+    )
     note = (
         "z is the gap over the root of three variances: both Monte Carlo errors and the printed rounding. "
         f"A cell agrees if |z| ≤ {BORDERLINE:g}, and differs if |z| > {DIFFERS:g}. "
@@ -51,7 +53,12 @@ def replication_figure(table: pd.DataFrame, styles: Styles) -> Figure:
             values.plot(cells["published"], cells["ours"], label=str(method).capitalize(), **look)
             spread = 0.25 * (cells.groupby("table").cumcount() % 16 / 15 - 0.5)
             scores.plot(cells["table"] + 0.36 * (k - 0.5) + spread, cells["z"], **look)
-        values.set(xscale="log", yscale="log", xlabel="published mean (log scale)", ylabel="our mean (log scale)")
+        values.set(
+            xscale="log",
+            yscale="log",
+            xlabel="published mean (log scale)",
+            ylabel="our mean (log scale)",
+        )
         ends = table["published"].min(), table["published"].max()
         values.plot(ends, ends, color=GREY, linewidth=0.7, zorder=0)
         scores.axhspan(-2, 2, color="0.92", zorder=0)

@@ -12,7 +12,13 @@ from hstobit.report.figures.choice import main_figure, own_figure, paired_figure
 from hstobit.report.grid import as_markdown
 from hstobit.report.labels import held_fixed
 from hstobit.report.latex import as_latex
-from hstobit.report.outputs import chain_stem, figure_files, has_pairs, replication_outputs, study_outputs
+from hstobit.report.outputs import (
+    chain_stem,
+    figure_files,
+    has_pairs,
+    replication_outputs,
+    study_outputs,
+)
 from hstobit.report.replication import replication_figure, replication_grid
 from hstobit.report.tables import main_table
 from hstobit.study.notices import study_notices
@@ -32,14 +38,20 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
     outputs, styles = study_outputs(config.results, study), method_styles(config.methods)
     reads = checked_reads(config, scores)
     fits, batches = collect(scores, [study]), Layout(config.results).batches_of(scores)
-    with tempfile.TemporaryFile() as spool:  # the tables come in the batches' order, and may not fit in memory
-        pieces: dict[tuple[str, str], list[tuple[int, int]]] = {key: [] for key in wanted_fits([study])}
+    with (
+        tempfile.TemporaryFile() as spool
+    ):  # the tables come in the batches' order, and may not fit in memory
+        pieces: dict[tuple[str, str], list[tuple[int, int]]] = {
+            key: [] for key in wanted_fits([study])
+        }
 
         def keep(table: pd.DataFrame) -> None:
             place = spool.tell(), spool.write(as_csv(table, header=False).encode())
             pieces[table["scenario"].iloc[0], table["method"].iloc[0]].append(place)
 
-        fits = coefficients.with_coefficient_measures(fits, study, batches, keep if "coefficients" in outputs else None)
+        fits = coefficients.with_coefficient_measures(
+            fits, study, batches, keep if "coefficients" in outputs else None
+        )
         for path in outputs.get("coefficients", ()):
             with replacing(path) as scratch, scratch.open("wb") as file:
                 file.write(f"{','.join(coefficients.COLUMNS)}\n".encode())
@@ -48,7 +60,10 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
                     file.write(spool.read(size))
     summary = summarise(fits, study)
     write_table(outputs["csv"][0], summary)
-    write_text(outputs["notices"][0], "".join(f"{line}\n" for line in study_notices(study, fits, summary, reads)))
+    write_text(
+        outputs["notices"][0],
+        "".join(f"{line}\n" for line in study_notices(study, fits, summary, reads)),
+    )
     best = leaders(fits, study) if has_pairs(study) else None
     printed = main_table(summary, study, best)
     write_text(outputs["md"][0], as_markdown(printed))
@@ -56,7 +71,14 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
     study = _with_shares(study, fits)
     save(main_figure(summary, study, styles), outputs["figure"])
     for name, spec in study.figures.items():
-        figure = own_figure(spec, summary, fits, lambda: read_estimates(batches, wanted_fits([study])), study, styles)
+        figure = own_figure(
+            spec,
+            summary,
+            fits,
+            lambda: read_estimates(batches, wanted_fits([study])),
+            study,
+            styles,
+        )
         save(figure, outputs[f"figure.{name}"])
     if best is not None:
         paired = paired_differences(fits, study)
@@ -67,10 +89,19 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
 
 def _with_shares(study: Study, fits: pd.DataFrame) -> Study:
     """A user's measure that is always between 0 and 1, and reaches one of them, is drawn as a share."""
-    own = (name for name, measure in study.measures.items() if measure.function and not measure.definition)
-    shares = [name for name in own if fits[name].dropna().between(0, 1).all() and fits[name].isin((0, 1)).any()]
+    own = (
+        name
+        for name, measure in study.measures.items()
+        if measure.function and not measure.definition
+    )
+    shares = [
+        name
+        for name in own
+        if fits[name].dropna().between(0, 1).all() and fits[name].isin((0, 1)).any()
+    ]
     return study._replace(
-        measures=study.measures | {name: study.measures[name]._replace(is_share=True) for name in shares}
+        measures=study.measures
+        | {name: study.measures[name]._replace(is_share=True) for name in shares}
     )
 
 
@@ -80,13 +111,18 @@ def write_chain_figures(config: Config, study: Study, chains: Iterable[str]) -> 
     styles = method_styles(config.methods)
     for method, path in zip(study.methods, chains, strict=True):
         for kind in ("trace", "acf"):
-            figure = chain_figure(path, kind, method.label, styles[method.name]["color"], held_fixed(study))
+            figure = chain_figure(
+                path, kind, method.label, styles[method.name]["color"], held_fixed(study)
+            )
             save(figure, figure_files(config.results, chain_stem(study, method, kind)))
 
 
 def write_replication(config: Config, stem: str, tables: Iterable[str]) -> None:
     summaries: dict[str, pd.DataFrame] = {Path(path).stem: read_table(path) for path in tables}
-    table, outputs = replication_table(config.studies, summaries), replication_outputs(config.results, stem)
+    table, outputs = (
+        replication_table(config.studies, summaries),
+        replication_outputs(config.results, stem),
+    )
     write_table(outputs["tables"][0], table.drop(columns="scenario"))
     write_text(outputs["tables"][1], as_markdown(replication_grid(table)))
     save(replication_figure(table, method_styles(["horseshoe", "lasso"])), outputs["figure"])

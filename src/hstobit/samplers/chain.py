@@ -24,11 +24,19 @@ TALL = 5  # rows per column from which the collapsed sweep is tried
 LOWEST_COLLAPSED_ACCEPTANCE = 0.5
 
 WINDOWS = (0.15, 0.15, 0.2, 0.25, 0.25)  # shares of the warm-up; the tuning changes between them
-CHOOSING_WINDOWS = (1, 3)  # after these the further moves are chosen, and the collapsed cycle is built
+CHOOSING_WINDOWS = (
+    1,
+    3,
+)  # after these the further moves are chosen, and the collapsed cycle is built
 SETTLING_WINDOWS = 2  # thinning waits for these
 WARM_UP_THIN = 5  # at most so many sweeps make a warm-up draw, unless `thin` is given
-RECORDED, SPACED = 96, 12  # at most this many draws of a window inform the tuning, and the collapsed cycle
-OPERATIONS_PER_CALL = 5e8  # compiled code hands back to Python about this often, for progress and Ctrl-C
+RECORDED, SPACED = (
+    96,
+    12,
+)  # at most this many draws of a window inform the tuning, and the collapsed cycle
+OPERATIONS_PER_CALL = (
+    5e8  # compiled code hands back to Python about this often, for progress and Ctrl-C
+)
 
 BREAKDOWN = (
     "The sampler left the range of floating point. Standardise the data, remove duplicate columns, "
@@ -45,12 +53,20 @@ def prepare(posterior: Posterior, sampler: str) -> Model:
     """The posterior laid out for that sampler. Chains may share it."""
     if sampler not in SAMPLERS:
         raise ValueError(f"sampler must be 'auto' or 'gibbs', not {sampler!r}.")
-    if sampler == "gibbs" and (posterior.prior.has_zeros or not isinstance(posterior.prior, Horseshoe)):
-        raise ValueError("sampler='gibbs' is the paper's sampler of the horseshoe, with no exact zeros; use 'auto'.")
+    if sampler == "gibbs" and (
+        posterior.prior.has_zeros or not isinstance(posterior.prior, Horseshoe)
+    ):
+        raise ValueError(
+            "sampler='gibbs' is the paper's sampler of the horseshoe, with no exact zeros; use 'auto'."
+        )
     if sampler == "gibbs" and posterior.df:
-        raise ValueError("sampler='gibbs' is the paper's sampler, which has normal noise; use 'auto' with df.")
+        raise ValueError(
+            "sampler='gibbs' is the paper's sampler, which has normal noise; use 'auto' with df."
+        )
     if sampler == "gibbs" and posterior.groups is not None:
-        raise ValueError("sampler='gibbs' is the paper's sampler, which has no groups; use 'auto' with them.")
+        raise ValueError(
+            "sampler='gibbs' is the paper's sampler, which has no groups; use 'auto' with them."
+        )
     return lay_out(posterior, compact=sampler == "auto")
 
 
@@ -72,7 +88,9 @@ class Chain:
         direction: int | None = None,
     ) -> None:
         self.rng, self.sampler, self.progress = rng, sampler, progress
-        self.layout = model or prepare(posterior, sampler)  # which chains may share, and the tuning reads
+        self.layout = model or prepare(
+            posterior, sampler
+        )  # which chains may share, and the tuning reads
         self.model = own_copy(self.layout) if posterior.df else self.layout
         self.state = initial_state(rng, posterior, self.layout)
         self.state.now["direction"] = direction or rng.choice((1, -1))
@@ -81,7 +99,9 @@ class Chain:
         self.auxiliary = np.ones(self.model.prior.n_shrunk + 1)  # Gibbs only
         self.work, self.p = new_workspace(rng, self.model), len(self.model.position)
         self.drop_approximation()
-        self.is_tall = len(posterior.X) >= TALL * self.p and posterior.groups is None  # so that it may collapse
+        self.is_tall = (
+            len(posterior.X) >= TALL * self.p and posterior.groups is None
+        )  # so that it may collapse
         # A draw should be worth a Gibbs step.
         self.fewest_sweeps = 1 if sampler == "gibbs" or self.is_tall or is_wide(self.model) else 3
         self.thin, self.adapts_thin = thin or self.fewest_sweeps, not thin and sampler == "auto"
@@ -89,11 +109,17 @@ class Chain:
     @property
     def acceptance(self) -> float:
         """The share of moves of β that the tempering correction has accepted since the last tuning."""
-        return float(self.state.now["accepted"] / self.state.now["proposed"]) if self.state.now["proposed"] else 1.0
+        return (
+            float(self.state.now["accepted"] / self.state.now["proposed"])
+            if self.state.now["proposed"]
+            else 1.0
+        )
 
     @property
     def collapsed_acceptance(self) -> float:
-        return float(self.state.now["collapsed_accepted"] / max(self.state.now["collapsed_proposed"], 1))
+        return float(
+            self.state.now["collapsed_accepted"] / max(self.state.now["collapsed_proposed"], 1)
+        )
 
     @property
     def rounding(self) -> float:
@@ -102,11 +128,15 @@ class Chain:
 
     def drop_approximation(self) -> None:
         """The compiled code needs a value of the type all the same."""
-        self.approximation = Approximation(0, self.model, self.tuning, self.state, self.work, np.empty(0), 0.0, 0.0)
+        self.approximation = Approximation(
+            0, self.model, self.tuning, self.state, self.work, np.empty(0), 0.0, 0.0
+        )
 
     def warm_up(self, n_warmup: int) -> None:
         may_collapse = (
-            self.sampler == "auto" and self.is_tall and (len(self.model.lower) > 0 or self.model.noise.is_student)
+            self.sampler == "auto"
+            and self.is_tall
+            and (len(self.model.lower) > 0 or self.model.noise.is_student)
         )
         lengths = np.diff(np.rint(n_warmup * np.cumsum(WINDOWS)).astype(int), prepend=0)
         for window, length in enumerate(lengths):
@@ -119,12 +149,17 @@ class Chain:
             if self.adapts_thin and window >= SETTLING_WINDOWS:
                 thin = max(choose_thin(self.layout, recent, self.thin), self.fewest_sweeps)
                 self.thin = thin if window == len(WINDOWS) - 1 else min(thin, WARM_UP_THIN)
-            if self.approximation.inner_sweeps and self.collapsed_acceptance < LOWEST_COLLAPSED_ACCEPTANCE:
+            if (
+                self.approximation.inner_sweeps
+                and self.collapsed_acceptance < LOWEST_COLLAPSED_ACCEPTANCE
+            ):
                 may_collapse = False
                 self.drop_approximation()
             if window < len(WINDOWS) - 1:
                 anew = window in CHOOSING_WINDOWS or is_wide(self.model)
-                self.tuning = retune(self.tuning, self.layout, self.sampler, recent, self.acceptance, anew)
+                self.tuning = retune(
+                    self.tuning, self.layout, self.sampler, recent, self.acceptance, anew
+                )
                 if may_collapse and anew:
                     spaced = Draws(*(values[:: -(-len(values) // SPACED)] for values in recent))
                     self.approximation = approximate(self.rng, self.layout, spaced)
@@ -139,7 +174,14 @@ class Chain:
 
     def restart_counts(self) -> None:
         """Call after any change to the tuning or the state: the next cycle is then an augmented one."""
-        for count in ("sweeps", "proposed", "accepted", "collapsed_proposed", "collapsed_accepted", "cycles"):
+        for count in (
+            "sweeps",
+            "proposed",
+            "accepted",
+            "collapsed_proposed",
+            "collapsed_accepted",
+            "cycles",
+        ):
             self.state.now[count] = 0
         self.state.now["rounding"] = 0.0
 

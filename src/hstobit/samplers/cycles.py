@@ -8,7 +8,14 @@ from numpy.random import Generator
 from hstobit.core.compiled import entry_point, inlined
 from hstobit.core.vectors import copy
 from hstobit.samplers.memory.layout import Model
-from hstobit.samplers.memory.state import Draws, State, Tuning, copy_state, recompute_residual, record
+from hstobit.samplers.memory.state import (
+    Draws,
+    State,
+    Tuning,
+    copy_state,
+    recompute_residual,
+    record,
+)
 from hstobit.samplers.memory.workspace import Workspace
 from hstobit.samplers.moves.collapsed import Approximation, collapsed_cycle
 from hstobit.samplers.moves.heavy_tails import reweigh, unweigh
@@ -70,24 +77,38 @@ def move_between_cycles(
 
 
 @inlined
-def augmented_cycle(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, sweeps: int) -> None:
+def augmented_cycle(
+    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, sweeps: int
+) -> None:
     """The test covers the tempering weight, unless each stage has been tested on it, and most of the rounding errors.
 
     The sweeps in the other order are the reverse of these, so on a rejection the chain turns round. The rounded
     residual depends on where the cycle began, so the test is exact only while its error is small, which is counted.
     """
-    now, direction, is_weighed = state.now, state.now.direction, tuning.corrected and tuning.segments == 0
-    gain = -log_weight(model, tuning, state.latent, state.residual, now.sigma) if is_weighed else 0.0
+    now, direction, is_weighed = (
+        state.now,
+        state.now.direction,
+        tuning.corrected and tuning.segments == 0,
+    )
+    gain = (
+        -log_weight(model, tuning, state.latent, state.residual, now.sigma) if is_weighed else 0.0
+    )
     copy(state.residual, state.single)
     copy_state(state, work.before_cycle)
     run_sweeps(rng, model, tuning, state, work, sweeps)
     recompute_residual(model, state, state.beta, state.residual)
     error = 0.0
     for i in range(len(state.single)):
-        gain += model.power * (np.float64(state.single[i]) ** 2 - state.residual[i] ** 2) / (2 * now.sigma**2)
+        gain += (
+            model.power
+            * (np.float64(state.single[i]) ** 2 - state.residual[i] ** 2)
+            / (2 * now.sigma**2)
+        )
         error += (state.single[i] - state.residual[i]) ** 2
     now.cycles, now.rounding = now.cycles + 1, now.rounding + error / now.sigma**2
-    gain += log_weight(model, tuning, state.latent, state.residual, now.sigma) if is_weighed else 0.0
+    gain += (
+        log_weight(model, tuning, state.latent, state.residual, now.sigma) if is_weighed else 0.0
+    )
     if math.isnan(gain):
         raise FloatingPointError
     is_accepted = accept(rng, gain) or not tuning.corrected

@@ -22,7 +22,13 @@ def prefers_cholesky(n: int, p: int) -> bool:
 
 @entry_point
 def run_gibbs(
-    rng: Generator, model: Model, tuning: Tuning, state: State, auxiliary: Floats, thin: int, draws: Draws
+    rng: Generator,
+    model: Model,
+    tuning: Tuning,
+    state: State,
+    auxiliary: Floats,
+    thin: int,
+    draws: Draws,
 ) -> None:
     """Fill `draws`, with `thin` iterations for each. `auxiliary` holds ν_1, ..., ν_p and then ξ."""
     p = model.prior.n_shrunk
@@ -50,7 +56,9 @@ def run_gibbs(
 
 
 @allocating_kernel
-def draw_coefficients(rng: Generator, model: Model, tuning: Tuning, state: State, weight: float) -> float:
+def draw_coefficients(
+    rng: Generator, model: Model, tuning: Tuning, state: State, weight: float
+) -> float:
     """β ~ N(Σ Xᵀz / s², Σ), where Σ = (XᵀX / s² + D⁻¹)⁻¹ and s² = σ²/α. Returns the log weight that then holds."""
     noise = state.now.sigma**2 / model.power
     target, variance = state.latent.copy(), state.variance.copy()
@@ -81,7 +89,9 @@ def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, weigh
         return weight
     a0, b0, _ = model.sigma2_prior
     shape = a0 + (model.power * model.n_observed + len(model.lower) - tuning.tilt.log_sigma) / 2
-    sigma = math.sqrt(draw_inverse_gamma(rng, shape, b0 + model.power * dot(state.residual, state.residual) / 2))
+    sigma = math.sqrt(
+        draw_inverse_gamma(rng, shape, b0 + model.power * dot(state.residual, state.residual) / 2)
+    )
     proposed = log_weight(model, tuning, state.latent, state.residual, sigma)
     if not accept(rng, proposed - weight):
         return weight
@@ -117,7 +127,9 @@ def draw_by_cholesky(
 
 
 @allocating_kernel
-def draw_by_bhattacharya(rng: Generator, columns: Floats, z: Floats, variance: Floats, noise: float) -> Floats:
+def draw_by_bhattacharya(
+    rng: Generator, columns: Floats, z: Floats, variance: Floats, noise: float
+) -> Floats:
     """β = u + D Xᵀ(X D Xᵀ + s² I)⁻¹(z − Xu − sε), u ~ N(0, D), in O(n²p) (Bhattacharya et al., 2016)."""
     p, n = columns.shape
     beta, gap, weighted = np.empty(p), z.copy(), np.empty((p, n))

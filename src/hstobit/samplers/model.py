@@ -45,7 +45,9 @@ class Horseshoe:
         if self.inclusion_prior is not None:
             _check_pair("inclusion_prior", self.inclusion_prior)
         if self.slab_scale is not None and not 0 < self.slab_scale < np.inf:
-            raise ValueError(f"slab_scale must be positive, such as 2, or None for no slab, not {self.slab_scale!r}.")
+            raise ValueError(
+                f"slab_scale must be positive, such as 2, or None for no slab, not {self.slab_scale!r}."
+            )
 
     @property
     def has_zeros(self) -> bool:
@@ -93,20 +95,32 @@ class Posterior:
     power: float = 1.0
     sigma: float | None = None  # fixed, or None to sample it
     sigma2_prior: tuple[float, float] = (1.0, 1.0)
-    unshrunk_variance: Floats | None = None  # (p,): where positive, β_j ~ N(0, that) instead of `prior`
-    intercept_variance: float | None = None  # if given, a last coefficient is an intercept ~ N(0, that)
+    unshrunk_variance: Floats | None = (
+        None  # (p,): where positive, β_j ~ N(0, that) instead of `prior`
+    )
+    intercept_variance: float | None = (
+        None  # if given, a last coefficient is an intercept ~ N(0, that)
+    )
     centre: Floats | float = 0.0
     scale: Floats | float = 1.0
     df: Df = None
-    sigma_scale: float | None = None  # c: if given, σ has the density σ·exp(−σ²/2c²) in place of `sigma2_prior`
-    groups: Integers | None = None  # (n,), from 0. Each group adds its own u_g ~ N(0, γ²) to the mean.
+    sigma_scale: float | None = (
+        None  # c: if given, σ has the density σ·exp(−σ²/2c²) in place of `sigma2_prior`
+    )
+    groups: Integers | None = (
+        None  # (n,), from 0. Each group adds its own u_g ~ N(0, γ²) to the mean.
+    )
     group_scale: float = 1.0  # of γ's half-Cauchy prior
-    unbounded: Sequence[Direction] = UNSEARCHED  # in the units of X; `replace` does not search again
+    unbounded: Sequence[Direction] = (
+        UNSEARCHED  # in the units of X; `replace` does not search again
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "X", check_design(self.X, len(self.bounds.lower)))
         if not 0 < self.power <= 1:
-            raise ValueError(f"power must lie in (0, 1], not {self.power}; 1 is the ordinary posterior.")
+            raise ValueError(
+                f"power must lie in (0, 1], not {self.power}; 1 is the ordinary posterior."
+            )
         if self.sigma is not None and not 0 < self.sigma < np.inf:
             raise ValueError(f"sigma must be positive, or None to estimate it, not {self.sigma}.")
         _check_pair("sigma2_prior", self.sigma2_prior)
@@ -115,13 +129,21 @@ class Posterior:
                 f"Student t noise is sampled at power 1 only, not {self.power}; set df=None (--df none) or drop power."
             )
         if self.groups is not None and not 1 < self.groups.max() + 1 < len(self.groups):
-            cause = "Every row is in the same group" if not self.groups.any() else "No two rows share a group"
-            raise ValueError(f"{cause}, so the groups' sd cannot be estimated. Check the groups, or fit without them.")
+            cause = (
+                "Every row is in the same group"
+                if not self.groups.any()
+                else "No two rows share a group"
+            )
+            raise ValueError(
+                f"{cause}, so the groups' sd cannot be estimated. Check the groups, or fit without them."
+            )
         if self.unbounded is UNSEARCHED:
             found = unbounded_directions(self.X, self.bounds, self.intercept_variance is not None)
             object.__setattr__(self, "unbounded", found)
 
     def fixed_variances(self) -> Floats:
         """Each coefficient's prior variance where it is fixed, and 0 where it is shrunk."""
-        fixed = np.zeros(self.X.shape[1]) if self.unshrunk_variance is None else self.unshrunk_variance
+        fixed = (
+            np.zeros(self.X.shape[1]) if self.unshrunk_variance is None else self.unshrunk_variance
+        )
         return np.append(fixed, [] if self.intercept_variance is None else self.intercept_variance)

@@ -12,11 +12,27 @@ from hstobit.samplers.moves.coordinates import draw_coordinates
 from hstobit.samplers.moves.exchange import exchange_pairs
 from hstobit.samplers.moves.groups import draw_effects, draw_group_columns, draw_group_sd
 from hstobit.samplers.moves.mixture import draw_mixture, rescale_components
-from hstobit.samplers.moves.scales import draw_global_scale, draw_local_scales, rescale_small_coefficients
+from hstobit.samplers.moves.scales import (
+    draw_global_scale,
+    draw_local_scales,
+    rescale_small_coefficients,
+)
 from hstobit.samplers.weighing.tempering import accept, log_weight
 
-LATENT, LOCAL_SCALES, GLOBAL_SCALE, MIXTURE, GROUP_SD = range(5)  # stages that leave the means and σ as they are
-NOISE, COORDINATES, EXCHANGE, BLOCK, RESCALING, COMPONENTS, EFFECTS, GROUP_RESCALING, GROUP_COLUMNS = range(5, 14)
+LATENT, LOCAL_SCALES, GLOBAL_SCALE, MIXTURE, GROUP_SD = range(
+    5
+)  # stages that leave the means and σ as they are
+(
+    NOISE,
+    COORDINATES,
+    EXCHANGE,
+    BLOCK,
+    RESCALING,
+    COMPONENTS,
+    EFFECTS,
+    GROUP_RESCALING,
+    GROUP_COLUMNS,
+) = range(5, 14)
 KIND, PERIOD, FIRST, LAST = range(4)
 """The columns of `stages`. A stage runs once in PERIOD sweeps; a scan covers the route from FIRST to LAST."""
 
@@ -25,7 +41,9 @@ FRESH = 16
 
 
 @allocating_kernel
-def run_sweeps(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, sweeps: int) -> None:
+def run_sweeps(
+    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, sweeps: int
+) -> None:
     """With both `order` and `direction` turned round, this is its own reverse."""
     now, stages, is_tested = state.now, tuning.stages, tuning.corrected and tuning.segments > 0
     weight = log_weight(model, tuning, state.latent, state.single, now.sigma) if is_tested else 0.0

@@ -25,7 +25,9 @@ class CrossValidated(NamedTuple):
     losses: Floats  # (alphas, folds); inf where a fold has no minimum
 
 
-def stratified_folds(rng: Generator, bounds: Bounds, folds: int, groups: Integers | None = None) -> list[Split]:
+def stratified_folds(
+    rng: Generator, bounds: Bounds, folds: int, groups: Integers | None = None
+) -> list[Split]:
     """Random folds with equal shares of the censored rows. Each group, numbered from 0, stays together."""
     informative = bounds.informative_rows()
     if folds < 2:
@@ -37,7 +39,9 @@ def stratified_folds(rng: Generator, bounds: Bounds, folds: int, groups: Integer
         )
     groups = np.arange(len(bounds.lower)) if groups is None else groups
     if (count := groups.max() + 1) < folds:
-        raise ValueError(f"There are {count} groups, fewer than the {folds} folds. Use fewer folds.")
+        raise ValueError(
+            f"There are {count} groups, fewer than the {folds} folds. Use fewer folds."
+        )
     order = rng.permutation(count)
     is_marked = bounds.left_censored if bounds.one_sided.all() else bounds.one_sided
     shares = np.bincount(groups, is_marked) / np.bincount(groups)
@@ -46,7 +50,11 @@ def stratified_folds(rng: Generator, bounds: Bounds, folds: int, groups: Integer
 
 
 def cross_validate(
-    X: Floats, bounds: Bounds, penalty: Penalty, splits: Sequence[Split], weights: Floats | None = None
+    X: Floats,
+    bounds: Bounds,
+    penalty: Penalty,
+    splits: Sequence[Split],
+    weights: Floats | None = None,
 ) -> CrossValidated:
     """Score the full data's path on every fold, and refit on all rows at the penalty of least loss."""
     full = PenalisedTobit(X, bounds, penalty, weights)
@@ -62,6 +70,8 @@ def cross_validate(
             errors = -Normal(means, fold.sigmas).log_likelihood(held_out).T
         losses[: len(fold.alphas), k] = np.average(errors, axis=1, weights=tested)
     if not np.isfinite(losses.mean(axis=1)).any():
-        raise ValueError("No penalty has a minimum in every fold. Use more folds, or the horseshoe.")
+        raise ValueError(
+            "No penalty has a minimum in every fold. Use more folds, or the horseshoe."
+        )
     alpha = float(path.alphas[losses.mean(axis=1).argmin()])
     return CrossValidated(full.fit(alpha), alpha, path, losses)

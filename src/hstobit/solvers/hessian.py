@@ -22,13 +22,21 @@ class Hessian(NamedTuple):
     is_member: Booleans  # (p,)
     matrix: Floats  # (room, room)
     coupling: Floats  # (room, 2): E
-    weights: Floats  # (2, n): the rows' curvature and cross curvature over n, when it was last renewed
+    weights: (
+        Floats  # (2, n): the rows' curvature and cross curvature over n, when it was last renewed
+    )
     now: Any  # one record of SCALARS
 
 
 def empty_hessian(p: int, n: int) -> Hessian:
     room = min(p, 2 * n + 32)  # a minimum needs no more than n non-zero coefficients
-    arrays = np.zeros(room, np.int64), np.zeros(p, bool), np.empty((room, room)), np.empty((room, 2)), np.zeros((2, n))
+    arrays = (
+        np.zeros(room, np.int64),
+        np.zeros(p, bool),
+        np.empty((room, room)),
+        np.empty((room, 2)),
+        np.zeros((2, n)),
+    )
     return Hessian(*arrays, np.zeros(1, SCALARS)[0])
 
 
@@ -41,7 +49,10 @@ def renew(hessian: Hessian, columns: Floats, table: Floats) -> None:
     now.r11 = math.sqrt(max(mean(table[SCALE_CURVATURE]) - now.r10**2, 1e-300))
     root, weighted = np.empty(n), np.empty((k, n))
     for i in range(n):
-        hessian.weights[0, i], hessian.weights[1, i] = table[CURVATURE, i] / n, table[CROSS_CURVATURE, i] / n
+        hessian.weights[0, i], hessian.weights[1, i] = (
+            table[CURVATURE, i] / n,
+            table[CROSS_CURVATURE, i] / n,
+        )
         root[i] = math.sqrt(hessian.weights[0, i])
     for a in range(k):
         column = columns[hessian.members[a]]

@@ -8,7 +8,14 @@ import numpy as np
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.separation import null_space
 from hstobit.censoring.student import Df, check_df
-from hstobit.core.arrays import Floats, Integers, are_counts, check_design, column_moments, column_names
+from hstobit.core.arrays import (
+    Floats,
+    Integers,
+    are_counts,
+    check_design,
+    column_moments,
+    column_names,
+)
 from hstobit.errors import listing
 from hstobit.solvers.newton import ALTERNATIVES, Maximum, maximise, maximise_with_df
 
@@ -35,7 +42,9 @@ def maximum_likelihood(
     X = check_design(X, len(check_bounds(bounds).lower), names)
     n, p = X.shape
     if p + fit_intercept >= n:
-        raise ValueError(f"No maximum-likelihood estimate exists with {p} columns and n_samples = {n}. {ALTERNATIVES}")
+        raise ValueError(
+            f"No maximum-likelihood estimate exists with {p} columns and n_samples = {n}. {ALTERNATIVES}"
+        )
     tame = bounds if check_df(df) is None else bounds.winsorised()
     centre, scale = tame.centre_and_scale()
     mean, spread = column_moments(X)
@@ -48,9 +57,17 @@ def maximum_likelihood(
     _check_rank(design, terms)
     _check_existence(design, standard, terms)
     weights = np.ones(n) if weights is None else weights
-    unit = weights.mean()  # Newton's method works with a mean weight of 1, for which its tolerance is made
+    unit = (
+        weights.mean()
+    )  # Newton's method works with a mean weight of 1, for which its tolerance is made
     shares = weights / unit
-    best = maximise(design, tame.rescale(centre, scale), shares, np.append(np.zeros(design.shape[1]), 1.0), np.inf)
+    best = maximise(
+        design,
+        tame.rescale(centre, scale),
+        shares,
+        np.append(np.zeros(design.shape[1]), 1.0),
+        np.inf,
+    )
     # The t likelihood may have several maxima, so it starts from that fit, which no wild value has moved.
     if isinstance(df, str):
         best = maximise_with_df(design, standard, shares, best.theta)
@@ -84,8 +101,12 @@ def maximum_likelihood(
 def _sandwich(best: Maximum, groups: Integers) -> Floats:
     """As survreg's, with no correction for few groups."""
     if not groups.any():
-        raise ValueError("Every row is in the same group, so there are no robust standard errors. Check the groups.")
-    totals = np.column_stack([np.bincount(groups, scores) for scores in best.scores.T]) @ best.covariance
+        raise ValueError(
+            "Every row is in the same group, so there are no robust standard errors. Check the groups."
+        )
+    totals = (
+        np.column_stack([np.bincount(groups, scores) for scores in best.scores.T]) @ best.covariance
+    )
     return totals.T @ totals + best.df_covariance
 
 
@@ -126,7 +147,10 @@ def _check_existence(design: Floats, bounds: Bounds, terms: list[str]) -> None:
     best = linprog(-gains.sum(axis=0), A_ub=-gains, b_ub=np.zeros(len(gains)), bounds=(-1, 1))
     if best.status != 0 or -best.fun < 1e-6:
         return
-    direction, first = best.x @ free, int(terms[:1] == ["intercept"])  # the intercept moves with any group
+    direction, first = (
+        best.x @ free,
+        int(terms[:1] == ["intercept"]),
+    )  # the intercept moves with any group
     cause = (
         "the columns fit the uncensored rows exactly, so σ tends to 0"
         if direction[-1] > 1e-8

@@ -9,9 +9,7 @@ from hstobit.censoring import likelihood, student
 from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Floats
 
-ALTERNATIVES = (
-    "The horseshoe (HorseshoeTobit, --model horseshoe) and the Lasso (LassoTobitCV, --model lasso) fit such data."
-)
+ALTERNATIVES = "The horseshoe (HorseshoeTobit, --model horseshoe) and the Lasso (LassoTobitCV, --model lasso) fit such data."
 LARGEST_ESTIMATED_DF = 1000.0
 NUDGE = 5e-4  # of 1/ν, for the curvature of its profile
 
@@ -26,7 +24,9 @@ class Maximum(NamedTuple):
 
 
 def maximise(design: Floats, bounds: Bounds, weights: Floats, theta: Floats, df: float) -> Maximum:
-    of_noise = likelihood.derivatives if np.isinf(df) else functools.partial(student.derivatives, df=df)
+    of_noise = (
+        likelihood.derivatives if np.isinf(df) else functools.partial(student.derivatives, df=df)
+    )
     derivatives = functools.partial(of_noise, weights=weights)
     value, table = derivatives(*bounds, design @ theta[:-1], theta[-1])
     for _ in range(200):
@@ -37,7 +37,9 @@ def maximise(design: Floats, bounds: Bounds, weights: Floats, theta: Floats, df:
         information[-1] = information[:, -1] = np.append(cross @ design, scale_curvature.sum())
         if not (is_concave := np.isinf(df) or np.linalg.eigvalsh(information)[0] > 0):
             values, vectors = np.linalg.eigh(information)
-            information = vectors * np.maximum(np.abs(values), 1e-10 * values.max()) @ vectors.T  # uphill every way
+            information = (
+                vectors * np.maximum(np.abs(values), 1e-10 * values.max()) @ vectors.T
+            )  # uphill every way
         step = np.linalg.solve(information, gradient)
         if gradient @ step < 1e-14 and is_concave:
             scores = np.column_stack([slope[:, None] * design, scale_slope])
@@ -49,7 +51,9 @@ def maximise(design: Floats, bounds: Bounds, weights: Floats, theta: Floats, df:
                 if trial_value >= value - 1e-10 * (1 + abs(value)):
                     theta, value = trial, trial_value
                     break
-    raise ValueError(f"Maximum likelihood did not converge; the data barely determine it. {ALTERNATIVES}")
+    raise ValueError(
+        f"Maximum likelihood did not converge; the data barely determine it. {ALTERNATIVES}"
+    )
 
 
 def maximise_with_df(design: Floats, bounds: Bounds, weights: Floats, theta: Floats) -> Maximum:
@@ -62,9 +66,14 @@ def maximise_with_df(design: Floats, bounds: Bounds, weights: Floats, theta: Flo
     def at(inverse: float) -> Maximum:
         return maximise(design, bounds, weights, start, 1 / inverse)
 
-    found = minimize_scalar(lambda x: -at(x).log_likelihood, bounds=ends, method="bounded", options={"xatol": 1e-7}).x
+    found = minimize_scalar(
+        lambda x: -at(x).log_likelihood, bounds=ends, method="bounded", options={"xatol": 1e-7}
+    ).x
     if not ends[0] + NUDGE < found < ends[1] - NUDGE:
         return at(found)
     below, best, above = (at(found + k * NUDGE) for k in (-1, 0, 1))
-    fall, drift = 2 * best.log_likelihood - below.log_likelihood - above.log_likelihood, (above.theta - below.theta) / 2
+    fall, drift = (
+        2 * best.log_likelihood - below.log_likelihood - above.log_likelihood,
+        (above.theta - below.theta) / 2,
+    )
     return best._replace(df_covariance=np.outer(drift, drift) / fall) if fall > 0 else best

@@ -7,12 +7,25 @@ import numpy as np
 
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.core.arrays import Booleans, Floats, check_design, column_moments, weighted_rows
-from hstobit.solvers.proximal_newton import GAMMA, INTERCEPT, LOSS, Iterate, Problem, minimise, starting_point
+from hstobit.solvers.proximal_newton import (
+    GAMMA,
+    INTERCEPT,
+    LOSS,
+    Iterate,
+    Problem,
+    minimise,
+    starting_point,
+)
 
 PATH_TOLERANCE, FINAL_TOLERANCE = 1e-4, 1e-9  # on the optimality conditions
 PATH_LENGTH = 100
-DEVIANCE_CHANGE = 1e-5  # of the null deviance: a path stops once a step moves the deviance by no more
-LAST_SHARE = {"lasso": (0.01, 0.05), "scad": (0.05, 0.1)}  # of alpha_max: for p ≤ n/2, and for p > n/2
+DEVIANCE_CHANGE = (
+    1e-5  # of the null deviance: a path stops once a step moves the deviance by no more
+)
+LAST_SHARE = {
+    "lasso": (0.01, 0.05),
+    "scad": (0.05, 0.1),
+}  # of alpha_max: for p ≤ n/2, and for p > n/2
 
 
 class Penalty(NamedTuple):
@@ -40,10 +53,14 @@ class Path(NamedTuple):
 class PenalisedTobit:
     """One data set, standardised, and the Lasso iterate that its penalties share as a warm start."""
 
-    def __init__(self, X: Floats, bounds: Bounds, penalty: Penalty, weights: Floats | None = None) -> None:
+    def __init__(
+        self, X: Floats, bounds: Bounds, penalty: Penalty, weights: Floats | None = None
+    ) -> None:
         X = check_design(X, len(check_bounds(bounds).lower))
         if penalty.kind == "scad" and not (penalty.a > 2 and penalty.steps >= 1):
-            raise ValueError(f"SCAD needs a > 2 and at least one step, not a={penalty.a} and {penalty.steps}.")
+            raise ValueError(
+                f"SCAD needs a > 2 and at least one step, not a={penalty.a} and {penalty.steps}."
+            )
         self.penalty = penalty
         self.column_mean, spread = column_moments(X, weights)
         self.column_scale = np.where(spread > 0, spread, np.inf)  # a constant column becomes 0
@@ -60,7 +77,9 @@ class PenalisedTobit:
         self.informative_rows = bounds.informative_rows()
         self.reweighted: dict[int, Iterate] = {}
         self.lasso = starting_point(self.problem)
-        if not minimise(self.problem, self.lasso, np.where(self.shrunk, 1e300, 0.0), FINAL_TOLERANCE, 0.0):
+        if not minimise(
+            self.problem, self.lasso, np.where(self.shrunk, 1e300, 0.0), FINAL_TOLERANCE, 0.0
+        ):
             raise ValueError(
                 "The intercept and the unshrunk columns alone fit the response exactly, so σ has no "
                 "estimate. Check that the response varies, or leave fewer columns unshrunk."
@@ -92,10 +111,14 @@ class PenalisedTobit:
     def fit(self, alpha: float) -> Solution:
         if not 0 <= alpha < np.inf:
             raise ValueError(f"alpha must be zero or positive, not {alpha}.")
-        if not self.lasso.delta[self.shrunk].any():  # from cold, a few larger penalties are the quickest way
+        if not self.lasso.delta[
+            self.shrunk
+        ].any():  # from cold, a few larger penalties are the quickest way
             for larger in (self.alpha_max * 0.7**k for k in range(1, 20)):
                 if larger > alpha:
-                    minimise(self.problem, self.lasso, np.where(self.shrunk, larger, 0.0), 1e-3, 0.0)
+                    minimise(
+                        self.problem, self.lasso, np.where(self.shrunk, larger, 0.0), 1e-3, 0.0
+                    )
         point = self._solve(alpha, FINAL_TOLERANCE, 0.0)
         if point is None:
             raise ValueError(
@@ -112,8 +135,12 @@ class PenalisedTobit:
         if self.penalty.kind == "lasso":
             return self.lasso
         point, a = self.lasso, self.penalty.a
-        for step in range(1, self.penalty.steps):  # the local linear approximation (Zou and Li, 2008)
-            scad_slope = np.clip((a * alpha - np.abs(point.delta)) / (a - 1), 0, alpha) * self.shrunk
+        for step in range(
+            1, self.penalty.steps
+        ):  # the local linear approximation (Zou and Li, 2008)
+            scad_slope = (
+                np.clip((a * alpha - np.abs(point.delta)) / (a - 1), 0, alpha) * self.shrunk
+            )
             # Each step's problem is convex, so it may start from its own solution at the last penalty.
             point = self.reweighted.pop(step) if step in self.reweighted else copy.deepcopy(point)
             saturated = (scad_slope == 0).sum() + 1 >= self.informative_rows

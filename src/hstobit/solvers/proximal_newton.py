@@ -13,8 +13,12 @@ from hstobit.solvers.hessian import Hessian, admit, empty_hessian, renew
 from hstobit.solvers.quadratic import minimise_quadratic
 
 MOST_STEPS, MOST_HALVINGS = 200, 40
-LARGEST_GAMMA = 1e8  # for a standardised response: beyond it the fit interpolates, and has no minimum
-NEARLY = 0.95  # a gradient that is this share of its penalty brings its coefficient into the working set
+LARGEST_GAMMA = (
+    1e8  # for a standardised response: beyond it the fit interpolates, and has no minimum
+)
+NEARLY = (
+    0.95  # a gradient that is this share of its penalty brings its coefficient into the working set
+)
 SLOW = 0.15  # a step that leaves this share of the violation has the Hessian renewed
 INTERCEPT, GAMMA, LOSS = range(3)
 
@@ -40,12 +44,21 @@ class Iterate(NamedTuple):
 
 def starting_point(problem: Problem) -> Iterate:
     p, n = problem.columns.shape
-    arrays = np.zeros(p), np.array([0.0, 1.0, np.nan]), np.zeros(n), np.zeros((5, n)), np.zeros(p), np.zeros(p + 2)
+    arrays = (
+        np.zeros(p),
+        np.array([0.0, 1.0, np.nan]),
+        np.zeros(n),
+        np.zeros((5, n)),
+        np.zeros(p),
+        np.zeros(p + 2),
+    )
     return Iterate(*arrays, empty_hessian(p, n))
 
 
 @entry_point
-def minimise(problem: Problem, point: Iterate, penalty: Floats, tolerance: float, momentum: float) -> bool:
+def minimise(
+    problem: Problem, point: Iterate, penalty: Floats, tolerance: float, momentum: float
+) -> bool:
     """Move `point` until no optimality condition is violated by more than `tolerance`. False if it cannot.
 
     Its first try is to repeat the whole of its last move, times `momentum`: along a path, that is nearly right.
@@ -78,7 +91,9 @@ def minimise(problem: Problem, point: Iterate, penalty: Floats, tolerance: float
 
 @kernel
 def evaluate(problem: Problem, eta: Floats, gamma: float, table: Floats) -> float:
-    return -fill_derivatives(problem.lower, problem.upper, problem.weights, eta, gamma, table) / len(eta)
+    return -fill_derivatives(
+        problem.lower, problem.upper, problem.weights, eta, gamma, table
+    ) / len(eta)
 
 
 @kernel
@@ -87,7 +102,9 @@ def measure(problem: Problem, point: Iterate, penalty: Floats, of_members: Any) 
 
     That is the distance of zero from the subdifferential; γ's on the log scale.
     """
-    worst = max(abs(mean(point.table[SLOPE])), abs(mean(point.table[SCALE_SLOPE])) * point.scalars[GAMMA])
+    worst = max(
+        abs(mean(point.table[SLOPE])), abs(mean(point.table[SCALE_SLOPE])) * point.scalars[GAMMA]
+    )
     for j in range(len(penalty)):
         if point.hessian.is_member[j] != of_members:
             continue
@@ -135,7 +152,10 @@ def repeated_move(point: Iterate, momentum: float) -> Floats:
         step[a] = momentum * (point.delta[j] - earlier[j])
         step[a] = step[a] if point.delta[j] * (point.delta[j] + step[a]) > 0 else -point.delta[j]
     for a in (INTERCEPT, GAMMA):
-        step[k + a], earlier[a - 2] = momentum * (point.scalars[a] - earlier[a - 2]), point.scalars[a]
+        step[k + a], earlier[a - 2] = (
+            momentum * (point.scalars[a] - earlier[a - 2]),
+            point.scalars[a],
+        )
     copy(point.delta, earlier)
     return step
 
@@ -162,7 +182,12 @@ def newton_step(point: Iterate, penalty: Floats, tolerance: float) -> Floats:
 @allocating_kernel
 def line_search(problem: Problem, point: Iterate, penalty: Floats, step: Floats) -> bool:
     """Take the step, halved until the objective does not rise. False if it always rises."""
-    n, scalars, delta, working = len(point.eta), point.scalars, point.delta, point.hessian.members[: len(step) - 2]
+    n, scalars, delta, working = (
+        len(point.eta),
+        point.scalars,
+        point.delta,
+        point.hessian.members[: len(step) - 2],
+    )
     intercept_step, gamma_step = step[-2], step[-1]
     eta_step, eta = np.full(n, intercept_step), np.empty(n)
     for a, j in enumerate(working):

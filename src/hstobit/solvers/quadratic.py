@@ -12,7 +12,9 @@ MOST_ROUNDS = 30
 
 
 @allocating_kernel
-def minimise_quadratic(matrix: Floats, slope: Floats, values: Floats, penalty: Floats, tolerance: float) -> None:
+def minimise_quadratic(
+    matrix: Floats, slope: Floats, values: Floats, penalty: Floats, tolerance: float
+) -> None:
     """Move `values` from the start to the minimum, and `slope` with them.
 
     Coordinate descent finds the support; where it crawls, a linear solve finishes.

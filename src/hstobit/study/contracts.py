@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Booleans, Floats, Integers
 
-Limits = tuple[Any, Any]  # (left, right): each a number or one per row, infinite where there is none
+Limits = tuple[
+    Any, Any
+]  # (left, right): each a number or one per row, infinite where there is none
 
 
 class Replicate(NamedTuple):
@@ -39,7 +41,9 @@ class Fit(NamedTuple):
     upper: Floats | None = None
     selected: Booleans | None = None  # (p,)
     sigma_interval: Floats | None = None  # (2,)
-    fitted: Floats | None = None  # (n,) and (n_test,): the predictions, which are stored if they are not xβ̂
+    fitted: Floats | None = (
+        None  # (n,) and (n_test,): the predictions, which are stored if they are not xβ̂
+    )
     predicted: Floats | None = None
     predicted_interval: Floats | None = None  # (n_test, 2), for the latent response
     extras: dict[str, Any] = {}  # noqa: RUF012 (never changed) further scalars and arrays

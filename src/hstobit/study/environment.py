@@ -26,7 +26,9 @@ def hardware() -> str:
 
 @functools.cache
 def versions(packages: tuple[str, ...] = NUMERICAL_PACKAGES) -> dict[str, str]:
-    return {"python": platform.python_version()} | {name: metadata.version(name) for name in packages}
+    return {"python": platform.python_version()} | {
+        name: metadata.version(name) for name in packages
+    }
 
 
 def environment(r_version: str | None = None) -> dict[str, str]:

@@ -24,13 +24,21 @@ def has_intercept(seed: int, study: Study) -> bool | None:
     return answer
 
 
-def intercept_notice(study: Study, lacking: Sequence[Method], data_have_one: bool | None) -> str | None:
+def intercept_notice(
+    study: Study, lacking: Sequence[Method], data_have_one: bool | None
+) -> str | None:
     """Real data are taken to have one, unless they are centred and censored as in the paper, and no method fits one."""
-    is_as_published = all("censor_at" in own.values for own in study.scenarios) and len(lacking) == len(study.methods)
+    is_as_published = all("censor_at" in own.values for own in study.scenarios) and len(
+        lacking
+    ) == len(study.methods)
     if not lacking or study.kind != "errors" or data_have_one is False or is_as_published:
         return None
     names = list(dict.fromkeys(method.family for method in lacking))
-    mend = "Give `intercept: true`" if all(m.built_in for m in lacking) else "Have each fit and return an `intercept`"
+    mend = (
+        "Give `intercept: true`"
+        if all(m.built_in for m in lacking)
+        else "Have each fit and return an `intercept`"
+    )
     return (
         f"{study.name}: the data {'have' if data_have_one else 'probably have'} an intercept, and {listing(names)} "
         f"{'are' if len(names) > 1 else 'is'} scored without one, so the errors and any ranking mislead. {mend}."

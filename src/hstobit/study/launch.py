@@ -9,7 +9,13 @@ from typing import Any
 from hstobit.errors import InputError
 from hstobit.models import MODELS
 from hstobit.study.intercepts import has_intercept, intercept_notice
-from hstobit.study.preflight import absent_files, can_be_loaded, is_at_hand, options_taken, preflight
+from hstobit.study.preflight import (
+    absent_files,
+    can_be_loaded,
+    is_at_hand,
+    options_taken,
+    preflight,
+)
 from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.reading import located, merged
@@ -17,7 +23,9 @@ from hstobit.study.spec.schema import as_list, definition
 from hstobit.study.store.layout import Layout
 
 
-def checked_config(layers: Sequence[Mapping[str, Any]], files: Sequence[str | Path], run_code: bool = True) -> Config:
+def checked_config(
+    layers: Sequence[Mapping[str, Any]], files: Sequence[str | Path], run_code: bool = True
+) -> Config:
     """Each layer is merged over the last. `files` are those that they came from, so that an error can name its line."""
     raw: dict[str, Any] = {}
     try:
@@ -33,8 +41,14 @@ def checked_config(layers: Sequence[Mapping[str, Any]], files: Sequence[str | Pa
 
 def _less_what_is_absent(config: Config) -> Config:
     """Without the optional methods that cannot be loaded."""
-    optional = (own for own in config.methods.values() if own.family in config.settings.get("optional", ()))
-    if not (absent := {name for own in optional if not can_be_loaded(own) for name in (own.name, own.family)}):
+    optional = (
+        own for own in config.methods.values() if own.family in config.settings.get("optional", ())
+    )
+    if not (
+        absent := {
+            name for own in optional if not can_be_loaded(own) for name in (own.name, own.family)
+        }
+    ):
         return config
     settings = copy.deepcopy(config.settings)
     for section in filter(None, settings["studies"].values()):
@@ -44,9 +58,13 @@ def _less_what_is_absent(config: Config) -> Config:
     return parse_config(settings)
 
 
-def _less_what_is_not_taken(base: dict[str, Any], layer: Mapping[str, Any], run_code: bool) -> dict[str, Any]:
+def _less_what_is_not_taken(
+    base: dict[str, Any], layer: Mapping[str, Any], run_code: bool
+) -> dict[str, Any]:
     """A method whose model the layer changes inherits only the options that its new model takes."""
-    if not isinstance(methods := base.get("methods"), dict) or not isinstance(layer.get("methods"), Mapping):
+    if not isinstance(methods := base.get("methods"), dict) or not isinstance(
+        layer.get("methods"), Mapping
+    ):
         return base
     methods = dict(methods)
     for name, entry in layer["methods"].items():
@@ -54,9 +72,15 @@ def _less_what_is_not_taken(base: dict[str, Any], layer: Mapping[str, Any], run_
         if not isinstance(model, str) or not isinstance(old, dict) or model == old.get("model"):
             continue
         if (model in MODELS or run_code) and (taken := options_taken(model)) is not None:
-            methods[name] = {key: old[key] for key in old if key in taken or key in definition("method")["properties"]}
+            methods[name] = {
+                key: old[key]
+                for key in old
+                if key in taken or key in definition("method")["properties"]
+            }
             if isinstance(old.get("vary"), dict):
-                methods[name]["vary"] = {key: values for key, values in old["vary"].items() if key in taken}
+                methods[name]["vary"] = {
+                    key: values for key, values in old["vary"].items() if key in taken
+                }
     return base | {"methods": methods}
 
 
@@ -66,11 +90,14 @@ def warnings_before(config: Config) -> list[str]:
     notices: list[str | None] = [
         f"{name} is left out, because it cannot be loaded here. To see why, take it out of `optional`."
         for name in config.settings.get("optional", ())
-        if name not in listed and not all(can_be_loaded(own) for own in config.methods.values() if own.family == name)
+        if name not in listed
+        and not all(can_be_loaded(own) for own in config.methods.values() if own.family == name)
     ]
     for study in filter(is_at_hand, config.studies.values()):
         if lacking := [
-            method for method in study.methods if method.built_in and not method.options.get("intercept", 1)
+            method
+            for method in study.methods
+            if method.built_in and not method.options.get("intercept", 1)
         ]:
             notices.append(intercept_notice(study, lacking, has_intercept(config.seed, study)))
     return list(filter(None, notices))
@@ -79,12 +106,16 @@ def warnings_before(config: Config) -> list[str]:
 def replacement_notice(config: Config, is_overridden: bool) -> str | None:
     """If the folder holds the outputs of another config. `is_overridden`: this one is not config.yaml alone."""
     try:
-        earlier = json.loads(Layout(config.results).provenance.read_text(encoding="utf-8"))["config"]
+        earlier = json.loads(Layout(config.results).provenance.read_text(encoding="utf-8"))[
+            "config"
+        ]
     except (OSError, ValueError, KeyError):
         differs = is_overridden and (config.results / "tables").is_dir()
     else:
         ignored = {"batch_seconds": None}
-        differs = earlier | ignored != json.loads(json.dumps(config.settings, default=str)) | ignored
+        differs = (
+            earlier | ignored != json.loads(json.dumps(config.settings, default=str)) | ignored
+        )
     if not differs:
         return None
     return (
@@ -101,7 +132,11 @@ def missing_data(study: Study, reasons: str) -> str:
 
 
 def _missing_file(study: Study, values: dict[str, Any], reason: str) -> str:
-    name = f"Table {study.published_table} ({study.name})" if study.published_table else f"Study {study.name}"
+    name = (
+        f"Table {study.published_table} ({study.name})"
+        if study.published_table
+        else f"Study {study.name}"
+    )
     source = f" from {values['url']}" if values["url"] else ""
     return (
         f"{name} was not regenerated: {values['path']} is absent, and {reason}.\n"

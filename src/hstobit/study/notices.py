@@ -34,23 +34,36 @@ def review(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | N
             is_capped = own_method.options.get("target_ess") or not own_method.built_in
             lines.append(
                 f"{method}: {count} of {len(own)} chains are poorly mixed; the report shows where. "
-                + ("Raise n_draws or thin to mend that." if is_capped else "target_ess: 100 runs them on until mixed.")
+                + (
+                    "Raise n_draws or thin to mend that."
+                    if is_capped
+                    else "target_ess: 100 runs them on until mixed."
+                )
             )
     warned = counted_warnings(fits)
     lines += [f"{method}: {count} fits warned: {message}" for method, message, count in warned[:5]]
     lines += ["The report lists further warnings."] * (len(warned) > 5)
     for name in config.measures:
-        if any(text.startswith(METRIC_FAILED.format(name)) for _, text, _ in warned) and fits[name].isna().all():
-            verdicts.append(f"The metric {name} failed on every fit. Mend it and run again; no fit is redone.")
+        if (
+            any(text.startswith(METRIC_FAILED.format(name)) for _, text, _ in warned)
+            and fits[name].isna().all()
+        ):
+            verdicts.append(
+                f"The metric {name} failed on every fit. Mend it and run again; no fit is redone."
+            )
     for method, own in fits.groupby("method", sort=False):
         if len(failed := own[own["status"] != "ok"]):
             first = failed.iloc[0]
-            lines.append(f"{method}: {len(failed)} of {len(own)} fits FAILED. The first: {first['status']}")
+            lines.append(
+                f"{method}: {len(failed)} of {len(own)} fits FAILED. The first: {first['status']}"
+            )
             lines.append(
                 f"  Replay it with: {replay_command(first['scenario'], str(method), first['replicate'], results)}"
             )
         if count := int(failed["status"].str.startswith((KILLED, OUT_OF_MEMORY)).sum()):
-            lines.append(f"  {count} of them ran out of memory or were killed. The next run tries those again.")
+            lines.append(
+                f"  {count} of them ran out of memory or were killed. The next run tries those again."
+            )
         if len(failed) == len(own):
             verdicts.append(
                 f"Every fit of {method} failed. Mend the method and run again; if the mend is outside its code and "
@@ -63,28 +76,40 @@ def untimed(fits: pd.DataFrame, studies: Sequence[Study]) -> pd.DataFrame:
     """Without the fits that were run only to be timed, whose mixing is of no concern."""
     wanted = wanted_fits([study for study in studies if study.kind != "timing"])
     keys = fits[["scenario", "method", "replicate"]].itertuples(index=False)
-    return fits.loc[[replicate < wanted.get((scenario, method), 0) for scenario, method, replicate in keys]]
+    return fits.loc[
+        [replicate < wanted.get((scenario, method), 0) for scenario, method, replicate in keys]
+    ]
 
 
 def replay_command(scenario: str, method: str, replicate: object, results: Path) -> str:
-    return shlex.join(["hstobit", "replay", scenario, method, str(replicate), "--results", str(results)])
+    return shlex.join(
+        ["hstobit", "replay", scenario, method, str(replicate), "--results", str(results)]
+    )
 
 
 def counted_warnings(fits: pd.DataFrame) -> list[tuple[str, str, int]]:
     """(method, message, fits), the commonest first."""
     counts, examples = Counter[tuple[str, str]](), dict[tuple[str, str], str]()
     for method, text in fits[["method", "warnings"]].dropna().itertuples(index=False):
-        kinds = {(method, re.sub(r"[-+]?\d[\d.,e+-]*|\(\w+\)", "#", part)): part for part in text.split(SEPARATOR)}
+        kinds = {
+            (method, re.sub(r"[-+]?\d[\d.,e+-]*|\(\w+\)", "#", part)): part
+            for part in text.split(SEPARATOR)
+        }
         counts.update(kinds.keys())
         for kind, message in kinds.items():
             examples.setdefault(kind, message)
     return [(kind[0], examples[kind], count) for kind, count in counts.most_common()]
 
 
-def study_notices(study: Study, fits: pd.DataFrame, summary: pd.DataFrame, reads: Sequence[Any]) -> list[str]:
+def study_notices(
+    study: Study, fits: pd.DataFrame, summary: pd.DataFrame, reads: Sequence[Any]
+) -> list[str]:
     """What a reader of that study's table must know. `reads` has each batch's method and reads."""
     lacking = [method for method in study.methods if method.name in fits.attrs["without_intercept"]]
-    lines = [intercept_notice(study, lacking, fits.attrs["has_intercept"]), *_shortages(study, fits, summary)]
+    lines = [
+        intercept_notice(study, lacking, fits.attrs["has_intercept"]),
+        *_shortages(study, fits, summary),
+    ]
     if study.precision and (count := int(((ratios := shortfalls(summary, study)) > 1).sum())):
         lines.append(
             f"{study.name}: the cap of {study.precision.most:,} replicates stopped {count} of {len(ratios)} "
@@ -102,7 +127,10 @@ def study_notices(study: Study, fits: pd.DataFrame, summary: pd.DataFrame, reads
 
 def _shortages(study: Study, fits: pd.DataFrame, summary: pd.DataFrame) -> Iterator[str]:
     """Each method's means that rest on fewer replicates, with the cause, and those that are infinite."""
-    named = {*drawn_metrics(study), *(name for name, own in study.measures.items() if own != BUILT_IN.get(name))}
+    named = {
+        *drawn_metrics(study),
+        *(name for name, own in study.measures.items() if own != BUILT_IN.get(name)),
+    }
     summary = summary[summary["metric"].isin(named)]
     short = short_cells(summary, study)
     for method, own in fits.groupby("method", sort=False):
@@ -112,9 +140,12 @@ def _shortages(study: Study, fits: pd.DataFrame, summary: pd.DataFrame) -> Itera
             yield f"{start}'s means rest on {is_ok.sum()} of {len(own)} fits; the others failed. The first: {first}"
         for metric in short.loc[short["method"] == method, "metric"].unique():
             if len(gaps := own[is_ok & own[metric].isna()]):
-                notes = (note for text in gaps["warnings"].dropna() for note in text.split(SEPARATOR))
+                notes = (
+                    note for text in gaps["warnings"].dropna() for note in text.split(SEPARATOR)
+                )
                 cause = next(
-                    (n for n in notes if n.startswith(f"The metric {metric} ")), "It had no value for the rest."
+                    (n for n in notes if n.startswith(f"The metric {metric} ")),
+                    "It had no value for the rest.",
                 )
                 yield f"{start}'s mean {metric} rests on {own[metric].count()} of {len(own)} fits. {cause}"
         for metric in (name for name in study.measures if name in named):
@@ -129,8 +160,14 @@ def read_notices(results: Path, studies: Sequence[Study]) -> list[str]:
 
 def environment_notices(provenance: dict[str, Any]) -> list[str]:
     environments = provenance["environments"].values()
-    values = {name: {own[name] for own in environments if name in own} for any_one in environments for name in any_one}
-    differing = [f"{name} ({', '.join(sorted(own))})" for name, own in values.items() if len(own) > 1]
+    values = {
+        name: {own[name] for own in environments if name in own}
+        for any_one in environments
+        for name in any_one
+    }
+    differing = [
+        f"{name} ({', '.join(sorted(own))})" for name, own in values.items() if len(own) > 1
+    ]
     return [
         f"The fits were not all made alike. They differ in {'; '.join(differing)}. "
         "Their times may not be comparable, and a chain's draws may differ on a rerun."

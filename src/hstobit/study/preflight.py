@@ -14,7 +14,15 @@ from hstobit.study.data.replicate import generator_keys, make_replicate
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study
 from hstobit.study.spec.measures import split_term
-from hstobit.study.spec.plugins import is_ours, is_r, is_regressor, load, load_module, names_argument, split_reference
+from hstobit.study.spec.plugins import (
+    is_ours,
+    is_r,
+    is_regressor,
+    load,
+    load_module,
+    names_argument,
+    split_reference,
+)
 
 UNSEEN_SHAPE = (300, 500)  # assumed for a file that is still to be downloaded
 _SHAPES: dict[str, tuple[int, int]] = {}
@@ -32,8 +40,15 @@ def absent_files(study: Study) -> list[dict[str, Any]]:
 def preflight(config: Config) -> None:
     for name, reference in config.metrics.items():
         if not is_ours(reference):
-            _check_call(_loaded(reference, f"metrics.{name}.function"), ("fit", "data"), {}, f"metrics.{name}")
-    for method in {method.name: method for study in config.studies.values() for method in study.methods}.values():
+            _check_call(
+                _loaded(reference, f"metrics.{name}.function"),
+                ("fit", "data"),
+                {},
+                f"metrics.{name}",
+            )
+    for method in {
+        method.name: method for study in config.studies.values() for method in study.methods
+    }.values():
         if not method.built_in:
             _check_method(method)
     for study in filter(is_at_hand, config.studies.values()):
@@ -53,14 +68,22 @@ def _loaded(reference: str, where: str) -> Any:
     try:
         module = load_module(place)
     except (Exception, SystemExit) as error:
-        raise InputError(f"{where}: {place} cannot be loaded: {type(error).__name__}: {error}") from None
+        raise InputError(
+            f"{where}: {place} cannot be loaded: {type(error).__name__}: {error}"
+        ) from None
     if not callable(getattr(module, name, None)):
-        functions = [key for key in dir(module) if callable(getattr(module, key, None)) and key[0] != "_"]
-        raise InputError(f"{where}: {place} has no function {name!r}. {suggestion(name, functions)}")
+        functions = [
+            key for key in dir(module) if callable(getattr(module, key, None)) and key[0] != "_"
+        ]
+        raise InputError(
+            f"{where}: {place} has no function {name!r}. {suggestion(name, functions)}"
+        )
     return getattr(module, name)
 
 
-def _check_call(function: Any, positional: Sequence[str], keywords: dict[str, Any], where: str) -> None:
+def _check_call(
+    function: Any, positional: Sequence[str], keywords: dict[str, Any], where: str
+) -> None:
     signature = inspect.signature(function)
     try:
         signature.bind(*positional, **keywords)
@@ -78,10 +101,16 @@ def options_taken(model: str) -> set[str] | None:
         return set(MODELS[model].options)
     with contextlib.suppress(Exception, SystemExit), _quietly():
         if is_r(model):
-            (function := load("hstobit.study.fit.r_process:RFunction")(Method("", model, {}, ""))).close()
+            (
+                function := load("hstobit.study.fit.r_process:RFunction")(Method("", model, {}, ""))
+            ).close()
             return None if "..." in function.parameters else set(function.parameters)
         parameters = inspect.signature(load(model)).parameters
-        return None if any(own.kind is own.VAR_KEYWORD for own in parameters.values()) else set(parameters)
+        return (
+            None
+            if any(own.kind is own.VAR_KEYWORD for own in parameters.values())
+            else set(parameters)
+        )
     return None
 
 
@@ -96,7 +125,9 @@ def _check_method(method: Method) -> None:
     where = f"methods.{method.family}"
     if is_r(method.model):
         if not Path(place := split_reference(method.model)[0]).is_file():
-            raise InputError(f"{where}.model: there is no file {place}; paths start from the working folder.")
+            raise InputError(
+                f"{where}.model: there is no file {place}; paths start from the working folder."
+            )
         try:
             with _quietly():
                 load("hstobit.study.fit.r_process:RFunction")(method).close()
@@ -105,13 +136,18 @@ def _check_method(method: Method) -> None:
     elif is_regressor(loaded := _loaded(method.model, f"{where}.model")):
         _check_call(loaded, (), method.options, where)
     else:
-        groups = {"groups": None} if names_argument(loaded, "groups") else {}  # given where the data have them
+        groups = (
+            {"groups": None} if names_argument(loaded, "groups") else {}
+        )  # given where the data have them
         _check_call(loaded, ("X", "bounds", "rng"), groups | options_given(method), where)
 
 
 def _check_data(seed: int, study: Study) -> None:
     """A user's generator is tried on the first scenario of each grid, and a file on every scenario."""
-    where, terms = f"studies.{study.name}", set(filter(None, (split_term(name)[1] for name in study.measures)))
+    where, terms = (
+        f"studies.{study.name}",
+        set(filter(None, (split_term(name)[1] for name in study.measures))),
+    )
     terms |= {spec.term for spec in study.figures.values() if spec.term}
     for scenario in study.scenarios:
         is_first = any(scenario.name == names[0] for names in study.grids)
@@ -119,7 +155,9 @@ def _check_data(seed: int, study: Study) -> None:
             generate = _loaded(scenario.generator, f"{where}.generator")
             _check_call(generate, ("rng", "n"), generator_keys(generate, scenario), f"{where}.grid")
         for loader in scenario.references[1:]:
-            _check_call(_loaded(loader, f"{where}.data.loader"), ("path",), {}, f"{where}.data.loader")
+            _check_call(
+                _loaded(loader, f"{where}.data.loader"), ("path",), {}, f"{where}.data.loader"
+            )
         if not scenario.file and not (is_first and (terms or scenario.kind == "generator")):
             continue
         try:
@@ -130,7 +168,9 @@ def _check_data(seed: int, study: Study) -> None:
             raise InputError(f"{where}.{key}: {cause}") from None
         names = data.terms or [f"x{j}" for j in range(data.X.shape[1])]
         if is_first and (unknown := terms - set(names)):
-            raise InputError(f"{where}: there is no term {min(unknown)!r}. {suggestion(min(unknown), names)}")
+            raise InputError(
+                f"{where}: there is no term {min(unknown)!r}. {suggestion(min(unknown), names)}"
+            )
 
 
 @contextlib.contextmanager

@@ -13,7 +13,14 @@ from typing import Any
 
 from hstobit.study.store.progress import duration, read_progress
 
-ROUTINE_EVENTS = ("job_info", "job_started", "job_finished", "progress", "run_info", "resources_info")
+ROUTINE_EVENTS = (
+    "job_info",
+    "job_started",
+    "job_finished",
+    "progress",
+    "run_info",
+    "resources_info",
+)
 ROUTINE_LINES = (
     "Select jobs",
     "Execute ",
@@ -34,7 +41,10 @@ def quieten(logger: Any, workflow: Any) -> None:
     held: list[logging.LogRecord] = []
 
     def is_news(handler: logging.Handler, record: logging.LogRecord) -> bool:
-        event, asked = getattr(getattr(record, "event", None), "value", None), workflow.output_settings
+        event, asked = (
+            getattr(getattr(record, "event", None), "value", None),
+            workflow.output_settings,
+        )
         if getattr(workflow, "_executor_plugin", None) is None:
             held.extend([record] * (event == "workflow_started"))
             return event != "workflow_started"
@@ -54,7 +64,9 @@ def quieten(logger: Any, workflow: Any) -> None:
 def hasten_exit() -> None:
     """Python would wait a second for the timers of Snakemake's finished scheduler, and then collect its garbage."""
     for thread in threading.enumerate():
-        if isinstance(thread, threading.Timer) and getattr(thread.function, "__module__", "").startswith("snakemake."):
+        if isinstance(thread, threading.Timer) and getattr(
+            thread.function, "__module__", ""
+        ).startswith("snakemake."):
             thread.cancel()
     atexit.register(gc.freeze)
 
@@ -64,17 +76,24 @@ class Ticker:
 
     def __init__(self, results: Path, cores: int) -> None:
         self.results, self.cores, self._stop = results, cores, threading.Event()
-        self._first: tuple[float, float] | None = None  # the clock and the CPU seconds spent, at the first look
+        self._first: tuple[float, float] | None = (
+            None  # the clock and the CPU seconds spent, at the first look
+        )
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
     def line(self) -> str:
         progress, growing = read_progress(self.results)
-        done, left = sum(own.done + own.failed for own in progress.values()), sum(own.left for own in progress.values())
+        done, left = (
+            sum(own.done + own.failed for own in progress.values()),
+            sum(own.left for own in progress.values()),
+        )
         if not left:
             return f"hstobit: {done:,} fits done; scoring and drawing"
         at_once = sum(own.jobs for own in progress.values()) or self.cores
-        pace = self._pace(sum(own.seconds_done for own in progress.values())) or 1 / min(at_once, self.cores)
+        pace = self._pace(sum(own.seconds_done for own in progress.values())) or 1 / min(
+            at_once, self.cores
+        )
         to_go = duration(pace * sum(own.seconds_left for own in progress.values()))
         more = ", and any top-ups" if growing else ""
         return f"hstobit: {done:,} of {done + left:,} fits done; about {to_go} to go{more}"
@@ -91,7 +110,10 @@ class Ticker:
         while not self._stop.wait(wait):
             with contextlib.suppress(OSError, ValueError):  # a job may be replacing what is read
                 print(
-                    f"\x1b[K{self.line()}\r" if is_terminal else f"{self.line()}\n", end="", file=sys.stderr, flush=True
+                    f"\x1b[K{self.line()}\r" if is_terminal else f"{self.line()}\n",
+                    end="",
+                    file=sys.stderr,
+                    flush=True,
                 )
             wait = FIRST_WAIT if is_terminal else min(1.5 * wait, LONGEST_WAIT)
         print("\x1b[K" * is_terminal, end="", file=sys.stderr)

@@ -24,10 +24,15 @@ def adopt(names: dict[str, Any]) -> None:
     names[HOME] = str(rules.parents[1])
 
     def redirect(file: Any, *arguments: Any, **keywords: Any) -> None:
-        if Path(str(file)).parts[-3:-1] != ("workflow", "rules") or (name := Path(file).name) not in RELEASED:
+        if (
+            Path(str(file)).parts[-3:-1] != ("workflow", "rules")
+            or (name := Path(file).name) not in RELEASED
+        ):
             return include(file, *arguments, **keywords)
         content = (rules / name).read_bytes().replace(b"\r\n", b"\n")
-        if workflow.is_main_process and not hashlib.sha256(content).hexdigest().startswith(RELEASED[name]):
+        if workflow.is_main_process and not hashlib.sha256(content).hexdigest().startswith(
+            RELEASED[name]
+        ):
             print(
                 f"hstobit: your edits to {file} are not used, because the rules now come with the package. "
                 "Put rules of your own at the end of the Snakefile, and resources in a profile.",

@@ -28,11 +28,23 @@ class Job(NamedTuple):
     def of(cls, snakemake: Any) -> "Job":
         """From the object that Snakemake gives a script."""
         inputs = {
-            role: [str(f) for f in ([own] if isinstance(own, str) else own)] for role, own in snakemake.input.items()
+            role: [str(f) for f in ([own] if isinstance(own, str) else own)]
+            for role, own in snakemake.input.items()
         }
         keys = dict(snakemake.wildcards.items()) | dict(snakemake.params.items())
-        outputs, attempt = [str(file) for file in snakemake.output], snakemake.resources.get("attempt", 1)
-        return cls(keys.pop("job"), dict(snakemake.config), keys, inputs, outputs, str(snakemake.log[0]), attempt)
+        outputs, attempt = (
+            [str(file) for file in snakemake.output],
+            snakemake.resources.get("attempt", 1),
+        )
+        return cls(
+            keys.pop("job"),
+            dict(snakemake.config),
+            keys,
+            inputs,
+            outputs,
+            str(snakemake.log[0]),
+            attempt,
+        )
 
     @property
     def layout(self) -> Layout:
@@ -40,14 +52,18 @@ class Job(NamedTuple):
 
     def config(self) -> Config:
         """With only its own study, if it has one."""
-        return parse_config(self.raw_config, only=[self.keys["study"]] if "study" in self.keys else None)
+        return parse_config(
+            self.raw_config, only=[self.keys["study"]] if "study" in self.keys else None
+        )
 
     def studies(self, config: Config) -> list[Study]:
         """Those at hand, with the replicates that their top-ups gave them."""
         from hstobit.study.preflight import is_at_hand
         from hstobit.study.score.precision import with_sizes
 
-        return list(filter(is_at_hand, with_sizes(config.studies, self.inputs.get("sizes", ())).values()))
+        return list(
+            filter(is_at_hand, with_sizes(config.studies, self.inputs.get("sizes", ())).values())
+        )
 
 
 def run_job(snakemake: Any) -> None:
@@ -72,7 +88,9 @@ def _download(job: Job) -> None:
 
     for earlier in Path(job.outputs[0]).parent.glob(f"{job.keys['study']}.*"):
         earlier.unlink()
-    obstacles = "\n".join(filter(None, map(download, absent_files(job.config().studies[job.keys["study"]]))))
+    obstacles = "\n".join(
+        filter(None, map(download, absent_files(job.config().studies[job.keys["study"]])))
+    )
     print(obstacles or "downloaded")
     write_text(job.outputs[0], obstacles)
 
@@ -88,7 +106,9 @@ def _draw_chain(job: Job) -> None:
     from hstobit.study.store import steps
 
     batch = read_batch(job.layout.chain_order(job.keys["study"], job.keys["method"]))
-    _with_receipt(job.layout, steps.chain(batch, job.outputs[0]), lambda: save_chain(job.outputs[0], batch))
+    _with_receipt(
+        job.layout, steps.chain(batch, job.outputs[0]), lambda: save_chain(job.outputs[0], batch)
+    )
 
 
 def _score(job: Job) -> None:
@@ -96,7 +116,9 @@ def _score(job: Job) -> None:
     from hstobit.study.store import steps
 
     has_file = read_batch(job.layout.batch(key := job.keys["batch"])).parts[0][0].file
-    config = parse_config(job.raw_config, only=None if has_file else ())  # the studies say where a file now lies
+    config = parse_config(
+        job.raw_config, only=None if has_file else ()
+    )  # the studies say where a file now lies
     _with_receipt(job.layout, steps.scoring(config, key), lambda: score_batch(config, key))
 
 
@@ -106,7 +128,9 @@ def _top_up(job: Job) -> None:
 
     (study,), scores = job.studies(config := job.config()), job.inputs["scores"]
     step = steps.top_up(config, study, job.keys["number"], scores)
-    _with_receipt(job.layout, step, lambda: write_sizes(Path(job.outputs[0]), config.results, study, scores))
+    _with_receipt(
+        job.layout, step, lambda: write_sizes(Path(job.outputs[0]), config.results, study, scores)
+    )
 
 
 def _present(job: Job) -> None:
@@ -143,9 +167,15 @@ def _replication(job: Job, config: Config) -> None:
 def _page(job: Job, config: Config) -> None:
     from hstobit.report.page import write_page
 
-    studies, stem = job.studies(config), next((Path(file).stem for file in job.inputs["replication"]), None)
+    studies, stem = (
+        job.studies(config),
+        next((Path(file).stem for file in job.inputs["replication"]), None),
+    )
     write_page(
-        config.results, studies, [name for name in config.studies if name not in {s.name for s in studies}], stem
+        config.results,
+        studies,
+        [name for name in config.studies if name not in {s.name for s in studies}],
+        stem,
     )
 
 
@@ -158,7 +188,13 @@ def _review(job: Job, config: Config) -> None:
     write_text(job.outputs[0], "".join(f"{line}\n" for line in lines))
 
 
-COMPUTING = {"download": _download, "fit": _fit, "draw_chain": _draw_chain, "score": _score, "top_up": _top_up}
+COMPUTING = {
+    "download": _download,
+    "fit": _fit,
+    "draw_chain": _draw_chain,
+    "score": _score,
+    "top_up": _top_up,
+}
 PRESENTING = {
     "summarise": _summarise,
     "collect": _collect,

@@ -40,7 +40,10 @@ Inputs = dict[str, list[str]]
 
 def _read_config(workflow: Any, config: dict[str, Any]) -> Config:
     """hstobit reads the files itself, to take any encoding and to name the line of a mistake."""
-    given, beside = workflow.config_settings, Path(workflow.globals.get(HOME, bundled()), "config.yaml")
+    given, beside = (
+        workflow.config_settings,
+        Path(workflow.globals.get(HOME, bundled()), "config.yaml"),
+    )
     beside = beside if beside.exists() else bundled("config.yaml")
     if workflow.modifier.skip_configfile:  # a module that is handed its config
         files = [] if {"methods", "studies"} <= set(config) else [beside]
@@ -49,7 +52,11 @@ def _read_config(workflow: Any, config: dict[str, Any]) -> Config:
         is_replaced = given.replace_workflow_config and (given.configfiles or given.config)
         base = Path("config.yaml") if Path("config.yaml").exists() else beside
         files = [*([] if is_replaced else [base]), *given.configfiles]
-        layers = [{} if given.overwrite_config else config, *(read_file(f)[0] for f in files), typed(given.config)]
+        layers = [
+            {} if given.overwrite_config else config,
+            *(read_file(f)[0] for f in files),
+            typed(given.config),
+        ]
     checked = checked_config(layers, files, run_code=workflow.is_main_process)
     config.clear()
     config.update(checked.settings)
@@ -77,7 +84,9 @@ class Run:
         self._ticker: Ticker | None = None
         if workflow.is_main_process:
             quieten(logger, workflow)
-            replaced = replacement_notice(self.config, bool(workflow.config_settings.overwrite_config))
+            replaced = replacement_notice(
+                self.config, bool(workflow.config_settings.overwrite_config)
+            )
             for notice in filter(None, [replaced, *warnings_before(self.config)]):
                 print(f"hstobit: {notice}", file=sys.stderr)
 
@@ -124,7 +133,9 @@ class Run:
             self.plan.place_orders()
         return inputs
 
-    def _presented(self, job: str, outputs: list[str], find: Callable[[], Inputs], study: str | None = None) -> Inputs:
+    def _presented(
+        self, job: str, outputs: list[str], find: Callable[[], Inputs], study: str | None = None
+    ) -> Inputs:
         def step() -> tuple[Step, Inputs]:
             inputs = find()
             return Step(settings_of(job, self.config, study), _flat(inputs), outputs), inputs
@@ -150,7 +161,9 @@ class Run:
             study, number, is_final = self.plan.topped_up(study)
             if not is_final:
                 self.checkpoints.top_up.get(study=study.name, number=number)
-                raise WorkflowError(f"The top-up of {study.name} has left no receipt. Run the workflow again.")
+                raise WorkflowError(
+                    f"The top-up of {study.name} has left no receipt. Run the workflow again."
+                )
             final.append(study)
             sizes += [str(self.layout.sizes(study.name, number - 1))] if number else []
         return {"scores": self.plan.scores_of(final), "sizes": sizes}
@@ -168,13 +181,17 @@ class Run:
     def chain_inputs(self, wildcards: Any) -> Inputs:
         if not self.workflow.is_main_process:
             return {}
-        step = self.plan.chain_step(self.studies[wildcards.study], self.config.methods[wildcards.method])
+        step = self.plan.chain_step(
+            self.studies[wildcards.study], self.config.methods[wildcards.method]
+        )
         return self._judge(step.outputs, lambda: (step, {}))
 
     def _batch(self, wildcards: Any) -> Batch:
         key = wildcards.get("batch")
         if not self.workflow.is_main_process:
-            return read_batch(self.layout.order(key) if key else self.layout.chain_order(*wildcards))
+            return read_batch(
+                self.layout.order(key) if key else self.layout.chain_order(*wildcards)
+            )
         if key:
             return self.plan.batches[key]
         return self.plan.chain(self.studies[wildcards.study], self.config.methods[wildcards.method])
@@ -191,8 +208,13 @@ class Run:
 
     def top_up_inputs(self, wildcards: Any) -> Inputs:
         study, number, _ = self.plan.topped_up(self.studies[wildcards.study], int(wildcards.number))
-        step, earlier = self.plan.top_up(study, number), [str(self.layout.sizes(study.name, number - 1))]
-        return self._judge(step.outputs, lambda: (step, {"scores": step.inputs, "sizes": earlier * bool(number)}))
+        step, earlier = (
+            self.plan.top_up(study, number),
+            [str(self.layout.sizes(study.name, number - 1))],
+        )
+        return self._judge(
+            step.outputs, lambda: (step, {"scores": step.inputs, "sizes": earlier * bool(number)})
+        )
 
     def study_inputs(self, study: Study, _: Any = None) -> Inputs:
         def find() -> Inputs:
@@ -202,7 +224,11 @@ class Run:
                 return self._scored([study])
             for method in study.methods:
                 self.chain_inputs(SimpleNamespace(study=study.name, method=method.name))
-            return {"chains": [str(self.layout.chain(study.name, method.name)) for method in study.methods]}
+            return {
+                "chains": [
+                    str(self.layout.chain(study.name, method.name)) for method in study.methods
+                ]
+            }
 
         return self._presented("summarise", self.files_of([study]), find, study.name)
 
@@ -220,7 +246,9 @@ class Run:
 
     def replication_inputs(self, stem: str, _: Any = None) -> Inputs:
         def find() -> Inputs:
-            studies = self._summarised([study for study in self._available() if study.published_table])
+            studies = self._summarised(
+                [study for study in self._available() if study.published_table]
+            )
             return {"tables": [self.outputs_of(study)["csv"][0] for study in studies]}
 
         return self._presented("replication", _flat(self.replication_outputs(stem)), find)
@@ -231,28 +259,47 @@ class Run:
 
     def page_inputs(self, _: Any = None) -> Inputs:
         def find() -> Inputs:
-            sizes, studies = self.collect_inputs()["sizes"], self.files_of(self._summarised(self._available()))
+            sizes, studies = (
+                self.collect_inputs()["sizes"],
+                self.files_of(self._summarised(self._available())),
+            )
             if self._stem:
                 self.replication_inputs(self._stem)
             compared = _flat(self.replication_outputs(self._stem)) if self._stem else []
-            return {"fits": self._collected, "studies": studies, "replication": compared, "sizes": sizes}
+            return {
+                "fits": self._collected,
+                "studies": studies,
+                "replication": compared,
+                "sizes": sizes,
+            }
 
         return self._presented("page", self._in_results("report.html", "design.tex"), find)
 
     def review_inputs(self, _: Any = None) -> Inputs:
         page = {"page": self._in_results("report.html")}
-        return self._presented("review", self._in_results("notices.txt"), lambda: self.page_inputs() | page)
+        return self._presented(
+            "review", self._in_results("notices.txt"), lambda: self.page_inputs() | page
+        )
 
     # Running, and the last word
 
     def begin(self) -> None:
-        due = sum(len(replicates) for key in self.plan.due for _, replicates in self.plan.batches[key].parts)
+        due = sum(
+            len(replicates)
+            for key in self.plan.due
+            for _, replicates in self.plan.batches[key].parts
+        )
         if not self.workflow.output_settings.quiet:
             wanted = sum(self.plan.wanted.values())
-            print(f"hstobit: {wanted - due:,} of the config's {wanted:,} fits are stored.", file=sys.stderr)
+            print(
+                f"hstobit: {wanted - due:,} of the config's {wanted:,} fits are stored.",
+                file=sys.stderr,
+            )
             self._ticker = Ticker(
                 self.config.results,
-                min(self.workflow.cores or 1, os.cpu_count() or 1) if self.workflow.local_exec else 10**6,
+                min(self.workflow.cores or 1, os.cpu_count() or 1)
+                if self.workflow.local_exec
+                else 10**6,
             )
 
     def _warm_up(self) -> None:
@@ -268,7 +315,9 @@ class Run:
                 if not (self._server and self._server.is_alive()):
                     return script(*arguments)
                 names = ("input", "output", "params", "wildcards", "threads", "resources", "log")
-                job = Job.of(SimpleNamespace(config=self._raw, **dict(zip(names, arguments, strict=False))))
+                job = Job.of(
+                    SimpleNamespace(config=self._raw, **dict(zip(names, arguments, strict=False)))
+                )
                 if not self._server.perform(job):
                     raise WorkflowError(f"The job failed. Its log is {job.log}.")
 
@@ -286,9 +335,15 @@ class Run:
         hasten_exit()
         files = self._in_results("notices.txt")
         if files[0] not in self._forced:
-            files = [file for study in self.studies.values() for file in self.outputs_of(study).get("notices", ())]
+            files = [
+                file
+                for study in self.studies.values()
+                for file in self.outputs_of(study).get("notices", ())
+            ]
         for step in self._judged.values():
-            for file in set(files).intersection(step.outputs) if self.plan.ledger.is_ready(step) else ():
+            for file in (
+                set(files).intersection(step.outputs) if self.plan.ledger.is_ready(step) else ()
+            ):
                 print(Path(file).read_text(encoding="utf-8"), end="", file=sys.stderr)
         for study in map(self.studies.__getitem__, sorted(self._absent)):
             if self.download_status(study.name).exists() and not is_at_hand(study):

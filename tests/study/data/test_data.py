@@ -12,8 +12,15 @@ from tests.study.spec.test_config import scenario
 def test_existing_scenarios_keep_their_data():
     """If this fails, a change has altered the data of studies that users have already run."""
     data = make_replicate(2025, scenario(rho=0.5, noise="t3"), 7)
-    found = [data.X[3, 4], data.bounds.recorded().sum(), data.X_test[0, 0], data.bounds_test.recorded().sum()]
-    np.testing.assert_allclose(found, [1.44666723527, 192.70073947324, -1.09732105395, 32.81353216602], rtol=1e-9)
+    found = [
+        data.X[3, 4],
+        data.bounds.recorded().sum(),
+        data.X_test[0, 0],
+        data.bounds_test.recorded().sum(),
+    ]
+    np.testing.assert_allclose(
+        found, [1.44666723527, 192.70073947324, -1.09732105395, 32.81353216602], rtol=1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -21,11 +28,21 @@ def test_existing_scenarios_keep_their_data():
     [
         ({}, 0.6 ** np.abs(np.subtract.outer(range(5), range(5)))),
         ({"covariance": "equicorrelated"}, 0.6 + 0.4 * np.eye(5)),
-        ({"covariance": "block", "block_size": 2}, 0.6 * np.equal.outer(*[np.arange(5) // 2] * 2) + 0.4 * np.eye(5)),
+        (
+            {"covariance": "block", "block_size": 2},
+            0.6 * np.equal.outer(*[np.arange(5) // 2] * 2) + 0.4 * np.eye(5),
+        ),
     ],
 )
 def test_covariances_and_censored_fractions(covariance, expected):
-    grid = {"n": 100_000, "p": 5, "s": 3, "rho": 0.6, "noise": "heteroscedastic", "censored_fraction": 0.2}
+    grid = {
+        "n": 100_000,
+        "p": 5,
+        "s": 3,
+        "rho": 0.6,
+        "noise": "heteroscedastic",
+        "censored_fraction": 0.2,
+    }
     for side in ("left", "right"):
         data = make_replicate(0, scenario(**grid, **covariance, censoring=side), 0)
         np.testing.assert_allclose(np.cov(data.X.T), expected, atol=0.02)
@@ -45,10 +62,14 @@ def test_covariances_and_censored_fractions(covariance, expected):
 def test_noise_families(noise, sd, skewness, kurtosis):
     from scipy import stats
 
-    data = make_replicate(0, scenario(n=400_000, p=2, s=2, noise=noise, noise_scale=2, limit=-1e9), 0)
+    data = make_replicate(
+        0, scenario(n=400_000, p=2, s=2, noise=noise, noise_scale=2, limit=-1e9), 0
+    )
     errors = data.bounds.lower - data.X @ data.beta
     assert [errors.mean(), errors.std(), data.sigma] == pytest.approx([0, 2 * sd, 2 * sd], abs=0.02)
-    assert [stats.skew(errors), stats.kurtosis(errors)] == pytest.approx([skewness, kurtosis], rel=0.1, abs=0.1)
+    assert [stats.skew(errors), stats.kurtosis(errors)] == pytest.approx(
+        [skewness, kurtosis], rel=0.1, abs=0.1
+    )
 
 
 @pytest.mark.parametrize(
@@ -68,15 +89,26 @@ def test_patterns(pattern, expected):
 
 @pytest.mark.parametrize("kind", ["both", "per_row", "interval"])
 def test_further_censoring(kind):
-    point = scenario(n=50, n_test=100_000, p=4, s=3, censoring=kind, censored_fraction=0.3, noise="skewed")
+    point = scenario(
+        n=50, n_test=100_000, p=4, s=3, censoring=kind, censored_fraction=0.3, noise="skewed"
+    )
     data = make_replicate(0, point, 0)
     (lower, upper), latent, (left, right) = data.bounds_test, data.latent_test, data.limits_test
-    assert ((lower <= latent) & (latent <= upper)).all() and (lower < upper).mean() == pytest.approx(0.3, abs=0.006)
-    assert (np.isinf(lower) == (latent <= left)).all() and (np.isinf(upper) == (latent >= right)).all()
+    assert ((lower <= latent) & (latent <= upper)).all() and (
+        lower < upper
+    ).mean() == pytest.approx(0.3, abs=0.006)
+    assert (np.isinf(lower) == (latent <= left)).all() and (
+        np.isinf(upper) == (latent >= right)
+    ).all()
     if kind == "both":
-        assert np.isinf(upper).mean() == pytest.approx(0.15, abs=0.005) and data.settings["upper_limit"] == right
+        assert (
+            np.isinf(upper).mean() == pytest.approx(0.15, abs=0.005)
+            and data.settings["upper_limit"] == right
+        )
     elif kind == "per_row":  # the limits are independent of the response
-        assert left.std() == pytest.approx(1, abs=0.01) and abs(np.corrcoef(left, latent)[0, 1]) < 0.01
+        assert (
+            left.std() == pytest.approx(1, abs=0.01) and abs(np.corrcoef(left, latent)[0, 1]) < 0.01
+        )
     else:
         assert np.unique(upper - lower).tolist() == [0, 2]
 
@@ -90,14 +122,24 @@ def test_a_real_design(tmp_path):
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.lognormal(size=(300, 4)), columns=list("abcd"))
     table.assign(id=range(300)).to_csv(path := tmp_path / "x.csv", index=False)
-    grid = {"design": {"path": str(path), "exclude": ["id"]}, "n": 200, "s": 2, "censored_fraction": 0.25}
+    grid = {
+        "design": {"path": str(path), "exclude": ["id"]},
+        "n": 200,
+        "s": 2,
+        "censored_fraction": 0.25,
+    }
     (point,) = expand_grid(grid, "", 10**9)
     replicates = [make_replicate(1, point, k) for k in range(40)]
     data, standard = replicates[0], (table - table.mean()) / table.std()
     rows = np.vstack([data.X, data.X_test])
-    assert len(np.unique(rows[:, 0])) == 230 and np.isin(rows[:, 0].round(9), standard["a"].round(9)).all()
+    assert (
+        len(np.unique(rows[:, 0])) == 230
+        and np.isin(rows[:, 0].round(9), standard["a"].round(9)).all()
+    )
     assert (data.terms, data.beta.tolist()) == (list("abcd"), [1, -1, 0, 0])
-    assert np.mean([1 - own.bounds.observed.mean() for own in replicates]) == pytest.approx(0.25, abs=0.02)
+    assert np.mean([1 - own.bounds.observed.mean() for own in replicates]) == pytest.approx(
+        0.25, abs=0.02
+    )
     with pytest.raises(InputError, match="more than the 300 complete rows"):
         make_replicate(1, expand_grid(grid | {"n": 290}, "", 10**9)[0], 0)
 
@@ -126,7 +168,9 @@ def test_a_generator_is_called_once_and_its_last_rows_are_the_test(tmp_path):
 )
 def test_a_generators_slips(change, message):
     with pytest.raises(ValueError, match=message):
-        as_replicate({"X": np.ones((4, 2)), "lower": np.ones(4), "upper": np.ones(4)} | change, 3, 1)
+        as_replicate(
+            {"X": np.ones((4, 2)), "lower": np.ones(4), "upper": np.ones(4)} | change, 3, 1
+        )
 
 
 def test_released_scenarios_keep_their_names_and_data():
@@ -137,14 +181,25 @@ def test_released_scenarios_keep_their_names_and_data():
     rows = pd.concat(pd.read_csv(stored / name) for name in ("replicates.csv", "splits.csv"))
     assert set(rows["scenario"]) == {point.name for point in points}
     for row in rows.itertuples():
-        data = make_replicate(2025, next(point for point in points if point.name == row.scenario), row.replicate)
-        assert (*data.X.shape, 1 - data.bounds.observed.mean()) == pytest.approx((row.n, row.p, row.censored))
+        data = make_replicate(
+            2025, next(point for point in points if point.name == row.scenario), row.replicate
+        )
+        assert (*data.X.shape, 1 - data.bounds.observed.mean()) == pytest.approx(
+            (row.n, row.p, row.censored)
+        )
 
 
 def test_a_data_section_takes_the_reading_flags_and_keeps_their_warnings(lab):
     def fits(name, **keys):
         lab.study.pop("grid", None)
-        lab.study |= {"data": {"path": str(ROOT / "tests/cases" / name), "response": "conc", "log": True, **keys}}
+        lab.study |= {
+            "data": {
+                "path": str(ROOT / "tests/cases" / name),
+                "response": "conc",
+                "log": True,
+                **keys,
+            }
+        }
         return lab.run().fits
 
     lab.study["methods"] = ["mle"]

@@ -58,24 +58,40 @@ PYTHON = {  # the files, in one of which <1|2> is first 1 and then 2, as each co
     },
     "a metric by name": {
         "own.py": method(
-            "getattr(sys.modules[__name__], 'sc' + 'ore')(0, 0)", "import sys\ndef score(fit, data): return <1|2>"
+            "getattr(sys.modules[__name__], 'sc' + 'ore')(0, 0)",
+            "import sys\ndef score(fit, data): return <1|2>",
         )
     },
-    "a metric that is called": {"own.py": method("score(0, 0)", "def score(fit, data): return <1|2>")},
-    "a constant that a metric shares": {"own.py": method("K", "K = <1|2>\ndef score(fit, data): return K")},
-    "order": {"own.py": method("K[0]", "K = []\n<K.append(1)\nK.append(2)|K.append(2)\nK.append(1)>")},
+    "a metric that is called": {
+        "own.py": method("score(0, 0)", "def score(fit, data): return <1|2>")
+    },
+    "a constant that a metric shares": {
+        "own.py": method("K", "K = <1|2>\ndef score(fit, data): return K")
+    },
+    "order": {
+        "own.py": method("K[0]", "K = []\n<K.append(1)\nK.append(2)|K.append(2)\nK.append(1)>")
+    },
     "place": {"own.py": method("N", "import a, b\nN = <1|2>"), "a.py": "N = 1", "b.py": "N = 2"},
     "settings": {"own.py": method("json.load(open('k.json'))", "import json"), "k.json": "<1|2>"},
-    "an array at import": {"own.py": method("K", "import numpy\nK = numpy.loadtxt('k.txt')"), "k.txt": "<1|2>"},
+    "an array at import": {
+        "own.py": method("K", "import numpy\nK = numpy.loadtxt('k.txt')"),
+        "k.txt": "<1|2>",
+    },
     "an optional file": {
-        "own.py": method("int(k.read_text()) if k.exists() else 1", "import pathlib\nk = pathlib.Path('k')"),
+        "own.py": method(
+            "int(k.read_text()) if k.exists() else 1", "import pathlib\nk = pathlib.Path('k')"
+        ),
         "k": "<absent|2>",
     },
     "an optional module": {
         "own.py": method("K", "try:\n    from fast import K\nexcept ImportError:\n    K = 1"),
         "fast.py": "<absent|K = 2>",
     },
-    "a folder's listing": {"own.py": method("len(glob.glob('d/*'))", "import glob"), "d/a": "", "d/b": "<absent|x>"},
+    "a folder's listing": {
+        "own.py": method("len(glob.glob('d/*'))", "import glob"),
+        "d/a": "",
+        "d/b": "<absent|x>",
+    },
     "a program's script": {
         "own.py": method("int(subprocess.check_output(['sh', 'k.sh']))", "import subprocess"),
         "k.sh": "echo <1|2>",
@@ -89,14 +105,22 @@ def r_method(value, top=""):
 
 
 R = {
-    "a built path": {"own.R": r_method("K", 'source(file.path("R", "helpers.R"))'), "R/helpers.R": "K <- <1|2>"},
+    "a built path": {
+        "own.R": r_method("K", 'source(file.path("R", "helpers.R"))'),
+        "R/helpers.R": "K <- <1|2>",
+    },
     "a listing": {
-        "own.R": r_method("K", 'for (f in list.files("R", full.names = TRUE)) sys.source(f, globalenv())'),
+        "own.R": r_method(
+            "K", 'for (f in list.files("R", full.names = TRUE)) sys.source(f, globalenv())'
+        ),
         "R/a.R": "K <- 1",
         "R/b.R": "<absent|K = 2>",
     },
     "a table in the fit": {"own.R": r_method('read.csv("k.csv")$k'), "k.csv": "k\n<1|2>\n"},
-    "an optional file": {"own.R": r_method('if (file.exists("k")) scan("k", quiet = TRUE) else 1'), "k": "<absent|2>"},
+    "an optional file": {
+        "own.R": r_method('if (file.exists("k")) scan("k", quiet = TRUE) else 1'),
+        "k": "<absent|2>",
+    },
 }
 
 
@@ -120,7 +144,10 @@ def coefficient(lab):
 )
 def test_an_edit_refits_and_going_back_is_free(lab, files):
     lab.own("", entry := next(iter(files)))
-    lab.raw |= {"replicates": 1, "metrics": {"score": "own.py:score"} if "def score" in files[entry] else {}}
+    lab.raw |= {
+        "replicates": 1,
+        "metrics": {"score": "own.py:score"} if "def score" in files[entry] else {},
+    }
     put(lab, files, 0)
     assert coefficient(lab) == (1, [1])
     put(lab, files, 1)
@@ -143,10 +170,19 @@ def other(X, bounds, rng): return np.zeros(X.shape[1]) + bounds[0][0]
 def score(fit, data): return helper()
 """
     lab.write("own.py", source + added)
-    lab.raw["metrics"], lab.raw["methods"]["other"] = {"score": "own.py:score"}, {"model": "own.py:other"}
-    lab.raw["studies"]["b"] = {"generator": "own.py:generate", "grid": {"n": 9, "n_test": 4}, "methods": ["other"]}
+    lab.raw["metrics"], lab.raw["methods"]["other"] = (
+        {"score": "own.py:score"},
+        {"model": "own.py:other"},
+    )
+    lab.raw["studies"]["b"] = {
+        "generator": "own.py:generate",
+        "grid": {"n": 9, "n_test": 4},
+        "methods": ["other"],
+    }
     assert {name for name, _, _ in lab.run().made} == {"other"}
-    assert set(lab.opened().estimates("b")["estimate"]) == {4}  # the generator named n_test, and got it
+    assert set(lab.opened().estimates("b")["estimate"]) == {
+        4
+    }  # the generator named n_test, and got it
     lab.write("own.py", source + added.replace("return helper()", "return 7"))
     run = lab.run()
     assert run.made == [] and (run.fits["score"] == 7).all()
@@ -184,7 +220,10 @@ def test_a_file_that_a_program_rewrites_is_a_doubt(lab):
 
 def test_a_crash_is_mended_in_a_file_that_only_the_fit_loaded(lab):
     lab.own(method("__import__('lazy').k()"))
-    lab.write("lazy.py", "import faulthandler, os\ndef k(): faulthandler.disable(); os.kill(os.getpid(), 11)")
+    lab.write(
+        "lazy.py",
+        "import faulthandler, os\ndef k(): faulthandler.disable(); os.kill(os.getpid(), 11)",
+    )
     assert lab.run().fits["status"].str.startswith("Crash").all()
     lab.write("lazy.py", "def k(): return 1")
     assert coefficient(lab) == (4, [1])
@@ -203,7 +242,10 @@ def test_values_that_print_alike_are_different_scenarios(lab):
 
 def test_a_timeout_that_the_function_is_given_is_an_option(lab):
     for seconds in (50, 60):
-        lab.own("def fit(X, bounds, rng, timeout_seconds): return [timeout_seconds] * 5", timeout_seconds=seconds)
+        lab.own(
+            "def fit(X, bounds, rng, timeout_seconds): return [timeout_seconds] * 5",
+            timeout_seconds=seconds,
+        )
         assert coefficient(lab) == (4, [seconds])
 
 
@@ -214,7 +256,9 @@ def test_a_package_counts_by_its_version_and_files(lab, monkeypatch, capsys):
         for earlier in site.glob(f"{name}-*.dist-info"):
             shutil.rmtree(earlier)
         lab.write(site / name / "__init__.py", text)
-        lab.write(site / f"{name}-{version}.dist-info" / "METADATA", f"Name: {name}\nVersion: {version}\n")
+        lab.write(
+            site / f"{name}-{version}.dist-info" / "METADATA", f"Name: {name}\nVersion: {version}\n"
+        )
         lab.write(site / f"{name}-{version}.dist-info" / "RECORD", f"{name}/__init__.py,,\n")
 
     install("theirs", "1.0", "from beneath import K")
@@ -223,22 +267,41 @@ def test_a_package_counts_by_its_version_and_files(lab, monkeypatch, capsys):
     monkeypatch.setenv("PYTHONPATH", str(site))
     sys.path.append(str(site))
     lab.own(method("theirs.K", "import numpy, theirs"))
-    assert coefficient(lab) == (4, [1]) and list(lab.opened().provenance["packages"]) == ["beneath", "theirs"]
+    assert coefficient(lab) == (4, [1]) and list(lab.opened().provenance["packages"]) == [
+        "beneath",
+        "theirs",
+    ]
     install("unused", "2.0", "")
     assert coefficient(lab) == (0, [1])
     install("beneath", "1.0", "K = 2")  # reinstalled at the same version
     assert coefficient(lab) == (4, [2])
     install("theirs", "2.0", "from beneath import K")
-    assert coefficient(lab) == (4, [2]) and lab.opened().provenance["packages"]["theirs"].startswith("2.0 ")
+    assert coefficient(lab) == (4, [2]) and lab.opened().provenance["packages"][
+        "theirs"
+    ].startswith("2.0 ")
 
 
 @needs_r
 def test_an_r_package_counts_wherever_it_is_installed(lab, monkeypatch):
     def install(library, version, value):
         fields = f"Package: theirs\nVersion: {version}\nTitle: T\nDescription: D.\nLicense: MIT\n"
-        for name, text in {"DESCRIPTION": fields, "NAMESPACE": "export(K)\n", "R/k.R": f"K <- {value}\n"}.items():
+        for name, text in {
+            "DESCRIPTION": fields,
+            "NAMESPACE": "export(K)\n",
+            "R/k.R": f"K <- {value}\n",
+        }.items():
             lab.write(f"theirs/{name}", text)
-        command = ["R", "CMD", "INSTALL", "--no-test-load", "--no-byte-compile", "--no-help", "-l", library, "theirs"]
+        command = [
+            "R",
+            "CMD",
+            "INSTALL",
+            "--no-test-load",
+            "--no-byte-compile",
+            "--no-help",
+            "-l",
+            library,
+            "theirs",
+        ]
         subprocess.run(command, check=True, capture_output=True)
 
     for name in ("first", "second"):
@@ -249,17 +312,24 @@ def test_an_r_package_counts_wherever_it_is_installed(lab, monkeypatch):
     install("second", "1.0", 1)
     assert [coefficient(lab) for _ in range(2)] == [(4, [1]), (0, [1])]
     install("first", "2.0", 2)  # the other copy is as it was
-    assert coefficient(lab) == (4, [2]) and lab.opened().provenance["packages"]["R: theirs"].startswith("2.0 ")
+    assert coefficient(lab) == (4, [2]) and lab.opened().provenance["packages"][
+        "R: theirs"
+    ].startswith("2.0 ")
 
 
 def test_plan_names_what_changed_and_the_store_lists_our_own_code(lab, capsys):
     lab.own(method("helpers.K", "import helpers"))
     lab.write("helpers.py", "K = 1")
     (batch,) = lab.run().batches
-    assert {"study/data/simulate.py", "study/fit/attempt.py"} <= read_header(batch)["reads"]["states"]["ours"].keys()
+    assert {"study/data/simulate.py", "study/fit/attempt.py"} <= read_header(batch)["reads"][
+        "states"
+    ]["ours"].keys()
     lab.write("helpers.py", "K = 22")
     lab.save_config()
-    assert main(["plan"]) == 0 and "own no longer apply. Changed since: 'helpers.py'." in capsys.readouterr().out
+    assert (
+        main(["plan"]) == 0
+        and "own no longer apply. Changed since: 'helpers.py'." in capsys.readouterr().out
+    )
 
 
 @pytest.mark.parametrize(
@@ -278,7 +348,9 @@ def test_r_without_its_layout(first, second, is_same):
 
 def test_a_function_with_an_effect_is_never_separate():
     for head in ("@register\ndef score(k=1)", "def score(k=configure(1))"):
-        first, second = (python_digests({"m": f"{head}: return {k}".encode()}, ["score"], [])[0] for k in (1, 2))
+        first, second = (
+            python_digests({"m": f"{head}: return {k}".encode()}, ["score"], [])[0] for k in (1, 2)
+        )
         assert first != second
 
 
@@ -291,8 +363,14 @@ print(code["python_digests"](sources, ["write_study"], [])[0], list(map(code["wh
 
 
 def test_digests_are_the_same_under_every_python():
-    found = [sys.executable, *filter(None, map(shutil.which, ("python3.11", "python3.12", "python3.13")))]
-    runs = [subprocess.run([python, "-IB", "-c", SCRIPT, PACKAGE], capture_output=True, text=True) for python in found]
+    found = [
+        sys.executable,
+        *filter(None, map(shutil.which, ("python3.11", "python3.12", "python3.13"))),
+    ]
+    runs = [
+        subprocess.run([python, "-IB", "-c", SCRIPT, PACKAGE], capture_output=True, text=True)
+        for python in found
+    ]
     assert "writers.py" in runs[0].stdout
     if len({Path(run.args[0]).resolve().name for run in runs if run.returncode == 0}) < 2:
         pytest.skip("needs a second version of Python")

@@ -36,7 +36,10 @@ def test_numbers_have_one_form_and_scenarios_one_name():
     assert scenario(n=[100.0, "1e2", 100], rho=[0, 0.0, "0e0"]).name == "n100_p100_s10_rho0_normal"
     assert scenario(noise=["t3", "t3.0"], signal="1e-3").name == "n80_p100_s10_rho0_t3,signal=0.001"
     assert scenario(n_test=30, pattern="halves", covariance="block").name == scenario().name
-    assert parse_config(changed("methods.hs.n_draws", "1e4")).methods["hs"].options["n_draws"] == 10_000
+    assert (
+        parse_config(changed("methods.hs.n_draws", "1e4")).methods["hs"].options["n_draws"]
+        == 10_000
+    )
 
 
 @pytest.mark.parametrize(
@@ -58,12 +61,20 @@ def test_numbers_have_one_form_and_scenarios_one_name():
         ("grid.block_size", 5, "no effect"),
         ("methods.hs.power", 0, "methods.hs.power: .* > 0 and ≤ 1"),
         ("methods.hs", {"model": "horseshoe", "sigma": 1, "sigma2_prior": [1, 1]}, "keep one"),
-        ("studies.mine.grid", {"n": 9, "p": 2, "s": 1, "limit": 0, "censored_fraction": 0.5}, "keep one"),
+        (
+            "studies.mine.grid",
+            {"n": 9, "p": 2, "s": 1, "limit": 0, "censored_fraction": 0.5},
+            "keep one",
+        ),
         ("studies.a/b", {}, "Try 'a_b'"),
         ("studies.a;b", {}, "Try 'a_b'"),
         ("studies.replication", {}, "clash"),
         ("studies.mine.data", {"path": "x"}, "either grid or data"),
-        ("studies.mine.grid", {key: list(range(2, 102)) for key in "nps"}, "1,000,000 scenarios .* max_scenarios"),
+        (
+            "studies.mine.grid",
+            {key: list(range(2, 102)) for key in "nps"},
+            "1,000,000 scenarios .* max_scenarios",
+        ),
         ("grid.n", 10**8, "limit of 200,000,000 cells. Raise max_cells"),
         ("replicates", 10**8, "max_fits"),
         ("methods.hs.model", "absent.py:fit", "absent.py cannot be loaded"),
@@ -85,7 +96,11 @@ def test_numbers_have_one_form_and_scenarios_one_name():
         ("studies.mine.replicates", {"metric": "l2_beta", "mcse": 1, "most": 5}, "raise most"),
         ("metrics", {"tpr": {"function": "a.py:f"}}, "has a column of that name"),
         ("metrics", {"m": {"function": "examples/follow_up.py:generate"}}, "fails to bind"),
-        ("metrics", {"m": {"function": "examples/follow_up.py:max_error", "better": "low"}}, "lower, higher or"),
+        (
+            "metrics",
+            {"m": {"function": "examples/follow_up.py:max_error", "better": "low"}},
+            "lower, higher or",
+        ),
     ],
 )
 def test_refusals_name_the_key(path, value, message):
@@ -94,12 +109,16 @@ def test_refusals_name_the_key(path, value, message):
 
 
 def test_duplicate_keys(tmp_path):
-    (tmp_path / "c.yaml").write_text("studies:\r\n  a: {grid: {n: 1}}\r\n  a: {}\r\n", encoding="utf-8-sig", newline="")
+    (tmp_path / "c.yaml").write_text(
+        "studies:\r\n  a: {grid: {n: 1}}\r\n  a: {}\r\n", encoding="utf-8-sig", newline=""
+    )
     with pytest.raises(InputError, match="duplicate key 'a', on lines 2 and 3"):
         read_file(tmp_path / "c.yaml")
 
 
-@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "example", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda path: path.stem
+)
 def test_examples_are_valid(example, monkeypatch):
     from snakemake.utils import update_config
 
@@ -114,11 +133,20 @@ def test_the_reference_page_is_current():
 
 
 def test_vary_and_undeclared_models():
-    raw = changed("methods.hs.vary", {"power": [0.5, "1", 1.0], "sigma2_prior": [[1, 0.1]], "thin": [None, 3]})
+    raw = changed(
+        "methods.hs.vary", {"power": [0.5, "1", 1.0], "sigma2_prior": [[1, 0.1]], "thin": [None, 3]}
+    )
     raw["studies"]["mine"]["methods"] = ["hs", "scad"]
     *variants, scad = parse_config(raw).studies["mine"].methods
-    assert [(m.options["power"], m.options.get("thin")) for m in variants] == [(0.5, None), (0.5, 3), (1, None), (1, 3)]
-    assert variants[1].name == "hs_power_0.5_sigma2_prior_1_0.1_thin_3" and {m.family for m in variants} == {"hs"}
+    assert [(m.options["power"], m.options.get("thin")) for m in variants] == [
+        (0.5, None),
+        (0.5, 3),
+        (1, None),
+        (1, 3),
+    ]
+    assert variants[1].name == "hs_power_0.5_sigma2_prior_1_0.1_thin_3" and {
+        m.family for m in variants
+    } == {"hs"}
     assert (scad.label, scad.options["steps"]) == ("SCAD", 3)
 
 
@@ -136,7 +164,11 @@ def test_command_line_values_regain_their_types():
     assert repr(config.methods["m"].options) == "{'flag': False, 'penalty': 20, 'xs': [0.5, 'a']}"
     assert (config.methods["m"].label, config.methods["hs"].options["intercept"]) == ("7", True)
     (only,) = config.studies["a"].scenarios
-    assert (only.values["log"], only.values["response"], config.studies["a"].counts[only.name]) == (False, "3", 4)
+    assert (only.values["log"], only.values["response"], config.studies["a"].counts[only.name]) == (
+        False,
+        "3",
+        4,
+    )
 
 
 TEXT = "methods:\n  hs: {model: horseshoe, label: Müller}\n"
@@ -171,7 +203,10 @@ def test_a_mistake_is_located(old, new, message, tmp_path):
 
 def test_a_broken_data_file_is_refused_at_the_start(tmp_path):
     (tmp_path / "d.csv").write_text("y,x\n1,2\n3,4\n0,oops\n2,7\n5,1\n")
-    study = {"data": {"path": str(tmp_path / "d.csv"), "response": "y", "left": 0}, "methods": ["lasso"]}
+    study = {
+        "data": {"path": str(tmp_path / "d.csv"), "response": "y", "left": 0},
+        "methods": ["lasso"],
+    }
     with pytest.raises(InputError, match="studies.mine.data: Row 4, column 'x' holds 'oops'"):
         checked_config([changed("studies.mine", study)], [])
 

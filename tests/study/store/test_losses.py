@@ -38,16 +38,30 @@ def test_a_mean_on_fewer_replicates_says_so_and_an_infinite_score_counts(lab):
     lab.study |= {"methods": ["ols", "own"], "metrics": ["gappy", "log", "l2_y"]}
     kept = lab.run().fits.query("method == 'own'")["gappy"].count()
     notices, summary = lab.notices(), read_table("results/tables/a.csv")
-    assert 0 < kept < 20 and f"own's mean gappy rests on {kept} of 20 fits. The metric gappy gave NaN." in notices
+    assert (
+        0 < kept < 20
+        and f"own's mean gappy rests on {kept} of 20 fits. The metric gappy gave NaN." in notices
+    )
     assert f"own's log is infinite in {20 - kept} of 20 fits" in notices and "l2_y" not in notices
-    assert f"| own | 1.00 (0.00), {kept} of 20 | -inf | " in Path("results/tables/a.md").read_text(encoding="utf-8")
-    footer = " ".join(main_figure(summary, lab.ran, method_styles(["ols", "own"])).get_supxlabel().split())
+    assert f"| own | 1.00 (0.00), {kept} of 20 | -inf | " in Path("results/tables/a.md").read_text(
+        encoding="utf-8"
+    )
+    footer = " ".join(
+        main_figure(summary, lab.ran, method_styles(["ols", "own"])).get_supxlabel().split()
+    )
     assert f"own, gappy ({kept} of 20)" in footer and "Infinite, and not drawn: own, log." in footer
-    assert read_table("results/tables/a.paired.csv").query("metric == 'log'")["verdict"].item() == "worse"
-    assert read_table("results/tables/a.leaders.csv").query("metric == 'log'")["method"].tolist() == ["ols"]
+    assert (
+        read_table("results/tables/a.paired.csv").query("metric == 'log'")["verdict"].item()
+        == "worse"
+    )
+    assert read_table("results/tables/a.leaders.csv").query("metric == 'log'")[
+        "method"
+    ].tolist() == ["ols"]
 
 
-SECOND_FIT = "open('calls', 'a').write('x')\n    if os.path.getsize('calls') in {}: {}\n    return X[0]"
+SECOND_FIT = (
+    "open('calls', 'a').write('x')\n    if os.path.getsize('calls') in {}: {}\n    return X[0]"
+)
 R_FIT = """fit <- function(X, lower, upper) {{
   cat("x", file = "calls", append = TRUE)
   if (file.size("calls") %in% c{}) {}
@@ -60,13 +74,23 @@ R_FIT = """fit <- function(X, lower, upper) {{
     [
         ("own.py", "raise MemoryError", "MemoryError: out of memory"),
         ("own.py", "os.kill(os.getpid(), 9)", "Killed: "),
-        pytest.param("own.R", "tools::pskill(Sys.getpid(), 9)", "Killed: R was ended from outside", marks=needs_r),
+        pytest.param(
+            "own.R",
+            "tools::pskill(Sys.getpid(), 9)",
+            "Killed: R was ended from outside",
+            marks=needs_r,
+        ),
         pytest.param("own.R", "numeric(1e15)", "MemoryError: cannot allocate", marks=needs_r),
     ],
 )
 def test_the_machines_failure_is_retried_and_then_costs_one_fit(lab, file, event, status):
     calls = (1, 3, 4)  # the first fit fails once, and the second twice
-    lab.own(R_FIT.format(calls, event) if file == "own.R" else body(SECOND_FIT.format(calls, event), "import os"), file)
+    lab.own(
+        R_FIT.format(calls, event)
+        if file == "own.R"
+        else body(SECOND_FIT.format(calls, event), "import os"),
+        file,
+    )
     assert [own[: len(status)] for own in lab.run().fits["status"]] == ["ok", status, "ok", "ok"]
     assert "own's means rest on 3 of 4 fits" in lab.notices()
     run = lab.run()
@@ -91,9 +115,15 @@ def test_a_job_that_can_have_more_memory_asks_for_it(lab):
         ('sink(file(tempfile(), "w"), type = "message"); sink(tempfile())', "ok"),
         ("closeAllConnections()", "ok"),
         ('options(OutDec = ",", scipen = -5); loadNamespace("splines")', "ok"),
-        ('rm(list = ls(globalenv()), envir = globalenv()); assign("paste", 1, globalenv()); setwd(tempdir())', "ok"),
+        (
+            'rm(list = ls(globalenv()), envir = globalenv()); assign("paste", 1, globalenv()); setwd(tempdir())',
+            "ok",
+        ),
         ("return(factor(c(10, 20, 30, 40, 50)))", "RError: The function returned coef as a factor"),
-        ("return(list(coef = data.frame(k = factor(1:5))))", "RError: The function returned coef as a factor"),
+        (
+            "return(list(coef = data.frame(k = factor(1:5))))",
+            "RError: The function returned coef as a factor",
+        ),
         ('quit("no", 3)', "RError: R ended with status 3"),
     ],
 )
@@ -129,7 +159,11 @@ def test_an_intercept_that_is_not_scored_gets_a_notice(lab, data, methods, befor
     lab.own(SHIFTED)
     lab.write("d.csv", "y,x\n" + "".join(f"{k % 7 + k % 5},{k % 5}\n" for k in range(40)))
     lab.raw["methods"]["with"], lab.raw["replicates"] = {"model": "lasso", "intercept": True}, 2
-    source = {"data": data} if "path" in data else {"generator": "own.py:generate", "grid": {"n": 30, "shift": data}}
+    source = (
+        {"data": data}
+        if "path" in data
+        else {"generator": "own.py:generate", "grid": {"n": 30, "shift": data}}
+    )
     lab.raw["studies"]["a"] = source | {"methods": methods}
     lab.run()
     for text, names in (("".join(warnings_before(lab.config)), before), (lab.notices(), after)):
@@ -148,9 +182,15 @@ def test_an_intercept_that_is_not_scored_gets_a_notice(lab, data, methods, befor
     ],
 )
 def test_a_new_model_inherits_only_what_it_takes(lab, name, model, options):
-    lab.write("m.py", "def takes(X, bounds, rng, folds): pass\ndef anything(X, bounds, rng, **options): pass\n")
+    lab.write(
+        "m.py",
+        "def takes(X, bounds, rng, folds): pass\ndef anything(X, bounds, rng, **options): pass\n",
+    )
     lab.write("m.R", "fit <- function(X, lower, upper) 0\n")
-    base, own = read_file(ROOT / "config.yaml")[0], {"run": ["table1"], "methods": {name: {"model": model}}}
+    base, own = (
+        read_file(ROOT / "config.yaml")[0],
+        {"run": ["table1"], "methods": {name: {"model": model}}},
+    )
     assert checked_config([base, own], []).methods[name].options == options
     if model.endswith("Lasso"):  # what the user wrote is never dropped
         with pytest.raises(InputError, match="folds"):
@@ -159,7 +199,12 @@ def test_a_new_model_inherits_only_what_it_takes(lab, name, model, options):
 
 def test_without_the_compiler_the_message_is_clear():
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    done = subprocess.run([sys.executable, "-c", "import hstobit.core.compiled"], env=environment, stderr=-1, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", "import hstobit.core.compiled"],
+        env=environment,
+        stderr=-1,
+        text=True,
+    )
     assert "Unset NUMBA_DISABLE_JIT" in done.stderr.splitlines()[-1]
 
 
@@ -170,24 +215,41 @@ def test_verify_and_replay_tell_of_a_change_that_cannot_be_seen(lab, monkeypatch
     capsys.readouterr()
     assert (main(["verify", "--fits", "3"]), main(replay)) == (0, 0)
     out, err = capsys.readouterr()
-    assert [line.split() for line in out.splitlines()[1:3]] == [["own", "3", "3", "0"], ["hs", "3", "3", "0"]]
+    assert [line.split() for line in out.splitlines()[1:3]] == [
+        ["own", "3", "3", "0"],
+        ["hs", "3", "3", "0"],
+    ]
     assert "This is the stored fit" in err
     monkeypatch.setenv("SCALE", "1.000001")
     assert (main(["verify"]), main(replay)) == (1, 0)
     out, err = capsys.readouterr()
-    assert out.count("hstobit replay n30_p5_s2_rho0_normal own") == 4 and "DIFFERS from the stored fit: its coef" in err
+    assert (
+        out.count("hstobit replay n30_p5_s2_rho0_normal own") == 4
+        and "DIFFERS from the stored fit: its coef" in err
+    )
     assert main(["verify", "--results", "nowhere"]) == 2
 
 
-@pytest.mark.parametrize(("processor", "shift", "status"), [("another", 0, 0), ("another", 1, 1), (None, 0, 1)])
-def test_another_processor_allows_monte_carlo_error_and_no_more(lab, monkeypatch, capsys, processor, shift, status):
+@pytest.mark.parametrize(
+    ("processor", "shift", "status"), [("another", 0, 0), ("another", 1, 1), (None, 0, 1)]
+)
+def test_another_processor_allows_monte_carlo_error_and_no_more(
+    lab, monkeypatch, capsys, processor, shift, status
+):
     draws = "np.random.default_rng(int(os.environ['CHAIN'])).normal(float(os.environ['SHIFT']), 1, (1000, 5))"
-    lab.own(body(f"draws = {draws}\n    return {{'coef': draws.mean(axis=0), 'draws': draws}}", "import os"))
+    lab.own(
+        body(
+            f"draws = {draws}\n    return {{'coef': draws.mean(axis=0), 'draws': draws}}",
+            "import os",
+        )
+    )
     monkeypatch.setenv("CHAIN", "1"), monkeypatch.setenv("SHIFT", "0")
     lab.run()
     monkeypatch.setenv("CHAIN", "2"), monkeypatch.setenv("SHIFT", str(shift))
     real = worker.environment
-    monkeypatch.setattr(worker, "environment", lambda r: real() | ({"processor": processor} if processor else {}))
+    monkeypatch.setattr(
+        worker, "environment", lambda r: real() | ({"processor": processor} if processor else {})
+    )
     assert main(["verify"]) == status
     assert ("only within Monte Carlo error" in capsys.readouterr().out) == (status == 0)
 
@@ -196,7 +258,11 @@ def test_format_2_opens_whole(lab, capsys):
     shutil.unpack_archive(ROOT / "tests" / "stored" / "study-2.zip", ".")
     opened = hstobit.load_study("results")
     estimates = opened.estimates()
-    errors = estimates.eval("(estimate - truth) ** 2").groupby([estimates["method"], estimates["replicate"]]).mean()
+    errors = (
+        estimates.eval("(estimate - truth) ** 2")
+        .groupby([estimates["method"], estimates["replicate"]])
+        .mean()
+    )
     assert errors.tolist() == pytest.approx(opened.scores["l2_beta"].tolist()) and len(errors) == 6
     assert main(["status"]) == 0 and "No fit is left" in capsys.readouterr().out
     assert main(["replay", opened.scores["scenario"][0], "own", "2"]) == 0
@@ -209,4 +275,7 @@ def test_two_generations_of_one_name_are_two_processors(monkeypatch):
         monkeypatch.setattr(Path, "read_text", lambda _: text)
         return processor()
 
-    assert [named(1), named(17)] == ["AMD EPYC (family 25, model 1)", "AMD EPYC (family 25, model 17)"]
+    assert [named(1), named(17)] == [
+        "AMD EPYC (family 25, model 1)",
+        "AMD EPYC (family 25, model 17)",
+    ]

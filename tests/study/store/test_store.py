@@ -54,7 +54,10 @@ def test_only_new_or_affected_fits_run(lab):
     raw["methods"]["lasso"]["vary"] = {"folds": [3, 4]}
     made, again, _ = lab.run()
     assert {method for method, _, _ in made} == {"lasso_folds_3"}
-    assert again.query("folds == 3")["l2_beta"].tolist() == fits.query("method == 'lasso'")["l2_beta"].tolist()
+    assert (
+        again.query("folds == 3")["l2_beta"].tolist()
+        == fits.query("method == 'lasso'")["l2_beta"].tolist()
+    )
 
 
 def test_numbers_do_not_depend_on_batching_order_or_names(lab):
@@ -64,7 +67,9 @@ def test_numbers_do_not_depend_on_batching_order_or_names(lab):
 
     first = numbers()
     lab.raw |= {"results_dir": "other", "batch_seconds": 0.07}
-    lab.raw["studies"] = {"z": {"grid": {"s": 2, "p": 5, "n": [40, 30]}, "methods": ["lasso", "hs"]}}
+    lab.raw["studies"] = {
+        "z": {"grid": {"s": 2, "p": 5, "n": [40, 30]}, "methods": ["lasso", "hs"]}
+    }
     pd.testing.assert_frame_equal(numbers(), first, check_exact=True)
     assert first["l2_beta"].nunique() == len(first)
     assert (first.groupby(["scenario", "replicate"])["censored"].nunique() == 1).all()
@@ -113,7 +118,9 @@ def test_a_killed_batch_keeps_its_finished_fits(lab, capsys, monkeypatch):
     (notice,) = environment_notices(lab.opened().provenance)
     assert f"differ in numpy (0.1, {np.__version__})" in notice
     lab.raw["results_dir"] = "undisturbed"
-    assert lab.run().fits["l2_beta"].equals(resumed["l2_beta"]) and not environment_notices(lab.opened().provenance)
+    assert lab.run().fits["l2_beta"].equals(resumed["l2_beta"]) and not environment_notices(
+        lab.opened().provenance
+    )
 
 
 def test_plan_counts_what_is_stored(lab, capsys):
@@ -123,11 +130,19 @@ def test_plan_counts_what_is_stored(lab, capsys):
     capsys.readouterr()
     assert main(["plan"]) == 0
     rows = [line.split()[:5] for line in capsys.readouterr().out.splitlines()[1:4]]
-    assert rows == [["a", "hs", "8", "8", "0"], ["a", "lasso", "8", "8", "0"], ["b", "lasso", "4", "0", "4"]]
+    assert rows == [
+        ["a", "hs", "8", "8", "0"],
+        ["a", "lasso", "8", "8", "0"],
+        ["b", "lasso", "4", "0", "4"],
+    ]
 
 
 def test_load_study_and_replay(lab, capsys):
-    lab.raw["studies"]["b"] = {"grid": {"n": 50, "p": 3, "s": 1}, "methods": ["lasso"], "replicates": 2}
+    lab.raw["studies"]["b"] = {
+        "grid": {"n": 50, "p": 3, "s": 1},
+        "methods": ["lasso"],
+        "replicates": 2,
+    }
     lab.run()
     opened = lab.opened()
     estimates = opened.estimates(study="a", method="hs")
@@ -142,18 +157,41 @@ def test_load_study_and_replay(lab, capsys):
         "upper",
         "selected",
     ]
-    assert (len(opened.scores), len(estimates), len(opened.estimates()), len(opened.estimates("b"))) == (18, 40, 86, 6)
-    errors = estimates.eval("(estimate - truth) ** 2").groupby([estimates["scenario"], estimates["replicate"]]).mean()
+    assert (
+        len(opened.scores),
+        len(estimates),
+        len(opened.estimates()),
+        len(opened.estimates("b")),
+    ) == (18, 40, 86, 6)
+    errors = (
+        estimates.eval("(estimate - truth) ** 2")
+        .groupby([estimates["scenario"], estimates["replicate"]])
+        .mean()
+    )
     np.testing.assert_allclose(errors, opened.scores.query("method == 'hs'")["l2_beta"], rtol=1e-9)
     with pytest.raises(InputError, match="Did you mean 'lasso'"):
         opened.estimates(method="laso")
 
     command = ["replay", "n40_p5_s2_rho0_normal", "hs", "3", "--save", "saved"]
-    assert main(command) == 0 and main(command) == 2 and "not an empty folder" in capsys.readouterr().err
-    saved = {name: pd.read_csv(f"saved/{name}.csv") for name in ("train", "test", "truth", "estimates", "draws")}
-    np.testing.assert_allclose(saved["estimates"]["estimate"][1:-1], estimates["estimate"][-5:], rtol=1e-12)
-    np.testing.assert_allclose(saved["draws"].mean(), saved["estimates"]["estimate"][1:], rtol=1e-12)
-    assert (saved["train"].shape, saved["truth"]["truth"].tolist()) == ((40, 7), [0, 1, -1, 0, 0, 0, 1])
+    assert (
+        main(command) == 0
+        and main(command) == 2
+        and "not an empty folder" in capsys.readouterr().err
+    )
+    saved = {
+        name: pd.read_csv(f"saved/{name}.csv")
+        for name in ("train", "test", "truth", "estimates", "draws")
+    }
+    np.testing.assert_allclose(
+        saved["estimates"]["estimate"][1:-1], estimates["estimate"][-5:], rtol=1e-12
+    )
+    np.testing.assert_allclose(
+        saved["draws"].mean(), saved["estimates"]["estimate"][1:], rtol=1e-12
+    )
+    assert (saved["train"].shape, saved["truth"]["truth"].tolist()) == (
+        (40, 7),
+        [0, 1, -1, 0, 0, 0, 1],
+    )
 
 
 def test_a_damaged_batch_is_named(lab):
@@ -167,7 +205,9 @@ def test_a_damaged_batch_is_named(lab):
 
 def test_format_1_opens_whole(lab, capsys):
     assert read_batch(STORED / "batch-1.jsonl").parts[0][0].name == "n30_p5_s2_rho0_normal"
-    assert [(row["replicate"], row["status"]) for row in read_records(STORED / "batch-1.jsonl")] == [
+    assert [
+        (row["replicate"], row["status"]) for row in read_records(STORED / "batch-1.jsonl")
+    ] == [
         (0, "ok"),
         (1, "ok"),
     ]
@@ -175,13 +215,22 @@ def test_format_1_opens_whole(lab, capsys):
     assert len(opened.scores) == 10 and opened.provenance["seed"] == 2025
     with pytest.raises(InputError, match="kept scores and no estimates"):
         opened.estimates()
-    assert len(chain_figure(STORED / "study-1/chains/chains/horseshoe.npz", "acf", "a", "red").axes) == 7
+    assert (
+        len(chain_figure(STORED / "study-1/chains/chains/horseshoe.npz", "acf", "a", "red").axes)
+        == 7
+    )
 
     shutil.copytree(STORED / "study-1", "results")
     shutil.copy("results/data.csv", ".")
-    for row in opened.scores.query("method == 'lasso'").itertuples():  # the same data, and the same estimates
+    for row in opened.scores.query(
+        "method == 'lasso'"
+    ).itertuples():  # the same data, and the same estimates
         assert main(["replay", row.scenario, "lasso", str(row.replicate)]) == 0
-        printed = dict(line.split(": ", 1) for line in capsys.readouterr().out.splitlines() if line.startswith("l2"))
+        printed = dict(
+            line.split(": ", 1)
+            for line in capsys.readouterr().out.splitlines()
+            if line.startswith("l2")
+        )
         assert float(printed["l2_y_test"]) == pytest.approx(row.l2_y_test, rel=1e-6)
     assert main(["status"]) == 0 and "all          10       0     0" in capsys.readouterr().out
 

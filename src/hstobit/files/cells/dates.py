@@ -21,7 +21,10 @@ DATE = re.compile(
 
 def is_date(text: str) -> bool:
     found = DATE.fullmatch(text)
-    return found is not None and sum(len(part) > 2 and part.isdigit() for part in found.group(1, 3, 4)) < 2
+    return (
+        found is not None
+        and sum(len(part) > 2 and part.isdigit() for part in found.group(1, 3, 4)) < 2
+    )
 
 
 def read_dates(table: Table, k: int, rows: Booleans, order: str | None) -> Floats:
@@ -31,9 +34,13 @@ def read_dates(table: Table, k: int, rows: Booleans, order: str | None) -> Float
     """
     texts = [as_text(cell) for cell in table.columns[k]]
     table.refuse(
-        k, rows & ~np.array(list(map(is_date, texts))), "is not a date, as the others are; write it as 2021-10-28"
+        k,
+        rows & ~np.array(list(map(is_date, texts))),
+        "is not a date, as the others are; write it as 2021-10-28",
     )
-    found = {text: match for text in set(texts) if is_date(text) and (match := DATE.fullmatch(text))}
+    found = {
+        text: match for text in set(texts) if is_date(text) and (match := DATE.fullmatch(text))
+    }
     either = list(filter(_is_either_way, found.values()))
     pairs = [(int(own[1]), int(own[3])) for own in either]
     orders = {first > 12 for first, second in pairs if max(first, second) > 12}
@@ -50,7 +57,9 @@ def read_dates(table: Table, k: int, rows: Booleans, order: str | None) -> Float
             if (text := texts[row]) not in known:
                 known[text] = _days(found[text], orders)
         except ValueError as error:
-            raise InputError(f"{table.place(row, k)} holds the date {text!r}, but {error}") from None
+            raise InputError(
+                f"{table.place(row, k)} holds the date {text!r}, but {error}"
+            ) from None
         days[row] = known[text]
     return days
 
@@ -61,12 +70,18 @@ def _is_either_way(date: re.Match[str]) -> bool:
 
 def _days(date: re.Match[str], day_first: set[bool]) -> float:
     first, _, second, third, hour, minute, seconds, half, zone, zone_minutes = date.groups()
-    year, month, day = (first, second, third) if len(first) == 4 and first.isdigit() else (third, second, first)
+    year, month, day = (
+        (first, second, third) if len(first) == 4 and first.isdigit() else (third, second, first)
+    )
     if len(year) != 4:
         raise ValueError("its year does not have four digits. Write it as 2021-10-28.")
     if _is_either_way(date) and int(first) != int(second) and len(day_first) != 1:
         both = "Give --date-order dmy if the day is first, or --date-order mdy"
-        mend = "Some of its dates have the day first, and some the month; make them agree" if day_first else both
+        mend = (
+            "Some of its dates have the day first, and some the month; make them agree"
+            if day_first
+            else both
+        )
         raise ValueError(f"the column does not settle which is the day and which the month. {mend}")
     if not first.isdigit() or (_is_either_way(date) and day_first == {False}):
         month, day = day, month

@@ -19,13 +19,20 @@ KINDS = {  # each kind of limit, its side, and the words for lying beyond it
         rf"|{_BELOW}?(?:quanti\w+ limit|limit of quanti\w+|l?loq)",
     ),
     "RL": (LEFT, rf"[bml]?rl|lor|{_BELOW}?(?:reporting (?:limit|level)|m?rl)"),
-    "ULOQ": (RIGHT, rf"[au]loq|alq|aql|ulq|ul|tntc|{_ABOVE}(?:quanti\w+ limit|(?:operating )?range|uloq)"),
+    "ULOQ": (
+        RIGHT,
+        rf"[au]loq|alq|aql|ulq|ul|tntc|{_ABOVE}(?:quanti\w+ limit|(?:operating )?range|uloq)",
+    ),
 }
 _WORD = "|".join(words for _, words in KINDS.values())
 _SIGN = r"(?:=?[<>]=?|[≤≥]|less than|greater than)"
 _NUMBER = r"[-+−]?[.,]?\d[\d.,' ]*?(?:e[-+]?\d+)?"
-RANGE = re.compile(rf"({_NUMBER}) ?(?:[-–—]|to) ?({_NUMBER})|[(\[]({_NUMBER}) ?[,;] ?({_NUMBER})[)\]]")
-OR_BEYOND = re.compile(rf"({_NUMBER}) ?(?:(\+|(?:or|and) (?:more|over|above))|(?:or|and) (?:less|under|below))")
+RANGE = re.compile(
+    rf"({_NUMBER}) ?(?:[-–—]|to) ?({_NUMBER})|[(\[]({_NUMBER}) ?[,;] ?({_NUMBER})[)\]]"
+)
+OR_BEYOND = re.compile(
+    rf"({_NUMBER}) ?(?:(\+|(?:or|and) (?:more|over|above))|(?:or|and) (?:less|under|below))"
+)
 MARK = re.compile(
     rf"\*?(?P<sign>{_SIGN})? ?(?P<word>{_WORD})? ?[(\[]?(?P<inner>{_SIGN})? ?"
     rf"(?P<number>{_NUMBER})?[)\]]?(?: ?(?P<qualifier>uj?|nd|j))?"
@@ -58,7 +65,11 @@ def read_mark(cell: str) -> Mark | None:
         return None
     word = found["word"]
     kind = word and next(kind for kind, (_, words) in KINDS.items() if re.fullmatch(words, word))
-    sides = {LEFT if re.search("[<≤]|less", sign) else RIGHT for sign in (found["sign"], found["inner"]) if sign}
+    sides = {
+        LEFT if re.search("[<≤]|less", sign) else RIGHT
+        for sign in (found["sign"], found["inner"])
+        if sign
+    }
     sides |= {KINDS[kind][0]} if kind else set()
     sides |= {LEFT} if found["qualifier"] not in (None, "j") else set()
     if len(sides) > 1 or not (sides or found["qualifier"]):  # >LOD is no limit, and (1) no mark

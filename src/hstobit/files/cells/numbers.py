@@ -14,9 +14,25 @@ from hstobit.files.options import ReadOptions
 from hstobit.files.table import Cell, Table, as_text, fold
 
 # Not Na, which is sodium.
-MISSING_LEVELS = {"", ".", "NA", "na", "N/A", "n/a", "NaN", "nan", "NAN", "NULL", "null", "#N/A", "<NA>"}
+MISSING_LEVELS = {
+    "",
+    ".",
+    "NA",
+    "na",
+    "N/A",
+    "n/a",
+    "NaN",
+    "nan",
+    "NAN",
+    "NULL",
+    "null",
+    "#N/A",
+    "<NA>",
+}
 MISSING = {code.lower() for code in MISSING_LEVELS} | {"-", "--", "---", "–", "—", "−", "n.a."}
-EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 may be a thousand and more, or one and a bit
+EITHER = re.compile(
+    r"[-+]?[1-9]\d{0,2}([.,])\d{3}"
+)  # 1,234 may be a thousand and more, or one and a bit
 PLAIN = re.compile(r"[-+]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][-+]?\d+)?")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 Habits = tuple[set[str], set[str]]
@@ -24,7 +40,9 @@ OTHER = {".": ",", ",": "."}
 
 
 def is_missing(cell: Cell) -> bool:
-    return math.isnan(cell) if isinstance(cell, float) else len(cell) < 5 and cell.lower() in MISSING
+    return (
+        math.isnan(cell) if isinstance(cell, float) else len(cell) < 5 and cell.lower() in MISSING
+    )
 
 
 def roughly(cell: Cell) -> float:
@@ -61,10 +79,16 @@ class NumberReader:
     def _column(self, k: int) -> tuple[Floats, Booleans]:
         """The values, NaN where missing or text, and which cells are text. Do not change them: they are kept."""
         cells = self.table.columns[k]
-        values, is_text, known = self._plain_values(cells), np.zeros(len(cells), bool), dict[Cell, float | None]()
+        values, is_text, known = (
+            self._plain_values(cells),
+            np.zeros(len(cells), bool),
+            dict[Cell, float | None](),
+        )
         for row in np.flatnonzero(np.isnan(values)).tolist():
             if (cell := cells[row]) not in known:
-                is_gap = (is_missing(cell) and as_text(cell) not in self.options.not_missing) or self.is_coded(cell)
+                is_gap = (
+                    is_missing(cell) and as_text(cell) not in self.options.not_missing
+                ) or self.is_coded(cell)
                 known[cell] = math.nan if is_gap else self.number(cell, row, k)
             values[row], is_text[row] = known[cell], known[cell] is None
         values[np.isin(values, [roughly(code) for code in self.codes])] = np.nan
@@ -77,20 +101,29 @@ class NumberReader:
         except TypeError:
             return np.array([cell if isinstance(cell, float) else math.nan for cell in cells])
         unread, marks = np.full(len(cells), np.nan), [mark for mark in ".," if mark in joined]
-        if "_" in joined or len(marks) > 1 or (marks and not self._is_plainly_decimal(marks[0], cells)):
+        if (
+            "_" in joined
+            or len(marks) > 1
+            or (marks and not self._is_plainly_decimal(marks[0], cells))
+        ):
             return unread
         plain = joined.replace(",", ".").split("\0") if marks == [","] else cells
         try:
             return np.fromiter(map(float, plain), float, len(cells))
         except ValueError:
             values = np.fromiter(map(_float_or_nan, plain), float, len(cells))
-        return unread if _habits_of({cells[row] for row in np.flatnonzero(np.isnan(values)).tolist()})[1] else values
+        return (
+            unread
+            if _habits_of({cells[row] for row in np.flatnonzero(np.isnan(values)).tolist()})[1]
+            else values
+        )
 
     def _is_plainly_decimal(self, mark: str, cells: Sequence[Cell]) -> bool:
         if self.decimal:
             return mark == self.decimal
         return any(
-            mark in text and PLAIN.fullmatch(text) and not EITHER.fullmatch(text) for text in map(as_text, cells)
+            mark in text and PLAIN.fullmatch(text) and not EITHER.fullmatch(text)
+            for text in map(as_text, cells)
         )
 
     def number(self, cell: Cell, row: int, column: int) -> float | None:
@@ -101,7 +134,9 @@ class NumberReader:
         if text.lower().lstrip("+-") in ("inf", "infinity"):
             return float(text)
         if either := EITHER.fullmatch(text):
-            is_decimal = self._is_decimal(either[1], column, f"{self.table.place(row, column)} holds {cell!r}")
+            is_decimal = self._is_decimal(
+                either[1], column, f"{self.table.place(row, column)} holds {cell!r}"
+            )
             return float(text.replace(either[1], "." if is_decimal else ""))
         if plain := PLAIN.fullmatch(text):
             if self.decimal and (plain[1] or plain[2]) == OTHER[self.decimal]:
@@ -146,7 +181,9 @@ def _habits_of(cells: Iterable[Cell]) -> Habits:
     """The marks that the unambiguous numbers use as a decimal mark, and for grouping."""
     decimals, groupings = set(), set()
     texts = (_plain_characters(cell) for cell in cells if isinstance(cell, str))
-    for text in (end.strip("<>≤≥=+$€£¥ ") for own in texts for end in re.split(r"(?<=\d) ?(?:-|to) ?", own)):
+    for text in (
+        end.strip("<>≤≥=+$€£¥ ") for own in texts for end in re.split(r"(?<=\d) ?(?:-|to) ?", own)
+    ):
         if EITHER.fullmatch(text):
             continue
         if plain := PLAIN.fullmatch(text):

@@ -24,7 +24,9 @@ def encode(reader: NumberReader, predictors: Sequence[Predictor], rows: Booleans
         if predictor.levels is None:
             X[:, start] = _numbers(reader, k, predictor.unit, rows)[rows]
         else:
-            X[:, start : start + width] = np.eye(width + 1)[_level_numbers(reader.table, k, predictor.levels, rows), 1:]
+            X[:, start : start + width] = np.eye(width + 1)[
+                _level_numbers(reader.table, k, predictor.levels, rows), 1:
+            ]
         start += width
     return X
 
@@ -38,7 +40,9 @@ def _numbers(reader: NumberReader, k: int, unit: str | None, rows: Booleans) -> 
         row = int(bad.argmax())
         text = as_text(table.columns[k][row])
         gap = f"leave the column out with --exclude {pasted(name)}"
-        if not read_mark(text):  # dropping the rows in which a predictor is censored is not a neutral choice
+        if not read_mark(
+            text
+        ):  # dropping the rows in which a predictor is censored is not a neutral choice
             gap = f"give --missing {pasted(text)} if it means that there is no value"
         raise InputError(
             f"{table.place(row, k)} holds {text!r} where a finite number is expected. Correct the cell; or {gap}; "
@@ -56,14 +60,20 @@ def _numbers(reader: NumberReader, k: int, unit: str | None, rows: Booleans) -> 
 
 
 def _described(unit: str | None) -> str:
-    return "plain numbers" if unit is None else "dates" if unit == "date" else f"durations in {unit}"
+    return (
+        "plain numbers" if unit is None else "dates" if unit == "date" else f"durations in {unit}"
+    )
 
 
 def _level_numbers(table: Table, k: int, levels: list[str], rows: Booleans) -> Integers:
     """A cell is matched by its label or its own text; exactly, or else without case and spaces."""
     folded = Counter(map(fold, levels))
     loose = {fold(level): number for number, level in enumerate(levels) if folded[fold(level)] == 1}
-    exact, texts, cells = {level: number for number, level in enumerate(levels)}, table.texts(k), table.columns[k]
+    exact, texts, cells = (
+        {level: number for number, level in enumerate(levels)},
+        table.texts(k),
+        table.columns[k],
+    )
     known = {
         text: exact.get(text, loose.get(fold(text), exact.get(as_text(cell), -1)))
         for text, cell in dict(zip(texts, cells, strict=True)).items()

@@ -39,9 +39,15 @@ def twin_groups(name: str, labels: Collection[str]) -> list[str]:
     """Of labels such as P1 and p1, or 7 and 7.0, which are taken as two groups."""
     plain = {label: re.sub(r"^(\d+)[.,]0+$", r"\1", fold(label)) for label in labels}
     counts = Counter(plain.values())
-    if not (twins := sorted((label for label in plain if counts[plain[label]] > 1), key=plain.__getitem__)):
+    if not (
+        twins := sorted(
+            (label for label in plain if counts[plain[label]] > 1), key=plain.__getitem__
+        )
+    ):
         return []
-    return [f"Column {name!r} holds {listing(twins, 6)}, as separate groups. If some are one, make them agree."]
+    return [
+        f"Column {name!r} holds {listing(twins, 6)}, as separate groups. If some are one, make them agree."
+    ]
 
 
 def side_columns(
@@ -57,14 +63,18 @@ def side_columns(
         texts = sorted({as_text(cells[row]) for row in used if not is_missing(cells[row])})
         if "unit" in fold(name):
             units |= {
-                fold(text).replace("μ", "u"): f"{name}={text}" for text in texts if CONCENTRATION.fullmatch(fold(text))
+                fold(text).replace("μ", "u"): f"{name}={text}"
+                for text in texts
+                if CONCENTRATION.fullmatch(fold(text))
             }
         if ANALYTE.fullmatch(fold(name)) and k not in chosen and len(set(map(fold, texts))) > 1:
             warnings.append(
                 f"The rows mix {listing(texts, 4)}. Keep one, as in --where {shlex.quote(f'{name}={texts[0]}')}"
             )
         flags = [
-            text for text in texts[:12] if fold(text) in ("<", ">", "u") or (len(text) > 2 and side_of_word(fold(text)))
+            text
+            for text in texts[:12]
+            if fold(text) in ("<", ">", "u") or (len(text) > 2 and side_of_word(fold(text)))
         ]
         if (
             not has_flags

@@ -41,11 +41,17 @@ def sort_of(reader: NumberReader, k: int, categorical: bool) -> Predictor:
     values, is_text = reader.column(k)
     cells = reader.table.columns[k]
     if np.isnan(values).all() and any(map(_is_word, set(cells))):  # then Na is a level too
-        is_text = np.array([as_text(cell) not in MISSING_LEVELS and not reader.is_coded(cell) for cell in cells])
+        is_text = np.array(
+            [as_text(cell) not in MISSING_LEVELS and not reader.is_coded(cell) for cell in cells]
+        )
     if is_text.sum() <= (~np.isnan(values)).sum():
         return Predictor(name, unit=meaning.unit)
     texts = {as_text(cells[row]) for row in np.flatnonzero(is_text).tolist()}
-    return Predictor(name, unit="date") if 2 * sum(map(is_date, texts)) > len(texts) else Predictor(name, [])
+    return (
+        Predictor(name, unit="date")
+        if 2 * sum(map(is_date, texts)) > len(texts)
+        else Predictor(name, [])
+    )
 
 
 def _is_word(cell: Cell) -> bool:
@@ -80,13 +86,21 @@ def check_code(reader: NumberReader, k: int) -> None:
 
 def check_numbering(reader: NumberReader, k: int, rows: Booleans) -> None:
     name, used = reader.table.names[k], reader.column(k)[0][rows]
-    if ID_NAME.fullmatch(fold(name)) and len(np.unique(used)) == len(used) > 5 and (used == np.round(used)).all():
+    if (
+        ID_NAME.fullmatch(fold(name))
+        and len(np.unique(used)) == len(used) > 5
+        and (used == np.round(used)).all()
+    ):
         raise _identifier(
-            name, "a different whole number in every row", "if it is a measurement, list it in --predictors"
+            name,
+            "a different whole number in every row",
+            "if it is a measurement, list it in --predictors",
         )
 
 
-def with_levels(reader: NumberReader, k: int, rows: Booleans, categorical: bool, reference: str | None) -> Predictor:
+def with_levels(
+    reader: NumberReader, k: int, rows: Booleans, categorical: bool, reference: str | None
+) -> Predictor:
     """The category, with the levels of the rows in use."""
     name, texts = reader.table.names[k], reader.table.texts(k)
     counts = Counter(texts[row] for row in np.flatnonzero(rows).tolist())
@@ -94,9 +108,15 @@ def with_levels(reader: NumberReader, k: int, rows: Booleans, categorical: bool,
         _check_levels(name, counts)
     levels = sorted(counts, key=lambda level: (fold(level), level))
     if reference is not None:
-        first = [reference] if reference in levels else [level for level in levels if fold(level) == fold(reference)]
+        first = (
+            [reference]
+            if reference in levels
+            else [level for level in levels if fold(level) == fold(reference)]
+        )
         if not first:
-            raise InputError(f"--reference: {reference!r} is not a level of {name!r}. {suggestion(reference, levels)}")
+            raise InputError(
+                f"--reference: {reference!r} is not a level of {name!r}. {suggestion(reference, levels)}"
+            )
         levels.sort(key=lambda level: level != first[0])
     return Predictor(name, levels)
 
@@ -108,13 +128,19 @@ def _check_levels(name: str, counts: Counter[str]) -> None:
         (NUMBER_WITH_EXTRAS, "numbers with a unit or a mark"),
     ):
         matches = [level for level in counts if pattern.fullmatch(level)]
-        if len(matches) > max(2, 0.7 * len(counts)) or (pattern is NUMBER_WITH_EXTRAS and (matches := _marked(counts))):
+        if len(matches) > max(2, 0.7 * len(counts)) or (
+            pattern is NUMBER_WITH_EXTRAS and (matches := _marked(counts))
+        ):
             raise InputError(
                 f"Column {name!r} holds {kind}, such as {matches[0]!r}. Turn them into plain numbers, "
                 f"leave them out with --exclude {pasted(name)}, {mend}"
             )
     if len(counts) > max(5, counts.total() / 2):
-        raise _identifier(name, f"{len(counts)} different texts in {counts.total()} rows", mend.removeprefix("or "))
+        raise _identifier(
+            name,
+            f"{len(counts)} different texts in {counts.total()} rows",
+            mend.removeprefix("or "),
+        )
     folded = Counter(fold(level).rstrip(".") for level in counts)
     if twins := [level for level in sorted(counts) if folded[fold(level).rstrip(".")] > 1]:
         raise InputError(
@@ -128,8 +154,14 @@ def _marked(counts: Counter[str]) -> list[str]:
     texts = [level for level in counts if math.isnan(roughly(level))]
     numbers, marks = len(counts) - len(texts), [mark for mark in map(read_mark, texts) if mark]
     is_fractional = any(not roughly(level).is_integer() for level in counts.keys() - texts)
-    is_measured = numbers > (0 if is_fractional and any(mark.number for mark in marks) else 2 if marks else 4)
-    return texts if is_measured and (is_fractional or (len(marks) == len(texts) and numbers > 4)) else []
+    is_measured = numbers > (
+        0 if is_fractional and any(mark.number for mark in marks) else 2 if marks else 4
+    )
+    return (
+        texts
+        if is_measured and (is_fractional or (len(marks) == len(texts) and numbers > 4))
+        else []
+    )
 
 
 def _identifier(name: str, evidence: str, otherwise: str) -> InputError:

@@ -64,7 +64,9 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         raise InputError("\n".join([str(error), *response.warnings])) from None
 
     counts = ", ".join(
-        f"{count} {kind}" for kind, count in censored.bounds.counts().items() if count or kind == "observed"
+        f"{count} {kind}"
+        for kind, count in censored.bounds.counts().items()
+        if count or kind == "observed"
     )
     report = [*table.notes, notes[0], *response.notes, f"Response: {counts}."]
     report += [
@@ -75,7 +77,11 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     ]
     taken = {table.find(name, "column") for name in options.response_columns()}
     has_flags = bool(options.censored_column or options.event_column)
-    warnings = table.warnings + response.warnings + doubts.side_columns(table, rows, taken, columns, has_flags)
+    warnings = (
+        table.warnings
+        + response.warnings
+        + doubts.side_columns(table, rows, taken, columns, has_flags)
+    )
     for k in [*taken, *(k for k, predictor in columns.items() if predictor.levels is None)]:
         warnings += doubts.sentinels(table.names[k], reader.column(k)[0][rows])
     data = Dataset(X, censored, predictors, report, warnings)
@@ -83,21 +89,33 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         data = data._replace(groups=groups[rows].tolist())
         sizes = (labels := Counter(data.groups)).values()
         warnings += doubts.twin_groups(str(options.group), labels)
-        report.append(f"Groups: {len(sizes)} in {options.group!r}, of {min(sizes)} to {max(sizes)} rows.")
+        report.append(
+            f"Groups: {len(sizes)} in {options.group!r}, of {min(sizes)} to {max(sizes)} rows."
+        )
     if weights is not None:
         data = data._replace(weights=weights[rows])
-        kind = "counts of repeated rows" if are_counts(weights[rows]) else "survey weights, since some are not whole"
-        report.append(f"Weights: {options.weights!r} sums to {weights[rows].sum():.10g}, and is read as {kind}.")
+        kind = (
+            "counts of repeated rows"
+            if are_counts(weights[rows])
+            else "survey weights, since some are not whole"
+        )
+        report.append(
+            f"Weights: {options.weights!r} sums to {weights[rows].sum():.10g}, and is read as {kind}."
+        )
     if twins := [term for term, count in Counter(data.terms).items() if count > 1]:
         raise InputError(f"Two terms would both be called {twins[0]!r}; rename a column.")
     return data
 
 
-def _groups(reader: NumberReader, name: str | None, gaps: dict[str, Booleans]) -> NDArray[np.str_] | None:
+def _groups(
+    reader: NumberReader, name: str | None, gaps: dict[str, Booleans]
+) -> NDArray[np.str_] | None:
     """Each row's label. The rows that have none join `gaps`, here and in the next."""
     if not name:
         return None
-    gaps[repr(name)] = missing_cells(reader, k := reader.table.find(name, "group column"), Predictor(name, []))
+    gaps[repr(name)] = missing_cells(
+        reader, k := reader.table.find(name, "group column"), Predictor(name, [])
+    )
     return np.array(reader.table.texts(k))
 
 
@@ -105,7 +123,9 @@ def _weights(reader: NumberReader, name: str | None, gaps: dict[str, Booleans]) 
     if not name:
         return None
     weights, is_text = reader.column(k := reader.table.find(name, "column of weights"))
-    reader.table.refuse(k, is_text | (weights < 0) | np.isinf(weights), "is not a weight; give a number from 0 up")
+    reader.table.refuse(
+        k, is_text | (weights < 0) | np.isinf(weights), "is not a weight; give a number from 0 up"
+    )
     gaps[repr(name)] = np.isnan(weights)
     return weights
 
@@ -116,7 +136,11 @@ def read_design(path: str | Path, options: ReadOptions) -> tuple[Floats, list[st
     columns, rows, notes = _learn(reader, options, {})
     terms = [term for predictor in columns.values() for term in predictor.terms()]
     X = encode(reader, list(columns.values()), rows)
-    return X, terms, [*reader.table.notes, *notes, *(f"Warning: {doubt}" for doubt in reader.table.warnings)]
+    return (
+        X,
+        terms,
+        [*reader.table.notes, *notes, *(f"Warning: {doubt}" for doubt in reader.table.warnings)],
+    )
 
 
 class NewData(NamedTuple):
@@ -129,11 +153,18 @@ class NewData(NamedTuple):
     bounds: Bounds | None = None  # if the options name a response
 
 
-def read_new_data(path: str | Path, predictors: Sequence[Predictor], options: ReadOptions) -> NewData:
-    reader = _open(path, [*options.response_columns(), *(predictor.name for predictor in predictors)], options)
+def read_new_data(
+    path: str | Path, predictors: Sequence[Predictor], options: ReadOptions
+) -> NewData:
+    reader = _open(
+        path, [*options.response_columns(), *(predictor.name for predictor in predictors)], options
+    )
     table, limits = reader.table, None
     columns = {table.find(predictor.name, "predictor"): predictor for predictor in predictors}
-    gaps = {repr(predictor.name): missing_cells(reader, k, predictor) for k, predictor in columns.items()}
+    gaps = {
+        repr(predictor.name): missing_cells(reader, k, predictor)
+        for k, predictor in columns.items()
+    }
     groups, response = _groups(reader, options.group, gaps), None
     if options.response or options.lower:
         response = read_response(reader, options)
@@ -145,8 +176,15 @@ def read_new_data(path: str | Path, predictors: Sequence[Predictor], options: Re
     rows, incomplete = complete_rows(table, gaps)
     if not rows.any():
         raise InputError(f"No row is complete. {incomplete}")
-    X, doubted = encode(reader, predictors, rows), table.warnings + (response.warnings if response else [])
-    notes = [*table.notes, *(response.notes if response else ()), *(f"Warning: {doubt}" for doubt in doubted)]
+    X, doubted = (
+        encode(reader, predictors, rows),
+        table.warnings + (response.warnings if response else []),
+    )
+    notes = [
+        *table.notes,
+        *(response.notes if response else ()),
+        *(f"Warning: {doubt}" for doubt in doubted),
+    ]
     for k, predictor in columns.items():
         if predictor.unit == AS_STORED and table.meaning(k).unit:
             notes.append(
@@ -154,7 +192,10 @@ def read_new_data(path: str | Path, predictors: Sequence[Predictor], options: Re
                 "Refit to be sure."
             )
         if predictor.levels is None:
-            notes += [f"Warning: {doubt}" for doubt in doubts.sentinels(predictor.name, reader.column(k)[0][rows])]
+            notes += [
+                f"Warning: {doubt}"
+                for doubt in doubts.sentinels(predictor.name, reader.column(k)[0][rows])
+            ]
     data = NewData(X, rows, incomplete, None if limits is None else limits[rows], notes)
     return data._replace(
         groups=None if groups is None else groups[rows].tolist(),
@@ -174,9 +215,12 @@ def _learn(
     table, columns, notes = reader.table, {}, []
     chosen = predictor_columns(table, options)
     references = {
-        table.find(name, "--reference column"): str(level) for name, level in (options.reference or {}).items()
+        table.find(name, "--reference column"): str(level)
+        for name, level in (options.reference or {}).items()
     }
-    categorical = {table.find(name, "categorical column") for name in options.categorical} | set(references)
+    categorical = {table.find(name, "categorical column") for name in options.categorical} | set(
+        references
+    )
     if unused := categorical - set(chosen):
         raise InputError(
             f"--categorical or --reference names {table.names[min(unused)]!r}, which is not a predictor; drop it."
@@ -184,7 +228,10 @@ def _learn(
     for k in chosen:
         if (predictor := sort_of(reader, k, k in categorical)).levels is not None:
             check_code(reader, k)
-        gap, is_asked = missing_cells(reader, k, predictor), bool(options.predictors) or k in categorical
+        gap, is_asked = (
+            missing_cells(reader, k, predictor),
+            bool(options.predictors) or k in categorical,
+        )
         if not is_asked and (gap.all() or (predictor.levels is not None and gap.mean() > 0.5)):
             notes.append(
                 f"Left out column {predictor.name!r}, which is {'empty' if gap.all() else 'text and mostly empty'}."
@@ -193,7 +240,9 @@ def _learn(
             columns[k], gaps[repr(predictor.name)] = predictor, gap
     rows, dropped = complete_rows(table, gaps)
     if rows.sum() < 2:
-        raise InputError(f"Fewer than two rows are complete. {dropped} Leave out sparse columns with --exclude.")
+        raise InputError(
+            f"Fewer than two rows are complete. {dropped} Leave out sparse columns with --exclude."
+        )
     for k, (name, levels, unit) in columns.items():
         if levels is not None:
             columns[k] = with_levels(reader, k, rows, k in categorical, references.get(k))
@@ -211,5 +260,7 @@ def _learn(
         elif not options.predictors:
             check_numbering(reader, k, rows)
     skipped = f" Not data: rows {listing(table.skipped)}." * bool(table.skipped)
-    counts = f"Rows: {rows.sum()} used, {(~rows).sum() + len(table.skipped)} dropped.{skipped} {dropped}"
+    counts = (
+        f"Rows: {rows.sum()} used, {(~rows).sum() + len(table.skipped)} dropped.{skipped} {dropped}"
+    )
     return columns, rows, [counts.strip(), *notes]

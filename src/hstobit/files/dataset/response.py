@@ -35,7 +35,11 @@ def read_response(reader: NumberReader, options: ReadOptions) -> Response:
     else:
         response = _from_results(read_results(reader, options), options)
     try:
-        return _logged(response, reader.table, options.upper or options.response or "") if options.log else response
+        return (
+            _logged(response, reader.table, options.upper or options.response or "")
+            if options.log
+            else response
+        )
     except InputError as error:  # a warning may name the real cause
         raise InputError("\n".join([str(error), *response.warnings])) from None
 
@@ -49,8 +53,12 @@ def _logged(response: Response, table: Table, name: str) -> Response:
         "Give a positive detection limit, or drop --log",
     )
     with np.errstate(divide="ignore"):
-        lower, upper, *stated = (np.log(np.maximum(side, 0.0)) for side in (*bounds, *response.stated))
-    table.refuse(k, np.isinf(lower) & np.isinf(upper), "has no finite bound on the log scale; remove it")
+        lower, upper, *stated = (
+            np.log(np.maximum(side, 0.0)) for side in (*bounds, *response.stated)
+        )
+    table.refuse(
+        k, np.isinf(lower) & np.isinf(upper), "has no finite bound on the log scale; remove it"
+    )
     notes = [*response.notes, "The response and its limits are on the natural-log scale."]
     return Response(Bounds(lower, upper), stated, notes, response.warnings)
 
@@ -59,15 +67,28 @@ def _from_bounds(reader: NumberReader, lower_name: str, upper_name: str) -> Resp
     sides, table = [], reader.table
     for name, open_end in ((upper_name, np.inf), (lower_name, -np.inf)):
         values, is_text = reader.column(k := table.find(name, "column of bounds"))
-        table.refuse(k, is_text | (values == -open_end), "is not a bound; give a number, or leave an open side empty")
+        table.refuse(
+            k,
+            is_text | (values == -open_end),
+            "is not a bound; give a number, or leave an open side empty",
+        )
         sides.append(np.where(np.isnan(values), open_end, values))
     upper, lower = sides
-    table.refuse(k, lower > upper, f"is above the upper bound in {upper_name!r}; correct it, or swap the columns")
+    table.refuse(
+        k,
+        lower > upper,
+        f"is above the upper bound in {upper_name!r}; correct it, or swap the columns",
+    )
     unknown = np.isinf(lower) & np.isinf(upper)
     bounds = Bounds(np.where(unknown, np.nan, lower), np.where(unknown, np.nan, upper))
-    warnings = review.concerns(bounds.take(~unknown), spell=lambda side, _: f"those rows an empty bound on the {side}")
+    warnings = review.concerns(
+        bounds.take(~unknown), spell=lambda side, _: f"those rows an empty bound on the {side}"
+    )
     return Response(
-        bounds, [math.nan, math.nan], [], warnings + [review.INVERTED] * review.looks_inverted(bounds.take(~unknown))
+        bounds,
+        [math.nan, math.nan],
+        [],
+        warnings + [review.INVERTED] * review.looks_inverted(bounds.take(~unknown)),
     )
 
 
@@ -90,21 +111,33 @@ def _from_results(results: Results, options: ReadOptions) -> Response:
         is_decided = marked.any() or (
             results.flags and not results.sides[known].any() and side == options.flagged_side()
         )
-        applied[side] = None if is_decided or limit is None else np.where(np.isnan(limit), absent, limit)[()]
+        applied[side] = (
+            None if is_decided or limit is None else np.where(np.isnan(limit), absent, limit)[()]
+        )
         if is_decided and np.ndim(limit) == 0 and limit not in (None, absent):
             warnings += _overruled(results, side, limit)
     plain = np.where((results.sides == 0) & ~is_between, values, np.nan)
-    at_limits, beyond = review.censor_at_limits(plain, applied["left"], applied["right"], on_the_command_line)
-    lower = np.where(
-        (results.sides < 0) | is_between, results.floors, np.where(results.sides > 0, values, at_limits.lower)
+    at_limits, beyond = review.censor_at_limits(
+        plain, applied["left"], applied["right"], on_the_command_line
     )
-    upper = np.where(results.sides > 0, np.inf, np.where((results.sides < 0) | is_between, values, at_limits.upper))
+    lower = np.where(
+        (results.sides < 0) | is_between,
+        results.floors,
+        np.where(results.sides > 0, values, at_limits.lower),
+    )
+    upper = np.where(
+        results.sides > 0,
+        np.inf,
+        np.where((results.sides < 0) | is_between, values, at_limits.upper),
+    )
     bounds = Bounds(np.where(known, lower, np.nan), np.where(known, upper, np.nan))
 
     present, flags = bounds.take(known), results.flags
     side = options.flagged_side()
     is_unused = (
-        given[side] is not None and np.isfinite(given[side]).any() and not getattr(present, f"{side}_censored").any()
+        given[side] is not None
+        and np.isfinite(given[side]).any()
+        and not getattr(present, f"{side}_censored").any()
     )
     if is_unused and not known.all() and not options.blank_censored:
         applied[side] = None  # that its limit censors nothing is explained here
@@ -115,14 +148,26 @@ def _from_results(results: Results, options: ReadOptions) -> Response:
     if flags and flags.doubt:
         warnings.append(flags.doubt)
     else:
-        warnings += beyond + review.concerns(present, applied["left"], applied["right"], on_the_command_line)
-        warnings += [review.SUBSTITUTED] * bool(flags and given["left"] is None and review.looks_substituted(present))
-    return Response(bounds, [math.nan if limit is None else limit for limit in given.values()], results.notes, warnings)
+        warnings += beyond + review.concerns(
+            present, applied["left"], applied["right"], on_the_command_line
+        )
+        warnings += [review.SUBSTITUTED] * bool(
+            flags and given["left"] is None and review.looks_substituted(present)
+        )
+    return Response(
+        bounds,
+        [math.nan if limit is None else limit for limit in given.values()],
+        results.notes,
+        warnings,
+    )
 
 
 def _overruled(results: Results, side: str, limit: float) -> list[str]:
     count = int(((results.sides == 0) & (SIDES[side] * (results.values - limit) >= 0)).sum())
-    if not count and np.isclose(results.values[results.sides == SIDES[side]], limit, rtol=1e-6).any():
+    if (
+        not count
+        and np.isclose(results.values[results.sides == SIDES[side]], limit, rtol=1e-6).any()
+    ):
         return []
     return [
         f"{on_the_command_line(side, limit)} censors no row that lacks a mark or a flag: where rows carry those, only "
@@ -134,10 +179,15 @@ def _nothing_stated(values: Floats, name: str) -> InputError:
     known = values[~np.isnan(values)]
     piles = [
         f" {count} of {len(known)} values sit at the {end}, which suggests {on_the_command_line(side, value)}."
-        for side, end, value in (("left", "minimum", known.min()), ("right", "maximum", known.max()))
+        for side, end, value in (
+            ("left", "minimum", known.min()),
+            ("right", "maximum", known.max()),
+        )
         if (count := int((known == value).sum())) > 1
     ]
-    blanks = " If its empty cells are non-detects, give --blank-censored too." * (len(known) < len(values))
+    blanks = " If its empty cells are non-detects, give --blank-censored too." * (
+        len(known) < len(values)
+    )
     return InputError(
         f"Nothing says where {name!r} is censored. Give --left or --right, or --censored-column; "
         f"or --left none if it is not.{''.join(piles)}{blanks}"

@@ -15,7 +15,15 @@ from hstobit.files.dataset.flags import SIDES, Flags, codes_option, read_flags
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import as_text, fold, pasted
 
-NO_SIGNAL = ("undetermined", "undet", "undet.", "no ct", "no cq", "no amp", "no amplification")  # qPCR's, above --right
+NO_SIGNAL = (
+    "undetermined",
+    "undet",
+    "undet.",
+    "no ct",
+    "no cq",
+    "no amp",
+    "no amplification",
+)  # qPCR's, above --right
 
 
 @dataclass
@@ -36,30 +44,45 @@ def read_results(reader: NumberReader, options: ReadOptions) -> Results:
     words, is_unread = _read_texts(reader, k, results, options)
     is_marked = results.sides != 0
     if options.blank_censored:
-        results.sides[_blanks(reader, k, np.isnan(values) & ~is_text, results)] = SIDES[options.flagged_side()]
+        results.sides[_blanks(reader, k, np.isnan(values) & ~is_text, results)] = SIDES[
+            options.flagged_side()
+        ]
     if options.censored_column or options.event_column:
         results.flags = flags = read_flags(reader, options, results.values)
         results.notes.append(flags.note)
         is_contradicted = is_marked & (flags.sides != results.sides) & ~np.isnan(flags.sides)
         table.refuse(k, is_contradicted, "contradicts that row's flag; correct one")
         is_kept = is_marked | ((results.sides != 0) & (np.abs(flags.sides) != 1))
-        results.sides = np.where(is_kept, results.sides, _by_their_limits(flags.sides, results, options))
+        results.sides = np.where(
+            is_kept, results.sides, _by_their_limits(flags.sides, results, options)
+        )
     is_settled = is_marked & ~np.isnan(results.values)
     if options.limit_column:
         from_column = _take_column(reader, options, results)
         is_settled, is_unread = is_settled | from_column, is_unread & ~from_column
     if is_unread.any():
         word = as_text(table.columns[k][int(is_unread.argmax())])
-        table.refuse(k, is_unread, f"is not a number or a mark such as <0.5, >8 or ND. {_readings(word, options)}")
+        table.refuse(
+            k,
+            is_unread,
+            f"is not a number or a mark such as <0.5, >8 or ND. {_readings(word, options)}",
+        )
     table.refuse(k, np.isinf(results.values), "is infinite; write a censored value as <x or >x")
-    is_settled |= _take_words(results, {row: mark for row, mark in words.items() if not is_settled[row]}, options)
+    is_settled |= _take_words(
+        results, {row: mark for row, mark in words.items() if not is_settled[row]}, options
+    )
     for side, limit in (("left", options.left), ("right", options.right)):
         rows = (results.sides == SIDES[side]) & ~is_settled
         if limit is not None and math.isfinite(limit):
             _take_stated(results, rows, side, limit)
         if (lacking := rows & np.isnan(results.values)).any():
-            word, mend = as_text(table.columns[k][int(lacking.argmax())]), f"--{side}, --limits or --limit-column"
-            if word and side == "left" and options.right is not None:  # as a Ct that is not detected
+            word, mend = (
+                as_text(table.columns[k][int(lacking.argmax())]),
+                f"--{side}, --limits or --limit-column",
+            )
+            if (
+                word and side == "left" and options.right is not None
+            ):  # as a Ct that is not detected
                 mend += f"; or if it lies above the right limit, give {codes_option(options.codes() | {word: 'right'})}"
             table.refuse(k, lacking, f"is censored but gives no limit; supply it with {mend}")
     results.values[np.isnan(results.sides)] = np.nan
@@ -67,7 +90,11 @@ def read_results(reader: NumberReader, options: ReadOptions) -> Results:
 
 
 def _readings(word: str, options: ReadOptions) -> str:
-    sides = [side for side in ("left", "right") if getattr(options, side) not in (None, -math.inf, math.inf)]
+    sides = [
+        side
+        for side in ("left", "right")
+        if getattr(options, side) not in (None, -math.inf, math.inf)
+    ]
     censored = [
         f"if it lies {'below' if side == 'left' else 'above'} the limit, give "
         + codes_option(options.codes() | {word: side})
@@ -81,7 +108,12 @@ def _read_texts(
     reader: NumberReader, k: int, results: Results, options: ReadOptions
 ) -> tuple[dict[int, Mark], Booleans]:
     """Fills in the marks and the ranges. Returns the rows with a word and no number, and the other texts."""
-    cells, is_unread, words, estimates = reader.table.columns[k], reader.column(k)[1].copy(), dict[int, Mark](), 0
+    cells, is_unread, words, estimates = (
+        reader.table.columns[k],
+        reader.column(k)[1].copy(),
+        dict[int, Mark](),
+        0,
+    )
     own = dict.fromkeys(NO_SIGNAL, "right") if options.right not in (None, math.inf) else {}
     own |= {code: side for code, side in options.codes().items() if side != "none"}
 
@@ -89,13 +121,19 @@ def _read_texts(
         """Its mark, and its number or the two ends of its range."""
         mark = read_mark(text)
         if fold(text) in own and not (mark and mark.number):
-            return Mark(SIDES[own[fold(text)]], None, mark and mark.word, mark and mark.kind), [math.nan]
+            return Mark(SIDES[own[fold(text)]], None, mark and mark.word, mark and mark.kind), [
+                math.nan
+            ]
         texts = [mark.number] if mark else read_range(text) or []
-        return mark, [reader.number(part.strip(), row, k) if part else math.nan for part in texts] or [None]
+        return mark, [
+            reader.number(part.strip(), row, k) if part else math.nan for part in texts
+        ] or [None]
 
     known: dict[str, tuple[Mark | None, list[Any]]] = {}
     for row in np.flatnonzero(is_unread).tolist():
-        mark, numbers = known.get(text := str(cells[row])) or known.setdefault(text, read(text, row))
+        mark, numbers = known.get(text := str(cells[row])) or known.setdefault(
+            text, read(text, row)
+        )
         if None in numbers or (not mark and numbers[0] >= numbers[1]):
             continue
         results.values[row], is_unread[row] = numbers[-1], False
@@ -105,7 +143,9 @@ def _read_texts(
         else:
             results.floors[row] = numbers[0]
     if estimates:
-        results.notes.append(f"{estimates} values are qualified J, as estimates; they are treated as observed.")
+        results.notes.append(
+            f"{estimates} values are qualified J, as estimates; they are treated as observed."
+        )
     if ranges := np.isfinite(results.floors).sum():
         results.notes.append(f"{ranges} values are ranges, and lie between their ends.")
     return words, is_unread
@@ -119,7 +159,9 @@ def _blanks(reader: NumberReader, k: int, is_absent: Booleans, results: Results)
     )
     is_empty = is_absent & np.array([not any(map(str.isalnum, as_text(cell))) for cell in cells])
     if is_empty.any() and (count := int((is_absent & ~is_empty).sum())):
-        results.notes.append(f"Empty results are censored, and the {count} that say NA or the like are missing.")
+        results.notes.append(
+            f"Empty results are censored, and the {count} that say NA or the like are missing."
+        )
     return is_empty if is_empty.any() else is_absent
 
 
@@ -132,10 +174,17 @@ def _by_their_limits(sides: Floats, results: Results, options: ReadOptions) -> F
             np.where(values >= options.right, RIGHT, np.where(values <= options.left, LEFT, sides)),
             sides,
         )
-    if len(observed := observed[~np.isnan(observed)]) > 1 and len(set(sides[np.abs(sides) == 1])) == 1:
+    if (
+        len(observed := observed[~np.isnan(observed)]) > 1
+        and len(set(sides[np.abs(sides) == 1])) == 1
+    ):
         flagged = values[np.abs(sides) == 1]
         low, high = flagged[flagged <= observed.min()], flagged[flagged > observed.max()]
-        if min(len(low), len(high)) > 2 and len(low) + len(high) == len(flagged) and np.ptp(low) == np.ptp(high) == 0:
+        if (
+            min(len(low), len(high)) > 2
+            and len(low) + len(high) == len(flagged)
+            and np.ptp(low) == np.ptp(high) == 0
+        ):
             both = f"{on_the_command_line('left', low[0])} {on_the_command_line('right', high[0])}"
             results.warnings.append(
                 f"Flagged rows lie at both ends of the data. For a floor and a ceiling, give {both}"
@@ -144,9 +193,13 @@ def _by_their_limits(sides: Floats, results: Results, options: ReadOptions) -> F
 
 
 def _take_column(reader: NumberReader, options: ReadOptions, results: Results) -> Booleans:
-    limits, is_text = reader.column(k := reader.table.find(options.limit_column or "", "limit column"))
+    limits, is_text = reader.column(
+        k := reader.table.find(options.limit_column or "", "limit column")
+    )
     censored, name = np.abs(results.sides) == 1, reader.table.names[k]
-    reader.table.refuse(k, censored & (is_text | np.isinf(limits)), "is not a limit; give a plain number")
+    reader.table.refuse(
+        k, censored & (is_text | np.isinf(limits)), "is not a limit; give a plain number"
+    )
     rows = censored & ~np.isnan(limits)
     is_further = results.sides[rows] * (limits[rows] - results.values[rows]) > 0
     if 2 * is_further.sum() > rows.sum():
@@ -158,7 +211,9 @@ def _take_column(reader: NumberReader, options: ReadOptions, results: Results) -
     results.values[rows] = limits[rows]
     if (results.sides[censored] == SIDES[options.flagged_side()]).all():
         results.column_limits = limits
-    results.notes += [f"{rows.sum()} censored rows take their limit from {name!r}."] * bool(rows.any())
+    results.notes += [f"{rows.sum()} censored rows take their limit from {name!r}."] * bool(
+        rows.any()
+    )
     return rows
 
 
@@ -179,11 +234,15 @@ def _take_words(results: Results, words: dict[int, Mark], options: ReadOptions) 
             if mark.kind in ("LOQ", "RL") and by_kind.get("LOD", math.inf) < own:
                 results.floors[row] = by_kind["LOD"]
     if options.limits and not taken.any():
-        results.warnings.append("--limits applies to no row: none holds such a word without a number.")
+        results.warnings.append(
+            "--limits applies to no row: none holds such a word without a number."
+        )
     if between := int((np.isfinite(results.floors) & taken).sum()):
         results.notes.append(f"{between} rows lie between the limit of detection and their own.")
     sharing = {
-        mark.kind: mark.word for row, mark in words.items() if mark.side == LEFT and mark.kind and not taken[row]
+        mark.kind: mark.word
+        for row, mark in words.items()
+        if mark.side == LEFT and mark.kind and not taken[row]
     }
     if len(sharing) > 1 and options.left is not None:
         results.warnings.append(

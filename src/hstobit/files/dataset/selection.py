@@ -39,9 +39,14 @@ def _spellings(name: str, value: str, given: list[str], cells: dict[str, Cell]) 
         if fold(text) == fold(value) or (number is not None and _equals(cell, number))
     )
     if not found:
-        raise InputError(f"--where: no row has {value!r} in {name!r}. {suggestion(value, sorted(cells))}")
+        raise InputError(
+            f"--where: no row has {value!r} in {name!r}. {suggestion(value, sorted(cells))}"
+        )
     # 7 and 007 may be two wells, and Co and CO are two substances. Lead and LEAD are one, as are 7 and 7.0.
-    kinds = {re.sub(r"[.,]0+$", "", text) if len(value) < 4 or number is not None else "" for text in found}
+    kinds = {
+        re.sub(r"[.,]0+$", "", text) if len(value) < 4 or number is not None else ""
+        for text in found
+    }
     if len(kinds) > 1 and not set(found) <= set(given):
         first = value if value in found else found[0]
         every = " ".join(f"--where {shlex.quote(f'{name}={text}')}" for text in found)
@@ -65,16 +70,32 @@ def _equals(cell: Cell, number: Decimal) -> bool:
 
 def predictor_columns(table: Table, options: ReadOptions) -> list[int]:
     taken = {table.find(name, "column") for name in options.response_columns()}
-    taken |= {table.find(options.group, "group column")} if options.group and not options.predictors else set()
-    taken |= {table.find(options.weights, "column of weights")} if options.weights and not options.predictors else set()
+    taken |= (
+        {table.find(options.group, "group column")}
+        if options.group and not options.predictors
+        else set()
+    )
+    taken |= (
+        {table.find(options.weights, "column of weights")}
+        if options.weights and not options.predictors
+        else set()
+    )
     if options.predictors:
-        names = [name for name in options.predictors if fold(name) not in map(fold, options.exclude)]
+        names = [
+            name for name in options.predictors if fold(name) not in map(fold, options.exclude)
+        ]
         chosen = list(dict.fromkeys(table.find(name, "predictor") for name in names))
         if both := set(chosen) & taken:
-            raise InputError(f"{table.names[min(both)]!r} describes the response, so it cannot be a predictor too.")
+            raise InputError(
+                f"{table.names[min(both)]!r} describes the response, so it cannot be a predictor too."
+            )
         return chosen
     taken |= {table.find(name, "excluded name", to_use=False) for name in options.exclude}
-    taken |= {table.find(name, "column") for name, values in options.filters() if len(set(map(fold, values))) == 1}
+    taken |= {
+        table.find(name, "column")
+        for name, values in options.filters()
+        if len(set(map(fold, values))) == 1
+    }
     return [table.find(name, "predictor") for k, name in enumerate(table.names) if k not in taken]
 
 
@@ -83,6 +104,13 @@ def complete_rows(table: Table, gaps: dict[str, Booleans]) -> tuple[Booleans, st
     rows = ~np.any([np.zeros(len(table.lines), bool), *gaps.values()], axis=0)
     if rows.all():
         return rows, ""
-    worst = sorted(((int(gap.sum()), name) for name, gap in gaps.items() if gap.any()), reverse=True)
-    columns = ", ".join(f"{name} ({count})" for count, name in worst[:8]) + (", ..." if len(worst) > 8 else "")
-    return rows, f"Empty or NA cells in {columns}: rows {listing(table.lines[row] for row in np.flatnonzero(~rows))}."
+    worst = sorted(
+        ((int(gap.sum()), name) for name, gap in gaps.items() if gap.any()), reverse=True
+    )
+    columns = ", ".join(f"{name} ({count})" for count, name in worst[:8]) + (
+        ", ..." if len(worst) > 8 else ""
+    )
+    return (
+        rows,
+        f"Empty or NA cells in {columns}: rows {listing(table.lines[row] for row in np.flatnonzero(~rows))}.",
+    )

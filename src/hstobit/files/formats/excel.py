@@ -13,10 +13,22 @@ from hstobit.errors import InputError
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.formats.layout import assemble
 from hstobit.files.options import ReadOptions
-from hstobit.files.table import HEADER_SEARCH, Cell, Line, Meaning, Table, as_text, check_size, choose_table, clean
+from hstobit.files.table import (
+    HEADER_SEARCH,
+    Cell,
+    Line,
+    Meaning,
+    Table,
+    as_text,
+    check_size,
+    choose_table,
+    clean,
+)
 
 UNSAVED = "=?"
-NO_VALUE = "holds a formula with no saved value. Open the workbook in a spreadsheet program and save it"
+NO_VALUE = (
+    "holds a formula with no saved value. Open the workbook in a spreadsheet program and save it"
+)
 FORMULA = re.compile(rb'<(?:\w+:)?c r="(\w+)"([^>]*)>\s*<(?:\w+:)?f\b(.*?)</(?:\w+:)?c>', re.DOTALL)
 COMPARISONS = {
     "<": operator.lt,
@@ -54,15 +66,21 @@ def read_excel(content: bytes, expected: Sequence[str], options: ReadOptions) ->
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"The file is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV.") from None
+        raise InputError(
+            f"The file is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."
+        ) from None
     table = assemble(rows, expected, options, ragged_is_error=False)
     table.notes[:0] = [f"Read worksheet {name!r}."] * (len(sheets) > 1)
-    table.notes += [f"Repeated the values of {merged} merged cell(s) down their rows."] * (merged > 0)
+    table.notes += [f"Repeated the values of {merged} merged cell(s) down their rows."] * (
+        merged > 0
+    )
     for column, cells in zip(table.names, table.columns, strict=True):
         if any(isinstance(cell, _Days) for cell in cells):
             table.meanings[column] = Meaning(unit="days")
         if UNSAVED in cells:
-            table.meanings[column] = Meaning(fault=f"(row {table.lines[cells.index(UNSAVED)]}) {NO_VALUE}")
+            table.meanings[column] = Meaning(
+                fault=f"(row {table.lines[cells.index(UNSAVED)]}) {NO_VALUE}"
+            )
     return table
 
 
@@ -81,7 +99,9 @@ def _cell(cell: Any) -> Cell:
     is_clock = isinstance(value, datetime.date) and not re.search(
         "[dy]", re.sub(r'\[.*?\]|".*?"', "", cell.number_format), re.I
     )
-    if isinstance(value, datetime.time | datetime.timedelta) or (is_clock and value.year < 1905):  # h:mm past 24 hours
+    if isinstance(value, datetime.time | datetime.timedelta) or (
+        is_clock and value.year < 1905
+    ):  # h:mm past 24 hours
         from openpyxl.utils.datetime import to_excel
 
         return _Days(to_excel(value))
@@ -99,8 +119,12 @@ def _as_shown(value: float, form: str) -> Cell:
         applies = [not own or COMPARISONS[own[1]](value, float(own[2])) for own in conditions]
         place = applies.index(True) if any(applies) else len(sections)
     else:
-        place = 1 if value < 0 and len(sections) > 1 else 2 if value == 0 and len(sections) > 2 else 0
-        value_shown = abs(value) if place == 1 else value  # a negative's section supplies its own sign, or a < for it
+        place = (
+            1 if value < 0 and len(sections) > 1 else 2 if value == 0 and len(sections) > 2 else 0
+        )
+        value_shown = (
+            abs(value) if place == 1 else value
+        )  # a negative's section supplies its own sign, or a < for it
 
     def shown(token: re.Match[str]) -> str:
         number = as_text(value if any(conditions) else value_shown)
@@ -123,7 +147,9 @@ def _mark_unsaved(rows: list[Line], source: bytes) -> None:
     from openpyxl.utils import coordinate_to_tuple
 
     formulas = [
-        (own[1], re.search(rb"v>([^<]+)<", own[3])) for own in FORMULA.finditer(source) if b'"str"' not in own[2]
+        (own[1], re.search(rb"v>([^<]+)<", own[3]))
+        for own in FORMULA.finditer(source)
+        if b'"str"' not in own[2]
     ]
     all_zero = len(formulas) > 2 and all(value and value[1] == b"0" for _, value in formulas)
     for place, value in formulas:

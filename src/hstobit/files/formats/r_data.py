@@ -11,7 +11,18 @@ from hstobit.errors import InputError
 from hstobit.files.cells.dates import DAYS
 from hstobit.files.table import Cell, Meaning, Table, check_size, choose_table, clean
 
-HARMLESS = {"AsIs", "numeric", "double", "integer", "character", "logical", "matrix", "array", "ts", "vctrs_vctr"}
+HARMLESS = {
+    "AsIs",
+    "numeric",
+    "double",
+    "integer",
+    "character",
+    "logical",
+    "matrix",
+    "array",
+    "ts",
+    "vctrs_vctr",
+}
 LABELLED = {"labelled", "haven_labelled", "haven_labelled_spss", "labelled_spss"}
 Column = tuple[Sequence[Cell], Meaning]
 
@@ -23,17 +34,28 @@ def read_r(content: bytes, expected: Sequence[str], sheet: str | None) -> Table:
         with warnings.catch_warnings(action="ignore"):
             is_single = content.startswith(b"X\n")
             sequences: Any = {
-                "altrep_constructor_dict": {**rdata.parser.DEFAULT_ALTREP_MAP, b"compact_intseq": _sequence}
+                "altrep_constructor_dict": {
+                    **rdata.parser.DEFAULT_ALTREP_MAP,
+                    b"compact_intseq": _sequence,
+                }
             }
-            root = rdata.parser.parse_data(content, extension=".rds" if is_single else ".rda", **sequences).object
+            root = rdata.parser.parse_data(
+                content, extension=".rds" if is_single else ".rda", **sequences
+            ).object
         objects = {"data": root} if is_single else _pairs(root)
-        frames = {name: frame for own, item in objects.items() for name, frame in _frames(own, item)}
-        name = choose_table({name: _names(frame) for name, frame in frames.items()}, expected, sheet, "data frame")
+        frames = {
+            name: frame for own, item in objects.items() for name, frame in _frames(own, item)
+        }
+        name = choose_table(
+            {name: _names(frame) for name, frame in frames.items()}, expected, sheet, "data frame"
+        )
         names, columns = _names(frames[name]), _columns(frames[name])
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"The R data file cannot be read ({error}). Export it with write.csv().") from None
+        raise InputError(
+            f"The R data file cannot be read ({error}). Export it with write.csv()."
+        ) from None
     rows = max(len(cells) for cells, _ in columns)
     if len({len(cells) for cells, _ in columns} - {0}) > 1:
         raise InputError("The R data frame's columns differ in length. Export it with write.csv().")
@@ -41,7 +63,11 @@ def read_r(content: bytes, expected: Sequence[str], sheet: str | None) -> Table:
     notes = [f"Read data frame {name!r}."] * (len(frames) > 1)
     meanings = {name: meaning for name, (_, meaning) in zip(names, columns, strict=True)}
     return Table(
-        names, [cells or [""] * rows for cells, _ in columns], list(range(1, rows + 1)), notes, meanings=meanings
+        names,
+        [cells or [""] * rows for cells, _ in columns],
+        list(range(1, rows + 1)),
+        notes,
+        meanings=meanings,
     )
 
 
@@ -74,18 +100,26 @@ def _pairs(item: Any) -> dict[str, Any]:
 
 
 def _strings(item: Any) -> list[str]:
-    return [_string(own) for own in item.value] if item is not None and item.info.type.name == "STR" else []
+    return (
+        [_string(own) for own in item.value]
+        if item is not None and item.info.type.name == "STR"
+        else []
+    )
 
 
 def _names(frame: Any) -> list[str]:
     attributes = _pairs(frame.attributes)
-    return _strings(attributes["dimnames"].value[-1] if "dimnames" in attributes else attributes.get("names"))
+    return _strings(
+        attributes["dimnames"].value[-1] if "dimnames" in attributes else attributes.get("names")
+    )
 
 
 def _frames(name: str, item: Any) -> Iterator[tuple[str, Any]]:
     """Data frames and matrices with named columns, in lists too."""
     attributes = _pairs(item.attributes)
-    is_matrix = "dim" in attributes and len(attributes["dim"].value) == 2 and "class" not in attributes
+    is_matrix = (
+        "dim" in attributes and len(attributes["dim"].value) == 2 and "class" not in attributes
+    )
     if (is_matrix or "data.frame" in _strings(attributes.get("class"))) and _names(item):
         yield name, item
     elif item.info.type.name == "VEC":
@@ -98,14 +132,21 @@ def _columns(frame: Any) -> list[Column]:
     if frame.info.type.name == "VEC":
         return [_column(_resolved(item)) for item in frame.value]
     cells, width = _cells(frame), len(_names(frame))
-    return [(cells[k * len(cells) // width : (k + 1) * len(cells) // width], Meaning()) for k in range(width)]
+    return [
+        (cells[k * len(cells) // width : (k + 1) * len(cells) // width], Meaning())
+        for k in range(width)
+    ]
 
 
 def _cells(item: Any) -> Any:
     if (kind := item.info.type.name) == "STR":
         return _strings(item)
     values = np.ma.filled(np.ma.asarray(item.value).astype(float), np.nan).tolist()
-    return [{1.0: "TRUE", 0.0: "FALSE"}.get(value, "") for value in values] if kind == "LGL" else values
+    return (
+        [{1.0: "TRUE", 0.0: "FALSE"}.get(value, "") for value in values]
+        if kind == "LGL"
+        else values
+    )
 
 
 def _column(item: Any) -> Column:
@@ -114,7 +155,9 @@ def _column(item: Any) -> Column:
     is_wide = "dim" in attributes and np.prod(attributes["dim"].value[1:]) > 1
     if is_wide or item.info.type.name not in ("LGL", "INT", "REAL", "STR"):
         kind = f"an R {min(classes, default='matrix' if is_wide else 'list')}"
-        return [], Meaning(fault=f"is {kind}, with several values in a row. Split it into plain columns in R")
+        return [], Meaning(
+            fault=f"is {kind}, with several values in a row. Split it into plain columns in R"
+        )
     cells = _cells(item)
     if "factor" in classes:
         levels = dict(enumerate(_strings(attributes["levels"]), start=1))
@@ -133,6 +176,8 @@ def _column(item: Any) -> Column:
         )
     codes = _cells(attributes["na_values"]) if "na_values" in attributes else []
     low, high = _cells(attributes["na_range"]) if "na_range" in attributes else (None, None)
-    cells = ["" if cell in codes or (low is not None and low <= cell <= high) else cell for cell in cells]
+    cells = [
+        "" if cell in codes or (low is not None and low <= cell <= high) else cell for cell in cells
+    ]
     labels = attributes.get("labels")
     return cells, Meaning(labels=labels and dict(zip(_cells(labels), _names(labels), strict=False)))

@@ -13,7 +13,11 @@ from hstobit.files.table import Cell, Meaning, Table, check_size, clean
 
 EPOCH = datetime.date(1970, 1, 1).toordinal()
 SECONDS = {"hour": 3600, "minute": 60, "second": 1, "microsecond": 1e-6}
-READERS = {"SPSS": "read_sav", "SAS transport": "read_xport", "SAS": "read_sas7bdat"}  # of pyreadstat
+READERS = {
+    "SPSS": "read_sav",
+    "SAS transport": "read_xport",
+    "SAS": "read_sas7bdat",
+}  # of pyreadstat
 
 
 def read_statistical(content: bytes, kind: str) -> Table:
@@ -24,7 +28,9 @@ def read_statistical(content: bytes, kind: str) -> Table:
         package = "pyarrow" if kind == "Parquet" else "pyreadstat"
         raise InputError(f"{kind} files need {package}: pip install {package}") from None
     except Exception as error:
-        raise InputError(f"The {kind} file cannot be read ({error}). Copy it again, or export it as CSV.") from None
+        raise InputError(
+            f"The {kind} file cannot be read ({error}). Copy it again, or export it as CSV."
+        ) from None
     check_size("The table", cells=frame.size)
     table = Table([], [], list(range(1, len(frame) + 1)), [f"Read as {kind}."])
     for name, series in frame.items():
@@ -47,13 +53,19 @@ def _frame(file: io.BytesIO, kind: str) -> tuple[Any, dict[str, Any]]:
     if kind == "Stata":
         with pd.read_stata(file, iterator=True, convert_categoricals=False) as reader:
             frame, sets = reader.read(), reader.value_labels()
-            return frame, {name: sets.get(own, {}) for name, own in zip(frame, reader._lbllist, strict=True)}
+            return frame, {
+                name: sets.get(own, {}) for name, own in zip(frame, reader._lbllist, strict=True)
+            }
     import pyreadstat
 
     frame, about = getattr(pyreadstat, READERS[kind])(file)
-    times = [name for name in frame if isinstance(next(iter(frame[name].dropna()), None), datetime.time)]
+    times = [
+        name for name in frame if isinstance(next(iter(frame[name].dropna()), None), datetime.time)
+    ]
     if times:  # as times of day they have lost their whole days
-        seconds = getattr(pyreadstat, READERS[kind])(io.BytesIO(file.getvalue()), disable_datetime_conversion=True)[0]
+        seconds = getattr(pyreadstat, READERS[kind])(
+            io.BytesIO(file.getvalue()), disable_datetime_conversion=True
+        )[0]
         frame = frame.assign(**{name: pd.to_timedelta(seconds[name], unit="s") for name in times})
     return frame, about.variable_value_labels
 
@@ -80,6 +92,10 @@ def _column(series: Any) -> tuple[Sequence[Cell], Meaning]:
     if not is_factor and (series.dtype.kind in "iuf" or isinstance(first, decimal.Decimal)):
         return series.astype(float).tolist(), Meaning()
     if not pd.api.types.is_scalar(first):
-        return [""] * len(series), Meaning(fault="has several values in a row. Split it into plain columns")
+        return [""] * len(series), Meaning(
+            fault="has several values in a row. Split it into plain columns"
+        )
     texts = [clean(str(value)) for value in series.astype(object).where(series.notna(), "")]
-    return [text.upper() for text in texts] if pd.api.types.is_bool(first) else texts, Meaning(is_factor=is_factor)
+    return [text.upper() for text in texts] if pd.api.types.is_bool(first) else texts, Meaning(
+        is_factor=is_factor
+    )

@@ -31,7 +31,12 @@ def chain_figure(path: str | Path, kind: str, label: str, colour: str, setting: 
                 axes.vlines(np.arange(len(correlations)), 0, correlations, color=colour)
                 axes.axhline(0, color="black", linewidth=0.5)
             axes.set_title(rf"$\beta_{{{index[k] + 1}}}$ = {truth[k]:g}, ESS {ess[k]:.0f}")
-        figure.suptitle(plain(f"{label}: {len(draws)} draws after warm-up\n{setting}".strip()), fontsize=9)
+        figure.suptitle(
+            plain(f"{label}: {len(draws)} draws after warm-up\n{setting}".strip()), fontsize=9
+        )
         figure.supxlabel("draw" if kind == "trace" else "lag", fontsize=9)
-        figure.supylabel("coefficient (red: the true value)" if kind == "trace" else "autocorrelation", fontsize=9)
+        figure.supylabel(
+            "coefficient (red: the true value)" if kind == "trace" else "autocorrelation",
+            fontsize=9,
+        )
     return figure

@@ -27,9 +27,13 @@ MOST_DOTS = 6  # scenarios that are simply listed
 def intervals(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
     """Each average ± 2 Monte Carlo SE. That of a share stays within 0 and 1."""
     table = averaged(summary, study)
-    is_share = table["metric"].isin([name for name, measure in study.measures.items() if measure.is_share])
+    is_share = table["metric"].isin(
+        [name for name, measure in study.measures.items() if measure.is_share]
+    )
     low, high = (table["centre"] + sign * 2 * table["error"] for sign in (-1, 1))
-    return table.assign(low=low.mask(is_share, low.clip(0, 1)), high=high.mask(is_share, high.clip(0, 1)))
+    return table.assign(
+        low=low.mask(is_share, low.clip(0, 1)), high=high.mask(is_share, high.clip(0, 1))
+    )
 
 
 def _bars(study: Study) -> str:
@@ -37,7 +41,9 @@ def _bars(study: Study) -> str:
 
 
 def _measured(table: pd.DataFrame, metrics: list[str]) -> list[str]:
-    return [name for name in metrics if table.loc[table["metric"] == name, "centre"].notna().any()] or metrics
+    return [
+        name for name in metrics if table.loc[table["metric"] == name, "centre"].notna().any()
+    ] or metrics
 
 
 def main_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
@@ -46,19 +52,28 @@ def main_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
         return _timing(table, study, styles)
     if study.plot_x == "rate":
         return rate_figure(table, study, styles)
-    spec = FigureSpec("", _measured(table, study.plot_metrics or shown_metrics(study)), study.plot_x)
+    spec = FigureSpec(
+        "", _measured(table, study.plot_metrics or shown_metrics(study)), study.plot_x
+    )
     return _suited(table, study, styles, spec, _bars(study))
 
 
 def paired_figure(paired: pd.DataFrame, study: Study, styles: Styles) -> Figure:
     table = paired.assign(
-        centre=paired["difference"], low=paired["lower"], high=paired["upper"], replicates=paired["pairs"]
+        centre=paired["difference"],
+        low=paired["lower"],
+        high=paired["upper"],
+        replicates=paired["pairs"],
     )
     metrics = _measured(table, shown_metrics(study))
     ranked = [better for name in metrics if (better := study.measures[name].better) is not None]
-    caption = f"Each method's mean minus that of {study.methods[0].label}, with its 95% paired interval"
+    caption = (
+        f"Each method's mean minus that of {study.methods[0].label}, with its 95% paired interval"
+    )
     caption += "; lower is better" * (set(ranked) == {"lower"})
-    differences = {name: Measure(measure.label, "", better=0.0) for name, measure in study.measures.items()}
+    differences = {
+        name: Measure(measure.label, "", better=0.0) for name, measure in study.measures.items()
+    }
     others = study._replace(methods=study.methods[1:], measures=differences)
     x = study.plot_x if any(study.plot_x in cell.values for cell in cells_of(others)) else None
     return _suited(table, others, styles, FigureSpec("", metrics, x), f"{caption}.")
@@ -74,7 +89,9 @@ def own_figure(
 ) -> Figure:
     """One that the config describes."""
     table, cells = intervals(summary, study), cells_of(study, spec.where)
-    spec = spec._replace(metrics=spec.metrics or _measured(table, study.plot_metrics or shown_metrics(study)))
+    spec = spec._replace(
+        metrics=spec.metrics or _measured(table, study.plot_metrics or shown_metrics(study))
+    )
     only = "; ".join(f"{symbol(key)} = {shown(value)}" for key, value in spec.where.items())
     notes = [f"Only {only}." if only else "", gaps(table, study, spec.metrics)]
     if spec.kind == "zip":
@@ -82,14 +99,28 @@ def own_figure(
     if spec.kind == "nested_loop":
         return nested_loop(table, study, styles, spec, cells, _bars(study), *notes)
     x = spec.x or _best_x(cells, (spec.rows, spec.columns)) or "method"
-    layout = _layout(cells, x) if not spec.rows and not spec.columns else facets(cells, x, spec.rows, spec.columns)
+    layout = (
+        _layout(cells, x)
+        if not spec.rows and not spec.columns
+        else facets(cells, x, spec.rows, spec.columns)
+    )
     notes.insert(0, _about_x(layout))
     if spec.kind == "box":
-        return marks.boxes(fits, study, styles, spec, layout, "Each box has the quartiles of the replicates.", *notes)
+        return marks.boxes(
+            fits,
+            study,
+            styles,
+            spec,
+            layout,
+            "Each box has the quartiles of the replicates.",
+            *notes,
+        )
     return marks.curves(table, study, styles, spec, layout, _bars(study), *notes)
 
 
-def _suited(table: pd.DataFrame, study: Study, styles: Styles, spec: FigureSpec, caption: str) -> Figure:
+def _suited(
+    table: pd.DataFrame, study: Study, styles: Styles, spec: FigureSpec, caption: str
+) -> Figure:
     """A few scenarios are listed. More become curves, and what would not fit a page as curves becomes a nested loop."""
     cells, gap = cells_of(study), gaps(table, study, spec.metrics)
     can_be_listed = marks.dots_height(study) <= PAGE - 0.8 and len(spec.metrics) <= 5
@@ -99,7 +130,11 @@ def _suited(table: pd.DataFrame, study: Study, styles: Styles, spec: FigureSpec,
     panels = panels_of(layout)
     is_crowded = len(panels) > 4 and not spec.x and layouts.is_factorial(cells)
     is_scattered = any(panel.x is None and len(settings_of(panel.cells)) > 4 for panel in panels)
-    if rows_needed(layout, len(spec.metrics)) <= MOST_ROWS - 1 and not is_crowded and not is_scattered:
+    if (
+        rows_needed(layout, len(spec.metrics)) <= MOST_ROWS - 1
+        and not is_crowded
+        and not is_scattered
+    ):
         return marks.curves(table, study, styles, spec, layout, caption, _about_x(layout), gap)
     if is_scattered and can_be_listed:
         return marks.dots(table, study, styles, spec, cells, caption, gap)
@@ -108,7 +143,9 @@ def _suited(table: pd.DataFrame, study: Study, styles: Styles, spec: FigureSpec,
 
 def _best_x(cells: list[Cell], taken: tuple[str | None, ...] = ()) -> str | None:
     """The factor with the most values, and a number rather than a category."""
-    keys = {key: levels_of(cells, key) for key in factors_of(settings_of(cells)) if key not in taken}
+    keys = {
+        key: levels_of(cells, key) for key in factors_of(settings_of(cells)) if key not in taken
+    }
     return max(keys, key=lambda key: (len(keys[key]), all(map(is_number, keys[key]))), default=None)
 
 
@@ -132,7 +169,9 @@ def _about_x(layout: Layout) -> str:
             points.sort(key=itemgetter(x))
         for key in (key for key in varying_keys(points) if key != panel.x):
             values = ", ".join(dict.fromkeys(shown(point.get(key)) for point in points))
-            earlier = notes.setdefault(lead := f"{symbol(key)} moves with {symbol(x)}", f": {values}")
+            earlier = notes.setdefault(
+                lead := f"{symbol(key)} moves with {symbol(x)}", f": {values}"
+            )
             notes[lead] = earlier if earlier == f": {values}" else ""
     text = " ".join(f"{lead}{values}." for lead, values in notes.items())
     if len({panel.x for panel in panels}) > 1:
@@ -154,8 +193,12 @@ def _about_x(layout: Layout) -> str:
 def _timing(table: pd.DataFrame, study: Study, styles: Styles) -> Figure:
     """The paper's panels, and below them the samplers' time per effective draw, since their draws differ in worth."""
     key, seconds = ["scenario", "method"], table[table["metric"] == "seconds"]
-    ess = seconds[key].merge(table[table["metric"] == "ess_median"], how="left")["centre"].to_numpy()
-    per_draw = seconds.assign(metric="per_draw", **dict.fromkeys(marks.ENDS, 1000 * seconds["centre"] / ess))
+    ess = (
+        seconds[key].merge(table[table["metric"] == "ess_median"], how="left")["centre"].to_numpy()
+    )
+    per_draw = seconds.assign(
+        metric="per_draw", **dict.fromkeys(marks.ENDS, 1000 * seconds["centre"] / ess)
+    )
     measures = {
         "seconds": Measure("CPU seconds per fit", ""),
         "per_draw": Measure("CPU seconds per 1,000 effective draws", ""),
@@ -168,9 +211,19 @@ def _timing(table: pd.DataFrame, study: Study, styles: Styles) -> Figure:
         for panel in panels_of(facets(cells, x)):
             sizes = [own for own in ("n", "p", "p_over_n", "s") if own not in varying]
             panels.append(
-                panel._replace(title=", ".join(filter(None, [describe(panel.cells[0].values, sizes), panel.title])))
+                panel._replace(
+                    title=", ".join(
+                        filter(None, [describe(panel.cells[0].values, sizes), panel.title])
+                    )
+                )
             )
     spec = FigureSpec("curve", _measured(table, list(measures)), x_scale="log", y_scale="log")
     return marks.curves(
-        table, study, styles, spec, layouts.wrapped(panels), _bars(study), gaps(seconds, study, ["seconds"])
+        table,
+        study,
+        styles,
+        spec,
+        layouts.wrapped(panels),
+        _bars(study),
+        gaps(seconds, study, ["seconds"]),
     )

@@ -30,7 +30,9 @@ def panels_of(layout: Layout) -> list[Panel]:
 def settings_of(cells: Iterable[Cell]) -> list[Point]:
     """Each scenario's, once."""
     own = {
-        cell.scenario: {k: v for k, v in cell.values.items() if k != "method" and k not in cell.method.varied}
+        cell.scenario: {
+            k: v for k, v in cell.values.items() if k != "method" and k not in cell.method.varied
+        }
         for cell in cells
     }
     return list(own.values())
@@ -38,7 +40,9 @@ def settings_of(cells: Iterable[Cell]) -> list[Point]:
 
 def levels_of(cells: Iterable[Cell], key: str) -> list[Any]:
     """Numbers in order, and anything else in the config's."""
-    values = list({shown(cell.values[key]): cell.values[key] for cell in cells if key in cell.values}.values())
+    values = list(
+        {shown(cell.values[key]): cell.values[key] for cell in cells if key in cell.values}.values()
+    )
     return sorted(values) if all(map(is_number, values)) else values
 
 
@@ -49,7 +53,11 @@ def _groups(cells: Sequence[Cell], keys: Sequence[str]) -> list[list[Cell]]:
         is_option = any(key in cell.method.varied for cell in cells)
         names = [*map(shown, levels_of(cells, key)), *[shown(None)] * (not is_option)]
         parts = (
-            [c for c in group if shown(c.values.get(key)) == name or (is_option and key not in c.values)]
+            [
+                c
+                for c in group
+                if shown(c.values.get(key)) == name or (is_option and key not in c.values)
+            ]
             for group in groups
             for name in dict.fromkeys(names)
         )
@@ -60,16 +68,27 @@ def _groups(cells: Sequence[Cell], keys: Sequence[str]) -> list[list[Cell]]:
 def _name(cells: Sequence[Cell], keys: Iterable[str]) -> str:
     """Those of the settings that are the same throughout the cells."""
     fixed = {key: own[0] for key in keys if len(own := levels_of(cells, key)) == 1}
-    return ", ".join(filter(None, [describe(fixed, [key for key in fixed if key != "method"]), fixed.get("method")]))
+    return ", ".join(
+        filter(
+            None, [describe(fixed, [key for key in fixed if key != "method"]), fixed.get("method")]
+        )
+    )
 
 
 def wrapped(panels: Sequence[Panel], most: int = MOST_COLUMNS) -> Layout:
     width = math.ceil(len(panels) / math.ceil(len(panels) / most))
-    return [[*panels[k : k + width], *[None] * (k + width - len(panels))] for k in range(0, len(panels), width)]
+    return [
+        [*panels[k : k + width], *[None] * (k + width - len(panels))]
+        for k in range(0, len(panels), width)
+    ]
 
 
 def facets(
-    cells: list[Cell], x: str | None, rows: str | None = None, columns: str | None = None, also: Sequence[str] = ()
+    cells: list[Cell],
+    x: str | None,
+    rows: str | None = None,
+    columns: str | None = None,
+    also: Sequence[str] = (),
 ) -> Layout:
     """No two scenarios are ever averaged: a setting that has no role gets panels of its own."""
     points, roles = settings_of(cells), [key for key in (x, rows, columns) if key]
@@ -77,20 +96,31 @@ def facets(
     named = [key for key in dict.fromkeys([*across, *varying_keys(points)]) if key not in (x, rows)]
     if not rows:
         groups = _groups(cells, across)
-        shared = [key for key in named if key in across or all(len(levels_of(own, key)) == 1 for own in groups)]
+        shared = [
+            key
+            for key in named
+            if key in across or all(len(levels_of(own, key)) == 1 for own in groups)
+        ]
         return wrapped([Panel(_name(group, shared), x, group) for group in groups])
     layout: Layout = []
     by_column = [(_name(own, across), own) for own in _groups(cells, across)]
     for row in _groups(cells, [rows]):
         places = {(cell.scenario, cell.method.name) for cell in row}
-        parts = [(title, [c for c in own if (c.scenario, c.method.name) in places]) for title, own in by_column]
-        layout.append([Panel(title, x, part, _name(row, [rows])) if part else None for title, part in parts])
+        parts = [
+            (title, [c for c in own if (c.scenario, c.method.name) in places])
+            for title, own in by_column
+        ]
+        layout.append(
+            [Panel(title, x, part, _name(row, [rows])) if part else None for title, part in parts]
+        )
     return layout
 
 
 def is_factorial(cells: list[Cell]) -> bool:
     points = settings_of(cells)
-    return len(points) == math.prod(len({shown(point.get(key)) for point in points}) for key in factors_of(points))
+    return len(points) == math.prod(
+        len({shown(point.get(key)) for point in points}) for key in factors_of(points)
+    )
 
 
 def sweeps(cells: list[Cell], first: str | None = None) -> list[Panel]:
@@ -100,17 +130,29 @@ def sweeps(cells: list[Cell], first: str | None = None) -> list[Panel]:
         groups = defaultdict(list)
         for cell in cells:
             groups[describe(cell.values, [other for other in keys if other != key])].append(cell)
-        lines += [Panel("", key, group) for group in groups.values() if len({cell.scenario for cell in group}) > 1]
+        lines += [
+            Panel("", key, group)
+            for group in groups.values()
+            if len({cell.scenario for cell in group}) > 1
+        ]
     chosen: list[Panel] = []
     left = {cell.scenario for cell in cells}
     while lines and left:
         best = max(
-            lines, key=lambda own: (len(new := left & {c.scenario for c in own.cells}) > 0 and own.x == first, len(new))
+            lines,
+            key=lambda own: (
+                len(new := left & {c.scenario for c in own.cells}) > 0 and own.x == first,
+                len(new),
+            ),
         )
         if not left & (covered := {cell.scenario for cell in best.cells}):
             break
         chosen, left = [*chosen, best], left - covered
     chosen.sort(key=lambda panel: (panel.x != first, keys.index(str(panel.x))))
-    titled = [key for key in keys if len({_name(own.cells, [key]) for own in chosen if own.x != key}) > 1]
+    titled = [
+        key for key in keys if len({_name(own.cells, [key]) for own in chosen if own.x != key}) > 1
+    ]
     panels = [panel._replace(title=_name(panel.cells, titled)) for panel in chosen]
-    return panels + [Panel("", None, [cell for cell in cells if cell.scenario in left])] * bool(left)
+    return panels + [Panel("", None, [cell for cell in cells if cell.scenario in left])] * bool(
+        left
+    )

@@ -22,7 +22,12 @@ MOST_MARKED = 100  # scenarios; with more, the steps have no markers or bars
 
 
 def nested_loop(
-    table: pd.DataFrame, study: Study, styles: Styles, spec: FigureSpec, cells: list[Cell], *remarks: str
+    table: pd.DataFrame,
+    study: Study,
+    styles: Styles,
+    spec: FigureSpec,
+    cells: list[Cell],
+    *remarks: str,
 ) -> Figure:
     """The steps beneath the panels say which scenario is which. `rows` and `columns` are the outer loops."""
     points = settings_of(cells)
@@ -32,10 +37,17 @@ def nested_loop(
     )
     keys = [*outer, *factors_of(points, [*outer, *inner]), *inner]
     levels = {
-        key: list(dict.fromkeys([*map(shown, levels_of(cells, key)), *(shown(p.get(key)) for p in points)]))
+        key: list(
+            dict.fromkeys(
+                [*map(shown, levels_of(cells, key)), *(shown(p.get(key)) for p in points)]
+            )
+        )
         for key in keys
     }
-    ranks = {cell.scenario: [levels[key].index(shown(cell.values.get(key))) for key in keys] for cell in cells}
+    ranks = {
+        cell.scenario: [levels[key].index(shown(cell.values.get(key))) for key in keys]
+        for cell in cells
+    }
     order = {name: k for k, name in enumerate(sorted(ranks, key=ranks.__getitem__))}
     rows = indexed(table)
     scales = scales_of(table, study, spec, cells)
@@ -55,8 +67,18 @@ def nested_loop(
                 line = {"color": look["color"]} if is_marked else look | {"marker": ""}
                 axes.plot(edges, np.repeat(centre, 2), linewidth=0.7, **line)
                 if is_marked:
-                    places = np.arange(len(order)) + 0.8 * (k - (len(methods) - 1) / 2) / len(methods)
-                    axes.errorbar(places, centre, yerr=reach, linestyle="", markersize=2.5, elinewidth=0.7, **look)
+                    places = np.arange(len(order)) + 0.8 * (k - (len(methods) - 1) / 2) / len(
+                        methods
+                    )
+                    axes.errorbar(
+                        places,
+                        centre,
+                        yerr=reach,
+                        linestyle="",
+                        markersize=2.5,
+                        elinewidth=0.7,
+                        **look,
+                    )
             scale.apply(axes, "y")
             axes.set_ylabel(scale.heading(max(int(13 * each), 14)))
             axes.tick_params(bottom=False)
@@ -68,7 +90,9 @@ def nested_loop(
 
 
 def _shade(axes: Axes, outermost: list[list[int]]) -> None:
-    starts = [k for k in range(len(outermost)) if not k or outermost[k] != outermost[k - 1]] + [len(outermost)]
+    starts = [k for k in range(len(outermost)) if not k or outermost[k] != outermost[k - 1]] + [
+        len(outermost)
+    ]
     for start, stop in zip(starts[1::2], starts[2::2], strict=False):
         axes.axvspan(start - 0.5, stop - 0.5, color="0.95", zorder=0)
 
@@ -76,7 +100,10 @@ def _shade(axes: Axes, outermost: list[list[int]]) -> None:
 def _guide(axes: Axes, levels: dict[str, list[str]], ranks: Any) -> None:
     for k, (key, names) in enumerate(levels.items()):
         axes.stairs(
-            -k + 0.42 * ranks[:, k] / max(len(names) - 1, 1), np.arange(len(ranks) + 1) - 0.5, baseline=None, color=GREY
+            -k + 0.42 * ranks[:, k] / max(len(names) - 1, 1),
+            np.arange(len(ranks) + 1) - 0.5,
+            baseline=None,
+            color=GREY,
         )
         text = textwrap.shorten(f"{symbol(key)} = {', '.join(names)}", 110, placeholder=" …")
         axes.text(-0.5, -k + 0.5, plain(text), fontsize=7.5, va="bottom")

@@ -20,7 +20,11 @@ from hstobit.style import BLUE, WIDTH, blank, plain
 
 ROW, COLUMN = 0.19, 0.38  # inches
 MOST_ROWS = 70  # with more, cells have no text
-MOST_COLUMNS, WIDEST, LONGEST = 15, 24, 90  # columns of several measures, and of one with text; letters of a label
+MOST_COLUMNS, WIDEST, LONGEST = (
+    15,
+    24,
+    90,
+)  # columns of several measures, and of one with text; letters of a label
 DARKEST = 4.0  # a ratio to the best that gets the full colour
 KEY = (
     "Blue: the best average (●), dark where it is clearly the best, and the methods that are not clearly worse. "
@@ -52,18 +56,27 @@ def _columns(group: Group, metrics: list[str]) -> int:
 
 
 def _is_slanted(group: Group, metrics: list[str]) -> bool:
-    return 0.062 * max(len(method.label) for method in group[0].study.methods) * _columns(group, metrics) > 4.8
+    return (
+        0.062
+        * max(len(method.label) for method in group[0].study.methods)
+        * _columns(group, metrics)
+        > 4.8
+    )
 
 
 def _width(group: Group, metrics: list[str]) -> float:
     """A slanted heading may reach past its panel, and needs room there."""
     lengths = [min(len(own.label), 30) for own in reversed(group[0].study.methods)]
     overhang = max(0.0, *(0.037 * length - COLUMN * (k + 0.5) for k, length in enumerate(lengths)))
-    return COLUMN * min(_columns(group, metrics), WIDEST) + len(metrics) * overhang * _is_slanted(group, metrics)
+    return COLUMN * min(_columns(group, metrics), WIDEST) + len(metrics) * overhang * _is_slanted(
+        group, metrics
+    )
 
 
 def _head(group: Group, metrics: list[str]) -> float:
-    return 0.7 + 0.05 * min(max(len(own.label) for own in group[0].study.methods), 30) * _is_slanted(group, metrics)
+    return 0.7 + 0.05 * min(
+        max(len(own.label) for own in group[0].study.methods), 30
+    ) * _is_slanted(group, metrics)
 
 
 def _rows(group: Group) -> list[tuple[int, str, str]]:
@@ -79,15 +92,25 @@ def _rows(group: Group) -> list[tuple[int, str, str]]:
 
 def _draw(part: Any, group: Group, metrics: list[str]) -> None:
     first, rows = group[0].study, _rows(group)
-    grid, has_text = part.subplots(1, len(metrics), sharey=True, squeeze=False)[0], len(rows) <= MOST_ROWS
+    grid, has_text = (
+        part.subplots(1, len(metrics), sharey=True, squeeze=False)[0],
+        len(rows) <= MOST_ROWS,
+    )
     centres = [
-        averaged(own.summary, own.study).set_index(["scenario", "metric", "method"])["centre"].to_dict()
+        averaged(own.summary, own.study)
+        .set_index(["scenario", "metric", "method"])["centre"]
+        .to_dict()
         for own in group
     ]
-    leading = [own.leaders.groupby(["scenario", "metric"])["method"].agg(list).to_dict() for own in group]
+    leading = [
+        own.leaders.groupby(["scenario", "metric"])["method"].agg(list).to_dict() for own in group
+    ]
     for axes, metric in zip(grid, metrics, strict=True):
         values = np.array(
-            [[centres[k].get((name, metric, own.name), np.nan) for own in first.methods] for k, name, _ in rows]
+            [
+                [centres[k].get((name, metric, own.name), np.nan) for own in first.methods]
+                for k, name, _ in rows
+            ]
         )
         sizes, texts = _distances(values, first.measures[metric])
         colours = colormaps["Oranges"](0.1 + 0.55 * np.nan_to_num(sizes))
@@ -95,10 +118,20 @@ def _draw(part: Any, group: Group, metrics: list[str]) -> None:
             best, name = leading[rows[i][0]].get((rows[i][1], metric), []), first.methods[j].name
             is_alone = best == [name]
             if name in best or math.isnan(value):
-                colours[i, j] = to_rgba("white" if math.isnan(value) else BLUE if is_alone else "#CDE3F1")
+                colours[i, j] = to_rgba(
+                    "white" if math.isnan(value) else BLUE if is_alone else "#CDE3F1"
+                )
             text = "●" if best[:1] == [name] else texts[i][j] * (_columns(group, metrics) <= WIDEST)
             if has_text and text:
-                axes.text(j, i, text, ha="center", va="center", fontsize=7, color="white" if is_alone else "black")
+                axes.text(
+                    j,
+                    i,
+                    text,
+                    ha="center",
+                    va="center",
+                    fontsize=7,
+                    color="white" if is_alone else "black",
+                )
         axes.pcolormesh(
             np.arange(len(first.methods) + 1) - 0.5,
             np.arange(len(rows) + 1) - 0.5,
@@ -106,20 +139,37 @@ def _draw(part: Any, group: Group, metrics: list[str]) -> None:
             edgecolors="white",
             linewidth=0.6 * has_text,
         )
-        slant = {"rotation": 50, "ha": "left", "rotation_mode": "anchor"} if _is_slanted(group, metrics) else {}
+        slant = (
+            {"rotation": 50, "ha": "left", "rotation_mode": "anchor"}
+            if _is_slanted(group, metrics)
+            else {}
+        )
         axes.set_xticks(
-            range(len(first.methods)), [plain(own.label[:30]) for own in first.methods], fontsize=7.5, **slant
+            range(len(first.methods)),
+            [plain(own.label[:30]) for own in first.methods],
+            fontsize=7.5,
+            **slant,
         )
         axes.tick_params(length=0, labeltop=True, labelbottom=False)
         axes.spines[:].set_visible(False)
         axes.set_title(
-            plain(textwrap.fill(first.measures[metric].label, max(80 // len(metrics), 14))), fontweight="bold"
+            plain(textwrap.fill(first.measures[metric].label, max(80 // len(metrics), 14))),
+            fontweight="bold",
         )
     step = math.ceil(len(rows) / MOST_ROWS)
-    grid[0].set_yticks(range(0, len(rows), step), [plain(label[:LONGEST]) for *_, label in rows[::step]], fontsize=7.5)
+    grid[0].set_yticks(
+        range(0, len(rows), step),
+        [plain(label[:LONGEST]) for *_, label in rows[::step]],
+        fontsize=7.5,
+    )
     grid[0].set_ylim(len(rows) - 0.5, -0.5)
     if len(group) == 1 and metrics[0] == ranked_metrics(group)[0]:
-        part.suptitle(plain(textwrap.shorten(first.title, 100, placeholder=" …")), fontsize=9, x=0.01, ha="left")
+        part.suptitle(
+            plain(textwrap.shorten(first.title, 100, placeholder=" …")),
+            fontsize=9,
+            x=0.01,
+            ha="left",
+        )
 
 
 def _distances(values: Any, measure: Measure) -> tuple[Any, list[list[str]]]:
@@ -130,9 +180,14 @@ def _distances(values: Any, measure: Measure) -> tuple[Any, list[list[str]]]:
         if measure.better == "lower" and not measure.is_share and (best[~np.isnan(best)] > 0).all():
             sizes = np.log(ratios := losses / best) / np.log(DARKEST)
             texts = [
-                ["" if np.isnan(x) else f"×{x:.{2 if x < 2 else 1 if x < 10 else 0}f}" for x in row] for row in ratios
+                ["" if np.isnan(x) else f"×{x:.{2 if x < 2 else 1 if x < 10 else 0}f}" for x in row]
+                for row in ratios
             ]
         else:
-            sizes = (distances := losses - best) / (distances[np.isfinite(distances)].max(initial=0) or 1)
-            texts = [["" if np.isnan(x) else number(round(x, 12), 2) for x in row] for row in distances]
+            sizes = (distances := losses - best) / (
+                distances[np.isfinite(distances)].max(initial=0) or 1
+            )
+            texts = [
+                ["" if np.isnan(x) else number(round(x, 12), 2) for x in row] for row in distances
+            ]
     return np.clip(sizes, 0, 1), texts

@@ -18,11 +18,18 @@ def log_log_slope(x: Floats, y: Floats) -> tuple[float, float, float]:
     spread = np.sum((u - u.mean()) ** 2)
     slope = np.sum((u - u.mean()) * v) / spread
     residual = v - v.mean() - slope * (u - u.mean())
-    return slope, math.sqrt(residual @ residual / (len(u) - 2) / spread), v.mean() - slope * u.mean()
+    return (
+        slope,
+        math.sqrt(residual @ residual / (len(u) - 2) / spread),
+        v.mean() - slope * u.mean(),
+    )
 
 
 def rate_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
-    n, p, s = (np.array([scenario.settings[key] for scenario in study.scenarios]) for key in ("n", "p", "s"))
+    n, p, s = (
+        np.array([scenario.settings[key] for scenario in study.scenarios])
+        for key in ("n", "p", "s")
+    )
     rate, names = s * np.log(p / s) / n, [scenario.name for scenario in study.scenarios]
     errors = summary[summary["metric"] == "l2_beta"]
     with panels(1, 1, 3.6, 5.0) as (figure, grid):
@@ -35,9 +42,13 @@ def rate_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
             if len(set(rate[known])) > 2:
                 slope, standard_error, intercept = log_log_slope(rate[known], error[known])
                 ends = np.array([rate.min(), rate.max()])
-                axes.plot(ends, np.exp(intercept) * ends**slope, color=style["color"], linewidth=0.8)
+                axes.plot(
+                    ends, np.exp(intercept) * ends**slope, color=style["color"], linewidth=0.8
+                )
                 label += f": slope {slope:.2f} (SE {standard_error:.2f})"
-            axes.errorbar(rate, error, yerr=2 * p * points["error"], linestyle="", label=label, **style)
+            axes.errorbar(
+                rate, error, yerr=2 * p * points["error"], linestyle="", label=label, **style
+            )
         axes.set(
             xscale="log",
             yscale="log",

@@ -29,13 +29,21 @@ def find_categories(posterior: Posterior, position: Integers) -> Categories:
         columns = np.flatnonzero(has_two & (posterior.fixed_variances()[:-1] == 0))
         levels = np.ascontiguousarray((high == X).T[columns])
         shares[columns] = levels.mean(axis=1)
-        runs = {tuple(columns[_run(levels, int(k))]) for k in np.flatnonzero(shares[columns] >= COMMON)}
+        runs = {
+            tuple(columns[_run(levels, int(k))]) for k in np.flatnonzero(shares[columns] >= COMMON)
+        }
     kept = sorted(run for run in runs if len(run) > 1 and shares[list(run)].sum() >= COVERED)
     own = np.array([j for run in kept for j in run], np.int64)
-    centre, scale = (np.broadcast_to(values, len(low))[own] for values in (posterior.centre, posterior.scale))
+    centre, scale = (
+        np.broadcast_to(values, len(low))[own] for values in (posterior.centre, posterior.scale)
+    )
     starts, step = np.cumsum([0, *map(len, kept)]), (high - low)[own]
     return Categories(
-        starts, np.argsort(position)[own], scale / step, (centre - low[own]) / step, shares[own] >= COMMON
+        starts,
+        np.argsort(position)[own],
+        scale / step,
+        (centre - low[own]) / step,
+        shares[own] >= COMMON,
     )
 
 

@@ -12,7 +12,9 @@ WITHIN = 0.25  # a column is a group's own if it has less than this of an ordina
 class Groups(NamedTuple):
     of_row: Indices  # (n,), or empty if there are no groups
     sd_scale: float  # of the half-Cauchy prior on γ, the sd of their effects
-    columns: Integers  # (k,): those that vary mostly between groups, and so compete with the effects
+    columns: (
+        Integers  # (k,): those that vary mostly between groups, and so compete with the effects
+    )
     means: Floats  # (k, groups), padded with zeros to a multiple of four rows: those columns' mean in each group
     varies: Booleans  # for each row of `means`, whether its column varies within any group at all
 
@@ -28,4 +30,6 @@ def lay_out_groups(of_row: Integers, sd_scale: float, columns: Floats) -> Groups
             varies.append(within > 1e-24 * total)
     padding = np.zeros((-len(chosen) % 4, len(sizes)))
     table, flags = np.vstack([*means, padding]), np.array(varies + [False] * len(padding), np.bool_)
-    return Groups(of_row.astype(np.uint64), float(sd_scale), np.array(chosen, np.int64), table, flags)
+    return Groups(
+        of_row.astype(np.uint64), float(sd_scale), np.array(chosen, np.int64), table, flags
+    )

@@ -13,7 +13,9 @@ from hstobit.samplers.weighing.row_terms import RowTerms, row_terms
 
 STRIP = 128  # rows of X copied at a time
 LOWEST, HIGHEST, EXPONENT, CONCENTRATION = range(4)  # the fields of a Component
-LEAST_RATE = 1e-14  # of σ²'s prior, over `sigma_scale`²: it keeps σ from 0 where the response has no noise
+LEAST_RATE = (
+    1e-14  # of σ²'s prior, over `sigma_scale`²: it keeps σ from 0 where the response has no noise
+)
 
 
 class Prior(NamedTuple):
@@ -63,10 +65,14 @@ class Model(NamedTuple):
     likelihood_terms: RowTerms
     prior: Prior
     noise: Noise
-    row_scale: Floats  # (m,): 1, or for t noise what multiplies a row everywhere but in X and `response`
+    row_scale: (
+        Floats  # (m,): 1, or for t noise what multiplies a row everywhere but in X and `response`
+    )
     single_scale: Singles  # the same for t noise, and otherwise empty
     sigma_is_fixed: bool
-    sigma2_prior: tuple[float, float, float]  # (a0, b0, decay): an inverse gamma times exp(−decay·σ²)
+    sigma2_prior: tuple[
+        float, float, float
+    ]  # (a0, b0, decay): an inverse gamma times exp(−decay·σ²)
     unbounded: Directions
     categories: Categories
     groups: Groups
@@ -81,10 +87,17 @@ def lay_out(posterior: Posterior, compact: bool) -> Model:
     bounds, fixed = posterior.bounds, posterior.fixed_variances()
     p, position = len(fixed), np.argsort(fixed > 0, kind="stable")
     censored, observed = np.flatnonzero(~bounds.observed), np.flatnonzero(bounds.observed)
-    reduce = compact and posterior.df is None and posterior.groups is None and len(observed) > 2 * (p + 1)
+    reduce = (
+        compact
+        and posterior.df is None
+        and posterior.groups is None
+        and len(observed) > 2 * (p + 1)
+    )
     m = len(censored) + (p + 1 if reduce else len(observed))
 
-    augmented = aligned_zeros(p + 1, m + (-m % LANES if compact else 0))  # the last row is the response
+    augmented = aligned_zeros(
+        p + 1, m + (-m % LANES if compact else 0)
+    )  # the last row is the response
     _copy_rows(posterior, censored, position, augmented)
     if reduce:
         augmented[:, len(censored) : m] = _triangular_factor(posterior, observed, position).T
@@ -92,7 +105,11 @@ def lay_out(posterior: Posterior, compact: bool) -> Model:
         _copy_rows(posterior, observed, position, augmented[:, len(censored) :])
 
     c = posterior.sigma_scale
-    of_row = np.arange(0) if posterior.groups is None else posterior.groups[np.append(censored, observed)]
+    of_row = (
+        np.arange(0)
+        if posterior.groups is None
+        else posterior.groups[np.append(censored, observed)]
+    )
     return Model(
         *in_both_precisions(augmented[:p]),
         position=position,
@@ -108,7 +125,9 @@ def lay_out(posterior: Posterior, compact: bool) -> Model:
         row_scale=np.ones(augmented.shape[1]),
         single_scale=np.ones(0 if posterior.df is None else augmented.shape[1], np.float32),
         sigma_is_fixed=posterior.sigma is not None,
-        sigma2_prior=(-1.0, LEAST_RATE * c**2, 0.5 / c**2) if c else (*_floats(posterior.sigma2_prior), 0.0),
+        sigma2_prior=(-1.0, LEAST_RATE * c**2, 0.5 / c**2)
+        if c
+        else (*_floats(posterior.sigma2_prior), 0.0),
         unbounded=_directions(posterior, position),
         categories=find_categories(posterior, position),
         groups=lay_out_groups(of_row, posterior.group_scale, augmented[:p]),
@@ -125,7 +144,15 @@ def in_both_precisions(columns: Floats) -> tuple[Floats, Singles, Floats]:
 def _prior(posterior: Posterior, n_shrunk: int) -> Prior:
     prior = posterior.prior
     if isinstance(prior, Mixture):
-        return Prior(n_shrunk, False, False, (1.0, 1.0), (1.0, 1.0), 0.0, np.array(prior.components, dtype=float))
+        return Prior(
+            n_shrunk,
+            False,
+            False,
+            (1.0, 1.0),
+            (1.0, 1.0),
+            0.0,
+            np.array(prior.components, dtype=float),
+        )
     inclusion = _floats(prior.inclusion_prior or (1, max(n_shrunk, 1)))
     if isinstance(prior, Horseshoe):
         ridge = float(prior.slab_scale or np.inf) ** -2
@@ -142,7 +169,10 @@ def _directions(posterior: Posterior, position: Integers) -> Directions:
         level = intercept + centre[columns] @ slopes
         has_level = posterior.intercept_variance is not None and bool(level)
         index.append(place[np.append(columns, np.full(int(has_level), p))])
-        weights.append(np.append(slopes * scale[columns], [level] * has_level) / (slopes[0] * scale[columns[0]]))
+        weights.append(
+            np.append(slopes * scale[columns], [level] * has_level)
+            / (slopes[0] * scale[columns[0]])
+        )
     starts, entries = np.cumsum([len(own) for own in index]), np.concatenate(index)
     return Directions(starts, entries, np.concatenate(weights), entries[starts[:-1]])
 

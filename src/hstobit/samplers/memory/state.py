@@ -16,7 +16,10 @@ FAINT = 0.01  # a column's length over the columns' root mean square length
 SCALARS = np.dtype(
     [
         ("sigma", "f8"),
-        ("tau", "f8"),  # the horseshoe's global scale, or the slab's sd. A mixture has none, and records √mean(d_j).
+        (
+            "tau",
+            "f8",
+        ),  # the horseshoe's global scale, or the slab's sd. A mixture has none, and records √mean(d_j).
         ("inclusion", "f8"),  # θ
         ("group_sd", "f8"),  # γ, or 0 if there are no groups
         ("df", "f8"),  # ν of t noise
@@ -29,7 +32,10 @@ SCALARS = np.dtype(
         ("collapsed_proposed", "i8"),
         ("collapsed_accepted", "i8"),
         ("cycles", "i8"),  # the augmented ones
-        ("magnified", "f8"),  # how much this cycle has multiplied its rounding error; see moves/mixture.py
+        (
+            "magnified",
+            "f8",
+        ),  # how much this cycle has multiplied its rounding error; see moves/mixture.py
         ("rounding", "f8"),  # their sum of ‖r in single precision − r‖²/σ²
     ]
 )
@@ -72,7 +78,9 @@ class Tuning(NamedTuple):
     """Choices that warm-up makes and then freezes. Any values leave the posterior invariant..."""
 
     tilt: Tilt
-    corrected: bool  # ...except False here, which early warm-up uses to skip the tempering correction
+    corrected: (
+        bool  # ...except False here, which early warm-up uses to skip the tempering correction
+    )
     segments: int  # if positive, each stage is tested on the weight, and a scan is so many stages
     stages: Integers  # (k, 4): what a sweep does; see sweep.py
     route: Route
@@ -94,7 +102,10 @@ class Draws(NamedTuple):
 
 
 def empty_draws(model: Model, *shape: int) -> Draws:
-    beta, effects = np.empty((*shape, len(model.position))), np.empty((*shape, model.groups.means.shape[1]))
+    beta, effects = (
+        np.empty((*shape, len(model.position))),
+        np.empty((*shape, model.groups.means.shape[1])),
+    )
     sigma, tau, df, group_sd = np.empty((4, *shape))
     return Draws(beta, sigma, tau, df, group_sd, effects)
 
@@ -105,14 +116,22 @@ def empty_state(model: Model) -> State:
     now["order"] = now["direction"] = 1
     rows = aligned_zeros(m), aligned_zeros(m), aligned_zeros(m, dtype=np.float32)
     return State(
-        np.zeros(p + 1), np.zeros(p + 1), *rows, np.zeros(k), np.zeros(k), np.zeros(model.groups.means.shape[1]), now
+        np.zeros(p + 1),
+        np.zeros(p + 1),
+        *rows,
+        np.zeros(k),
+        np.zeros(k),
+        np.zeros(model.groups.means.shape[1]),
+        now,
     )
 
 
 def initial_state(rng: Generator, posterior: Posterior, model: Model) -> State:
     """A random β that would explain about as much as the response varies, with scales scattered about the data's."""
     state, p, shrunk = empty_state(model), len(model.columns), model.prior.n_shrunk
-    _, spread = (posterior.bounds.winsorised() if posterior.df else posterior.bounds).centre_and_scale()
+    _, spread = (
+        posterior.bounds.winsorised() if posterior.df else posterior.bounds
+    ).centre_and_scale()
     now, size = state.now, spread / (np.sqrt(model.column_norms.sum() / len(posterior.X)) or 1.0)
     now["sigma"] = posterior.sigma or spread * np.exp(rng.uniform(-1, 0.5))
     now["tau"] = size * np.exp(rng.uniform(-1, 1))
@@ -151,7 +170,9 @@ def _start_mixture(rng: Generator, model: Model, state: State) -> None:
     shares = np.append(p + 1, np.full(len(ends) - 1, 2.0))
     state.weights[:] = shares / shares.sum()
     state.variance[:p] = rng.choice(state.components, p, p=state.weights)
-    state.beta[:p] = np.minimum(np.sqrt(state.variance[:p]), state.now["tau"]) * rng.standard_normal(p)
+    state.beta[:p] = np.minimum(
+        np.sqrt(state.variance[:p]), state.now["tau"]
+    ) * rng.standard_normal(p)
 
 
 @inlined
@@ -181,7 +202,11 @@ def copy_coefficients(source: State, target: State) -> None:
     copy(source.variance, target.variance)
     copy(source.components, target.components)
     copy(source.weights, target.weights)
-    target.now.sigma, target.now.tau, target.now.inclusion = source.now.sigma, source.now.tau, source.now.inclusion
+    target.now.sigma, target.now.tau, target.now.inclusion = (
+        source.now.sigma,
+        source.now.tau,
+        source.now.inclusion,
+    )
 
 
 @kernel

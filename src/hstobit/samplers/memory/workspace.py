@@ -12,11 +12,22 @@ from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State, empty_state
 from hstobit.samplers.weighing.student_rows import TABLE, Table
 
-CHUNK = 128  # coefficients are planned so many at a time, which keeps their plans in the nearest cache
+CHUNK = (
+    128  # coefficients are planned so many at a time, which keeps their plans in the nearest cache
+)
 FIELDS = (
     *("beta", "variance", "uniform", "normal"),
     *("offered", "odds"),  # see offers.py
-    *("base", "gain", "offset", "offered_gain", "offered_offset", "widening", "hurdle", "b"),  # see coordinates.py
+    *(
+        "base",
+        "gain",
+        "offset",
+        "offered_gain",
+        "offered_offset",
+        "widening",
+        "hurdle",
+        "b",
+    ),  # see coordinates.py
 )
 Plan = Any  # a record with CHUNK numbers in each field
 

@@ -6,7 +6,13 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.core.compiled import allocating_kernel
-from hstobit.core.vectors import cholesky, scaled_dot, scaled_subtract, solve_lower, solve_lower_transposed
+from hstobit.core.vectors import (
+    cholesky,
+    scaled_dot,
+    scaled_subtract,
+    solve_lower,
+    solve_lower_transposed,
+)
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State, Tuning
 

@@ -37,7 +37,9 @@ class Approximation(NamedTuple):
 
 
 @inlined
-def collapsed_cycle(rng: Generator, model: Model, state: State, work: Workspace, approximation: Approximation) -> None:
+def collapsed_cycle(
+    rng: Generator, model: Model, state: State, work: Workspace, approximation: Approximation
+) -> None:
     """Update (β, d, τ), then σ, with z integrated out, and any weights of t noise too."""
     now, inner, imitation = state.now, approximation.state, approximation.model
     copy_coefficients(state, inner)
@@ -45,10 +47,16 @@ def collapsed_cycle(rng: Generator, model: Model, state: State, work: Workspace,
     subtract(inner.latent, -now.sigma, approximation.response_slope)
     recompute_residual(imitation, inner, inner.beta, inner.residual)
     copy(inner.residual, inner.single)
-    run_sweeps(rng, imitation, approximation.tuning, inner, approximation.work, approximation.inner_sweeps)
+    run_sweeps(
+        rng, imitation, approximation.tuning, inner, approximation.work, approximation.inner_sweeps
+    )
     imitated_gain = 0.0
     for i in range(len(inner.single)):
-        imitated_gain += model.power * (inner.residual[i] ** 2 - np.float64(inner.single[i]) ** 2) / (2 * now.sigma**2)
+        imitated_gain += (
+            model.power
+            * (inner.residual[i] ** 2 - np.float64(inner.single[i]) ** 2)
+            / (2 * now.sigma**2)
+        )
 
     recompute_residual(model, state, inner.beta, work.fit)
     proposed = log_likelihood(model, state, work.table, work.fit)
@@ -71,14 +79,18 @@ def collapsed_cycle(rng: Generator, model: Model, state: State, work: Workspace,
 def walk_student_noise(rng: Generator, model: Model, state: State, work: Workspace) -> None:
     now, hidden = state.now, len(model.lower)
     for _ in range(0 if model.sigma_is_fixed else 2):
-        sigma = now.sigma * math.exp(1.8 / math.sqrt(model.n_observed + hidden / 10) * rng.standard_normal())
+        sigma = now.sigma * math.exp(
+            1.8 / math.sqrt(model.n_observed + hidden / 10) * rng.standard_normal()
+        )
         try_noise(rng, model, state, work.table, hidden, sigma, now.df, 0.0)
     if model.noise.estimates_df:
         step_df(rng, model, state, work.table, hidden)
 
 
 @kernel
-def draw_collapsed_noise(rng: Generator, model: Model, state: State, shape: float, rate: float) -> None:
+def draw_collapsed_noise(
+    rng: Generator, model: Model, state: State, shape: float, rate: float
+) -> None:
     """Propose σ² as if the likelihood were (σ²)^−shape · exp(−rate/σ²), and accept on the real one."""
     if model.sigma_is_fixed:
         return

@@ -36,7 +36,9 @@ def draw_latent(
     sd = state.now.sigma / math.sqrt(model.power)
     relaxed_sd = sd * math.sqrt(1 - relaxation**2)
     fill_normal(streams, normal, len(lower))
-    for i in range(len(lower)):  # this loop runs in SIMD, and leaves NaN where a first try by rejection fails
+    for i in range(
+        len(lower)
+    ):  # this loop runs in SIMD, and leaves NaN where a first try by rejection fails
         mean = latent[i] - residual[i]
         below, above = lower[i] - mean, upper[i] - mean
         rho, spread = (relaxation, relaxed_sd) if min(-below, above) > ROOM * sd else (0.0, sd)
@@ -53,7 +55,9 @@ def draw_latent(
 
 
 @vector_kernel
-def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, deep: Floats, relaxation: float) -> None:
+def draw_noise(
+    rng: Generator, model: Model, tuning: Tuning, state: State, deep: Floats, relaxation: float
+) -> None:
     """σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2), over all rows but the deep ones.
 
     Any `decay` of the prior is met by a Metropolis test.
@@ -62,7 +66,13 @@ def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, deep:
     """
     if model.sigma_is_fixed:
         return
-    lower, upper, latent, residual, depth = model.lower, model.upper, state.latent, state.single, tuning.depth
+    lower, upper, latent, residual, depth = (
+        model.lower,
+        model.upper,
+        state.latent,
+        state.single,
+        tuning.depth,
+    )
     n_censored, (a0, b0, decay) = len(lower), model.sigma2_prior
     n_held, squares = 0, dot(residual[n_censored:], residual[n_censored:])
     for i in range(n_censored):
@@ -71,7 +81,9 @@ def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, deep:
         deep[i] = residual[i] if is_deep else 0.0
         n_held, squares = n_held + (not is_deep), squares + (residual[i] - deep[i]) ** 2
     shape = a0 + (model.power * model.n_observed + n_held - tuning.tilt.log_sigma) / 2
-    lift = max(1 - shape, 0.0)  # where the prior or the tilt outweighs the rows, the proposal must still be proper
+    lift = max(
+        1 - shape, 0.0
+    )  # where the prior or the tilt outweighs the rows, the proposal must still be proper
     rate, old = b0 + model.power * squares / 2, state.now.sigma
     sigma = math.sqrt(rate / move_gamma(rng, shape + lift, rate / old**2, relaxation))
     if not accept(rng, 2 * lift * math.log(sigma / old) - decay * (sigma**2 - old**2)):

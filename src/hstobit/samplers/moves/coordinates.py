@@ -24,7 +24,9 @@ Four = tuple[Any, Any, Any, Any]
 
 
 @kernel
-def draw_coordinates(model: Model, tuning: Tuning, state: State, work: Workspace, first: int, last: int) -> None:
+def draw_coordinates(
+    model: Model, tuning: Tuning, state: State, work: Workspace, first: int, last: int
+) -> None:
     """Update (d_j, β_j) along that part of the route. The scan in the other direction is this one's reverse."""
     route, plan, now = tuning.route, work.plan, state.now
     precision, chunks = model.power / now.sigma**2, (last - first + CHUNK - 1) // CHUNK
@@ -33,26 +35,43 @@ def draw_coordinates(model: Model, tuning: Tuning, state: State, work: Workspace
         stop = min(start + CHUNK, last)
         index, products = route.visits[start:stop], route.products[start // 4 : stop // 4]
         begin_plan(model, tuning, state, work, start, stop)
-        scan(model.singles, model.single_scale, index, products, now.direction, precision, plan, state.single)
+        scan(
+            model.singles,
+            model.single_scale,
+            index,
+            products,
+            now.direction,
+            precision,
+            plan,
+            state.single,
+        )
         carry_out(plan, index, state.beta, state.variance)
 
 
 @inlined
-def begin_plan(model: Model, tuning: Tuning, state: State, work: Workspace, start: int, stop: int) -> None:
+def begin_plan(
+    model: Model, tuning: Tuning, state: State, work: Workspace, start: int, stop: int
+) -> None:
     """For at most CHUNK places of the route."""
     route, plan, index = tuning.route, work.plan, tuning.route.visits[start:stop]
     for k in range(len(index)):
         plan.beta[k], plan.variance[k] = state.beta[index[k]], state.variance[index[k]]
     fill_uniform(work.streams, plan.uniform, len(index))
-    make_offers(model.prior, state.now, state.components, state.weights, route.reach[start:stop], plan)
+    make_offers(
+        model.prior, state.now, state.components, state.weights, route.reach[start:stop], plan
+    )
     fill_uniform(work.streams, plan.uniform, len(index))
     fill_normal(work.streams, plan.normal, len(index))
     norms, precision = route.norms[start:stop], model.power / state.now.sigma**2
-    plan_moves(norms, route.tilt[start:stop], route.ridge[start:stop], precision, tuning.relaxation, plan)
+    plan_moves(
+        norms, route.tilt[start:stop], route.ridge[start:stop], precision, tuning.relaxation, plan
+    )
 
 
 @vector_kernel
-def plan_moves(norms: Floats, tilt: Floats, ridge: Floats, precision: float, rho: float, plan: Plan) -> None:
+def plan_moves(
+    norms: Floats, tilt: Floats, ridge: Floats, precision: float, rho: float, plan: Plan
+) -> None:
     """Work out all that does not depend on the residual, so that the scan never waits for it.
 
     u = (β_j − V·b)/√V is standard normal whatever d is. So d′ is taken or refused on its marginal likelihood, and
@@ -64,12 +83,19 @@ def plan_moves(norms: Floats, tilt: Floats, ridge: Floats, precision: float, rho
         shrinkage, offered_shrinkage = 1 / (1 + d * s), 1 / (1 + offered * s)
         V, V_offered = d * shrinkage, offered * offered_shrinkage
         sd, offered_sd = math.sqrt(V), math.sqrt(V_offered)
-        u = rho * beta / sd + math.sqrt(1 - rho * rho) * plan.normal[k] if d > 0 else plan.normal[k]  # at b = 0
+        u = (
+            rho * beta / sd + math.sqrt(1 - rho * rho) * plan.normal[k] if d > 0 else plan.normal[k]
+        )  # at b = 0
         plan.base[k] = precision * norms[k] * beta + tilt[k]
         plan.gain[k], plan.offset[k] = (1 - rho) * V, sd * u
-        plan.offered_gain[k], plan.offered_offset[k] = V_offered - rho * sd * offered_sd, offered_sd * u
+        plan.offered_gain[k], plan.offered_offset[k] = (
+            V_offered - rho * sd * offered_sd,
+            offered_sd * u,
+        )
         plan.widening[k] = V_offered - V
-        plan.hurdle[k] = logarithm((plan.uniform[k] / plan.odds[k]) ** 2 * shrinkage * (1 + offered * s))
+        plan.hurdle[k] = logarithm(
+            (plan.uniform[k] / plan.odds[k]) ** 2 * shrinkage * (1 + offered * s)
+        )
 
 
 @vector_kernel
@@ -81,7 +107,10 @@ def _is_taken(plan: Plan, k: int, b: float) -> bool:
 def planned_step(plan: Plan, k: int, pull: float) -> float:
     """That of the plan's k-th coefficient, given precision · x_jᵀr."""
     plan.b[k] = b = pull + plan.base[k]
-    kept, changed = plan.gain[k] * b + plan.offset[k], plan.offered_gain[k] * b + plan.offered_offset[k]
+    kept, changed = (
+        plan.gain[k] * b + plan.offset[k],
+        plan.offered_gain[k] * b + plan.offered_offset[k],
+    )
     return (changed if _is_taken(plan, k, b) else kept) - plan.beta[k]
 
 
@@ -90,7 +119,10 @@ def carry_out(plan: Plan, index: Indices, beta: Floats, variance: Floats) -> Non
     """Make the moves that the scan has decided. It leaves them until now so that it has no branches to mispredict."""
     for k in range(len(index)):
         b, d, offered = plan.b[k], plan.variance[k], plan.offered[k]
-        kept, changed = plan.gain[k] * b + plan.offset[k], plan.offered_gain[k] * b + plan.offered_offset[k]
+        kept, changed = (
+            plan.gain[k] * b + plan.offset[k],
+            plan.offered_gain[k] * b + plan.offered_offset[k],
+        )
         plan.beta[k], plan.variance[k] = (changed, offered) if _is_taken(plan, k, b) else (kept, d)
     for k in range(len(index)):
         beta[index[k]], variance[index[k]] = plan.beta[k], plan.variance[k]
@@ -120,9 +152,13 @@ def scan(
         w, x, y, z = _subtract_then_dot(residual, singles, scale, moved, steps, following)
         first = planned_step(plan, k + a, precision * w)
         second = planned_step(plan, k + b, precision * (x - gram[b, a] * first))
-        third = planned_step(plan, k + c, precision * (y - gram[c, a] * first - gram[c, b] * second))
+        third = planned_step(
+            plan, k + c, precision * (y - gram[c, a] * first - gram[c, b] * second)
+        )
         fourth = planned_step(
-            plan, k + d, precision * (z - gram[d, a] * first - gram[d, b] * second - gram[d, c] * third)
+            plan,
+            k + d,
+            precision * (z - gram[d, a] * first - gram[d, b] * second - gram[d, c] * third),
         )
         moved, steps, group = following, (first, second, third, fourth), group + direction
     _subtract_then_dot(residual, singles, scale, moved, steps, moved)
@@ -131,7 +167,12 @@ def scan(
 @kernel
 def _four(start: int, step: int) -> Four:
     """Unsigned, which spares each use as an index a test of its sign."""
-    return np.uint64(start), np.uint64(start + step), np.uint64(start + 2 * step), np.uint64(start + 3 * step)
+    return (
+        np.uint64(start),
+        np.uint64(start + step),
+        np.uint64(start + 2 * step),
+        np.uint64(start + 3 * step),
+    )
 
 
 @disjoint_kernel
@@ -139,13 +180,25 @@ def _subtract_then_dot(
     residual: Singles, singles: Singles, scale: Singles, moved: Four, steps: Four, following: Four
 ) -> Four:
     """r ← r − Σ step·x over the moved columns, and return xᵀr for the following ones. `scale` multiplies x."""
-    a, b, c, d = np.float32(steps[0]), np.float32(steps[1]), np.float32(steps[2]), np.float32(steps[3])
+    a, b, c, d = (
+        np.float32(steps[0]),
+        np.float32(steps[1]),
+        np.float32(steps[2]),
+        np.float32(steps[3]),
+    )
     x0, x1, x2, x3 = singles[moved[0]], singles[moved[1]], singles[moved[2]], singles[moved[3]]
-    y0, y1, y2, y3 = singles[following[0]], singles[following[1]], singles[following[2]], singles[following[3]]
+    y0, y1, y2, y3 = (
+        singles[following[0]],
+        singles[following[1]],
+        singles[following[2]],
+        singles[following[3]],
+    )
     t0 = t1 = t2 = t3 = np.float32(0)
     if len(scale):
         for i in range(len(residual) // LANES * LANES):
-            residual[i] = r = residual[i] - scale[i] * (a * x0[i] + b * x1[i] + c * x2[i] + d * x3[i])
+            residual[i] = r = residual[i] - scale[i] * (
+                a * x0[i] + b * x1[i] + c * x2[i] + d * x3[i]
+            )
             r *= scale[i]
             t0, t1, t2, t3 = t0 + r * y0[i], t1 + r * y1[i], t2 + r * y2[i], t3 + r * y3[i]
     elif a or b or c or d:

@@ -23,7 +23,11 @@ def exchange_pairs(rng: Generator, model: Model, tuning: Tuning, state: State) -
     beta, variance, precision = state.beta, state.variance, model.power / state.now.sigma**2
     for step in range(len(tuning.pairs)):
         pair = step if state.now.direction > 0 else len(tuning.pairs) - 1 - step
-        j, k, cross = tuning.pairs[pair, 0], tuning.pairs[pair, 1], precision * tuning.pair_products[pair]
+        j, k, cross = (
+            tuning.pairs[pair, 0],
+            tuning.pairs[pair, 1],
+            precision * tuning.pair_products[pair],
+        )
         # Equal slabs are not skipped too: whether they are equal to the last bit tells of the chain's past.
         if variance[j] == 0 and variance[k] == 0:
             continue
@@ -31,8 +35,14 @@ def exchange_pairs(rng: Generator, model: Model, tuning: Tuning, state: State) -
         own = precision * model.column_norms[j], precision * model.column_norms[k]
         s = own[0] + model.prior.ridge, own[1] + model.prior.ridge
         b = (
-            precision * scaled_dot(r, x, scale) + own[0] * beta[j] + cross * beta[k] + tuning.tilt.columns[j],
-            precision * scaled_dot(r, y, scale) + own[1] * beta[k] + cross * beta[j] + tuning.tilt.columns[k],
+            precision * scaled_dot(r, x, scale)
+            + own[0] * beta[j]
+            + cross * beta[k]
+            + tuning.tilt.columns[j],
+            precision * scaled_dot(r, y, scale)
+            + own[1] * beta[k]
+            + cross * beta[j]
+            + tuning.tilt.columns[k],
         )
         before = _integrate((variance[j], variance[k]), s, cross, b)[0]
         after, V_first, V_second, b_second = _integrate((variance[k], variance[j]), s, cross, b)
@@ -51,4 +61,9 @@ def _integrate(d: Pair, s: Pair, cross: float, b: Pair) -> tuple[float, float, f
     s_second, b_second = max(s[1] - cross**2 * V_first, 0.0), b[1] - cross * V_first * b[0]
     V_second = d[1] / (1 + d[1] * s_second)
     fit = V_first * b[0] ** 2 + V_second * b_second**2
-    return (fit - math.log((1 + d[0] * s[0]) * (1 + d[1] * s_second))) / 2, V_first, V_second, b_second
+    return (
+        (fit - math.log((1 + d[0] * s[0]) * (1 + d[1] * s_second))) / 2,
+        V_first,
+        V_second,
+        b_second,
+    )

@@ -23,12 +23,17 @@ from hstobit.samplers.moves.scales import draw_scale_factor
 def draw_group_sd(rng: Generator, model: Model, state: State) -> None:
     """γ given the effects, by way of the inverse gamma whose mixture is its half-Cauchy prior."""
     now, effects = state.now, state.effects
-    rate = rng.standard_exponential() / (model.groups.sd_scale**-2 + now.group_sd**-2) + dot(effects, effects) / 2
+    rate = (
+        rng.standard_exponential() / (model.groups.sd_scale**-2 + now.group_sd**-2)
+        + dot(effects, effects) / 2
+    )
     now.group_sd = math.sqrt(draw_inverse_gamma(rng, (len(effects) + 1) / 2, rate))
 
 
 @vector_kernel
-def draw_effects(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, rescales: bool) -> None:
+def draw_effects(
+    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, rescales: bool
+) -> None:
     """Over-relax every u_g; or, if it `rescales`, multiply them all and γ by one factor."""
     now, effects, of_row, scale = state.now, state.effects, model.groups.of_row, model.row_scale
     slopes, curvatures, steps = work.group_sums[0], work.group_sums[1], work.random
@@ -44,7 +49,9 @@ def draw_effects(rng: Generator, model: Model, tuning: Tuning, state: State, wor
         for g in range(len(effects)):
             curvature += curvatures[g] * effects[g] ** 2
         relative = now.group_sd / model.groups.sd_scale
-        factor = draw_scale_factor(rng, relative, steps[:0], len(steps[:0]), dot(effects, slopes), curvature)
+        factor = draw_scale_factor(
+            rng, relative, steps[:0], len(steps[:0]), dot(effects, slopes), curvature
+        )
         now.group_sd *= factor
         for g in range(len(effects)):
             steps[g] = (factor - 1) * effects[g]
@@ -61,22 +68,33 @@ def draw_effects(rng: Generator, model: Model, tuning: Tuning, state: State, wor
 
 
 @vector_kernel
-def draw_group_columns(model: Model, tuning: Tuning, state: State, work: Workspace, first: int, last: int) -> None:
+def draw_group_columns(
+    model: Model, tuning: Tuning, state: State, work: Workspace, first: int, last: int
+) -> None:
     """A scan of that part of the route in which each u_g moves against β_j, so that the group's mean stays as it is."""
     route, now, groups, residual = tuning.route, state.now, model.groups, state.single
-    precision, chunks, within = model.power / now.sigma**2, (last - first + CHUNK - 1) // CHUNK, work.fit
+    precision, chunks, within = (
+        model.power / now.sigma**2,
+        (last - first + CHUNK - 1) // CHUNK,
+        work.fit,
+    )
     for chunk in range(chunks):
         start = first + CHUNK * (chunk if now.direction > 0 else chunks - 1 - chunk)
         stop = min(start + CHUNK, last)
         for k in range(start, stop):
             rows, means = _fill_within(model, work, k - first), groups.means[k - first]
-            route.norms[k] = dot(within[:rows], within) + dot(means, means) / (precision * now.group_sd**2)
+            route.norms[k] = dot(within[:rows], within) + dot(means, means) / (
+                precision * now.group_sd**2
+            )
             route.tilt[k] = dot(within[:rows], tuning.tilt.rows)
         begin_plan(model, tuning, state, work, start, stop)
         for step in range(stop - start):
             k = start + step if now.direction > 0 else stop - 1 - step
             rows, means = _fill_within(model, work, k - first), groups.means[k - first]
-            pull = precision * dot(within[:rows], residual) + dot(means, state.effects) / now.group_sd**2
+            pull = (
+                precision * dot(within[:rows], residual)
+                + dot(means, state.effects) / now.group_sd**2
+            )
             change = planned_step(work.plan, k - start, pull)
             subtract(residual[:rows], change, within)
             subtract(state.effects, change, means)

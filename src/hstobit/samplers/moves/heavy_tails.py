@@ -42,7 +42,11 @@ def unweigh(model: Model, state: State) -> None:
 @allocating_kernel
 def reweigh(rng: Generator, model: Model, tuning: Tuning, state: State, table: Table) -> None:
     """From rows at their own scale: draw ν, then ω_i ~ Gamma((ν + 1)/2, (ν + r_i²/σ²)/2), and scale the rows."""
-    now, scale, hidden = state.now, model.row_scale, len(model.lower[:0])  # a literal 0 would be compiled for anew
+    now, scale, hidden = (
+        state.now,
+        model.row_scale,
+        len(model.lower[:0]),
+    )  # a literal 0 would be compiled for anew
     if model.noise.estimates_df:
         now.log_likelihood = student_log_likelihood(
             model, table, hidden, state.latent, state.residual, now.sigma, now.df
@@ -50,8 +54,15 @@ def reweigh(rng: Generator, model: Model, tuning: Tuning, state: State, table: T
         for _ in range(DF_STEPS):
             step_df(rng, model, state, table, hidden)
     for i in range(len(model.lower) + model.n_observed):
-        scale[i] = math.sqrt(2 * rng.standard_gamma((now.df + 1) / 2) / (now.df + (state.residual[i] / now.sigma) ** 2))
-        state.latent[i], state.residual[i] = scale[i] * state.latent[i], scale[i] * state.residual[i]
+        scale[i] = math.sqrt(
+            2
+            * rng.standard_gamma((now.df + 1) / 2)
+            / (now.df + (state.residual[i] / now.sigma) ** 2)
+        )
+        state.latent[i], state.residual[i] = (
+            scale[i] * state.latent[i],
+            scale[i] * state.residual[i],
+        )
     for i in range(len(model.lower)):
         model.lower[i], model.upper[i] = scale[i] * model.lower[i], scale[i] * model.upper[i]
     copy(scale, model.single_scale)
@@ -67,19 +78,35 @@ def reweigh(rng: Generator, model: Model, tuning: Tuning, state: State, table: T
 def step_df(rng: Generator, model: Model, state: State, table: Table, hidden: int) -> None:
     """A Metropolis step in 1/ν. log σ moves against it, as it does across the posterior."""
     now = state.now
-    change = min(2.4 / math.sqrt(len(model.lower) - hidden + model.n_observed + 1), 0.15) * rng.standard_normal()
+    change = (
+        min(2.4 / math.sqrt(len(model.lower) - hidden + model.n_observed + 1), 0.15)
+        * rng.standard_normal()
+    )
     if 0 < 1 / now.df + change < 1 / LEAST_ESTIMATED_DF:
-        df, sigma = 1 / (1 / now.df + change), now.sigma * math.exp(0.0 if model.sigma_is_fixed else -0.8 * change)
+        df, sigma = (
+            1 / (1 / now.df + change),
+            now.sigma * math.exp(0.0 if model.sigma_is_fixed else -0.8 * change),
+        )
         gain = (DF_PRIOR[0] + 1) * math.log(df / now.df) - DF_PRIOR[1] * (df - now.df)
         try_noise(rng, model, state, table, hidden, sigma, df, gain)
 
 
 @kernel
 def try_noise(
-    rng: Generator, model: Model, state: State, table: Table, hidden: int, sigma: float, df: float, gain: float
+    rng: Generator,
+    model: Model,
+    state: State,
+    table: Table,
+    hidden: int,
+    sigma: float,
+    df: float,
+    gain: float,
 ) -> None:
     """Test a symmetric proposal of (log σ, 1/ν). `gain` is the change in the log prior of 1/ν."""
-    now, proposed = state.now, student_log_likelihood(model, table, hidden, state.latent, state.residual, sigma, df)
+    now, proposed = (
+        state.now,
+        student_log_likelihood(model, table, hidden, state.latent, state.residual, sigma, df),
+    )
     gain += log_noise_prior(model, sigma) - log_noise_prior(model, now.sigma)
     if accept(rng, gain + proposed - now.log_likelihood):
         now.df, now.sigma, now.log_likelihood = df, sigma, proposed
@@ -88,7 +115,12 @@ def try_noise(
 @vector_kernel
 def _renew_route(model: Model, tuning: Tuning) -> None:
     """The columns' norms, and their products within each group of four, in one pass over X."""
-    route, singles, scale, norms = tuning.route, model.singles, model.single_scale, model.column_norms
+    route, singles, scale, norms = (
+        tuning.route,
+        model.singles,
+        model.single_scale,
+        model.column_norms,
+    )
     for group in range(len(route.products)):
         index, gram = route.visits[4 * group :], route.products[group]
         x0, x1, x2, x3 = singles[index[0]], singles[index[1]], singles[index[2]], singles[index[3]]
@@ -96,10 +128,31 @@ def _renew_route(model: Model, tuning: Tuning) -> None:
         for i in range(len(scale)):
             a, b, c, d = scale[i] * x0[i], scale[i] * x1[i], scale[i] * x2[i], scale[i] * x3[i]
             aa, bb, cc, dd = aa + a * a, bb + b * b, cc + c * c, dd + d * d
-            ab, ac, ad, bc, bd, cd = ab + a * b, ac + a * c, ad + a * d, bc + b * c, bd + b * d, cd + c * d
+            ab, ac, ad, bc, bd, cd = (
+                ab + a * b,
+                ac + a * c,
+                ad + a * d,
+                bc + b * c,
+                bd + b * d,
+                cd + c * d,
+            )
         norms[index[0]], norms[index[1]], norms[index[2]], norms[index[3]] = aa, bb, cc, dd
-        gram[0, 1], gram[0, 2], gram[0, 3], gram[1, 2], gram[1, 3], gram[2, 3] = ab, ac, ad, bc, bd, cd
-        gram[1, 0], gram[2, 0], gram[3, 0], gram[2, 1], gram[3, 1], gram[3, 2] = ab, ac, ad, bc, bd, cd
+        gram[0, 1], gram[0, 2], gram[0, 3], gram[1, 2], gram[1, 3], gram[2, 3] = (
+            ab,
+            ac,
+            ad,
+            bc,
+            bd,
+            cd,
+        )
+        gram[1, 0], gram[2, 0], gram[3, 0], gram[2, 1], gram[3, 1], gram[3, 2] = (
+            ab,
+            ac,
+            ad,
+            bc,
+            bd,
+            cd,
+        )
     for k in range(len(route.visits)):
         route.norms[k] = norms[route.visits[k]]
 

@@ -27,19 +27,36 @@ def shift_levels(rng: Generator, model: Model, state: State, work: Workspace) ->
     coefficients' components are integrated out. The prior is tested first, because the likelihood costs far more.
     """
     starts, index, weights, offsets, is_common = model.categories
-    beta, shifts, residual, last, has_moved = state.beta, work.kappa, work.fit, len(model.columns) - 1, False
+    beta, shifts, residual, last, has_moved = (
+        state.beta,
+        work.kappa,
+        work.fit,
+        len(model.columns) - 1,
+        False,
+    )
     likelihood = log_likelihood(model, state, work.table, state.residual)
     for attempt in range(TRIES * (len(starts) - 1)):
         start, stop = starts[attempt // TRIES], starts[attempt // TRIES + 1]
-        a, b = start + int((stop - start) * rng.random()), start + int((stop - start) * rng.random())
+        a, b = (
+            start + int((stop - start) * rng.random()),
+            start + int((stop - start) * rng.random()),
+        )
         gap = beta[index[b]] / weights[b] - beta[index[a]] / weights[a]
-        if abs(gap) < state.now.sigma or not (is_common[a] or is_common[b]):  # the sweeps can make that move
+        if abs(gap) < state.now.sigma or not (
+            is_common[a] or is_common[b]
+        ):  # the sweeps can make that move
             continue
         gain, level = 0.0, -gap
         for entry in range(start, stop):
-            j, step = index[entry], gap * (is_common[entry] or entry in (a, b) or rng.random() < 0.5)
+            j, step = (
+                index[entry],
+                gap * (is_common[entry] or entry in (a, b) or rng.random() < 0.5),
+            )
             shifts[j], level = step * weights[entry], level + step * offsets[entry]
-            gain += math.log(_density(state, beta[j] + shifts[j], work.random) / _density(state, beta[j], work.random))
+            gain += math.log(
+                _density(state, beta[j] + shifts[j], work.random)
+                / _density(state, beta[j], work.random)
+            )
         if not accept(rng, gain - level * (beta[last] + level / 2) / state.variance[last]):
             continue
         copy(state.residual, residual)

@@ -27,13 +27,21 @@ def draw_mixture(rng: Generator, prior: Prior, state: State) -> None:
             count, squares = count + (variance[j] == v), squares + (variance[j] == v) * beta[j] ** 2
         weights[k] = max(rng.standard_gamma(prior.components[k, CONCENTRATION] + count), 1e-60)
         total += weights[k]
-        _stretch(prior, state, k, _draw_factor(rng, prior, v, k, -count, squares / (2 * v), 0.0, 0.0), 1.0)
+        _stretch(
+            prior,
+            state,
+            k,
+            _draw_factor(rng, prior, v, k, -count, squares / (2 * v), 0.0, 0.0),
+            1.0,
+        )
     for k in range(len(weights)):
         weights[k] /= total
 
 
 @vector_kernel
-def rescale_components(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace) -> None:
+def rescale_components(
+    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace
+) -> None:
     """Multiply each √v_k, and its members' β_j with it, by one factor. The likelihood is quadratic in that."""
     prior, fits, count = model.prior, work.component_fits, len(state.weights)
     precision = model.power / state.now.sigma**2
@@ -54,7 +62,10 @@ def rescale_components(rng: Generator, model: Model, tuning: Tuning, state: Stat
         fit = fits[k]
         for i in range(len(fit)):
             fit[i] *= model.row_scale[i]
-        slope, curvature = precision * dot(fit, state.single) + dot(tuning.tilt.rows, fit), precision * dot(fit, fit)
+        slope, curvature = (
+            precision * dot(fit, state.single) + dot(tuning.tilt.rows, fit),
+            precision * dot(fit, fit),
+        )
         g = _draw_factor(rng, prior, state.components[k], k, 0, 0.0, slope, curvature)
         subtract(state.single, g - 1, fit)
         _stretch(prior, state, k, g, g)
@@ -77,14 +88,24 @@ def _stretch(prior: Prior, state: State, k: int, g: float, beta_factor: float) -
 
 @kernel
 def _draw_factor(
-    rng: Generator, prior: Prior, v: float, k: int, power: int, rate: float, slope: float, curvature: float
+    rng: Generator,
+    prior: Prior,
+    v: float,
+    k: int,
+    power: int,
+    rate: float,
+    slope: float,
+    curvature: float,
 ) -> float:
     """One slice-sampling step from g = 1, where log g has the density of component k's prior at g√v, times
 
     g^power · exp(−rate/g² + slope·(g − 1) − curvature·(g − 1)²/2).
     """
     own, low, level = prior.components[k], -WIDTH * rng.random(), -rng.standard_exponential()
-    low, high = max(low, math.log(own[LOWEST] ** 2 / v) / 2), min(low + WIDTH, math.log(own[HIGHEST] ** 2 / v) / 2)
+    low, high = (
+        max(low, math.log(own[LOWEST] ** 2 / v) / 2),
+        min(low + WIDTH, math.log(own[HIGHEST] ** 2 / v) / 2),
+    )
     while high - low > 1e-12:
         log_g = low + (high - low) * rng.random()
         g = math.exp(log_g)

@@ -8,13 +8,17 @@ from hstobit.core.elementary import squared_cauchy
 from hstobit.samplers.memory.layout import Prior
 from hstobit.samplers.memory.workspace import Plan
 
-OWN_SHARE = 0.4  # of the offers of a half-Cauchy √d, those that have the coefficient's own scale, and not τ
+OWN_SHARE = (
+    0.4  # of the offers of a half-Cauchy √d, those that have the coefficient's own scale, and not τ
+)
 ZERO_SHARE = 0.5  # of the offers to an included coefficient, where the horseshoe has exact zeros
 EVEN_SHARE = 0.3  # of the offers of a mixture's later components, those that ignore their weights
 
 
 @vector_kernel
-def make_offers(prior: Prior, now: Any, components: Floats, weights: Floats, reach: Floats, plan: Plan) -> None:
+def make_offers(
+    prior: Prior, now: Any, components: Floats, weights: Floats, reach: Floats, plan: Plan
+) -> None:
     """Fill the plan's `offered` and `odds` from its `variance` and `uniform`.
 
     A coefficient at 0 is offered the slab, and an included one is at times offered 0. With w(d) for the prior's
@@ -39,7 +43,10 @@ def make_offers(prior: Prior, now: Any, components: Floats, weights: Floats, rea
             new = (own * own if is_own else tau2) * squared_cauchy(u)
             before = _rarity(d, tau, own) if d > 0 else (zero_rarity, 1.0)
             after = (zero_rarity, 1.0) if is_zero else _rarity(new, tau, own)
-            offered[k], odds[k] = 0.0 if is_zero else new, before[0] * after[1] / (before[1] * after[0])
+            offered[k], odds[k] = (
+                0.0 if is_zero else new,
+                before[0] * after[1] / (before[1] * after[0]),
+            )
     for k in range(len(reach)):
         offered[k] = offered[k] if reach[k] > 0 else variance[k]
 
@@ -52,14 +59,18 @@ def _offer_components(components: Floats, weights: Floats, plan: Plan, count: in
         later += weights[c]
     for k in range(count):
         u = plan.uniform[k]
-        plan.uniform[k] = u if plan.variance[k] == components[0] else (u - ZERO_SHARE) / (1 - ZERO_SHARE)
+        plan.uniform[k] = (
+            u if plan.variance[k] == components[0] else (u - ZERO_SHARE) / (1 - ZERO_SHARE)
+        )
         plan.offered[k], plan.odds[k], plan.b[k] = components[0], first, first
     start = 0.0
     for c in range(1, len(weights)):
         share = (1 - EVEN_SHARE) * weights[c] / later + EVEN_SHARE / (len(weights) - 1)
         v, w = components[c], weights[c] / share
         for k in range(count):
-            plan.offered[k], plan.odds[k] = (v, w) if plan.uniform[k] >= start else (plan.offered[k], plan.odds[k])
+            plan.offered[k], plan.odds[k] = (
+                (v, w) if plan.uniform[k] >= start else (plan.offered[k], plan.odds[k])
+            )
             plan.b[k] = w if plan.variance[k] == v else plan.b[k]
         start += share
     for k in range(count):
@@ -75,5 +86,8 @@ def _split(u: float, share: float) -> tuple[bool, float]:
 @vector_kernel
 def _rarity(d: float, tau: float, own: float) -> tuple[float, float]:
     """1/w(d) as a fraction, where √d is offered from a half-Cauchy of scale τ or of the coefficient's own."""
-    from_prior, from_own = tau * (own * own + d), own * (tau * tau + d)  # the densities, over a common denominator
+    from_prior, from_own = (
+        tau * (own * own + d),
+        own * (tau * tau + d),
+    )  # the densities, over a common denominator
     return (1 - OWN_SHARE) * from_prior + OWN_SHARE * from_own, from_prior

@@ -46,20 +46,30 @@ def draw_global_scale(rng: Generator, prior: Prior, state: State, kappa: Floats)
     if prior.has_local_scales:
         now.tau *= draw_scale_factor(rng, now.tau, kappa[:p], k, 0.0, 0.0)
     else:
-        slab = draw_inverse_gamma(rng, prior.slab[0] + k / 2, prior.slab[1] + dot(state.beta[:p], state.beta) / 2)
+        slab = draw_inverse_gamma(
+            rng, prior.slab[0] + k / 2, prior.slab[1] + dot(state.beta[:p], state.beta) / 2
+        )
         now.tau = math.sqrt(slab)
         for j in range(p):
             variance[j] = slab if variance[j] > 0 else 0.0
 
 
 @vector_kernel
-def rescale_small_coefficients(rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace) -> None:
+def rescale_small_coefficients(
+    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace
+) -> None:
     """Multiply τ, and the small β_j and √d_j with it, by one factor g.
 
     Which coefficients count as small is itself drawn, with probability q(d_j), and q's change under the
     move enters the density of g. A set picked outright from the current d_j would bias the chain.
     """
-    p, now, beta, variance, norms = model.prior.n_shrunk, state.now, state.beta, state.variance, model.column_norms
+    p, now, beta, variance, norms = (
+        model.prior.n_shrunk,
+        state.now,
+        state.beta,
+        state.variance,
+        model.column_norms,
+    )
     precision, tau2, ridge = model.power / now.sigma**2, now.tau**2, model.prior.ridge
     kappa, is_small, small_fit, residual = work.kappa, work.random, work.fit, state.single
     fill_uniform(work.streams, is_small, p)
@@ -68,7 +78,11 @@ def rescale_small_coefficients(rng: Generator, model: Model, tuning: Tuning, sta
         odds = variance[j] * norms[j] * (precision / SMALL)  # q = 1 / (1 + odds)
         marked = is_small[j] * (1 + odds) < 1
         kappa[j] = (odds if marked else tau2) / (1 + odds if marked else tau2 + variance[j])
-        is_small[j], n_large, squares = marked, n_large + (not marked), squares + marked * beta[j] ** 2
+        is_small[j], n_large, squares = (
+            marked,
+            n_large + (not marked),
+            squares + marked * beta[j] ** 2,
+        )
 
     # The small coefficients are the many, so their fit is Xβ = z − r less that of the others.
     fill_regression(model, state, small_fit)
@@ -77,7 +91,9 @@ def rescale_small_coefficients(rng: Generator, model: Model, tuning: Tuning, sta
             subtract(small_fit, beta[j], model.columns[j])
     for i in range(len(small_fit)):
         small_fit[i] *= model.row_scale[i]
-    slope = precision * dot(small_fit, residual) + dot(tuning.tilt.rows, small_fit) - ridge * squares
+    slope = (
+        precision * dot(small_fit, residual) + dot(tuning.tilt.rows, small_fit) - ridge * squares
+    )
     curvature = precision * dot(small_fit, small_fit) + ridge * squares
     g = draw_scale_factor(rng, now.tau, kappa[:p], n_large, slope, curvature)
 
@@ -89,7 +105,9 @@ def rescale_small_coefficients(rng: Generator, model: Model, tuning: Tuning, sta
 
 
 @kernel
-def draw_scale_factor(rng: Generator, tau: float, kappa: Floats, n_fixed: int, slope: float, curvature: float) -> float:
+def draw_scale_factor(
+    rng: Generator, tau: float, kappa: Floats, n_fixed: int, slope: float, curvature: float
+) -> float:
     """One slice-sampling step (Neal, 2003) from g = 1, where log g has density
 
         g^(n_fixed + 1) · exp(slope·(g − 1) − curvature·(g − 1)²/2) / Π (1 + (g² − 1)·κ)
@@ -103,7 +121,9 @@ def draw_scale_factor(rng: Generator, tau: float, kappa: Floats, n_fixed: int, s
         log_g = low + (high - low) * rng.random()
         g = math.exp(log_g)
         log_density = (n_fixed + 1) * log_g + slope * (g - 1) - curvature * (g - 1) ** 2 / 2
-        log_density -= math.log1p((g * g - 1) * tau**2 / (1 + tau**2)) + log_product(kappa, g * g - 1)
+        log_density -= math.log1p((g * g - 1) * tau**2 / (1 + tau**2)) + log_product(
+            kappa, g * g - 1
+        )
         if log_density > level:
             return g
         low, high = (log_g, high) if log_g < 0 else (low, log_g)

@@ -27,7 +27,11 @@ def stretch_unbounded(rng: Generator, model: Model, state: State, work: Workspac
     likelihood, residual = log_likelihood(model, state, work.table, state.residual), work.fit
     for k, j in enumerate(pivots):
         g, d = math.exp(STEP * rng.standard_normal()), variance[j]
-        step, gain, is_stretched = (g - 1) * beta[j], math.log(g), j < prior.n_shrunk and prior.has_local_scales
+        step, gain, is_stretched = (
+            (g - 1) * beta[j],
+            math.log(g),
+            j < prior.n_shrunk and prior.has_local_scales,
+        )
         if is_stretched:
             gain, d = gain + math.log((now.tau**2 + d) / (now.tau**2 + g * g * d)), g * g * d
         copy(state.residual, residual)
@@ -36,7 +40,9 @@ def stretch_unbounded(rng: Generator, model: Model, state: State, work: Workspac
             if variance[own] == 0:  # an exact zero, which the move would not leave so
                 gain = -math.inf
                 break
-            precision = prior.ridge * (own < prior.n_shrunk) + (0.0 if is_stretched and own == j else 1 / variance[own])
+            precision = prior.ridge * (own < prior.n_shrunk) + (
+                0.0 if is_stretched and own == j else 1 / variance[own]
+            )
             gain -= precision * shift * (beta[own] + shift / 2)
             subtract(residual, shift, model.columns[own])
         if gain == -math.inf:

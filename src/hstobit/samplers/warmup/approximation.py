@@ -23,11 +23,18 @@ def approximate(rng: Generator, model: Model, recent: Draws) -> Approximation:
     (p, m), n_censored = model.columns.shape, len(model.lower)
     beta, sigma = recent.beta[:, model.position], float(recent.sigma.mean())
     etas, gammas = beta @ model.columns / recent.sigma[:, None], 1 / recent.sigma
-    lower, upper = (np.append(side, model.response[n_censored:]) for side in (model.lower, model.upper))
+    lower, upper = (
+        np.append(side, model.response[n_censored:]) for side in (model.lower, model.upper)
+    )
     if model.noise.is_student:
-        tables = [student.derivatives(lower, upper, *at)[1] for at in zip(etas, gammas, recent.df, strict=True)]
+        tables = [
+            student.derivatives(lower, upper, *at)[1]
+            for at in zip(etas, gammas, recent.df, strict=True)
+        ]
     else:
-        tables = [likelihood.derivatives(lower, upper, *at)[1] for at in zip(etas, gammas, strict=True)]
+        tables = [
+            likelihood.derivatives(lower, upper, *at)[1] for at in zip(etas, gammas, strict=True)
+        ]
     table, eta, gamma = np.mean(tables, axis=0), etas.mean(axis=0), gammas.mean()
 
     # To second order in η, a row is η·(offset − γ·cross) − curvature·η²/2.
@@ -40,9 +47,14 @@ def approximate(rng: Generator, model: Model, recent: Draws) -> Approximation:
     assembled = _assemble(rng, model, _as_rows(gram, linear))
 
     # With μ held, η = γμ. Match the censored rows' first two derivatives in log γ.
-    (slope, scale_slope, curvature, cross, scale_curvature), eta = table[:, :n_censored], eta[:n_censored]
+    (slope, scale_slope, curvature, cross, scale_curvature), eta = (
+        table[:, :n_censored],
+        eta[:n_censored],
+    )
     first = model.power * (slope @ eta + gamma * scale_slope.sum())
-    bend = model.power * (curvature @ eta**2 + 2 * gamma * cross @ eta + gamma**2 * scale_curvature.sum())
+    bend = model.power * (
+        curvature @ eta**2 + 2 * gamma * cross @ eta + gamma**2 * scale_curvature.sum()
+    )
     rate = max(bend - first, 0.0) / (4 * gamma**2)
     shape = max(first / 2 + rate * gamma**2, -model.power * model.n_observed / 2)
 
@@ -72,8 +84,18 @@ def _as_rows(gram: Floats, linear: Floats) -> Floats:
 def _assemble(rng: Generator, model: Model, factor: Floats) -> Approximation:
     """From the rows of `factor`: the columns, then the response's two parts."""
     columns, singles, norms = in_both_precisions(factor[:-2])
-    inner = model._replace(columns=columns, singles=singles, column_norms=norms, response=factor[-2])
-    inner = inner._replace(lower=np.empty(0), upper=np.empty(0), noise=model.noise._replace(is_student=False))
-    inner = inner._replace(sigma_is_fixed=True, row_scale=np.ones(factor.shape[1]), single_scale=model.single_scale[:0])
-    tuning = initial_tuning(inner, "auto")._replace(corrected=False, segments=0, relaxation=RELAXATION)
-    return Approximation(0, inner, tuning, empty_state(inner), new_workspace(rng, inner), factor[-1], 0.0, 0.0)
+    inner = model._replace(
+        columns=columns, singles=singles, column_norms=norms, response=factor[-2]
+    )
+    inner = inner._replace(
+        lower=np.empty(0), upper=np.empty(0), noise=model.noise._replace(is_student=False)
+    )
+    inner = inner._replace(
+        sigma_is_fixed=True, row_scale=np.ones(factor.shape[1]), single_scale=model.single_scale[:0]
+    )
+    tuning = initial_tuning(inner, "auto")._replace(
+        corrected=False, segments=0, relaxation=RELAXATION
+    )
+    return Approximation(
+        0, inner, tuning, empty_state(inner), new_workspace(rng, inner), factor[-1], 0.0, 0.0
+    )

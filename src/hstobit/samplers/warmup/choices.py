@@ -15,7 +15,13 @@ WIDE = 10  # columns per row from which the largest coefficients get scans of th
 
 def sizes(model: Model, beta: Floats, sigma: float) -> Floats:
     """Each coefficient's mean square over its sampling variance. Above 1, the data outweigh the prior."""
-    return model.power / sigma**2 * model.column_norms[:-1] * np.einsum("tj,tj->j", beta, beta) / len(beta)
+    return (
+        model.power
+        / sigma**2
+        * model.column_norms[:-1]
+        * np.einsum("tj,tj->j", beta, beta)
+        / len(beta)
+    )
 
 
 def largest(size: Floats, least: float, most: int) -> Integers:
@@ -26,21 +32,31 @@ def largest(size: Floats, least: float, most: int) -> Integers:
 def choose_pairs(model: Model, size: Floats) -> Integers:
     """Each large shrunk coefficient with the shrunk ones whose columns are like its own, the most alike first."""
     p, found = model.prior.n_shrunk, [np.empty((0, 3))]
-    leaders, lengths = largest(size[:p], 2.0, MOST_LEADERS), np.sqrt(model.column_norms[:p], dtype=np.float32)
+    leaders, lengths = (
+        largest(size[:p], 2.0, MOST_LEADERS),
+        np.sqrt(model.column_norms[:p], dtype=np.float32),
+    )
     for start in range(0, len(leaders), STRIP):
         own = leaders[start : start + STRIP]
         with np.errstate(invalid="ignore"):
-            likeness = np.abs(model.singles[own] @ model.singles[:p].T) / lengths / lengths[own, None]
+            likeness = (
+                np.abs(model.singles[own] @ model.singles[:p].T) / lengths / lengths[own, None]
+            )
         likeness[np.arange(len(own)), own] = 0
         rows, partners = np.nonzero(likeness > STRONG)
         found.append(np.column_stack([own[rows], partners, likeness[rows, partners]]))
     table = np.concatenate(found)
-    return np.unique(np.sort(table[np.argsort(-table[:, 2], kind="stable")[:MOST_PAIRS], :2].astype(np.int64)), axis=0)
+    return np.unique(
+        np.sort(table[np.argsort(-table[:, 2], kind="stable")[:MOST_PAIRS], :2].astype(np.int64)),
+        axis=0,
+    )
 
 
 def choose_focus(model: Model, size: Floats) -> Integers:
     """On wide data, the coefficients that are worth further scans."""
-    return np.sort(largest(size, 0.0, is_wide(model) * min(max(4 * (size > 4).sum(), 32), len(size) // 8)))
+    return np.sort(
+        largest(size, 0.0, is_wide(model) * min(max(4 * (size > 4).sum(), 32), len(size) // 8))
+    )
 
 
 def is_wide(model: Model) -> bool:
@@ -54,14 +70,22 @@ def choose_block(model: Model, beta: Floats, sigma: float) -> Integers:
     For a normal posterior with covariance Σ, Gibbs draws of blocks whose conditional precisions form the
     block-diagonal D give coefficient j an autocorrelation time of about 2·(Σ D Σ)_jj / Σ_jj.
     """
-    precision, n_censored, size = model.power / sigma**2, len(model.lower), sizes(model, beta, sigma)
+    precision, n_censored, size = (
+        model.power / sigma**2,
+        len(model.lower),
+        sizes(model, beta, sigma),
+    )
     if len(chosen := largest(size, 1.0, LARGEST_BLOCK)) < 2:
         return chosen[:0]
     columns = model.columns[chosen]
-    augmented = precision * (columns @ columns.T + np.diag(model.column_norms[chosen] / size[chosen]))
+    augmented = precision * (
+        columns @ columns.T + np.diag(model.column_norms[chosen] / size[chosen])
+    )
     mean = beta.mean(axis=0) @ model.columns[:, :n_censored]
     kept = derivatives(model.lower, model.upper, mean / sigma, 1 / sigma)[1][CURVATURE]
-    lost = columns[:, :n_censored] * np.sqrt(precision * (1 - kept))  # information that censoring removes
+    lost = columns[:, :n_censored] * np.sqrt(
+        precision * (1 - kept)
+    )  # information that censoring removes
     covariance = np.linalg.inv(augmented - lost @ lost.T + np.diag(1e-10 * augmented.diagonal()))
     weights = size[chosen] / (size[chosen] + 20)
 

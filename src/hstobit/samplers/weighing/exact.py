@@ -20,7 +20,9 @@ def log_likelihood(model: Model, state: State, table: Table, residual: Floats) -
     """α · log L at the means z − residual, up to a constant. The rows must be at their own scale."""
     now = state.now
     if model.noise.is_student:
-        return student_log_likelihood(model, table, len(model.lower), state.latent, residual, now.sigma, now.df)
+        return student_log_likelihood(
+            model, table, len(model.lower), state.latent, residual, now.sigma, now.df
+        )
     return normal_log_likelihood(model, state.latent, residual, now.sigma)
 
 
@@ -28,13 +30,21 @@ def log_likelihood(model: Model, state: State, table: Table, residual: Floats) -
 def normal_log_likelihood(model: Model, latent: Floats, residual: Floats, sigma: float) -> float:
     observed = residual[len(model.lower) :]
     gaussian = -model.n_observed * math.log(sigma) - dot(observed, observed) / (2 * sigma**2)
-    censored = sum_row_terms(model.likelihood_terms, model.lower, model.upper, latent, residual, sigma)
+    censored = sum_row_terms(
+        model.likelihood_terms, model.lower, model.upper, latent, residual, sigma
+    )
     return model.power * gaussian + censored
 
 
 @vector_kernel
 def student_log_likelihood(
-    model: Model, table: Table, hidden: int, latent: Floats, residual: Floats, sigma: float, df: float
+    model: Model,
+    table: Table,
+    hidden: int,
+    latent: Floats,
+    residual: Floats,
+    sigma: float,
+    df: float,
 ) -> float:
     """With the weights integrated out, and with z too in the first `hidden` rows."""
     errors, total = residual[hidden : len(model.lower) + model.n_observed], 0.0
@@ -62,5 +72,9 @@ def redraw_latent(rng: Generator, model: Model, state: State) -> None:
     for i in range(len(model.lower)):
         mean = state.latent[i] - state.residual[i]
         a, b = (model.lower[i] - mean) / sd, (model.upper[i] - mean) / sd
-        t = draw_truncated_normal(rng, a, b) if df == math.inf else draw_truncated_student(rng, a, b, df)
+        t = (
+            draw_truncated_normal(rng, a, b)
+            if df == math.inf
+            else draw_truncated_student(rng, a, b, df)
+        )
         state.latent[i], state.residual[i] = mean + sd * t, sd * t

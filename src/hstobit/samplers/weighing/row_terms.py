@@ -25,9 +25,13 @@ class RowTerms(NamedTuple):
 
 
 @kernel
-def row_term(lower: float, upper: float, eta: float, gamma: float, power: float, less_surrogate: bool) -> float:
+def row_term(
+    lower: float, upper: float, eta: float, gamma: float, power: float, less_surrogate: bool
+) -> float:
     term, root = power * log_probability(lower, upper, eta, gamma), math.sqrt(power)
-    return term - log_probability(lower, upper, root * eta, root * gamma) if less_surrogate else term
+    return (
+        term - log_probability(lower, upper, root * eta, root * gamma) if less_surrogate else term
+    )
 
 
 @entry_point
@@ -66,5 +70,7 @@ def sum_row_terms(
                 value = value * u + table[piece, k]
             total += value
         else:
-            total += row_term(lower[i], upper[i], gamma * mean, gamma, terms.power, terms.less_surrogate)
+            total += row_term(
+                lower[i], upper[i], gamma * mean, gamma, terms.power, terms.less_surrogate
+            )
     return total

@@ -23,13 +23,24 @@ Table = Any  # one record of TABLE. A piece is a polynomial in u from 0 to 1, lo
 def tabulate(table: Table, df: float) -> None:
     if table.df == df:
         return
-    table.df, table.log_peak = df, math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(df * math.pi) / 2
+    table.df, table.log_peak = (
+        df,
+        math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(df * math.pi) / 2,
+    )
     pieces, middle, h = table.pieces, KNOTS // 2, 1 / PIECES_PER_UNIT
     for k in range(middle + 1):
         density, ratio = math.exp(_log_density(table, k * h)), _mills_ratio(table, k * h)
-        pull, tail = (df + 1) * k * h / (df + (k * h) ** 2), density * ratio  # −f′/f, and the mass beyond
+        pull, tail = (
+            (df + 1) * k * h / (df + (k * h) ** 2),
+            density * ratio,
+        )  # −f′/f, and the mass beyond
         low, high = pieces[middle - k], pieces[middle + k]
-        low[0], low[1], high[0], high[1] = math.log(tail), h / ratio, math.log1p(-tail), h * density / (1 - tail)
+        low[0], low[1], high[0], high[1] = (
+            math.log(tail),
+            h / ratio,
+            math.log1p(-tail),
+            h * density / (1 - tail),
+        )
         low[2], high[2] = low[1] * (h * pull - low[1]) / 2, high[1] * (-h * pull - high[1]) / 2
     for k in range(KNOTS - 1):
         own, following = pieces[k], pieces[k + 1]
@@ -53,7 +64,11 @@ def sum_student_rows(
             total += math.log(width) + _log_density(table, t - width / 2)
             continue
         top = _log_cdf(table, t)
-        total += top if width == math.inf else top + math.log(-math.expm1(_log_cdf(table, t - width) - top))
+        total += (
+            top
+            if width == math.inf
+            else top + math.log(-math.expm1(_log_cdf(table, t - width) - top))
+        )
     return total
 
 
@@ -78,13 +93,19 @@ def _mills_ratio(table: Table, t: float) -> float:
     df = table.df
     if t * t > 4:
         return t / df * _beta_fraction(df / 2, 0.5, df / (df + t * t))
-    return math.exp(-_log_density(table, t)) / 2 - t * _beta_fraction(0.5, df / 2, t * t / (df + t * t))
+    return math.exp(-_log_density(table, t)) / 2 - t * _beta_fraction(
+        0.5, df / 2, t * t / (df + t * t)
+    )
 
 
 @kernel
 def _beta_fraction(a: float, b: float, x: float) -> float:
     """1/(1 + d₁/(1 + d₂/(1 + …))), the continued fraction of the incomplete beta function (DLMF 8.17.22)."""
-    top, bottom, value = 0.0, 1.0, 1.0  # the last convergent but one, scaled so that the last has denominator 1
+    top, bottom, value = (
+        0.0,
+        1.0,
+        1.0,
+    )  # the last convergent but one, scaled so that the last has denominator 1
     for m in range(500):
         odd = -(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1))
         even = (m + 1) * (b - m - 1) * x / ((a + 2 * m + 1) * (a + 2 * m + 2))

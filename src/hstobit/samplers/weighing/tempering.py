@@ -21,14 +21,19 @@ from hstobit.samplers.weighing.row_terms import sum_row_terms
 
 
 @vector_kernel
-def log_weight(model: Model, tuning: Tuning, latent: Floats, residual: Vector, sigma: float) -> float:
+def log_weight(
+    model: Model, tuning: Tuning, latent: Floats, residual: Vector, sigma: float
+) -> float:
     """log w at the means z − residual, less the tilt, which the surrogate has already."""
     if model.power == 1 or not tuning.corrected:
         return 0.0
     linear = tuning.tilt.log_sigma * math.log(sigma)
     for i in range(len(model.lower)):
         linear += tuning.tilt.rows[i] * (latent[i] - residual[i])
-    return sum_row_terms(model.weight_terms, model.lower, model.upper, latent, residual, sigma) - linear
+    return (
+        sum_row_terms(model.weight_terms, model.lower, model.upper, latent, residual, sigma)
+        - linear
+    )
 
 
 @kernel

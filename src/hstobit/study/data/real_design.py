@@ -37,8 +37,14 @@ def _population(settings: str) -> tuple[Floats, list[str], Population]:
     X, terms = _read(json.dumps(values["design"]))
     p = values.setdefault("p", X.shape[1])
     if max(p, values["s"]) > X.shape[1]:
-        raise InputError(f"{values['design']['path']} gives only {X.shape[1]} columns; lower p and s to that.")
+        raise InputError(
+            f"{values['design']['path']} gives only {X.shape[1]} columns; lower p and s to that."
+        )
     beta = true_coefficients(values)
     signals = X[:, :p] @ beta
     sd = float(signals.std())
-    return X[:, :p], terms[:p], Population(beta, sd, settle_censoring(values, sd, signals / (sd or 1)))
+    return (
+        X[:, :p],
+        terms[:p],
+        Population(beta, sd, settle_censoring(values, sd, signals / (sd or 1))),
+    )

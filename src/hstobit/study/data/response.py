@@ -28,7 +28,9 @@ def true_coefficients(values: Values) -> Floats:
     halves, alternating = np.where(k < (s + 1) // 2, 1.0, -1.0), (-1.0) ** k
     shapes = {"positive": np.ones(s), "alternating": alternating, "decaying": alternating / (k + 1)}
     beta = np.zeros(p)
-    beta[k * p // max(s, 1) if pattern == "spread" else k] = values["signal"] * shapes.get(pattern, halves)
+    beta[k * p // max(s, 1) if pattern == "spread" else k] = values["signal"] * shapes.get(
+        pattern, halves
+    )
     return beta
 
 
@@ -41,7 +43,9 @@ def draw_noise(rng: Generator, standardised_signal: Floats, values: Values) -> F
     elif family == "skewed":
         noise = rng.standard_exponential(n) - 1
     elif family == "heteroscedastic":
-        noise = rng.standard_normal(n) * np.exp(standardised_signal / 2 - (0.25 if values["s"] else 0))
+        noise = rng.standard_normal(n) * np.exp(
+            standardised_signal / 2 - (0.25 if values["s"] else 0)
+        )
     else:
         noise = rng.standard_t(float(family[1:]), n)
     return values["noise_scale"] * noise
@@ -55,7 +59,9 @@ def noise_sd(values: Values) -> float:
     return values["noise_scale"] * math.sqrt(freedom / (freedom - 2)) if freedom > 2 else math.nan
 
 
-def settle_censoring(values: Values, signal_sd: float, signals: Floats | None = None) -> dict[str, float]:
+def settle_censoring(
+    values: Values, signal_sd: float, signals: Floats | None = None
+) -> dict[str, float]:
     """The limits in numbers. `signals` are the population's xᵀβ over its sd, if that is not normal."""
     kind, fraction = values["censoring"], values.get("censored_fraction")
     spread = math.hypot(signal_sd, values["noise_scale"])
@@ -64,30 +70,51 @@ def settle_censoring(values: Values, signal_sd: float, signals: Floats | None = 
         "per_row": {"limit_spread": spread / 2},
         "interval": {"interval_width": spread},
     }
-    settled = {key: float((further.get(kind, {}) | values)[key]) for key in ("limit", *further.get(kind, {}))}
+    settled = {
+        key: float((further.get(kind, {}) | values)[key])
+        for key in ("limit", *further.get(kind, {}))
+    }
     if fraction is None or kind == "interval":
         return settled
     rng = Stream("population")
-    signal = rng.standard_normal(POPULATION) * (signal_sd > 0) if signals is None else np.resize(signals, POPULATION)
+    signal = (
+        rng.standard_normal(POPULATION) * (signal_sd > 0)
+        if signals is None
+        else np.resize(signals, POPULATION)
+    )
     latent = signal_sd * signal + draw_noise(rng, signal, values)
     if kind == "per_row":
         latent -= settled["limit_spread"] * rng.standard_normal(POPULATION)
-    shares = {"right": {"limit": 1 - fraction}, "both": {"limit": fraction / 2, "upper_limit": 1 - fraction / 2}}
-    return settled | {key: float(np.quantile(latent, q)) for key, q in shares.get(kind, {"limit": fraction}).items()}
+    shares = {
+        "right": {"limit": 1 - fraction},
+        "both": {"limit": fraction / 2, "upper_limit": 1 - fraction / 2},
+    }
+    return settled | {
+        key: float(np.quantile(latent, q))
+        for key, q in shares.get(kind, {"limit": fraction}).items()
+    }
 
 
 def respond(
-    rng: Stream, X: dict[str, Floats], population: Population, values: Values, effects: dict[str, Floats] | None = None
+    rng: Stream,
+    X: dict[str, Floats],
+    population: Population,
+    values: Values,
+    effects: dict[str, Floats] | None = None,
 ) -> dict[str, Any]:
     """A generator's result, from the training and the test rows of X. Each part has streams of its own."""
     latents = []
     for part, rows in X.items():
         mean = rows @ population.beta + (effects[part] if effects else 0.0)
-        latents.append(mean + draw_noise(rng.branch(part, "noise"), mean / (population.signal_sd or 1), values))
+        latents.append(
+            mean + draw_noise(rng.branch(part, "noise"), mean / (population.signal_sd or 1), values)
+        )
     latent = np.concatenate(latents)
 
     def per_row(draw: str) -> Floats:
-        return np.concatenate([getattr(rng.branch(part, "censoring"), draw)(len(rows)) for part, rows in X.items()])
+        return np.concatenate(
+            [getattr(rng.branch(part, "censoring"), draw)(len(rows)) for part, rows in X.items()]
+        )
 
     kind, settled = values["censoring"], population.censoring
     left: Any = -math.inf if kind in ("right", "interval") else settled["limit"]
@@ -95,11 +122,18 @@ def respond(
     if kind == "per_row":
         left = left + settled["limit_spread"] * per_row("standard_normal")
     recorded = np.clip(latent, left, right)
-    bounds = Bounds(np.where(latent <= left, -np.inf, recorded), np.where(latent >= right, np.inf, recorded))
+    bounds = Bounds(
+        np.where(latent <= left, -np.inf, recorded), np.where(latent >= right, np.inf, recorded)
+    )
     if kind == "interval":
-        width, bracketed = settled["interval_width"], per_row("random") < values.get("censored_fraction", 1)
+        width, bracketed = (
+            settled["interval_width"],
+            per_row("random") < values.get("censored_fraction", 1),
+        )
         edge = settled["limit"] + width * np.floor((latent - settled["limit"]) / width)
-        bounds = Bounds(np.where(bracketed, edge, latent), np.where(bracketed, edge + width, latent))
+        bounds = Bounds(
+            np.where(bracketed, edge, latent), np.where(bracketed, edge + width, latent)
+        )
     return {
         "X": np.concatenate(list(X.values())),
         **bounds._asdict(),

@@ -8,7 +8,13 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.core.arrays import Floats
-from hstobit.study.data.response import Population, Values, respond, settle_censoring, true_coefficients
+from hstobit.study.data.response import (
+    Population,
+    Values,
+    respond,
+    settle_censoring,
+    true_coefficients,
+)
 from hstobit.study.data.streams import Stream
 
 
@@ -18,11 +24,16 @@ def generate(rng: Stream, n: int, n_test: int, **values: Any) -> dict[str, Any]:
     population = _population(tuple(sorted(values.items())))
     if "group_size" not in values:
         return respond(rng, X, population, values)
-    groups, effects = {part: np.arange(size) // values["group_size"] for part, size in sizes.items()}, {}
+    groups, effects = (
+        {part: np.arange(size) // values["group_size"] for part, size in sizes.items()},
+        {},
+    )
     for part, own in groups.items():
         X[part][:, 0], effect = rng.branch(part, "groups").standard_normal((2, own[-1] + 1))[:, own]
         effects[part] = values["group_sd"] * effect
-    return respond(rng, X, population, values, effects) | {"groups": np.append(groups["train"], n + groups["test"])}
+    return respond(rng, X, population, values, effects) | {
+        "groups": np.append(groups["train"], n + groups["test"])
+    }
 
 
 def draw_design(rng: Generator, n: int, values: Values) -> Floats:
@@ -47,7 +58,9 @@ def _block_of(columns: Any, values: Values) -> Any:
 def _population(items: tuple[tuple[str, Any], ...]) -> Population:
     values = dict(items)
     beta, rho = true_coefficients(values), values["rho"]
-    alone = np.arange(len(beta)) < ("group_size" in values)  # a subject's covariate is correlated with no other
+    alone = np.arange(len(beta)) < (
+        "group_size" in values
+    )  # a subject's covariate is correlated with no other
     beta, whole = beta * ~alone, beta
     if values["covariance"] == "ar1":
         variance = carried = 0.0

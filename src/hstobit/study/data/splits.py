@@ -33,25 +33,47 @@ class Rows(NamedTuple):
 def generate(rng: Stream, **values: Any) -> tuple[dict[str, Any], int]:
     """A generator's result with the test rows last, and their number."""
     data = load(values)
-    order, n_test = _fold(rng, data, values) if "folds" in values else _random_split(rng, data, values)
+    order, n_test = (
+        _fold(rng, data, values) if "folds" in values else _random_split(rng, data, values)
+    )
     if n_test > len(order) - 2:
-        raise InputError(f"n_test = {n_test} leaves too few of the {len(order)} rows of {values['path']}; lower it.")
+        raise InputError(
+            f"n_test = {n_test} leaves too few of the {len(order)} rows of {values['path']}; lower it."
+        )
     bounds, limits, row_limits, differ = data.response
     # Where limits differ and observed rows' are unknown, none can be applied to a prediction.
-    limits = tuple(row_limits[order].T) if row_limits is not None else bounds.limits() if differ else limits
-    result = {"X": data.X[order], **bounds.take(order)._asdict(), "limits": limits, "terms": data.terms}
+    limits = (
+        tuple(row_limits[order].T)
+        if row_limits is not None
+        else bounds.limits()
+        if differ
+        else limits
+    )
+    result = {
+        "X": data.X[order],
+        **bounds.take(order)._asdict(),
+        "limits": limits,
+        "terms": data.terms,
+    }
     groups = None if data.groups is None else _group_numbers(data)[order]
     return result | {"warnings": data.warnings, "groups": groups}, n_test
 
 
 def _group_numbers(data: Rows) -> Integers:
     """A row that is in no group is a group of its own."""
-    return np.arange(len(data.X)) if data.groups is None else np.unique(data.groups, return_inverse=True)[1]
+    return (
+        np.arange(len(data.X))
+        if data.groups is None
+        else np.unique(data.groups, return_inverse=True)[1]
+    )
 
 
 def _random_split(rng: Stream, data: Rows, values: dict[str, Any]) -> tuple[Integers, int]:
     """With groups, the test rows are as many whole ones as it takes to reach n_test, but never all."""
-    n_test, groups = values.get("n_test", max(1, round(TEST_SHARE * len(data.X)))), _group_numbers(data)
+    n_test, groups = (
+        values.get("n_test", max(1, round(TEST_SHARE * len(data.X)))),
+        _group_numbers(data),
+    )
     drawn = rng.branch("split").permutation(groups.max() + 1)
     if data.groups is not None:
         ends = np.cumsum(np.bincount(groups)[drawn])
@@ -65,7 +87,9 @@ def _fold(rng: Stream, data: Rows, values: dict[str, Any]) -> tuple[Integers, in
     sizes = np.bincount(groups)
     if count > len(sizes):
         kind = "rows" if data.groups is None else "groups"
-        raise InputError(f"folds = {count} is more than the {len(sizes)} {kind} of {values['path']}; lower it.")
+        raise InputError(
+            f"folds = {count} is more than the {len(sizes)} {kind} of {values['path']}; lower it."
+        )
     drawn = Stream(*identity, "folds", int(replicate) // count).permutation(len(sizes))
     fold_of, filled = np.argsort(drawn) % count, np.zeros(count, int)
     for group in drawn if data.groups is not None else ():
@@ -77,7 +101,9 @@ def _fold(rng: Stream, data: Rows, values: dict[str, Any]) -> tuple[Integers, in
 
 def load(values: dict[str, Any]) -> Rows:
     """The file's rows, standardised and censored as the `data` section says."""
-    return _load(json.dumps({key: value for key, value in values.items() if key not in ("n_test", "folds")}))
+    return _load(
+        json.dumps({key: value for key, value in values.items() if key not in ("n_test", "folds")})
+    )
 
 
 @functools.lru_cache(maxsize=2)
@@ -87,7 +113,9 @@ def _load(section: str) -> Rows:
     if "loader" in values:
         data = _from_loader(values["loader"], path)
     else:
-        read = read_dataset(path, dataclasses.replace(options, left=-math.inf) if censor_at else options)
+        read = read_dataset(
+            path, dataclasses.replace(options, left=-math.inf) if censor_at else options
+        )
         print("\n".join(read.report))
         data = Rows(read.X, read.response, read.terms, read.groups, read.warnings)
     X, response, recorded = data.X, data.response, data.response.bounds.recorded()
@@ -99,7 +127,10 @@ def _load(section: str) -> Rows:
         X, response = standardised(X), response.rescale(centre, float(recorded.std(ddof=1)) or 1.0)
     elif censor_at:
         response = response.rescale(centre, 1.0)
-    return data._replace(X=X, response=with_limits(censor(response.bounds.lower, left=0.0)) if censor_at else response)
+    return data._replace(
+        X=X,
+        response=with_limits(censor(response.bounds.lower, left=0.0)) if censor_at else response,
+    )
 
 
 def _from_loader(reference: str, path: Path) -> Rows:
@@ -109,4 +140,6 @@ def _from_loader(reference: str, path: Path) -> Rows:
         raise ValueError("The loader must return a dict with the keys 'X', 'lower' and 'upper'.")
     data = as_replicate(result, len(result["X"]), 0)
     stated = data.limits if result.get("limits") is not None else ()
-    return Rows(data.X, with_limits(data.bounds, *stated), data.terms, data.groups, list(data.warnings))
+    return Rows(
+        data.X, with_limits(data.bounds, *stated), data.terms, data.groups, list(data.warnings)
+    )

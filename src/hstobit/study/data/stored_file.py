@@ -16,7 +16,9 @@ def opened(values: dict[str, Any]) -> tuple[Path, ReadOptions]:
     """The file, if it is still the one that the run began with, and how to read it."""
     path = Path(values["path"])
     if not path.is_file() or file_digest(path) != values["sha256"]:
-        raise InputError(f"{path} is missing, or has changed since the run began. Run the workflow again.")
+        raise InputError(
+            f"{path} is missing, or has changed since the run began. Run the workflow again."
+        )
     names = [field.name for field in dataclasses.fields(ReadOptions)]
     return path, ReadOptions(**{name: values[name] for name in names if name in values})
 

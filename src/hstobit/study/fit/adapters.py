@@ -25,19 +25,27 @@ def adapter(method: Method) -> Fitter:
     if method.built_in is None:
         options = own_options(method, function)
         takes_groups = names_argument(function, "groups") and "groups" not in options
-        return lambda data, rng: function(*copies(data), rng, **options, **_groups(data, takes_groups))
+        return lambda data, rng: function(
+            *copies(data), rng, **options, **_groups(data, takes_groups)
+        )
     needs_truth, own = method.built_in.needs_truth, dict(method.options)
     takes_groups = own.pop("groups", "groups" in method.built_in.options)
 
     def fit(data: Replicate, rng: Generator, options: dict[str, Any] = own) -> Any:
         if needs_truth and data.beta is None:
-            raise ValueError("The oracle needs the true coefficients; have the generator return 'beta'.")
+            raise ValueError(
+                "The oracle needs the true coefficients; have the generator return 'beta'."
+            )
         truth = {"support": data.beta != 0} if needs_truth else {}
         return function(data.X, data.bounds, rng, **options, **truth, **_groups(data, takes_groups))
 
     short = {"n_warmup": 20, "n_draws": 10, "folds": 2}
     with warnings.catch_warnings(action="ignore"):  # of a chain so short
-        fit(toy_data(), Stream("toy").plain(), {key: short.get(key, value) for key, value in own.items()})
+        fit(
+            toy_data(),
+            Stream("toy").plain(),
+            {key: short.get(key, value) for key, value in own.items()},
+        )
     return fit
 
 
@@ -48,7 +56,9 @@ def _groups(data: Replicate, are_taken: bool) -> dict[str, Any]:
 def own_options(method: Method, function: Callable[..., Any]) -> dict[str, Any]:
     """A function that has an argument named timeout_seconds or keep_draws gets that too."""
     ours = {"timeout_seconds": method.timeout_seconds, "keep_draws": method.keep_draws}
-    return method.options | {key: value for key, value in ours.items() if value and names_argument(function, key)}
+    return method.options | {
+        key: value for key, value in ours.items() if value and names_argument(function, key)
+    }
 
 
 def copies(data: Replicate) -> tuple[Any, Bounds]:

@@ -18,19 +18,30 @@ class Outcome(NamedTuple):
     warnings: list[str]
 
 
-def attempt(fitter: Fitter, data: Replicate, seed: int, scenario: Scenario, replicate: int, method: Method) -> Outcome:
+def attempt(
+    fitter: Fitter, data: Replicate, seed: int, scenario: Scenario, replicate: int, method: Method
+) -> Outcome:
     stream = Stream(seed, scenario.name, replicate, "fit", method.family)
     stream.seed_globals()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        for noise in (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning):
+        for noise in (
+            DeprecationWarning,
+            PendingDeprecationWarning,
+            ImportWarning,
+            ResourceWarning,
+        ):
             warnings.simplefilter("ignore", noise)  # as Python does by default
         STOPWATCH.start()
         result = fitter(data, stream.plain())
         seconds = STOPWATCH.read()
         returned = checked_result(result, data)
-    messages = dict.fromkeys(map(one_line, [*data.warnings, *(str(warning.message) for warning in caught)]))
-    return Outcome(condense(returned, data, method.keep_draws), returned, seconds, list(messages)[:10])
+    messages = dict.fromkeys(
+        map(one_line, [*data.warnings, *(str(warning.message) for warning in caught)])
+    )
+    return Outcome(
+        condense(returned, data, method.keep_draws), returned, seconds, list(messages)[:10]
+    )
 
 
 def one_line(text: str) -> str:

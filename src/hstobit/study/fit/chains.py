@@ -32,14 +32,23 @@ def _save(path: str | Path, batch: Batch) -> None:
     scenario = batch.parts[0][0]
     data, rng = make_replicate(batch.seed, scenario, 0), Stream(batch.seed, scenario.name, "shown")
     if data.beta is None:
-        raise InputError("`kind: chains` needs the true coefficients; have the generator return 'beta'.")
+        raise InputError(
+            "`kind: chains` needs the true coefficients; have the generator return 'beta'."
+        )
     groups = (np.flatnonzero(np.sign(data.beta) == sign) for sign in (1, -1, 0))
     shown = np.concatenate([np.sort(rng.permutation(group)[:3]) for group in groups])
     unthinned = batch.method.options | {"target_ess": None}  # a trace shows every draw
     fitter = adapter(batch.method._replace(options=unthinned))
     with threadpool_limits(1):
-        draws = attempt(fitter, data, batch.seed, scenario, 0, batch.method).returned["draws"][:, shown]
+        draws = attempt(fitter, data, batch.seed, scenario, 0, batch.method).returned["draws"][
+            :, shown
+        ]
     with replacing(path) as scratch:
         np.savez(
-            scratch, format_version=FORMAT_VERSION, origin=batch.key, index=shown, truth=data.beta[shown], draws=draws
+            scratch,
+            format_version=FORMAT_VERSION,
+            origin=batch.key,
+            index=shown,
+            truth=data.beta[shown],
+            draws=draws,
         )

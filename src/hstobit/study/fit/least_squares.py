@@ -17,8 +17,13 @@ def ols(X: Floats, bounds: Bounds, rng: Generator) -> dict[str, Any]:
     coef, _, rank, _ = np.linalg.lstsq(centred, y - y.mean())
     result = {"coef": coef, "intercept": y.mean() - mean @ coef}
     if rank < X.shape[1] or (freedom := len(y) - rank - 1) < 1:
-        warnings.warn("The columns do not determine least squares; this is the solution of least norm.", stacklevel=1)
+        warnings.warn(
+            "The columns do not determine least squares; this is the solution of least norm.",
+            stacklevel=1,
+        )
         return result
     sigma = np.linalg.norm(y - y.mean() - centred @ coef) / np.sqrt(freedom)
-    margin = stdtrit(freedom, 0.975) * sigma * np.sqrt(np.linalg.inv(centred.T @ centred).diagonal())
+    margin = (
+        stdtrit(freedom, 0.975) * sigma * np.sqrt(np.linalg.inv(centred.T @ centred).diagonal())
+    )
     return result | {"sigma": sigma, "lower": coef - margin, "upper": coef + margin}

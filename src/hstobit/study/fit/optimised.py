@@ -20,7 +20,9 @@ def lasso(X: Floats, bounds: Bounds, rng: Generator, **options: Any) -> dict[str
     return _cross_validated(X, bounds, rng, Penalty(), **options)
 
 
-def scad(X: Floats, bounds: Bounds, rng: Generator, a: float, steps: int, **options: Any) -> dict[str, Any]:
+def scad(
+    X: Floats, bounds: Bounds, rng: Generator, a: float, steps: int, **options: Any
+) -> dict[str, Any]:
     return _cross_validated(X, bounds, rng, Penalty("scad", a, steps), **options)
 
 
@@ -38,7 +40,9 @@ def _cross_validated(
     intercept: bool,
     groups: Integers | None = None,
 ) -> dict[str, Any]:
-    solution = cross_validate(X, bounds, penalty, stratified_folds(rng, bounds, folds, groups)).solution
+    solution = cross_validate(
+        X, bounds, penalty, stratified_folds(rng, bounds, folds, groups)
+    ).solution
     return {
         "coef": solution.coef,
         "intercept" if intercept else "uncounted_intercept": solution.intercept,
@@ -47,7 +51,12 @@ def _cross_validated(
 
 
 def mle(
-    X: Floats, bounds: Bounds, rng: Generator, intercept: bool, df: Df = None, groups: Integers | None = None
+    X: Floats,
+    bounds: Bounds,
+    rng: Generator,
+    intercept: bool,
+    df: Df = None,
+    groups: Integers | None = None,
 ) -> dict[str, Any]:
     best = maximum_likelihood(X, bounds, intercept, df=df, groups=groups)
     margins = Z_95 * np.sqrt(best.covariance.diagonal())
@@ -62,7 +71,9 @@ def mle(
     return with_standard_deviation(result, best.df, df != "estimate")
 
 
-def oracle(X: Floats, bounds: Bounds, rng: Generator, support: Booleans, **options: Any) -> dict[str, Any]:
+def oracle(
+    X: Floats, bounds: Bounds, rng: Generator, support: Booleans, **options: Any
+) -> dict[str, Any]:
     result = mle(X[:, support], bounds, rng, **options)
     for key in ("coef", "lower", "upper"):
         result[key], on_support = np.zeros(len(support)), result[key]

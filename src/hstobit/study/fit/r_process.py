@@ -25,7 +25,9 @@ from hstobit.study.spec.plugins import split_reference
 SERVER = Path(__file__).with_name("serve.R")
 ANSWERED = "hstobit: answered\n"
 OUT_OF_MEMORY = ("cannot allocate", "memory exhausted", "memory limit of")
-FROM_OUTSIDE = {-getattr(signal, name, 0) for name in ("SIGKILL", "SIGTERM", "SIGHUP", "SIGXCPU")} - {0}
+FROM_OUTSIDE = {
+    -getattr(signal, name, 0) for name in ("SIGKILL", "SIGTERM", "SIGHUP", "SIGXCPU")
+} - {0}
 
 
 class RError(RuntimeError):
@@ -35,10 +37,14 @@ class RError(RuntimeError):
 def as_r(value: Any) -> str:
     """A JSON value as R source."""
     if isinstance(value, dict):
-        return f"list({', '.join(f'{as_r(str(key))} = {as_r(item)}' for key, item in value.items())})"
+        return (
+            f"list({', '.join(f'{as_r(str(key))} = {as_r(item)}' for key, item in value.items())})"
+        )
     if isinstance(value, list):
         is_flat = value and len({isinstance(item, str) for item in value}) == 1
-        is_flat = is_flat and not any(item is None or isinstance(item, list | dict) for item in value)
+        is_flat = is_flat and not any(
+            item is None or isinstance(item, list | dict) for item in value
+        )
         return f"{'c' if is_flat else 'list'}({', '.join(map(as_r, value))})"
     if isinstance(value, float) and not math.isfinite(value):
         return {"inf": "Inf", "-inf": "-Inf"}.get(str(value), "NaN")
@@ -49,15 +55,25 @@ def as_r(value: Any) -> str:
 class RFunction:
     def __init__(self, method: Method) -> None:
         if not shutil.which("Rscript"):
-            raise InputError("Rscript is not on the PATH. Install R, or load its module, or drop this method.")
+            raise InputError(
+                "Rscript is not on the PATH. Install R, or load its module, or drop this method."
+            )
         self.method, self.folder = method, Path(tempfile.mkdtemp(prefix="hstobit-r-"))
         weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
         (self.folder / "options.R").write_text(as_r(method.options), encoding="utf-8")
         self._start()
 
     def _start(self) -> None:
-        command = ["Rscript", str(SERVER), *split_reference(self.method.model), str(self.folder), *log_path()]
-        self.process = subprocess.Popen(command, stdin=-1, stdout=-1, stderr=-2, encoding="utf-8", errors="replace")
+        command = [
+            "Rscript",
+            str(SERVER),
+            *split_reference(self.method.model),
+            str(self.folder),
+            *log_path(),
+        ]
+        self.process = subprocess.Popen(
+            command, stdin=-1, stdout=-1, stderr=-2, encoding="utf-8", errors="replace"
+        )
         about = self._answer()
         self.version, self.parameters = about["version"], about.get("parameters", "").split()
 
@@ -87,10 +103,14 @@ class RFunction:
                 raise Killed(f"R was ended from outside by {signal.Signals(-status).name}")
             raise RError(f"R ended with status {status}. {printed}")
         numbers, result, start = np.fromfile(self.folder / "numbers"), dict[str, Any](), 0
-        for line in (self.folder / "answer").read_text(encoding="utf-8", errors="replace").splitlines():
+        for line in (
+            (self.folder / "answer").read_text(encoding="utf-8", errors="replace").splitlines()
+        ):
             kind, name, content = line.split("\t", 2)
             if kind == "error":
-                raise (MemoryError if any(words in content for words in OUT_OF_MEMORY) else RError)(content)
+                raise (MemoryError if any(words in content for words in OUT_OF_MEMORY) else RError)(
+                    content
+                )
             if kind == "warning":
                 warnings.warn(content, stacklevel=1)
             elif kind == "loading":
@@ -99,7 +119,9 @@ class RFunction:
                 result[name] = content
             else:
                 shape = [int(size) for size in content.split()]
-                values = numbers[start : (start := start + math.prod(shape))].reshape(shape, order="F")
+                values = numbers[start : (start := start + math.prod(shape))].reshape(
+                    shape, order="F"
+                )
                 result[name] = _shaped(name, values)
         return result
 
@@ -108,5 +130,7 @@ def _shaped(name: str, values: Any) -> Any:
     """R has no scalars, and often gives a vector as a matrix of one column."""
     if name == "draws":
         return values.reshape(len(values), -1)
-    is_vector = name in ("coef", "lower", "upper", "selected", "inclusion") or name.endswith("_draws")
+    is_vector = name in ("coef", "lower", "upper", "selected", "inclusion") or name.endswith(
+        "_draws"
+    )
     return values.item() if values.size == 1 and not is_vector else np.atleast_1d(values.squeeze())

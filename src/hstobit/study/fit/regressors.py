@@ -30,13 +30,25 @@ def adapt(kind: Any, options: dict[str, Any]) -> Fitter:
     if not issubclass(kind, CensoredRegressor):
         return lambda data, rng: _fit_theirs(build(rng), data)
     toy = kind(**options)
-    short = {"n_warmup": 20, "n_draws": 10, "n_chains": 1, "cv": 2, "unshrunk": None, "target_ess": None}
+    short = {
+        "n_warmup": 20,
+        "n_draws": 10,
+        "n_chains": 1,
+        "cv": 2,
+        "unshrunk": None,
+        "target_ess": None,
+    }
     toy.set_params(**{key: value for key, value in short.items() if key in toy.get_params()})
-    with warnings.catch_warnings(action="ignore"), contextlib.suppress(ValueError):  # a real fit will say it again
+    with (
+        warnings.catch_warnings(action="ignore"),
+        contextlib.suppress(ValueError),
+    ):  # a real fit will say it again
         data = toy_data()
         _fit_ours(toy, data.X, data.bounds, None, data.X_test)
     is_fixed = hasattr(toy, "alpha")  # a fixed penalty has no use for groups
-    return lambda data, rng: _fit_ours(build(rng), data.X, data.bounds, None if is_fixed else data.groups, data.X_test)
+    return lambda data, rng: _fit_ours(
+        build(rng), data.X, data.bounds, None if is_fixed else data.groups, data.X_test
+    )
 
 
 def adaptive(
@@ -48,7 +60,12 @@ def adaptive(
     groups: Integers | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    return _fit_ours(AdaptiveTobit(fit_intercept=intercept, df=df, random_state=rng, **options), X, bounds, groups)
+    return _fit_ours(
+        AdaptiveTobit(fit_intercept=intercept, df=df, random_state=rng, **options),
+        X,
+        bounds,
+        groups,
+    )
 
 
 def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
@@ -56,9 +73,15 @@ def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
     X, bounds = copies(data)
     model.fit(X, bounds.recorded())
     with STOPWATCH.paused():
-        result = {"fitted": np.ravel(model.predict(data.X.copy())), "predicted": np.ravel(model.predict(data.X_test))}
+        result = {
+            "fitted": np.ravel(model.predict(data.X.copy())),
+            "predicted": np.ravel(model.predict(data.X_test)),
+        }
         if np.size(coef := getattr(model, "coef_", ())) == X.shape[1]:
-            result |= {"coef": np.ravel(coef), "intercept": np.ravel(getattr(model, "intercept_", 0.0))[0]}
+            result |= {
+                "coef": np.ravel(coef),
+                "intercept": np.ravel(getattr(model, "intercept_", 0.0))[0],
+            }
     return result
 
 
@@ -66,21 +89,33 @@ def _fit_ours(
     model: Any, X: Floats, bounds: Bounds, groups: Integers | None, X_test: Floats | None = None
 ) -> dict[str, Any]:
     alone = {"n_jobs": 1, "progress": False}  # a job has one core, and no terminal
-    model.set_params(**{key: value for key, value in alone.items() if model.get_params().get(key, 0) is None})
-    model.fit(X, with_limits(bounds), **{} if groups is None else {"groups": groups})  # the bounds have been reviewed
+    model.set_params(
+        **{key: value for key, value in alone.items() if model.get_params().get(key, 0) is None}
+    )
+    model.fit(
+        X, with_limits(bounds), **{} if groups is None else {"groups": groups}
+    )  # the bounds have been reviewed
     result = {"coef": model.coef_, "intercept": model.intercept_, "sigma": model.sigma_}
     with STOPWATCH.paused():
         if hasattr(model, "inclusion_probability_"):
             result["inclusion"] = model.inclusion_probability_
         if hasattr(model, "draws_"):
-            result |= {"draws": np.concatenate(model.draws_["beta"]), "sigma_draws": model.draws_["sigma"].ravel()}
+            result |= {
+                "draws": np.concatenate(model.draws_["beta"]),
+                "sigma_draws": model.draws_["sigma"].ravel(),
+            }
             result["intercept_draws"] = model.draws_["intercept"].ravel()
             result["run_length"] = model.run_length_
         else:  # a sampler's comes from its draws
             result["predicted_interval"] = model.predict_interval(X_test, limits=(None, None))
         if hasattr(model, "group_sd_"):
-            result |= {"group_sd_estimate": model.group_sd_, "group_sd_draws": model.draws_["group_sd"].ravel()}
+            result |= {
+                "group_sd_estimate": model.group_sd_,
+                "group_sd_draws": model.draws_["group_sd"].ravel(),
+            }
         if hasattr(model, "covariance_"):
             ends = model.summary()[["lower", "upper"]].to_numpy()[-1 - len(model.coef_) :]
             result |= {"lower": ends[:-1, 0], "upper": ends[:-1, 1], "sigma_interval": ends[-1]}
-    return with_standard_deviation(result, model._parameters().df.squeeze(), getattr(model, "df", None) != "estimate")
+    return with_standard_deviation(
+        result, model._parameters().df.squeeze(), getattr(model, "df", None) != "estimate"
+    )

@@ -15,7 +15,10 @@ MOST_SAVES = 3  # of files that it reads, during one fit
 
 def run_batch(batch: Batch, path: Path, attempt: int = 1) -> None:
     """Write the batch's file at `path`, resuming from any fits that an interrupted job had finished."""
-    with Journal(batch, path) as journal, Runner(batch, has_retries=attempt <= batch.retries) as runner:
+    with (
+        Journal(batch, path) as journal,
+        Runner(batch, has_retries=attempt <= batch.retries) as runner,
+    ):
         for scenario, replicates in batch.parts:
             for replicate in replicates:
                 if earlier := journal.earlier.get((scenario.name, replicate)):
@@ -23,7 +26,9 @@ def run_batch(batch: Batch, path: Path, attempt: int = 1) -> None:
                     runner.recorder.adopt(reads)
                 else:
                     print(f"{scenario.name}, replicate {replicate}", flush=True)
-                    record = {"scenario": scenario.name, "replicate": replicate} | runner.fit(scenario, replicate)
+                    record = {"scenario": scenario.name, "replicate": replicate} | runner.fit(
+                        scenario, replicate
+                    )
                 journal.add(record, runner.recorder.reads)
         journal.finish()
 
@@ -35,14 +40,18 @@ class Runner:
         self.batch, self.has_retries, scenario = batch, has_retries, batch.parts[0][0]
         values = batch.method.options, [own.values for own, _ in batch.parts]
         known = [scenario.file["path"]] if scenario.file else []
-        self.recorder = Recorder([batch.method.reference, *scenario.references], batch.functions, values, known)
+        self.recorder = Recorder(
+            [batch.method.reference, *scenario.references], batch.functions, values, known
+        )
         self._worker: Worker | None = None
 
     def start(self) -> Worker:
         if self._worker is None or not self._worker.process.is_alive():
             start = time.perf_counter()
             self._worker = Worker(self.batch.seed, self.batch.method, self.recorder.log)
-            if self._worker.has_compiled:  # only code from the cache gives every later job's last digits
+            if (
+                self._worker.has_compiled
+            ):  # only code from the cache gives every later job's last digits
                 self._worker.close()
                 self._worker = Worker(self.batch.seed, self.batch.method, self.recorder.log)
             print(f"Seconds of loading: {time.perf_counter() - start:.1f}", flush=True)
@@ -53,7 +62,9 @@ class Runner:
         if (record := self._fit(scenario, replicate)).get("timeout_seconds") != 0:
             return record
         if self.has_retries:
-            raise InputError(f"{record['status']}. The job stops, to be run again with more memory.")
+            raise InputError(
+                f"{record['status']}. The job stops, to be run again with more memory."
+            )
         return self._fit(scenario, replicate)
 
     def _fit(self, scenario: Scenario, replicate: int) -> Record:

@@ -31,7 +31,12 @@ def horseshoe(
 
 
 def spike_slab(
-    X: Floats, bounds: Bounds, rng: Generator, slab_prior: Pair, inclusion_prior: Pair | None = None, **options: Any
+    X: Floats,
+    bounds: Bounds,
+    rng: Generator,
+    slab_prior: Pair,
+    inclusion_prior: Pair | None = None,
+    **options: Any,
 ) -> dict[str, Any]:
     return _posterior_mean(X, bounds, rng, SpikeSlab(inclusion_prior, slab_prior), **options)
 
@@ -55,7 +60,9 @@ def _posterior_mean(
     chain.warm_up(n_warmup)
     draws, result = chain.draw(n_draws), dict[str, Any]()
     if target_ess:
-        result["run_length"] = run_until_mixed([chain], Draws(*(values[None] for values in draws)), target_ess).length
+        result["run_length"] = run_until_mixed(
+            [chain], Draws(*(values[None] for values in draws)), target_ess
+        ).length
     for caution in arithmetic_cautions([chain]):
         warnings.warn(caution, stacklevel=1)
     if prior.has_zeros:

@@ -25,7 +25,9 @@ def _cpu_seconds() -> float:
 def _running_children_seconds() -> float:
     """Such as a pool's workers, which outlive the fit."""
     try:
-        if hasattr(os, "waitid"):  # looking for children is slow, so first ask whether there are any
+        if hasattr(
+            os, "waitid"
+        ):  # looking for children is slow, so first ask whether there are any
             os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
     except ChildProcessError:
         return 0.0

@@ -23,7 +23,9 @@ from hstobit.study.reads import watch
 from hstobit.study.spec.definitions import Method, Scenario
 from hstobit.study.store.batches import KILLED, OUT_OF_MEMORY, TIMED_OUT, Record, encode_fit
 
-FAULTS = {-getattr(signal, name, 0): name for name in ("SIGSEGV", "SIGABRT", "SIGBUS", "SIGFPE", "SIGILL")}
+FAULTS = {
+    -getattr(signal, name, 0): name for name in ("SIGSEGV", "SIGABRT", "SIGBUS", "SIGFPE", "SIGILL")
+}
 
 
 class Worker:
@@ -53,13 +55,20 @@ class Worker:
             if "status" not in (record := self._receive()):  # there are data
                 if not self.pipe.poll(seconds := self.method.timeout_seconds):
                     self.kill()
-                    return record | {"status": f"{TIMED_OUT} after {seconds:g} seconds", "timeout_seconds": seconds}
+                    return record | {
+                        "status": f"{TIMED_OUT} after {seconds:g} seconds",
+                        "timeout_seconds": seconds,
+                    }
                 record |= self._receive()
         except (ChildProcessError, ConnectionError):
             self.kill()
             if (status := self.process.exitcode) >= 0 or status in FAULTS:
-                return record | {"status": f"Crash: the method's process ended with {FAULTS.get(status, status)}"}
-            record |= _interrupted(KILLED, f"the method's process was ended from outside by signal {-status}")
+                return record | {
+                    "status": f"Crash: the method's process ended with {FAULTS.get(status, status)}"
+                }
+            record |= _interrupted(
+                KILLED, f"the method's process was ended from outside by signal {-status}"
+            )
         if "timeout_seconds" in record:
             self.kill()  # the next fit begins with all the memory there is
         return record
@@ -69,7 +78,9 @@ class Worker:
             message = self.pipe.recv()
         except (EOFError, ConnectionError):
             self.process.join()
-            raise ChildProcessError(f"The fitting process ended with status {self.process.exitcode}.") from None
+            raise ChildProcessError(
+                f"The fitting process ended with status {self.process.exitcode}."
+            ) from None
         if isinstance(message, BaseException):
             raise message
         return message
@@ -104,9 +115,19 @@ def _serve_fits(pipe: Any, seed: int, method: Method) -> None:
         watch.note_mentioned_files({} if method.built_in else method.options)
         fitter = adapter(method)
         # One thread: the same sums in the same order on any machine size, and honest CPU times.
-        with threadpool_limits(1), contextlib.closing(fitter) if hasattr(fitter, "close") else contextlib.nullcontext():
-            compiled = sys.modules.get("hstobit.core.compiled")  # many methods never load the compiler
-            pipe.send((environment(getattr(fitter, "version", None)), bool(compiled and compiled.has_filled_cache())))
+        with (
+            threadpool_limits(1),
+            contextlib.closing(fitter) if hasattr(fitter, "close") else contextlib.nullcontext(),
+        ):
+            compiled = sys.modules.get(
+                "hstobit.core.compiled"
+            )  # many methods never load the compiler
+            pipe.send(
+                (
+                    environment(getattr(fitter, "version", None)),
+                    bool(compiled and compiled.has_filled_cache()),
+                )
+            )
             while True:
                 record = _fit(pipe, fitter, seed, method, *pipe.recv())
                 sys.stdout.flush()
@@ -116,25 +137,41 @@ def _serve_fits(pipe: Any, seed: int, method: Method) -> None:
     except Exception as error:
         traceback.print_exc(file=sys.stdout)
         sys.stdout.flush()
-        is_plain = isinstance(error, InputError | OSError | MemoryError | Killed)  # others may not survive the pipe
+        is_plain = isinstance(
+            error, InputError | OSError | MemoryError | Killed
+        )  # others may not survive the pipe
         pipe.send(error if is_plain else RuntimeError(f"{type(error).__name__}: {error}"))
 
 
-def _fit(pipe: Any, fitter: Any, seed: int, method: Method, scenario: Scenario, replicate: int) -> Record:
+def _fit(
+    pipe: Any, fitter: Any, seed: int, method: Method, scenario: Scenario, replicate: int
+) -> Record:
     """What is known of the data is sent first, for the record of a fit that never ends."""
     stage = "The generator failed: "
     try:
         watch.note_mentioned_files(scenario.values if scenario.kind == "generator" else {})
         data = make_replicate(seed, scenario, replicate)
         stage, (n, p), censored = "", data.X.shape, float(1 - data.bounds.observed.mean())
-        pipe.send({"n": n, "p": p, "censored": censored, "settings": data.settings, "checksum": checksum(data)})
+        pipe.send(
+            {
+                "n": n,
+                "p": p,
+                "censored": censored,
+                "settings": data.settings,
+                "checksum": checksum(data),
+            }
+        )
         outcome = attempt(fitter, data, seed, scenario, replicate, method)
         record = {"status": "ok", "seconds": outcome.seconds, "warnings": outcome.warnings}
         return record | encode_fit(outcome.fit, data.beta, data.terms)
     except (MemoryError, Killed) as error:
-        return _interrupted(KILLED if isinstance(error, Killed) else OUT_OF_MEMORY, str(error) or "out of memory")
+        return _interrupted(
+            KILLED if isinstance(error, Killed) else OUT_OF_MEMORY, str(error) or "out of memory"
+        )
     except (Exception, SystemExit) as error:
-        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or (stage and isinstance(error, InputError)):
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or (
+            stage and isinstance(error, InputError)
+        ):
             raise  # not the method's fault: fail the job, so that it is tried again
         if isinstance(error, ModuleNotFoundError) and error.name:
             watch.note("module", error.name.partition(".")[0])

@@ -41,11 +41,15 @@ def edited_error(names: Iterable[str]) -> InputError:
 
 def _portable(path: str | Path) -> str:
     """Relative to the working folder, so that a copy of the folder is judged by its own files."""
-    return Path(os.path.relpath(path) if Path(path).parts[:2] == Path.cwd().parts[:2] else path).as_posix()
+    return Path(
+        os.path.relpath(path) if Path(path).parts[:2] == Path.cwd().parts[:2] else path
+    ).as_posix()
 
 
 def _is_same_time(first: float | None, second: float | None) -> bool:
-    return first == second or (first is not None and second is not None and abs(first - second) < 2e-6)
+    return first == second or (
+        first is not None and second is not None and abs(first - second) < 2e-6
+    )
 
 
 class Recorder:
@@ -55,12 +59,20 @@ class Recorder:
     """
 
     def __init__(
-        self, references: Collection[str], named: Iterable[str], values: Any = (), known: Iterable[str] = ()
+        self,
+        references: Collection[str],
+        named: Iterable[str],
+        values: Any = (),
+        known: Iterable[str] = (),
     ) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="hstobit-")
         self.log = Path(self._folder.name, "reads")
         self.log.touch()
-        python = [split_reference(own) for own in references if not re.match(r"hstobit[.:]", own) and not is_r(own)]
+        python = [
+            split_reference(own)
+            for own in references
+            if not re.match(r"hstobit[.:]", own) and not is_r(own)
+        ]
         theirs, words = [place for place, _ in python], {name for _, name in python}
         words |= set(re.findall(r"[^\W\d]\w*", json.dumps(values, ensure_ascii=False)))
         self._has_python = bool(theirs)
@@ -68,14 +80,25 @@ class Recorder:
         self._named = sorted(named)
         self.reads = Reads({}, self._named, sorted(words) if theirs else [])
         self._began, self._offset = time.time(), 0
-        self._own = {os.path.abspath(path) for path in (self._folder.name, *known)}  # what the job writes is no input
+        self._own = {
+            os.path.abspath(path) for path in (self._folder.name, *known)
+        }  # what the job writes is no input
         self._updated: set[str] = set()
-        self._times: dict[str, tuple[str, float | None]] = {}  # the event, and the time of each file when it was read
+        self._times: dict[
+            str, tuple[str, float | None]
+        ] = {}  # the event, and the time of each file when it was read
         self._names: dict[str, set[str]] = defaultdict(set)
         self._fixed: States = defaultdict(dict)  # states that are not looked up again
         self._present, self._sites = Present(), packages.site_folders()
-        self._ignored = [bundled("workflow"), *map(Path, map(sysconfig.get_path, ("stdlib", "platstdlib")))]
-        self._ignored += [Path(entry) for entry in sys.path if entry.endswith(".zip") and not os.path.exists(entry)]
+        self._ignored = [
+            bundled("workflow"),
+            *map(Path, map(sysconfig.get_path, ("stdlib", "platstdlib"))),
+        ]
+        self._ignored += [
+            Path(entry)
+            for entry in sys.path
+            if entry.endswith(".zip") and not os.path.exists(entry)
+        ]
         self._ignored += packages.r_libraries() if any(map(is_r, references)) else []
 
     def close(self) -> None:
@@ -136,14 +159,18 @@ class Recorder:
             elif event == "r_folder":
                 usual = packages.r_folder((folder := Path(name).resolve()).name)
                 is_usual = usual is not None and usual.resolve() == folder
-                self._names["r_package" if is_usual else event].add(folder.name if is_usual else _portable(name))
+                self._names["r_package" if is_usual else event].add(
+                    folder.name if is_usual else _portable(name)
+                )
                 self._ignored += [Path(name), folder]
         for event, then, name in events:
             if event not in ("import", "open", "mention", "list", "probe"):
                 continue
             time_then, path = float(then) if then else None, os.path.abspath(name)
             if path.startswith(OURS):
-                if event == "import" or path.endswith(".R"):  # our other files are opened only for their digests
+                if event == "import" or path.endswith(
+                    ".R"
+                ):  # our other files are opened only for their digests
                     self._names["ours"].add(path.removeprefix(OURS).replace(os.sep, "/"))
                     self._times.setdefault(path, ("import", time_then))
             elif not self._is_own(path):
@@ -162,7 +189,9 @@ class Recorder:
             self._fixed["file"].setdefault(name, None)
         elif event == "list":
             state = self._present.state("listing", name)
-            is_quiet = _is_same_time(modified(path), then) or any(Path(own).parent == path for own in self._own)
+            is_quiet = _is_same_time(modified(path), then) or any(
+                Path(own).parent == path for own in self._own
+            )
             self._fixed["listing"].setdefault(name, state if is_quiet else UNSETTLED)
         elif event != "probe" and not path.is_dir():
             kind = {".py": "python", ".r": "r"}.get(path.suffix.lower(), "file")
@@ -170,13 +199,22 @@ class Recorder:
             # A data file that is newer than the job was written by something that we cannot watch.
             is_scratch = kind == "file" and self._began < then <= time.time()
             if event != "mention" or str(path) not in self._times:
-                self._times[str(path)] = "scratch" if is_scratch else event, self._times.get(str(path), ("", then))[1]
+                self._times[str(path)] = (
+                    "scratch" if is_scratch else event,
+                    self._times.get(str(path), ("", then))[1],
+                )
 
     def _is_the_systems(self, path: Path) -> bool:
-        if path.suffix in CACHES or "__pycache__" in path.parts or any(map(path.is_relative_to, self._ignored)):
+        if (
+            path.suffix in CACHES
+            or "__pycache__" in path.parts
+            or any(map(path.is_relative_to, self._ignored))
+        ):
             return True
         is_ours = Path.cwd().parent != Path.cwd() and path.is_relative_to(Path.cwd())
-        return not is_ours and (any(map(path.is_relative_to, SYSTEM)) or path == Path(sys.executable))
+        return not is_ours and (
+            any(map(path.is_relative_to, SYSTEM)) or path == Path(sys.executable)
+        )
 
     def _look_up(self) -> None:
         python, imports = python_states(sorted(self._names["python"]), self._named, self.reads.used)
@@ -185,12 +223,18 @@ class Recorder:
         self._names["package"] |= modules
         # A file that appears beside the code may be imported in place of another, or where an import now fails.
         for folder in {".", *(os.path.dirname(name) for name in python)}:
-            for place in (os.path.join(folder, module + end) for module in modules for end in (".py", "/__init__.py")):
+            for place in (
+                os.path.join(folder, module + end)
+                for module in modules
+                for end in (".py", "/__init__.py")
+            ):
                 if not os.path.exists(place):
                     self._fixed["file"].setdefault(Path(place).as_posix(), None)
         states: States = {"python": python}
         for kind in sorted({*self._names, *self._fixed} - {"python"}):
-            states[kind] = {name: self._present.state(kind, name) for name in sorted(self._names[kind])}
+            states[kind] = {
+                name: self._present.state(kind, name) for name in sorted(self._names[kind])
+            }
             states[kind] |= self._fixed[kind]
         self.reads = self.reads._replace(states={kind: own for kind, own in states.items() if own})
 

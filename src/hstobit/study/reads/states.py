@@ -24,12 +24,21 @@ class Reads(NamedTuple):
     def packages(self) -> dict[str, str]:
         """Each one's version and digest."""
         kinds = {"package": "", "r_package": "R: ", "r_folder": "R: "}
-        found = ((kinds[kind] + Path(n).name, s) for kind in kinds for n, s in self.states.get(kind, {}).items())
+        found = (
+            (kinds[kind] + Path(n).name, s)
+            for kind in kinds
+            for n, s in self.states.get(kind, {}).items()
+        )
         return {name: state for name, state in found if state and not state.startswith("at ")}
 
     @property
     def unsettled(self) -> list[str]:
-        return [name for states in self.states.values() for name, state in states.items() if state == UNSETTLED]
+        return [
+            name
+            for states in self.states.values()
+            for name, state in states.items()
+            if state == UNSETTLED
+        ]
 
 
 def _content(path: str | Path) -> bytes | None:
@@ -40,19 +49,31 @@ def _content(path: str | Path) -> bytes | None:
 
 
 def _source(path: str | Path) -> str | None:
-    return None if (content := _content(path)) is None else whole_digest(content, Path(path).suffix.lower() == ".r")
+    return (
+        None
+        if (content := _content(path)) is None
+        else whole_digest(content, Path(path).suffix.lower() == ".r")
+    )
 
 
 def _file(name: str) -> str | None:
     try:
-        return file_digest(Path(name))[:16] if os.path.isfile(name) else "present" if os.path.exists(name) else None
+        return (
+            file_digest(Path(name))[:16]
+            if os.path.isfile(name)
+            else "present"
+            if os.path.exists(name)
+            else None
+        )
     except OSError:
         return "unreadable"
 
 
 def _listing(name: str) -> str | None:
     try:
-        return digest(sorted(own for own in os.listdir(name) if not own.startswith((".", "__pycache__"))))[:16]
+        return digest(
+            sorted(own for own in os.listdir(name) if not own.startswith((".", "__pycache__")))
+        )[:16]
     except OSError:
         return None
 
@@ -68,10 +89,14 @@ STATE: dict[str, Callable[[str], str | None]] = {
 }
 
 
-def python_states(names: Iterable[str], separate: Collection[str], used: Collection[str]) -> tuple[Any, set[str]]:
+def python_states(
+    names: Iterable[str], separate: Collection[str], used: Collection[str]
+) -> tuple[Any, set[str]]:
     """Of a user's Python files, which are judged together, and the modules that they import."""
     sources = {name: _content(name) for name in names}
-    digests, imports = python_digests({n: own for n, own in sources.items() if own is not None}, separate, used)
+    digests, imports = python_digests(
+        {n: own for n, own in sources.items() if own is not None}, separate, used
+    )
     return {name: digests.get(name) for name in sources}, imports
 
 
@@ -86,11 +111,18 @@ class Present:
     def changes(self, reads: Reads) -> list[tuple[str, str]]:
         """The kind and the name of each read that would now give something else."""
         states = {kind: own for kind, own in reads.states.items() if kind != "python"}
-        changed = [(kind, n) for kind, own in states.items() for n, then in own.items() if self.state(kind, n) != then]
+        changed = [
+            (kind, n)
+            for kind, own in states.items()
+            for n, then in own.items()
+            if self.state(kind, n) != then
+        ]
         if python := reads.states.get("python"):
             # A function that has been added for another purpose is separate too. One that was there before counted.
             choices = frozenset(reads.separate), self.named.union(reads.separate)
-            nows = (self._python(tuple(python), separate, tuple(reads.used)) for separate in choices)
+            nows = (
+                self._python(tuple(python), separate, tuple(reads.used)) for separate in choices
+            )
             edited = [[name for name in python if now[name] != python[name]] for now in nows]
             changed += [("python", name) for name in min(edited, key=len)]
         return changed
@@ -101,5 +133,9 @@ class Present:
             name
             for kind, name in self.changes(reads)
             if kind in ("ours", "python", "r")
-            or (kind == "file" and reads.states[kind][name] not in (None, UNSETTLED) and self.state(kind, name))
+            or (
+                kind == "file"
+                and reads.states[kind][name] not in (None, UNSETTLED)
+                and self.state(kind, name)
+            )
         ]

@@ -57,14 +57,18 @@ def _opened(path: Any, mode: str | None, flags: int) -> None:
         return note_path("write", path)
     if flags & os.O_RDWR:
         note_path("update", path)
-    if isinstance(path, str) and path.endswith(".pyc"):  # an import tries this first, and may not open the source
+    if isinstance(path, str) and path.endswith(
+        ".pyc"
+    ):  # an import tries this first, and may not open the source
         with contextlib.suppress(ValueError):
             return note_path("import", importlib.util.source_from_cache(path))
     note_path("open", path)
 
 
 def _listed(path: Any) -> None:
-    if "importlib" not in sys._getframe(2).f_globals.get("__name__", ""):  # it lists every folder on sys.path
+    if "importlib" not in sys._getframe(2).f_globals.get(
+        "__name__", ""
+    ):  # it lists every folder on sys.path
         note_path("list", "." if path is None else path)
 
 
@@ -72,7 +76,9 @@ _HANDLERS: dict[str, Callable[..., None]] = {
     "open": _opened,
     "os.listdir": _listed,
     "os.scandir": _listed,
-    "import": lambda module, file, *_: note_path("open", file),  # only compiled extensions come with their file
+    "import": lambda module, file, *_: note_path(
+        "open", file
+    ),  # only compiled extensions come with their file
     "tempfile.mkdtemp": lambda path: note_path("write", path),
     "os.rename": lambda source, target, *_: note_path("write", target),
     "subprocess.Popen": lambda program, arguments, *_: note_mentioned_files(arguments),
@@ -100,7 +106,10 @@ def _noting_absence(test: Callable[..., bool]) -> Callable[..., bool]:
 @functools.cache
 def _install() -> None:
     sys.addaudithook(_hear)
-    for owner, names in ((os.path, ("exists", "isfile", "isdir")), (Path, ("exists", "is_file", "is_dir"))):
+    for owner, names in (
+        (os.path, ("exists", "isfile", "isdir")),
+        (Path, ("exists", "is_file", "is_dir")),
+    ):
         for name in names:  # these raise no audit event
             setattr(owner, name, _noting_absence(getattr(owner, name)))
 

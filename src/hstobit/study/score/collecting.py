@@ -20,13 +20,26 @@ from hstobit.study.store.provenance import provenance
 from hstobit.study.store.tables import write_table
 
 FIT_KEY = ["scenario", "method", "replicate"]
-FIRST_MEASURES = list(BUILT_IN)[: list(BUILT_IN).index("poorly_mixed") + 1]  # later ones follow the settings
-FIT_COLUMNS = [*KEY_COLUMNS, "method", "replicate", "status", *FIRST_MEASURES, "censored", "scenario"]
+FIRST_MEASURES = list(BUILT_IN)[
+    : list(BUILT_IN).index("poorly_mixed") + 1
+]  # later ones follow the settings
+FIT_COLUMNS = [
+    *KEY_COLUMNS,
+    "method",
+    "replicate",
+    "status",
+    *FIRST_MEASURES,
+    "censored",
+    "scenario",
+]
 FROM_THE_DATA = ("n", "p", "limit", "upper_limit", "limit_spread", "interval_width")
 
 
 def _cells(values: dict[str, Any]) -> dict[str, Any]:
-    return {key: value if isinstance(value, int | float | str) else shown(value) for key, value in values.items()}
+    return {
+        key: value if isinstance(value, int | float | str) else shown(value)
+        for key, value in values.items()
+    }
 
 
 def collect(files: Iterable[str | Path], studies: Sequence[Study]) -> pd.DataFrame:
@@ -37,24 +50,44 @@ def collect(files: Iterable[str | Path], studies: Sequence[Study]) -> pd.DataFra
     """
     wanted, frames = wanted_fits(list(studies)), []
     rank = {key: place for place, key in enumerate(wanted)}
-    scenarios = {scenario.name: _cells(scenario.settings) for study in studies for scenario in study.scenarios}
+    scenarios = {
+        scenario.name: _cells(scenario.settings)
+        for study in studies
+        for scenario in study.scenarios
+    }
     varied = {method.name: _cells(method.varied) for study in studies for method in study.methods}
-    measures = list(dict.fromkeys(name for s in studies for name, measure in s.measures.items() if measure.function))
+    measures = list(
+        dict.fromkeys(
+            name for s in studies for name, measure in s.measures.items() if measure.function
+        )
+    )
     keys = {key for settings in scenarios.values() for key in settings}
     options = list(dict.fromkeys(key for values in varied.values() for key in values))
-    taken, extras = {*keys, *FROM_THE_DATA, *options, *measures, "rank", "lacks_intercept", "has_intercept"}, set[str]()
+    taken, extras = (
+        {*keys, *FROM_THE_DATA, *options, *measures, "rank", "lacks_intercept", "has_intercept"},
+        set[str](),
+    )
 
     for file in files:  # one file's rows at a time as Python objects; the rest as columns
         rows = []
         for row in json.loads(Path(file).read_text(encoding="utf-8")):
             if row["replicate"] < wanted.get(key := (row["scenario"], row["method"]), 0):
-                own = {f"fit_{name}" if name in taken else name: v for name, v in row.pop("extras", {}).items()}
+                own = {
+                    f"fit_{name}" if name in taken else name: v
+                    for name, v in row.pop("extras", {}).items()
+                }
                 known = {name: value for name, value in row.items() if value is not None}
                 rows.append(scenarios[key[0]] | varied[key[1]] | known | own | {"rank": rank[key]})
                 extras |= own.keys()
         frames += [pd.DataFrame(rows)] if rows else []
-    fits = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=[*FIT_COLUMNS, "rank"])
-    fits["gives_way"] = fits["status"].astype(str).str.startswith((TIMED_OUT, KILLED, OUT_OF_MEMORY))  # to a later try
+    fits = (
+        pd.concat(frames, ignore_index=True)
+        if frames
+        else pd.DataFrame(columns=[*FIT_COLUMNS, "rank"])
+    )
+    fits["gives_way"] = (
+        fits["status"].astype(str).str.startswith((TIMED_OUT, KILLED, OUT_OF_MEMORY))
+    )  # to a later try
     fits = fits.sort_values(["rank", "replicate", "gives_way"]).drop_duplicates(FIT_KEY)
     if len(fits) < sum(wanted.values()):
         raise edited_error(["The config or a data file"])
@@ -62,10 +95,14 @@ def collect(files: Iterable[str | Path], studies: Sequence[Study]) -> pd.DataFra
     lacking, known = facts.dropna(subset="lacks_intercept"), facts["has_intercept"].dropna()
     settings = sorted((keys | set(FROM_THE_DATA).intersection(fits)) - set(KEY_COLUMNS)) + options
     later = [name for name in measures if name not in FIRST_MEASURES and name not in settings]
-    fits = fits.reindex(columns=[*FIT_COLUMNS, *settings, *later, *sorted(extras), "warnings"]).reset_index(drop=True)
+    fits = fits.reindex(
+        columns=[*FIT_COLUMNS, *settings, *later, *sorted(extras), "warnings"]
+    ).reset_index(drop=True)
     fits.attrs = {
         "settings": settings,
-        "without_intercept": [name for name, own in lacking.groupby("method") if own["lacks_intercept"].all()],
+        "without_intercept": [
+            name for name, own in lacking.groupby("method") if own["lacks_intercept"].all()
+        ],
         "has_intercept": bool(known.any()) if len(known) else None,
     }
     return fits
@@ -73,7 +110,10 @@ def collect(files: Iterable[str | Path], studies: Sequence[Study]) -> pd.DataFra
 
 def checked_reads(config: Config, scores: Iterable[str]) -> list[tuple[str, Reads]]:
     """Each batch's method and reads. No table is made if an edit during the run has left some of them behind."""
-    headers, present = map(read_header, Layout(config.results).batches_of(scores)), Present(config.functions)
+    headers, present = (
+        map(read_header, Layout(config.results).batches_of(scores)),
+        Present(config.functions),
+    )
     reads = [(header["method"]["name"], Reads(**header["reads"])) for header in headers]
     if edits := [name for _, own in reads for name in present.edits(own)]:
         raise edited_error(edits)
@@ -84,7 +124,9 @@ def write_fits(config: Config, studies: Sequence[Study], scores: Sequence[str]) 
     """replicates.csv, splits.csv and provenance.json."""
     checked_reads(config, scores)
     fits, layout = collect(scores, studies), Layout(config.results)
-    is_split = fits["scenario"].isin([name for study in studies if not study.is_simulated for name in study.counts])
+    is_split = fits["scenario"].isin(
+        [name for study in studies if not study.is_simulated for name in study.counts]
+    )
     write_table(layout.root / "replicates.csv", fits[~is_split])
     write_table(layout.root / "splits.csv", fits[is_split])
     record = provenance(config.settings, studies, layout.keys_of(scores))

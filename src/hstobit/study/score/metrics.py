@@ -31,7 +31,9 @@ def l2_y_test(fit: Fit, data: Replicate) -> Score:
 
 def l2_y_test_intercept(fit: Fit, data: Replicate) -> Score:
     return _prediction_error(
-        fit.predicted + fit.extras.get("uncounted_intercept", 0.0), data.bounds_test, data.limits_test
+        fit.predicted + fit.extras.get("uncounted_intercept", 0.0),
+        data.bounds_test,
+        data.limits_test,
     )
 
 
@@ -112,13 +114,19 @@ def log_score_test(fit: Fit, data: Replicate) -> Score:
     if not (scale := fit.extras.get("t_scale", fit.sigma)) or fit.predicted is None:
         return None
     noise = [np.array([value]) for value in (0.0, scale, fit.extras.get("t_df", np.inf))]
-    group_sd = np.array([fit.extras["group_sd_estimate"]]) if "group_sd_estimate" in fit.extras else None
+    group_sd = (
+        np.array([fit.extras["group_sd_estimate"]]) if "group_sd_estimate" in fit.extras else None
+    )
     parameters = Parameters(np.ones((1, 1)), noise[0], noise[1], noise[2], group_sd)
     return parameters.log_predictive(fit.predicted[:, None], data.bounds_test).mean()
 
 
 def log_predictive(fit: Fit, data: Replicate) -> Score:
-    return fit.extras["log_predictive"] if "log_predictive" in fit.extras else log_score_test(fit, data)
+    return (
+        fit.extras["log_predictive"]
+        if "log_predictive" in fit.extras
+        else log_score_test(fit, data)
+    )
 
 
 def seconds(fit: Fit, data: Replicate) -> Score:

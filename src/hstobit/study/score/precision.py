@@ -40,18 +40,28 @@ def next_counts(summary: pd.DataFrame, study: Study) -> dict[str, int]:
             "Choose a measure that applies to them; the pilot's fits are kept."
         )
     return {
-        name: math.ceil(min(MARGIN * count * ratios[name] ** 2, most)) if ratios[name] > 1 else count
+        name: math.ceil(min(MARGIN * count * ratios[name] ** 2, most))
+        if ratios[name] > 1
+        else count
         for name, count in study.counts.items()
     }
 
 
 def write_sizes(path: Path, results: Path, study: Study, scores: Sequence[str]) -> None:
-    fits = with_coefficient_measures(collect(scores, [study]), study, Layout(results).batches_of(scores))
-    write_text(path, json.dumps({"study": study.name, "counts": next_counts(summarise(fits, study), study)}))
+    fits = with_coefficient_measures(
+        collect(scores, [study]), study, Layout(results).batches_of(scores)
+    )
+    write_text(
+        path,
+        json.dumps({"study": study.name, "counts": next_counts(summarise(fits, study), study)}),
+    )
 
 
 def with_sizes(studies: dict[str, Study], files: Iterable[str | Path]) -> dict[str, Study]:
     """The studies, with the replicates that those files give them."""
     sizes = [json.loads(Path(file).read_text(encoding="utf-8")) for file in files]
     counts = {size["study"]: size["counts"] for size in sizes}
-    return {name: study._replace(counts=counts.get(name, study.counts)) for name, study in studies.items()}
+    return {
+        name: study._replace(counts=counts.get(name, study.counts))
+        for name, study in studies.items()
+    }

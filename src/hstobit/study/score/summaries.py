@@ -30,7 +30,9 @@ def drawn_metrics(study: Study) -> list[str]:
 
 def note_on_means(study: Study) -> str:
     """For a study of medians, a sentence that names the measures which are means all the same."""
-    means = [study.measures[name].label for name in shown_metrics(study) if not shows_median(study, name)]
+    means = [
+        study.measures[name].label for name in shown_metrics(study) if not shows_median(study, name)
+    ]
     return f" Means for {'; '.join(means)}." if means and study.average == "median" else ""
 
 
@@ -44,7 +46,10 @@ def _with_settings(summary: pd.DataFrame, fits: pd.DataFrame) -> pd.DataFrame:
 
 def _one_row_per_metric(parts: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(
-        {name: part.rename_axis(columns="metric").stack(future_stack=True) for name, part in parts.items()}
+        {
+            name: part.rename_axis(columns="metric").stack(future_stack=True)
+            for name, part in parts.items()
+        }
     )
 
 
@@ -53,7 +58,12 @@ def summarise(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
     always = {*shown_metrics(study._replace(metrics=None, kind="errors")), *(study.metrics or ())}
     groups = fits.assign(failed=fits["status"] != "ok").groupby(["scenario", "method"], sort=False)
     measures = groups[list(study.measures)]
-    parts = {"mean": measures.mean(), "sd": measures.std(), "mcse": measures.sem(), "replicates": measures.count()}
+    parts = {
+        "mean": measures.mean(),
+        "sd": measures.std(),
+        "mcse": measures.sem(),
+        "replicates": measures.count(),
+    }
     summary = _one_row_per_metric(parts).join(groups["failed"].sum()).reset_index()
     medians = {"median": measures.median(), "median_mcse": median_mcse(measures)}
     summary = summary.join(_one_row_per_metric(medians), on=["scenario", "method", "metric"])
@@ -68,9 +78,15 @@ def median_mcse(groups: Any) -> pd.DataFrame:
     """McKean and Schrader's (1984), from the width of each median's distribution-free 95% interval."""
     counts, rows = groups.count(), []
     for _, group in groups:
-        ordered, n = np.sort(group.to_numpy(float), axis=0), group.count().to_numpy()  # NaN sorts last
+        ordered, n = (
+            np.sort(group.to_numpy(float), axis=0),
+            group.count().to_numpy(),
+        )  # NaN sorts last
         k = np.maximum(np.round((n + 1) / 2 - 0.98 * np.sqrt(n)), 1).astype(int)
-        low, high = (np.take_along_axis(ordered, np.maximum(place, 0)[None], axis=0)[0] for place in (k - 1, n - k))
+        low, high = (
+            np.take_along_axis(ordered, np.maximum(place, 0)[None], axis=0)[0]
+            for place in (k - 1, n - k)
+        )
         with np.errstate(invalid="ignore"):
             rows.append(np.where(n > 1, (high - low) / 3.92, np.nan))
     return pd.DataFrame(rows, counts.index, counts.columns, dtype=float)
@@ -84,11 +100,14 @@ def shows_median(study: Study, metric: str) -> bool:
 
 def averaged(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
     """With the average that the study shows as `centre`, and its Monte Carlo SE as `error`."""
-    is_median = summary["metric"].isin([name for name in study.measures if shows_median(study, name)])
+    is_median = summary["metric"].isin(
+        [name for name in study.measures if shows_median(study, name)]
+    )
     if not is_median.any():
         return summary.assign(centre=summary["mean"], error=summary["mcse"])
     centre, error = (
-        summary[own].mask(is_median, summary[new]) for own, new in (("mean", "median"), ("mcse", "median_mcse"))
+        summary[own].mask(is_median, summary[new])
+        for own, new in (("mean", "median"), ("mcse", "median_mcse"))
     )
     return summary.assign(centre=centre, error=error)
 
@@ -106,39 +125,62 @@ def loss(values: pd.Series, measure: Measure) -> pd.Series:
     return (values - (np.nan if measure.better is None else measure.better)).abs()
 
 
-def _compare(values: pd.DataFrame, base: pd.DataFrame, by: list[pd.Series], study: Study, average: str) -> pd.DataFrame:
+def _compare(
+    values: pd.DataFrame, base: pd.DataFrame, by: list[pd.Series], study: Study, average: str
+) -> pd.DataFrame:
     """The average of `values` less the same rows of `base`, with 95% t intervals, for each group and measure."""
     difference = (values - base).mask(values == base, 0.0)  # two infinite scores are a tie
-    groups, paired = difference.groupby(by, sort=False), base.where(difference.notna()).groupby(by, sort=False)
+    groups, paired = (
+        difference.groupby(by, sort=False),
+        base.where(difference.notna()).groupby(by, sort=False),
+    )
     error = groups.sem() if average == "mean" else median_mcse(groups)
-    parts = {"difference": groups.agg(average), "mcse": error, "pairs": groups.count(), "base": paired.agg(average)}
+    parts = {
+        "difference": groups.agg(average),
+        "mcse": error,
+        "pairs": groups.count(),
+        "base": paired.agg(average),
+    }
     parts["own"] = values.where(difference.notna()).groupby(by, sort=False).agg(average)
     table = _one_row_per_metric(parts)
     table = table[table["pairs"] > 0].reset_index()
     margin = stdtrit(table["pairs"].to_numpy(float) - 1, 0.975) * table["mcse"]
     margin = margin.mask(np.isinf(table["difference"]), 0.0)  # one infinite score settles the mean
     table["lower"], table["upper"] = table["difference"] - margin, table["difference"] + margin
-    table["verdict"] = np.select([table["lower"] > 0, table["upper"] < 0], ["higher", "lower"], UNCLEAR)
+    table["verdict"] = np.select(
+        [table["lower"] > 0, table["upper"] < 0], ["higher", "lower"], UNCLEAR
+    )
     for name, rows in table[table["verdict"] != UNCLEAR].groupby("metric"):
         measure = study.measures[str(name)]
         # Either side of an ideal value, two means may differ and be equally good, so both ends must agree.
-        ends = [rows["own"].where(np.isinf(rows["base"]), rows["base"] + rows[end]) for end in ("lower", "upper")]
+        ends = [
+            rows["own"].where(np.isinf(rows["base"]), rows["base"] + rows[end])
+            for end in ("lower", "upper")
+        ]
         gains = [loss(rows["base"], measure) - loss(end, measure) for end in ends]
         table.loc[rows.index[(gains[0] > 0) & (gains[1] > 0)], "verdict"] = "better"
         table.loc[rows.index[(gains[0] < 0) & (gains[1] < 0)], "verdict"] = "worse"
     return table.drop(columns=["base", "own"])
 
 
-def _matched(fits: pd.DataFrame, rows: pd.DataFrame, baseline: pd.Series | str, metrics: list[str]) -> pd.DataFrame:
+def _matched(
+    fits: pd.DataFrame, rows: pd.DataFrame, baseline: pd.Series | str, metrics: list[str]
+) -> pd.DataFrame:
     """The baseline's scores on the data of each of `rows`."""
     index = pd.MultiIndex.from_frame(rows[["scenario", "replicate"]].assign(method=baseline))
-    return fits.set_index(["scenario", "replicate", "method"])[metrics].reindex(index).set_axis(rows.index)
+    return (
+        fits.set_index(["scenario", "replicate", "method"])[metrics]
+        .reindex(index)
+        .set_axis(rows.index)
+    )
 
 
 def paired_differences(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
     """Each method less the study's first, on the replicates where both succeeded."""
     own = [name for name, measure in study.measures.items() if measure != BUILT_IN.get(name)]
-    metrics = list(dict.fromkeys([*ALWAYS_PAIRED, *(study.metrics or ()), *(study.plot_metrics or ()), *own]))
+    metrics = list(
+        dict.fromkeys([*ALWAYS_PAIRED, *(study.metrics or ()), *(study.plot_metrics or ()), *own])
+    )
     baseline = study.methods[0].name
     others = fits[fits["method"] != baseline]
     by = [others["scenario"], others["method"]]
@@ -153,13 +195,17 @@ def leaders(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
     for metric in shown_metrics(study):
         average = "median" if shows_median(study, metric) else "mean"
         means = fits.groupby(["scenario", "method"], sort=False)[metric].agg(average)
-        losses = loss(means, study.measures[metric]).dropna().sort_values(kind="stable").reset_index()
+        losses = (
+            loss(means, study.measures[metric]).dropna().sort_values(kind="stable").reset_index()
+        )
         losses = losses[losses.duplicated("scenario", keep=False)]  # one method alone wins nothing
         best = losses.drop_duplicates("scenario").set_index("scenario")["method"]
         rows = fits[fits["scenario"].isin(best.index)]
         if len(rows):
             base = _matched(fits, rows, rows["scenario"].map(best), [metric])
-            verdicts = _compare(rows[[metric]], base, [rows["scenario"], rows["method"]], study, average)
+            verdicts = _compare(
+                rows[[metric]], base, [rows["scenario"], rows["method"]], study, average
+            )
             kept = losses[["scenario", "method"]].merge(verdicts[verdicts["verdict"] != "worse"])
             parts.append(kept[["scenario", "metric", "method"]])
     return pd.concat(parts, ignore_index=True)

@@ -37,13 +37,27 @@ class Config(NamedTuple):
     @property
     def functions(self) -> list[str]:
         """The names of the user's functions, whether or not their studies are run."""
-        generators = [(section or {}).get("generator") for section in self.settings["studies"].values()]
+        generators = [
+            (section or {}).get("generator") for section in self.settings["studies"].values()
+        ]
         files = [
-            own for section in self.settings["studies"].values() for own in as_list((section or {}).get("data", []))
+            own
+            for section in self.settings["studies"].values()
+            for own in as_list((section or {}).get("data", []))
         ]
         generators += [file.get("loader") for file in files if isinstance(file, dict)]
-        references = [*self.metrics.values(), *(method.model for method in self.methods.values()), *generators]
-        return sorted({split_reference(own)[1] for own in references if own and ":" in own and not is_ours(own)})
+        references = [
+            *self.metrics.values(),
+            *(method.model for method in self.methods.values()),
+            *generators,
+        ]
+        return sorted(
+            {
+                split_reference(own)[1]
+                for own in references
+                if own and ":" in own and not is_ours(own)
+            }
+        )
 
     @property
     def results(self) -> Path:
@@ -63,16 +77,26 @@ def parse_config(raw: dict[str, Any], only: Collection[str] | None = None) -> Co
     for name in settings.get("optional", ()):
         _check_choice(name, families, "optional")
     measures = BUILT_IN | own_measures(_entries(settings, "metrics"))
-    chosen = {name: sections[name] for name in settings.get("run", sections) if only is None or name in only}
+    chosen = {
+        name: sections[name]
+        for name in settings.get("run", sections)
+        if only is None or name in only
+    }
     _check_size(chosen, families, settings)
-    studies = {name: _study(name, section, families, measures, settings) for name, section in chosen.items()}
+    studies = {
+        name: _study(name, section, families, measures, settings)
+        for name, section in chosen.items()
+    }
     methods = {method.name: method for family in families.values() for method in family}
     _check_columns(list(studies.values()), measures)
     return Config(settings, methods, measures, studies)
 
 
 def _entries(settings: dict[str, Any], section: str) -> dict[str, Any]:
-    entries, seen = {name: entry for name, entry in settings.get(section, {}).items() if entry is not None}, set()
+    entries, seen = (
+        {name: entry for name, entry in settings.get(section, {}).items() if entry is not None},
+        set(),
+    )
     for name in entries:
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name):
             plain = re.sub(r"[^A-Za-z0-9_-]+", "_", f"_{name}").strip("_")[:64]
@@ -81,7 +105,9 @@ def _entries(settings: dict[str, Any], section: str) -> dict[str, Any]:
                 f"_ and - only. Try {plain!r}, in quotation marks."
             )
         if name.lower() in seen or (section == "studies" and name.lower() in RESERVED_STUDY_NAMES):
-            raise InputError(f"{section}: the name {name!r} would clash with another output's; rename it.")
+            raise InputError(
+                f"{section}: the name {name!r} would clash with another output's; rename it."
+            )
         seen.add(name.lower())
     return entries
 
@@ -94,40 +120,62 @@ def _check_choice(value: str, valid: Any, where: str) -> None:
 def _families(entries: dict[str, Any], sections: dict[str, dict[str, Any]]) -> Families:
     """The methods behind each name that a study may list. A built-in model needs no entry of its own."""
     listed = {name for section in sections.values() for name in section["methods"]} - entries.keys()
-    implied = {name: {"model": name, "label": model.label} for name, model in MODELS.items() if name in listed}
+    implied = {
+        name: {"model": name, "label": model.label}
+        for name, model in MODELS.items()
+        if name in listed
+    }
     families = {name: expand_method(name, entry) for name, entry in (entries | implied).items()}
     for method in [method for family in families.values() for method in family if method.parent]:
         if method.name in families:
-            raise InputError(f"methods.{method.family}.vary: it makes a second {method.name!r}; rename one.")
+            raise InputError(
+                f"methods.{method.family}.vary: it makes a second {method.name!r}; rename one."
+            )
         families[method.name] = [method]
     return families
 
 
-def _precision(section: dict[str, Any], settings: dict[str, Any], where: str) -> tuple[int, Precision | None]:
+def _precision(
+    section: dict[str, Any], settings: dict[str, Any], where: str
+) -> tuple[int, Precision | None]:
     """The first number of replicates, and the precision to reach if there is one."""
     replicates = section.get("replicates", settings["replicates"])
     if not isinstance(replicates, dict):
         return replicates, None
-    precision = Precision(**defaults("precision") | checked(replicates, definition("precision"), where))
+    precision = Precision(
+        **defaults("precision") | checked(replicates, definition("precision"), where)
+    )
     if (precision.relative_mcse is None) == (precision.mcse is None):
         raise InputError(f"{where}: give either relative_mcse or mcse.")
     if precision.least > precision.most:
-        raise InputError(f"{where}: least, {precision.least}, is above most, {precision.most}; raise most.")
+        raise InputError(
+            f"{where}: least, {precision.least}, is above most, {precision.most}; raise most."
+        )
     if precision.metric == "seconds":
-        raise InputError(f"{where}.metric: times differ from run to run, and so would the results; choose another.")
+        raise InputError(
+            f"{where}.metric: times differ from run to run, and so would the results; choose another."
+        )
     return precision.least, precision
 
 
-def _check_size(sections: dict[str, dict[str, Any]], families: Families, settings: dict[str, Any]) -> None:
+def _check_size(
+    sections: dict[str, dict[str, Any]], families: Families, settings: dict[str, Any]
+) -> None:
     """Count before expanding, so that a refusal is quick."""
     scenarios = fits = 0
     for name, section in sections.items():
         for method in section["methods"]:
             _check_choice(method, dict.fromkeys([*families, *MODELS]), f"studies.{name}.methods")
-        size = sum(map(grid_size, as_list(section.get("grid", [])))) or len(as_list(section.get("data", [0])))
+        size = sum(map(grid_size, as_list(section.get("grid", [])))) or len(
+            as_list(section.get("data", [0]))
+        )
         replicates, precision = _precision(section, settings, f"studies.{name}.replicates")
         scenarios += size
-        fits += size * sum(len(families[m]) for m in section["methods"]) * (precision.most if precision else replicates)
+        fits += (
+            size
+            * sum(len(families[m]) for m in section["methods"])
+            * (precision.most if precision else replicates)
+        )
     for count, noun in ((scenarios, "scenarios"), (fits, "fits")):
         if count > (limit := settings[f"max_{noun}"]):
             raise InputError(
@@ -135,12 +183,17 @@ def _check_size(sections: dict[str, dict[str, Any]], families: Families, setting
             )
 
 
-def _scenarios(section: dict[str, Any], grids: list[Any], where: str, max_cells: int) -> list[list[Scenario]]:
+def _scenarios(
+    section: dict[str, Any], grids: list[Any], where: str, max_cells: int
+) -> list[list[Scenario]]:
     if bool(grids) == bool(section.get("data")) or ("generator" in section and not grids):
-        raise InputError(f"{where}: give either grid or data. A generator takes its arguments from a grid.")
+        raise InputError(
+            f"{where}: give either grid or data. A generator takes its arguments from a grid."
+        )
     if "data" in section:
         files = [
-            file_scenario(own, f"{where}.data", isinstance(section["data"], list)) for own in as_list(section["data"])
+            file_scenario(own, f"{where}.data", isinstance(section["data"], list))
+            for own in as_list(section["data"])
         ]
         labels, names = {own.settings.get("data") for own in files}, {own.name for own in files}
         if min(len(labels), len(names)) < len(files):
@@ -153,39 +206,62 @@ def _scenarios(section: dict[str, Any], grids: list[Any], where: str, max_cells:
     return [expand_grid(grid, f"{where}.grid", max_cells) for grid in grids]
 
 
-def _grid_methods(grid: Any, section: dict[str, Any], families: Families, where: str) -> tuple[Any, list[str]]:
+def _grid_methods(
+    grid: Any, section: dict[str, Any], families: Families, where: str
+) -> tuple[Any, list[str]]:
     """The grid without its key `methods`, and the methods that it runs. A generator may have such an argument."""
     every = [method.name for entry in section["methods"] for method in families[entry]]
-    known, given = [*section["methods"], *every], grid.get("methods") if isinstance(grid, dict) else None
-    if given is None or ("generator" in section and not any(name in known for name in as_list(given))):
+    known, given = (
+        [*section["methods"], *every],
+        grid.get("methods") if isinstance(grid, dict) else None,
+    )
+    if given is None or (
+        "generator" in section and not any(name in known for name in as_list(given))
+    ):
         return grid, every
     if not (names := as_list(given)):
         raise InputError(f"{where}: the list is empty; name some of the study's methods.")
     for name in names:
         _check_choice(name, dict.fromkeys(known), where)
-    return {key: grid[key] for key in grid if key != "methods"}, [own.name for name in names for own in families[name]]
+    return {key: grid[key] for key in grid if key != "methods"}, [
+        own.name for name in names for own in families[name]
+    ]
 
 
 def _study(
-    name: str, section: dict[str, Any], families: Families, measures: dict[str, Measure], settings: dict[str, Any]
+    name: str,
+    section: dict[str, Any],
+    families: Families,
+    measures: dict[str, Measure],
+    settings: dict[str, Any],
 ) -> Study:
     where, positive = f"studies.{name}", {"type": "number", "exclusiveMinimum": 0}
     split = [
-        _grid_methods(grid, section, families, f"{where}.grid.methods") for grid in as_list(section.get("grid", []))
+        _grid_methods(grid, section, families, f"{where}.grid.methods")
+        for grid in as_list(section.get("grid", []))
     ]
-    grids, runs = _scenarios(section, [grid for grid, _ in split], where, settings["max_cells"]), dict[str, set[str]]()
+    grids, runs = (
+        _scenarios(section, [grid for grid, _ in split], where, settings["max_cells"]),
+        dict[str, set[str]](),
+    )
     for grid, (_, names) in zip(grids, split, strict=False):
         runs |= {scenario.name: runs.get(scenario.name, set()).union(names) for scenario in grid}
     methods = {method.name: method for entry in section["methods"] for method in families[entry]}
     if runs and (idle := methods.keys() - set().union(*runs.values())):
-        raise InputError(f"{where}.methods: no grid runs {min(idle)!r}; drop it, or add it to a grid's methods.")
+        raise InputError(
+            f"{where}.methods: no grid runs {min(idle)!r}; drop it, or add it to a grid's methods."
+        )
     figures = figure_specs(section.get("figures", {}), f"{where}.figures")
     scenarios = {scenario.name: scenario for grid in grids for scenario in grid}
     replicates, precision = _precision(section, settings, f"{where}.replicates")
     named = {key: section.get(key, ()) for key in ("metrics", "plot_metrics", "scale")}
     named["replicates.metric"] = [precision.metric] if precision else []
     named |= {f"figures.{name}.metric": spec.metrics for name, spec in figures.items()}
-    found = {metric: find_measure(metric, measures, f"{where}.{key}") for key in named for metric in named[key]}
+    found = {
+        metric: find_measure(metric, measures, f"{where}.{key}")
+        for key in named
+        for metric in named[key]
+    }
     study = Study(
         name=name,
         kind=section["kind"],
@@ -198,7 +274,10 @@ def _study(
         measures=measures | found,
         metrics=section.get("metrics"),
         spread=section["spread"],
-        scale={key: checked(by, positive, f"{where}.scale.{key}") for key, by in section.get("scale", {}).items()},
+        scale={
+            key: checked(by, positive, f"{where}.scale.{key}")
+            for key, by in section.get("scale", {}).items()
+        },
         plot_x=section.get("plot_x"),
         plot_metrics=section.get("plot_metrics"),
         published_table=section.get("published_table"),
@@ -216,18 +295,30 @@ def _check_study(study: Study, where: str, max_cells: int) -> None:
     models = [method.built_in for method in study.methods]
     needs_truth = any(model and model.needs_truth for model in models)
     if not study.is_simulated and (study.kind != "errors" or needs_truth):
-        raise InputError(f"{where}: kind and the oracle need simulated data; use a grid, or drop them.")
-    if not study.is_simulated and (lost := [name for name, m in study.measures.items() if not m.function]):
-        raise InputError(f"{where}: {lost[0]} needs the true coefficients, which a data file lacks; drop it.")
-    if study.kind == "chains" and (len(study.scenarios) > 1 or not all(model and model.is_sampler for model in models)):
+        raise InputError(
+            f"{where}: kind and the oracle need simulated data; use a grid, or drop them."
+        )
+    if not study.is_simulated and (
+        lost := [name for name, m in study.measures.items() if not m.function]
+    ):
+        raise InputError(
+            f"{where}: {lost[0]} needs the true coefficients, which a data file lacks; drop it."
+        )
+    if study.kind == "chains" and (
+        len(study.scenarios) > 1 or not all(model and model.is_sampler for model in models)
+    ):
         raise InputError(f"{where}: `kind: chains` takes one scenario, and samplers only.")
     points = [scenario.settings for scenario in study.scenarios]
     if study.plot_x:
         shared = [key for key in points[0] if all(key in point for point in points)]
         varied = [key for method in study.methods for key in method.varied]
         _check_choice(study.plot_x, dict.fromkeys([*shared, *varied, "rate"]), f"{where}.plot_x")
-    if study.plot_x == "rate" and not all(0 < point.get("s", 0) < point.get("p", 0) for point in points):
-        raise InputError(f"{where}.plot_x: the rate s·log(p/s)/n needs 0 < s < p in every scenario.")
+    if study.plot_x == "rate" and not all(
+        0 < point.get("s", 0) < point.get("p", 0) for point in points
+    ):
+        raise InputError(
+            f"{where}.plot_x: the rate s·log(p/s)/n needs 0 < s < p in every scenario."
+        )
     widest = max(point["p"] if is_number(point.get("p")) else 1 for point in points)
     for method, model in zip(study.methods, models, strict=True):
         if model and model.is_sampler and method.options["n_draws"] * widest > max_cells:
@@ -239,8 +330,13 @@ def _check_study(study: Study, where: str, max_cells: int) -> None:
 
 def _check_columns(studies: list[Study], measures: dict[str, Measure]) -> None:
     """Settings, varied options and metrics share one table."""
-    settings = {*KEY_COLUMNS, *(key for study in studies for point in study.scenarios for key in point.settings)}
-    measures = {name: own for name, own in measures.items() if name in TAKEN or own != BUILT_IN.get(name)}
+    settings = {
+        *KEY_COLUMNS,
+        *(key for study in studies for point in study.scenarios for key in point.settings),
+    }
+    measures = {
+        name: own for name, own in measures.items() if name in TAKEN or own != BUILT_IN.get(name)
+    }
     if clash := settings & measures.keys():
         raise InputError(f"metrics.{min(clash)}: a grid has a key of that name; rename the metric.")
     for method in (method for study in studies for method in study.methods):

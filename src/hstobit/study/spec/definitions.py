@@ -33,7 +33,10 @@ class Scenario(NamedTuple):
     @property
     def references(self) -> list[str]:
         """The functions that make its data."""
-        return [self.generator, *([self.values["loader"]] if self.kind == "file" and "loader" in self.values else [])]
+        return [
+            self.generator,
+            *([self.values["loader"]] if self.kind == "file" and "loader" in self.values else []),
+        ]
 
     @property
     def file(self) -> dict[str, Any] | None:
@@ -69,7 +72,9 @@ class Method(NamedTuple):
 class Measure(NamedTuple):
     label: str
     definition: str
-    function: str | None = None  # metric(fit, data); None for one that needs a scenario's fits together
+    function: str | None = (
+        None  # metric(fit, data); None for one that needs a scenario's fits together
+    )
     better: str | float | None = None  # "lower", "higher", or the ideal value
     is_share: bool = False  # its mean lies between 0 and 1
 
@@ -120,7 +125,11 @@ class Study(NamedTuple):
     only: dict[str, list[str]]  # the methods of each scenario that does not run them all
 
     def methods_of(self, scenario: str) -> list[Method]:
-        return [method for method in self.methods if scenario not in self.only or method.name in self.only[scenario]]
+        return [
+            method
+            for method in self.methods
+            if scenario not in self.only or method.name in self.only[scenario]
+        ]
 
     @property
     def is_simulated(self) -> bool:

@@ -25,7 +25,9 @@ def cells_of(study: Study, where: dict[str, Any] | None = None) -> list[Cell]:
     def is_kept(cell: Cell, key: str, wanted: Any) -> bool:
         own = (cell.method.name, cell.method.family) if key == "method" else [cell.values.get(key)]
         is_exempt = key not in cell.values and any(key in method.varied for method in study.methods)
-        return is_exempt or any(one == value or str(one) == str(value) for one in own for value in as_list(wanted))
+        return is_exempt or any(
+            one == value or str(one) == str(value) for one in own for value in as_list(wanted)
+        )
 
     cells = [
         Cell(scenario.name, method, scenario.settings | method.varied | {"method": method.label})
@@ -46,14 +48,21 @@ def figure_specs(entries: dict[str, Any], where: str) -> dict[str, FigureSpec]:
             )
         entry = defaults("figure") | checked(entry, definition("figure"), f"{where}.{name}")
         if idle := entry.keys() - {"kind", "rows", "columns", "where", *APPLIES[entry["kind"]]}:
-            raise InputError(f"{where}.{name}.{min(idle)}: it has no effect on `kind: {entry['kind']}`; drop it.")
+            raise InputError(
+                f"{where}.{name}.{min(idle)}: it has no effect on `kind: {entry['kind']}`; drop it."
+            )
         specs[str(name)] = FigureSpec(metrics=as_list(entry.pop("metric", [])), **entry)
     return specs
 
 
 def check_figures(study: Study, where: str) -> None:
-    values: dict[str, list[Any]] = {"method": [name for own in study.methods for name in (own.name, own.family)]}
-    for point in (*(scenario.settings for scenario in study.scenarios), *(method.varied for method in study.methods)):
+    values: dict[str, list[Any]] = {
+        "method": [name for own in study.methods for name in (own.name, own.family)]
+    }
+    for point in (
+        *(scenario.settings for scenario in study.scenarios),
+        *(method.varied for method in study.methods),
+    ):
         for key, value in point.items():
             values.setdefault(key, []).append(value)
     for name, spec in study.figures.items():
@@ -64,16 +73,22 @@ def check_figures(study: Study, where: str) -> None:
         roles = {role: key for role in ("x", "rows", "columns") if (key := getattr(spec, role))}
         for role, key in [*roles.items(), *(("where", key) for key in spec.where)]:
             if key not in values:
-                raise InputError(f"{where}.{name}.{role}: {key!r} is no setting here. {suggestion(key, values)}")
+                raise InputError(
+                    f"{where}.{name}.{role}: {key!r} is no setting here. {suggestion(key, values)}"
+                )
         if len(set(roles.values())) < len(roles):
             raise InputError(f"{where}.{name}: x, rows and columns must name different settings.")
         for key, wanted in spec.where.items():
             if lacking := [
-                str(own) for own in as_list(wanted) if str(own) not in map(str, values[key]) and own not in values[key]
+                str(own)
+                for own in as_list(wanted)
+                if str(own) not in map(str, values[key]) and own not in values[key]
             ]:
                 choices = dict.fromkeys(map(str, values[key]))
                 raise InputError(
                     f"{where}.{name}.where.{key}: nothing has {lacking[0]}. {suggestion(lacking[0], choices)}"
                 )
         if not cells_of(study, spec.where):
-            raise InputError(f"{where}.{name}.where: no scenario has all of those values together; drop one of them.")
+            raise InputError(
+                f"{where}.{name}.where: no scenario has all of those values together; drop one of them."
+            )

@@ -12,20 +12,52 @@ PAPER_METRICS = ("l2_beta", "l2_xbeta", "l2_y", "l2_y_test")
 _CLIPPED = "The mean squared error of the prediction, clipped to the censoring limits, on the"
 _OURS: dict[str, tuple[str, str | float | None, str]] = {
     "l2_beta": ("ℓ₂(β₀)", "lower", "‖β̂ − β₀‖²/p, the mean squared error of the coefficients."),
-    "l2_xbeta": ("ℓ₂(Xβ₀)", "lower", "‖X(β̂ − β₀)‖²/n on the training rows, with any error of the intercept."),
-    "l2_y": ("ℓ₂(Y)", None, f"{_CLIPPED} training rows. It rewards overfitting, so it ranks nothing."),
+    "l2_xbeta": (
+        "ℓ₂(Xβ₀)",
+        "lower",
+        "‖X(β̂ − β₀)‖²/n on the training rows, with any error of the intercept.",
+    ),
+    "l2_y": (
+        "ℓ₂(Y)",
+        None,
+        f"{_CLIPPED} training rows. It rewards overfitting, so it ranks nothing.",
+    ),
     "l2_y_test": ("ℓ₂(Y test)", "lower", f"{_CLIPPED} test rows."),
     "seconds": (
         "CPU seconds",
         "lower",
         "CPU time of the fit on one thread, with its subprocesses and without imports.",
     ),
-    "tpr": ("True-positive rate", "higher", "The share of the non-zero coefficients that are selected."),
-    "fdr": ("False-discovery rate", "lower", "The share of the selected coefficients that are 0; 0 if there are none."),
-    "coverage_nonzero": ("Coverage, β ≠ 0", NOMINAL, "The share of non-zero coefficients within their 95% intervals."),
-    "coverage_zero": ("Coverage, β = 0", NOMINAL, "The share of zero coefficients within their 95% intervals."),
-    "length_nonzero": ("Length, β ≠ 0", None, "The mean length of the non-zero coefficients' 95% intervals."),
-    "length_zero": ("Length, β = 0", None, "The mean length of the zero coefficients' 95% intervals."),
+    "tpr": (
+        "True-positive rate",
+        "higher",
+        "The share of the non-zero coefficients that are selected.",
+    ),
+    "fdr": (
+        "False-discovery rate",
+        "lower",
+        "The share of the selected coefficients that are 0; 0 if there are none.",
+    ),
+    "coverage_nonzero": (
+        "Coverage, β ≠ 0",
+        NOMINAL,
+        "The share of non-zero coefficients within their 95% intervals.",
+    ),
+    "coverage_zero": (
+        "Coverage, β = 0",
+        NOMINAL,
+        "The share of zero coefficients within their 95% intervals.",
+    ),
+    "length_nonzero": (
+        "Length, β ≠ 0",
+        None,
+        "The mean length of the non-zero coefficients' 95% intervals.",
+    ),
+    "length_zero": (
+        "Length, β = 0",
+        None,
+        "The mean length of the zero coefficients' 95% intervals.",
+    ),
     "sigma_error": ("Error in σ", 0.0, "σ̂ minus the noise's standard deviation."),
     "ess_median": (
         "Median ESS",
@@ -33,9 +65,17 @@ _OURS: dict[str, tuple[str, str | float | None, str]] = {
         "The median bulk effective sample size of the non-zero coefficients, or else of the ten largest.",
     ),
     "ess_min": ("Least ESS", "higher", "The least of those effective sample sizes and σ's."),
-    "poorly_mixed": ("Poorly mixed", "lower", "1 if the least ESS is under 100. Such fits stay in the means."),
+    "poorly_mixed": (
+        "Poorly mixed",
+        "lower",
+        "1 if the least ESS is under 100. Such fits stay in the means.",
+    ),
     "sigma_ratio": ("σ̂ / σ", 1.0, "σ̂ over the noise's standard deviation."),
-    "coverage_sigma": ("Coverage, σ", NOMINAL, "1 if the noise's standard deviation is within σ's 95% interval."),
+    "coverage_sigma": (
+        "Coverage, σ",
+        NOMINAL,
+        "1 if the noise's standard deviation is within σ's 95% interval.",
+    ),
     "coverage_new": (
         "Coverage, new y",
         NOMINAL,
@@ -61,7 +101,9 @@ _OURS: dict[str, tuple[str, str | float | None, str]] = {
 }
 _SHARES = ("tpr", "fdr", "coverage", "poorly_mixed")
 BUILT_IN = {
-    name: Measure(label, text, f"hstobit.study.score.metrics:{name}", better, name.startswith(_SHARES))
+    name: Measure(
+        label, text, f"hstobit.study.score.metrics:{name}", better, name.startswith(_SHARES)
+    )
     for name, (label, better, text) in _OURS.items()
 }
 PER_COEFFICIENT = {
@@ -72,15 +114,43 @@ PER_COEFFICIENT = {
         better=0.0,
     ),
     "empirical_se": Measure(
-        "Empirical SE", "The standard deviation of β̂ − β₀ over the replicates, or its root mean square.", better="lower"
+        "Empirical SE",
+        "The standard deviation of β̂ − β₀ over the replicates, or its root mean square.",
+        better="lower",
     ),
     "coverage": Measure(
-        "Coverage", "The share of replicates whose 95% interval holds β₀.", better=NOMINAL, is_share=True
+        "Coverage",
+        "The share of replicates whose 95% interval holds β₀.",
+        better=NOMINAL,
+        is_share=True,
     ),
 }
-OTHER_COLUMNS = {"method", "replicate", "status", "censored", "scenario", "warnings", "metric", "baseline", "term"}
-OTHER_COLUMNS |= {"mean", "sd", "mcse", "replicates", "failed", "difference", "pairs", "lower", "upper", "verdict"}
-TAKEN = (OTHER_COLUMNS | BUILT_IN.keys() | PER_COEFFICIENT.keys()) - {"log_predictive"}  # a user's may predate ours
+OTHER_COLUMNS = {
+    "method",
+    "replicate",
+    "status",
+    "censored",
+    "scenario",
+    "warnings",
+    "metric",
+    "baseline",
+    "term",
+}
+OTHER_COLUMNS |= {
+    "mean",
+    "sd",
+    "mcse",
+    "replicates",
+    "failed",
+    "difference",
+    "pairs",
+    "lower",
+    "upper",
+    "verdict",
+}
+TAKEN = (OTHER_COLUMNS | BUILT_IN.keys() | PER_COEFFICIENT.keys()) - {
+    "log_predictive"
+}  # a user's may predate ours
 """Names that the output files use, and so no setting, varied option or metric of a user's may."""
 
 
@@ -88,11 +158,17 @@ def own_measures(entries: dict[str, Any]) -> dict[str, Measure]:
     measures = {}
     for name, entry in entries.items():
         if name in TAKEN or name in KEY_COLUMNS:
-            raise InputError(f"metrics.{name}: replicates.csv has a column of that name already; rename the metric.")
+            raise InputError(
+                f"metrics.{name}: replicates.csv has a column of that name already; rename the metric."
+            )
         entry = checked(
-            {"function": entry} if isinstance(entry, str) else entry, definition("metric"), f"metrics.{name}"
+            {"function": entry} if isinstance(entry, str) else entry,
+            definition("metric"),
+            f"metrics.{name}",
         )
-        measures[name] = Measure(entry.get("label", name), "", entry["function"], entry.get("better"))
+        measures[name] = Measure(
+            entry.get("label", name), "", entry["function"], entry.get("better")
+        )
     return measures
 
 
@@ -108,5 +184,7 @@ def find_measure(name: str, known: dict[str, Measure], where: str) -> Measure:
         measure = PER_COEFFICIENT[base]
         return measure._replace(label=f"{measure.label}, {term or 'non-zero β'}")
     if name not in known:
-        raise InputError(f"{where}: {name!r} is not defined. {suggestion(name, [*known, *PER_COEFFICIENT])}")
+        raise InputError(
+            f"{where}: {name!r} is not defined. {suggestion(name, [*known, *PER_COEFFICIENT])}"
+        )
     return known[name]

@@ -33,7 +33,9 @@ def names_argument(function: Any, name: str) -> bool:
 
 def load_module(place: str) -> ModuleType:
     if place.partition(".")[0] != "hstobit":
-        sys.dont_write_bytecode = True  # bytecode misses an edit that is made within the same second
+        sys.dont_write_bytecode = (
+            True  # bytecode misses an edit that is made within the same second
+        )
     if place.endswith(".py"):
         path = Path(place).resolve()
         return _run_file(path, path.read_bytes())

@@ -40,9 +40,15 @@ def read_file(path: str | Path) -> tuple[dict[str, Any], Lines]:
     except yaml.YAMLError as error:
         number = mark.line + 1 if (mark := getattr(error, "problem_mark", None)) else 1
         has_tab = "\t" in "".join(text.splitlines()[number - 1 : number])
-        cause = "YAML takes no tabs; indent with spaces" if has_tab else getattr(error, "problem", None) or error
+        cause = (
+            "YAML takes no tabs; indent with spaces"
+            if has_tab
+            else getattr(error, "problem", None) or error
+        )
         mend = (
-            "" if has_tab else " Check the indentation and the brackets, and put text with : or , in quotation marks."
+            ""
+            if has_tab
+            else " Check the indentation and the brackets, and put text with : or , in quotation marks."
         )
         raise InputError(f"{path}, line {number}: {cause}.{mend}") from None
     if not isinstance(config, dict):
@@ -63,8 +69,12 @@ def _keys(node: yaml.Node | None, prefix: str, path: str | Path) -> Iterator[tup
     for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
         name, line = str(key.value), key.start_mark.line + 1
         if name in seen:
-            raise InputError(f"{path}: duplicate key {name!r}, on lines {seen[name]} and {line}. Remove or rename one.")
-        if prefix in ("methods.", "metrics.", "studies.") and not key.tag.endswith((":str", ":merge")):
+            raise InputError(
+                f"{path}: duplicate key {name!r}, on lines {seen[name]} and {line}. Remove or rename one."
+            )
+        if prefix in ("methods.", "metrics.", "studies.") and not key.tag.endswith(
+            (":str", ":merge")
+        ):
             raise InputError(
                 f'{path}, line {line}: YAML does not read the name {name} as text. Write "{name}" wherever it is used.'
             )
@@ -135,8 +145,12 @@ def check_command_line(arguments: Sequence[str]) -> None:
         if listing and argument and (path := Path(argument)).is_file():
             text, encoding = _decode(path)
             if encoding != "UTF-8":
-                line = next((k for k, row in enumerate(text.splitlines(), 1) if not row.isascii()), 1)
-                raise InputError(f"{path}, line {line}: the file is in {encoding}. Save it as UTF-8 for Snakemake.")
+                line = next(
+                    (k for k, row in enumerate(text.splitlines(), 1) if not row.isascii()), 1
+                )
+                raise InputError(
+                    f"{path}, line {line}: the file is in {encoding}. Save it as UTF-8 for Snakemake."
+                )
             read_file(path)
 
 

@@ -15,7 +15,9 @@ def reference_page() -> str:
         "Look up any key of a study's config here. [Running a study](study.md) has worked examples.",
         "A `--configfile` is merged over `config.yaml`: maps merge, lists replace, and `null` removes a key.",
     ]
-    first_seen: dict[str, str] = {}  # the models share most of their options, and each row is shown once
+    first_seen: dict[
+        str, str
+    ] = {}  # the models share most of their options, and each row is shown once
     for section in [definition(), *definition()["$defs"].values()]:
         rows, repeated = [], defaultdict[str, list[str]](list)
         for key, rule in section["properties"].items():
@@ -27,12 +29,16 @@ def reference_page() -> str:
             else:
                 repeated[title].append(f"`{key}`")
         lines += ["", f"## {section['title']}", "", section.get("description", ""), ""]
-        lines += ["| Key | Takes | Default | Meaning |", "|---|---|---|---|", *rows, ""] if rows else []
+        lines += (
+            ["| Key | Takes | Default | Meaning |", "|---|---|---|---|", *rows, ""] if rows else []
+        )
         lines += [", ".join(f"`{key}`" for key in section.get("shared", ()))]
         lines += [f"As under “{title}”: {', '.join(keys)}." for title, keys in repeated.items()]
     lines += ["", "## Measures", "", "| Name | Better | Definition |", "|---|---|---|"]
     for name, (_, text, _, better, _) in (BUILT_IN | PER_COEFFICIENT).items():
-        lines.append(f"| `{name}` | {f'near {better:g}' if isinstance(better, float) else better or ''} | {text} |")
+        lines.append(
+            f"| `{name}` | {f'near {better:g}' if isinstance(better, float) else better or ''} | {text} |"
+        )
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip()
 
 

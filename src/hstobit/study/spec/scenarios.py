@@ -13,7 +13,14 @@ from hstobit.models import MODELS
 from hstobit.study.spec.definitions import KEY_COLUMNS, Scenario, digest
 from hstobit.study.spec.measures import TAKEN
 from hstobit.study.spec.methods import shown
-from hstobit.study.spec.schema import as_list, canonical_number, checked, defaults, definition, scientific
+from hstobit.study.spec.schema import (
+    as_list,
+    canonical_number,
+    checked,
+    defaults,
+    definition,
+    scientific,
+)
 
 ONLY_WITH = {  # a key, and the setting that it belongs to
     "block_size": ("covariance", "block"),
@@ -54,7 +61,10 @@ def expand_grid(grid: Any, where: str, max_cells: int) -> list[Scenario]:
             )
     grid = checked(grid, rule | {"properties": dict.fromkeys(rule["properties"], {})}, where)  # noqa: RUF024
     axes = {
-        key: [checked(value, rule["properties"][key], f"{where}.{key}") for value in as_list(grid[key])]
+        key: [
+            checked(value, rule["properties"][key], f"{where}.{key}")
+            for value in as_list(grid[key])
+        ]
         for key in rule["properties"]
         if key in grid
     }
@@ -65,7 +75,9 @@ def expand_grid(grid: Any, where: str, max_cells: int) -> list[Scenario]:
             raise InputError(f"{where}: {' and '.join(pair)} {clash}; keep one.")
     for key, (owner, value) in ONLY_WITH.items():
         if key in axes and value not in axes.get(owner, ()):
-            raise InputError(f"{where}.{key}: it has no effect without `{owner}: {value}`; add that.")
+            raise InputError(
+                f"{where}.{key}: it has no effect without `{owner}: {value}`; add that."
+            )
     if "group_sd" in axes and "group_size" not in axes:
         raise InputError(f"{where}.group_sd: it has no effect without group_size; add that.")
     if "design" in axes:
@@ -74,7 +86,9 @@ def expand_grid(grid: Any, where: str, max_cells: int) -> list[Scenario]:
     return [_scenario(usual | point, usual, where, max_cells) for point in _points(axes, where)]
 
 
-def _scenario(values: dict[str, Any], usual: dict[str, Any], where: str, max_cells: int) -> Scenario:
+def _scenario(
+    values: dict[str, Any], usual: dict[str, Any], where: str, max_cells: int
+) -> Scenario:
     tie = {"p_over_n": values.pop("p_over_n")} if "p_over_n" in values else {}
     if tie:  # the same scenario as if p had been written out
         values["p"] = max(1, round(tie["p_over_n"] * values["n"]))
@@ -99,15 +113,22 @@ def _scenario(values: dict[str, Any], usual: dict[str, Any], where: str, max_cel
         settings = {key: value for key, value in settings.items() if key not in OF_A_NORMAL_DESIGN}
         settings["design"] = Path(design["path"]).name
         del named["rho"]
-    name = "_".join(f"{key}{named[key]}" for key in KEY_COLUMNS[:-1] if key in named) + f"_{values['noise']}"
-    extras = sorted(key for key, value in named.items() if key not in KEY_COLUMNS and value != usual.get(key))
+    name = (
+        "_".join(f"{key}{named[key]}" for key in KEY_COLUMNS[:-1] if key in named)
+        + f"_{values['noise']}"
+    )
+    extras = sorted(
+        key for key, value in named.items() if key not in KEY_COLUMNS and value != usual.get(key)
+    )
     return Scenario(name + "".join(f",{key}={named[key]}" for key in extras), values, settings)
 
 
 def _check_point(values: dict[str, Any], where: str, max_cells: int) -> None:
     n, p, s = values["n"], values.get("p", 0), values["s"]
     if p and s > p:
-        raise InputError(f"{where}.s: s = {s} exceeds p = {p}; lower s, or list the grids separately.")
+        raise InputError(
+            f"{where}.s: s = {s} exceeds p = {p}; lower s, or list the grids separately."
+        )
     if values["rho"] < 0 and values["covariance"] != "ar1":
         raise InputError(f"{where}.rho: a negative rho needs `covariance: ar1`.")
     if values.get("upper_limit", math.inf) <= values["limit"]:
@@ -124,40 +145,67 @@ def generator_grid(generator: str, grid: Any, where: str) -> list[Scenario]:
     ours = {key: definition("grid")["properties"][key] for key in ("n", "n_test")}
     grid = checked(grid, {"type": "object", "required": ["n"]}, where)
     if taken := (TAKEN | {"generator", "rng"}).intersection(grid):
-        raise InputError(f"{where}.{min(taken)}: that name is taken in the outputs; rename the function's argument.")
+        raise InputError(
+            f"{where}.{min(taken)}: that name is taken in the outputs; rename the function's argument."
+        )
     axes = {
-        key: [checked(v, ours[key], f"{where}.{key}") if key in ours else scientific(v) for v in as_list(values)]
+        key: [
+            checked(v, ours[key], f"{where}.{key}") if key in ours else scientific(v)
+            for v in as_list(values)
+        ]
         for key, values in grid.items()
         if values is not None
     }
-    stem, usual = re.sub(r"\W+", ".", generator.replace(".py:", ":")).strip("."), ours["n_test"]["default"]
+    stem, usual = (
+        re.sub(r"\W+", ".", generator.replace(".py:", ":")).strip("."),
+        ours["n_test"]["default"],
+    )
     scenarios = []
     for point in _points(axes, where):
         keys = sorted(key for key in point if key != "n" and (key, point[key]) != ("n_test", usual))
-        numbers = {key: canonical_number(v) if isinstance(v, float) else v for key, v in point.items()}
+        numbers = {
+            key: canonical_number(v) if isinstance(v, float) else v for key, v in point.items()
+        }
         name = f"{stem}_n{point['n']}" + "".join(f",{key}={shown(numbers[key])}" for key in keys)
-        scenarios.append(Scenario(name, {"generator": generator, "n_test": usual} | point, {"n_test": usual} | point))
+        scenarios.append(
+            Scenario(
+                name, {"generator": generator, "n_test": usual} | point, {"n_test": usual} | point
+            )
+        )
     return scenarios
 
 
 def _design(section: Any, where: str) -> dict[str, Any]:
     rule = definition("data")
     allowed = {key: rule["properties"][key] for key in definition("design")["shared"]}
-    values = checked({"path": section} if isinstance(section, str) else section, rule | {"properties": allowed}, where)
+    values = checked(
+        {"path": section} if isinstance(section, str) else section,
+        rule | {"properties": allowed},
+        where,
+    )
     return _with_digest(values, where)
 
 
 def file_scenario(section: Any, where: str, is_one_of_many: bool = False) -> Scenario:
     """Its name rests on the file's content and how it is read, not on where it lies or what the tables call it."""
     given = checked(section, definition("data"), where)
-    label, values = given.pop("name", Path(given["path"]).stem * is_one_of_many), defaults("data") | given
+    label, values = (
+        given.pop("name", Path(given["path"]).stem * is_one_of_many),
+        defaults("data") | given,
+    )
     if "loader" in values and (idle := given.keys() - WITH_A_LOADER):
         mend = "have it return `groups`" if "group" in idle else "drop it"
-        raise InputError(f"{where}.{min(idle)}: the loader reads the file, so this has no effect; {mend}.")
+        raise InputError(
+            f"{where}.{min(idle)}: the loader reads the file, so this has no effect; {mend}."
+        )
     if "folds" in values and "n_test" in values:
         raise InputError(f"{where}: folds and n_test both set the test rows; keep one.")
-    if "censor_at" in values and (clash := {"left", "right", "lower", "censored_column", "event_column"} & set(values)):
-        raise InputError(f"{where}: censor_at and {min(clash)} both define the censoring; keep one.")
+    if "censor_at" in values and (
+        clash := {"left", "right", "lower", "censored_column", "event_column"} & set(values)
+    ):
+        raise InputError(
+            f"{where}: censor_at and {min(clash)} both define the censoring; keep one."
+        )
     if values.get("url") and "sha256" not in values:
         raise InputError(f"{where}.url: a download needs sha256; add the file's digest.")
     values = _with_digest(values, where)
@@ -168,7 +216,9 @@ def _with_digest(values: dict[str, Any], where: str) -> dict[str, Any]:
     path, pinned = Path(values["path"]), values.get("sha256")
     if not path.is_file():
         if "url" not in values or not pinned:
-            raise InputError(f"{where}.path: there is no file {path}; paths start from the working folder.")
+            raise InputError(
+                f"{where}.path: there is no file {path}; paths start from the working folder."
+            )
         return values
     if (found := file_digest(path)) != (pinned or found):
         raise InputError(
@@ -179,7 +229,13 @@ def _with_digest(values: dict[str, Any], where: str) -> dict[str, Any]:
 
 def _identity(file: dict[str, Any]) -> str:
     usual = defaults("data")
-    return digest({key: value for key, value in file.items() if key not in ("path", "url") and value != usual.get(key)})
+    return digest(
+        {
+            key: value
+            for key, value in file.items()
+            if key not in ("path", "url") and value != usual.get(key)
+        }
+    )
 
 
 def source_of(scenario: Scenario) -> tuple[str, str | None]:

@@ -23,18 +23,27 @@ def definition(name: str | None = None) -> dict[str, Any]:
     schema = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))  # every job reads it
     for name, model in MODELS.items():
         rule = {"type": "object", "additionalProperties": False, "properties": model.options}
-        schema["$defs"][name] = {"title": f"`model: {name}`", "description": model.description} | rule
+        schema["$defs"][name] = {
+            "title": f"`model: {name}`",
+            "description": model.description,
+        } | rule
     return schema
 
 
 def defaults(name: str | None = None) -> dict[str, Any]:
-    return {key: rule["default"] for key, rule in definition(name)["properties"].items() if "default" in rule}
+    return {
+        key: rule["default"]
+        for key, rule in definition(name)["properties"].items()
+        if "default" in rule
+    }
 
 
 def checked(value: Any, rule: dict[str, Any], where: str) -> Any:
     """`value` with its numbers in canonical form, or an InputError about the key at `where`."""
     value = _coerce(value, rule)
-    errors = sorted(Draft202012Validator(rule).iter_errors(value), key=lambda e: e.validator == "required")
+    errors = sorted(
+        Draft202012Validator(rule).iter_errors(value), key=lambda e: e.validator == "required"
+    )
     if errors:
         place = ".".join(filter(None, [where, *map(str, errors[0].path)])) or "config"
         raise InputError(f"{place}: {_explain(errors[0])}")
@@ -46,7 +55,11 @@ def canonical_number(value: Any) -> Any:
     if isinstance(value, str | float):
         with contextlib.suppress(ValueError):
             number = float(value)
-            return (int(number) if number.is_integer() else number) if math.isfinite(number) else str(value)
+            return (
+                (int(number) if number.is_integer() else number)
+                if math.isfinite(number)
+                else str(value)
+            )
     return value
 
 

@@ -34,7 +34,9 @@ class Batch(NamedTuple):
     seed: int
     method: Method
     parts: Parts
-    fingerprint: str = ""  # of the seed, the method and the source. The code is among the finished batch's reads.
+    fingerprint: str = (
+        ""  # of the seed, the method and the source. The code is among the finished batch's reads.
+    )
     expected_seconds: float = 0.0
     expected_mb: float = 0.0  # beyond what any job needs
     generation: int = 0  # sets it apart from the same fits made by other code, which are kept
@@ -48,8 +50,15 @@ class Batch(NamedTuple):
         return f"{self.method.family}/{self.fingerprint}-{digest(contents)[:12]}"
 
     def header(self) -> dict[str, Any]:
-        parts = [{"name": name, "values": values, "replicates": done} for (name, values, _), done in self.parts]
-        return {"format_version": FORMAT_VERSION} | self._asdict() | {"method": self.method._asdict(), "parts": parts}
+        parts = [
+            {"name": name, "values": values, "replicates": done}
+            for (name, values, _), done in self.parts
+        ]
+        return (
+            {"format_version": FORMAT_VERSION}
+            | self._asdict()
+            | {"method": self.method._asdict(), "parts": parts}
+        )
 
 
 def as_line(entry: dict[str, Any]) -> str:
@@ -68,12 +77,16 @@ def read_header(path: str | Path) -> dict[str, Any]:
     with open(path, "rb") as file:
         header = _parse(file.readline(), path)
     if header.get("format_version") not in range(1, FORMAT_VERSION + 1):
-        raise InputError(f"{path} has format {header.get('format_version')}, which is unknown; upgrade hstobit.")
+        raise InputError(
+            f"{path} has format {header.get('format_version')}, which is unknown; upgrade hstobit."
+        )
     return header
 
 
 def as_batch(header: dict[str, Any]) -> Batch:
-    parts = [(Scenario(part["name"], part["values"]), part["replicates"]) for part in header["parts"]]
+    parts = [
+        (Scenario(part["name"], part["values"]), part["replicates"]) for part in header["parts"]
+    ]
     fields = {name: header[name] for name in Batch._fields if name in header}
     return Batch(**fields | {"method": Method(**header["method"]), "parts": parts})
 
@@ -99,11 +112,15 @@ def _parse(line: bytes, path: str | Path) -> dict[str, Any]:
     try:
         return dict(json.loads(line))
     except (ValueError, TypeError):
-        raise InputError(f"{path} is damaged. Delete it, and the next run redoes its fits.") from None
+        raise InputError(
+            f"{path} is damaged. Delete it, and the next run redoes its fits."
+        ) from None
 
 
 def encode_fit(fit: Fit, truth: Floats | None, terms: list[str] | None) -> Record:
-    given = {key: value for key, value in (fit._asdict() | {"truth": truth}).items() if value is not None}
+    given = {
+        key: value for key, value in (fit._asdict() | {"truth": truth}).items() if value is not None
+    }
     arrays = {key: value for key, value in given.items() if isinstance(value, np.ndarray)}
     further = {key: value for key, value in fit.extras.items() if isinstance(value, np.ndarray)}
     if further:
@@ -119,8 +136,13 @@ def encode_fit(fit: Fit, truth: Floats | None, terms: list[str] | None) -> Recor
 def decode_fit(record: Record) -> Fit:
     arrays = {key: _array(record, key) for key in Fit._fields if key in record["arrays"]}
     if "draws" in arrays:
-        arrays["draws"] = arrays["draws"].reshape(-1, len(arrays["coef"]) if "coef" in arrays else record["p"])
-    further = {key: _array(record, f"extras.{key}").reshape(shape) for key, shape in record.get("shapes", {}).items()}
+        arrays["draws"] = arrays["draws"].reshape(
+            -1, len(arrays["coef"]) if "coef" in arrays else record["p"]
+        )
+    further = {
+        key: _array(record, f"extras.{key}").reshape(shape)
+        for key, shape in record.get("shapes", {}).items()
+    }
     fit = Fit(**{key: record[key] for key in Fit._fields if key in record} | arrays)
     return fit._replace(extras=fit.extras | further)
 

@@ -12,8 +12,20 @@ from hstobit.study.store.layout import Layout
 from hstobit.study.store.provenance import read_provenance
 
 ROUNDING, OTHER_ROUNDING = 1e-9, 1e-5  # relative: on the same kind of processor, and on another
-STANDARD_ERRORS = 6.0  # of the difference between two chains, which allows for thousands of coefficients
-ESTIMATES = ("coef", "intercept", "sigma", "lower", "upper", "selected", "sigma_interval", "fitted", "predicted")
+STANDARD_ERRORS = (
+    6.0  # of the difference between two chains, which allows for thousands of coefficients
+)
+ESTIMATES = (
+    "coef",
+    "intercept",
+    "sigma",
+    "lower",
+    "upper",
+    "selected",
+    "sigma_interval",
+    "fitted",
+    "predicted",
+)
 SAME, CLOSE, DIFFERENT = "identical", "within Monte Carlo error", "different"
 
 
@@ -50,12 +62,20 @@ def compare(stored: Record, fresh: Record) -> tuple[str, str]:
     if not np.allclose(stored["checksum"], fresh["checksum"], rtol=1e-7, atol=1e-9):
         return DIFFERENT, "its data are not those that were fitted"
     old, new = decode_fit(stored), decode_fit(fresh)
-    is_elsewhere = any(stored["environment"].get(key) != fresh["environment"][key] for key in ("processor", "system"))
+    is_elsewhere = any(
+        stored["environment"].get(key) != fresh["environment"][key]
+        for key in ("processor", "system")
+    )
     for name in ESTIMATES:
-        then, now = (np.asarray(np.nan if (v := getattr(fit, name)) is None else v, float) for fit in (old, new))
+        then, now = (
+            np.asarray(np.nan if (v := getattr(fit, name)) is None else v, float)
+            for fit in (old, new)
+        )
         if then.shape != now.shape or np.isnan(then).any() != np.isnan(now).any():
             return DIFFERENT, f"its {name} has another shape"
-        if (gap := np.abs(now - then).max()) > (OTHER_ROUNDING if is_elsewhere else ROUNDING) * np.abs(then).max():
+        if (gap := np.abs(now - then).max()) > (
+            OTHER_ROUNDING if is_elsewhere else ROUNDING
+        ) * np.abs(then).max():
             if is_elsewhere and _is_the_same_posterior(old, new):
                 return CLOSE, f"it was fitted on {stored['environment']['processor']}"
             return DIFFERENT, f"its {name} differs by up to {gap:.3g}"
@@ -64,9 +84,15 @@ def compare(stored: Record, fresh: Record) -> tuple[str, str]:
 
 def _is_the_same_posterior(old: Any, new: Any) -> bool:
     """Another processor adds in another order, and two chains that differ in a last digit soon part."""
-    if "ess_min" not in old.extras or "ess_min" not in new.extras or old.coef.shape != new.coef.shape:
+    if (
+        "ess_min" not in old.extras
+        or "ess_min" not in new.extras
+        or old.coef.shape != new.coef.shape
+    ):
         return False
     sd = np.maximum(old.upper - old.lower, new.upper - new.lower) / 3.92
-    sd = np.maximum(sd, sd.max() / 4)  # a coefficient that is mostly 0 has a wider tail than its interval shows
+    sd = np.maximum(
+        sd, sd.max() / 4
+    )  # a coefficient that is mostly 0 has a wider tail than its interval shows
     error = sd * np.sqrt(1 / old.extras["ess_min"] + 1 / new.extras["ess_min"])
     return bool((np.abs(new.coef - old.coef) <= STANDARD_ERRORS * error).all())

@@ -33,7 +33,9 @@ def read_estimates(files: Iterable[Path], wanted: Wanted) -> Iterator[Estimates]
     left = dict(wanted)
     for file in files:
         if not file.exists():
-            raise InputError(f"{file} is missing, and the estimates with it. Run the workflow again to redo its fits.")
+            raise InputError(
+                f"{file} is missing, and the estimates with it. Run the workflow again to redo its fits."
+            )
         for record in read_records(file):
             key = record["scenario"], record["method"]
             if record["replicate"] < left.get(key, 0) and "timeout_seconds" not in record:
@@ -52,7 +54,9 @@ def _stack(scenario: str, method: str, records: dict[int, Record]) -> Iterator[E
         table = np.full((5, len(chosen), p), np.nan)
         for row, record in enumerate(chosen):
             fit = decode_fit(record)
-            for k, values in enumerate((decode_truth(record), fit.coef, fit.lower, fit.upper, fit.selected)):
+            for k, values in enumerate(
+                (decode_truth(record), fit.coef, fit.lower, fit.upper, fit.selected)
+            ):
                 table[k, row] = np.nan if values is None else values
         terms = column_names(p, decode_terms(chosen[0]))
         yield Estimates(scenario, method, [record["replicate"] for record in chosen], terms, *table)

@@ -36,7 +36,11 @@ def salvage(batch: Batch, folder: Path, present: Present) -> tuple[Finished, lis
 
     They are taken from any part with its fingerprint, as the batches may have been cut otherwise since.
     """
-    wanted = {(scenario.name, replicate) for scenario, replicates in batch.parts for replicate in replicates}
+    wanted = {
+        (scenario.name, replicate)
+        for scenario, replicates in batch.parts
+        for replicate in replicates
+    }
     finished: Finished = {}
     absorbed, timeout = [], batch.method.timeout_seconds
     for part in sorted(folder.glob(f"{batch.fingerprint}-*.part")):
@@ -48,7 +52,9 @@ def salvage(batch: Batch, folder: Path, present: Present) -> tuple[Finished, lis
                 has_others = True
             elif stands and record.get("timeout_seconds", timeout) == timeout:
                 finished[key] = record, reads
-        if part.name.startswith(Path(batch.key).name) or (len(finished) > before and not has_others):
+        if part.name.startswith(Path(batch.key).name) or (
+            len(finished) > before and not has_others
+        ):
             absorbed.append(part)
     return finished, absorbed
 
@@ -74,14 +80,25 @@ class Journal:
         self.environments[digest(record["environment"])[:8]] = record["environment"]
         self.seconds += record.get("seconds") or record.get("timeout_seconds", 0.0)
         if record["status"] != "ok":
-            self.failures.append([record["scenario"], record["replicate"], record.get("timeout_seconds")])
+            self.failures.append(
+                [record["scenario"], record["replicate"], record.get("timeout_seconds")]
+            )
 
     def finish(self) -> None:
         """In the finished file a record names its environment, and the header describes it."""
         self.file.close()
-        header = self.batch.header() | {name: getattr(self, name) for name in ("environments", "failures", "seconds")}
-        with replacing(self.path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
-            file.write(as_line(header | {"digest": self.digest.hexdigest()[:16], "reads": self.reads._asdict()}))
+        header = self.batch.header() | {
+            name: getattr(self, name) for name in ("environments", "failures", "seconds")
+        }
+        with (
+            replacing(self.path) as scratch,
+            scratch.open("w", encoding="utf-8", newline="\n") as file,
+        ):
+            file.write(
+                as_line(
+                    header | {"digest": self.digest.hexdigest()[:16], "reads": self.reads._asdict()}
+                )
+            )
             for record, _ in read_part(self.part):
                 file.write(as_line(record | {"environment": digest(record["environment"])[:8]}))
         for part in (self.part, *self.absorbed):
@@ -93,4 +110,6 @@ class Journal:
     def __exit__(self, *_: object) -> None:
         self.file.close()
         with contextlib.suppress(FileNotFoundError):
-            os.utime(self.part, (0, 0))  # so that `hstobit status` does not take the job to be at work
+            os.utime(
+                self.part, (0, 0)
+            )  # so that `hstobit status` does not take the job to be at work

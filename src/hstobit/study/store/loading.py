@@ -22,9 +22,15 @@ class StudyResults:
 
     def __init__(self, folder: str | Path) -> None:
         self._layout = Layout(Path(folder).resolve())
-        scored = [] if self._layout.provenance.exists() else sorted(self._layout.fits().glob("*/*.jsonl"))
+        scored = (
+            []
+            if self._layout.provenance.exists()
+            else sorted(self._layout.fits().glob("*/*.jsonl"))
+        )
         self.provenance: dict[str, Any]
-        if scored and all(read_header(path)["format_version"] == 1 for path in scored):  # these hold their scores
+        if scored and all(
+            read_header(path)["format_version"] == 1 for path in scored
+        ):  # these hold their scores
             self.provenance = {"format_version": 1}
             self.scores = pd.DataFrame([record for path in scored for record in read_records(path)])
         else:
@@ -41,16 +47,25 @@ class StudyResults:
                 "Run the workflow there again, which refits and keeps the earlier fits' files."
             )
         studies = _chosen(self.provenance["studies"], study, "study")
-        families = {name: family for entry in studies.values() for name, family in entry["methods"].items()}
+        families = {
+            name: family for entry in studies.values() for name, family in entry["methods"].items()
+        }
         if method is not None and method not in (*families, *families.values()):
             raise InputError(f"There is no method {method!r} there. {suggestion(method, families)}")
         methods = {name for name, family in families.items() if method in (None, name, family)}
         wanted: dict[tuple[str, str], int] = {}
         for entry in studies.values():
             only = entry.get("only", {})
-            for key in ((s, m) for s in entry["replicates"] for m in only.get(s, entry["methods"]) if m in methods):
+            for key in (
+                (s, m)
+                for s in entry["replicates"]
+                for m in only.get(s, entry["methods"])
+                if m in methods
+            ):
                 wanted[key] = max(wanted.get(key, 0), entry["replicates"][key[0]])
-        keys = [key for key, batch in self.provenance["batches"].items() if batch["method"] in methods]
+        keys = [
+            key for key, batch in self.provenance["batches"].items() if batch["method"] in methods
+        ]
         rank = {key: place for place, key in enumerate(wanted)}
         groups = read_estimates(map(self._layout.batch, keys), wanted)
         return _tidy(sorted(groups, key=lambda group: rank[group.scenario, group.method]))

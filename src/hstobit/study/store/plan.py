@@ -21,7 +21,14 @@ from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study, digest, wanted_fits
 from hstobit.study.spec.scenarios import source_of
 from hstobit.study.store import costs, steps
-from hstobit.study.store.batches import FORMAT_VERSION, Batch, Parts, as_batch, read_header, write_order
+from hstobit.study.store.batches import (
+    FORMAT_VERSION,
+    Batch,
+    Parts,
+    as_batch,
+    read_header,
+    write_order,
+)
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.receipts import Ledger, Step
 
@@ -33,15 +40,26 @@ class Plan:
     """
 
     def __init__(self, config: Config, refit: bool = False, retries: int = 0) -> None:
-        self.config, self.layout, self.refit, self.retries = config, Layout(config.results), refit, retries
+        self.config, self.layout, self.refit, self.retries = (
+            config,
+            Layout(config.results),
+            refit,
+            retries,
+        )
         self.functions = config.functions
         self.present = Present(self.functions)
         self.ledger = Ledger(self.layout, self.present)
-        self.outdated: dict[str, set[str]] = defaultdict(set)  # by method, what has changed since it was last fitted
+        self.outdated: dict[str, set[str]] = defaultdict(
+            set
+        )  # by method, what has changed since it was last fitted
         self.batches: dict[str, Batch] = {}
         self.due: set[str] = set()
         self.wanted: dict[tuple[str, str], int] = {}
-        self._scenarios = {scenario.name: scenario for study in config.studies.values() for scenario in study.scenarios}
+        self._scenarios = {
+            scenario.name: scenario
+            for study in config.studies.values()
+            for scenario in study.scenarios
+        }
         self._holding: dict[tuple[str, str], list[tuple[str, int]]] = defaultdict(list)
         self._source = {name: source_of(scenario) for name, scenario in self._scenarios.items()}
         self._examples = {source: self._scenarios[name] for name, source in self._source.items()}
@@ -61,7 +79,9 @@ class Plan:
     def keys_of(self, studies: Iterable[Study]) -> list[str]:
         self.add(studies := list(studies))
         wanted = wanted_fits(studies).items()
-        return sorted({key for fits, count in wanted for key, first in self._holding[fits] if first < count})
+        return sorted(
+            {key for fits, count in wanted for key, first in self._holding[fits] if first < count}
+        )
 
     def scores_of(self, studies: Iterable[Study]) -> list[str]:
         """Those that are stale are entered as such in the ledger."""
@@ -72,10 +92,14 @@ class Plan:
 
     def chain(self, study: Study, method: Method) -> Batch:
         scenario = study.scenarios[0]
-        return self._batch(method, self._fingerprint(method, self._source[scenario.name]), [(scenario, [0])])
+        return self._batch(
+            method, self._fingerprint(method, self._source[scenario.name]), [(scenario, [0])]
+        )
 
     def chain_step(self, study: Study, method: Method) -> Step:
-        return steps.chain(self.chain(study, method), str(self.layout.chain(study.name, method.name)))
+        return steps.chain(
+            self.chain(study, method), str(self.layout.chain(study.name, method.name))
+        )
 
     def top_up(self, study: Study, number: int) -> Step:
         return steps.top_up(self.config, study, number, self.scores_of([study]))
@@ -89,7 +113,11 @@ class Plan:
                     break
                 self._sizes[path] = json.loads(path.read_text(encoding="utf-8"))["counts"]
             counts = self._sizes[path]
-            study, number, is_final = study._replace(counts=counts), number + 1, counts == study.counts
+            study, number, is_final = (
+                study._replace(counts=counts),
+                number + 1,
+                counts == study.counts,
+            )
         return study, number, is_final
 
     def place_orders(self) -> None:
@@ -100,7 +128,11 @@ class Plan:
         if (len(self.batches), len(self._sizes)) == self._placed:
             return
         studies = self.config.studies.values()
-        growing = [own.name for own in studies if own.precision and not (is_at_hand(own) and self.topped_up(own)[2])]
+        growing = [
+            own.name
+            for own in studies
+            if own.precision and not (is_at_hand(own) and self.topped_up(own)[2])
+        ]
         due = {self.layout.order(key): self.batches[key] for key in self.due}
         for study in studies:
             for method in study.methods if study.kind == "chains" else ():
@@ -109,18 +141,27 @@ class Plan:
             if not path.exists() or read_header(path) != json.loads(json.dumps(batch.header())):
                 write_order(path, batch)
         wanted = [[*fits, count, self.seconds_each(*fits)] for fits, count in self.wanted.items()]
-        manifest = {"config": self.config.settings, "wanted": wanted, "keys": list(self.batches), "growing": growing}
+        manifest = {
+            "config": self.config.settings,
+            "wanted": wanted,
+            "keys": list(self.batches),
+            "growing": growing,
+        }
         write_text(self.layout.manifest, json.dumps(manifest, default=str))
         self._placed = len(self.batches), len(self._sizes)
 
     def seconds_each(self, scenario: str, method: str) -> float:
-        return costs.fit_seconds(self.config.methods[method], shape_of(self.config.seed, self._scenarios[scenario]))
+        return costs.fit_seconds(
+            self.config.methods[method], shape_of(self.config.seed, self._scenarios[scenario])
+        )
 
     def _fingerprint(self, method: Method, source: Any) -> str:
         of_method = method.name, method.model, options_given(method), method.keep_draws
         return digest([FORMAT_VERSION, self.config.seed, *of_method, source])[:12]
 
-    def _read_stored(self, method: str, fingerprint: str) -> dict[str, tuple[Batch, dict[str, set[int]]]]:
+    def _read_stored(
+        self, method: str, fingerprint: str
+    ) -> dict[str, tuple[Batch, dict[str, set[int]]]]:
         """Each stored batch whose reads hold, with the fits that it settles.
 
         It does not settle one that ran out of less time than the method now has.
@@ -138,7 +179,9 @@ class Plan:
                 if timeout is not None and timeout < (own.timeout_seconds or math.inf):
                     settled[scenario].discard(replicate)
             stored[f"{own.family}/{path.stem}"] = batch, settled
-        self.outdated[own.family] |= {"hstobit" if kind == "ours" else name for kind, name in fewest if not stored}
+        self.outdated[own.family] |= {
+            "hstobit" if kind == "ours" else name for kind, name in fewest if not stored
+        }
         return stored
 
     def _is_current(self, stored: Scenario) -> bool:
@@ -157,7 +200,9 @@ class Plan:
         left = [(self._scenarios[name], sorted(replicates)) for name, replicates in missing.items()]
         for parts in self._pack(method, left):
             batch = self._batch(method, fingerprint, parts)
-            generations = (batch._replace(generation=generation) for generation in itertools.count())
+            generations = (
+                batch._replace(generation=generation) for generation in itertools.count()
+            )
             batch = next(own for own in generations if not self.layout.batch(own.key).exists())
             self._enter(batch.key, batch, True)
 
@@ -170,11 +215,16 @@ class Plan:
             for scenario, replicates in batch.parts:
                 self._holding[scenario.name, batch.method.name].append((key, min(replicates)))
 
-    def _batch(self, method: Method, fingerprint: str, parts: Parts, stored: Batch | None = None) -> Batch:
+    def _batch(
+        self, method: Method, fingerprint: str, parts: Parts, stored: Batch | None = None
+    ) -> Batch:
         run: dict[str, Any] = {"functions": self.functions, "retries": self.retries}
         if stored:
             return stored._replace(method=method, parts=parts, **run)
-        shapes = [(shape_of(self.config.seed, scenario), len(replicates)) for scenario, replicates in parts]
+        shapes = [
+            (shape_of(self.config.seed, scenario), len(replicates))
+            for scenario, replicates in parts
+        ]
         seconds = sum(count * costs.fit_seconds(method, shape) for shape, count in shapes)
         megabytes = max(costs.fit_mb(method, shape) for shape, _ in shapes)
         return Batch(self.config.seed, method, parts, fingerprint, seconds, megabytes, **run)

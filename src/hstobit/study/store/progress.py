@@ -39,20 +39,31 @@ def read_progress(results: Path) -> tuple[dict[str, Progress], list[str]]:
     if not layout.manifest.exists():
         return _of_a_finished_run(layout), []
     manifest = json.loads(layout.manifest.read_text(encoding="utf-8"))
-    wanted = {(scenario, method): (count, each) for scenario, method, count, each in manifest["wanted"]}
-    ended: dict[tuple[str, str], dict[int, bool]] = defaultdict(dict)  # whether each replicate succeeded
+    wanted = {
+        (scenario, method): (count, each) for scenario, method, count, each in manifest["wanted"]
+    }
+    ended: dict[tuple[str, str], dict[int, bool]] = defaultdict(
+        dict
+    )  # whether each replicate succeeded
     clocked: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])  # seconds taken, and expected
     for key in manifest["keys"]:
         if (path := layout.batch(key)).exists():
             header = read_header(path)
-            method, failures = header["method"]["name"], {tuple(failure[:2]) for failure in header["failures"]}
+            method, failures = (
+                header["method"]["name"],
+                {tuple(failure[:2]) for failure in header["failures"]},
+            )
             for part in header["parts"]:
                 fits = ended[part["name"], method]
-                fits |= {k: fits.get(k) or (part["name"], k) not in failures for k in part["replicates"]}
+                fits |= {
+                    k: fits.get(k) or (part["name"], k) not in failures for k in part["replicates"]
+                }
             clocked[method][0] += header["seconds"]
             clocked[method][1] += header["expected_seconds"]
             continue
-        method = read_header(layout.order(key))["method"]["name"] if layout.order(key).exists() else ""
+        method = (
+            read_header(layout.order(key))["method"]["name"] if layout.order(key).exists() else ""
+        )
         for file in path.parent.glob(f"{path.stem}.*.part"):
             each = 0.0
             for record, _ in read_part(file):
@@ -61,10 +72,14 @@ def read_progress(results: Path) -> tuple[dict[str, Progress], list[str]]:
                 clocked[method][0] += each
                 clocked[method][1] += wanted.get((record["scenario"], method), (0, each))[1]
             with contextlib.suppress(FileNotFoundError):
-                progress[method].jobs += time.time() - file.stat().st_mtime < max(QUIET_SECONDS, 10 * each)
+                progress[method].jobs += time.time() - file.stat().st_mtime < max(
+                    QUIET_SECONDS, 10 * each
+                )
 
     for (scenario, method), (count, each) in wanted.items():
-        outcomes = [is_ok for replicate, is_ok in ended[scenario, method].items() if replicate < count]
+        outcomes = [
+            is_ok for replicate, is_ok in ended[scenario, method].items() if replicate < count
+        ]
         (taken, expected), own = clocked[method], progress[method]
         own.done, own.failed = own.done + sum(outcomes), own.failed + len(outcomes) - sum(outcomes)
         own.left, own.seconds_done = own.left + count - len(outcomes), taken
@@ -76,6 +91,11 @@ def _of_a_finished_run(layout: Layout) -> dict[str, Progress]:
     from hstobit.study.store.loading import load_study
 
     if not layout.provenance.exists() and not layout.fits().exists():
-        raise InputError(f"No study has run in {layout.root}. Give the run's results_dir with --results.")
+        raise InputError(
+            f"No study has run in {layout.root}. Give the run's results_dir with --results."
+        )
     statuses = load_study(layout.root).scores.groupby("method", sort=False)["status"]
-    return {str(method): Progress(int((own == "ok").sum()), int((own != "ok").sum())) for method, own in statuses}
+    return {
+        str(method): Progress(int((own == "ok").sum()), int((own != "ok").sum()))
+        for method, own in statuses
+    }

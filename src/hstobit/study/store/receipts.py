@@ -33,7 +33,11 @@ class Step(NamedTuple):
 def _contents(layout: Layout, files: Iterable[str]) -> dict[str, str | None]:
     def content(path: Path) -> str | None:
         try:
-            return read_header(path).get("digest") if path.suffix == ".jsonl" else file_digest(path)[:16]
+            return (
+                read_header(path).get("digest")
+                if path.suffix == ".jsonl"
+                else file_digest(path)[:16]
+            )
         except (OSError, InputError):
             return None
 
@@ -87,4 +91,7 @@ class Ledger:
         name = step.outputs[0]
         if self.is_fresh(step):
             return True
-        return read_receipt(self.layout, name).get("id") not in (None, self._first_seen[name]) and Path(name).exists()
+        return (
+            read_receipt(self.layout, name).get("id") not in (None, self._first_seen[name])
+            and Path(name).exists()
+        )

@@ -16,7 +16,11 @@ def scoring(config: Config, key: str) -> Step:
 
 def top_up(config: Config, study: Study, number: int | str, scores: Sequence[str]) -> Step:
     """`study` has the replicates that the earlier top-ups gave it."""
-    settings = list(study.counts.items()), study.precision, [method.name for method in study.methods]
+    settings = (
+        list(study.counts.items()),
+        study.precision,
+        [method.name for method in study.methods],
+    )
     return Step(settings, list(scores), [str(Layout(config.results).sizes(study.name, number))])
 
 

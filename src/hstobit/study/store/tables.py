@@ -23,9 +23,13 @@ def read_table(path: str | Path) -> pd.DataFrame:
     """Names stay text, even one such as `NA` or `1`."""
     names = dict.fromkeys(("method", "baseline", "scenario", "status", "warnings", "term"), str)
     try:
-        return pd.read_csv(path, dtype=names, keep_default_na=False, na_values=[""], low_memory=False)
+        return pd.read_csv(
+            path, dtype=names, keep_default_na=False, na_values=[""], low_memory=False
+        )
     except (FileNotFoundError, ValueError) as error:
-        raise InputError(f"{path} cannot be read ({error}). Run the workflow again, which rebuilds it.") from None
+        raise InputError(
+            f"{path} cannot be read ({error}). Run the workflow again, which rebuilds it."
+        ) from None
 
 
 def read_fits(results: Path) -> pd.DataFrame:
