@@ -1,12 +1,14 @@
-"""A simulation study, in stages: spec (what to run) → data → fit → score, with the store beneath them."""
+"""A simulation study, in stages: `spec` says what to run, and `data`, `fit` and `score` run it.
 
-from hstobit.errors import InputError
+`contracts` holds the records that pass between the stages. `store` keeps the fits, and `reads`
+tells whether a stored result is still up to date.
+"""
 
 
 def __getattr__(name: str) -> None:
-    if name == "costs":  # the first thing that a folder laid out by hstobit 0.1 asks for
-        raise InputError(
-            "This folder holds the workflow of an earlier hstobit. Run `hstobit init --upgrade .` here, and then "
-            "the same command. Your config, profiles and results stay as they are."
-        )
+    """Tell the rules of release 0.1, which first ask for `costs`, how to upgrade."""
+    if name == "costs":
+        from hstobit.earlier_folders import upgrade_error
+
+        raise upgrade_error()
     raise AttributeError(f"module 'hstobit.study' has no attribute {name!r}")

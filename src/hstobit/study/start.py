@@ -1,17 +1,16 @@
-"""What the rules in a folder from hstobit 0.2 call first. It hands the folder to the installed workflow.
-
-Those rules also import `errors.InputError`, and `merged`, `read_files` and `typed` from `study.spec.reading`.
-"""
+"""The two names that the rules of release 0.2 import. `hstobit.earlier_folders` explains them."""
 
 import sys
 from typing import Any
 
-from hstobit.models import resolve
+from hstobit.earlier_folders import adopt_folder
 
 
-def checked_config(*_: Any, **__: Any) -> None:
-    resolve("hstobit.workflow.earlier:adopt")(sys._getframe(1).f_globals)
+def checked_config(*arguments: Any, **keywords: Any) -> None:
+    """Hand the calling Snakefile over to the installed rules, which check the config."""
+    callers_globals = sys._getframe(1).f_globals
+    adopt_folder(callers_globals)
 
 
-def replacement_notice(*_: Any) -> None:
-    """The installed workflow gives it."""
+def replacement_notice(*arguments: Any) -> None:
+    """Do nothing, because the installed rules give this notice."""
