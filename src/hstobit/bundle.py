@@ -1,4 +1,4 @@
-"""Where the workflow's files are: inside the package in a wheel, at the top of a checkout."""
+"""Where this installation keeps the workflow's files, and how to install it again."""
 
 import json
 from importlib import metadata
@@ -8,14 +8,26 @@ from hstobit.core.source import PACKAGE
 
 
 def bundled(*parts: str) -> Path:
+    """Return the path of one of the workflow's files, such as `bundled("Snakefile")`.
+
+    A wheel carries them inside the package, in `bundle`. A checkout has them at its top.
+    """
     root = PACKAGE / "bundle"
-    return (root if root.is_dir() else PACKAGE.parents[1]).joinpath(*parts)
+    if not root.is_dir():
+        root = PACKAGE.parents[1]
+    return root.joinpath(*parts)
 
 
 def pip_requirement() -> str:
-    """What installs this hstobit again: the place that pip recorded, or else its name and version."""
+    """Return the requirement with which pip would install this same hstobit again.
+
+    It names the commit, file or folder that pip recorded as the origin, or else the version.
+    """
     distribution = metadata.distribution("hstobit")
     origin = json.loads(distribution.read_text("direct_url.json") or "{}")
-    if control := origin.get("vcs_info"):
-        return f"hstobit @ {control['vcs']}+{origin['url']}@{control['commit_id']}"
-    return f"hstobit @ {origin['url']}" if origin else f"hstobit=={distribution.version}"
+    if not origin:
+        return f"hstobit=={distribution.version}"
+    repository = origin.get("vcs_info")
+    if repository:
+        return f"hstobit @ {repository['vcs']}+{origin['url']}@{repository['commit_id']}"
+    return f"hstobit @ {origin['url']}"

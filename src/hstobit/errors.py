@@ -1,10 +1,11 @@
-"""Errors that are the user's to mend, and the wording they share."""
+"""Errors that are the user's to mend, the wording that they share, and the limit on sizes."""
 
 import difflib
 import os
 from collections.abc import Iterable
 
 MOST_CELLS = 50_000_000
+"""The default of HSTOBIT_MAX_CELLS."""
 
 
 class InputError(ValueError):
@@ -12,23 +13,26 @@ class InputError(ValueError):
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:
-    """The names, quoted, cut off after `most`."""
+    """Return the names, quoted and joined by commas. Any beyond the first `most` are counted."""
     quoted = [repr(name) for name in names]
-    return ", ".join(quoted[:most]) + (
-        f" and {len(quoted) - most} more" if len(quoted) > most else ""
-    )
+    shown = ", ".join(quoted[:most])
+    if len(quoted) > most:
+        return f"{shown} and {len(quoted) - most} more"
+    return shown
 
 
 def suggestion(wrong: object, valid: Iterable[str]) -> str:
-    """A sentence that names the nearest valid word and the others."""
+    """Return a sentence that lists the valid words, after a guess at one that `wrong` resembles."""
     valid = list(valid)
+    choices = f"The choices are {listing(valid, most=20)}."
     nearest = difflib.get_close_matches(str(wrong), valid, n=1, cutoff=0.5)
-    return (
-        f"Did you mean {nearest[0]!r}? " if nearest else ""
-    ) + f"The choices are {listing(valid, 20)}."
+    if nearest:
+        return f"Did you mean {nearest[0]!r}? {choices}"
+    return choices
 
 
 def limit_from_environment(variable: str, default: int) -> int:
+    """Return the number in an environment variable, such as 1e9, or `default` if it is not set."""
     setting = os.environ.get(variable, str(default))
     try:
         return int(float(setting))
@@ -37,12 +41,16 @@ def limit_from_environment(variable: str, default: int) -> int:
 
 
 def most_cells() -> int:
-    """Of a table that is read, or a matrix that is filled in."""
+    """Return the most cells allowed in a table that is read, or a matrix that is built."""
     return limit_from_environment("HSTOBIT_MAX_CELLS", MOST_CELLS)
 
 
 def over_the_limit(what: str, limit: str, bytes_per_cell: int) -> InputError:
+    """Return the error for a table or matrix that has more than `most_cells()` cells.
+
+    `what` and `limit` are phrases for the message. `bytes_per_cell` is the memory that it takes.
+    """
     return InputError(
-        f"{what} is over the limit of {limit}. If the machine has about {bytes_per_cell} bytes of memory per cell, "
-        "raise the environment variable HSTOBIT_MAX_CELLS."
+        f"{what} is over the limit of {limit}. If the machine has about {bytes_per_cell} bytes of "
+        "memory per cell, raise the environment variable HSTOBIT_MAX_CELLS."
     )

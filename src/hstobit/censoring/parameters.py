@@ -1,4 +1,7 @@
-"""A fit's parameters, and what they predict for any rows."""
+"""A fit's parameters, and what they predict for any rows.
+
+Throughout, `groups` holds the number of each row's group, or is None if no row's group is known.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,80 +14,108 @@ from hstobit.censoring.predictive import Normal
 from hstobit.censoring.student import Student, student_plus_normal
 from hstobit.core.arrays import Booleans, Floats, Integers, evenly
 
-CELLS_AT_ONCE = 500_000  # rows × draws
-NEW = -1  # the number of a group that the fit has not seen
+CELLS_AT_ONCE = 500_000
+"""Rows are predicted in *strips*, each of about this many rows × draws at most."""
+
+NEW = -1
+"""The number of a group that the fit has not seen."""
 
 
 class Parameters(NamedTuple):
-    """The values that predictions average over: the posterior draws, or one estimate."""
+    """The values that predictions average over: the posterior's draws, or one estimate."""
 
     coef: Floats  # (draws, p)
     intercept: Floats  # (draws,)
-    sigma: Floats
-    df: Floats  # infinite for normal noise
-    group_sd: Floats | None = None
-    effects: Floats | None = None  # (draws, groups)
+    sigma: Floats  # (draws,)
+    df: Floats  # (draws,): infinite for normal noise
+    group_sd: Floats | None = None  # (draws,): the sd of the groups' effects
+    effects: Floats | None = None  # (draws, groups): what each group adds to the intercept
 
     def take(self, draws: Any) -> "Parameters":
-        taken: list[Any] = [None if values is None else values[draws] for values in self]
-        return Parameters(*taken)
+        """Return the draws that an index array or a slice selects."""
+        fields: list[Any] = [None if values is None else values[draws] for values in self]
+        return Parameters(*fields)
 
     def at_most(self, draws: int) -> "Parameters":
-        return self if draws >= len(self.sigma) else self.take(evenly(len(self.sigma), draws))
+        """Return no more than that many of the draws, evenly spaced."""
+        available = len(self.sigma)
+        if available <= draws:
+            return self
+        return self.take(evenly(available, draws))
 
     def latent(self, X: Floats, groups: Integers | None = None) -> Normal:
-        """With the effects of those groups, if all are known. Otherwise a group's effect is integrated out."""
-        mean, is_normal = X @ self.coef.T + self.intercept, np.isinf(self.df).all()
+        """Return the distribution of the latent response, for each row of X and each draw.
+
+        If the fit has seen every row's group, their effects are added to the mean. Otherwise a
+        group's effect is integrated out, which widens the noise.
+        """
+        mean = X @ self.coef.T + self.intercept
+        is_normal = np.isinf(self.df).all()
         if groups is not None and self.effects is not None and NEW not in groups:
             mean += self.effects[:, groups].T
         elif self.group_sd is not None:
-            total = np.hypot(self.sigma, self.group_sd)
-            return (
-                Normal(mean, total)
-                if is_normal
-                else student_plus_normal(mean, self.sigma, self.df, self.group_sd)
-            )
-        return Normal(mean, self.sigma) if is_normal else Student(mean, self.sigma, self.df)
+            if is_normal:
+                return Normal(mean, np.hypot(self.sigma, self.group_sd))
+            return student_plus_normal(mean, self.sigma, self.df, self.group_sd)
+        if is_normal:
+            return Normal(mean, self.sigma)
+        return Student(mean, self.sigma, self.df)
 
     def by_rows(
         self, X: Floats, groups: Integers | None, function: Callable[[Normal, Integers], Floats]
     ) -> Floats:
-        """Join function(latent, rows) over strips of rows, so that memory does not grow as rows × draws."""
-        pieces = strips(len(X), len(self.sigma), groups)
-        parts = [
-            function(self.latent(X[rows], None if groups is None else groups[rows]), rows)
-            for rows in pieces
-        ]
-        return np.concatenate(parts)[np.argsort(np.concatenate(pieces))]
+        """Apply `function` to a strip of rows at a time, and join its results in the rows' order.
+
+        It is given the strip's latent distribution and the rows' positions in X, and returns an
+        entry for each row. Working in strips keeps memory from growing as rows × draws.
+        """
+        row_strips = strips(len(X), len(self.sigma), groups)
+        results = []
+        for rows in row_strips:
+            strip_groups = None if groups is None else groups[rows]
+            results.append(function(self.latent(X[rows], strip_groups), rows))
+        original_order = np.argsort(np.concatenate(row_strips))
+        return np.concatenate(results)[original_order]
 
     def log_predictive(self, X: Floats, bounds: Bounds, groups: Integers | None = None) -> Floats:
-        totals = self.by_rows(
-            X, groups, lambda own, rows: logsumexp(own.log_likelihood(bounds.take(rows)), axis=1)
-        )
-        return totals - np.log(len(self.sigma))
+        """Return the log of each row's likelihood, averaged over the draws."""
+
+        def log_sum_over_draws(latent: Normal, rows: Integers) -> Floats:
+            return logsumexp(latent.log_likelihood(bounds.take(rows)), axis=1)
+
+        return self.by_rows(X, groups, log_sum_over_draws) - np.log(len(self.sigma))
 
     def interval(
         self, X: Floats, tails: tuple[float, float], groups: Integers | None = None
     ) -> Floats:
-        """(n, 2), for a new latent response."""
-        return self.by_rows(
-            X, groups, lambda own, _: np.column_stack([own.quantile(tail) for tail in tails])
-        )
+        """Return the (n, 2) quantiles of a new latent response, at the two levels in `tails`."""
+
+        def quantiles(latent: Normal, _: Integers) -> Floats:
+            return np.column_stack([latent.quantile(level) for level in tails])
+
+        return self.by_rows(X, groups, quantiles)
 
 
 def strips(n: int, width: int, groups: Integers | None) -> list[Integers]:
-    """The rows, a few at a time. No strip mixes known groups with new ones."""
+    """Split the positions of n rows, of `width` cells each, into strips that fit in memory.
+
+    No strip mixes rows of groups that the fit has seen with rows of new groups.
+    """
     is_new = np.ones(n, bool) if groups is None else groups == NEW
-    parts = [rows for rows in (np.flatnonzero(is_new), np.flatnonzero(~is_new)) if len(rows)]
-    return [
-        own
-        for rows in parts
-        for own in np.array_split(rows, min(len(rows), 1 + len(rows) * width // CELLS_AT_ONCE))
-    ]
+    row_strips: list[Integers] = []
+    for rows in (np.flatnonzero(is_new), np.flatnonzero(~is_new)):
+        if len(rows) > 0:
+            n_strips = min(len(rows), 1 + len(rows) * width // CELLS_AT_ONCE)
+            row_strips += np.array_split(rows, n_strips)
+    return row_strips
 
 
 def central(draws: Floats, has_no_mean: Booleans) -> Floats:
-    """Each column's mean, or its median where the mean of so many draws would estimate nothing."""
-    values = draws.mean(axis=0)
-    values[has_no_mean] = np.median(draws[:, has_no_mean], axis=0)
-    return values
+    """Return a point estimate from each column of draws: its mean, or else its median.
+
+    The median serves for the columns in `has_no_mean`, whose posteriors have tails so heavy that
+    the mean of the draws would estimate nothing.
+    """
+    estimates = draws.mean(axis=0)
+    estimates[has_no_mean] = np.median(draws[:, has_no_mean], axis=0)
+    return estimates

@@ -1,8 +1,9 @@
-"""What a latent response implies for the recorded one, y = clip(y*, left, right).
+"""What a latent response y* implies for the recorded one, y = clip(y*, left, right).
 
-Means have shape (rows, draws), and σ has shape (draws,). A limit is a number, or has shape (rows, 1).
+A limit is a number, or has shape (rows, 1). It is infinite where there is none.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,145 +13,188 @@ from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.core.arrays import Floats
 
-MOST_STEPS = 60
+MOST_QUANTILE_STEPS = 60
+
+QUANTILE_TOLERANCE = 1e-6
+"""The error allowed in a quantile's probability, as a share of the smaller tail."""
 
 
 @dataclass(frozen=True)
 class Normal:
-    """y* ~ N(mean, σ²). Unless stated, a result has a value for each row and draw."""
+    """The distribution of y* = mean + σ·ε, where the noise ε is standard normal.
 
-    mean: Floats
-    sigma: Floats
+    A method's result has shape (rows, draws), unless it says otherwise. A subclass gives ε another
+    symmetric distribution by replacing the first six methods, and the two that take E[exp y].
+    """
+
+    mean: Floats  # (rows, draws)
+    sigma: Floats  # (draws,)
 
     def _cdf(self, z: Floats) -> Floats:
+        """Return P(ε ≤ z)."""
         return ndtr(z)
 
     def _log_cdf(self, z: Floats) -> Floats:
+        """Return log P(ε ≤ z)."""
         return log_ndtr(z)
 
     def _log_density(self, z: Floats) -> Floats:
+        """Return the log density of ε at z."""
         return -0.5 * z**2 - 0.5 * np.log(2 * np.pi)
 
     def _inverse_cdf(self, probability: float | Floats) -> Floats:
+        """Return the quantile of ε at a probability."""
         return ndtri(probability)
 
     def _inverse_log_cdf(self, log_probability: Floats) -> Floats:
+        """Return the quantile of ε at a probability that is given as its logarithm."""
         return ndtri_exp(log_probability)
 
     def _log_partial_mean(self, z: Floats) -> Floats:
-        """log E[ε; ε > z] for the standard noise ε."""
+        """Return log E[ε·1(ε > z)], which for the normal is the log density."""
         return self._log_density(z)
 
-    def _overshoot(self, z: Floats) -> Floats:
-        """E(z − ε)₊."""
+    def _expected_overshoot(self, z: Floats) -> Floats:
+        """Return E max(z − ε, 0)."""
         return z * self._cdf(z) + np.exp(self._log_partial_mean(z))
 
-    def _standardised(self, bounds: Bounds) -> list[Floats]:
-        return [(side[:, None] - self.mean) / self.sigma for side in bounds]
+    def _log_between(self, a: Floats, b: Floats) -> Floats:
+        """Return log P(a < ε < b)."""
+        # Reflect into the lower tail, where the distribution function keeps its digits.
+        is_above_zero = a > -b
+        log_top = self._log_cdf(np.where(is_above_zero, -a, b))
+        log_bottom = self._log_cdf(np.where(is_above_zero, -b, a))
+        with np.errstate(divide="ignore"):
+            return log_top + np.log(-np.expm1(log_bottom - log_top))
+
+    def _standardise(self, bounds: Bounds) -> tuple[Floats, Floats]:
+        """Return the lower and upper bounds that each row's bounds on y* put on ε."""
+        a = (bounds.lower[:, None] - self.mean) / self.sigma
+        b = (bounds.upper[:, None] - self.mean) / self.sigma
+        return a, b
+
+    def _at_limit(
+        self, function: Callable[[Floats], Floats], limit: Limit, sign: float
+    ) -> Floats | float:
+        """Return function(z), where the mean lies z·σ beyond the limit, or 0 where there is none.
+
+        `sign` is 1 for a left limit and −1 for a right one, so that z > 0 on the censored side.
+        """
+        has_limit = np.isfinite(limit)
+        if not has_limit.any():
+            return 0.0
+        finite_limit = np.where(has_limit, limit, 0.0)
+        values = function(sign * (finite_limit - self.mean) / self.sigma)
+        if has_limit.all():
+            return values
+        return np.where(has_limit, values, 0.0)
 
     def cdf(self, value: Limit) -> Floats:
+        """Return P(y* ≤ value)."""
         return self._cdf((value - self.mean) / self.sigma)
 
     def draw(self, rng: Generator) -> Floats:
+        """Draw one y* for each row and each draw of the parameters."""
         return self.mean + self.sigma * self._inverse_cdf(rng.random(self.mean.shape))
 
-    def _beyond(self, limit: Limit, sign: float, function: str) -> Floats | float:
-        """That function of the standardised distance into the censored side, or 0 where there is no limit."""
-        if not (is_finite := np.isfinite(limit)).any():
-            return 0.0
-        values = getattr(self, function)(
-            sign * (np.where(is_finite, limit, 0.0) - self.mean) / self.sigma
-        )
-        return values if is_finite.all() else np.where(is_finite, values, 0.0)
-
     def expected(self, left: Limit, right: Limit) -> Floats:
-        """E[y] = μ + E(left − y*)₊ − E(y* − right)₊."""
-        excess = self._beyond(left, 1, "_overshoot") - self._beyond(right, -1, "_overshoot")
-        return np.clip(self.mean + self.sigma * excess, left, right)
+        """Return the recorded response's mean, E[y] = mean + E(left − y*)₊ − E(y* − right)₊."""
+        below_left = self._at_limit(self._expected_overshoot, left, sign=1)
+        above_right = self._at_limit(self._expected_overshoot, right, sign=-1)
+        return np.clip(self.mean + self.sigma * (below_left - above_right), left, right)
 
     def censored(self, left: Limit, right: Limit) -> Floats:
-        return (
-            np.zeros(self.mean.shape)
-            + self._beyond(left, 1, "_cdf")
-            + self._beyond(right, -1, "_cdf")
-        )
+        """Return the probability that y* is censored, at either limit."""
+        below_left = self._at_limit(self._cdf, left, sign=1)
+        above_right = self._at_limit(self._cdf, right, sign=-1)
+        return np.zeros(self.mean.shape) + below_left + above_right
 
     def log_expected_exponential(self, left: Limit, right: Limit) -> Floats:
-        """log E[exp y], for the mean in the original units of a response that was logged."""
-        a, b = ((limit - self.mean) / self.sigma for limit in (left, right))
-        inside = self.mean + self.sigma**2 / 2 + self._log_between(a - self.sigma, b - self.sigma)
-        ends = np.logaddexp(
-            left + log_ndtr(a), np.where(np.isfinite(right), right, 0.0) + log_ndtr(-b)
-        )
-        return np.logaddexp(inside, ends)
+        """Return log E[exp y], for the mean in the original units of a response that was logged.
+
+        It has three terms: the lognormal's partial mean between the limits, and each limit's
+        exponential times the probability of being censored there.
+        """
+        a = (left - self.mean) / self.sigma
+        b = (right - self.mean) / self.sigma
+        between = self.mean + self.sigma**2 / 2 + self._log_between(a - self.sigma, b - self.sigma)
+        at_left = left + log_ndtr(a)
+        at_right = np.where(np.isfinite(right), right, 0.0) + log_ndtr(-b)  # not inf − inf
+        return np.logaddexp(between, np.logaddexp(at_left, at_right))
 
     def expected_within(self, bounds: Bounds) -> Floats:
-        """E[y* | its bounds], for censored rows."""
-        a, b = self._standardised(bounds)
-        with np.errstate(
-            all="ignore"
-        ):  # an open end adds nothing, and an interval may be too narrow to have a width
+        """Return the mean of y* given that it lies within its bounds, for censored rows."""
+        a, b = self._standardise(bounds)
+        # An open end adds nothing, and an interval may be too narrow to have a probability.
+        with np.errstate(all="ignore"):
             log_p = self._log_between(a, b)
-            low, high = (
-                np.where(np.isinf(z), 0.0, np.exp(self._log_partial_mean(z) - log_p))
-                for z in (a, b)
-            )
-            return self.mean + self.sigma * np.clip(np.nan_to_num(low - high), a, b)
+            from_a = np.where(np.isinf(a), 0.0, np.exp(self._log_partial_mean(a) - log_p))
+            from_b = np.where(np.isinf(b), 0.0, np.exp(self._log_partial_mean(b) - log_p))
+            mean_noise = np.clip(np.nan_to_num(from_a - from_b), a, b)
+            return self.mean + self.sigma * mean_noise
 
     def quantile_within(self, bounds: Bounds, share: float | Floats) -> Floats:
-        """Of y* given its bounds. Where the interval lies above the mean, `share` counts from its top."""
-        a, b = self._standardised(bounds)
+        """Return the quantile at `share` of y*, given that it lies within its bounds.
+
+        An interval whose middle lies above the mean is reflected into the lower tail, for accuracy,
+        so there `share` counts from its top. Uniform shares give draws either way.
+        """
+        a, b = self._standardise(bounds)
         sign = np.where(a > -b, -1.0, 1.0)
-        low, high = np.minimum(sign * a, sign * b), np.maximum(sign * a, sign * b)
-        level = np.logaddexp(
+        low = np.minimum(sign * a, sign * b)
+        high = np.maximum(sign * a, sign * b)
+        # The level is (1 − share)·F(low) + share·F(high).
+        log_level = np.logaddexp(
             self._log_cdf(low) + np.log1p(-share), self._log_cdf(high) + np.log(share)
         )
-        value = self.mean + self.sigma * sign * self._inverse_log_cdf(level)
+        value = self.mean + self.sigma * sign * self._inverse_log_cdf(log_level)
         return np.clip(value, bounds.lower[:, None], bounds.upper[:, None])
 
     def log_expected_exponential_within(self, bounds: Bounds) -> Floats:
-        a, b = self._standardised(bounds)
-        tilted = self._log_between(a - self.sigma, b - self.sigma) - self._log_between(a, b)
-        return np.clip(
-            self.mean + self.sigma**2 / 2 + tilted, bounds.lower[:, None], bounds.upper[:, None]
-        )
-
-    def _log_between(self, a: Floats, b: Floats) -> Floats:
-        """log P(a < ε < b)."""
-        is_high = (
-            a > -b
-        )  # reflect into the lower tail, where the distribution function keeps its digits
-        top, bottom = (
-            self._log_cdf(np.where(is_high, -a, b)),
-            self._log_cdf(np.where(is_high, -b, a)),
-        )
-        with np.errstate(divide="ignore"):
-            return top + np.log(-np.expm1(bottom - top))
+        """Return log E[exp y*] given that y* lies within its bounds, for censored rows."""
+        a, b = self._standardise(bounds)
+        # Weighting the normal density by exp(σε) shifts it by σ.
+        log_ratio = self._log_between(a - self.sigma, b - self.sigma) - self._log_between(a, b)
+        value = self.mean + self.sigma**2 / 2 + log_ratio
+        return np.clip(value, bounds.lower[:, None], bounds.upper[:, None])
 
     def log_likelihood(self, bounds: Bounds) -> Floats:
-        """The log density of an observed row, and the log probability of a censored one."""
-        a, b = self._standardised(bounds)
-        result, observed = np.empty(a.shape), bounds.observed
+        """Return the log density of each observed row, and the log probability of each other."""
+        a, b = self._standardise(bounds)
+        observed = bounds.observed
+        result = np.empty(a.shape)
         result[observed] = self._log_density(a[observed]) - np.log(self.sigma)
         result[~observed] = self._log_between(a[~observed], b[~observed])
         return result
 
     def quantile(self, probability: float) -> Floats:
-        """Of each row's mixture over the draws, by Newton's method within the range of its components' quantiles."""
-        components = self.mean + self.sigma * self._inverse_cdf(probability)
-        low, high, value = components.min(axis=1), components.max(axis=1), components.mean(axis=1)
-        rows = np.flatnonzero(high > low)
-        for _ in range(MOST_STEPS):
+        """Return the quantile of each row's mixture over the draws, with shape (rows,).
+
+        It lies between the least and the greatest of the draws' own quantiles. Newton's method
+        narrows that bracket, and a step that would leave it gives way to bisection.
+        """
+        of_each_draw = self.mean + self.sigma * self._inverse_cdf(probability)
+        low = of_each_draw.min(axis=1)
+        high = of_each_draw.max(axis=1)
+        value = of_each_draw.mean(axis=1)
+        tolerance = QUANTILE_TOLERANCE * min(probability, 1 - probability)
+
+        rows = np.flatnonzero(high > low)  # those that have yet to converge
+        for _ in range(MOST_QUANTILE_STEPS):
             z = (value[rows, None] - self.mean[rows]) / self.sigma
-            gap = self._cdf(z).mean(axis=1) - probability
-            slope = (np.exp(self._log_density(z)) / self.sigma).mean(axis=1)
-            low[rows] = np.where(gap < 0, value[rows], low[rows])
-            high[rows] = np.where(gap < 0, high[rows], value[rows])
+            error = self._cdf(z).mean(axis=1) - probability
+            density = (np.exp(self._log_density(z)) / self.sigma).mean(axis=1)
+
+            is_too_low = error < 0
+            low[rows] = np.where(is_too_low, value[rows], low[rows])
+            high[rows] = np.where(is_too_low, high[rows], value[rows])
+
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-                step = value[rows] - gap / slope
-            value[rows] = np.where(
-                (low[rows] <= step) & (step <= high[rows]), step, (low[rows] + high[rows]) / 2
-            )
-            if not len(rows := rows[np.abs(gap) > 1e-6 * min(probability, 1 - probability)]):
+                by_newton = value[rows] - error / density
+            is_in_bracket = (low[rows] <= by_newton) & (by_newton <= high[rows])
+            value[rows] = np.where(is_in_bracket, by_newton, (low[rows] + high[rows]) / 2)
+
+            rows = rows[np.abs(error) > tolerance]
+            if len(rows) == 0:
                 break
         return value

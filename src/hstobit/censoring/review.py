@@ -1,46 +1,77 @@
-"""The one check of a response's censoring against its data. The library, the command and the study all pass here."""
+"""The one check of a response's censoring against its data.
+
+The library, the command and the study all pass here. It turns values and limits into bounds, finds
+the limits that the rows were subject to, and words the warnings of censoring that looks wrong.
+
+A *side* is "left" or "right", and its *sign* is 1 or −1. Multiplying by the sign puts the censored
+values at the low end, so that one piece of code serves both sides.
+"""
 
 import math
 from collections.abc import Callable
-from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import pdtrc
 
 from hstobit.censoring.bounds import Bounds, Limit, censor, check_limits
-from hstobit.core.arrays import Floats
+from hstobit.censoring.piles import is_pile
+from hstobit.censoring.snapping import snap_to_limit
+from hstobit.core.arrays import Booleans, Floats, Integers
 
-SINGLE = 2.0**-23  # the relative spacing of float32
-NEGLIGIBLE, SMALL = (
-    1e-4,
-    0.02,
-)  # of the response's sd: gaps to a limit that one value, or a pile, may be moved over
-MOST_LIMITS = 50  # a limit per row is matched to its digits only if there are at most this many different ones
-Spelling = Callable[[str, float | None], str]  # how the user states a limit on a side
+SIGNS = {"left": 1, "right": -1}
+
+COMMON_SHARE = 0.25
+"""A limit is common if it is that of this share of the rows whose limits are known."""
+
+FEWEST_VALUES_TO_COMPARE = 4
+
+# A value that stands in for a limit is looked for only among this many rows of each kind.
+FEWEST_SUBSTITUTED_ROWS = 5
+FEWEST_OBSERVED_ROWS = 10
+
+LEAST_LIMIT_OVER_SUBSTITUTE = 1.4
+"""The usual substitutes for a limit are its half, and the limit over √2."""
+
+INVERTED = (
+    "The censoring looks inverted: the rows that are taken as observed repeat a few values, and "
+    "the others vary."
+)
+SUBSTITUTED = (
+    "The censored rows all hold one value, well below the lowest observed one. If it is a "
+    "substitute, such as half the limit, state the limit itself."
+)
+
+Spelling = Callable[[str, float | None], str]
+"""A function that writes a side's limit, or None for no limit, as the user would state it."""
 
 
 def in_python(side: str, limit: float | None) -> str:
-    return f"{side}={limit if limit is None else in_full(limit)}"
+    """Write a limit as an estimator's argument, such as `left=0.5` or `right=None`."""
+    value = "None" if limit is None else in_full(limit)
+    return f"{side}={value}"
 
 
 def on_the_command_line(side: str, limit: float | None) -> str:
-    return f"--{side} {'none' if limit is None else in_full(limit)}"
+    """Write a limit as a flag, such as `--left 0.5` or `--right none`."""
+    value = "none" if limit is None else in_full(limit)
+    return f"--{side} {value}"
 
 
 def as_flags(limits: Limit, is_logged: bool) -> str:
-    """A (left, right) pair as the flags that state it, in the original units."""
-    shown = [
-        float(f"{np.exp(limit) if is_logged else limit:.10g}") if np.isfinite(limit) else None
-        for limit in limits
-    ]
-    return " ".join(
-        on_the_command_line(side, limit)
-        for side, limit in zip(("left", "right"), shown, strict=True)
-    )
+    """Write a (left, right) pair as the two flags that state it, in the original units."""
+    flags = []
+    for side, limit in zip(("left", "right"), limits, strict=True):
+        if np.isfinite(limit):
+            original = np.exp(limit) if is_logged else limit
+            # Ten digits hide the rounding error of exp(log(limit)).
+            flags.append(on_the_command_line(side, float(f"{original:.10g}")))
+        else:
+            flags.append(on_the_command_line(side, None))
+    return " ".join(flags)
 
 
 def in_full(value: float) -> str:
+    """Write a number with every digit that it needs, and with no exponent."""
     return np.format_float_positional(value, trim="-")
 
 
@@ -48,182 +79,213 @@ class Censored(NamedTuple):
     """A response that has been reviewed, with the limits that its rows were subject to."""
 
     bounds: Bounds
-    limits: tuple[float, float]  # for new rows
-    row_limits: Floats | None = None  # (n, 2), where rows differ and each one's are known
+    limits: tuple[float, float]  # the (left, right) to assume for new rows
+    row_limits: Floats | None = None  # (n, 2), if the rows' limits differ and all are known
     limits_differ: bool = False
 
     def rescale(self, centre: float, scale: float) -> "Censored":
+        """Return the bounds and limits of (y* − centre)/scale, where y* is the latent response."""
         left, right = ((limit - centre) / scale for limit in self.limits)
-        rows = None if self.row_limits is None else (self.row_limits - centre) / scale
-        return Censored(self.bounds.rescale(centre, scale), (left, right), rows, self.limits_differ)
+        row_limits = None if self.row_limits is None else (self.row_limits - centre) / scale
+        bounds = self.bounds.rescale(centre, scale)
+        return Censored(bounds, (left, right), row_limits, self.limits_differ)
+
+
+class _SideLimits(NamedTuple):
+    """What is known of the limits on one side."""
+
+    typical: float  # infinite if there is no limit
+    by_row: Floats  # the typical limit stands in for any that is unknown
+    differ: bool
+    are_known: bool  # whether `by_row` can be trusted for the observed rows too
 
 
 def with_limits(bounds: Bounds, left: Limit = math.nan, right: Limit = math.nan) -> Censored:
-    """`left` and `right` are what was stated, NaN where nothing was. A censored row's own bound is its limit."""
-    sides, typical, is_known, differ = [], [], True, False
-    for stated, rows, own, sign in (
-        (left, bounds.left_censored, bounds.upper, 1),
-        (right, bounds.right_censored, bounds.lower, -1),
-    ):
-        side = np.where(rows, own, stated)
-        limits, counts = np.unique(sign * side[~np.isnan(side)], return_counts=True)
-        # The commonest limit; or where none is common, as under random censoring, the one that censors least.
-        best = counts.argmax() if len(limits) and 4 * counts.max() >= counts.sum() else 0
-        typical.append(float(sign * limits[best]) if len(limits) else -sign * math.inf)
-        sides.append(np.where(np.isnan(side), typical[-1], side))
-        differ, is_known = (
-            differ or len(limits) > 1,
-            is_known and (len(limits) < 2 or np.ndim(stated) > 0),
-        )
-    if (
-        typical[0] >= typical[1]
-    ):  # as in current-status data, where the limits describe no recorded response
-        typical, is_known, differ = [-math.inf, math.inf], False, False
-    return Censored(
-        bounds,
-        (typical[0], typical[1]),
-        np.column_stack(sides) if differ and is_known else None,
-        differ,
+    """Return the bounds together with the limits that their rows were subject to.
+
+    `left` and `right` are the limits that the user stated, and NaN where none was. Whatever was
+    stated, a censored row's limit is its finite bound.
+    """
+    on_left = _find_side_limits(left, bounds.left_censored, bounds.upper, sign=1)
+    on_right = _find_side_limits(right, bounds.right_censored, bounds.lower, sign=-1)
+    if on_left.typical >= on_right.typical:
+        # As in current-status data, where the limits describe no recorded response.
+        return Censored(bounds, (-math.inf, math.inf))
+
+    limits_differ = on_left.differ or on_right.differ
+    row_limits = None
+    if limits_differ and on_left.are_known and on_right.are_known:
+        row_limits = np.column_stack([on_left.by_row, on_right.by_row])
+    return Censored(bounds, (on_left.typical, on_right.typical), row_limits, limits_differ)
+
+
+def _find_side_limits(
+    stated: Limit, is_censored: Booleans, finite_bound: Floats, sign: int
+) -> _SideLimits:
+    """Gather one side's limits: `finite_bound` in the censored rows, and `stated` in the others.
+
+    The typical limit is the commonest. Where none is common, as under random censoring, it is the
+    one that censors least.
+    """
+    by_row = np.where(is_censored, finite_bound, stated)
+    is_unknown = np.isnan(by_row)
+    distinct, counts = np.unique(sign * by_row[~is_unknown], return_counts=True)
+    if len(distinct) == 0:
+        typical = -sign * math.inf
+    elif counts.max() >= COMMON_SHARE * counts.sum():
+        typical = float(sign * distinct[counts.argmax()])
+    else:
+        typical = float(sign * distinct[0])
+
+    differ = len(distinct) > 1
+    is_stated_by_row = np.ndim(stated) > 0
+    return _SideLimits(
+        typical=typical,
+        by_row=np.where(is_unknown, typical, by_row),
+        differ=differ,
+        are_known=is_stated_by_row or not differ,
     )
-
-
-def _last_digit(value: float) -> float:
-    """The unit of the last digit of a number that looks rounded from a longer one, and otherwise 0."""
-    _, digits, exponent = Decimal(repr(float(value))).normalize().as_tuple()
-    return 10.0 ** int(exponent) if len(digits) >= 3 and int(exponent) < 0 else 0.0
-
-
-def _is_pile(counts: np.ndarray) -> bool:
-    """Whether the first of these counts of successive distinct values is far above what the next ones suggest."""
-    if len(counts) < 2 or counts[0] < max(3, 0.005 * counts.sum(), 2 * counts[1:4].max()):
-        return False
-    ties = counts[1:21] - 1
-    return bool(pdtrc(counts[0] - 2, max((ties.sum() + 0.5) / len(ties), ties[:3].mean())) < 1e-3)
-
-
-def snapped(values: Floats, limit: Limit, sign: int) -> Floats:
-    """The values, with those that are a limit at another precision set to it. `sign` is 1 for left, −1 for right."""
-    known = values[np.isfinite(values)]
-    if not len(known) or not np.isfinite(limit).any():
-        return values
-    limits, spread = np.broadcast_to(limit, values.shape), known.std()
-    with np.errstate(invalid="ignore"):
-        tolerance = np.maximum(
-            np.minimum(SINGLE * np.abs(limits), NEGLIGIBLE * spread), 1e-12 * np.abs(limits)
-        )
-        values = np.where(
-            np.isfinite(limits) & (np.abs(values - limits) <= tolerance), limits, values
-        )
-    distinct = np.unique(np.asarray(limit)[np.isfinite(limit)])
-    for own in distinct if len(distinct) <= MOST_LIMITS else ():
-        rows = (limits == own) & np.isfinite(values)
-        levels, counts = np.unique(sign * values[rows], return_counts=True)
-        if len(levels) and sign * own not in levels:
-            k = np.abs(levels - sign * own).argmin()
-            gap, unit = abs(levels[k] - sign * own), max(_last_digit(own), _last_digit(levels[k]))
-            if gap < 0.999 * unit and gap <= spread * (
-                SMALL if _is_pile(counts[k:]) else NEGLIGIBLE
-            ):
-                values[rows & (values == sign * levels[k])] = own
-    return values
 
 
 def censor_at_limits(
     values: Floats, left: Limit, right: Limit, spell: Spelling = in_python
 ) -> tuple[Bounds, list[str]]:
-    """Bounds for values that are censored where they reach a limit, and a warning of any that lie beyond it."""
+    """Return the bounds of values that are censored where they reach a limit, and any warnings.
+
+    A value that is a limit at another precision counts as reaching it. A value beyond a limit is
+    censored at it too, and is warned of. `spell` writes a limit in a warning.
+    """
     left, right = check_limits(left, right, len(values))
-    values, cautions = snapped(snapped(values, left, 1), right, -1), []
-    for side, word, limit, beyond in (
+    values = snap_to_limit(values, left, sign=1)
+    values = snap_to_limit(values, right, sign=-1)
+
+    warnings = []
+    for side, preposition, limit, is_beyond in (
         ("left", "below", left, values < left),
         ("right", "above", right, values > right),
     ):
-        if beyond.any():
-            name = f"their {side} limits" if np.ndim(limit) else spell(side, limit)
-            cautions.append(
-                f"{beyond.sum()} values of y lie {word} {name}; they are treated as censored at that limit."
+        if is_beyond.any():
+            name = f"their {side} limits" if np.ndim(limit) > 0 else spell(side, limit)
+            warnings.append(
+                f"{is_beyond.sum()} values of y lie {preposition} {name}; they are treated as "
+                "censored at that limit."
             )
-    return censor(values, left, right), cautions
+    return censor(values, left, right), warnings
 
 
 def concerns(
     bounds: Bounds, left: Limit = None, right: Limit = None, spell: Spelling = in_python
 ) -> list[str]:
-    """Warnings of a stated limit that censors nothing, and of a pile-up that is left uncensored."""
-    levels, counts = np.unique(bounds.lower[bounds.observed], return_counts=True)
-    cautions = []
-    for side, end, step, limit, rows in (
-        ("left", "lowest", 1, left, bounds.left_censored),
-        ("right", "highest", -1, right, bounds.right_censored),
-    ):
-        if not len(levels):
-            break
-        extreme, count = float(levels[::step][0]), counts[::step][0]
-        if limit is not None and np.isfinite(limit).any() and not rows.any():
-            name = (
-                f"The {side} limits censor" if np.ndim(limit) else f"{spell(side, limit)} censors"
-            )
-            cautions.append(
-                f"{name} no row: the {end} value is {in_full(extreme)}. Check the limit and its units; "
-                f"if nothing is censored there, give {spell(side, None)}"
-            )
-        if _is_pile(counts[::step]):
-            cautions.append(
-                f"{count} of {len(rows)} values sit at the {end} value, {in_full(extreme)}, and are treated as "
-                "observed. "
-                + (
-                    "If they are censored too, mark them so."
-                    if rows.any()
-                    else f"If that is a limit, give {spell(side, extreme)}"
-                )
-            )
-    return cautions
+    """Return warnings of a stated limit that censors no row, and of a pile left uncensored.
+
+    A *pile* is far more equal values at one end than chance would put there. `spell` writes a limit
+    in a warning.
+    """
+    distinct, counts = np.unique(bounds.lower[bounds.observed], return_counts=True)
+    if len(distinct) == 0:
+        return []
+    on_left = _side_concerns("left", left, bounds.left_censored, distinct, counts, spell)
+    on_right = _side_concerns(
+        "right", right, bounds.right_censored, distinct[::-1], counts[::-1], spell
+    )
+    return on_left + on_right
+
+
+def _side_concerns(
+    side: str,
+    limit: Limit,
+    is_censored: Booleans,
+    distinct: Floats,
+    counts: Integers,
+    spell: Spelling,
+) -> list[str]:
+    """Return one side's warnings, given the distinct observed values from that side inwards."""
+    end = "lowest" if side == "left" else "highest"
+    extreme = float(distinct[0])
+    warnings = []
+
+    is_stated = limit is not None and np.isfinite(limit).any()
+    if is_stated and not is_censored.any():
+        if np.ndim(limit) > 0:
+            finding = f"The {side} limits censor no row"
+        else:
+            finding = f"{spell(side, limit)} censors no row"
+        warnings.append(
+            f"{finding}: the {end} value is {in_full(extreme)}. Check the limit and its units; "
+            f"if nothing is censored there, give {spell(side, None)}"
+        )
+
+    if is_pile(counts):
+        if is_censored.any():
+            advice = "If they are censored too, mark them so."
+        else:
+            advice = f"If that is a limit, give {spell(side, extreme)}"
+        warnings.append(
+            f"{counts[0]} of {len(is_censored)} values sit at the {end} value, {in_full(extreme)}, "
+            f"and are treated as observed. {advice}"
+        )
+    return warnings
 
 
 def side_shown(values: Floats, observed: Floats) -> str | None:
-    """The side on which rows with those values would be censored, if the data show it: they lie at one end."""
-    for side, sign in (("left", 1), ("right", -1)) if len(values) and len(observed) else ():
-        is_outside = (sign * values).max() <= (sign * observed).min() and np.median(
-            values
-        ) != np.median(observed)
-        if is_outside or looks_like_limits(values, observed, side):
+    """Return the side on which rows with those `values` would be censored, if the data show it.
+
+    They show it if the values all lie at one end of the `observed` ones, or if they look like
+    limits on that side. Otherwise the result is None.
+    """
+    if len(values) == 0 or len(observed) == 0:
+        return None
+    for side, sign in SIGNS.items():
+        are_at_end = (sign * values).max() <= (sign * observed).min()
+        if are_at_end and np.median(values) != np.median(observed):
+            return side
+        if looks_like_limits(values, observed, side):
             return side
     return None
 
 
 def looks_like_limits(values: Floats, measured: Floats, side: str) -> bool:
-    """Whether they repeat a few values towards that side of `measured`, which vary as measurements do."""
-    if min(len(values), len(measured)) < 4:
+    """Return whether `values` look like limits on that side of the `measured` values.
+
+    They do if they repeat a few numbers and lie towards that side, while the measured values vary
+    as measurements do.
+    """
+    if min(len(values), len(measured)) < FEWEST_VALUES_TO_COMPARE:
         return False
-    repeated, varied, sign = (
-        len(np.unique(values)),
-        len(np.unique(measured)),
-        1 if side == "left" else -1,
-    )
-    is_beyond = sign * np.median(measured) > sign * np.median(values)
-    return bool(is_beyond and varied >= max(4, 2 * repeated) and 2 * repeated <= len(values))
+    n_distinct = len(np.unique(values))
+    values_repeat = 2 * n_distinct <= len(values)
+    measured_vary = len(np.unique(measured)) >= max(FEWEST_VALUES_TO_COMPARE, 2 * n_distinct)
+    sign = 1 if side == "left" else -1
+    lie_towards_side = sign * np.median(values) < sign * np.median(measured)
+    return bool(values_repeat and measured_vary and lie_towards_side)
 
 
 def looks_inverted(bounds: Bounds) -> bool:
-    """Whether the censored rows look like measurements, all different, and the observed ones like limits."""
-    recorded, observed = bounds.recorded(), bounds.lower[bounds.observed]
+    """Return whether the censored rows look like measurements, and the observed rows like limits.
+
+    That is what a censoring flag gives when it is read the wrong way round.
+    """
+    recorded = bounds.recorded()
+    observed = bounds.lower[bounds.observed]
     sides = {"left": bounds.left_censored, "right": bounds.right_censored}
     return any(looks_like_limits(observed, recorded[rows], side) for side, rows in sides.items())
 
 
-INVERTED = "The censoring looks inverted: the rows that are taken as observed repeat a few values, and the others vary."
-SUBSTITUTED = (
-    "The censored rows all hold one value, well below the lowest observed one. If it is a substitute, such as half "
-    "the limit, state the limit itself."
-)
-
-
 def looks_substituted(bounds: Bounds) -> bool:
-    """Whether the one left limit lies further below the observed values than chance would put it."""
-    limits, observed = (
-        np.unique(bounds.upper[bounds.left_censored]),
-        np.sort(bounds.lower[bounds.observed]),
-    )
-    if len(limits) != 1 or bounds.left_censored.sum() < 5 or len(observed) < 10:
+    """Return whether the one left limit looks like a substitute, such as half the true limit.
+
+    It does if it lies further below the observed values than chance would put it: by a factor that
+    a substitute would have, and by more than the nine lowest observed values span.
+    """
+    limits = np.unique(bounds.upper[bounds.left_censored])
+    if len(limits) != 1 or bounds.left_censored.sum() < FEWEST_SUBSTITUTED_ROWS:
         return False
-    return bool(0 < 1.4 * limits[0] <= observed[0] < observed[8] < 2 * observed[0] - limits[0])
+    observed = np.sort(bounds.lower[bounds.observed])
+    if len(observed) < FEWEST_OBSERVED_ROWS:
+        return False
+
+    limit = limits[0]
+    lowest, ninth_lowest = observed[0], observed[8]
+    is_a_fraction = 0 < LEAST_LIMIT_OVER_SUBSTITUTE * limit <= lowest
+    is_gap_wide = lowest < ninth_lowest < 2 * lowest - limit
+    return bool(is_a_fraction and is_gap_wide)

@@ -9,7 +9,11 @@ from pathlib import Path
 
 @contextlib.contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
-    """Yield a scratch path beside `path`, with the same suffix; it takes `path`'s place once on disk."""
+    """Yield a scratch path to write to, which takes `path`'s place when the block ends.
+
+    The scratch file lies beside `path`, in a folder that is made if need be, and has the same
+    suffix. It is flushed to disk before it is renamed. If the block raises, it is deleted.
+    """
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".partial-{uuid.uuid4().hex[:8]}-{path.name}")
@@ -23,5 +27,6 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 
 def write_text(path: str | Path, text: str) -> None:
+    """Write the text atomically, in UTF-8 and with Unix line ends on every system."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")

@@ -1,4 +1,8 @@
-"""Random numbers in batches: copies of NumPy's SFC64 generator side by side, so that they run in SIMD."""
+"""Random numbers in batches, for compiled code.
+
+A *stream* is a copy of NumPy's SFC64 generator with a state of its own. Many streams advance side
+by side, so that they run in SIMD.
+"""
 
 import math
 
@@ -11,43 +15,61 @@ from hstobit.core.compiled import kernel, vector_kernel
 from hstobit.core.elementary import logarithm, sine
 
 WIDTH = 32
-BATCH = 2 * WIDTH
-"""The functions here fill whole batches, so a buffer's length is rounded up to a multiple of this."""
+"""The number of streams."""
 
-Streams = NDArray[np.uint64]  # (4 · WIDTH,): each word of SFC64's state, for every stream in turn
-_ONE = np.float64(1.0).view(np.uint64)
+BATCH = 2 * WIDTH
+"""The functions here fill whole batches, so round a buffer's length up to a multiple of this."""
+
+Streams = NDArray[np.uint64]
+"""SFC64's four words of state, with shape (4·WIDTH,): every stream's a, then b, c and counter."""
+
+_BITS_OF_ONE = np.float64(1.0).view(np.uint64)
+_JUST_UNDER_ONE = 1 - 2.0**-53
 
 
 def new_streams(rng: Generator) -> Streams:
+    """Return streams whose states are drawn from `rng`."""
     return rng.integers(2**64, size=4 * WIDTH, dtype=np.uint64)
 
 
 @kernel
 def fill_uniform(streams: Streams, values: Floats, count: int) -> None:
-    """At least `count` values, uniform on the open interval (0, 1)."""
+    """Fill the start of `values` with draws that are uniform on the open interval (0, 1).
+
+    `count` is rounded up to a multiple of WIDTH, and `values` must have room for that many.
+    """
     for start in range(0, count, WIDTH):
-        part = values[start:]
+        batch = values[start:]
         for k in range(WIDTH):
-            a, b, c, counter = (
-                streams[k],
-                streams[WIDTH + k],
-                streams[2 * WIDTH + k],
-                streams[3 * WIDTH + k],
-            )
+            # One step of SFC64, in stream k.
+            a = streams[k]
+            b = streams[WIDTH + k]
+            c = streams[2 * WIDTH + k]
+            counter = streams[3 * WIDTH + k]
             bits = a + b + counter
-            streams[k], streams[WIDTH + k] = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
+            streams[k] = b ^ (b >> np.uint64(11))
+            streams[WIDTH + k] = c + (c << np.uint64(3))
             streams[2 * WIDTH + k] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
             streams[3 * WIDTH + k] = counter + np.uint64(1)
-            part[k] = np.uint64((bits >> np.uint64(12)) | _ONE).view(np.float64) - (1 - 2.0**-53)
+
+            # The top 52 bits become the mantissa of a number in [1, 2).
+            one_to_two = np.uint64((bits >> np.uint64(12)) | _BITS_OF_ONE).view(np.float64)
+            batch[k] = one_to_two - _JUST_UNDER_ONE
 
 
 @vector_kernel
 def fill_normal(streams: Streams, values: Floats, count: int) -> None:
-    """At least `count` standard normal values, by Box and Muller's method."""
-    half = (count + BATCH - 1) // BATCH * WIDTH
-    fill_uniform(streams, values, 2 * half)
-    first, second = values[:half], values[half:]
-    for k in range(half):
-        radius, half_angle = math.sqrt(-2 * logarithm(first[k])), math.pi * (second[k] - 0.5)
-        s, c = sine(half_angle), sine(math.pi / 2 - abs(half_angle))
-        first[k], second[k] = radius * 2 * s * c, radius * (c * c - s * s)
+    """Fill the start of `values` with standard normal draws, by Box and Muller's method.
+
+    `count` is rounded up to a multiple of BATCH, and `values` must have room for that many.
+    """
+    pairs = (count + BATCH - 1) // BATCH * WIDTH
+    fill_uniform(streams, values, 2 * pairs)
+    first, second = values[:pairs], values[pairs:]
+    for k in range(pairs):
+        radius = math.sqrt(-2 * logarithm(first[k]))
+        # `sine` holds only within ±π/2, so take half the angle and use the double-angle formulae.
+        half_angle = math.pi * (second[k] - 0.5)
+        sin = sine(half_angle)
+        cos = sine(math.pi / 2 - abs(half_angle))
+        first[k], second[k] = radius * 2 * sin * cos, radius * (cos * cos - sin * sin)

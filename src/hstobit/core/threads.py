@@ -6,23 +6,27 @@ from collections.abc import Iterator
 
 from threadpoolctl import threadpool_limits
 
-_LOCK = threading.Lock()
-_LIMIT = contextlib.ExitStack()
-_fits = 0
+_LOCK = threading.Lock()  # guards the two below
+_BLAS_LIMIT = contextlib.ExitStack()
+_running_fits = 0
 
 
 @contextlib.contextmanager
 def single_threaded() -> Iterator[None]:
-    """The setting is the whole process's, so of fits that overlap the first makes it and the last undoes it."""
-    global _fits
+    """Limit BLAS to one thread while the block runs.
+
+    The limit is the whole process's. So of fits that overlap in several threads, the first to
+    start sets it and the last to end lifts it.
+    """
+    global _running_fits
     with _LOCK:
-        if not _fits:
-            _LIMIT.enter_context(threadpool_limits(1, user_api="blas"))
-        _fits += 1
+        if _running_fits == 0:
+            _BLAS_LIMIT.enter_context(threadpool_limits(1, user_api="blas"))
+        _running_fits += 1
     try:
         yield
     finally:
         with _LOCK:
-            _fits -= 1
-            if not _fits:
-                _LIMIT.close()
+            _running_fits -= 1
+            if _running_fits == 0:
+                _BLAS_LIMIT.close()

@@ -1,4 +1,7 @@
-"""The inner loops. A design is stored by columns: `columns[j]` is x_j, contiguous in memory."""
+"""The compiled inner loops of linear algebra. None of them checks its arguments' lengths.
+
+A design is stored by columns: `columns[j]` is x_j, contiguous in memory.
+"""
 
 import math
 from typing import Any
@@ -6,27 +9,37 @@ from typing import Any
 import numpy as np
 
 from hstobit.core.arrays import Floats
-from hstobit.core.compiled import allocating_kernel, kernel, prefetch, vector_kernel
-
-Vector = Any  # in single or double precision
-UNCACHED = (
-    1_500_000  # with more cells than this, columns are asked for from memory before they are needed
+from hstobit.core.compiled import (
+    CACHE_LINE_BYTES,
+    allocating_kernel,
+    kernel,
+    prefetch,
+    vector_kernel,
 )
+
+Vector = Any
+"""A one-dimensional array, in single or double precision."""
+
+UNCACHED = 1_500_000
+"""A design with more cells than this outgrows the processor's cache: its columns are prefetched."""
+
 LANES = 16
-"""A vector whose length is a multiple of this runs through the SIMD loops with no scalar remainder."""
+"""A vector whose length is a multiple of this runs through SIMD loops with no scalar remainder."""
 
 
 def aligned_zeros(*shape: int, dtype: type = np.float64) -> Any:
-    """Zeros that start on a cache line, so that no SIMD load straddles two."""
+    """Return an array of zeros that starts on a cache line, so that no SIMD load straddles two."""
     size = math.prod(shape)
-    buffer: Any = np.zeros(size + 16, dtype)
-    start = (-buffer.ctypes.data % 64) // buffer.itemsize
+    spare = CACHE_LINE_BYTES // 4  # a line's worth of entries, even in single precision
+    buffer: Any = np.zeros(size + spare, dtype)
+    bytes_to_next_line = -buffer.ctypes.data % CACHE_LINE_BYTES
+    start = bytes_to_next_line // buffer.itemsize
     return buffer[start : start + size].reshape(shape)
 
 
 @vector_kernel
 def dot(a: Vector, b: Vector) -> float:
-    """a·b over the length of a, summed in double precision."""
+    """Return a·b, summed in double precision over the length of a. The vector b may be longer."""
     total = 0.0
     for i in range(len(a)):
         total += np.float64(a[i]) * b[i]
@@ -35,52 +48,64 @@ def dot(a: Vector, b: Vector) -> float:
 
 @vector_kernel
 def copy(source: Vector, target: Vector) -> None:
+    """Copy `source` to the start of `target`."""
     for i in range(len(source)):
         target[i] = source[i]
 
 
 @vector_kernel
 def subtract(residual: Vector, step: Any, direction: Vector) -> None:
-    """residual ← residual − step · direction."""
+    """Subtract step · direction from `residual`, in place."""
     for i in range(len(residual)):
         residual[i] -= step * direction[i]
 
 
 @vector_kernel
 def scaled_dot(a: Vector, b: Vector, scale: Vector) -> float:
-    """The sum of a·b·scale. An empty scale stands for ones, here and in the next."""
+    """Return Σ aᵢ·bᵢ·scaleᵢ. An empty `scale` stands for ones."""
+    if len(scale) == 0:
+        return dot(a, b)
     total = 0.0
     for i in range(len(scale)):
         total += np.float64(a[i] * scale[i]) * b[i]
-    return total if len(scale) else dot(a, b)
+    return total
 
 
 @vector_kernel
 def scaled_subtract(residual: Vector, step: float, direction: Vector, scale: Vector) -> None:
+    """Subtract step · scaleᵢ · directionᵢ from each residualᵢ. An empty `scale` stands for ones."""
+    if len(scale) == 0:
+        subtract(residual, step, direction)
+        return
     for i in range(len(scale)):
         residual[i] -= step * (scale[i] * direction[i])
-    if not len(scale):
-        subtract(residual, step, direction)
 
 
 @vector_kernel
 def subtract_product(residual: Floats, columns: Floats, beta: Floats) -> None:
-    """residual ← residual − Xβ, four columns to a pass so that the residual is stored less often."""
-    spare = len(beta) % 4
-    for j in range(spare):
+    """Subtract Xβ from `residual`, in place.
+
+    Each pass takes four columns, so that the residual is stored less often. A pass whose four
+    coefficients are all 0 is skipped.
+    """
+    left_over = len(beta) % 4
+    for j in range(left_over):
         subtract(residual, beta[j], columns[j])
-    for j in range(spare, len(beta), 4):
-        a, b, c, d = beta[j], beta[j + 1], beta[j + 2], beta[j + 3]
-        w, x, y, z = columns[j], columns[j + 1], columns[j + 2], columns[j + 3]
+    for j in range(left_over, len(beta), 4):
+        b0, b1, b2, b3 = beta[j], beta[j + 1], beta[j + 2], beta[j + 3]
+        x0, x1, x2, x3 = columns[j], columns[j + 1], columns[j + 2], columns[j + 3]
         if columns.size > UNCACHED and j + 12 <= len(beta):
-            for k in range(j + 8, j + 12):
-                prefetch(columns[k, : columns.shape[1] if beta[k] else 0])
-        for i in range(len(residual) if a or b or c or d else 0):
-            residual[i] -= a * w[i] + b * x[i] + c * y[i] + d * z[i]
+            for k in range(j + 8, j + 12):  # the columns of the pass after next
+                if beta[k]:
+                    prefetch(columns[k])
+        if b0 or b1 or b2 or b3:
+            for i in range(len(residual)):
+                residual[i] -= b0 * x0[i] + b1 * x1[i] + b2 * x2[i] + b3 * x3[i]
 
 
 @vector_kernel
 def mean(values: Floats) -> float:
+    """Return the mean of a vector."""
     total = 0.0
     for i in range(len(values)):
         total += values[i]
@@ -89,14 +114,14 @@ def mean(values: Floats) -> float:
 
 @kernel
 def solve_lower(factor: Floats, b: Floats) -> None:
-    """b ← L⁻¹ b for a lower-triangular L."""
+    """Overwrite b with L⁻¹b, where `factor` is a lower-triangular L that is stored by rows."""
     for i in range(len(b)):
         b[i] = (b[i] - dot(b[:i], factor[i])) / factor[i, i]
 
 
 @kernel
 def solve_lower_transposed(factor: Floats, b: Floats) -> None:
-    """b ← L⁻ᵀ b for a lower-triangular L."""
+    """Overwrite b with L⁻ᵀb, where `factor` is a lower-triangular L that is stored by rows."""
     for i in range(len(b) - 1, -1, -1):
         b[i] /= factor[i, i]
         subtract(b[:i], b[i], factor[i])
@@ -104,5 +129,5 @@ def solve_lower_transposed(factor: Floats, b: Floats) -> None:
 
 @allocating_kernel
 def cholesky(matrix: Floats) -> Floats:
-    """The lower-triangular L with L Lᵀ = matrix, stored by rows."""
+    """Return the lower-triangular L with L Lᵀ = matrix, stored by rows."""
     return np.ascontiguousarray(np.linalg.cholesky(matrix))

@@ -1,7 +1,15 @@
-"""The Hessian of the loss on a working set, with b and γ profiled out. It is kept from one step to the next.
+"""The Hessian of the loss on the working set, with the intercept b and γ profiled out.
 
-γ is strongly tied to the size of δ, so as one more coordinate it would make the descent crawl. With R Rᵀ the
-2 × 2 Hessian of (b, γ) and c_j its coupling to δ_j, the reduced Hessian is XᵀWX − E Eᵀ, where row j of E is R⁻¹c_j.
+The *working set* holds the coefficients δ_j that are not 0 or are about to move. The Hessian is
+kept from one Newton step to the next, and renewed only when the steps slow down.
+
+γ is strongly tied to the size of δ, so as one more coordinate it would make the descent crawl. Let
+R Rᵀ be the 2 × 2 Hessian of (b, γ), with R lower-triangular, and c_j the second derivatives between
+δ_j and (b, γ). Then the Hessian with (b, γ) profiled out is XᵀWX − E Eᵀ, where W holds the rows'
+curvatures over n, and row j of E is R⁻¹c_j.
+
+Throughout, `columns[j]` is x_j. The index j numbers a column of the design, while a *slot* is a
+position in the working set.
 """
 
 import math
@@ -15,72 +23,105 @@ from hstobit.core.compiled import allocating_kernel, kernel
 from hstobit.core.vectors import dot, mean
 
 SCALARS = np.dtype([("size", "i8"), ("r00", "f8"), ("r10", "f8"), ("r11", "f8")])
+"""The working set's size and the entries of R, as a record, which a kernel can change in place."""
+
+SPARE_SLOTS = 32
+
+# Floors that keep the pivots positive, whatever the rounding error.
+LEAST_SQUARED_PIVOT = 1e-300
+LEAST_DIAGONAL = 1e-14
 
 
 class Hessian(NamedTuple):
-    members: Integers  # (room,): the first `size` are the working set
+    """The working set and its profiled Hessian. Only the first `scalars.size` slots are in use."""
+
+    members: Integers  # (slots,): the column in each slot
     is_member: Booleans  # (p,)
-    matrix: Floats  # (room, room)
-    coupling: Floats  # (room, 2): E
-    weights: (
-        Floats  # (2, n): the rows' curvature and cross curvature over n, when it was last renewed
-    )
-    now: Any  # one record of SCALARS
+    matrix: Floats  # (slots, slots): XᵀWX − E Eᵀ
+    coupling: Floats  # (slots, 2): E
+    row_weights: Floats  # (2, n): −∂²ℓ/∂η² and −∂²ℓ/∂η∂γ over n, at the last renewal
+    scalars: Any  # one record of SCALARS
 
 
 def empty_hessian(p: int, n: int) -> Hessian:
-    room = min(p, 2 * n + 32)  # a minimum needs no more than n non-zero coefficients
-    arrays = (
-        np.zeros(room, np.int64),
-        np.zeros(p, bool),
-        np.empty((room, room)),
-        np.empty((room, 2)),
-        np.zeros((2, n)),
+    """Return a Hessian with an empty working set, for a design of n rows and p columns."""
+    slots = min(p, 2 * n + SPARE_SLOTS)  # a minimum needs no more than n non-zero coefficients
+    return Hessian(
+        members=np.zeros(slots, np.int64),
+        is_member=np.zeros(p, bool),
+        matrix=np.empty((slots, slots)),
+        coupling=np.empty((slots, 2)),
+        row_weights=np.zeros((2, n)),
+        scalars=np.zeros(1, SCALARS)[0],
     )
-    return Hessian(*arrays, np.zeros(1, SCALARS)[0])
 
 
 @allocating_kernel
-def renew(hessian: Hessian, columns: Floats, table: Floats) -> None:
-    """Take the rows' present derivatives."""
-    now, n, k = hessian.now, columns.shape[1], hessian.now.size
-    now.r00 = math.sqrt(mean(table[CURVATURE]))
-    now.r10 = mean(table[CROSS_CURVATURE]) / now.r00
-    now.r11 = math.sqrt(max(mean(table[SCALE_CURVATURE]) - now.r10**2, 1e-300))
-    root, weighted = np.empty(n), np.empty((k, n))
+def renew_hessian(hessian: Hessian, columns: Floats, table: Floats) -> None:
+    """Compute the whole Hessian afresh, from the (5, n) table of the rows' present derivatives."""
+    n = columns.shape[1]
+    scalars = hessian.scalars
+    size = scalars.size
+
+    # R is the Cholesky factor of the Hessian of (b, γ).
+    scalars.r00 = math.sqrt(mean(table[CURVATURE]))
+    scalars.r10 = mean(table[CROSS_CURVATURE]) / scalars.r00
+    scalars.r11 = math.sqrt(max(mean(table[SCALE_CURVATURE]) - scalars.r10**2, LEAST_SQUARED_PIVOT))
+
+    root_weights = np.empty(n)
     for i in range(n):
-        hessian.weights[0, i], hessian.weights[1, i] = (
-            table[CURVATURE, i] / n,
-            table[CROSS_CURVATURE, i] / n,
-        )
-        root[i] = math.sqrt(hessian.weights[0, i])
-    for a in range(k):
-        column = columns[hessian.members[a]]
+        hessian.row_weights[0, i] = table[CURVATURE, i] / n
+        hessian.row_weights[1, i] = table[CROSS_CURVATURE, i] / n
+        root_weights[i] = math.sqrt(hessian.row_weights[0, i])
+
+    weighted_columns = np.empty((size, n))
+    for slot in range(size):
+        column = columns[hessian.members[slot]]
         for i in range(n):
-            weighted[a, i] = root[i] * column[i]
-    products = np.dot(weighted, weighted.T)
-    for a in range(k):
-        _fill_row(hessian, a, columns[hessian.members[a]], products[a])
+            weighted_columns[slot, i] = root_weights[i] * column[i]
+    products = np.dot(weighted_columns, weighted_columns.T)  # XᵀWX
+    for slot in range(size):
+        _fill_slot(hessian, slot, columns[hessian.members[slot]], products[slot])
 
 
 @allocating_kernel
-def admit(hessian: Hessian, columns: Floats, j: int) -> None:
-    a, weighted = hessian.now.size, np.empty(columns.shape[1])
-    hessian.members[a], hessian.is_member[j], hessian.now.size = j, True, a + 1
-    for i in range(len(weighted)):
-        weighted[i] = hessian.weights[0, i] * columns[j, i]
-    products = np.empty(a + 1)
-    for b in range(a + 1):
-        products[b] = dot(weighted, columns[hessian.members[b]])
-    _fill_row(hessian, a, columns[j], products)
+def admit_column(hessian: Hessian, columns: Floats, j: int) -> None:
+    """Add column j to the working set, which must have a free slot.
+
+    Its entries use the rows' weights from the last renewal, as the rest of the Hessian does.
+    """
+    slot = hessian.scalars.size
+    hessian.members[slot] = j
+    hessian.is_member[j] = True
+    hessian.scalars.size = slot + 1
+
+    weighted_column = np.empty(columns.shape[1])
+    for i in range(len(weighted_column)):
+        weighted_column[i] = hessian.row_weights[0, i] * columns[j, i]
+    products = np.empty(slot + 1)
+    for other in range(slot + 1):
+        products[other] = dot(weighted_column, columns[hessian.members[other]])
+    _fill_slot(hessian, slot, columns[j], products)
 
 
 @kernel
-def _fill_row(hessian: Hessian, a: int, column: Floats, products: Floats) -> None:
-    """Row and column a, as far as the diagonal."""
-    now, matrix, coupling = hessian.now, hessian.matrix, hessian.coupling
-    coupling[a, 0] = e0 = dot(hessian.weights[0], column) / now.r00
-    coupling[a, 1] = e1 = (dot(hessian.weights[1], column) - now.r10 * e0) / now.r11
-    for b in range(a + 1):
-        matrix[a, b] = matrix[b, a] = products[b] - e0 * coupling[b, 0] - e1 * coupling[b, 1]
-    matrix[a, a] = max(matrix[a, a], 1e-14)
+def _fill_slot(hessian: Hessian, slot: int, column: Floats, products: Floats) -> None:
+    """Fill a slot's row of E, and its row and column of the matrix as far as the diagonal.
+
+    `column` is the slot's x_j, and `products` is its row of XᵀWX. Earlier slots must be filled.
+    """
+    scalars = hessian.scalars
+    matrix = hessian.matrix
+    coupling = hessian.coupling
+
+    # (e0, e1) = R⁻¹c_j, by forward substitution.
+    e0 = dot(hessian.row_weights[0], column) / scalars.r00
+    e1 = (dot(hessian.row_weights[1], column) - scalars.r10 * e0) / scalars.r11
+    coupling[slot, 0] = e0
+    coupling[slot, 1] = e1
+
+    for other in range(slot + 1):
+        entry = products[other] - e0 * coupling[other, 0] - e1 * coupling[other, 1]
+        matrix[slot, other] = entry
+        matrix[other, slot] = entry
+    matrix[slot, slot] = max(matrix[slot, slot], LEAST_DIAGONAL)

@@ -1,4 +1,7 @@
-"""Tobit maximum likelihood by Newton's method, after a check that a maximum exists."""
+"""Tobit maximum likelihood by Newton's method, after a check that a maximum exists.
+
+The search is on standardised data, in θ = (δ, γ), where δ = β/σ and γ = 1/σ.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,14 +22,52 @@ from hstobit.core.arrays import (
 from hstobit.errors import listing
 from hstobit.solvers.newton import ALTERNATIVES, Maximum, maximise, maximise_with_df
 
+NEGLIGIBLE_SHARE = 1e-6
+"""A term is no part of a direction if its entry is no more than this share of the largest."""
+
+# In the check that a maximum exists, a smaller total gain, or rise in γ, is rounding error.
+NEGLIGIBLE_GAIN = 1e-6
+NEGLIGIBLE_RISE_IN_GAMMA = 1e-8
+
 
 class MaximumLikelihood(NamedTuple):
+    """The maximum-likelihood fit, in the user's units."""
+
     coef: Floats
     intercept: float
     sigma: float
     log_likelihood: float
-    covariance: Floats  # of (intercept, coef, σ)
-    df: float
+    covariance: Floats  # (p + 2, p + 2): of (intercept, coef, σ)
+    df: float  # infinite for normal noise
+
+
+class _Standardisation(NamedTuple):
+    """The centres and scales that standardise the data. With no intercept, the centres are 0."""
+
+    column_centre: Floats
+    column_scale: Floats  # infinite for a constant column, which so becomes 0
+    response_centre: float
+    response_scale: float
+    has_intercept: bool
+
+    def design(self, X: Floats) -> Floats:
+        """Return the standardised columns, after a column of ones if there is an intercept."""
+        design = np.column_stack([np.ones(len(X)), (X - self.column_centre) / self.column_scale])
+        return design if self.has_intercept else design[:, 1:]
+
+    def response(self, bounds: Bounds) -> Bounds:
+        """Return the standardised bounds."""
+        return bounds.rescale(self.response_centre, self.response_scale)
+
+    def matrix_to_user_units(self) -> Floats:
+        """Return the matrix that takes the design's coefficients and σ to the user's units.
+
+        Its rows are for (intercept, coef, σ). The intercept still lacks the response's centre.
+        """
+        diagonal = np.concatenate([[1.0], 1 / self.column_scale, [1.0]])
+        matrix = self.response_scale * np.diag(diagonal)
+        matrix[0, 1:-1] = -self.response_scale * self.column_centre / self.column_scale
+        return matrix if self.has_intercept else matrix[:, 1:]
 
 
 def maximum_likelihood(
@@ -38,122 +79,186 @@ def maximum_likelihood(
     weights: Floats | None = None,
     groups: Integers | None = None,
 ) -> MaximumLikelihood:
-    """With groups, or with weights that are not counts, the covariance is the robust sandwich."""
-    X = check_design(X, len(check_bounds(bounds).lower), names)
+    """Return the maximum-likelihood fit, or raise a ValueError that says why there is none.
+
+    `df` is None for normal noise, or the degrees of freedom of t noise, or "estimate". `names` are
+    the columns', for messages. The covariance is the inverse of the observed information. With
+    `groups`, numbered from 0, or with weights that are not counts, it is the robust sandwich.
+    """
+    check_bounds(bounds)
+    X = check_design(X, len(bounds.lower), names)
     n, p = X.shape
-    if p + fit_intercept >= n:
+    terms = column_names(p, names)
+    n_coefficients = p
+    if fit_intercept:
+        terms = ["intercept", *terms]
+        n_coefficients += 1
+    if n_coefficients >= n:
         raise ValueError(
-            f"No maximum-likelihood estimate exists with {p} columns and n_samples = {n}. {ALTERNATIVES}"
+            f"No maximum-likelihood estimate exists with {p} columns and n_samples = {n}. "
+            f"{ALTERNATIVES}"
         )
-    tame = bounds if check_df(df) is None else bounds.winsorised()
-    centre, scale = tame.centre_and_scale()
-    mean, spread = column_moments(X)
-    if not fit_intercept:
-        centre, mean, spread = 0.0, np.zeros(p), np.sqrt(np.mean(X**2, axis=0))
-    spread = np.where(spread > 0, spread, np.inf)
-    first = 0 if fit_intercept else 1
-    design = np.column_stack([np.ones(n), (X - mean) / spread])[:, first:]
-    standard, terms = bounds.rescale(centre, scale), ["intercept", *column_names(p, names)][first:]
+
+    # t noise allows for wild values, which must then set neither the scale nor the start.
+    check_df(df)
+    tame_bounds = bounds if df is None else bounds.winsorised()
+    standardisation = _choose_standardisation(X, tame_bounds, fit_intercept)
+    design = standardisation.design(X)
+    response = standardisation.response(bounds)
     _check_rank(design, terms)
-    _check_existence(design, standard, terms)
-    weights = np.ones(n) if weights is None else weights
-    unit = (
-        weights.mean()
-    )  # Newton's method works with a mean weight of 1, for which its tolerance is made
-    shares = weights / unit
-    best = maximise(
-        design,
-        tame.rescale(centre, scale),
-        shares,
-        np.append(np.zeros(design.shape[1]), 1.0),
-        np.inf,
-    )
-    # The t likelihood may have several maxima, so it starts from that fit, which no wild value has moved.
-    if isinstance(df, str):
-        best = maximise_with_df(design, standard, shares, best.theta)
-    elif df is not None:
-        best = maximise(design, standard, shares, best.theta, df)
-    inner = (best.covariance + best.df_covariance) / unit
-    if groups is not None or not are_counts(weights):
-        inner = _sandwich(best, np.arange(n) if groups is None else groups)
-    theta, log_likelihood = best.theta, unit * best.log_likelihood
+    _check_existence(design, response, terms)
 
-    # (δ, γ) → (δ/γ, 1/γ) → the user's units, with the Jacobian of each step.
-    delta, gamma = theta[:-1], theta[-1]
-    jacobian = np.eye(len(theta)) / gamma
-    jacobian[:, -1] = -np.append(delta, 1.0) / gamma**2
-    units = scale * np.diag(np.concatenate([[1.0], 1 / spread, [1.0]]))
-    units[0, 1:-1] = -scale * mean / spread
-    units = units[:, first:]
-    estimate = units @ np.append(delta, 1.0) / gamma
-    covariance = units @ jacobian @ inner @ (units @ jacobian).T
-    log_likelihood -= weights[bounds.observed].sum() * np.log(scale)
+    # Newton's method works with a mean weight of 1, for which its tolerance is made.
+    if weights is None:
+        weights = np.ones(n)
+    mean_weight = weights.mean()
+    tame_response = standardisation.response(tame_bounds)
+    best = _find_maximum(design, response, tame_response, weights / mean_weight, df)
+
+    if groups is not None:
+        theta_covariance = _sandwich_covariance(best, groups)
+    elif not are_counts(weights):
+        theta_covariance = _sandwich_covariance(best, groups=np.arange(n))
+    else:
+        theta_covariance = (best.covariance + best.df_covariance) / mean_weight
+    estimate, covariance = _to_user_units(best.theta, theta_covariance, standardisation)
+
+    # An observed row's density is per unit of the response. A censored row's probability is not.
+    log_jacobian = weights[bounds.observed].sum() * np.log(standardisation.response_scale)
     return MaximumLikelihood(
-        estimate[1:-1],
-        float(estimate[0] + centre),
-        float(estimate[-1]),
-        float(log_likelihood),
-        covariance,
-        float(best.df),
+        coef=estimate[1:-1],
+        intercept=float(estimate[0]),
+        sigma=float(estimate[-1]),
+        log_likelihood=float(mean_weight * best.log_likelihood - log_jacobian),
+        covariance=covariance,
+        df=float(best.df),
     )
 
 
-def _sandwich(best: Maximum, groups: Integers) -> Floats:
-    """As survreg's, with no correction for few groups."""
+def _choose_standardisation(X: Floats, bounds: Bounds, has_intercept: bool) -> _Standardisation:
+    """Standardise by means and sds, or with no intercept by the columns' root mean squares."""
+    response_centre, response_scale = bounds.centre_and_scale()
+    if has_intercept:
+        column_centre, spread = column_moments(X)
+    else:
+        response_centre = 0.0
+        column_centre = np.zeros(X.shape[1])
+        spread = np.sqrt(np.mean(X**2, axis=0))
+    column_scale = np.where(spread > 0, spread, np.inf)
+    return _Standardisation(
+        column_centre, column_scale, response_centre, response_scale, has_intercept
+    )
+
+
+def _find_maximum(
+    design: Floats, response: Bounds, tame_response: Bounds, weights: Floats, df: Df
+) -> Maximum:
+    """Return the maximum of the standardised data's likelihood.
+
+    The t likelihood may have several maxima. So its search starts from the normal fit to
+    `tame_response`, which no wild value has moved. For normal noise the two responses are the same.
+    """
+    start = np.append(np.zeros(design.shape[1]), 1.0)  # δ = 0 and γ = 1
+    normal_fit = maximise(design, tame_response, weights, start, df=np.inf)
+    if df is None:
+        return normal_fit
+    if isinstance(df, str):  # "estimate"
+        return maximise_with_df(design, response, weights, normal_fit.theta)
+    return maximise(design, response, weights, normal_fit.theta, df)
+
+
+def _sandwich_covariance(best: Maximum, groups: Integers) -> Floats:
+    """Return the covariance of θ that is robust to dependence within groups.
+
+    It is that of R's survreg, with no correction for few groups.
+    """
     if not groups.any():
         raise ValueError(
-            "Every row is in the same group, so there are no robust standard errors. Check the groups."
+            "Every row is in the same group, so there are no robust standard errors. "
+            "Check the groups."
         )
-    totals = (
-        np.column_stack([np.bincount(groups, scores) for scores in best.scores.T]) @ best.covariance
-    )
-    return totals.T @ totals + best.df_covariance
+    group_scores = np.column_stack([np.bincount(groups, scores) for scores in best.scores.T])
+    influences = group_scores @ best.covariance  # about how far each group moves θ
+    return influences.T @ influences + best.df_covariance
 
 
-def _involved(directions: Floats, terms: list[str]) -> str:
-    size = np.abs(directions).max(axis=0)
-    return listing(term for term, part in zip(terms, size, strict=True) if part > 1e-6 * size.max())
+def _to_user_units(
+    theta: Floats, theta_covariance: Floats, standardisation: _Standardisation
+) -> tuple[Floats, Floats]:
+    """Return (intercept, coef, σ) in the user's units, and their covariance by the delta method.
+
+    There are two steps: from (δ, γ) to (δ/γ, 1/γ), and then the linear change of units.
+    """
+    gamma = theta[-1]
+    numerators = np.append(theta[:-1], 1.0)
+    first_jacobian = np.eye(len(theta)) / gamma
+    first_jacobian[:, -1] = -numerators / gamma**2
+    change_of_units = standardisation.matrix_to_user_units()
+
+    estimate = change_of_units @ numerators / gamma
+    estimate[0] += standardisation.response_centre
+    jacobian = change_of_units @ first_jacobian
+    return estimate, jacobian @ theta_covariance @ jacobian.T
+
+
+def _list_terms_involved(directions: Floats, terms: list[str]) -> str:
+    """Return, for a message, the terms that have a part in any row of `directions`."""
+    sizes = np.abs(directions).max(axis=0)
+    is_involved = sizes > NEGLIGIBLE_SHARE * sizes.max()
+    return listing(term for term, involved in zip(terms, is_involved, strict=True) if involved)
 
 
 def _check_rank(design: Floats, terms: list[str]) -> None:
-    if design.shape[1] and len(flat := null_space(design)):
+    """Raise a ValueError that names the design's linearly dependent columns, if it has any."""
+    if design.shape[1] == 0:
+        return
+    dependencies = null_space(design)
+    if len(dependencies) > 0:
         raise ValueError(
-            f"Columns {_involved(flat, terms)} are constant, or combinations of one another, so maximum "
-            f"likelihood cannot tell their effects apart. Drop the redundant ones. {ALTERNATIVES}"
+            f"Columns {_list_terms_involved(dependencies, terms)} are constant, or combinations of "
+            "one another, so maximum likelihood cannot tell their effects apart. Drop the "
+            f"redundant ones. {ALTERNATIVES}"
         )
 
 
 def _check_existence(design: Floats, bounds: Bounds, terms: list[str]) -> None:
-    """No maximum exists if some direction in (δ, γ ≥ 0) lowers no row's likelihood.
+    """Raise a ValueError that names the cause, if the likelihood has no maximum."""
+    direction = _find_rising_direction(design, bounds)
+    if direction is None:
+        return
+    if direction[-1] > NEGLIGIBLE_RISE_IN_GAMMA:
+        cause = "the columns fit the uncensored rows exactly, so σ tends to 0"
+    else:
+        # The intercept moves with any group, so naming it would say nothing.
+        first = 1 if terms[:1] == ["intercept"] else 0
+        involved = _list_terms_involved(direction[None, first:-1], terms[first:])
+        cause = f"the rows of a group are all censored; see {involved}"
+    raise ValueError(f"No maximum-likelihood estimate exists: {cause}. {ALTERNATIVES}")
 
-    Such a direction keeps every observed residual and moves no mean towards a bound: a linear programme.
+
+def _find_rising_direction(design: Floats, bounds: Bounds) -> Floats | None:
+    """Return a direction in (δ, γ) along which the likelihood rises for ever, or None.
+
+    Such a direction keeps every observed row's residual γy − xᵀδ, moves no censored row's mean
+    towards one of its bounds, and does not lower γ. A linear programme looks for the one that gains
+    most in all.
     """
     lower, upper = bounds
     observed = bounds.observed
-    free = null_space(np.column_stack([design[observed], -lower[observed]]))
-    if len(free) == 0:
-        return
+    keeping_residuals = null_space(np.column_stack([design[observed], -lower[observed]]))
+    if len(keeping_residuals) == 0:
+        return None
     from scipy.optimize import linprog
 
-    has_upper, has_lower = ~observed & np.isfinite(upper), ~observed & np.isfinite(lower)
-    gains = np.vstack(
-        [
-            np.column_stack([-design[has_upper], upper[has_upper]]),
-            np.column_stack([design[has_lower], -lower[has_lower]]),
-            np.eye(design.shape[1] + 1)[-1],
-        ]
-    )
-    gains = gains @ free.T
-    best = linprog(-gains.sum(axis=0), A_ub=-gains, b_ub=np.zeros(len(gains)), bounds=(-1, 1))
-    if best.status != 0 or -best.fun < 1e-6:
-        return
-    direction, first = (
-        best.x @ free,
-        int(terms[:1] == ["intercept"]),
-    )  # the intercept moves with any group
-    cause = (
-        "the columns fit the uncensored rows exactly, so σ tends to 0"
-        if direction[-1] > 1e-8
-        else f"the rows of a group are all censored; see {_involved(direction[None, first:-1], terms[first:])}"
-    )
-    raise ValueError(f"No maximum-likelihood estimate exists: {cause}. {ALTERNATIVES}")
+    # Each row of `gains`, times the direction, is a quantity that must not fall.
+    has_upper = ~observed & np.isfinite(upper)
+    has_lower = ~observed & np.isfinite(lower)
+    room_below_upper = np.column_stack([-design[has_upper], upper[has_upper]])
+    room_above_lower = np.column_stack([design[has_lower], -lower[has_lower]])
+    gamma_itself = np.eye(design.shape[1] + 1)[-1]
+    gains = np.vstack([room_below_upper, room_above_lower, gamma_itself]) @ keeping_residuals.T
+
+    solution = linprog(-gains.sum(axis=0), A_ub=-gains, b_ub=np.zeros(len(gains)), bounds=(-1, 1))
+    if not solution.success or -solution.fun < NEGLIGIBLE_GAIN:
+        return None
+    return solution.x @ keeping_residuals

@@ -1,6 +1,9 @@
-"""Newton's method for the likelihood in θ = (δ, γ). It is concave for normal noise, and near its maximum for t."""
+"""Newton's method for the log-likelihood in θ = (δ, γ), where δ = β/σ and γ = 1/σ.
 
-import functools
+It is concave everywhere for normal noise, and near its maximum for t noise. `df`, or ν, is the t's
+degrees of freedom, and is infinite for normal noise. Any intercept is a column of the design.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
@@ -9,71 +12,140 @@ from hstobit.censoring import likelihood, student
 from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Floats
 
-ALTERNATIVES = "The horseshoe (HorseshoeTobit, --model horseshoe) and the Lasso (LassoTobitCV, --model lasso) fit such data."
+ALTERNATIVES = (
+    "The horseshoe (HorseshoeTobit, --model horseshoe) and the Lasso (LassoTobitCV, --model lasso) "
+    "fit such data."
+)
+"""The last sentence of each message that says why there is no maximum-likelihood fit."""
+
+MOST_STEPS = 200
+MOST_HALVINGS = 50
+
+TOLERANCE = 1e-14
+"""The search ends once gradient·step, twice the gain that a step promises, is below this."""
+
+ROUNDING_ERROR = 1e-10
+"""A relative fall in the log-likelihood of no more than this is no fall."""
+
+LEAST_EIGENVALUE_SHARE = 1e-10
+
+STARTING_DF = 4.0
 LARGEST_ESTIMATED_DF = 1000.0
-NUDGE = 5e-4  # of 1/ν, for the curvature of its profile
+INVERSE_DF_TOLERANCE = 1e-7
+
+INVERSE_DF_STEP = 5e-4
+"""The step in 1/ν of the finite differences that give the curvature of its profile likelihood."""
 
 
 class Maximum(NamedTuple):
+    """A maximum of the log-likelihood, with what its standard errors need."""
+
     theta: Floats
     log_likelihood: float
-    covariance: Floats  # the inverse of the information, at this df
+    covariance: Floats  # the inverse of the observed information, with df held fixed
     df: float
     scores: Floats  # (n, len(θ)): each row's share of the gradient
-    df_covariance: Floats | float = 0.0  # what the uncertainty of df adds
+    df_covariance: Floats | float = 0.0  # what the uncertainty of df adds to the covariance
 
 
 def maximise(design: Floats, bounds: Bounds, weights: Floats, theta: Floats, df: float) -> Maximum:
-    of_noise = (
-        likelihood.derivatives if np.isinf(df) else functools.partial(student.derivatives, df=df)
-    )
-    derivatives = functools.partial(of_noise, weights=weights)
-    value, table = derivatives(*bounds, design @ theta[:-1], theta[-1])
-    for _ in range(200):
-        slope, scale_slope, curvature, cross, scale_curvature = table
-        gradient = np.append(slope @ design, scale_slope.sum())
-        information = np.empty((len(theta), len(theta)))
-        information[:-1, :-1] = design.T @ (curvature[:, None] * design)
-        information[-1] = information[:, -1] = np.append(cross @ design, scale_curvature.sum())
-        if not (is_concave := np.isinf(df) or np.linalg.eigvalsh(information)[0] > 0):
-            values, vectors = np.linalg.eigh(information)
-            information = (
-                vectors * np.maximum(np.abs(values), 1e-10 * values.max()) @ vectors.T
-            )  # uphill every way
+    """Return the maximum that Newton's method reaches from `theta`, at a fixed `df`.
+
+    Each step is halved until γ is positive and the log-likelihood does not fall. Raise a ValueError
+    if the steps do not converge.
+    """
+    log_likelihood, table = _evaluate(design, bounds, weights, theta, df)
+    for _ in range(MOST_STEPS):
+        gradient, information = _gradient_and_information(design, table)
+        is_concave = np.isinf(df) or np.linalg.eigvalsh(information)[0] > 0
+        if not is_concave:
+            information = _make_positive_definite(information)
         step = np.linalg.solve(information, gradient)
-        if gradient @ step < 1e-14 and is_concave:
-            scores = np.column_stack([slope[:, None] * design, scale_slope])
-            return Maximum(theta, value, np.asarray(np.linalg.inv(information), float), df, scores)
-        for length in 0.5 ** np.arange(50):
+        if gradient @ step < TOLERANCE and is_concave:
+            covariance = np.asarray(np.linalg.inv(information), float)
+            return Maximum(theta, log_likelihood, covariance, df, _row_scores(design, table))
+
+        least_acceptable = log_likelihood - ROUNDING_ERROR * (1 + abs(log_likelihood))
+        for length in 0.5 ** np.arange(MOST_HALVINGS):
             trial = theta + length * step
             if trial[-1] > 0:
-                trial_value, table = derivatives(*bounds, design @ trial[:-1], trial[-1])
-                if trial_value >= value - 1e-10 * (1 + abs(value)):
-                    theta, value = trial, trial_value
+                trial_log_likelihood, table = _evaluate(design, bounds, weights, trial, df)
+                if trial_log_likelihood >= least_acceptable:
+                    theta = trial
+                    log_likelihood = trial_log_likelihood
                     break
     raise ValueError(
         f"Maximum likelihood did not converge; the data barely determine it. {ALTERNATIVES}"
     )
 
 
+def _evaluate(
+    design: Floats, bounds: Bounds, weights: Floats, theta: Floats, df: float
+) -> tuple[float, Floats]:
+    """Return the log-likelihood at θ, and the (5, n) table of the rows' derivatives in (η, γ)."""
+    eta = design @ theta[:-1]
+    gamma = theta[-1]
+    if np.isinf(df):
+        return likelihood.derivatives(bounds.lower, bounds.upper, eta, gamma, weights)
+    return student.derivatives(bounds.lower, bounds.upper, eta, gamma, df, weights)
+
+
+def _gradient_and_information(design: Floats, table: Floats) -> tuple[Floats, Floats]:
+    """Return the log-likelihood's gradient in θ and minus its Hessian, from the rows' table."""
+    slope, scale_slope, curvature, cross_curvature, scale_curvature = table
+    gradient = np.append(slope @ design, scale_slope.sum())
+
+    information = np.empty((len(gradient), len(gradient)))
+    information[:-1, :-1] = design.T @ (curvature[:, None] * design)
+    with_gamma = np.append(cross_curvature @ design, scale_curvature.sum())
+    information[-1, :] = with_gamma
+    information[:, -1] = with_gamma
+    return gradient, information
+
+
+def _row_scores(design: Floats, table: Floats) -> Floats:
+    """Return each row's share of the gradient in θ, with shape (n, len(θ))."""
+    of_delta = table[likelihood.SLOPE][:, None] * design
+    return np.column_stack([of_delta, table[likelihood.SCALE_SLOPE]])
+
+
+def _make_positive_definite(information: Floats) -> Floats:
+    """Return the matrix with its eigenvalues made positive, so that Newton's step goes uphill."""
+    eigenvalues, eigenvectors = np.linalg.eigh(information)
+    sizes = np.maximum(np.abs(eigenvalues), LEAST_EIGENVALUE_SHARE * eigenvalues.max())
+    return (eigenvectors * sizes) @ eigenvectors.T
+
+
 def maximise_with_df(design: Floats, bounds: Bounds, weights: Floats, theta: Floats) -> Maximum:
-    """Over the profile of 1/ν. The covariance allows for ν's uncertainty, unless ν is at an end of its range."""
+    """Return the maximum over θ and ν together, by a search of the profile likelihood of 1/ν.
+
+    Its `df_covariance` allows for ν's uncertainty, unless ν is at an end of its range.
+    """
     from scipy.optimize import minimize_scalar
 
-    start = maximise(design, bounds, weights, theta, 4.0).theta
-    ends = (1 / LARGEST_ESTIMATED_DF, 1 / student.LEAST_ESTIMATED_DF)
+    start = maximise(design, bounds, weights, theta, STARTING_DF).theta
 
-    def at(inverse: float) -> Maximum:
-        return maximise(design, bounds, weights, start, 1 / inverse)
+    def maximum_at(inverse_df: float) -> Maximum:
+        return maximise(design, bounds, weights, start, 1 / inverse_df)
 
-    found = minimize_scalar(
-        lambda x: -at(x).log_likelihood, bounds=ends, method="bounded", options={"xatol": 1e-7}
-    ).x
-    if not ends[0] + NUDGE < found < ends[1] - NUDGE:
-        return at(found)
-    below, best, above = (at(found + k * NUDGE) for k in (-1, 0, 1))
-    fall, drift = (
-        2 * best.log_likelihood - below.log_likelihood - above.log_likelihood,
-        (above.theta - below.theta) / 2,
+    lowest = 1 / LARGEST_ESTIMATED_DF
+    highest = 1 / student.LEAST_ESTIMATED_DF
+    search = minimize_scalar(
+        lambda inverse_df: -maximum_at(inverse_df).log_likelihood,
+        bounds=(lowest, highest),
+        method="bounded",
+        options={"xatol": INVERSE_DF_TOLERANCE},
     )
-    return best._replace(df_covariance=np.outer(drift, drift) / fall) if fall > 0 else best
+    best = maximum_at(search.x)
+    if not lowest + INVERSE_DF_STEP < search.x < highest - INVERSE_DF_STEP:
+        return best
+
+    # The delta method adds (dθ/dx)(dθ/dx)ᵀ over the profile's curvature in x = 1/ν. In central
+    # differences, the step's size cancels.
+    below = maximum_at(search.x - INVERSE_DF_STEP)
+    above = maximum_at(search.x + INVERSE_DF_STEP)
+    curvature = 2 * best.log_likelihood - below.log_likelihood - above.log_likelihood
+    drift = (above.theta - below.theta) / 2
+    if curvature > 0:
+        return best._replace(df_covariance=np.outer(drift, drift) / curvature)
+    return best

@@ -1,4 +1,12 @@
-"""Minimise −ℓ(b + Xδ, γ)/n + Σ penalty_j·|δ_j| over (δ, b, γ), a convex problem, by proximal Newton steps."""
+"""The compiled solver of one weighted Lasso problem, by proximal Newton steps.
+
+It minimises −ℓ(b + Xδ, γ)/n + Σ penalty_j·|δ_j| over δ = β/σ, the intercept b and γ = 1/σ. The
+problem is convex. Its first term is the *loss*.
+
+Only the *working set* moves: the coefficients that are not 0 or are about to leave it. A *slot* is
+a position in that set. A *step* is a vector with an entry for each slot, and then b's and γ's. The
+*violation* of a coefficient's optimality condition is the distance of 0 from its subdifferential.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -9,206 +17,297 @@ from hstobit.censoring.likelihood import SCALE_SLOPE, SLOPE, fill_derivatives
 from hstobit.core.arrays import Floats
 from hstobit.core.compiled import allocating_kernel, entry_point, kernel
 from hstobit.core.vectors import copy, dot, mean, subtract
-from hstobit.solvers.hessian import Hessian, admit, empty_hessian, renew
+from hstobit.solvers.hessian import Hessian, admit_column, empty_hessian, renew_hessian
 from hstobit.solvers.quadratic import minimise_quadratic
 
-MOST_STEPS, MOST_HALVINGS = 200, 40
-LARGEST_GAMMA = (
-    1e8  # for a standardised response: beyond it the fit interpolates, and has no minimum
-)
-NEARLY = (
-    0.95  # a gradient that is this share of its penalty brings its coefficient into the working set
-)
-SLOW = 0.15  # a step that leaves this share of the violation has the Hessian renewed
+MOST_STEPS = 200
+MOST_HALVINGS = 40
+
+LARGEST_GAMMA = 1e8
+"""Beyond this γ, for a standardised response, the fit interpolates the data and has no minimum."""
+
+LARGEST_FALL_IN_GAMMA = 0.9
+"""No step takes away more than this share of γ, which must stay positive."""
+
+ENTRY_SHARE = 0.95
+"""A coefficient belongs in the working set once its gradient is over this share of its penalty."""
+
+BASE_ADMISSIONS = 32
+"""The working set may double at once, and take this many more, before it admits selectively."""
+
+SLOW_PROGRESS = 0.15
+"""The Hessian is renewed after a step that leaves more than this share of the violation."""
+
+ROUNDING_ERROR = 1e-13
+"""A relative rise in the objective of no more than this is no rise."""
+
 INTERCEPT, GAMMA, LOSS = range(3)
+"""The entries of `Iterate.scalars`."""
 
 
 class Problem(NamedTuple):
-    columns: Floats  # (p, n)
-    lower: Floats  # (n,)
-    upper: Floats
-    weights: Floats  # with mean 1
+    """The standardised data."""
+
+    columns: Floats  # (p, n): the design, with x_j in row j
+    lower: Floats  # (n,): the response's bounds
+    upper: Floats  # (n,)
+    weights: Floats  # (n,): with mean 1
 
 
 class Iterate(NamedTuple):
-    """A point with its derivatives, changed in place so that each penalty starts from the last."""
+    """A point and its derivatives. It is changed in place, so each penalty starts from the last."""
 
     delta: Floats  # (p,)
-    scalars: Floats  # the intercept b, γ, and the loss −ℓ/n (NaN until evaluated)
+    scalars: Floats  # (3,): b, γ and the loss, which is NaN until it is first evaluated
     eta: Floats  # (n,): b + Xδ
-    table: Floats  # (5, n): the rows' derivatives
+    table: Floats  # (5, n): the rows' derivatives, as likelihood.py lays them out
     gradient: Floats  # (p,): of the loss in δ
-    earlier: Floats  # (p + 2,): δ, b and γ where the last minimisation began
-    hessian: Hessian
+    last_start: Floats  # (p + 2,): δ, b and γ where the last minimisation began
+    hessian: Hessian  # it also holds the working set
 
 
 def starting_point(problem: Problem) -> Iterate:
+    """Return the point δ = 0, b = 0, γ = 1, with an empty working set and nothing evaluated."""
     p, n = problem.columns.shape
-    arrays = (
-        np.zeros(p),
-        np.array([0.0, 1.0, np.nan]),
-        np.zeros(n),
-        np.zeros((5, n)),
-        np.zeros(p),
-        np.zeros(p + 2),
+    return Iterate(
+        delta=np.zeros(p),
+        scalars=np.array([0.0, 1.0, np.nan]),
+        eta=np.zeros(n),
+        table=np.zeros((5, n)),
+        gradient=np.zeros(p),
+        last_start=np.zeros(p + 2),
+        hessian=empty_hessian(p, n),
     )
-    return Iterate(*arrays, empty_hessian(p, n))
 
 
 @entry_point
 def minimise(
     problem: Problem, point: Iterate, penalty: Floats, tolerance: float, momentum: float
 ) -> bool:
-    """Move `point` until no optimality condition is violated by more than `tolerance`. False if it cannot.
+    """Move `point` until no violation exceeds `tolerance`, and return whether that succeeded.
 
-    Its first try is to repeat the whole of its last move, times `momentum`: along a path, that is nearly right.
+    The first step repeats the whole move of the last minimisation, times `momentum`. Along a path
+    of penalties, that is nearly right. The others are Newton steps on the working set. Once that
+    set is optimal, the coefficients outside it are checked, and admitted if they would move.
     """
-    hessian, scalars = point.hessian, point.scalars
-    members, others = np.bool_(True), np.bool_(False)  # literals would each be compiled for
-    if math.isnan(scalars[LOSS]):
-        scalars[LOSS] = evaluate(problem, point.eta, scalars[GAMMA], point.table)
-        measure(problem, point, penalty, others)
-        renew(hessian, problem.columns, point.table)
-    widen(problem, point, penalty)
-    step, before, is_new = repeated_move(point, momentum), math.inf, False
+    hessian = point.hessian
+    # Numba would compile `_update_gradient` once more for each of the literals True and False.
+    in_working_set = np.bool_(True)
+    outside_working_set = np.bool_(False)
+
+    if math.isnan(point.scalars[LOSS]):
+        point.scalars[LOSS] = _evaluate_loss(problem, point.eta, point.scalars[GAMMA], point.table)
+        _update_gradient(problem, point, penalty, outside_working_set)
+        renew_hessian(hessian, problem.columns, point.table)
+    _grow_working_set(problem, point, penalty)
+
+    step = _repeat_last_move(point, momentum)
+    last_violation = math.inf
+    is_hessian_fresh = False
     for count in range(MOST_STEPS):
-        moved = (count == 0 and momentum == 0) or line_search(problem, point, penalty, step)
-        violation = measure(problem, point, penalty, members)
+        is_stuck = False
+        if count > 0 or momentum != 0:  # with no momentum, there is no first step to take
+            is_stuck = not _line_search(problem, point, penalty, step)
+
+        violation = _update_gradient(problem, point, penalty, in_working_set)
         if violation <= tolerance:
-            violation, before = measure(problem, point, penalty, others), math.inf
+            violation = _update_gradient(problem, point, penalty, outside_working_set)
             if violation <= tolerance:
                 return True
-            widen(problem, point, penalty)
-        if (is_new and not moved) or scalars[GAMMA] > LARGEST_GAMMA:
-            break
-        is_new = violation > SLOW * before
-        if is_new:
-            narrow(point, penalty)
-            renew(hessian, problem.columns, point.table)
-        step, before = newton_step(point, penalty, max(violation / 50, tolerance / 3)), violation
+            _grow_working_set(problem, point, penalty)
+            last_violation = math.inf
+        if (is_stuck and is_hessian_fresh) or point.scalars[GAMMA] > LARGEST_GAMMA:
+            return False
+
+        is_hessian_fresh = False
+        if violation > SLOW_PROGRESS * last_violation:
+            _prune_working_set(point, penalty)
+            renew_hessian(hessian, problem.columns, point.table)
+            is_hessian_fresh = True
+
+        # Far from the minimum, the quadratic model need not be minimised closely.
+        model_tolerance = max(violation / 50, tolerance / 3)
+        step = _newton_step(point, penalty, model_tolerance)
+        last_violation = violation
     return False
 
 
 @kernel
-def evaluate(problem: Problem, eta: Floats, gamma: float, table: Floats) -> float:
-    return -fill_derivatives(
+def _evaluate_loss(problem: Problem, eta: Floats, gamma: float, table: Floats) -> float:
+    """Return the loss −ℓ/n at (η, γ), and fill `table` with the rows' derivatives there."""
+    log_likelihood = fill_derivatives(
         problem.lower, problem.upper, problem.weights, eta, gamma, table
-    ) / len(eta)
+    )
+    return -log_likelihood / len(eta)
 
 
 @kernel
-def measure(problem: Problem, point: Iterate, penalty: Floats, of_members: Any) -> float:
-    """Fill the gradient of the working set, or of the others, and return their largest violation of optimality.
+def _update_gradient(problem: Problem, point: Iterate, penalty: Floats, of_members: Any) -> float:
+    """Update the gradient in the working set, or outside it, and return the largest violation.
 
-    That is the distance of zero from the subdifferential; γ's on the log scale.
+    `of_members` says which. The violations of b and γ always count, and γ's is on the log scale.
     """
-    worst = max(
-        abs(mean(point.table[SLOPE])), abs(mean(point.table[SCALE_SLOPE])) * point.scalars[GAMMA]
-    )
+    of_intercept = abs(mean(point.table[SLOPE]))
+    of_gamma = abs(mean(point.table[SCALE_SLOPE])) * point.scalars[GAMMA]
+    largest = max(of_intercept, of_gamma)
     for j in range(len(penalty)):
         if point.hessian.is_member[j] != of_members:
             continue
-        point.gradient[j] = -dot(point.table[SLOPE], problem.columns[j]) / len(point.eta)
+        gradient = -dot(point.table[SLOPE], problem.columns[j]) / len(point.eta)
+        point.gradient[j] = gradient
         if point.delta[j] == 0:
-            worst = max(worst, abs(point.gradient[j]) - penalty[j])
+            violation = abs(gradient) - penalty[j]
         else:
-            worst = max(worst, abs(point.gradient[j] + math.copysign(penalty[j], point.delta[j])))
-    return worst
+            violation = abs(gradient + math.copysign(penalty[j], point.delta[j]))
+        largest = max(largest, violation)
+    return largest
 
 
 @allocating_kernel
-def widen(problem: Problem, point: Iterate, penalty: Floats) -> None:
-    """Admit the coefficients that would like to move, or nearly. Of too many, admit those that would like it most."""
-    hessian, excess, bar = point.hessian, np.empty(len(penalty)), 0.0
-    if hessian.now.size == len(hessian.members) < len(penalty):
-        narrow(point, penalty)
-        renew(hessian, problem.columns, point.table)
-    most, count = min(32 + hessian.now.size, len(hessian.members) - hessian.now.size), 0
-    for j in range(len(penalty)):
-        excess[j] = 0.0 if hessian.is_member[j] else abs(point.gradient[j]) - NEARLY * penalty[j]
-        count, bar = count + (excess[j] > 0), max(bar, excess[j])
-    bar = bar / 2 if count > most else 0.0
-    for j in range(len(penalty)):
-        if excess[j] > bar and hessian.now.size < len(hessian.members):
-            admit(hessian, problem.columns, j)
+def _grow_working_set(problem: Problem, point: Iterate, penalty: Floats) -> None:
+    """Admit the coefficients whose gradients exceed their penalties, or nearly do.
+
+    If they are too many, only those with over half of the largest excess are admitted. A working
+    set that is full is pruned first.
+    """
+    hessian = point.hessian
+    p = len(penalty)
+    slots = len(hessian.members)
+    if hessian.scalars.size == slots and slots < p:
+        _prune_working_set(point, penalty)
+        renew_hessian(hessian, problem.columns, point.table)
+
+    excess = np.empty(p)
+    largest_excess = 0.0
+    n_candidates = 0
+    for j in range(p):
+        if hessian.is_member[j]:
+            excess[j] = 0.0
+        else:
+            excess[j] = abs(point.gradient[j]) - ENTRY_SHARE * penalty[j]
+        if excess[j] > 0:
+            n_candidates += 1
+        largest_excess = max(largest_excess, excess[j])
+
+    size = hessian.scalars.size
+    most_admissions = min(BASE_ADMISSIONS + size, slots - size)
+    threshold = largest_excess / 2 if n_candidates > most_admissions else 0.0
+    for j in range(p):
+        if excess[j] > threshold and hessian.scalars.size < slots:
+            admit_column(hessian, problem.columns, j)
 
 
 @kernel
-def narrow(point: Iterate, penalty: Floats) -> None:
-    """Drop the coefficients that are content to be 0. The Hessian must then be renewed."""
-    hessian, size = point.hessian, 0
-    for j in hessian.members[: hessian.now.size]:
-        hessian.is_member[j] = point.delta[j] != 0 or abs(point.gradient[j]) > NEARLY * penalty[j]
-        hessian.members[size], size = j, size + hessian.is_member[j]
-    hessian.now.size = size
+def _prune_working_set(point: Iterate, penalty: Floats) -> None:
+    """Drop the coefficients that are 0 and not about to move. The Hessian must then be renewed."""
+    hessian = point.hessian
+    n_kept = 0
+    for j in hessian.members[: hessian.scalars.size]:
+        if point.delta[j] != 0 or abs(point.gradient[j]) > ENTRY_SHARE * penalty[j]:
+            hessian.members[n_kept] = j
+            n_kept += 1
+        else:
+            hessian.is_member[j] = False
+    hessian.scalars.size = n_kept
 
 
 @allocating_kernel
-def repeated_move(point: Iterate, momentum: float) -> Floats:
-    """A step holds the working set's, then b's and γ's. This one takes no coefficient through 0."""
-    k, earlier = point.hessian.now.size, point.earlier
-    step = np.empty(k + 2)
-    for a, j in enumerate(point.hessian.members[:k]):
-        step[a] = momentum * (point.delta[j] - earlier[j])
-        step[a] = step[a] if point.delta[j] * (point.delta[j] + step[a]) > 0 else -point.delta[j]
-    for a in (INTERCEPT, GAMMA):
-        step[k + a], earlier[a - 2] = (
-            momentum * (point.scalars[a] - earlier[a - 2]),
-            point.scalars[a],
-        )
-    copy(point.delta, earlier)
+def _repeat_last_move(point: Iterate, momentum: float) -> Floats:
+    """Return the step that repeats the last minimisation's move, times `momentum`.
+
+    A coefficient that it would take through 0 stops there, and one that is 0 stays. This also
+    records the present point as `last_start`, for the next minimisation.
+    """
+    p = len(point.delta)
+    size = point.hessian.scalars.size
+    step = np.empty(size + 2)
+    for slot, j in enumerate(point.hessian.members[:size]):
+        move = momentum * (point.delta[j] - point.last_start[j])
+        keeps_sign = point.delta[j] * (point.delta[j] + move) > 0
+        step[slot] = move if keeps_sign else -point.delta[j]
+    for scalar in (INTERCEPT, GAMMA):
+        step[size + scalar] = momentum * (point.scalars[scalar] - point.last_start[p + scalar])
+        point.last_start[p + scalar] = point.scalars[scalar]
+    copy(point.delta, point.last_start)
     return step
 
 
 @allocating_kernel
-def newton_step(point: Iterate, penalty: Floats, tolerance: float) -> Floats:
-    """Minimise the penalised quadratic model."""
-    hessian, now, k = point.hessian, point.hessian.now, point.hessian.now.size
-    g0 = -mean(point.table[SLOPE]) / now.r00
-    g1 = (-mean(point.table[SCALE_SLOPE]) - now.r10 * g0) / now.r11
-    step, slope, own = np.empty(k + 2), np.empty(k), np.empty(k)
-    for a, j in enumerate(hessian.members[:k]):
-        slope[a] = point.gradient[j] - hessian.coupling[a, 0] * g0 - hessian.coupling[a, 1] * g1
-        step[a], own[a] = point.delta[j], penalty[j]
-    minimise_quadratic(hessian.matrix, slope, step[:k], own, tolerance)
-    for a, j in enumerate(hessian.members[:k]):
-        step[a] -= point.delta[j]
-        g0, g1 = g0 + step[a] * hessian.coupling[a, 0], g1 + step[a] * hessian.coupling[a, 1]
-    step[k + GAMMA] = -g1 / now.r11
-    step[k + INTERCEPT] = (-g0 - now.r10 * step[k + GAMMA]) / now.r00
+def _newton_step(point: Iterate, penalty: Floats, tolerance: float) -> Floats:
+    """Return the step to the minimum of the penalty plus the quadratic model of the loss.
+
+    The model has b and γ profiled out. R is the Cholesky factor of their 2 × 2 Hessian, and the
+    Hessian's `coupling` E holds their second derivatives with δ, times R⁻ᵀ. With g their gradient,
+    the profiled gradient in δ is the plain one less E·R⁻¹g.
+    """
+    hessian = point.hessian
+    coupling = hessian.coupling
+    size = hessian.scalars.size
+    members = hessian.members[:size]
+    r00, r10, r11 = hessian.scalars.r00, hessian.scalars.r10, hessian.scalars.r11
+
+    # (g0, g1) = R⁻¹g, by forward substitution.
+    g0 = -mean(point.table[SLOPE]) / r00
+    g1 = (-mean(point.table[SCALE_SLOPE]) - r10 * g0) / r11
+
+    step = np.empty(size + 2)
+    new_delta = step[:size]  # it shares the step's memory
+    slope = np.empty(size)
+    member_penalty = np.empty(size)
+    for slot, j in enumerate(members):
+        slope[slot] = point.gradient[j] - coupling[slot, 0] * g0 - coupling[slot, 1] * g1
+        new_delta[slot] = point.delta[j]
+        member_penalty[slot] = penalty[j]
+    minimise_quadratic(hessian.matrix, slope, new_delta, member_penalty, tolerance)
+
+    # Given δ's step u, the best step in (b, γ) is −R⁻ᵀ(R⁻¹g + Eᵀu).
+    for slot, j in enumerate(members):
+        step[slot] = new_delta[slot] - point.delta[j]
+        g0 += step[slot] * coupling[slot, 0]
+        g1 += step[slot] * coupling[slot, 1]
+    step[size + GAMMA] = -g1 / r11
+    step[size + INTERCEPT] = (-g0 - r10 * step[size + GAMMA]) / r00
     return step
 
 
 @allocating_kernel
-def line_search(problem: Problem, point: Iterate, penalty: Floats, step: Floats) -> bool:
-    """Take the step, halved until the objective does not rise. False if it always rises."""
-    n, scalars, delta, working = (
-        len(point.eta),
-        point.scalars,
-        point.delta,
-        point.hessian.members[: len(step) - 2],
-    )
+def _line_search(problem: Problem, point: Iterate, penalty: Floats, step: Floats) -> bool:
+    """Take the step, halved until the objective does not rise, and return whether that happened.
+
+    If the objective always rises, the point stays. Either way, its table is left up to date.
+    """
+    n = len(point.eta)
+    scalars = point.scalars
+    delta = point.delta
+    members = point.hessian.members[: len(step) - 2]
     intercept_step, gamma_step = step[-2], step[-1]
-    eta_step, eta = np.full(n, intercept_step), np.empty(n)
-    for a, j in enumerate(working):
-        if step[a]:
-            subtract(eta_step, -step[a], problem.columns[j])
-    length = 1.0 if gamma_step > -0.9 * scalars[GAMMA] else -0.9 * scalars[GAMMA] / gamma_step
+
+    eta_step = np.full(n, intercept_step)
+    for slot, j in enumerate(members):
+        if step[slot] != 0:
+            subtract(eta_step, -step[slot], problem.columns[j])
+
+    lowest_gamma_step = -LARGEST_FALL_IN_GAMMA * scalars[GAMMA]
+    length = 1.0 if gamma_step > lowest_gamma_step else lowest_gamma_step / gamma_step
+    trial_eta = np.empty(n)
     for _ in range(MOST_HALVINGS):
-        copy(point.eta, eta)
-        subtract(eta, -length, eta_step)
-        gamma = scalars[GAMMA] + length * gamma_step
-        loss = evaluate(problem, eta, gamma, point.table)
-        rise = loss - scalars[LOSS]
-        for a, j in enumerate(working):
-            rise += penalty[j] * (abs(delta[j] + length * step[a]) - abs(delta[j]))
-        if rise <= 1e-13 * (1 + abs(loss)):  # rounding error is no rise
-            for a, j in enumerate(working):
-                delta[j] += length * step[a]
-            copy(eta, point.eta)
+        copy(point.eta, trial_eta)
+        subtract(trial_eta, -length, eta_step)
+        trial_gamma = scalars[GAMMA] + length * gamma_step
+        trial_loss = _evaluate_loss(problem, trial_eta, trial_gamma, point.table)
+        rise = trial_loss - scalars[LOSS]
+        for slot, j in enumerate(members):
+            rise += penalty[j] * (abs(delta[j] + length * step[slot]) - abs(delta[j]))
+
+        if rise <= ROUNDING_ERROR * (1 + abs(trial_loss)):
+            for slot, j in enumerate(members):
+                delta[j] += length * step[slot]
+            copy(trial_eta, point.eta)
             scalars[INTERCEPT] += length * intercept_step
-            scalars[GAMMA], scalars[LOSS] = gamma, loss
+            scalars[GAMMA] = trial_gamma
+            scalars[LOSS] = trial_loss
             return True
         length /= 2
-    evaluate(problem, point.eta, scalars[GAMMA], point.table)
+
+    _evaluate_loss(problem, point.eta, scalars[GAMMA], point.table)  # the trials overwrote it
     return False

@@ -1,4 +1,9 @@
-"""Minimise slope·u + ½uᵀHu + Σ penalty_j·|start_j + u_j|: the model of a Newton step."""
+"""The minimum of a quadratic plus an L1 penalty, which is the model of a proximal Newton step.
+
+The objective is gᵀu + ½uᵀHu + Σ penalty_j·|start_j + u_j|, over the move u. Each function here
+takes H as `matrix`, and changes two vectors in place: `values`, which is start + u, and `slope`,
+which is the gradient g + Hu of the smooth part.
+"""
 
 import math
 
@@ -10,6 +15,10 @@ from hstobit.core.vectors import cholesky, solve_lower, solve_lower_transposed, 
 
 MOST_ROUNDS = 30
 
+# The support's columns may be dependent, so the diagonal is raised by these before a solve.
+RELATIVE_RIDGE = 1e-9
+ABSOLUTE_RIDGE = 1e-13
+
 
 @allocating_kernel
 def minimise_quadratic(
@@ -17,55 +26,76 @@ def minimise_quadratic(
 ) -> None:
     """Move `values` from the start to the minimum, and `slope` with them.
 
-    Coordinate descent finds the support; where it crawls, a linear solve finishes.
+    Coordinate descent finds the *support*, the values that are not 0. Where it crawls, a linear
+    solve finishes. It stops when no optimality condition is violated by more than `tolerance`, or
+    else after MOST_ROUNDS rounds of the two.
     """
+    passes_per_solve = 8 + len(values) // 8  # these cost about as much as one solve
     for _ in range(MOST_ROUNDS):
-        for _ in range(8 + len(values) // 8):  # about the cost of one solve
-            if descend(matrix, slope, values, penalty) <= tolerance:
+        for _ in range(passes_per_solve):
+            violation = _descend_coordinates(matrix, slope, values, penalty)
+            if violation <= tolerance:
                 return
-        solve_on_support(matrix, slope, values, penalty)
+        _solve_on_support(matrix, slope, values, penalty)
 
 
 @kernel
-def descend(matrix: Floats, slope: Floats, values: Floats, penalty: Floats) -> float:
-    """One pass of soft-thresholding. Returns the largest violation of optimality that it met."""
-    largest = 0.0
-    for a in range(len(values)):
-        pull = matrix[a, a] * values[a] - slope[a]
-        if values[a] != 0 or abs(pull) > penalty[a]:
-            new = math.copysign(max(abs(pull) - penalty[a], 0.0), pull) * (1 / matrix[a, a])
-            subtract(slope, values[a] - new, matrix[a])
-            largest, values[a] = max(largest, matrix[a, a] * abs(new - values[a])), new
-    return largest
+def _descend_coordinates(matrix: Floats, slope: Floats, values: Floats, penalty: Floats) -> float:
+    """Minimise over each value in turn, by soft-thresholding.
+
+    Return the largest violation of optimality that the pass met, in the units of the gradient.
+    """
+    violation = 0.0
+    for j in range(len(values)):
+        pull = matrix[j, j] * values[j] - slope[j]  # minus the slope, were this value 0
+        if values[j] != 0 or abs(pull) > penalty[j]:
+            thresholded = math.copysign(max(abs(pull) - penalty[j], 0.0), pull)
+            new_value = thresholded * (1 / matrix[j, j])
+            subtract(slope, values[j] - new_value, matrix[j])
+            violation = max(violation, matrix[j, j] * abs(new_value - values[j]))
+            values[j] = new_value
+    return violation
 
 
 @allocating_kernel
-def solve_on_support(matrix: Floats, slope: Floats, values: Floats, penalty: Floats) -> None:
-    """Head for the minimum over the non-zero coefficients, stopping where a penalised one changes sign."""
-    support, size = np.empty(len(values), np.int64), 0
-    for a in range(len(values)):
-        support[size], size = a, size + (values[a] != 0)
+def _solve_on_support(matrix: Floats, slope: Floats, values: Floats, penalty: Floats) -> None:
+    """Move the non-zero values towards their joint minimum, with their signs held.
+
+    While the signs hold the penalty is linear, so one linear solve gives that minimum. The move
+    stops where a penalised value would change sign. Nothing moves if the solve fails.
+    """
+    support = np.empty(len(values), np.int64)
+    size = 0
+    for j in range(len(values)):
+        if values[j] != 0:
+            support[size] = j
+            size += 1
     if size == 0:
         return
-    part, move = np.empty((size, size)), np.empty(size)
-    for i in range(size):
-        a = support[i]
-        move[i] = -slope[a] - math.copysign(penalty[a], values[a])
-        for j in range(size):
-            part[i, j] = matrix[a, support[j]]
-        part[i, i] += 1e-9 * part[i, i] + 1e-13  # the support's columns may be dependent
+
+    # Solve H·move = −(slope + penalty·sign) on the support.
+    submatrix = np.empty((size, size))
+    move = np.empty(size)
+    for row in range(size):
+        j = support[row]
+        move[row] = -slope[j] - math.copysign(penalty[j], values[j])
+        for column in range(size):
+            submatrix[row, column] = matrix[j, support[column]]
+        submatrix[row, row] += RELATIVE_RIDGE * submatrix[row, row] + ABSOLUTE_RIDGE
     try:
-        factor = cholesky(part)
-    except Exception:
+        factor = cholesky(submatrix)
+    except Exception:  # Numba can catch no narrower class
         return
     solve_lower(factor, move)
     solve_lower_transposed(factor, move)
 
     length = 1.0
-    for i in range(size):
-        current = values[support[i]]
-        if penalty[support[i]] > 0 and current * (current + move[i]) < 0:
-            length = min(length, -current / move[i])
-    for i in range(size):
-        values[support[i]] += length * move[i]
-        subtract(slope, -length * move[i], matrix[support[i]])
+    for row in range(size):
+        j = support[row]
+        changes_sign = values[j] * (values[j] + move[row]) < 0
+        if penalty[j] > 0 and changes_sign:
+            length = min(length, -values[j] / move[row])
+    for row in range(size):
+        j = support[row]
+        values[j] += length * move[row]
+        subtract(slope, -length * move[row], matrix[j])
