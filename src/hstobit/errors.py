@@ -41,7 +41,7 @@ def limit_from_environment(variable: str, default: int) -> int:
 
 
 def most_cells() -> int:
-    """Return the most cells allowed in a table that is read, or a matrix that is built."""
+    """Return the most cells allowed in a table that is read, or a matrix that is expanded."""
     return limit_from_environment("HSTOBIT_MAX_CELLS", MOST_CELLS)
 
 

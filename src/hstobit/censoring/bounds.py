@@ -78,11 +78,10 @@ class Bounds(NamedTuple):
         """
         recorded = self.recorded()
         lowest, highest = recorded.min(), recorded.max()
-        left, right = -np.inf, np.inf
-        if self.left_censored.any() and (recorded[self.left_censored] == lowest).all():
-            left = float(lowest)
-        if self.right_censored.any() and (recorded[self.right_censored] == highest).all():
-            right = float(highest)
+        has_left = self.left_censored.any() and (recorded[self.left_censored] == lowest).all()
+        has_right = self.right_censored.any() and (recorded[self.right_censored] == highest).all()
+        left = float(lowest) if has_left else -np.inf
+        right = float(highest) if has_right else np.inf
         return left, right
 
     def shares_limits(self) -> bool:

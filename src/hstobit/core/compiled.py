@@ -156,6 +156,7 @@ def _prefetch_line(typing_context: Any, address: Any) -> Any:
     """Emit LLVM's instruction to prefetch the cache line that holds an address."""
 
     def generate(context: Any, builder: Any, types: Any, arguments: Any) -> None:
+        """Write the call to LLVM's prefetch into the function that is being compiled."""
         pointer_type = ir.IntType(8).as_pointer()
         flag_type = ir.IntType(32)
         signature = ir.FunctionType(ir.VoidType(), [pointer_type, flag_type, flag_type, flag_type])
@@ -221,6 +222,7 @@ def entry_point(function: Function) -> Function:
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
+        """Run the compiled function, which the first call compiles or loads."""
         if not dispatcher.overloads:
             signature = tuple(numba.typeof(argument) for argument in arguments)
             with _cache_lock(), event.install_listener("numba:compile", _ANNOUNCER):
