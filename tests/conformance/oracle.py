@@ -1,122 +1,171 @@
-"""Posterior moments by importance sampling from the prior, or by quadrature: SciPy alone, and no Markov chain."""
+"""Posterior moments by importance sampling from the prior, or by quadrature.
+
+These use SciPy alone, and no Markov chain. They tell the priors apart by class, so as to share no
+code with the samplers.
+"""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 from scipy.special import log_ndtr, ndtr, stdtr
 
-from hstobit.samplers.model import Mixture, SpikeSlab
+from hstobit.samplers.model import Horseshoe, Mixture, SpikeSlab
+
+BATCH = 200_000  # importance draws are made so many at a time
+MOST_BATCHES = 50  # they go on to this many while their effective number is under the least
+LEAST_EFFECTIVE_DRAWS = 1000
+
+
+class PriorDraws(NamedTuple):
+    """Draws of every parameter, each with a leading axis for the draw."""
+
+    beta: np.ndarray  # with any intercept last
+    variance: np.ndarray  # β's prior variances
+    sigma: np.ndarray
+    tau: np.ndarray
+    df: np.ndarray
+    group_sd: np.ndarray
+    effects: np.ndarray
+    inclusion: np.ndarray  # θ
+    component_variances: np.ndarray  # those of a mixture
+    component_weights: np.ndarray
+
+    def select(self, key):
+        return PriorDraws(*(values[key] for values in self))
 
 
 def draw_prior(rng, posterior, size):
-    """β (with any intercept last), its prior variances, σ, τ, ν, γ, u, θ, and a mixture's variances and weights.
-
-    A slab's factor is had by rejection.
-    """
-    slab, p, parts = (
-        getattr(posterior.prior, "slab_scale", None) or np.inf,
-        posterior.X.shape[1],
-        [],
-    )
-    while sum(len(part[0]) for part in parts) < size:
+    """Draw from the prior. The factor of a horseshoe's slab is had by rejection."""
+    p = posterior.X.shape[1]
+    slab_scale = np.inf
+    if isinstance(posterior.prior, Horseshoe) and posterior.prior.slab_scale:
+        slab_scale = posterior.prior.slab_scale
+    parts = []
+    while sum(len(part.beta) for part in parts) < size:
         draws = _draw_without_slab(rng, posterior, size)
-        kept = rng.random(size) < np.exp(-np.sum((draws[0][:, :p] / slab) ** 2, axis=1) / 2)
-        parts.append([values[kept] for values in draws])
-    return [np.concatenate(values)[:size] for values in zip(*parts, strict=True)]
+        slab_factor = np.exp(-np.sum((draws.beta[:, :p] / slab_scale) ** 2, axis=1) / 2)
+        parts.append(draws.select(rng.random(size) < slab_factor))
+    return PriorDraws(*(np.concatenate(values)[:size] for values in zip(*parts, strict=True)))
 
 
 def _draw_without_slab(rng, posterior, size):
-    p, prior = posterior.X.shape[1], posterior.prior
+    """Draw from the prior as it would be with no slab."""
+    p = posterior.X.shape[1]
+    prior = posterior.prior
     theta = rng.beta(*prior.inclusion_prior, size) if prior.has_zeros else np.ones(size)
-    components = weights = np.empty((size, 0))
     if isinstance(prior, Mixture):
-        low, high, c, concentration = np.transpose(prior.components)
-        components = rng.uniform(low**c, high**c, (size, len(c))) ** (2 / c)
-        weights = rng.dirichlet(concentration, size)
-        labels = (rng.random((size, p, 1)) > weights.cumsum(axis=1)[:, None, :-1]).sum(axis=2)
-        variance = np.take_along_axis(components, labels, axis=1)
+        components, weights, variance = _draw_mixture(rng, prior, size, p)
         tau = np.sqrt(variance.mean(axis=1))
     else:
-        if isinstance(prior, SpikeSlab):
-            tau, local = np.sqrt(prior.slab_prior[1] / rng.gamma(prior.slab_prior[0], size=size)), 1
-        else:
-            tau, local = np.abs(rng.standard_cauchy(size)), rng.standard_cauchy((size, p))
-        variance = (rng.random((size, p)) < theta[:, None]) * (tau[:, None] * local) ** 2
+        components = weights = np.empty((size, 0))
+        tau, local_scales = _draw_scales(rng, prior, size, p)
+        is_included = rng.random((size, p)) < theta[:, None]
+        variance = is_included * (tau[:, None] * local_scales) ** 2
     if posterior.intercept_variance:
         variance = np.column_stack([variance, np.full(size, posterior.intercept_variance)])
-    a0, b0 = posterior.sigma2_prior
-    sigma = (
-        np.full(size, posterior.sigma)
-        if posterior.sigma
-        else np.sqrt(b0 / rng.gamma(a0, size=size))
-    )
-    if posterior.sigma_scale and not posterior.sigma:
-        sigma = rng.rayleigh(posterior.sigma_scale, size)
-    if posterior.df == "estimate":
-        df = (gamma := rng.gamma(2, 10, 2 * size))[gamma > 2][:size]
+
+    sigma = _draw_sigma(rng, posterior, size)
+    df = _draw_df(rng, posterior, size)
+    beta = np.sqrt(variance) * rng.standard_normal(variance.shape)
+    if posterior.groups is None:
+        group_sd = np.zeros(size)
+        effects = np.empty((size, 0))
     else:
-        df = np.full(size, posterior.df or np.inf)
-    beta, gamma, effects = (
-        np.sqrt(variance) * rng.standard_normal(variance.shape),
-        np.zeros(size),
-        np.empty((size, 0)),
-    )
-    if posterior.groups is not None:
-        gamma = posterior.group_scale * np.abs(rng.standard_cauchy(size))
-        effects = gamma[:, None] * rng.standard_normal((size, posterior.groups.max() + 1))
-    return beta, variance, sigma, tau, df, gamma, effects, theta, components, weights
+        group_sd = posterior.group_scale * np.abs(rng.standard_cauchy(size))
+        effects = group_sd[:, None] * rng.standard_normal((size, posterior.groups.max() + 1))
+    return PriorDraws(beta, variance, sigma, tau, df, group_sd, effects, theta, components, weights)
 
 
-def design(posterior):
-    return (
-        np.column_stack([posterior.X, np.ones(len(posterior.X))])
-        if posterior.intercept_variance
-        else posterior.X
-    )
+def _draw_mixture(rng, prior, size, p):
+    """Draw the components' variances, their weights, and the variance of each coefficient."""
+    low, high, exponent, concentration = np.transpose(prior.components)
+    components = rng.uniform(low**exponent, high**exponent, (size, len(low))) ** (2 / exponent)
+    weights = rng.dirichlet(concentration, size)
+    labels = (rng.random((size, p, 1)) > weights.cumsum(axis=1)[:, None, :-1]).sum(axis=2)
+    return components, weights, np.take_along_axis(components, labels, axis=1)
+
+
+def _draw_scales(rng, prior, size, p):
+    """Draw τ and the λ_j of a horseshoe or a spike-and-slab prior."""
+    if isinstance(prior, SpikeSlab):
+        shape, rate = prior.slab_prior
+        return np.sqrt(rate / rng.gamma(shape, size=size)), 1
+    return np.abs(rng.standard_cauchy(size)), rng.standard_cauchy((size, p))
+
+
+def _draw_sigma(rng, posterior, size):
+    """Draw σ. A Rayleigh prior, if there is one, replaces the draws of the inverse gamma."""
+    if posterior.sigma:
+        return np.full(size, posterior.sigma)
+    a0, b0 = posterior.sigma2_prior
+    sigma = np.sqrt(b0 / rng.gamma(a0, size=size))
+    if posterior.sigma_scale:
+        sigma = rng.rayleigh(posterior.sigma_scale, size)
+    return sigma
+
+
+def _draw_df(rng, posterior, size):
+    """Draw ν, whose prior is a gamma truncated below at 2."""
+    if posterior.df != "estimate":
+        return np.full(size, posterior.df or np.inf)
+    df = rng.gamma(2, 10, 2 * size)
+    return df[df > 2][:size]
 
 
 def means(posterior, beta, effects):
-    return beta @ design(posterior).T + (
-        0 if posterior.groups is None else effects[..., posterior.groups]
-    )
+    """Return the rows' means, Xβ + u, for one draw or for several."""
+    X = posterior.X
+    if posterior.intercept_variance:
+        X = np.column_stack([X, np.ones(len(X))])
+    if posterior.groups is None:
+        return beta @ X.T
+    return beta @ X.T + effects[..., posterior.groups]
 
 
-def log_likelihood(posterior, beta, sigma, tau, df, gamma, effects):
-    total, cdf = np.zeros(len(sigma)), (lambda z: stdtr(df, z)) if posterior.df else ndtr
-    for mean, lower, upper in zip(
-        means(posterior, beta, effects).T, *posterior.bounds, strict=True
-    ):
+def log_likelihood(posterior, beta, sigma, df, effects):
+    """Return log L for each draw, up to a constant."""
+
+    def cdf(z):
+        return stdtr(df, z) if posterior.df else ndtr(z)
+
+    total = np.zeros(len(sigma))
+    row_means = means(posterior, beta, effects).T
+    for mean, lower, upper in zip(row_means, *posterior.bounds, strict=True):
         a, b = (lower - mean) / sigma, (upper - mean) / sigma
         if lower == upper:
-            total += (stats.t.logpdf(a, df) if posterior.df else -0.5 * a**2) - np.log(sigma)
+            log_density = stats.t.logpdf(a, df) if posterior.df else -0.5 * a**2
+            total += log_density - np.log(sigma)
         elif np.isinf(lower) or np.isinf(upper):
             distance = b if np.isinf(lower) else -a
-            total += (
-                np.log(np.maximum(cdf(distance), 1e-300)) if posterior.df else log_ndtr(distance)
-            )
+            if posterior.df:
+                total += np.log(np.maximum(cdf(distance), 1e-300))
+            else:
+                total += log_ndtr(distance)
         else:
             total += np.log(np.maximum(cdf(b) - cdf(a), 1e-300))
     return total
 
 
-def statistics(beta, sigma, tau, df, gamma, effects):
-    """Functions with finite variance, which the horseshoe's tails deny to β itself when p > n."""
+def statistics(draws):
+    """Return, for each draw of a chain or of the prior, the functions whose means are compared.
+
+    They have finite variance, which the horseshoe's tails deny to β itself when p > n.
+    """
+    beta, effects = draws.beta, draws.effects
     bounded = np.arctan(beta)
-    product = bounded[:, 0] * bounded[:, 1]
-    groups = np.arctan(
-        np.column_stack([gamma, effects[:, :3], effects[:, :3] ** 2, effects[:, :1] * beta[:, -1:]])
-    )
+    of_groups = [draws.group_sd, effects[:, :3], effects[:, :3] ** 2, effects[:, :1] * beta[:, -1:]]
     return np.column_stack(
         [
-            groups,
+            np.arctan(np.column_stack(of_groups)),
             bounded,
             bounded**2,
-            product,
+            bounded[:, 0] * bounded[:, 1],
             np.abs(beta) < 0.05,
-            np.log(sigma),
-            np.log(tau),
-            1 / df,
+            np.log(draws.sigma),
+            np.log(draws.tau),
+            1 / draws.df,
         ]
     )
 
@@ -126,50 +175,60 @@ def effective_draws(weights):
 
 
 def posterior_moments(posterior, size):
-    """The posterior means of `statistics`, and their standard errors."""
-    rng, values, weights = np.random.default_rng(1), [], []
-    while len(values) < size // 200_000 or (
-        len(values) < 50 and effective_draws(np.concatenate(weights)) < 1000
-    ):
-        beta, _, *others = draw_prior(rng, posterior, 200_000)[:7]
-        weight = np.exp(posterior.power * log_likelihood(posterior, beta, *others))
-        # Russian roulette: negligible draws are dropped or lifted to the floor, which keeps the mean.
+    """Return the posterior means of `statistics`, and their standard errors.
+
+    They rest on at least `size` draws of the prior, and on more if too few of those are effective.
+    """
+    rng = np.random.default_rng(1)
+    values = []
+    weights = []
+    for batch in range(max(size // BATCH, MOST_BATCHES)):
+        has_size = batch >= size // BATCH
+        if has_size and effective_draws(np.concatenate(weights)) >= LEAST_EFFECTIVE_DRAWS:
+            break
+        draws = draw_prior(rng, posterior, BATCH)
+        fit = log_likelihood(posterior, draws.beta, draws.sigma, draws.df, draws.effects)
+        weight = np.exp(posterior.power * fit)
+        # Russian roulette: each negligible draw is dropped or lifted to the floor, which keeps the
+        # mean.
         floor = 1e-3 * weight.max()
-        kept = weight > floor * rng.random(len(weight))
-        values.append(statistics(*(own[kept] for own in (beta, *others))))
-        weights.append(np.maximum(weight[kept], floor))
+        is_kept = weight > floor * rng.random(len(weight))
+        values.append(statistics(draws.select(is_kept)))
+        weights.append(np.maximum(weight[is_kept], floor))
+
     values, weights = np.concatenate(values), np.concatenate(weights)
     weights /= weights.sum()
-    assert effective_draws(weights) > 1000, "too few effective draws to trust the standard errors"
+    assert effective_draws(weights) > LEAST_EFFECTIVE_DRAWS, (
+        "too few effective draws to trust the standard errors"
+    )
     mean = weights @ values
     return mean, np.sqrt(weights**2 @ (values - mean) ** 2)
 
 
 def group_moments(posterior):
-    """E b, E b² and E log γ for a model with only an intercept b and groups, by quadrature."""
-    grid, log_gamma = (
-        np.linspace(-9, 9, 901),
-        np.linspace(-3.5, 4, 76),
-    )  # the first serves b, and each b + u_g
-    ones, density = np.ones(len(grid)), []
-    at = grid[:, None], posterior.sigma * ones, None, (posterior.df or 0) * ones, None, None
-    rows = [posterior.groups == g for g in range(posterior.groups.max() + 1)]
-    parts = [
-        replace(posterior, X=posterior.X[own], bounds=posterior.bounds.take(own), groups=None)
-        for own in rows
-    ]
-    likelihoods = np.exp([log_likelihood(part, *at) for part in parts])
+    """Return E b, E b² and E log γ for a model with only an intercept b and groups.
+
+    The posterior of (b, log γ) is found on a grid, with each effect u_g integrated out by a sum.
+    """
+    grid = np.linspace(-9, 9, 901)  # serves both b and each b + u_g
+    log_gamma = np.linspace(-3.5, 4, 76)
+    sigma = np.full(len(grid), posterior.sigma)
+    df = np.full(len(grid), posterior.df or 0.0)
+
+    likelihoods = []  # of each group's mean b + u_g
+    for g in range(posterior.groups.max() + 1):
+        rows = posterior.groups == g
+        group = replace(
+            posterior, X=posterior.X[rows], bounds=posterior.bounds.take(rows), groups=None
+        )
+        likelihoods.append(np.exp(log_likelihood(group, grid[:, None], sigma, df, effects=None)))
+    likelihoods = np.array(likelihoods)
+
+    intercept_prior = stats.norm.pdf(grid, 0, posterior.intercept_variance**0.5)
+    density = []
     for gamma in np.exp(log_gamma):
         marginal = (likelihoods @ stats.norm.pdf(grid[:, None], grid, gamma)).prod(axis=0)
-        density.append(
-            marginal
-            * stats.norm.pdf(grid, 0, posterior.intercept_variance**0.5)
-            * gamma
-            / (1 + gamma**2)
-        )
+        density.append(marginal * intercept_prior * gamma / (1 + gamma**2))
     density = np.array(density) / np.sum(density)
-    return [
-        density.sum(axis=0) @ grid,
-        density.sum(axis=0) @ grid**2,
-        density.sum(axis=1) @ log_gamma,
-    ]
+    of_intercept = density.sum(axis=0)
+    return [of_intercept @ grid, of_intercept @ grid**2, density.sum(axis=1) @ log_gamma]

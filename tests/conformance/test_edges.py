@@ -1,4 +1,7 @@
-"""Equal columns, the pilot's luck, and rounding. Each answer follows from a symmetry or a closed form."""
+"""Equal columns, the pilot's luck, and rounding.
+
+Each answer follows from a symmetry or a closed form.
+"""
 
 import numpy as np
 import pytest
@@ -11,21 +14,16 @@ from tests.fitting import SHORT, fitted
 @pytest.mark.parametrize(("copies", "gap"), [(3, 0), (100, 0), (3, 1e-9)])
 def test_any_number_of_equal_columns_share_their_effect(estimator, copies, gap):
     rng = np.random.default_rng(0)
-    X, units = (
-        rng.standard_normal((100, 200)),
-        np.resize([1, -1, 1, 5] if copies > 3 else [1], copies),
-    )
+    X = rng.standard_normal((100, 200))
+    units = np.resize([1, -1, 1, 5] if copies > 3 else [1], copies)
     X[:, :copies] = X[:, :1] * units + gap * X[:, :copies]
     y = np.maximum(2 * X[:, 0] + X[:, 199] + rng.standard_normal(100) / 100, 0)
     model, said = fitted(estimator(random_state=1, **SHORT), X, y)
-    assert (
-        model.coef_[:copies] * units == pytest.approx(2 / copies, rel=0.2 if gap else 0.005)
-        and not said
-    )
+    assert model.coef_[:copies] * units == pytest.approx(2 / copies, rel=0.2 if gap else 0.005)
+    assert not said
     shares = model.draws_["beta"][..., :copies].reshape(-1, copies) * units
-    assert shares.sum(axis=1) == pytest.approx(
-        2, abs=0.1
-    )  # every draw is still one of the posterior
+    # Every draw is still one of the posterior.
+    assert shares.sum(axis=1) == pytest.approx(2, abs=0.1)
     assert np.abs(shares.mean(axis=0) - 2 / copies).max() < 5 * shares.std() / np.sqrt(200)
 
 
@@ -42,16 +40,17 @@ def test_the_default_prior_on_the_noise_does_not_depend_on_the_seed(seed):
     X = rng.standard_normal((50, 120))
     y = np.maximum(2 * X[:, 0] - 2 * X[:, 1] + rng.standard_normal(50), 0)
     fits = [HorseshoeTobit(random_state=k, n_chains=2).fit(X, y) for k in range(6)]
-    ratio = np.std([fit.sigma_ for fit in fits], ddof=1) / np.mean(
-        [fit.draws_["sigma"].std() for fit in fits]
-    )
-    assert ratio < 0.2 and len({fit.sigma2_prior_[1] for fit in fits}) == 6
+    sd_over_seeds = np.std([fit.sigma_ for fit in fits], ddof=1)
+    posterior_sd = np.mean([fit.draws_["sigma"].std() for fit in fits])
+    assert sd_over_seeds / posterior_sd < 0.2
+    assert len({fit.sigma2_prior_[1] for fit in fits}) == 6
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_columns_on_very_different_scales(seed):
     rng = np.random.default_rng(0)
-    Z, scales = rng.standard_normal((100, 8)), np.logspace(-6, 8, 8)
+    Z = rng.standard_normal((100, 8))
+    scales = np.logspace(-6, 8, 8)
     y = np.maximum(Z[:, 7] - 1.1 * Z[:, 0] + rng.standard_normal(100) / 2, 0)
     for sampler in ("gibbs", "auto"):
         model = HorseshoeTobit(
@@ -83,7 +82,8 @@ def test_rounding_cannot_matter_or_is_noticed(gap, is_noticed):
             HorseshoeTobit(None, random_state=0, sampler="gibbs", **settings), X, y
         )
     exact = np.linalg.inv(X.T @ X / (2 * gap) ** 2)[0, 0]  # the vague prior adds under 0.1%
-    assert model.draws_["beta"][..., 0].var() == pytest.approx(exact, rel=0.06) and not said
+    assert model.draws_["beta"][..., 0].var() == pytest.approx(exact, rel=0.06)
+    assert not said
 
 
 @pytest.mark.parametrize("shape", [(20_000, 10), (100, 1500)])
@@ -91,11 +91,6 @@ def test_large_and_precise_data_get_no_such_warning(shape):
     rng = np.random.default_rng(2)
     X = rng.standard_normal(shape)
     y = np.maximum(X[:, 0] - X[:, 1] + 1e-4 * rng.standard_normal(len(X)), 0)
-    assert (
-        "precision"
-        not in fitted(
-            HorseshoeTobit(random_state=0, n_chains=1, n_warmup=300, n_draws=200, target_ess=None),
-            X,
-            y,
-        )[1]
-    )
+    model = HorseshoeTobit(random_state=0, n_chains=1, n_warmup=300, n_draws=200, target_ess=None)
+    _, said = fitted(model, X, y)
+    assert "precision" not in said

@@ -1,3 +1,5 @@
+"""Every engine samples its posterior exactly. See checks.py and engines.py."""
+
 import itertools
 import json
 
@@ -8,7 +10,8 @@ from hstobit.censoring.bounds import censor
 from hstobit.samplers.chain import new_generator, sample
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab
 from tests.conformance import checks
-from tests.conformance.checks import LARGEST_DRIFT, LARGEST_Z, Case
+from tests.conformance.cases import Case
+from tests.conformance.checks import LARGEST_DRIFT, LARGEST_Z
 from tests.conformance.engines import ENGINES, FURTHER_ENGINES, PRIORS
 from tests.conftest import REFERENCE
 
@@ -30,8 +33,6 @@ FORCED = [engine for engine in ENGINES + FURTHER_ENGINES if not engine.endswith(
 STUDENT = [
     Case(1.0, "per_row", intercept=True, df="estimate"),
     Case(1.0, "left", sigma=0.8, df=3.0),
-]
-STUDENT += [
     Case(1.0, "right", df=1.5),
     Case(1.0, "interval", df="estimate"),
     Case(1.0, "left", shape=WIDE, df=4.0),
@@ -43,8 +44,9 @@ STUDENT_ENGINES = [
     "mixture_sweep_block",
     "spike_sweep_block",
     "collapsed",
+    "zeros_sweep_block",
+    "slab_sweep",
 ]
-STUDENT_ENGINES += ["zeros_sweep_block", "slab_sweep"]
 UNBOUNDED = [
     Case(0.99, "left", group=0),
     Case(1.0, "left", intercept=True, group=1),
@@ -55,15 +57,13 @@ UNBOUNDED = [
 GROUPS = [
     Case(0.5, "per_row", intercept=True, groups=3),
     Case(1.0, "left", intercept=True, df="estimate", groups=3),
-]
-GROUPS += [
     Case(1.0, "interval", sigma=0.8, groups=5),
     Case(0.99, "right", intercept=True, groups=2),
 ]
 
 
 def grouped(cases):
-    """A case's engines share a worker, and so its cached oracle."""
+    """Mark the cases so that a case's engines share a worker, and so its cached oracle."""
     return [
         pytest.param(case, id="-".join(map(str, case)), marks=pytest.mark.xdist_group(f"case{k}"))
         for k, case in enumerate(cases)
@@ -107,11 +107,9 @@ def test_moments_with_t_noise_copies_or_a_wholly_censored_group_long(case, engin
 @pytest.mark.thorough
 @pytest.mark.parametrize("df", [None, 4.0])
 def test_a_categorys_levels(df):
-    assert checks.moments("mixture_sweep", checks.LEVELS._replace(df=df)) < LARGEST_Z
-    assert (
-        checks.joint("mixture_sweep", checks.LEVELS._replace(df=df), checks.JOINT_REPLICATES)
-        < LARGEST_Z
-    )
+    case = checks.LEVELS._replace(df=df)
+    assert checks.moments("mixture_sweep", case) < LARGEST_Z
+    assert checks.joint("mixture_sweep", case, checks.JOINT_REPLICATES) < LARGEST_Z
 
 
 @pytest.mark.thorough
@@ -132,10 +130,8 @@ def test_moments_with_groups_long(case, engine):
 
 @pytest.mark.parametrize(("engine", "df"), [("sweep_block", None), ("mixture_sweep", "estimate")])
 def test_joint_distribution_with_groups(engine, df):
-    assert (
-        checks.joint(engine, checks.JOINT_CASE._replace(groups=4, df=df), checks.JOINT_REPLICATES)
-        < LARGEST_Z
-    )
+    case = checks.JOINT_CASE._replace(groups=4, df=df)
+    assert checks.joint(engine, case, checks.JOINT_REPLICATES) < LARGEST_Z
 
 
 @pytest.mark.parametrize("df", [None, 4.0])
@@ -163,15 +159,18 @@ def test_one_chain_gives_each_of_two_modes_its_half(prior, twins):
 @pytest.mark.thorough
 @pytest.mark.parametrize("engine", ["sweep_block", "zeros_sweep", "mixture_collapsed"])
 def test_joint_distribution_with_t_noise(engine):
-    assert (
-        checks.joint(engine, checks.JOINT_CASE._replace(df="estimate"), checks.JOINT_REPLICATES)
-        < LARGEST_Z
-    )
+    case = checks.JOINT_CASE._replace(df="estimate")
+    assert checks.joint(engine, case, checks.JOINT_REPLICATES) < LARGEST_Z
 
 
-@pytest.mark.parametrize(
-    "engine", [pytest.param(e, marks=[pytest.mark.thorough] * ("block" not in e)) for e in FORCED]
-)
+def mark_thorough_unless_block(engine):
+    """Leave in the quick suite only the engines that have every move."""
+    if "block" in engine:
+        return engine
+    return pytest.param(engine, marks=pytest.mark.thorough)
+
+
+@pytest.mark.parametrize("engine", [mark_thorough_unless_block(engine) for engine in FORCED])
 def test_joint_distribution(engine):
     assert checks.joint(engine, checks.JOINT_CASE, checks.JOINT_REPLICATES) < LARGEST_Z
 

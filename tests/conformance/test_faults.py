@@ -1,4 +1,8 @@
-"""Each fault is planted in a copy of the source, which is then compiled and put to the suite's own checks."""
+"""The suite must catch faults that are planted in the samplers.
+
+Each is planted in a copy of the source, which is then compiled and put to the suite's own checks.
+A *catcher* is the text of a call in checks.py, divided by its limit, so that above 1 it has failed.
+"""
 
 import json
 import os
@@ -12,6 +16,10 @@ from hstobit.core.source import PACKAGE
 from tests.conformance.checks import LARGEST_DRIFT, LARGEST_Z
 from tests.conftest import ROOT
 
+STUDENT = "1.0, 'per_row', intercept=True, df='estimate'"
+REFERENCE_LEVEL = "1.0, 'left', intercept=True, shape=(16, 2), group=2"
+COPIES = "1.0, 'left', shape=(12, 3), copies=3"
+
 
 def moments(engine, case="0.5, 'left'"):
     return f"moments({engine!r}, Case({case})) / {LARGEST_Z}"
@@ -21,207 +29,220 @@ def joint(engine):
     return f"joint({engine!r}, JOINT_CASE, JOINT_REPLICATES) / {LARGEST_Z}"
 
 
-def fault(name, file, right, wrong, *catchers, long=False):
-    return pytest.param(
-        file,
-        right,
-        wrong,
-        catchers,
-        id=name,
-        marks=pytest.mark.long if long else pytest.mark.thorough,
-    )
+def fault(name, file, right, wrong, catchers, mark=pytest.mark.long):
+    """Describe a fault: in that file `wrong` replaces `right`, and every catcher must then fail."""
+    return pytest.param(file, right, wrong, catchers, id=name, marks=mark)
 
 
 FAULTS = [
-    fault(
+    fault(  # the draw has the same mean, but the covariance (LᵀL)⁻¹
         "transposed Cholesky factor",
         "gibbs.py",
-        "    solve_lower_transposed(factor, beta)\n    return beta",
-        "    solve_lower_transposed(factor, beta)\n"
-        "    mean = np.linalg.solve(factor @ factor.T, columns @ z / noise)\n"
-        "    return mean + np.linalg.solve(factor, factor.T @ (beta - mean))",  # covariance (LᵀL)⁻¹, the same mean
-        moments("gibbs_cholesky"),
-        joint("gibbs_cholesky"),
+        right="    solve_lower_transposed(factor, beta)\n    return beta",
+        wrong="    solve_lower_transposed(factor, beta)\n"
+        "    mean = np.linalg.solve(factor @ factor.T, columns @ z / s2)\n"
+        "    return mean + np.linalg.solve(factor, factor.T @ (beta - mean))",
+        catchers=[moments("gibbs_cholesky"), joint("gibbs_cholesky")],
+        mark=pytest.mark.thorough,
     ),
     fault(
         "tempering shortcut",
         "chain.py",
-        "self.tuning = self.tuning._replace(corrected=True)",
-        "self.tuning = initial_tuning(self.layout, self.sampler)._replace(corrected=False)",
-        moments("gibbs_cholesky"),
-        moments("gibbs_bhattacharya"),
+        right="self.tuning._replace(is_corrected=True)",
+        wrong="make_initial_tuning(self.layout, self.sampler)._replace(is_corrected=False)",
+        catchers=[moments("gibbs_cholesky"), moments("gibbs_bhattacharya")],
+        mark=pytest.mark.thorough,
+    ),
+    fault(
+        "offers without their Hastings ratio",
+        "moves/proposals.py",
+        right="before[0] * after[1] / (before[1] * after[0])",
+        wrong="1.0",
+        catchers=[moments("sweep"), joint("sweep")],
+    ),
+    fault(
+        "marks chosen by the current state",
+        "moves/scales.py",
+        right="marks[j] * (1 + odds) < 1",
+        wrong="odds < 1",
+        catchers=[joint("sweep")],
+    ),
+    fault(
+        "cycle always accepted",
+        "cycles.py",
+        right="or not tuning.is_corrected",
+        wrong="or True",
+        catchers=[moments("sweep")],
+    ),
+    fault(
+        "residual drift",
+        "cycles.py",
+        right="recompute_residual(model, state, state.beta, state.residual)",
+        wrong="copy(state.single_residual, state.residual)",
+        catchers=[f"drift('sweep') / {LARGEST_DRIFT}"],
+    ),
+    fault(
+        "u not rescaled with d",
+        "moves/coordinates.py",
+        right="- rho * sd * new_sd",
+        wrong="- rho * V",
+        catchers=[moments("sweep")],
+    ),
+    fault(
+        "scan without its Gram matrix",
+        "moves/coordinates.py",
+        right="dot_b - gram[b, a] * step_a",
+        wrong="dot_b",
+        catchers=[moments("sweep")],
+    ),
+    fault(
+        "deep rows left in place",
+        "moves/conditionals.py",
+        right="growth = new / state.scalars.sigma - 1",
+        wrong="growth = 0.0",
+        catchers=[moments("sweep")],
+    ),
+    fault(
+        "sigma's reflection wrongly corrected",
+        "moves/conditionals.py",
+        right="(3 * shape - 1)",
+        wrong="(3 * shape - 3)",
+        catchers=[moments("sweep")],
+    ),
+    fault(
+        "exchange always accepted",
+        "moves/exchange.py",
+        right="after - before > rng",
+        wrong="100 > rng",
+        catchers=[moments("sweep_block")],
+    ),
+    fault(
+        "no exchange",
+        "warmup/choices.py",
+        right="STRONG = 0.7",
+        wrong="STRONG = 2.0",
+        catchers=[f"twins(SpikeSlab(), 0, correlation=0.999) / {LARGEST_Z}"],
+    ),
+    fault(
+        "stretch without its Jacobian",
+        "moves/unbounded.py",
+        right="log_ratio = math.log(g)",
+        wrong="log_ratio = 0.0",
+        catchers=[moments("sweep", "0.99, 'left', group=0"), moments("sweep", REFERENCE_LEVEL)],
+    ),
+    fault(
+        "copies dealt out without their signs",
+        "moves/copies.py",
+        right="beta[:, columns] * signs, sources, axis=1) * signs",
+        wrong="beta[:, columns], sources, axis=1)",
+        catchers=[moments("sweep", COPIES)],
+    ),
+    fault(
+        "collapsed proposal always accepted",
+        "moves/collapsed.py",
+        right="    scalars.n_collapsed_proposed += 1\n    if ",
+        wrong="    scalars.n_collapsed_proposed += 1\n    if True or ",
+        catchers=[moments("collapsed"), joint("collapsed")],
+    ),
+    fault(
+        "prior odds of inclusion reversed",
+        "moves/proposals.py",
+        right="theta / max(1 - theta, 1e-16)",
+        wrong="(1 - theta) / theta",
+        catchers=[moments("spike_sweep"), moments("zeros_sweep")],
+    ),
+    fault(
+        "zeros counted in tau's draw",
+        "moves/scales.py",
+        right="kappa[:p], n_included, 0.0",
+        wrong="kappa[:p], p, 0.0",
+        catchers=[moments("zeros_sweep")],
+    ),
+    fault(
+        "slab left out of the scan",
+        "moves/coordinates.py",
+        right="squared_norms[k] + ridge[k]",
+        wrong="squared_norms[k]",
+        catchers=[moments("slab_sweep")],
+    ),
+    fault(
+        "block draw without the prior's pull",
+        "moves/block.py",
+        right=" - beta[j] * prior_precision",
+        wrong="",
+        catchers=[moments("sweep_block")],
+    ),
+    fault(
+        "t weights of the wrong shape",
+        "moves/heavy_tails.py",
+        right="standard_gamma((scalars.df + 1) / 2)",
+        wrong="standard_gamma(scalars.df / 2)",
+        catchers=[moments("sweep", STUDENT)],
+    ),
+    fault(
+        "mixture offers without their odds",
+        "moves/proposals.py",
+        right="plan.odds[k] /= plan.b[k]",
+        wrong="plan.odds[k] = 1.0",
+        catchers=[moments("mixture_sweep"), joint("mixture_sweep")],
+    ),
+    fault(
+        "a component's scale without its members' count",
+        "moves/mixture.py",
+        right="k, -count,",
+        wrong="k, 1 - count,",
+        catchers=[moments("mixture_sweep")],
+    ),
+    fault(
+        "rescaling without the likelihood's slope",
+        "moves/mixture.py",
+        right="k, 0, 0.0, slope,",
+        wrong="k, 0, 0.0, 0.0,",
+        catchers=[moments("mixture_sweep")],
+    ),
+    fault(
+        "sigma's prior without its decay",
+        "moves/conditionals.py",
+        right=" - decay * (new**2 - old**2)",
+        wrong="",
+        catchers=[moments("mixture_sweep")],
+    ),
+    fault(
+        "levels shifted without their prior",
+        "moves/levels.py",
+        right="accept(rng, log_prior_ratio - intercept_cost)",
+        wrong="accept(rng, 0.0 - intercept_cost)",
+        catchers=[f"moments('mixture_sweep', LEVELS) / {LARGEST_Z}"],
+    ),
+    fault(
+        "t rows tabulated at the wrong df",
+        "weighing/exact.py",
+        right="tabulate(table, df)",
+        wrong="tabulate(table, 3 * df)",
+        catchers=[moments("collapsed", "1.0, 'right', df=1.5")],
+    ),
+    fault(
+        "group sd with a group too few",
+        "moves/groups.py",
+        right="(len(effects) + 1) / 2",
+        wrong="len(effects) / 2",
+        catchers=[f"quadrature(None) / {LARGEST_Z}"],
+    ),
+    fault(
+        "a group's column without the effects' prior",
+        "moves/groups.py",
+        right=" + pull_of_effects",
+        wrong="",
+        catchers=[f"quadrature(4.0) / {LARGEST_Z}"],
+    ),
+    fault(
+        "df without its Jacobian",
+        "moves/heavy_tails.py",
+        right="(DF_PRIOR_SHAPE + 1)",
+        wrong="(DF_PRIOR_SHAPE - 1)",
+        catchers=[moments("sweep", STUDENT)],
     ),
 ]
-STUDENT = "1.0, 'per_row', intercept=True, df='estimate'"
-REFERENCE_LEVEL, COPIES = (
-    "1.0, 'left', intercept=True, shape=(16, 2), group=2",
-    "1.0, 'left', shape=(12, 3), copies=3",
-)
-LONG_FAULTS = {  # the file, the right and the wrong code, and the checks that must fail
-    "offers without their Hastings ratio": (
-        "moves/offers.py",
-        "before[0] * after[1] / (before[1] * after[0])",
-        "1.0",
-        moments("sweep"),
-        joint("sweep"),
-    ),
-    "marks chosen by the current state": (
-        "moves/scales.py",
-        "is_small[j] * (1 + odds) < 1",
-        "odds < 1",
-        joint("sweep"),
-    ),
-    "cycle always accepted": ("cycles.py", "or not tuning.corrected", "or True", moments("sweep")),
-    "residual drift": (
-        "cycles.py",
-        "recompute_residual(model, state, state.beta, state.residual)",
-        "copy(state.single, state.residual)",
-        f"drift('sweep') / {LARGEST_DRIFT}",
-    ),
-    "u not rescaled with d": (
-        "moves/coordinates.py",
-        "- rho * sd * offered_sd",
-        "- rho * V",
-        moments("sweep"),
-    ),
-    "scan without its Gram matrix": (
-        "moves/coordinates.py",
-        "x - gram[b, a] * first",
-        "x",
-        moments("sweep"),
-    ),
-    "deep rows left in place": (
-        "moves/conditionals.py",
-        "sigma / state.now.sigma - 1,",
-        "0.0,",
-        moments("sweep"),
-    ),
-    "sigma's reflection wrongly corrected": (
-        "moves/conditionals.py",
-        "(3 * shape - 1)",
-        "(3 * shape - 3)",
-        moments("sweep"),
-    ),
-    "exchange always accepted": (
-        "moves/exchange.py",
-        "after - before > rng",
-        "100 > rng",
-        moments("sweep_block"),
-    ),
-    "no exchange": (
-        "warmup/choices.py",
-        "STRONG = 0.7",
-        "STRONG = 2.0",
-        f"twins(SpikeSlab(), 0, correlation=0.999) / {LARGEST_Z}",
-    ),
-    "stretch without its Jacobian": (
-        "moves/unbounded.py",
-        "(g - 1) * beta[j], math.log(g),",
-        "(g - 1) * beta[j], 0.0,",
-        moments("sweep", "0.99, 'left', group=0"),
-        moments("sweep", REFERENCE_LEVEL),
-    ),
-    "copies dealt out without their signs": (
-        "moves/copies.py",
-        "beta[:, columns] * signs, dealt, axis=1) * signs",
-        "beta[:, columns], dealt, axis=1)",
-        moments("sweep", COPIES),
-    ),
-    "collapsed proposal always accepted": (
-        "moves/collapsed.py",
-        "    now.collapsed_proposed += 1\n    if ",
-        "    now.collapsed_proposed += 1\n    if True or ",
-        moments("collapsed"),
-        joint("collapsed"),
-    ),
-    "prior odds of inclusion reversed": (
-        "moves/offers.py",
-        "theta / max(1 - theta, 1e-16)",
-        "(1 - theta) / theta",
-        moments("spike_sweep"),
-        moments("zeros_sweep"),
-    ),
-    "zeros counted in tau's draw": (
-        "moves/scales.py",
-        "kappa[:p], k, 0.0",
-        "kappa[:p], p, 0.0",
-        moments("zeros_sweep"),
-    ),
-    "slab left out of the scan": (
-        "moves/coordinates.py",
-        "norms[k] + ridge[k]",
-        "norms[k]",
-        moments("slab_sweep"),
-    ),
-    "block draw without the prior's pull": (
-        "moves/block.py",
-        " - beta[j] * prior_precision",
-        "",
-        moments("sweep_block"),
-    ),
-    "t weights of the wrong shape": (
-        "moves/heavy_tails.py",
-        "((now.df + 1) / 2) /",
-        "(now.df / 2) /",
-        moments("sweep", STUDENT),
-    ),
-    "mixture offers without their odds": (
-        "moves/offers.py",
-        "plan.odds[k] /= plan.b[k]",
-        "plan.odds[k] = 1.0",
-        moments("mixture_sweep"),
-        joint("mixture_sweep"),
-    ),
-    "a component's scale without its members' count": (
-        "moves/mixture.py",
-        "k, -count,",
-        "k, 1 - count,",
-        moments("mixture_sweep"),
-    ),
-    "rescaling without the likelihood's slope": (
-        "moves/mixture.py",
-        "k, 0, 0.0, slope,",
-        "k, 0, 0.0, 0.0,",
-        moments("mixture_sweep"),
-    ),
-    "sigma's prior without its decay": (
-        "moves/conditionals.py",
-        " - decay * (sigma**2 - old**2)",
-        "",
-        moments("mixture_sweep"),
-    ),
-    "levels shifted without their prior": (
-        "moves/levels.py",
-        "accept(rng, gain - level",
-        "accept(rng, 0.0 - level",
-        "moments('mixture_sweep', LEVELS) / 5",
-    ),
-    "t rows tabulated at the wrong df": (
-        "weighing/exact.py",
-        "tabulate(table, df)",
-        "tabulate(table, 3 * df)",
-        moments("collapsed", "1.0, 'right', df=1.5"),
-    ),
-    "group sd with a group too few": (
-        "moves/groups.py",
-        "(len(effects) + 1) / 2",
-        "len(effects) / 2",
-        "quadrature(None) / 5",
-    ),
-    "a group's column without the effects' prior": (
-        "moves/groups.py",
-        " + dot(means, state.effects) / now.group_sd**2",
-        "",
-        "quadrature(4.0) / 5",
-    ),
-    "df without its Jacobian": (
-        "moves/heavy_tails.py",
-        "(DF_PRIOR[0] + 1)",
-        "(DF_PRIOR[0] - 1)",
-        moments("sweep", STUDENT),
-    ),
-}
-FAULTS += [fault(name, *details, long=True) for name, details in LONG_FAULTS.items()]
 
 RUNNER = """
 import json, sys

@@ -1,3 +1,5 @@
+"""Long chains of both samplers agree with NumPyro's NUTS, and a wrong power does not."""
+
 import numpy as np
 import pytest
 
@@ -10,9 +12,19 @@ from tests.conformance.checks import largest_z
 pytestmark = pytest.mark.long
 
 
-def summarise(beta, sigma, tau, *_):
-    values = np.column_stack([beta, np.abs(beta), np.log(sigma), np.log(tau)])
+def summarise(draws):
+    """Return the means of β, |β|, log σ and log τ, and their Monte Carlo standard errors."""
+    values = np.column_stack(
+        [draws.beta, np.abs(draws.beta), np.log(draws.sigma), np.log(draws.tau)]
+    )
     return values.mean(axis=0), values.std(axis=0) / np.sqrt(bulk_ess(values[None]))
+
+
+def compare(first, second):
+    """Return the largest z of the difference between two summaries."""
+    first_mean, first_error = first
+    second_mean, second_error = second
+    return largest_z(first_mean - second_mean, np.hypot(first_error, second_error))
 
 
 @pytest.mark.parametrize(("n", "p", "draws"), [(70, 80, 20_000), (250, 40, 5000)])
@@ -24,22 +36,17 @@ def test_long_chains_agree_with_nuts(n, p, draws):
     X = 0.9 * rng.standard_normal((n, p)) + 0.4 * rng.standard_normal((n, 1))
     y = np.maximum(X[:, :4] @ [1, 0.7, -1, -0.4] + rng.standard_normal(n), 0)
     posterior = Posterior(X, censor(y, 0), power=0.99)
-    peer = nuts(X, y, 0, draws // 10, draws, power=0.99, target_accept=0.99)
-    ours = {
-        sampler: summarise(*sample(new_generator(1), posterior, 2000, 150_000, sampler))
-        for sampler in ("auto", "gibbs")
-    }
-    theirs = summarise(peer.beta, peer.sigma, peer.tau)
+    wrong_posterior = Posterior(X, censor(y, 0), power=0.9)
 
-    def z(first, second):
-        return largest_z(first[0] - second[0], np.hypot(first[1], second[1]))
+    peer = summarise(nuts(X, y, 0, draws // 10, draws, power=0.99, target_accept=0.99))
+    auto = summarise(sample(new_generator(1), posterior, 2000, 150_000, "auto"))
+    gibbs = summarise(sample(new_generator(1), posterior, 2000, 150_000, "gibbs"))
+    wrong = summarise(sample(new_generator(1), wrong_posterior, 2000, 150_000))
 
-    scores = z(ours["auto"], ours["gibbs"]), z(ours["auto"], theirs), z(ours["gibbs"], theirs)
-    wrong = summarise(
-        *sample(new_generator(1), Posterior(X, censor(y, 0), power=0.9), 2000, 150_000)
-    )
+    scores = compare(auto, gibbs), compare(auto, peer), compare(gibbs, peer)
     print(
-        f"largest |z|: auto-gibbs, auto-NUTS, gibbs-NUTS {np.round(scores, 2)}; at a wrong power {z(wrong, theirs):.1f}"
+        f"largest |z|: auto-gibbs, auto-NUTS, gibbs-NUTS {np.round(scores, 2)}; "
+        f"at a wrong power {compare(wrong, peer):.1f}"
     )
     assert max(scores) < 4.5
-    assert z(wrong, theirs) > 4.5
+    assert compare(wrong, peer) > 4.5

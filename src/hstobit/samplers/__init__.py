@@ -3,13 +3,25 @@
 Read it from the top:
 
     model.py      the posterior: data, prior and noise
-    chain.py      one chain: its warm-up, then its draws. length.py runs it on, and cautions.py checks its arithmetic.
+    chain.py      one chain: its warm-up, then its draws
+    length.py     running chains on until they have mixed
+    cautions.py   warnings about a chain's arithmetic
     cycles.py     the fast sampler's outer loop; gibbs.py is the paper's sampler
     sweep.py      its inner loop, which calls the moves in turn
     moves/        the moves
     weighing/     the exact likelihood, and the tests on it
-    warmup/       the choice of moves, and of how often each is made
+    warmup/       the start of a chain, and the choice of moves and of how often each is made
     memory/       the arrays that all of these work on
+
+Its notation:
+
+    β, σ       The coefficients, and the scale of the noise.
+    d_j        The prior variance of β_j. Under the horseshoe it is τ²λ_j².
+    z, r       The latent response, and the residual z − Xβ.
+    α          The power to which the likelihood is raised.
+    ν          The degrees of freedom of Student t noise.
+    u_g, γ     The effect of group g, and the sd of those effects.
+    p, m       The number of coefficients, and the number of rows as they are stored.
 
 Its own words:
 
@@ -17,10 +29,13 @@ Its own words:
     cycle      Some sweeps, and then one test of their result in double precision.
     scan       The stage that visits the coefficients one at a time.
     route      The order of those visits, with what the scan needs to know of each column.
-    offer      A proposal of a new prior variance for one coefficient.
-    reach      The scale of a horseshoe's offers to a coefficient, which warm-up sets to about its size.
     plan       All of a coefficient's move that can be worked out before the scan reaches it.
-    surrogate  At a power below 1, the nearby model whose conditionals are conjugate. The *weight* corrects for it.
-    tilt       The linear part of the log weight, which is moved into the surrogate so that fewer moves are refused.
+    surrogate  At a power below 1, the nearby model whose conditionals are conjugate. The *weight*
+               corrects for it.
+    tilt       The linear part of the log weight, which is moved into the surrogate so that fewer
+               moves are refused.
     collapsed  With the latent response z integrated out. The opposite is *augmented*.
+
+Numba may reorder the arithmetic of a vector kernel, and of any kernel that is first compiled for a
+call from one. So rearranging an expression or the order of calls can change a seeded chain.
 """

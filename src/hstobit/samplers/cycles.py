@@ -1,4 +1,9 @@
-"""The `auto` sampler. A cycle is some sweeps of a surrogate, and then one test of their result on the exact model."""
+"""The outer loop of the `auto` sampler.
+
+An *augmented* cycle is some sweeps in single precision, which move the latent response z with the
+rest, and then one test of their result on the exact model. On tall data most cycles are *collapsed*
+instead, and need no z; moves/collapsed.py has those.
+"""
 
 import math
 
@@ -8,17 +13,11 @@ from numpy.random import Generator
 from hstobit.core.compiled import entry_point, inlined
 from hstobit.core.vectors import copy
 from hstobit.samplers.memory.layout import Model
-from hstobit.samplers.memory.state import (
-    Draws,
-    State,
-    Tuning,
-    copy_state,
-    recompute_residual,
-    record,
-)
+from hstobit.samplers.memory.state import Draws, State, copy_state, recompute_residual, record_draw
+from hstobit.samplers.memory.tuning import Tuning
 from hstobit.samplers.memory.workspace import Workspace
-from hstobit.samplers.moves.collapsed import Approximation, collapsed_cycle
-from hstobit.samplers.moves.heavy_tails import reweigh, unweigh
+from hstobit.samplers.moves.collapsed import Approximation, run_collapsed_cycle
+from hstobit.samplers.moves.heavy_tails import draw_row_weights, remove_row_weights
 from hstobit.samplers.moves.levels import shift_levels
 from hstobit.samplers.moves.unbounded import stretch_unbounded
 from hstobit.samplers.sweep import run_sweeps
@@ -26,9 +25,14 @@ from hstobit.samplers.weighing.exact import log_likelihood, redraw_latent
 from hstobit.samplers.weighing.tempering import accept, log_weight
 
 LONGEST_CYCLE = 32  # sweeps
+
+# Among collapsed cycles, one in this many is augmented, to reach the tails that the approximation
+# seldom proposes.
 AUGMENTED_PERIOD = 12
-"""Among collapsed cycles, one in this many is augmented, to reach tails that the approximation seldom proposes."""
-REWEIGHING_PERIOD = 3  # sweeps at least, since new weights for t noise cost as much as one. It must divide the last.
+
+# New weights for t noise cost as much as a sweep, so they are drawn at most once in this many
+# sweeps. It must divide AUGMENTED_PERIOD, since collapsed cycles leave no weights to go on with.
+REWEIGHING_PERIOD = 3
 
 
 @entry_point
@@ -42,78 +46,103 @@ def run_cycles(
     thin: int,
     draws: Draws,
 ) -> None:
-    """Fill `draws`, with `thin` sweeps for each."""
-    now, collapses = state.now, approximation.inner_sweeps > 0
-    cycles = thin if collapses else (thin + LONGEST_CYCLE - 1) // LONGEST_CYCLE
+    """Fill `draws`, with `thin` sweeps for each. A collapsed cycle counts as one sweep."""
+    scalars = state.scalars
+    is_student = model.noise.is_student
+    collapses = approximation.inner_sweeps > 0
+    n_cycles = thin if collapses else (thin + LONGEST_CYCLE - 1) // LONGEST_CYCLE
     for t in range(len(draws.sigma)):
-        for cycle in range(cycles):
-            if collapses and now.sweeps % AUGMENTED_PERIOD:
-                collapsed_cycle(rng, model, state, work, approximation)
+        for cycle in range(n_cycles):
+            if collapses and scalars.n_sweeps % AUGMENTED_PERIOD != 0:
+                run_collapsed_cycle(rng, model, state, work, approximation)
                 continue
-            if not model.noise.is_student or now.sweeps % REWEIGHING_PERIOD < thin:
-                move_between_cycles(rng, model, tuning, state, work, collapses)
-            augmented_cycle(rng, model, tuning, state, work, (thin + cycle) // cycles)
-            if collapses:
-                if model.noise.is_student:
-                    unweigh(model, state)
-                now.log_likelihood = log_likelihood(model, state, work.table, state.residual)
-        record(model, state, draws, t)
+            if not is_student or scalars.n_sweeps % REWEIGHING_PERIOD < thin:
+                _move_between_cycles(rng, model, tuning, state, work, collapses)
+            n_sweeps = (thin + cycle) // n_cycles  # these shares add up to `thin`
+            _run_augmented_cycle(rng, model, tuning, state, work, n_sweeps)
+            if collapses:  # the next cycle needs unweighted rows, and their likelihood
+                if is_student:
+                    remove_row_weights(model, state)
+                scalars.log_likelihood = log_likelihood(
+                    model, state, work.student_table, state.residual
+                )
+        record_draw(model, state, draws, t)
 
 
 @inlined
-def move_between_cycles(
-    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, is_stale: bool
+def _move_between_cycles(
+    rng: Generator,
+    model: Model,
+    tuning: Tuning,
+    state: State,
+    work: Workspace,
+    latent_is_stale: bool,
 ) -> None:
-    """The moves that integrate out z and the weights of t noise, and then new ones. `is_stale`: z is so already."""
+    """Make the moves that integrate out z and the weights of t noise, and then draw those afresh.
+
+    `latent_is_stale` says that earlier moves have integrated z out, so that it must be drawn even
+    if nothing moves here.
+    """
+    has_categories = len(model.categories.entries) > 0
+    has_unbounded_directions = len(model.unbounded.pivots) > 0
     if model.noise.is_student:
-        unweigh(model, state)
-    has_shifted = len(model.categories.entries) > 0 and shift_levels(rng, model, state, work)
-    if len(model.unbounded.pivots):
+        remove_row_weights(model, state)
+    has_shifted = False
+    if has_categories:
+        has_shifted = shift_levels(rng, model, state, work)
+    if has_unbounded_directions:
         stretch_unbounded(rng, model, state, work)
-    if is_stale or has_shifted or len(model.unbounded.pivots):
+    if latent_is_stale or has_shifted or has_unbounded_directions:
         redraw_latent(rng, model, state)
     if model.noise.is_student:
-        reweigh(rng, model, tuning, state, work.table)
+        draw_row_weights(rng, model, tuning, state, work.student_table)
 
 
 @inlined
-def augmented_cycle(
-    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, sweeps: int
+def _run_augmented_cycle(
+    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, n_sweeps: int
 ) -> None:
-    """The test covers the tempering weight, unless each stage has been tested on it, and most of the rounding errors.
+    """Run some sweeps, and accept or refuse their result by one Metropolis–Hastings test.
 
-    The sweeps in the other order are the reverse of these, so on a rejection the chain turns round. The rounded
-    residual depends on where the cycle began, so the test is exact only while its error is small, which is counted.
+    The test covers most of the rounding errors. It also covers the tempering weight, which corrects
+    for a power below 1, unless each stage has been tested on that.
+
+    The sweeps in the other order are the reverse of these, so on a rejection the chain turns round.
+    The rounded residual depends on where the cycle began, so the test is exact only while the
+    rounding error is small. That error is therefore counted.
     """
-    now, direction, is_weighed = (
-        state.now,
-        state.now.direction,
-        tuning.corrected and tuning.segments == 0,
-    )
-    gain = (
-        -log_weight(model, tuning, state.latent, state.residual, now.sigma) if is_weighed else 0.0
-    )
-    copy(state.residual, state.single)
+    scalars = state.scalars
+    first_direction = scalars.direction
+    tests_weight = tuning.is_corrected and tuning.n_segments == 0
+    log_ratio = 0.0
+    if tests_weight:
+        log_ratio = -log_weight(model, tuning, state.latent, state.residual, scalars.sigma)
+
+    copy(state.residual, state.single_residual)
     copy_state(state, work.before_cycle)
-    run_sweeps(rng, model, tuning, state, work, sweeps)
+    run_sweeps(rng, model, tuning, state, work, n_sweeps)
     recompute_residual(model, state, state.beta, state.residual)
-    error = 0.0
-    for i in range(len(state.single)):
-        gain += (
-            model.power
-            * (np.float64(state.single[i]) ** 2 - state.residual[i] ** 2)
-            / (2 * now.sigma**2)
-        )
-        error += (state.single[i] - state.residual[i]) ** 2
-    now.cycles, now.rounding = now.cycles + 1, now.rounding + error / now.sigma**2
-    gain += (
-        log_weight(model, tuning, state.latent, state.residual, now.sigma) if is_weighed else 0.0
-    )
-    if math.isnan(gain):
+
+    # The sweeps saw the likelihood of the rounded residual, where that of the exact one is wanted.
+    squared_error = 0.0
+    for i in range(len(state.single_residual)):
+        rounded = np.float64(state.single_residual[i])
+        exact = state.residual[i]
+        log_ratio += model.power * (rounded**2 - exact**2) / (2 * scalars.sigma**2)
+        squared_error += (rounded - exact) ** 2
+    scalars.n_augmented_cycles += 1
+    scalars.squared_rounding += squared_error / scalars.sigma**2
+
+    if tests_weight:
+        log_ratio += log_weight(model, tuning, state.latent, state.residual, scalars.sigma)
+    if math.isnan(log_ratio):
         raise FloatingPointError
-    is_accepted = accept(rng, gain) or not tuning.corrected
-    now.proposed += is_weighed
-    now.accepted += is_weighed and is_accepted
+    is_accepted = accept(rng, log_ratio) or not tuning.is_corrected
+    if tests_weight:
+        scalars.n_proposed += 1
+        if is_accepted:
+            scalars.n_accepted += 1
     if not is_accepted:
         copy_state(work.before_cycle, state)
-        now.order, now.direction = -now.order, -direction
+        scalars.stage_order = -scalars.stage_order
+        scalars.direction = -first_direction

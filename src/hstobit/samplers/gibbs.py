@@ -1,4 +1,9 @@
-"""The Gibbs sampler of Mai (2025), section 3, with the fractional power made exact."""
+"""The Gibbs sampler of Mai (2025), section 3, with the fractional power made exact.
+
+At a power α below 1, the conditionals of β and σ are those of a nearby model. So each is a
+proposal, accepted on the tempering weight w of weighing/tempering.py. `log_w` is log w at the
+current state. Below, s² = σ²/α, and D is the diagonal matrix of the prior variances.
+"""
 
 import math
 
@@ -9,14 +14,18 @@ from hstobit.core.arrays import Floats
 from hstobit.core.compiled import allocating_kernel, entry_point, kernel
 from hstobit.core.vectors import cholesky, copy, dot, solve_lower, solve_lower_transposed, subtract
 from hstobit.samplers.memory.layout import Model
-from hstobit.samplers.memory.state import Draws, State, Tuning, recompute_residual, record
+from hstobit.samplers.memory.state import Draws, State, recompute_residual, record_draw
+from hstobit.samplers.memory.tuning import Tuning
 from hstobit.samplers.moves.conditionals import draw_inverse_gamma
 from hstobit.samplers.weighing.exact import redraw_latent
 from hstobit.samplers.weighing.tempering import accept, log_weight
 
 
 def prefers_cholesky(n: int, p: int) -> bool:
-    """Whether the p × p factorisation is quicker than the n × n form, most of which is one fast matrix product."""
+    """Return whether β is drawn sooner by a p × p factorisation than by the n × n form.
+
+    The first is charged more for each operation, as most of the second is one fast matrix product.
+    """
     return 2.5 * p**3 / 3 <= n**3 / 3 + 2 * n * n * p
 
 
@@ -30,95 +39,108 @@ def run_gibbs(
     thin: int,
     draws: Draws,
 ) -> None:
-    """Fill `draws`, with `thin` iterations for each. `auxiliary` holds ν_1, ..., ν_p and then ξ."""
+    """Fill `draws`, with `thin` iterations of the paper's Steps 1–7 for each.
+
+    `auxiliary` holds ν_1, ..., ν_p and then ξ, the inverse-gamma variables whose mixtures make λ_j
+    and τ half-Cauchy. It is updated in place.
+    """
     p = model.prior.n_shrunk
-    beta, variance, now, nu = state.beta, state.variance, state.now, auxiliary
+    beta = state.beta
+    scalars = state.scalars
+    nu = auxiliary
     lambda2 = np.empty(p)
-    weight = log_weight(model, tuning, state.latent, state.residual, now.sigma)
+    log_w = log_weight(model, tuning, state.latent, state.residual, scalars.sigma)
     for t in range(len(draws.sigma)):
         for _ in range(thin):
             redraw_latent(rng, model, state)  # Step 1
-            weight = draw_coefficients(rng, model, tuning, state, weight)  # Step 2
+            log_w = _draw_coefficients(rng, model, tuning, state, log_w)  # Step 2
             squares = 0.0
             for j in range(p):  # InvGamma(1, b) is b over a standard exponential
-                rate = 1 / nu[j] + beta[j] ** 2 / (2 * now.tau**2)
+                rate = 1 / nu[j] + beta[j] ** 2 / (2 * scalars.tau**2)
                 lambda2[j] = rate / rng.standard_exponential()  # Step 3
                 nu[j] = (1 + 1 / lambda2[j]) / rng.standard_exponential()  # Step 4
                 squares += beta[j] ** 2 / lambda2[j]
-            tau2 = draw_inverse_gamma(rng, (p + 1) / 2, 1 / auxiliary[p] + squares / 2)  # Step 5
+            xi = auxiliary[p]
+            tau2 = draw_inverse_gamma(rng, (p + 1) / 2, 1 / xi + squares / 2)  # Step 5
             auxiliary[p] = (1 + 1 / tau2) / rng.standard_exponential()  # Step 6
-            weight = draw_noise(rng, model, tuning, state, weight)  # Step 7
+            log_w = _draw_noise(rng, model, tuning, state, log_w)  # Step 7
 
-            now.tau = math.sqrt(tau2)
+            scalars.tau = math.sqrt(tau2)
             for j in range(p):
-                variance[j] = tau2 * lambda2[j]
-        record(model, state, draws, t)
+                state.variance[j] = tau2 * lambda2[j]
+        record_draw(model, state, draws, t)
 
 
 @allocating_kernel
-def draw_coefficients(
-    rng: Generator, model: Model, tuning: Tuning, state: State, weight: float
+def _draw_coefficients(
+    rng: Generator, model: Model, tuning: Tuning, state: State, log_w: float
 ) -> float:
-    """β ~ N(Σ Xᵀz / s², Σ), where Σ = (XᵀX / s² + D⁻¹)⁻¹ and s² = σ²/α. Returns the log weight that then holds."""
-    noise = state.now.sigma**2 / model.power
-    target, variance = state.latent.copy(), state.variance.copy()
-    for j in range(model.prior.n_shrunk):
+    """Propose β ~ N(Σ Xᵀz / s², Σ), where Σ = (XᵀX / s² + D⁻¹)⁻¹, and return the new `log_w`."""
+    s2 = state.scalars.sigma**2 / model.power
+    z = state.latent.copy()
+    variance = state.variance.copy()
+    for j in range(model.prior.n_shrunk):  # a slab adds `ridge` to the prior precision
         variance[j] /= 1 + variance[j] * model.prior.ridge
-    subtract(target, -noise, tuning.tilt.rows)  # tilting by rows·μ is shifting z by s²·rows
-    if len(tuning.gram):
-        beta = draw_by_cholesky(rng, model.columns, tuning.gram, target, variance, noise)
-    else:
-        beta = draw_by_bhattacharya(rng, model.columns, target, variance, noise)
+    subtract(z, -s2, tuning.tilt.rows)  # tilting by rows·μ is shifting z by s²·rows
 
-    residual = np.empty(len(target))
+    # The tuning asks for the p × p form by making all the coefficients its block.
+    if len(tuning.block) > 0:
+        beta = _draw_by_cholesky(rng, model.columns, tuning.block_gram, z, variance, s2)
+    else:
+        beta = _draw_by_bhattacharya(rng, model.columns, z, variance, s2)
+
+    residual = np.empty(len(z))
     recompute_residual(model, state, beta, residual)
-    proposed = log_weight(model, tuning, state.latent, residual, state.now.sigma)
-    state.now.proposed += 1
-    if not accept(rng, proposed - weight):
-        return weight
-    state.now.accepted += 1
+    new_log_w = log_weight(model, tuning, state.latent, residual, state.scalars.sigma)
+    state.scalars.n_proposed += 1
+    if not accept(rng, new_log_w - log_w):
+        return log_w
+    state.scalars.n_accepted += 1
     copy(beta, state.beta)
     copy(residual, state.residual)
-    return proposed
+    return new_log_w
 
 
 @kernel
-def draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, weight: float) -> float:
-    """σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2). Returns the log weight that then holds."""
+def _draw_noise(rng: Generator, model: Model, tuning: Tuning, state: State, log_w: float) -> float:
+    """Propose σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2); return the new `log_w`.
+
+    The tilt, which is the linear part of log w, is taken into the shape.
+    """
     if model.sigma_is_fixed:
-        return weight
+        return log_w
     a0, b0, _ = model.sigma2_prior
-    shape = a0 + (model.power * model.n_observed + len(model.lower) - tuning.tilt.log_sigma) / 2
-    sigma = math.sqrt(
-        draw_inverse_gamma(rng, shape, b0 + model.power * dot(state.residual, state.residual) / 2)
-    )
-    proposed = log_weight(model, tuning, state.latent, state.residual, sigma)
-    if not accept(rng, proposed - weight):
-        return weight
-    state.now.sigma = sigma
-    return proposed
+    n_censored = len(model.lower)
+    shape = a0 + (model.power * model.n_observed + n_censored - tuning.tilt.log_sigma) / 2
+    rate = b0 + model.power * dot(state.residual, state.residual) / 2
+    sigma = math.sqrt(draw_inverse_gamma(rng, shape, rate))
+    new_log_w = log_weight(model, tuning, state.latent, state.residual, sigma)
+    if not accept(rng, new_log_w - log_w):
+        return log_w
+    state.scalars.sigma = sigma
+    return new_log_w
 
 
 @allocating_kernel
-def precision_factor(gram: Floats, variance: Floats, noise: float) -> Floats:
-    """The lower Cholesky factor L of XᵀX / s² + D⁻¹."""
+def _factor_precision(gram: Floats, variance: Floats, s2: float) -> Floats:
+    """Return the lower Cholesky factor L of XᵀX / s² + D⁻¹, where `gram` is XᵀX."""
     precision = np.empty_like(gram)
     for j in range(len(gram)):
         for k in range(len(gram)):
-            precision[j, k] = gram[j, k] * (1 / noise)
+            precision[j, k] = gram[j, k] * (1 / s2)
         precision[j, j] += 1 / variance[j]
     return cholesky(precision)
 
 
 @allocating_kernel
-def draw_by_cholesky(
-    rng: Generator, columns: Floats, gram: Floats, z: Floats, variance: Floats, noise: float
+def _draw_by_cholesky(
+    rng: Generator, columns: Floats, gram: Floats, z: Floats, variance: Floats, s2: float
 ) -> Floats:
-    """β = L⁻ᵀ(L⁻¹ Xᵀz / s² + ε), in O(p³)."""
-    factor = precision_factor(gram, variance, noise)
+    """Draw β = L⁻ᵀ(L⁻¹ Xᵀz / s² + ε) in O(p³), where L Lᵀ = XᵀX / s² + D⁻¹ and ε ~ N(0, I)."""
+    factor = _factor_precision(gram, variance, s2)
     beta = np.empty(len(gram))
     for j in range(len(beta)):
-        beta[j] = dot(z, columns[j]) / noise
+        beta[j] = dot(z, columns[j]) / s2
     solve_lower(factor, beta)
     for j in range(len(beta)):
         beta[j] += rng.standard_normal()
@@ -127,24 +149,30 @@ def draw_by_cholesky(
 
 
 @allocating_kernel
-def draw_by_bhattacharya(
-    rng: Generator, columns: Floats, z: Floats, variance: Floats, noise: float
+def _draw_by_bhattacharya(
+    rng: Generator, columns: Floats, z: Floats, variance: Floats, s2: float
 ) -> Floats:
-    """β = u + D Xᵀ(X D Xᵀ + s² I)⁻¹(z − Xu − sε), u ~ N(0, D), in O(n²p) (Bhattacharya et al., 2016)."""
+    """Draw β = u + D Xᵀ(X D Xᵀ + s² I)⁻¹(z − Xu − sε) in O(n²p), with u ~ N(0, D) and ε ~ N(0, I).
+
+    This is the method of Bhattacharya, Chakraborty and Mallick (2016).
+    """
     p, n = columns.shape
-    beta, gap, weighted = np.empty(p), z.copy(), np.empty((p, n))
+    beta = np.empty(p)
+    gap = z.copy()  # becomes z − Xu − sε
+    weighted_columns = np.empty((p, n))  # D Xᵀ
     for j in range(p):
         beta[j] = math.sqrt(variance[j]) * rng.standard_normal()
         subtract(gap, beta[j], columns[j])
         for i in range(n):
-            weighted[j, i] = variance[j] * columns[j, i]
-    covariance = np.dot(columns.T, weighted)
+            weighted_columns[j, i] = variance[j] * columns[j, i]
+    covariance = np.dot(columns.T, weighted_columns)
     for i in range(n):
-        covariance[i, i] += noise
-        gap[i] -= math.sqrt(noise) * rng.standard_normal()
+        covariance[i, i] += s2
+        gap[i] -= math.sqrt(s2) * rng.standard_normal()
+
     factor = cholesky(covariance)
     solve_lower(factor, gap)
     solve_lower_transposed(factor, gap)
     for j in range(p):
-        beta[j] += dot(gap, weighted[j])
+        beta[j] += dot(gap, weighted_columns[j])
     return beta

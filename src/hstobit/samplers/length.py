@@ -1,4 +1,7 @@
-"""Running on until the chains have mixed. The rule sees only the draws: no true value, and no clock."""
+"""Running on until the chains have mixed.
+
+The rule sees only the draws: no true value, and no clock.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -10,70 +13,33 @@ from hstobit.core.arrays import Floats, Integers
 from hstobit.diagnostics import r_hat_and_ess
 from hstobit.models import LONGEST
 from hstobit.samplers.chain import Chain
+from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import Draws
 
-MATTERS = (
-    1.0  # a coefficient is watched if its mean square is this many times its sampling variance
-)
-LEAST_GROWTH, MOST_GROWTH, MARGIN = 1.3, 4.0, 1.15
-SETTLING = 0.1  # of each addition, this much is dropped from the start, as further warm-up
-STRIP = 256
+# A shrunk coefficient is watched if its mean square is over this many times its sampling variance.
+WATCHED_SIZE = 1.0
+
+# The chains grow by MARGIN times the factor by which they seem too short, within these limits.
+MARGIN = 1.15
+LEAST_GROWTH = 1.3
+MOST_GROWTH = 4.0
+
+# As further warm-up, this share of each addition's length is dropped from the start of the chain.
+SETTLING_SHARE = 0.1
+
+COEFFICIENTS_PER_STRIP = 256  # they are assessed so many at a time, to bound memory
 
 
 class Mixing(NamedTuple):
-    """Of the watched coefficients, then σ, τ, ν and γ. One that is fixed has an R-hat of 1 and an infinite ESS."""
+    """The R-hat and the ESS of the watched coefficients, and then of σ, τ, ν and γ.
 
-    watched: Integers
+    A parameter that is fixed has an R-hat of 1 and an infinite ESS.
+    """
+
+    watched: Integers  # the coefficients that are large or unshrunk, in the caller's order
     r_hat: Floats
     ess: Floats
-    length: float = 1.0  # as a multiple of the first run's
-
-
-def assess(chain: Chain, draws: Draws, watches_tau: bool) -> Mixing:
-    """`draws` have a leading axis for the chain. Copies are shuffled, so the first of them stands for their total."""
-    model, totals = (
-        chain.layout,
-        {own.columns[0]: draws.beta[..., own.columns] @ own.signs for own in chain.copies},
-    )
-    norms = model.column_norms[np.argsort(model.position)]
-    size = norms * np.einsum("ctj,ctj->j", draws.beta, draws.beta) / np.sum(draws.sigma**2)
-    for first, total in totals.items():
-        size[first] = norms[first] * np.sum(total**2) / np.sum(draws.sigma**2)
-    watched = np.flatnonzero(
-        (size > MATTERS) | (np.argsort(model.position) >= model.prior.n_shrunk)
-    )
-
-    def strip(columns: Integers) -> Floats:
-        values = draws.beta[..., columns]
-        for k in np.flatnonzero(np.isin(columns, list(totals))):
-            values[..., k] = totals[columns[k]]
-        return values
-
-    strips = (strip(watched[start : start + STRIP]) for start in range(0, len(watched), STRIP))
-    scalars = np.dstack(
-        [
-            draws.sigma,
-            draws.tau if watches_tau else np.zeros_like(draws.tau),
-            draws.df,
-            draws.group_sd,
-        ]
-    )
-    r_hat, ess = np.hstack([*map(r_hat_and_ess, strips), r_hat_and_ess(scalars)])
-    is_stuck = (
-        np.ptp(draws.tau, axis=1) == 0
-    ).any()  # τ is never fixed, so that chain has refused every move
-    return Mixing(
-        watched,
-        np.where(np.isnan(r_hat), 1.0, r_hat),
-        np.where(np.isnan(ess), 1.0 if is_stuck else np.inf, ess),
-    )
-
-
-def shortfall(mixing: Mixing, target: float | None, largest_r_hat: float, n_draws: int) -> float:
-    """The factor by which the chains seem too short. No length brings fewer draws than the target to it."""
-    if target is None or target > n_draws:
-        return 0.0
-    return max(target / mixing.ess.min(), LEAST_GROWTH * (mixing.r_hat.max() > largest_r_hat))
+    length: float = 1.0  # of the chains, as a multiple of the first run's
 
 
 def run_until_mixed(
@@ -84,38 +50,110 @@ def run_until_mixed(
     watches_tau: bool = False,
     each: Callable[[Callable[[int], Any], Iterable[int]], Iterable[Any]] = map,
 ) -> Mixing:
-    """Lengthen the chains until their least ESS is the target and their R-hat is small enough, or to the cap.
+    """Lengthen the chains until their least ESS is the target and their R-hat is small enough.
 
-    The number of draws stays the same: the earlier ones are thinned, and the later ones are as far apart.
+    They stop in any case at LONGEST times their first length. `draws` has a leading axis for the
+    chain, and is changed in place. The number of draws stays the same: the earlier ones are
+    thinned, and the later ones are as far apart. `each` maps a task over the chains' numbers, and
+    may do so in parallel.
     """
-    length, first = 1.0, [chain.thin for chain in chains]
+    first_thins = [chain.thin for chain in chains]
+    length = 1.0
 
     def extend(k: int) -> None:
-        _extend(
-            chains[k],
-            Draws(*(values[k] for values in draws)),
-            2 * math.ceil((first[k] * length - 1) / 2) + 1,
-        )
+        thin = _round_up_to_odd(first_thins[k] * length)
+        _extend_chain(chains[k], draws.select(k), thin)
 
     while True:
-        mixing = assess(chains[0], draws, watches_tau)
-        if (
-            factor := shortfall(mixing, target, largest_r_hat, draws.sigma.size)
-        ) <= 1 or length >= LONGEST:
+        mixing = assess_mixing(chains[0], draws, watches_tau)
+        shortfall = _estimate_shortfall(mixing, target, largest_r_hat, draws.sigma.size)
+        if shortfall <= 1 or length >= LONGEST:
             return mixing._replace(length=length)
-        reached = min(chain.thin / thin for chain, thin in zip(chains, first, strict=True))
-        length = float(min(reached * np.clip(MARGIN * factor, LEAST_GROWTH, MOST_GROWTH), LONGEST))
+        reached = min(chain.thin / first for chain, first in zip(chains, first_thins, strict=True))
+        growth = np.clip(MARGIN * shortfall, LEAST_GROWTH, MOST_GROWTH)
+        length = float(min(reached * growth, LONGEST))
         list(each(extend, range(len(chains))))
 
 
-def _extend(chain: Chain, draws: Draws, thin: int) -> None:
-    count, growth, chain.thin = len(draws.sigma), thin / chain.thin, thin
-    kept = int(count * max(1 - SETTLING * (growth - 1), 0) / growth)
+def assess_mixing(chain: Chain, draws: Draws, watches_tau: bool) -> Mixing:
+    """Return the R-hat and the ESS of `draws`, which have a leading axis for the chain.
+
+    `chain` is any of the chains. The coefficients of equal columns are shuffled in every draw, so
+    the first of each set is judged by the set's total.
+    """
+    totals = {
+        copies.columns[0]: draws.beta[..., copies.columns] @ copies.signs for copies in chain.copies
+    }
+    watched = _choose_watched(chain.layout, draws, totals)
+
+    diagnostics = []
+    for start in range(0, len(watched), COEFFICIENTS_PER_STRIP):
+        columns = watched[start : start + COEFFICIENTS_PER_STRIP]
+        strip = draws.beta[..., columns]
+        for k in np.flatnonzero(np.isin(columns, list(totals))):
+            strip[..., k] = totals[columns[k]]
+        diagnostics.append(r_hat_and_ess(strip))
+    tau = draws.tau if watches_tau else np.zeros_like(draws.tau)
+    diagnostics.append(r_hat_and_ess(np.dstack([draws.sigma, tau, draws.df, draws.group_sd])))
+    r_hat, ess = np.hstack(diagnostics)
+
+    # A constant has NaN for both. τ is never fixed, so a chain in which it is constant has refused
+    # every move.
+    is_stuck = (np.ptp(draws.tau, axis=1) == 0).any()
+    ess_of_constant = 1.0 if is_stuck else np.inf
+    return Mixing(
+        watched,
+        r_hat=np.where(np.isnan(r_hat), 1.0, r_hat),
+        ess=np.where(np.isnan(ess), ess_of_constant, ess),
+    )
+
+
+def _choose_watched(model: Model, draws: Draws, totals: dict[int, Floats]) -> Integers:
+    """Return the coefficients that are unshrunk, or larger than their standard errors.
+
+    `totals` maps the first of each set of equal columns to the draws of the set's total.
+    """
+    sampler_index = np.argsort(model.position)
+    squared_norms = model.squared_norms[sampler_index]
+    noise_squares = np.sum(draws.sigma**2)
+    size = squared_norms * np.einsum("ctj,ctj->j", draws.beta, draws.beta) / noise_squares
+    for first, total in totals.items():
+        size[first] = squared_norms[first] * np.sum(total**2) / noise_squares
+    is_unshrunk = sampler_index >= model.prior.n_shrunk
+    return np.flatnonzero((size > WATCHED_SIZE) | is_unshrunk)
+
+
+def _estimate_shortfall(
+    mixing: Mixing, target: float | None, largest_r_hat: float, n_draws: int
+) -> float:
+    """Return the factor by which the chains seem too short. At 1 or less, they may stop.
+
+    It is 0 if there are fewer draws than the target, since no spacing of them could then reach it.
+    """
+    if target is None or target > n_draws:
+        return 0.0
+    shortfall = target / mixing.ess.min()
+    if mixing.r_hat.max() > largest_r_hat:
+        return max(shortfall, LEAST_GROWTH)
+    return shortfall
+
+
+def _round_up_to_odd(sweeps: float) -> int:
+    """Return the next odd number, because two over-relaxed moves in a row undo each other."""
+    return 2 * math.ceil((sweeps - 1) / 2) + 1
+
+
+def _extend_chain(chain: Chain, draws: Draws, thin: int) -> None:
+    """Thin one chain's draws to `thin` sweeps apart, and fill the room left with new draws."""
+    n_draws = len(draws.sigma)
+    growth = thin / chain.thin
+    chain.thin = thin
+
+    settled_share = max(1 - SETTLING_SHARE * (growth - 1), 0)
+    n_kept = int(n_draws * settled_share / growth)
+    kept = np.rint(n_draws - 1 - growth * np.arange(n_kept)[::-1]).astype(int)
     for values in draws:
-        for target, source in enumerate(
-            np.rint(count - 1 - growth * np.arange(kept)[::-1]).astype(int)
-        ):
-            values[target] = values[
-                source
-            ]  # row by row, as a copy of the draws may not fit in memory
-    chain.draw(count - kept, into=Draws(*(values[kept:] for values in draws)))
+        # The draws move one by one, as a copy of them all may not fit in memory.
+        for target, source in enumerate(kept):
+            values[target] = values[source]
+    chain.draw(n_draws - n_kept, into=draws.select(slice(n_kept, None)))

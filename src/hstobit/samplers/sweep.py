@@ -1,16 +1,21 @@
-"""Sweeps of the surrogate, in single precision: a list of stages, which can be run backwards."""
+"""Sweeps in single precision. A sweep is a list of stages, which can be run backwards.
+
+At a power below 1 the stages move a *surrogate*: the nearby model whose conditionals are conjugate.
+A test of the tempering weight corrects for that, either here after each stage, or once in a cycle.
+"""
 
 from numpy.random import Generator
 
 from hstobit.core.compiled import allocating_kernel
 from hstobit.samplers.memory.layout import Model
-from hstobit.samplers.memory.state import State, Tuning, copy_state
+from hstobit.samplers.memory.state import State, copy_state
+from hstobit.samplers.memory.tuning import Tuning
 from hstobit.samplers.memory.workspace import Workspace
 from hstobit.samplers.moves.block import draw_block
 from hstobit.samplers.moves.conditionals import draw_latent, draw_noise
 from hstobit.samplers.moves.coordinates import draw_coordinates
 from hstobit.samplers.moves.exchange import exchange_pairs
-from hstobit.samplers.moves.groups import draw_effects, draw_group_columns, draw_group_sd
+from hstobit.samplers.moves.groups import draw_group_columns, draw_group_sd, move_effects
 from hstobit.samplers.moves.mixture import draw_mixture, rescale_components
 from hstobit.samplers.moves.scales import (
     draw_global_scale,
@@ -19,80 +24,102 @@ from hstobit.samplers.moves.scales import (
 )
 from hstobit.samplers.weighing.tempering import accept, log_weight
 
-LATENT, LOCAL_SCALES, GLOBAL_SCALE, MIXTURE, GROUP_SD = range(
-    5
-)  # stages that leave the means and σ as they are
-(
-    NOISE,
-    COORDINATES,
-    EXCHANGE,
-    BLOCK,
-    RESCALING,
-    COMPONENTS,
-    EFFECTS,
-    GROUP_RESCALING,
-    GROUP_COLUMNS,
-) = range(5, 14)
-KIND, PERIOD, FIRST, LAST = range(4)
-"""The columns of `stages`. A stage runs once in PERIOD sweeps; a scan covers the route from FIRST to LAST."""
+# The kinds of stage. These leave the rows' means and σ as they are, and so the weight too.
+LATENT = 0  # z
+LOCAL_SCALES = 1  # the prior variances of the horseshoe's large coefficients
+GLOBAL_SCALE = 2  # θ and τ
+MIXTURE = 3  # a mixture's weights and variances
+GROUP_SD = 4  # γ
 
-FRESH = 16
-"""Once in this many sweeps z and σ are drawn afresh, because over-relaxation can strand them in a tail."""
+# These change the weight.
+NOISE = 5  # σ
+COORDINATES = 6  # a scan: the coefficients one at a time, each with its prior variance
+EXCHANGE = 7  # swaps between correlated columns
+BLOCK = 8  # the large coefficients together
+RESCALING = 9  # τ together with the small coefficients
+COMPONENT_RESCALING = 10  # each of a mixture's sds together with its coefficients
+EFFECTS = 11  # the groups' effects
+GROUP_RESCALING = 12  # γ together with the effects
+GROUP_COLUMNS = 13  # a scan of the group-level columns, with the effects moving against them
+FIRST_WEIGHTED_KIND = NOISE
+
+# The columns of `Tuning.stages`. A stage runs once in PERIOD sweeps. A scan covers the route from
+# place START up to place STOP.
+KIND, PERIOD, START, STOP = range(4)
+
+# Once in this many sweeps z and σ are drawn afresh, because over-relaxation can strand them in a
+# tail.
+FRESH_PERIOD = 16
 
 
 @allocating_kernel
 def run_sweeps(
-    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, sweeps: int
+    rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, n_sweeps: int
 ) -> None:
-    """With both `order` and `direction` turned round, this is its own reverse."""
-    now, stages, is_tested = state.now, tuning.stages, tuning.corrected and tuning.segments > 0
-    weight = log_weight(model, tuning, state.latent, state.single, now.sigma) if is_tested else 0.0
-    now.magnified = 1.0
-    for step in range(sweeps * len(stages)):
-        sweep, k = divmod(step if now.order > 0 else sweeps * len(stages) - 1 - step, len(stages))
-        kind, phase = stages[k, KIND], now.sweeps + sweep
-        if phase % stages[k, PERIOD]:
+    """Run the stages of `n_sweeps` sweeps, which keep only the single-precision residual current.
+
+    With both `stage_order` and `direction` turned round, this is its own reverse.
+    """
+    scalars = state.scalars
+    stages = tuning.stages
+    tests_each_stage = tuning.is_corrected and tuning.n_segments > 0
+    log_w = 0.0
+    if tests_each_stage:
+        log_w = log_weight(model, tuning, state.latent, state.single_residual, scalars.sigma)
+    scalars.error_growth = 1.0
+
+    n_steps = n_sweeps * len(stages)
+    for step in range(n_steps):
+        place = step if scalars.stage_order > 0 else n_steps - 1 - step
+        sweep, k = divmod(place, len(stages))
+        sweep_number = scalars.n_sweeps + sweep
+        if sweep_number % stages[k, PERIOD] != 0:
             continue
-        moves_weight = is_tested and kind >= NOISE
-        if moves_weight:
+        kind = stages[k, KIND]
+        is_tested = tests_each_stage and kind >= FIRST_WEIGHTED_KIND
+        if is_tested:
             copy_state(state, work.before_stage)
 
-        relaxation = tuning.relaxation if phase % FRESH else 0.0
+        relaxation = 0.0 if sweep_number % FRESH_PERIOD == 0 else tuning.relaxation
         if kind == LATENT:
-            draw_latent(rng, model, state, work.streams, work.random, relaxation)
+            draw_latent(rng, model, state, work.streams, work.scratch, relaxation)
         elif kind == NOISE:
-            draw_noise(rng, model, tuning, state, work.random, relaxation)
+            draw_noise(rng, model, tuning, state, work.scratch, relaxation)
         elif kind == LOCAL_SCALES:
-            draw_local_scales(rng, model.prior, model.column_norms, state)
+            draw_local_scales(rng, model.prior, model.squared_norms, state)
         elif kind == GLOBAL_SCALE:
-            draw_global_scale(rng, model.prior, state, work.kappa)
+            draw_global_scale(rng, model.prior, state, work.coefficient_scratch)
         elif kind == MIXTURE:
             draw_mixture(rng, model.prior, state)
         elif kind == COORDINATES:
-            draw_coordinates(model, tuning, state, work, stages[k, FIRST], stages[k, LAST])
+            draw_coordinates(model, tuning, state, work, stages[k, START], stages[k, STOP])
         elif kind == EXCHANGE:
             exchange_pairs(rng, model, tuning, state)
         elif kind == BLOCK:
             draw_block(rng, model, tuning, state)
         elif kind == RESCALING:
             rescale_small_coefficients(rng, model, tuning, state, work)
-        elif kind == COMPONENTS:
+        elif kind == COMPONENT_RESCALING:
             rescale_components(rng, model, tuning, state, work)
         elif kind == GROUP_SD:
             draw_group_sd(rng, model, state)
         elif kind == GROUP_COLUMNS:
-            draw_group_columns(model, tuning, state, work, stages[k, FIRST], stages[k, LAST])
-        else:
-            draw_effects(rng, model, tuning, state, work, kind == GROUP_RESCALING)
+            draw_group_columns(model, tuning, state, work, stages[k, START], stages[k, STOP])
+        else:  # EFFECTS or GROUP_RESCALING
+            move_effects(rng, model, tuning, state, work, kind == GROUP_RESCALING)
 
-        if moves_weight:
-            proposed = log_weight(model, tuning, state.latent, state.single, now.sigma)
-            is_accepted = accept(rng, proposed - weight)
-            now.proposed += kind == COORDINATES
-            now.accepted += kind == COORDINATES and is_accepted
+        if is_tested:
+            new_log_w = log_weight(
+                model, tuning, state.latent, state.single_residual, scalars.sigma
+            )
+            is_accepted = accept(rng, new_log_w - log_w)
+            if kind == COORDINATES:  # warm-up cuts the scans shorter if too many are refused
+                scalars.n_proposed += 1
+                if is_accepted:
+                    scalars.n_accepted += 1
             if is_accepted:
-                weight = proposed
+                log_w = new_log_w
             else:
                 copy_state(work.before_stage, state)
-                now.direction = -now.direction
-    now.sweeps += sweeps
+                scalars.direction = -scalars.direction
+    scalars.n_sweeps += n_sweeps

@@ -1,1 +1,1 @@
-"""The arrays that kernels read and change: the posterior laid out, the point of a chain, and scratch space."""
+"""The arrays that kernels read and change: the posterior, a chain's state, and scratch space."""

@@ -1,4 +1,4 @@
-"""A posterior as the kernels read it."""
+"""A posterior as the kernels read it: a `Model`, which holds only numbers and arrays."""
 
 from typing import NamedTuple
 
@@ -7,198 +7,175 @@ import numpy as np
 from hstobit.core.arrays import Floats, Integers, Singles
 from hstobit.core.vectors import LANES, aligned_zeros
 from hstobit.samplers.memory.categories import Categories, find_categories
+from hstobit.samplers.memory.directions import Directions, lay_out_directions
 from hstobit.samplers.memory.groups import Groups, lay_out_groups
-from hstobit.samplers.model import Horseshoe, Mixture, Posterior
-from hstobit.samplers.weighing.row_terms import RowTerms, row_terms
+from hstobit.samplers.memory.prior import Prior
+from hstobit.samplers.model import Posterior
+from hstobit.samplers.weighing.row_terms import RowTerms, tabulate_row_terms
 
-STRIP = 128  # rows of X copied at a time
-LOWEST, HIGHEST, EXPONENT, CONCENTRATION = range(4)  # the fields of a Component
-LEAST_RATE = (
-    1e-14  # of σ²'s prior, over `sigma_scale`²: it keeps σ from 0 where the response has no noise
-)
+ROWS_PER_COPY = 128  # X is standardised in strips, so that no second copy of it is needed
+LEAST_ROWS_PER_QR = 1024
 
-
-class Prior(NamedTuple):
-    """Inclusion × slab: a shrunk coefficient's variance d_j is τ²λ_j² with probability θ, and otherwise 0.
-
-    Or, if there are `components`, d_j is one of their variances.
-    """
-
-    n_shrunk: int
-    has_zeros: bool  # otherwise θ = 1
-    has_local_scales: bool  # λ_j and τ are half-Cauchy; otherwise λ_j = 1 and τ² is inverse gamma
-    inclusion: tuple[float, float]  # θ's beta
-    slab: tuple[float, float]  # that inverse gamma
-    ridge: float  # the density of each shrunk coefficient is multiplied by exp(−ridge·β_j²/2)
-    components: Floats = np.empty((0, 4))
+# The rate b0 of σ²'s prior, over `sigma_scale`². It keeps σ from 0 where the response has no noise.
+LEAST_RATE = 1e-14
 
 
 class Noise(NamedTuple):
+    """The kind of noise, and the censored rows' bounds before t noise has scaled any row."""
+
     is_student: bool
     estimates_df: bool
-    lower: Floats  # the bounds before any row is scaled
-    upper: Floats
-
-
-class Directions(NamedTuple):
-    """Those along which the data bound the coefficients on one side only, as the rows of a sparse matrix."""
-
-    starts: Integers  # (k + 1,): direction k has the entries from starts[k] to starts[k + 1]
-    entries: Integers  # the coefficient of each
-    weights: Floats  # the first of each direction is 1, and belongs to its pivot
-    pivots: Integers  # (k,)
+    unscaled_lower: Floats
+    unscaled_upper: Floats
 
 
 class Model(NamedTuple):
-    """Censored rows come first, and so do shrunk coefficients."""
+    """The data and the priors, for p coefficients and m stored rows.
 
-    columns: Floats  # (p, m)
-    singles: Singles  # (p + 1, m): the columns in single precision, and then one of zeros
-    column_norms: Floats  # (p + 1,): ‖x_j‖², of those
+    Censored rows come first, and so do shrunk coefficients. Any intercept is the last coefficient.
+    The stored rows may end in zeros, and the observed ones may be compressed; see `lay_out`.
+    """
+
+    columns: Floats  # (p, m): X, transposed
+    # (p + 1, m): the columns in single precision, and then a column of zeros that serves as padding
+    single_columns: Singles
+    squared_norms: Floats  # (p + 1,): ‖x_j‖² of `single_columns`
     position: Integers  # (p,): where coefficient j stands in the caller's order
-    lower: Floats  # (censored,)
+    lower: Floats  # (n_censored,): the bounds of the censored rows
     upper: Floats
     response: Floats  # (m,): y, or for a censored row some value within its bounds
-    n_observed: int
-    power: float
-    weight_terms: RowTerms
-    likelihood_terms: RowTerms
+    n_observed: int  # before any compression
+    power: float  # α
+    weight_terms: RowTerms  # a censored row's term in the log of the tempering weight
+    likelihood_terms: RowTerms  # its term in α · log L
     prior: Prior
     noise: Noise
-    row_scale: (
-        Floats  # (m,): 1, or for t noise what multiplies a row everywhere but in X and `response`
-    )
-    single_scale: Singles  # the same for t noise, and otherwise empty
+    # (m,): ones, or under t noise the root of each row's precision weight. That multiplies the row
+    # everywhere but in the columns and `response`.
+    row_scale: Floats
+    single_row_scale: Singles  # the same under t noise; otherwise empty, which stands for ones
     sigma_is_fixed: bool
-    sigma2_prior: tuple[
-        float, float, float
-    ]  # (a0, b0, decay): an inverse gamma times exp(−decay·σ²)
+    # (a0, b0, decay): σ² has the density of InvGamma(a0, b0) times exp(−decay·σ²)
+    sigma2_prior: tuple[float, float, float]
     unbounded: Directions
     categories: Categories
     groups: Groups
 
 
 def lay_out(posterior: Posterior, compact: bool) -> Model:
-    """Make the copies of X that sampling needs.
+    """Return the posterior as a `Model`, with the copies of X that sampling needs.
 
-    `compact` pads the rows with zeros to a SIMD length, and where observed rows are many replaces them
-    by the triangular factor of [X y], which has the same ‖y − Xβ‖ for every β.
+    `compact` pads the rows with zeros to a SIMD length. Where observed rows are many, it also
+    replaces them by the triangular factor of [X y], which has the same ‖y − Xβ‖ for every β.
     """
-    bounds, fixed = posterior.bounds, posterior.fixed_variances()
-    p, position = len(fixed), np.argsort(fixed > 0, kind="stable")
-    censored, observed = np.flatnonzero(~bounds.observed), np.flatnonzero(bounds.observed)
-    reduce = (
-        compact
-        and posterior.df is None
-        and posterior.groups is None
-        and len(observed) > 2 * (p + 1)
-    )
-    m = len(censored) + (p + 1 if reduce else len(observed))
+    bounds = posterior.bounds
+    fixed_variances = posterior.fixed_variances()
+    n_shrunk = int((fixed_variances == 0).sum())
+    position = np.argsort(fixed_variances > 0, kind="stable")
+    censored = np.flatnonzero(~bounds.observed)
+    observed = np.flatnonzero(bounds.observed)
 
-    augmented = aligned_zeros(
-        p + 1, m + (-m % LANES if compact else 0)
-    )  # the last row is the response
-    _copy_rows(posterior, censored, position, augmented)
-    if reduce:
-        augmented[:, len(censored) : m] = _triangular_factor(posterior, observed, position).T
+    data = _store_data(posterior, censored, observed, position, compact)
+    columns = data[:-1]
+    single_columns, squared_norms = round_to_single(columns)
+    m = data.shape[1]
+
+    if posterior.groups is None:
+        group_of_row = np.arange(0)
     else:
-        _copy_rows(posterior, observed, position, augmented[:, len(censored) :])
-
-    c = posterior.sigma_scale
-    of_row = (
-        np.arange(0)
-        if posterior.groups is None
-        else posterior.groups[np.append(censored, observed)]
+        group_of_row = posterior.groups[np.append(censored, observed)]
+    noise = Noise(
+        is_student=posterior.df is not None,
+        estimates_df=posterior.df == "estimate",
+        unscaled_lower=bounds.lower[censored],
+        unscaled_upper=bounds.upper[censored],
     )
+    power = float(posterior.power)
     return Model(
-        *in_both_precisions(augmented[:p]),
+        columns=columns,
+        single_columns=single_columns,
+        squared_norms=squared_norms,
         position=position,
         lower=bounds.lower[censored],
         upper=bounds.upper[censored],
-        response=augmented[p],
+        response=data[-1],
         n_observed=len(observed),
-        power=float(posterior.power),
-        weight_terms=row_terms(float(posterior.power), True),
-        likelihood_terms=row_terms(float(posterior.power), False),
-        prior=_prior(posterior, int((fixed == 0).sum())),
-        noise=Noise(posterior.df is not None, posterior.df == "estimate", *bounds.take(censored)),
-        row_scale=np.ones(augmented.shape[1]),
-        single_scale=np.ones(0 if posterior.df is None else augmented.shape[1], np.float32),
+        power=power,
+        weight_terms=tabulate_row_terms(power, less_surrogate=True),
+        likelihood_terms=tabulate_row_terms(power, less_surrogate=False),
+        prior=posterior.prior.lay_out(n_shrunk),
+        noise=noise,
+        row_scale=np.ones(m),
+        single_row_scale=np.ones(m if noise.is_student else 0, np.float32),
         sigma_is_fixed=posterior.sigma is not None,
-        sigma2_prior=(-1.0, LEAST_RATE * c**2, 0.5 / c**2)
-        if c
-        else (*_floats(posterior.sigma2_prior), 0.0),
-        unbounded=_directions(posterior, position),
+        sigma2_prior=_lay_out_sigma2_prior(posterior),
+        unbounded=lay_out_directions(posterior, position),
         categories=find_categories(posterior, position),
-        groups=lay_out_groups(of_row, posterior.group_scale, augmented[:p]),
+        groups=lay_out_groups(group_of_row, posterior.group_scale, columns),
     )
 
 
-def in_both_precisions(columns: Floats) -> tuple[Floats, Singles, Floats]:
-    """A Model's first three fields."""
-    singles = aligned_zeros(len(columns) + 1, columns.shape[1], dtype=np.float32)
+def round_to_single(columns: Floats) -> tuple[Singles, Floats]:
+    """Return the columns in single precision, followed by one of zeros, and their squared norms."""
+    p, m = columns.shape
+    singles = aligned_zeros(p + 1, m, dtype=np.float32)
     singles[:-1] = columns
-    return columns, singles, np.einsum("ji,ji->j", singles, singles, dtype=np.float64)
+    return singles, np.einsum("ji,ji->j", singles, singles, dtype=np.float64)
 
 
-def _prior(posterior: Posterior, n_shrunk: int) -> Prior:
-    prior = posterior.prior
-    if isinstance(prior, Mixture):
-        return Prior(
-            n_shrunk,
-            False,
-            False,
-            (1.0, 1.0),
-            (1.0, 1.0),
-            0.0,
-            np.array(prior.components, dtype=float),
-        )
-    inclusion = _floats(prior.inclusion_prior or (1, max(n_shrunk, 1)))
-    if isinstance(prior, Horseshoe):
-        ridge = float(prior.slab_scale or np.inf) ** -2
-        return Prior(n_shrunk, prior.has_zeros, True, inclusion, (1.0, 1.0), ridge)
-    return Prior(n_shrunk, True, False, inclusion, _floats(prior.slab_prior), 0.0)
+def _lay_out_sigma2_prior(posterior: Posterior) -> tuple[float, float, float]:
+    """Return (a0, b0, decay), where σ² has the density of InvGamma(a0, b0) times exp(−decay·σ²)."""
+    scale = posterior.sigma_scale
+    if scale:  # σ·exp(−σ²/2c²) makes σ² exponential, and a0 = −1 cancels the power of σ²
+        return -1.0, LEAST_RATE * scale**2, 0.5 / scale**2
+    a0, b0 = posterior.sigma2_prior
+    return float(a0), float(b0), 0.0
 
 
-def _directions(posterior: Posterior, position: Integers) -> Directions:
-    """In the sampler's units and order. Centring a column moves part of its effect into the intercept."""
-    p, place = posterior.X.shape[1], np.argsort(position)
-    centre, scale = (np.broadcast_to(values, p) for values in (posterior.centre, posterior.scale))
-    index, weights = [np.arange(0)], [np.empty(0)]
-    for columns, slopes, intercept, _ in posterior.unbounded:
-        level = intercept + centre[columns] @ slopes
-        has_level = posterior.intercept_variance is not None and bool(level)
-        index.append(place[np.append(columns, np.full(int(has_level), p))])
-        weights.append(
-            np.append(slopes * scale[columns], [level] * has_level)
-            / (slopes[0] * scale[columns[0]])
-        )
-    starts, entries = np.cumsum([len(own) for own in index]), np.concatenate(index)
-    return Directions(starts, entries, np.concatenate(weights), entries[starts[:-1]])
+def _store_data(
+    posterior: Posterior, censored: Integers, observed: Integers, position: Integers, compact: bool
+) -> Floats:
+    """Return [X y] transposed, (p + 1, m), with the censored rows first; see `lay_out`."""
+    p = len(position)
+    n_censored = len(censored)
+    # Both t noise and groups give each row a term of its own, which compression would lose.
+    needs_each_row = posterior.df is not None or posterior.groups is not None
+    compresses = compact and not needs_each_row and len(observed) > 2 * (p + 1)
+    n_rows = n_censored + (p + 1 if compresses else len(observed))
+    padding = -n_rows % LANES if compact else 0
+
+    data = aligned_zeros(p + 1, n_rows + padding)
+    _copy_rows(posterior, censored, position, data)
+    if compresses:
+        data[:, n_censored:n_rows] = _compute_triangular_factor(posterior, observed, position).T
+    else:
+        _copy_rows(posterior, observed, position, data[:, n_censored:])
+    return data
 
 
 def _copy_rows(posterior: Posterior, rows: Integers, position: Integers, target: Floats) -> None:
-    """Write those rows of [X y], transposed, at the start of `target`."""
-    for start in range(0, len(rows), STRIP):
-        chosen = rows[start : start + STRIP]
+    """Write the given rows of [X y], standardised and transposed, at the start of `target`."""
+    for start in range(0, len(rows), ROWS_PER_COPY):
+        chosen = rows[start : start + ROWS_PER_COPY]
+        stop = start + len(chosen)
         strip = (posterior.X[chosen] - posterior.centre) / posterior.scale
-        if posterior.intercept_variance is not None:
+        if posterior.has_intercept:
             strip = np.column_stack([strip, np.ones(len(strip))])
-        target[:-1, start : start + len(strip)] = strip.T[position]
-        target[-1, start : start + len(strip)] = posterior.bounds.take(chosen).recorded()
+        target[:-1, start:stop] = strip.T[position]
+        target[-1, start:stop] = posterior.bounds.take(chosen).recorded()
 
 
-def _triangular_factor(posterior: Posterior, rows: Integers, position: Integers) -> Floats:
-    """R of the QR decomposition of those rows of [X y], updated a few rows at a time to bound memory."""
+def _compute_triangular_factor(posterior: Posterior, rows: Integers, position: Integers) -> Floats:
+    """Return R of the QR decomposition of the given rows of [X y].
+
+    It is updated for a few rows at a time, to bound memory.
+    """
     width = len(position) + 1
-    factor, step = np.empty((0, width)), max(2 * width, 1024)
+    step = max(2 * width, LEAST_ROWS_PER_QR)
+    factor = np.empty((0, width))
     for start in range(0, len(rows), step):
         chosen = rows[start : start + step]
         piece = np.empty((width, len(chosen)))
         _copy_rows(posterior, chosen, position, piece)
         factor = np.asarray(np.linalg.qr(np.vstack([factor, piece.T]), mode="r"))
     return factor
-
-
-def _floats(pair: tuple[float, float]) -> tuple[float, float]:
-    return float(pair[0]), float(pair[1])

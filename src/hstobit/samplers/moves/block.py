@@ -14,37 +14,52 @@ from hstobit.core.vectors import (
     solve_lower_transposed,
 )
 from hstobit.samplers.memory.layout import Model
-from hstobit.samplers.memory.state import State, Tuning
+from hstobit.samplers.memory.state import State
+from hstobit.samplers.memory.tuning import Tuning
 
 
 @allocating_kernel
 def draw_block(rng: Generator, model: Model, tuning: Tuning, state: State) -> None:
-    """β_B ~ N(m, (L Lᵀ)⁻¹), over-relaxed, for those of the block that are not exact zeros.
+    """Draw the block's coefficients β_B, but for exact zeros, from their conditional N(m, Q⁻¹).
 
-    With g the gradient of the log density at β_B, the mean is m = β_B + (L Lᵀ)⁻¹g, so Adler's step is
+    The precision is Q = α·X_BᵀX_B/σ² + D_B⁻¹ = L Lᵀ. With g the gradient of the log density at β_B,
+    the mean is m = β_B + Q⁻¹g. The draw is over-relaxed by Adler's ρ, so the step from β_B is
     L⁻ᵀ((1 − ρ) L⁻¹g + √(1 − ρ²) ε).
     """
-    beta, rho, precision = state.beta, tuning.relaxation, model.power / state.now.sigma**2
-    places, size = np.empty(len(tuning.block), np.int64), 0
-    for k, j in enumerate(tuning.block):
-        places[size], size = k, size + (state.variance[j] > 0)
+    beta = state.beta
+    residual = state.single_residual
+    rho = tuning.relaxation
+    precision = model.power / state.scalars.sigma**2
+
+    places = np.empty(len(tuning.block), np.int64)  # of the included coefficients, in the block
+    size = 0
+    for place, j in enumerate(tuning.block):
+        if state.variance[j] > 0:
+            places[size] = place
+            size += 1
     if size == 0:
         return
-    step, matrix = np.empty(size), np.empty((size, size))
+
+    step = np.empty(size)  # first the gradient g, which is then turned into the step
+    Q = np.empty((size, size))
     for a in range(size):
         j = tuning.block[places[a]]
-        prior_precision = 1 / state.variance[j] + model.prior.ridge * (j < model.prior.n_shrunk)
-        for b in range(size):
-            matrix[a, b] = precision * tuning.gram[places[a], np.uint64(places[b])]
-        matrix[a, a] += prior_precision
-        pull = scaled_dot(state.single, model.singles[j], model.single_scale)
-        step[a] = precision * pull + tuning.tilt.columns[j] - beta[j] * prior_precision
-    factor = cholesky(matrix)
+        prior_precision = 1 / state.variance[j]
+        if j < model.prior.n_shrunk:
+            prior_precision += model.prior.ridge
+        for b in range(size):  # an unsigned index spares a test of its sign
+            Q[a, b] = precision * tuning.block_gram[places[a], np.uint64(places[b])]
+        Q[a, a] += prior_precision
+        x_dot_r = scaled_dot(residual, model.single_columns[j], model.single_row_scale)
+        step[a] = precision * x_dot_r + tuning.tilt.columns[j] - beta[j] * prior_precision
+
+    factor = cholesky(Q)
     solve_lower(factor, step)
     for a in range(size):
         step[a] = (1 - rho) * step[a] + math.sqrt(1 - rho**2) * rng.standard_normal()
     solve_lower_transposed(factor, step)
+
     for a in range(size):
         j = tuning.block[places[a]]
         beta[j] += step[a]
-        scaled_subtract(state.single, step[a], model.singles[j], model.single_scale)
+        scaled_subtract(residual, step[a], model.single_columns[j], model.single_row_scale)

@@ -1,4 +1,8 @@
-"""The sweep's moves of z and σ."""
+"""The sweep's moves of the latent response z and of σ.
+
+`relaxation` is Adler's ρ of over-relaxation: 0 gives a Gibbs draw, and −1 a reflection through the
+mean.
+"""
 
 import math
 
@@ -10,16 +14,18 @@ from hstobit.core.compiled import kernel, vector_kernel
 from hstobit.core.streams import Streams, fill_normal
 from hstobit.core.vectors import dot
 from hstobit.samplers.memory.layout import Model
-from hstobit.samplers.memory.state import State, Tuning
+from hstobit.samplers.memory.state import State
+from hstobit.samplers.memory.tuning import Tuning
 from hstobit.samplers.weighing.tempering import accept
 
+# z is over-relaxed when its mean is this many sd inside both bounds. Any nearer, and a z far on the
+# open side would be reflected out of bounds again and again, and stick.
 ROOM = 2.0
-"""z is over-relaxed when its mean is this many sd inside both bounds. Any nearer, and a z far on the open
-side would be reflected out of bounds again and again, and stick."""
 
 
 @kernel
 def draw_inverse_gamma(rng: Generator, shape: float, rate: float) -> float:
+    """Draw from the density ∝ x^−(shape + 1) · exp(−rate/x)."""
     return rate / rng.standard_gamma(shape)
 
 
@@ -27,87 +33,118 @@ def draw_inverse_gamma(rng: Generator, shape: float, rate: float) -> float:
 def draw_latent(
     rng: Generator, model: Model, state: State, streams: Streams, normal: Floats, relaxation: float
 ) -> None:
-    """z_i ~ N(x_iᵀβ, σ²/α) within its bounds, for each censored row.
+    """Draw z_i ~ N(x_iᵀβ, σ²/α) within its bounds, for each censored row. `normal` is scratch.
 
-    Adler's move is reversible for the untruncated normal, so it needs only to be refused outside the
-    bounds. The choice between it and a fresh draw rests on β and σ, which this step does not change.
+    A row with room is over-relaxed. That move is reversible for the untruncated normal, so it needs
+    only to be refused outside the bounds. Any other row gets a fresh draw. The choice between the
+    two rests on β and σ, which this step does not change.
     """
-    lower, upper, latent, residual = model.lower, model.upper, state.latent, state.single
-    sd = state.now.sigma / math.sqrt(model.power)
+    lower, upper = model.lower, model.upper
+    latent = state.latent
+    residual = state.single_residual
+    sd = state.scalars.sigma / math.sqrt(model.power)
     relaxed_sd = sd * math.sqrt(1 - relaxation**2)
     fill_normal(streams, normal, len(lower))
-    for i in range(
-        len(lower)
-    ):  # this loop runs in SIMD, and leaves NaN where a first try by rejection fails
+
+    # This loop runs in SIMD, so each choice in it is between two values. A fresh draw is first
+    # tried by rejection, and where that fails the row is marked by a NaN in `normal`.
+    for i in range(len(lower)):
         mean = latent[i] - residual[i]
-        below, above = lower[i] - mean, upper[i] - mean
-        rho, spread = (relaxation, relaxed_sd) if min(-below, above) > ROOM * sd else (0.0, sd)
-        moved = rho * residual[i] + spread * normal[i]
-        is_inside = (below <= moved) & (moved <= above)
+        lowest, highest = lower[i] - mean, upper[i] - mean  # the bounds of the residual
+        has_room = min(-lowest, highest) > ROOM * sd
+        rho = relaxation if has_room else 0.0
+        spread = relaxed_sd if has_room else sd
+        proposed = rho * residual[i] + spread * normal[i]
+        is_inside = (lowest <= proposed) & (proposed <= highest)
         normal[i] = 0.0 if is_inside | (rho != 0) else math.nan
-        moved = moved if is_inside else residual[i]
-        latent[i], residual[i] = mean + moved, moved
+        new_residual = proposed if is_inside else residual[i]
+        latent[i] = mean + new_residual
+        residual[i] = new_residual
+
     for i in range(len(lower)):
         if math.isnan(normal[i]):
             mean = latent[i] - residual[i]
-            moved = sd * draw_truncated_normal(rng, (lower[i] - mean) / sd, (upper[i] - mean) / sd)
-            latent[i], residual[i] = mean + moved, moved
+            a, b = (lower[i] - mean) / sd, (upper[i] - mean) / sd
+            new_residual = sd * draw_truncated_normal(rng, a, b)
+            latent[i] = mean + new_residual
+            residual[i] = new_residual
 
 
 @vector_kernel
 def draw_noise(
-    rng: Generator, model: Model, tuning: Tuning, state: State, deep: Floats, relaxation: float
+    rng: Generator,
+    model: Model,
+    tuning: Tuning,
+    state: State,
+    deep_residual: Floats,
+    relaxation: float,
 ) -> None:
-    """σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2), over all rows but the deep ones.
+    """Draw σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2), leaving out the deep rows.
 
-    Any `decay` of the prior is met by a Metropolis test.
-    A row whose mean lies deep inside its bounds says almost nothing of σ, yet its z would hold σ in place.
-    So it keeps r/σ instead, and the move is refused if that takes it out of its bounds.
+    A *deep* row is a censored one whose mean lies far inside its bounds. It says almost nothing of
+    σ, yet its z would hold σ in place. So it keeps r/σ instead, and the move is refused if that
+    takes it out of its bounds. `deep_residual` is scratch, for r on those rows and 0 on the others.
+
+    Any factor exp(−decay·σ²) in the prior is met by a Metropolis test.
     """
     if model.sigma_is_fixed:
         return
-    lower, upper, latent, residual, depth = (
-        model.lower,
-        model.upper,
-        state.latent,
-        state.single,
-        tuning.depth,
-    )
-    n_censored, (a0, b0, decay) = len(lower), model.sigma2_prior
-    n_held, squares = 0, dot(residual[n_censored:], residual[n_censored:])
+    lower, upper = model.lower, model.upper
+    latent = state.latent
+    residual = state.single_residual
+    depth = tuning.depth
+    n_censored = len(lower)
+    a0, b0, decay = model.sigma2_prior
+
+    n_shallow = 0
+    squares = dot(residual[n_censored:], residual[n_censored:])
     for i in range(n_censored):
         mean = latent[i] - residual[i]
         is_deep = min(mean - lower[i], upper[i] - mean) > depth
-        deep[i] = residual[i] if is_deep else 0.0
-        n_held, squares = n_held + (not is_deep), squares + (residual[i] - deep[i]) ** 2
-    shape = a0 + (model.power * model.n_observed + n_held - tuning.tilt.log_sigma) / 2
-    lift = max(
-        1 - shape, 0.0
-    )  # where the prior or the tilt outweighs the rows, the proposal must still be proper
-    rate, old = b0 + model.power * squares / 2, state.now.sigma
-    sigma = math.sqrt(rate / move_gamma(rng, shape + lift, rate / old**2, relaxation))
-    if not accept(rng, 2 * lift * math.log(sigma / old) - decay * (sigma**2 - old**2)):
+        deep_residual[i] = residual[i] if is_deep else 0.0
+        n_shallow += int(not is_deep)
+        squares += (residual[i] - deep_residual[i]) ** 2
+
+    shape = a0 + (model.power * model.n_observed + n_shallow - tuning.tilt.log_sigma) / 2
+    # Where the prior or the tilt outweighs the rows, the proposal must still be proper. So its
+    # shape is lifted to 1, and the test makes up for that.
+    lift = max(1 - shape, 0.0)
+    rate = b0 + model.power * squares / 2
+    old = state.scalars.sigma
+    new = math.sqrt(rate / _relax_gamma(rng, shape + lift, rate / old**2, relaxation))
+    if not accept(rng, 2 * lift * math.log(new / old) - decay * (new**2 - old**2)):
         return
 
-    growth, n_outside = sigma / state.now.sigma - 1, 0
+    growth = new / state.scalars.sigma - 1
+    n_outside = 0
     for i in range(n_censored):
-        moved = latent[i] + growth * deep[i]
-        n_outside += (deep[i] != 0) & ((moved < lower[i]) | (moved > upper[i]))
+        moved = latent[i] + growth * deep_residual[i]
+        n_outside += int((deep_residual[i] != 0) & ((moved < lower[i]) | (moved > upper[i])))
     if n_outside == 0:
-        state.now.sigma = sigma
+        state.scalars.sigma = new
         for i in range(n_censored):
-            latent[i] += growth * deep[i]
-            residual[i] += growth * deep[i]
+            latent[i] += growth * deep_residual[i]
+            residual[i] += growth * deep_residual[i]
 
 
 @kernel
-def move_gamma(rng: Generator, shape: float, value: float, rho: float) -> float:
-    """Over-relax a Gamma(shape) variable by its cube root, which is nearly normal, and correct for the difference."""
+def _relax_gamma(rng: Generator, shape: float, value: float, rho: float) -> float:
+    """Return the next value of a chain whose target is Gamma(shape, 1).
+
+    The cube root of the variable is nearly normal. So that is over-relaxed by `rho`, and a
+    Metropolis–Hastings test corrects for the difference. A small shape gets a fresh draw.
+    """
     if rho == 0 or shape < 2:
         return rng.standard_gamma(shape)
     mode = (shape - 1 / 3) ** (1 / 3)
-    sd, old = 1 / (3 * math.sqrt(mode)), value ** (1 / 3)
+    sd = 1 / (3 * math.sqrt(mode))
+    old = value ** (1 / 3)
     new = mode + rho * (old - mode) + sd * math.sqrt(1 - rho**2) * rng.standard_normal()
-    exact = (3 * shape - 1) * math.log(new / old) - (new**3 - value) if new > 0 else -math.inf
-    normal = ((old - mode) ** 2 - (new - mode) ** 2) / (2 * sd**2)
-    return new**3 if exact - normal > -rng.standard_exponential() else value
+    if new > 0:
+        exact_log_ratio = (3 * shape - 1) * math.log(new / old) - (new**3 - value)
+    else:
+        exact_log_ratio = -math.inf
+    normal_log_ratio = ((old - mode) ** 2 - (new - mode) ** 2) / (2 * sd**2)
+    if exact_log_ratio - normal_log_ratio > -rng.standard_exponential():
+        return new**3
+    return value

@@ -1,7 +1,16 @@
-"""One pass over some coefficients, each with its prior variance, in O(n) for each.
+"""The *scan*: one pass over some coefficients, each with its prior variance, in O(n) for each.
 
-Given the rest, the likelihood of β_j is exp(b·β_j − s·β_j²/2), and only b involves the residual. Under a N(0, d)
-prior, β_j is N(V·b, V) with V = d / (1 + d·s), and d has the marginal likelihood exp(V·b²/2) / √(1 + d·s).
+Given the rest, the likelihood of β_j is exp(b·β_j − s·β_j²/2), and only b involves the residual.
+Under a N(0, d) prior, β_j is then N(V·b, V) with V = d / (1 + d·s), and d has the marginal
+likelihood exp(V·b²/2) / √(1 + d·s).
+
+The coefficients are taken a chunk at a time, in three steps:
+
+1. `make_plan` works out, in SIMD, all of each move that does not depend on b.
+2. `_scan` finds each b in turn, and updates the residual.
+3. `apply_plan` stores the new β_j and d_j.
+
+Below, `precision` is α/σ², and the *route* is the list of the coefficients that scans visit.
 """
 
 import math
@@ -15,158 +24,212 @@ from hstobit.core.elementary import logarithm
 from hstobit.core.streams import fill_normal, fill_uniform
 from hstobit.core.vectors import LANES, UNCACHED
 from hstobit.samplers.memory.layout import Model
-from hstobit.samplers.memory.state import State, Tuning
+from hstobit.samplers.memory.state import State
+from hstobit.samplers.memory.tuning import Tuning
 from hstobit.samplers.memory.workspace import CHUNK, Plan, Workspace
-from hstobit.samplers.moves.offers import make_offers
+from hstobit.samplers.moves.proposals import propose_variances
 
-AHEAD = 3  # groups
-Four = tuple[Any, Any, Any, Any]
+QUARTETS_AHEAD = 3  # the columns of a large X are fetched from memory so far ahead of their use
+Quartet = tuple[Any, Any, Any, Any]  # a value for each of four coefficients that are taken together
 
 
 @kernel
 def draw_coordinates(
-    model: Model, tuning: Tuning, state: State, work: Workspace, first: int, last: int
+    model: Model, tuning: Tuning, state: State, work: Workspace, first: int, end: int
 ) -> None:
-    """Update (d_j, β_j) along that part of the route. The scan in the other direction is this one's reverse."""
-    route, plan, now = tuning.route, work.plan, state.now
-    precision, chunks = model.power / now.sigma**2, (last - first + CHUNK - 1) // CHUNK
-    for chunk in range(chunks):
-        start = first + CHUNK * (chunk if now.direction > 0 else chunks - 1 - chunk)
-        stop = min(start + CHUNK, last)
-        index, products = route.visits[start:stop], route.products[start // 4 : stop // 4]
-        begin_plan(model, tuning, state, work, start, stop)
-        scan(
-            model.singles,
-            model.single_scale,
-            index,
-            products,
-            now.direction,
+    """Update each (d_j, β_j) at the places of the route from `first` up to `end`.
+
+    d_j gets a Metropolis–Hastings step with β_j integrated out, and β_j ~ N(V·b, V) is
+    over-relaxed. The scan in the other direction is this one's reverse.
+    """
+    route = tuning.route
+    scalars = state.scalars
+    precision = model.power / scalars.sigma**2
+    n_chunks = (end - first + CHUNK - 1) // CHUNK
+    for step in range(n_chunks):
+        chunk = step if scalars.direction > 0 else n_chunks - 1 - step
+        start = first + CHUNK * chunk
+        stop = min(start + CHUNK, end)
+        visits = route.visits[start:stop]
+        make_plan(model, tuning, state, work, start, stop)
+        _scan(
+            model.single_columns,
+            model.single_row_scale,
+            visits,
+            route.grams[start // 4 : stop // 4],
+            scalars.direction,
             precision,
-            plan,
-            state.single,
+            work.plan,
+            state.single_residual,
         )
-        carry_out(plan, index, state.beta, state.variance)
+        apply_plan(work.plan, visits, state.beta, state.variance)
 
 
 @inlined
-def begin_plan(
+def make_plan(
     model: Model, tuning: Tuning, state: State, work: Workspace, start: int, stop: int
 ) -> None:
-    """For at most CHUNK places of the route."""
-    route, plan, index = tuning.route, work.plan, tuning.route.visits[start:stop]
-    for k in range(len(index)):
-        plan.beta[k], plan.variance[k] = state.beta[index[k]], state.variance[index[k]]
-    fill_uniform(work.streams, plan.uniform, len(index))
-    make_offers(
-        model.prior, state.now, state.components, state.weights, route.reach[start:stop], plan
+    """Fill `work.plan`, all but its b, for at most CHUNK places of the route."""
+    route = tuning.route
+    plan = work.plan
+    visits = route.visits[start:stop]
+    for k in range(len(visits)):
+        plan.beta[k] = state.beta[visits[k]]
+        plan.variance[k] = state.variance[visits[k]]
+
+    fill_uniform(work.streams, plan.uniform, len(visits))
+    propose_variances(
+        model.prior,
+        state.scalars,
+        state.component_variances,
+        state.component_weights,
+        route.proposal_scale[start:stop],
+        plan,
     )
-    fill_uniform(work.streams, plan.uniform, len(index))
-    fill_normal(work.streams, plan.normal, len(index))
-    norms, precision = route.norms[start:stop], model.power / state.now.sigma**2
-    plan_moves(
-        norms, route.tilt[start:stop], route.ridge[start:stop], precision, tuning.relaxation, plan
+
+    fill_uniform(work.streams, plan.uniform, len(visits))
+    fill_normal(work.streams, plan.normal, len(visits))
+    precision = model.power / state.scalars.sigma**2
+    _plan_moves(
+        route.squared_norms[start:stop],
+        route.tilt[start:stop],
+        route.ridge[start:stop],
+        precision,
+        tuning.relaxation,
+        plan,
     )
 
 
 @vector_kernel
-def plan_moves(
-    norms: Floats, tilt: Floats, ridge: Floats, precision: float, rho: float, plan: Plan
+def _plan_moves(
+    squared_norms: Floats, tilt: Floats, ridge: Floats, precision: float, rho: float, plan: Plan
 ) -> None:
-    """Work out all that does not depend on the residual, so that the scan never waits for it.
+    """Work out each move as a function of b, so that the scan never waits for this arithmetic.
 
-    u = (β_j − V·b)/√V is standard normal whatever d is. So d′ is taken or refused on its marginal likelihood, and
-    either way u is over-relaxed, to ρu + √(1 − ρ²)ε. The step of β_j is then linear in b: gain·b + offset.
+    u = (β_j − V·b)/√V is standard normal whatever d is. So the proposed d′ is accepted or refused on
+    its marginal likelihood, and either way u is over-relaxed, to ρu + √(1 − ρ²)ε. The new β_j is
+    then linear in b: gain·b + offset, with one gain and offset for d, and another for d′.
+
+    Twice the logarithm of the Metropolis–Hastings test of d′ is b²·widening > hurdle.
     """
-    for k in range(len(norms)):
-        beta, d, offered = plan.beta[k], plan.variance[k], plan.offered[k]
-        s = precision * norms[k] + ridge[k]
-        shrinkage, offered_shrinkage = 1 / (1 + d * s), 1 / (1 + offered * s)
-        V, V_offered = d * shrinkage, offered * offered_shrinkage
-        sd, offered_sd = math.sqrt(V), math.sqrt(V_offered)
-        u = (
-            rho * beta / sd + math.sqrt(1 - rho * rho) * plan.normal[k] if d > 0 else plan.normal[k]
-        )  # at b = 0
-        plan.base[k] = precision * norms[k] * beta + tilt[k]
-        plan.gain[k], plan.offset[k] = (1 - rho) * V, sd * u
-        plan.offered_gain[k], plan.offered_offset[k] = (
-            V_offered - rho * sd * offered_sd,
-            offered_sd * u,
-        )
-        plan.widening[k] = V_offered - V
+    for k in range(len(squared_norms)):
+        beta = plan.beta[k]
+        d = plan.variance[k]
+        new_d = plan.proposed_variance[k]
+        s = precision * squared_norms[k] + ridge[k]
+        shrinkage, new_shrinkage = 1 / (1 + d * s), 1 / (1 + new_d * s)
+        V, new_V = d * shrinkage, new_d * new_shrinkage
+        sd, new_sd = math.sqrt(V), math.sqrt(new_V)
+
+        # This is the new u at b = 0. The gains hold its dependence on b.
+        if d > 0:
+            reflected = rho * beta / sd
+            u = reflected + math.sqrt(1 - rho * rho) * plan.normal[k]
+        else:  # an exact zero has no u to be relaxed
+            u = plan.normal[k]
+        plan.base[k] = precision * squared_norms[k] * beta + tilt[k]
+        plan.gain[k] = (1 - rho) * V
+        plan.offset[k] = sd * u
+        plan.proposed_gain[k] = new_V - rho * sd * new_sd
+        plan.proposed_offset[k] = new_sd * u
+        plan.widening[k] = new_V - V
         plan.hurdle[k] = logarithm(
-            (plan.uniform[k] / plan.odds[k]) ** 2 * shrinkage * (1 + offered * s)
+            (plan.uniform[k] / plan.odds[k]) ** 2 * shrinkage * (1 + new_d * s)
         )
 
 
 @vector_kernel
-def _is_taken(plan: Plan, k: int, b: float) -> bool:
+def _accepts_proposal(plan: Plan, k: int, b: float) -> bool:
+    """Return whether the k-th planned coefficient takes its proposed variance, given its b."""
     return b * b * plan.widening[k] > plan.hurdle[k]
 
 
 @vector_kernel
-def planned_step(plan: Plan, k: int, pull: float) -> float:
-    """That of the plan's k-th coefficient, given precision · x_jᵀr."""
-    plan.b[k] = b = pull + plan.base[k]
-    kept, changed = (
-        plan.gain[k] * b + plan.offset[k],
-        plan.offered_gain[k] * b + plan.offered_offset[k],
-    )
-    return (changed if _is_taken(plan, k, b) else kept) - plan.beta[k]
+def decide_step(plan: Plan, k: int, pull: float) -> float:
+    """Return the change in the k-th planned coefficient.
+
+    `pull` is precision · x_jᵀr at the current residual. This also sets `plan.b[k]`, from which
+    `apply_plan` later repeats the decision on the proposed variance.
+    """
+    b = pull + plan.base[k]
+    plan.b[k] = b
+    if_refused = plan.gain[k] * b + plan.offset[k]
+    if_accepted = plan.proposed_gain[k] * b + plan.proposed_offset[k]
+    new_beta = if_accepted if _accepts_proposal(plan, k, b) else if_refused
+    return new_beta - plan.beta[k]
 
 
 @vector_kernel
-def carry_out(plan: Plan, index: Indices, beta: Floats, variance: Floats) -> None:
-    """Make the moves that the scan has decided. It leaves them until now so that it has no branches to mispredict."""
-    for k in range(len(index)):
-        b, d, offered = plan.b[k], plan.variance[k], plan.offered[k]
-        kept, changed = (
-            plan.gain[k] * b + plan.offset[k],
-            plan.offered_gain[k] * b + plan.offered_offset[k],
-        )
-        plan.beta[k], plan.variance[k] = (changed, offered) if _is_taken(plan, k, b) else (kept, d)
-    for k in range(len(index)):
-        beta[index[k]], variance[index[k]] = plan.beta[k], plan.variance[k]
+def apply_plan(plan: Plan, visits: Indices, beta: Floats, variance: Floats) -> None:
+    """Store in `beta` and `variance` the moves that the scan has decided.
+
+    The scan leaves them until now so that it has no branches to mispredict.
+    """
+    for k in range(len(visits)):  # this loop runs in SIMD, which the scattered stores below cannot
+        b = plan.b[k]
+        d = plan.variance[k]
+        new_d = plan.proposed_variance[k]
+        if_refused = plan.gain[k] * b + plan.offset[k]
+        if_accepted = plan.proposed_gain[k] * b + plan.proposed_offset[k]
+        is_accepted = _accepts_proposal(plan, k, b)
+        plan.beta[k] = if_accepted if is_accepted else if_refused
+        plan.variance[k] = new_d if is_accepted else d
+    for k in range(len(visits)):
+        beta[visits[k]] = plan.beta[k]
+        variance[visits[k]] = plan.variance[k]
 
 
 @disjoint_kernel
-def scan(
-    singles: Singles,
-    scale: Singles,
-    index: Indices,
-    products: Floats,
+def _scan(
+    columns: Singles,
+    row_scale: Singles,
+    visits: Indices,
+    grams: Floats,
     direction: int,
     precision: float,
     plan: Plan,
     residual: Singles,
 ) -> None:
-    """Four coefficients share a pass over the rows. Their Gram matrix tells each what the earlier ones have done."""
-    a, b, c, d = _four(0, 1) if direction > 0 else _four(3, -1)
-    group = 0 if direction > 0 else len(products) - 1
-    moved, steps = (index[a], index[b], index[c], index[d]), (0.0, 0.0, 0.0, 0.0)
-    for _ in range(len(products)):
-        if singles.size > UNCACHED and 0 <= group + AHEAD * direction < len(products):
-            for j in index[4 * (group + AHEAD * direction) :][:4]:
-                prefetch(singles[j])
-        gram, k = products[np.uint64(group)], np.uint64(4 * group)
-        following = index[k + a], index[k + b], index[k + c], index[k + d]
-        w, x, y, z = _subtract_then_dot(residual, singles, scale, moved, steps, following)
-        first = planned_step(plan, k + a, precision * w)
-        second = planned_step(plan, k + b, precision * (x - gram[b, a] * first))
-        third = planned_step(
-            plan, k + c, precision * (y - gram[c, a] * first - gram[c, b] * second)
+    """Decide the planned moves in turn, and update the residual for them.
+
+    A quartet of coefficients shares one pass over the rows. That pass applies the steps of the last
+    quartet, and finds xᵀr for this one. Within the quartet, its Gram matrix tells each coefficient
+    what the steps of the earlier ones have done to its xᵀr.
+    """
+    # These are the places within a quartet, in the order of their visits.
+    a, b, c, d = _count_four(0, 1) if direction > 0 else _count_four(3, -1)
+    quartet = 0 if direction > 0 else len(grams) - 1
+    moved = visits[a], visits[b], visits[c], visits[d]
+    steps = 0.0, 0.0, 0.0, 0.0
+    for _ in range(len(grams)):
+        if columns.size > UNCACHED and 0 <= quartet + QUARTETS_AHEAD * direction < len(grams):
+            for j in visits[4 * (quartet + QUARTETS_AHEAD * direction) :][:4]:
+                prefetch(columns[j])
+        gram = grams[np.uint64(quartet)]
+        k = np.uint64(4 * quartet)
+        current = visits[k + a], visits[k + b], visits[k + c], visits[k + d]
+        dot_a, dot_b, dot_c, dot_d = _subtract_then_dot(
+            residual, columns, row_scale, moved, steps, current
         )
-        fourth = planned_step(
+        step_a = decide_step(plan, k + a, precision * dot_a)
+        step_b = decide_step(plan, k + b, precision * (dot_b - gram[b, a] * step_a))
+        step_c = decide_step(
+            plan, k + c, precision * (dot_c - gram[c, a] * step_a - gram[c, b] * step_b)
+        )
+        step_d = decide_step(
             plan,
             k + d,
-            precision * (z - gram[d, a] * first - gram[d, b] * second - gram[d, c] * third),
+            precision * (dot_d - gram[d, a] * step_a - gram[d, b] * step_b - gram[d, c] * step_c),
         )
-        moved, steps, group = following, (first, second, third, fourth), group + direction
-    _subtract_then_dot(residual, singles, scale, moved, steps, moved)
+        moved = current
+        steps = step_a, step_b, step_c, step_d
+        quartet += direction
+    _subtract_then_dot(residual, columns, row_scale, moved, steps, moved)  # the last steps
 
 
 @kernel
-def _four(start: int, step: int) -> Four:
-    """Unsigned, which spares each use as an index a test of its sign."""
+def _count_four(start: int, step: int) -> Quartet:
+    """Return four numbers from `start`, unsigned, so that as indices they need no test of sign."""
     return (
         np.uint64(start),
         np.uint64(start + step),
@@ -177,35 +240,38 @@ def _four(start: int, step: int) -> Four:
 
 @disjoint_kernel
 def _subtract_then_dot(
-    residual: Singles, singles: Singles, scale: Singles, moved: Four, steps: Four, following: Four
-) -> Four:
-    """r ← r − Σ step·x over the moved columns, and return xᵀr for the following ones. `scale` multiplies x."""
-    a, b, c, d = (
-        np.float32(steps[0]),
-        np.float32(steps[1]),
-        np.float32(steps[2]),
-        np.float32(steps[3]),
-    )
-    x0, x1, x2, x3 = singles[moved[0]], singles[moved[1]], singles[moved[2]], singles[moved[3]]
-    y0, y1, y2, y3 = (
-        singles[following[0]],
-        singles[following[1]],
-        singles[following[2]],
-        singles[following[3]],
-    )
+    residual: Singles,
+    columns: Singles,
+    row_scale: Singles,
+    moved: Quartet,
+    steps: Quartet,
+    following: Quartet,
+) -> Quartet:
+    """Subtract step·x from the residual for each moved column; return xᵀr for the following ones.
+
+    Under t noise `row_scale` multiplies every column. Otherwise it is empty. The number of rows is
+    a multiple of LANES, and saying so in the loops spares them a scalar remainder.
+    """
+    a = np.float32(steps[0])
+    b = np.float32(steps[1])
+    c = np.float32(steps[2])
+    d = np.float32(steps[3])
+    x0, x1, x2, x3 = columns[moved[0]], columns[moved[1]], columns[moved[2]], columns[moved[3]]
+    y0, y1 = columns[following[0]], columns[following[1]]
+    y2, y3 = columns[following[2]], columns[following[3]]
     t0 = t1 = t2 = t3 = np.float32(0)
-    if len(scale):
+    if len(row_scale) > 0:
         for i in range(len(residual) // LANES * LANES):
-            residual[i] = r = residual[i] - scale[i] * (
-                a * x0[i] + b * x1[i] + c * x2[i] + d * x3[i]
-            )
-            r *= scale[i]
+            r = residual[i] - row_scale[i] * (a * x0[i] + b * x1[i] + c * x2[i] + d * x3[i])
+            residual[i] = r
+            r *= row_scale[i]
             t0, t1, t2, t3 = t0 + r * y0[i], t1 + r * y1[i], t2 + r * y2[i], t3 + r * y3[i]
     elif a or b or c or d:
         for i in range(len(residual) // LANES * LANES):
-            residual[i] = r = residual[i] - a * x0[i] - b * x1[i] - c * x2[i] - d * x3[i]
+            r = residual[i] - a * x0[i] - b * x1[i] - c * x2[i] - d * x3[i]
+            residual[i] = r
             t0, t1, t2, t3 = t0 + r * y0[i], t1 + r * y1[i], t2 + r * y2[i], t3 + r * y3[i]
-    else:  # exact zeros that stay so
+    else:  # no step was made, as when exact zeros stay so
         for i in range(len(residual) // LANES * LANES):
             r = residual[i]
             t0, t1, t2, t3 = t0 + r * y0[i], t1 + r * y1[i], t2 + r * y2[i], t3 + r * y3[i]

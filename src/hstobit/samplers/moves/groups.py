@@ -1,7 +1,8 @@
 """The moves of the groups' effects u_g ~ N(0, γ²), and of γ.
 
-Large groups pin each u_g to the other terms of its rows' means, and small ones pin u_g to γ. So γ moves both with the
-effects held and with them rescaled, and a group's own columns move with the effects making up for them.
+Large groups pin each u_g to the other terms of its rows' means, and small ones pin u_g to γ. So γ
+moves both with the effects held and with them rescaled. And the *group-level* columns, which vary
+mostly between groups, move with the effects making up for them.
 """
 
 import math
@@ -12,102 +13,138 @@ from hstobit.core.compiled import kernel, vector_kernel
 from hstobit.core.streams import fill_normal
 from hstobit.core.vectors import dot, subtract
 from hstobit.samplers.memory.layout import Model
-from hstobit.samplers.memory.state import State, Tuning
+from hstobit.samplers.memory.state import State
+from hstobit.samplers.memory.tuning import Tuning
 from hstobit.samplers.memory.workspace import CHUNK, Workspace
 from hstobit.samplers.moves.conditionals import draw_inverse_gamma
-from hstobit.samplers.moves.coordinates import begin_plan, carry_out, planned_step
+from hstobit.samplers.moves.coordinates import apply_plan, decide_step, make_plan
 from hstobit.samplers.moves.scales import draw_scale_factor
 
 
 @kernel
 def draw_group_sd(rng: Generator, model: Model, state: State) -> None:
-    """γ given the effects, by way of the inverse gamma whose mixture is its half-Cauchy prior."""
-    now, effects = state.now, state.effects
-    rate = (
-        rng.standard_exponential() / (model.groups.sd_scale**-2 + now.group_sd**-2)
-        + dot(effects, effects) / 2
-    )
-    now.group_sd = math.sqrt(draw_inverse_gamma(rng, (len(effects) + 1) / 2, rate))
+    """Draw γ given the G effects, by way of the variable ξ whose mixture is its half-Cauchy prior.
+
+    With c that prior's scale, ξ ~ InvGamma(1, 1/c² + 1/γ²), and then
+    γ² ~ InvGamma((G + 1)/2, 1/ξ + ‖u‖²/2).
+    """
+    scalars = state.scalars
+    effects = state.effects
+    inverse_xi = rng.standard_exponential() / (model.groups.sd_scale**-2 + scalars.group_sd**-2)
+    rate = inverse_xi + dot(effects, effects) / 2
+    scalars.group_sd = math.sqrt(draw_inverse_gamma(rng, (len(effects) + 1) / 2, rate))
 
 
 @vector_kernel
-def draw_effects(
+def move_effects(
     rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, rescales: bool
 ) -> None:
-    """Over-relax every u_g; or, if it `rescales`, multiply them all and γ by one factor."""
-    now, effects, of_row, scale = state.now, state.effects, model.groups.of_row, model.row_scale
-    slopes, curvatures, steps = work.group_sums[0], work.group_sums[1], work.random
-    precision, rho = model.power / now.sigma**2, tuning.relaxation
+    """Over-relax every u_g; or, if `rescales` is true, multiply them all and γ by one factor.
+
+    A step δ in u_g adds slope·δ − curvature·δ²/2 to the log likelihood. So given the rest, u_g is
+    normal with the variance V = 1/(curvature + 1/γ²) and the mean u_g + V·(slope − u_g/γ²). The
+    factor is drawn from its own conditional by slice sampling.
+    """
+    scalars = state.scalars
+    effects = state.effects
+    of_row = model.groups.of_row
+    row_scale = model.row_scale
+    slopes, curvatures = work.group_sums[0], work.group_sums[1]
+    steps = work.scratch
+    precision = model.power / scalars.sigma**2
+    rho = tuning.relaxation
+
     for g in range(len(effects)):
-        slopes[g] = curvatures[g] = 0.0
+        slopes[g] = 0.0
+        curvatures[g] = 0.0
     for i in range(len(of_row)):
-        slopes[of_row[i]] += precision * scale[i] * state.single[i] + tuning.tilt.rows[i]
-        curvatures[of_row[i]] += precision * scale[i] ** 2
+        slopes[of_row[i]] += (
+            precision * row_scale[i] * state.single_residual[i] + tuning.tilt.rows[i]
+        )
+        curvatures[of_row[i]] += precision * row_scale[i] ** 2
 
     if rescales:
         curvature = 0.0
         for g in range(len(effects)):
             curvature += curvatures[g] * effects[g] ** 2
-        relative = now.group_sd / model.groups.sd_scale
-        factor = draw_scale_factor(
-            rng, relative, steps[:0], len(steps[:0]), dot(effects, slopes), curvature
-        )
-        now.group_sd *= factor
+        standard_sd = scalars.group_sd / model.groups.sd_scale  # a standard half-Cauchy
+        # No effect is held fixed. That is counted by `len`, since Numba would compile the function
+        # again for a literal 0.
+        none_held = steps[:0]
+        slope = dot(effects, slopes)
+        factor = draw_scale_factor(rng, standard_sd, none_held, len(none_held), slope, curvature)
+        scalars.group_sd *= factor
         for g in range(len(effects)):
             steps[g] = (factor - 1) * effects[g]
     else:
         fill_normal(work.streams, steps, len(effects))
         for g in range(len(effects)):
-            V = 1 / (curvatures[g] + now.group_sd**-2)
+            V = 1 / (curvatures[g] + scalars.group_sd**-2)
             noise = math.sqrt((1 - rho**2) * V) * steps[g]
-            steps[g] = (1 - rho) * V * (slopes[g] - effects[g] / now.group_sd**2) + noise
+            steps[g] = (1 - rho) * V * (slopes[g] - effects[g] / scalars.group_sd**2) + noise
 
     subtract(effects, -1.0, steps)
     for i in range(len(of_row)):
-        state.single[i] -= scale[i] * steps[of_row[i]]
+        state.single_residual[i] -= row_scale[i] * steps[of_row[i]]
 
 
 @vector_kernel
 def draw_group_columns(
-    model: Model, tuning: Tuning, state: State, work: Workspace, first: int, last: int
+    model: Model, tuning: Tuning, state: State, work: Workspace, first: int, end: int
 ) -> None:
-    """A scan of that part of the route in which each u_g moves against β_j, so that the group's mean stays as it is."""
-    route, now, groups, residual = tuning.route, state.now, model.groups, state.single
-    precision, chunks, within = (
-        model.power / now.sigma**2,
-        (last - first + CHUNK - 1) // CHUNK,
-        work.fit,
-    )
-    for chunk in range(chunks):
-        start = first + CHUNK * (chunk if now.direction > 0 else chunks - 1 - chunk)
-        stop = min(start + CHUNK, last)
+    """Scan the group-level columns, with each u_g moving so that its group's mean stays as it is.
+
+    Those columns lie on the route from `first` up to `end`. A step δ in β_j takes δ·x̄_g from u_g,
+    where x̄_g is the column's mean in group g. So the likelihood sees only the column's variation
+    within groups, and the effects' prior sees its means. The density of β_j is still normal, so
+    (d_j, β_j) is updated as in an ordinary scan. This overwrites that part of the route's
+    `squared_norms` and `tilt`.
+    """
+    route = tuning.route
+    scalars = state.scalars
+    groups = model.groups
+    residual = state.single_residual
+    precision = model.power / scalars.sigma**2
+    n_chunks = (end - first + CHUNK - 1) // CHUNK
+    within = work.row_scratch
+    for chunk_step in range(n_chunks):
+        chunk = chunk_step if scalars.direction > 0 else n_chunks - 1 - chunk_step
+        start = first + CHUNK * chunk
+        stop = min(start + CHUNK, end)
+
         for k in range(start, stop):
-            rows, means = _fill_within(model, work, k - first), groups.means[k - first]
-            route.norms[k] = dot(within[:rows], within) + dot(means, means) / (
-                precision * now.group_sd**2
-            )
-            route.tilt[k] = dot(within[:rows], tuning.tilt.rows)
-        begin_plan(model, tuning, state, work, start, stop)
+            n_rows = _fill_within(model, work, k - first)
+            means = groups.means[k - first]
+            within_squares = dot(within[:n_rows], within)
+            between_squares = dot(means, means) / (precision * scalars.group_sd**2)
+            route.squared_norms[k] = within_squares + between_squares
+            route.tilt[k] = dot(within[:n_rows], tuning.tilt.rows)
+        make_plan(model, tuning, state, work, start, stop)
+
         for step in range(stop - start):
-            k = start + step if now.direction > 0 else stop - 1 - step
-            rows, means = _fill_within(model, work, k - first), groups.means[k - first]
-            pull = (
-                precision * dot(within[:rows], residual)
-                + dot(means, state.effects) / now.group_sd**2
-            )
-            change = planned_step(work.plan, k - start, pull)
-            subtract(residual[:rows], change, within)
+            k = start + step if scalars.direction > 0 else stop - 1 - step
+            n_rows = _fill_within(model, work, k - first)
+            means = groups.means[k - first]
+            pull_of_rows = precision * dot(within[:n_rows], residual)
+            pull_of_effects = dot(means, state.effects) / scalars.group_sd**2
+            pull = pull_of_rows + pull_of_effects
+            change = decide_step(work.plan, k - start, pull)
+            subtract(residual[:n_rows], change, within)
             subtract(state.effects, change, means)
-        carry_out(work.plan, route.visits[start:stop], state.beta, state.variance)
+        apply_plan(work.plan, route.visits[start:stop], state.beta, state.variance)
 
 
 @vector_kernel
 def _fill_within(model: Model, work: Workspace, k: int) -> int:
-    """Put in `work.fit` the k-th of those columns less its groups' means. Returns its length, or 0 if it is all 0."""
+    """Put the k-th group-level column, less its groups' means, in `work.row_scratch`.
+
+    Return the number of rows written. That is 0 if the column is constant within every group.
+    """
     groups = model.groups
     if not groups.varies[k]:
         return 0
-    column, means = model.columns[groups.columns[k]], groups.means[k]
+    column = model.columns[groups.columns[k]]
+    means = groups.means[k]
     for i in range(len(groups.of_row)):
-        work.fit[i] = model.row_scale[i] * (column[i] - means[groups.of_row[i]])
+        work.row_scratch[i] = model.row_scale[i] * (column[i] - means[groups.of_row[i]])
     return len(groups.of_row)

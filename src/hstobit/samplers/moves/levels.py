@@ -1,6 +1,8 @@
-"""A jump between two accounts of a category: "its rare level is high", and "its common levels are all low".
+"""A jump between two accounts of a category: "the rare level is high", and "the others are low".
 
-Under a mixture those are separate modes, since several coefficients would have to change their components at once.
+Under a mixture prior those are separate modes, since several coefficients would have to change
+their components at once. The columns are standardised, so raising a level's *effect* by 1 adds the
+level's weight to its coefficient, and its offset to the intercept.
 """
 
 import math
@@ -16,75 +18,94 @@ from hstobit.samplers.memory.workspace import Workspace
 from hstobit.samplers.weighing.exact import log_likelihood
 from hstobit.samplers.weighing.tempering import accept
 
-TRIES = 20
+TRIES_PER_CATEGORY = 20
 
 
 @kernel
 def shift_levels(rng: Generator, model: Model, state: State, work: Workspace) -> bool:
-    """Shift some levels together by the gap between two of them, and the intercept against them. True if any moved.
+    """Propose to shift some levels by the gap between two of them, and the intercept against them.
 
-    One of the two then has the other's old effect, and choosing them the other way round undoes that. z and the
-    coefficients' components are integrated out. The prior is tested first, because the likelihood costs far more.
+    The two levels, a and b, are picked at random. They and the common levels are shifted, and each
+    other level is with probability one half. Level a then has b's old effect, and picking the two
+    the other way round undoes that, so the proposal is symmetric.
+
+    z and the coefficients' components are integrated out. The prior is tested first, because the
+    likelihood costs far more. Return whether anything moved, in which case z must be drawn afresh.
     """
-    starts, index, weights, offsets, is_common = model.categories
-    beta, shifts, residual, last, has_moved = (
-        state.beta,
-        work.kappa,
-        work.fit,
-        len(model.columns) - 1,
-        False,
-    )
-    likelihood = log_likelihood(model, state, work.table, state.residual)
-    for attempt in range(TRIES * (len(starts) - 1)):
-        start, stop = starts[attempt // TRIES], starts[attempt // TRIES + 1]
-        a, b = (
-            start + int((stop - start) * rng.random()),
-            start + int((stop - start) * rng.random()),
-        )
-        gap = beta[index[b]] / weights[b] - beta[index[a]] / weights[a]
-        if abs(gap) < state.now.sigma or not (
-            is_common[a] or is_common[b]
-        ):  # the sweeps can make that move
+    starts, coefficients, weights, offsets, is_common = model.categories
+    beta = state.beta
+    intercept = len(model.columns) - 1
+    shifts = work.coefficient_scratch
+    new_residual = work.row_scratch
+    has_moved = False
+    current_log_likelihood = log_likelihood(model, state, work.student_table, state.residual)
+
+    n_categories = len(starts) - 1
+    for attempt in range(TRIES_PER_CATEGORY * n_categories):
+        category = attempt // TRIES_PER_CATEGORY
+        start, stop = starts[category], starts[category + 1]
+        a = start + int((stop - start) * rng.random())
+        b = start + int((stop - start) * rng.random())
+        gap = beta[coefficients[b]] / weights[b] - beta[coefficients[a]] / weights[a]
+        if abs(gap) < state.scalars.sigma or not (is_common[a] or is_common[b]):
+            continue  # the sweeps can make that move
+
+        # Choose the shifts, and test them on the prior.
+        log_prior_ratio = 0.0
+        intercept_shift = -gap
+        for level in range(start, stop):
+            j = coefficients[level]
+            is_shifted = is_common[level] or level in (a, b) or rng.random() < 0.5
+            step = gap if is_shifted else 0.0
+            shifts[j] = step * weights[level]
+            intercept_shift += step * offsets[level]
+            new_density = _compute_prior_density(state, beta[j] + shifts[j], work.scratch)
+            old_density = _compute_prior_density(state, beta[j], work.scratch)
+            log_prior_ratio += math.log(new_density / old_density)
+        midpoint = beta[intercept] + intercept_shift / 2
+        intercept_cost = intercept_shift * midpoint / state.variance[intercept]
+        if not accept(rng, log_prior_ratio - intercept_cost):
             continue
-        gain, level = 0.0, -gap
-        for entry in range(start, stop):
-            j, step = (
-                index[entry],
-                gap * (is_common[entry] or entry in (a, b) or rng.random() < 0.5),
-            )
-            shifts[j], level = step * weights[entry], level + step * offsets[entry]
-            gain += math.log(
-                _density(state, beta[j] + shifts[j], work.random)
-                / _density(state, beta[j], work.random)
-            )
-        if not accept(rng, gain - level * (beta[last] + level / 2) / state.variance[last]):
+
+        # Test them on the likelihood.
+        copy(state.residual, new_residual)
+        subtract(new_residual, intercept_shift, model.columns[intercept])
+        for j in coefficients[start:stop]:
+            subtract(new_residual, shifts[j], model.columns[j])
+        new_log_likelihood = log_likelihood(model, state, work.student_table, new_residual)
+        if not accept(rng, new_log_likelihood - current_log_likelihood):
             continue
-        copy(state.residual, residual)
-        subtract(residual, level, model.columns[last])
-        for j in index[start:stop]:
-            subtract(residual, shifts[j], model.columns[j])
-        proposed = log_likelihood(model, state, work.table, residual)
-        if accept(rng, proposed - likelihood):
-            copy(residual, state.residual)
-            beta[last], likelihood, has_moved = beta[last] + level, proposed, True
-            for j in index[start:stop]:
-                beta[j] += shifts[j]
-                state.variance[j] = _draw_component(rng, state, beta[j], work.random)
+
+        has_moved = True
+        current_log_likelihood = new_log_likelihood
+        copy(new_residual, state.residual)
+        beta[intercept] += intercept_shift
+        for j in coefficients[start:stop]:
+            beta[j] += shifts[j]
+            state.variance[j] = _draw_component_variance(rng, state, beta[j], work.scratch)
     return has_moved
 
 
 @kernel
-def _density(state: State, beta: float, sums: Floats) -> float:
-    """The mixture's, up to a constant. `sums` is left with its running total over the components."""
+def _compute_prior_density(state: State, beta: float, running_totals: Floats) -> float:
+    """Return the mixture's density Σ π_k N(beta; 0, v_k), up to a constant.
+
+    `running_totals` is left with the partial sums over the components.
+    """
     total = 0.0
-    for k, v in enumerate(state.components):
-        sums[k] = total = total + state.weights[k] * math.exp(-(beta**2) / (2 * v)) / math.sqrt(v)
+    for k, v in enumerate(state.component_variances):
+        total += state.component_weights[k] * math.exp(-(beta**2) / (2 * v)) / math.sqrt(v)
+        running_totals[k] = total
     return total
 
 
 @kernel
-def _draw_component(rng: Generator, state: State, beta: float, sums: Floats) -> float:
-    level, k = _density(state, beta, sums) * rng.random(), 0
-    while sums[k] < level:
+def _draw_component_variance(
+    rng: Generator, state: State, beta: float, running_totals: Floats
+) -> float:
+    """Draw the variance v_k with probability ∝ π_k N(beta; 0, v_k). `running_totals` is scratch."""
+    threshold = _compute_prior_density(state, beta, running_totals) * rng.random()
+    k = 0
+    while running_totals[k] < threshold:
         k += 1
-    return state.components[k]
+    return state.component_variances[k]

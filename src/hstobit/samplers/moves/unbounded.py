@@ -1,4 +1,9 @@
-"""A move for coefficients that the data bound on one side only, whose posterior has the prior's tail."""
+"""A move for coefficients that the data bound on one side only, as a wholly censored group does.
+
+Their posterior has the prior's tail. Each direction of that kind is a list of coefficients with
+weights. The first is its *pivot*. The others, such as the intercept, move with it so that the rows
+outside the group keep their means.
+"""
 
 import math
 
@@ -7,49 +12,61 @@ from numpy.random import Generator
 from hstobit.core.compiled import kernel
 from hstobit.core.vectors import copy, subtract
 from hstobit.samplers.memory.layout import Model
+from hstobit.samplers.memory.prior import HORSESHOE_PRIOR
 from hstobit.samplers.memory.state import State
 from hstobit.samplers.memory.workspace import Workspace
 from hstobit.samplers.weighing.exact import log_likelihood
 from hstobit.samplers.weighing.tempering import accept
 
-STEP = 1.5  # the sd of log g
+LOG_FACTOR_SD = 1.5
 
 
 @kernel
 def stretch_unbounded(rng: Generator, model: Model, state: State, work: Workspace) -> None:
-    """Move along each direction so that its pivot β_j is multiplied by g, and a horseshoe's √d_j too.
+    """Make a Metropolis–Hastings step along each direction, which multiplies its pivot by g.
 
-    z is integrated out, since it would allow only steps of about σ. The direction's other coefficients, such as the
-    intercept, move so that the rows outside the group keep their means.
+    log g is normal. Under the horseshoe the pivot's prior sd √d is multiplied by g too. z is
+    integrated out, since it would allow only steps of about σ, and so must be drawn afresh
+    afterwards.
     """
-    now, beta, variance, prior = state.now, state.beta, state.variance, model.prior
-    starts, index, weights, pivots = model.unbounded
-    likelihood, residual = log_likelihood(model, state, work.table, state.residual), work.fit
-    for k, j in enumerate(pivots):
-        g, d = math.exp(STEP * rng.standard_normal()), variance[j]
-        step, gain, is_stretched = (
-            (g - 1) * beta[j],
-            math.log(g),
-            j < prior.n_shrunk and prior.has_local_scales,
-        )
-        if is_stretched:
-            gain, d = gain + math.log((now.tau**2 + d) / (now.tau**2 + g * g * d)), g * g * d
-        copy(state.residual, residual)
+    beta = state.beta
+    variance = state.variance
+    prior = model.prior
+    tau2 = state.scalars.tau**2
+    starts, coefficients, weights, pivots = model.unbounded
+    new_residual = work.row_scratch
+    current_log_likelihood = log_likelihood(model, state, work.student_table, state.residual)
+
+    for k, pivot in enumerate(pivots):
+        g = math.exp(LOG_FACTOR_SD * rng.standard_normal())
+        step = (g - 1) * beta[pivot]
+        log_ratio = math.log(g)  # the Jacobian
+        d = variance[pivot]
+        new_d = d
+        stretches_variance = prior.kind == HORSESHOE_PRIOR and pivot < prior.n_shrunk
+        if stretches_variance:  # β/√d stays as it is, so only the half-Cauchy of √d changes
+            new_d = g * g * d
+            log_ratio += math.log((tau2 + d) / (tau2 + new_d))
+
+        copy(state.residual, new_residual)
         for entry in range(starts[k], starts[k + 1]):
-            own, shift = index[entry], step * weights[entry]
-            if variance[own] == 0:  # an exact zero, which the move would not leave so
-                gain = -math.inf
+            j = coefficients[entry]
+            if variance[j] == 0:  # an exact zero, which the move would not leave so
+                log_ratio = -math.inf
                 break
-            precision = prior.ridge * (own < prior.n_shrunk) + (
-                0.0 if is_stretched and own == j else 1 / variance[own]
-            )
-            gain -= precision * shift * (beta[own] + shift / 2)
-            subtract(residual, shift, model.columns[own])
-        if gain == -math.inf:
+            prior_precision = prior.ridge if j < prior.n_shrunk else 0.0
+            if not (stretches_variance and j == pivot):
+                prior_precision += 1 / variance[j]
+            shift = step * weights[entry]
+            log_ratio -= prior_precision * shift * (beta[j] + shift / 2)
+            subtract(new_residual, shift, model.columns[j])
+        if log_ratio == -math.inf:
             continue
-        proposed = log_likelihood(model, state, work.table, residual)
-        if accept(rng, gain + proposed - likelihood):
+
+        new_log_likelihood = log_likelihood(model, state, work.student_table, new_residual)
+        if accept(rng, log_ratio + new_log_likelihood - current_log_likelihood):
             for entry in range(starts[k], starts[k + 1]):
-                beta[index[entry]] += step * weights[entry]
-            variance[j], likelihood = d, proposed
-            copy(residual, state.residual)
+                beta[coefficients[entry]] += step * weights[entry]
+            variance[pivot] = new_d
+            copy(new_residual, state.residual)
+            current_log_likelihood = new_log_likelihood

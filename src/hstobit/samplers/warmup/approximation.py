@@ -1,4 +1,9 @@
-"""Building the linear model that the collapsed sweep proposes from."""
+"""Building the uncensored linear model from which the collapsed cycle draws its proposals.
+
+Each row's log-likelihood ℓ is expanded to second order in η = μ/σ, where μ is the row's mean. Below,
+γ is 1/σ. A *derivative table* has a column for each row of the data, and five rows: the slopes
+∂ℓ/∂η and ∂ℓ/∂γ, and the curvatures −∂²ℓ/∂η², −∂²ℓ/∂η∂γ and −∂²ℓ/∂γ².
+"""
 
 import numpy as np
 from numpy.random import Generator
@@ -6,96 +11,134 @@ from numpy.random import Generator
 from hstobit.censoring import likelihood, student
 from hstobit.core.arrays import Floats
 from hstobit.core.vectors import LANES, aligned_zeros
-from hstobit.samplers.memory.layout import Model, in_both_precisions
+from hstobit.samplers.memory.layout import Model, round_to_single
 from hstobit.samplers.memory.state import Draws, empty_state
 from hstobit.samplers.memory.workspace import new_workspace
 from hstobit.samplers.moves.collapsed import Approximation
 from hstobit.samplers.warmup.choices import sweep_cost
-from hstobit.samplers.warmup.tuning import initial_tuning, with_moves
+from hstobit.samplers.warmup.tuning import choose_moves, make_initial_tuning
 
-RELAXATION = -0.5  # mild: with no z to drag on β, the draws are close to independent already
+# The over-relaxation is mild: with no z to drag on β, the draws are close to independent already.
+RELAXATION = -0.5
 MOST_INNER_SWEEPS = 3
-STRIP = 1024
+ROWS_PER_STRIP = 1024  # the Gram matrix is summed over strips, so that no second X is needed
+LEAST_EIGENVALUE = 1e-13  # relative to the largest: a direction with less has no curvature
 
 
-def approximate(rng: Generator, model: Model, recent: Draws) -> Approximation:
-    """Expand the rows' log-likelihood about the recent draws, averaging its derivatives."""
-    (p, m), n_censored = model.columns.shape, len(model.lower)
-    beta, sigma = recent.beta[:, model.position], float(recent.sigma.mean())
-    etas, gammas = beta @ model.columns / recent.sigma[:, None], 1 / recent.sigma
-    lower, upper = (
-        np.append(side, model.response[n_censored:]) for side in (model.lower, model.upper)
+def build_approximation(rng: Generator, model: Model, recent: Draws) -> Approximation:
+    """Expand the rows' log-likelihood about the recent draws, and set up a chain on the result."""
+    beta = recent.beta[:, model.position]
+    etas = beta @ model.columns / recent.sigma[:, None]
+    gammas = 1 / recent.sigma
+    table = _average_derivatives(model, etas, gammas, recent.df)
+    eta = etas.mean(axis=0)
+    gamma = gammas.mean()
+
+    data = _compress_rows(model, table, eta, gamma)
+    inner_model = _make_linear_model(model, columns=data[:-2], response=data[-2])
+    noise_shape, noise_rate = _match_inverse_gamma(model, table, eta, gamma)
+
+    tuning = make_initial_tuning(inner_model, "auto")
+    tuning = tuning._replace(is_corrected=False, n_segments=0, relaxation=RELAXATION)
+    # Further sweeps are made if they cost little beside the test on the whole of the data.
+    is_affordable = sweep_cost(model, 0) > 2 * MOST_INNER_SWEEPS * sweep_cost(inner_model, 0)
+    return Approximation(
+        inner_sweeps=MOST_INNER_SWEEPS if is_affordable else 1,
+        model=inner_model,
+        tuning=choose_moves(tuning, inner_model, beta, float(recent.sigma.mean())),
+        state=empty_state(inner_model),
+        work=new_workspace(rng, inner_model),
+        response_slope=data[-1],
+        noise_shape=noise_shape,
+        noise_rate=noise_rate,
     )
-    if model.noise.is_student:
-        tables = [
-            student.derivatives(lower, upper, *at)[1]
-            for at in zip(etas, gammas, recent.df, strict=True)
-        ]
-    else:
-        tables = [
-            likelihood.derivatives(lower, upper, *at)[1] for at in zip(etas, gammas, strict=True)
-        ]
-    table, eta, gamma = np.mean(tables, axis=0), etas.mean(axis=0), gammas.mean()
 
-    # To second order in η, a row is η·(offset − γ·cross) − curvature·η²/2.
+
+def _average_derivatives(model: Model, etas: Floats, gammas: Floats, dfs: Floats) -> Floats:
+    """Return the derivative table of all m rows, averaged over draws of η (draws, m), γ and ν."""
+    observed = model.response[len(model.lower) :]
+    lower = np.append(model.lower, observed)
+    upper = np.append(model.upper, observed)
+    tables = []
+    for eta, gamma, df in zip(etas, gammas, dfs, strict=True):
+        if model.noise.is_student:
+            _, table = student.derivatives(lower, upper, eta, gamma, df)
+        else:
+            _, table = likelihood.derivatives(lower, upper, eta, gamma)
+        tables.append(table)
+    return np.mean(tables, axis=0)
+
+
+def _compress_rows(model: Model, table: Floats, eta: Floats, gamma: float) -> Floats:
+    """Return p rows of a linear model whose log-likelihood in β is the expansion about (η, γ).
+
+    They are transposed, and padded with zeros to a SIMD width. The p columns come first, then the
+    response at σ = 0, and last the response's slope in σ.
+    """
+    p, m = model.columns.shape
     slope, _, curvature, cross, _ = table
     gram = np.zeros((p, p))
-    for start in range(0, m, STRIP):
-        strip = model.columns[:, start : start + STRIP]
-        gram += (strip * curvature[start : start + STRIP]) @ strip.T
-    linear = model.columns @ np.column_stack([-cross, slope + curvature * eta + gamma * cross])
-    assembled = _assemble(rng, model, _as_rows(gram, linear))
-
-    # With μ held, η = γμ. Match the censored rows' first two derivatives in log γ.
-    (slope, scale_slope, curvature, cross, scale_curvature), eta = (
-        table[:, :n_censored],
-        eta[:n_censored],
-    )
-    first = model.power * (slope @ eta + gamma * scale_slope.sum())
-    bend = model.power * (
-        curvature @ eta**2 + 2 * gamma * cross @ eta + gamma**2 * scale_curvature.sum()
-    )
-    rate = max(bend - first, 0.0) / (4 * gamma**2)
-    shape = max(first / 2 + rate * gamma**2, -model.power * model.n_observed / 2)
-
-    is_affordable = sweep_cost(model, 0) > 2 * MOST_INNER_SWEEPS * sweep_cost(assembled.model, 0)
-    return assembled._replace(
-        inner_sweeps=MOST_INNER_SWEEPS if is_affordable else 1,
-        tuning=with_moves(assembled.tuning, assembled.model, beta, sigma),
-        noise_shape=float(shape),
-        noise_rate=float(rate),
-    )
+    for start in range(0, m, ROWS_PER_STRIP):
+        rows = slice(start, start + ROWS_PER_STRIP)
+        strip = model.columns[:, rows]
+        gram += (strip * curvature[rows]) @ strip.T
+    # To second order in η, a row's log-likelihood is η·(offset − γ·cross) − curvature·η²/2.
+    offset = slope + curvature * eta + gamma * cross
+    linear = model.columns @ np.column_stack([-cross, offset])
+    return _factor_quadratic(gram, linear)
 
 
-def _as_rows(gram: Floats, linear: Floats) -> Floats:
-    """F with F Fᵀ = gram, and below it the yᵀ with F y = each column of `linear`, padded with zeros to a SIMD width.
+def _factor_quadratic(gram: Floats, linear: Floats) -> Floats:
+    """Return F with F Fᵀ = gram, and below it the yᵀ with F y = each of two columns of `linear`.
 
-    Directions with no curvature are left to the prior.
+    The rows are padded with zeros to a SIMD width. Directions with no curvature are left to the
+    prior.
     """
-    p, scale = len(gram), np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1.0))
+    p = len(gram)
+    scale = np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1.0))
     values, vectors = np.linalg.eigh(gram / np.outer(scale, scale))
-    roots = np.sqrt(np.where(values > 1e-13 * values[-1], np.abs(values), 0.0))
-    factor = aligned_zeros(p + 2, p + -p % LANES)
+    is_curved = values > LEAST_EIGENVALUE * values[-1]
+    roots = np.sqrt(np.where(is_curved, np.abs(values), 0.0))
+
+    padding = -p % LANES
+    factor = aligned_zeros(p + 2, p + padding)
     factor[:p, :p] = scale[:, None] * vectors * roots
     factor[p:, :p] = (linear.T / scale) @ vectors / np.where(roots > 0, roots, np.inf)
     return factor
 
 
-def _assemble(rng: Generator, model: Model, factor: Floats) -> Approximation:
-    """From the rows of `factor`: the columns, then the response's two parts."""
-    columns, singles, norms = in_both_precisions(factor[:-2])
-    inner = model._replace(
-        columns=columns, singles=singles, column_norms=norms, response=factor[-2]
+def _make_linear_model(model: Model, columns: Floats, response: Floats) -> Model:
+    """Return the model with these data in place of its own: uncensored, and with σ held fixed."""
+    single_columns, squared_norms = round_to_single(columns)
+    return model._replace(
+        columns=columns,
+        single_columns=single_columns,
+        squared_norms=squared_norms,
+        response=response,
+        lower=np.empty(0),
+        upper=np.empty(0),
+        noise=model.noise._replace(is_student=False),
+        row_scale=np.ones(len(response)),
+        single_row_scale=model.single_row_scale[:0],
+        sigma_is_fixed=True,
     )
-    inner = inner._replace(
-        lower=np.empty(0), upper=np.empty(0), noise=model.noise._replace(is_student=False)
+
+
+def _match_inverse_gamma(
+    model: Model, table: Floats, eta: Floats, gamma: float
+) -> tuple[float, float]:
+    """Return a shape and a rate for which (σ²)^−shape · exp(−rate/σ²) imitates the censored rows.
+
+    It matches the first two derivatives of their log-likelihood in log γ. The means μ are held, so
+    that η = γμ moves too.
+    """
+    n_censored = len(model.lower)
+    slope, scale_slope, curvature, cross, scale_curvature = table[:, :n_censored]
+    eta = eta[:n_censored]
+    first = model.power * (slope @ eta + gamma * scale_slope.sum())
+    bend = model.power * (  # the second derivative is first − bend
+        curvature @ eta**2 + 2 * gamma * cross @ eta + gamma**2 * scale_curvature.sum()
     )
-    inner = inner._replace(
-        sigma_is_fixed=True, row_scale=np.ones(factor.shape[1]), single_scale=model.single_scale[:0]
-    )
-    tuning = initial_tuning(inner, "auto")._replace(
-        corrected=False, segments=0, relaxation=RELAXATION
-    )
-    return Approximation(
-        0, inner, tuning, empty_state(inner), new_workspace(rng, inner), factor[-1], 0.0, 0.0
-    )
+    rate = max(bend - first, 0.0) / (4 * gamma**2)
+    shape = max(first / 2 + rate * gamma**2, -model.power * model.n_observed / 2)
+    return float(shape), float(rate)

@@ -1,4 +1,7 @@
-"""The likelihood with the latent response z integrated out, and the draw that brings z back."""
+"""The likelihood with the latent response z integrated out, and the draw that brings z back.
+
+The rows' means are always given as z − r, for a latent response z and a residual r.
+"""
 
 import math
 
@@ -17,42 +20,52 @@ from hstobit.samplers.weighing.student_rows import Table, sum_student_rows, tabu
 
 @kernel
 def log_likelihood(model: Model, state: State, table: Table, residual: Floats) -> float:
-    """α · log L at the means z − residual, up to a constant. The rows must be at their own scale."""
-    now = state.now
+    """Return α · log L, up to a constant, at the given residual and the state's z, σ and ν.
+
+    The rows must be at their original scale, with no weights of t noise.
+    """
+    scalars = state.scalars
     if model.noise.is_student:
+        n_censored = len(model.lower)
         return student_log_likelihood(
-            model, table, len(model.lower), state.latent, residual, now.sigma, now.df
+            model, table, n_censored, state.latent, residual, scalars.sigma, scalars.df
         )
-    return normal_log_likelihood(model, state.latent, residual, now.sigma)
+    return normal_log_likelihood(model, state.latent, residual, scalars.sigma)
 
 
 @kernel
 def normal_log_likelihood(model: Model, latent: Floats, residual: Floats, sigma: float) -> float:
-    observed = residual[len(model.lower) :]
-    gaussian = -model.n_observed * math.log(sigma) - dot(observed, observed) / (2 * sigma**2)
-    censored = sum_row_terms(
+    """Return α · log L under normal noise, up to a constant."""
+    errors = residual[len(model.lower) :]
+    of_observed = -model.n_observed * math.log(sigma) - dot(errors, errors) / (2 * sigma**2)
+    of_censored = sum_row_terms(  # these terms have the power already
         model.likelihood_terms, model.lower, model.upper, latent, residual, sigma
     )
-    return model.power * gaussian + censored
+    return model.power * of_observed + of_censored
 
 
 @vector_kernel
 def student_log_likelihood(
     model: Model,
     table: Table,
-    hidden: int,
+    n_hidden: int,
     latent: Floats,
     residual: Floats,
     sigma: float,
     df: float,
 ) -> float:
-    """With the weights integrated out, and with z too in the first `hidden` rows."""
-    errors, total = residual[hidden : len(model.lower) + model.n_observed], 0.0
+    """Return log L under t noise, up to a constant, with the rows' weights integrated out.
+
+    `n_hidden` is either the number of censored rows, to integrate their z out too, or 0, to treat z
+    as observed. In the first case `table` is filled for `df`.
+    """
+    errors = residual[n_hidden : len(model.lower) + model.n_observed]
+    log_kernels = 0.0
     for i in range(len(errors)):
-        total += logarithm(1 + errors[i] ** 2 * (1 / (df * sigma**2)))
+        log_kernels += logarithm(1 + errors[i] ** 2 * (1 / (df * sigma**2)))
     constant = math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(df) / 2 - math.log(sigma)
-    total = len(errors) * constant - (df + 1) / 2 * total
-    if hidden:
+    total = len(errors) * constant - (df + 1) / 2 * log_kernels
+    if n_hidden:
         tabulate(table, df)
         total += sum_student_rows(table, model.lower, model.upper, latent, residual, sigma)
     return total
@@ -60,21 +73,28 @@ def student_log_likelihood(
 
 @kernel
 def log_noise_prior(model: Model, sigma: float) -> float:
-    """The density of log σ."""
+    """Return the log prior density of log σ, up to a constant.
+
+    σ² has the density of InvGamma(a0, b0) times exp(−decay·σ²).
+    """
     a0, b0, decay = model.sigma2_prior
     return -2 * a0 * math.log(sigma) - b0 / sigma**2 - decay * sigma**2
 
 
 @kernel
 def redraw_latent(rng: Generator, model: Model, state: State) -> None:
-    """z_i ~ x_iᵀβ + (σ/√α)·t within its bounds, whatever it was. With infinite ν, t is normal."""
-    sd, df = state.now.sigma / math.sqrt(model.power), state.now.df
+    """Draw z_i = x_iᵀβ + (σ/√α)·t within its bounds for each censored row, whatever z_i was.
+
+    t has Student's distribution with ν degrees of freedom, which is normal if ν is infinite.
+    """
+    sd = state.scalars.sigma / math.sqrt(model.power)
+    df = state.scalars.df
     for i in range(len(model.lower)):
         mean = state.latent[i] - state.residual[i]
         a, b = (model.lower[i] - mean) / sd, (model.upper[i] - mean) / sd
-        t = (
-            draw_truncated_normal(rng, a, b)
-            if df == math.inf
-            else draw_truncated_student(rng, a, b, df)
-        )
-        state.latent[i], state.residual[i] = mean + sd * t, sd * t
+        if df == math.inf:
+            t = draw_truncated_normal(rng, a, b)
+        else:
+            t = draw_truncated_student(rng, a, b, df)
+        state.latent[i] = mean + sd * t
+        state.residual[i] = sd * t
