@@ -258,9 +258,8 @@ class Posterior:
         n_groups = self.groups.max() + 1
         if 1 < n_groups < len(self.groups):
             return
-        cause = (
-            "No two rows share a group" if self.groups.any() else "Every row is in the same group"
-        )
+        is_one_group = not self.groups.any()
+        cause = "Every row is in the same group" if is_one_group else "No two rows share a group"
         raise ValueError(
             f"{cause}, so the groups' sd cannot be estimated. "
             "Check the groups, or fit without them."

@@ -106,8 +106,8 @@ def _plan_moves(
 ) -> None:
     """Work out each move as a function of b, so that the scan never waits for this arithmetic.
 
-    u = (β_j − V·b)/√V is standard normal whatever d is. So the proposed d′ is accepted or refused on
-    its marginal likelihood, and either way u is over-relaxed, to ρu + √(1 − ρ²)ε. The new β_j is
+    u = (β_j − V·b)/√V is standard normal whatever d is. So the proposed d′ is accepted or refused
+    on its marginal likelihood, and either way u is over-relaxed, to ρu + √(1 − ρ²)ε. The new β_j is
     then linear in b: gain·b + offset, with one gain and offset for d, and another for d′.
 
     Twice the logarithm of the Metropolis–Hastings test of d′ is b²·widening > hurdle.

@@ -1,8 +1,8 @@
 """Building the uncensored linear model from which the collapsed cycle draws its proposals.
 
-Each row's log-likelihood ℓ is expanded to second order in η = μ/σ, where μ is the row's mean. Below,
-γ is 1/σ. A *derivative table* has a column for each row of the data, and five rows: the slopes
-∂ℓ/∂η and ∂ℓ/∂γ, and the curvatures −∂²ℓ/∂η², −∂²ℓ/∂η∂γ and −∂²ℓ/∂γ².
+Each row's log-likelihood ℓ is expanded to second order in η = μ/σ, where μ is the row's mean.
+Below, γ is 1/σ. A *derivative table* has a column for each row of the data, and five rows: the
+slopes ∂ℓ/∂η and ∂ℓ/∂γ, and the curvatures −∂²ℓ/∂η², −∂²ℓ/∂η∂γ and −∂²ℓ/∂γ².
 """
 
 import numpy as np

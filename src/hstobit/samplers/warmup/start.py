@@ -58,11 +58,11 @@ def _start_shrunk_coefficients(rng: Generator, model: Model, state: State, size:
         state.scalars["inclusion"] = 1.0
         included_share = 1.0
     is_included = rng.random(n_shrunk) < included_share
-    state.variance[:n_shrunk] = state.scalars["tau"] ** 2 * _boost_faint(model) * is_included
+    state.variance[:n_shrunk] = state.scalars["tau"] ** 2 * _compute_boosts(model) * is_included
     state.beta[:n_shrunk] = size * rng.standard_normal(n_shrunk) * is_included
 
 
-def _boost_faint(model: Model) -> Floats:
+def _compute_boosts(model: Model) -> Floats:
     """Return a factor for each shrunk coefficient's first variance: 1, or more for a faint column.
 
     A coefficient that starts far too small for its column's units can stay there, and one that is
