@@ -27,8 +27,9 @@ from hstobit import (
     plots,
 )
 from hstobit.censoring.bounds import censor
-from hstobit.estimators import parallel
+
 from hstobit.estimators.rows import Rows
+from hstobit.samplers import driver
 from hstobit.samplers.chain import Chain, new_generator
 from hstobit.samplers.model import Posterior
 from tests.conformance.checks import censored
@@ -273,7 +274,7 @@ def test_a_seed_fixes_the_draws_whatever_the_cores(regression):
 def test_an_interrupt_stops_every_chain_and_a_long_fit_shows_progress(
     regression, monkeypatch, capsys
 ):
-    monkeypatch.setattr(parallel, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(driver, "QUIET_SECONDS", 0)
     model = HorseshoeTobit(**SHORT).fit(*regression)
     signal.signal(
         signal.SIGINT, signal.default_int_handler

@@ -23,10 +23,10 @@ from hstobit.estimators.base import CensoredRegressor, Columns, selection_column
 from hstobit.estimators.existence import heavy_tails
 from hstobit.estimators.export import as_data_tree
 from hstobit.estimators.noise_prior import default_noise_prior
-from hstobit.estimators.parallel import Length, run_chains
 from hstobit.estimators.rows import Rows
 from hstobit.estimators.scaling import Scaling, choose_scaling
 from hstobit.models import LARGEST_R_HAT, LEAST_ESS
+from hstobit.samplers.driver import Length, run_chains
 from hstobit.samplers.length import Mixing
 from hstobit.samplers.model import Horseshoe, Mixture, Posterior, SpikeSlab
 from hstobit.samplers.moves.copies import inclusion_probabilities, pooled

@@ -1,4 +1,8 @@
-"""The samplers as methods, with the paper's prior: nothing is standardised."""
+"""The horseshoe and spike-and-slab samplers as a study's methods.
+
+They have the paper's prior, on the data as they are: unlike the estimators, they standardise
+nothing. A fit is one chain, which takes all of its randomness from the study's generator.
+"""
 
 import warnings
 from typing import Any
@@ -8,12 +12,10 @@ from numpy.random import Generator
 
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.core.arrays import Floats
-from hstobit.samplers.cautions import arithmetic_cautions
-from hstobit.samplers.chain import Chain
-from hstobit.samplers.length import run_until_mixed
+from hstobit.samplers.driver import ChainStart, Driver, Length
 from hstobit.samplers.memory.state import Draws
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab, vague_intercept_variance
-from hstobit.samplers.moves.copies import inclusion_probabilities, pooled
+from hstobit.samplers.moves.copies import Copies, inclusion_probabilities, pooled
 from hstobit.study.fit.student_noise import with_standard_deviation
 
 Pair = tuple[float, float]
@@ -27,7 +29,12 @@ def horseshoe(
     slab_scale: float | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    return _posterior_mean(X, bounds, rng, Horseshoe(inclusion_prior, slab_scale), **options)
+    """Return the posterior means and the draws under the horseshoe prior.
+
+    `inclusion_prior`, a beta prior on the share of non-zero coefficients, allows exact zeros.
+    `slab_scale` makes it the regularised horseshoe. `options` go to `_fit_by_sampling`.
+    """
+    return _fit_by_sampling(X, bounds, rng, Horseshoe(inclusion_prior, slab_scale), **options)
 
 
 def spike_slab(
@@ -38,10 +45,15 @@ def spike_slab(
     inclusion_prior: Pair | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    return _posterior_mean(X, bounds, rng, SpikeSlab(inclusion_prior, slab_prior), **options)
+    """Return the posterior means and the draws under the spike-and-slab prior.
+
+    `slab_prior` is the inverse-gamma prior on the slab's variance, and `inclusion_prior` the beta
+    prior on the inclusion probability, (1, p) by default. `options` go to `_fit_by_sampling`.
+    """
+    return _fit_by_sampling(X, bounds, rng, SpikeSlab(inclusion_prior, slab_prior), **options)
 
 
-def _posterior_mean(
+def _fit_by_sampling(
     X: Floats,
     bounds: Bounds,
     rng: Generator,
@@ -54,27 +66,54 @@ def _posterior_mean(
     target_ess: float | None = None,
     **settings: Any,
 ) -> dict[str, Any]:
-    variance, p = vague_intercept_variance(bounds) if intercept else None, X.shape[1]
-    posterior = Posterior(X, check_bounds(bounds), prior, intercept_variance=variance, **settings)
-    chain = Chain(rng, posterior, sampler, thin)
-    chain.warm_up(n_warmup)
-    draws, result = chain.draw(n_draws), dict[str, Any]()
+    """Run one chain, and return its estimates and draws under the keys that a study reads.
+
+    `settings` are further fields of the posterior, such as `power`, `df` and `groups`. With a
+    `target_ess` the chain runs on until it has that ESS, and `run_length` is its final length as
+    a multiple of the first. With t noise, `sigma` is the noise's standard deviation.
+    """
+    intercept_variance = vague_intercept_variance(bounds) if intercept else None
+    posterior = Posterior(
+        X, check_bounds(bounds), prior, intercept_variance=intercept_variance, **settings
+    )
+    length = Length(n_warmup, n_draws, thin, target_ess)
+    driver = Driver(posterior, sampler, [ChainStart(rng)], length)
+    driver.run()
+
+    result: dict[str, Any] = {}
     if target_ess:
-        result["run_length"] = run_until_mixed(
-            [chain], Draws(*(values[None] for values in draws)), target_ess
-        ).length
-    for caution in arithmetic_cautions([chain]):
+        result["run_length"] = driver.lengthen_until_mixed().length
+    for caution in driver.list_cautions():
         warnings.warn(caution, stacklevel=1)
-    if prior.has_zeros:
-        result["inclusion"] = inclusion_probabilities(chain.copies, draws.beta)[:p]
-    result |= {
-        "coef": pooled(chain.copies, draws.beta, lambda values, _: values.mean(axis=0))[:p],
-        "intercept": draws.beta[:, p].mean() if intercept else 0.0,
+
+    draws = driver.draws_of(0)
+    result |= _summarise_draws(posterior, draws, driver.copies)
+    is_df_fixed = posterior.df != "estimate"
+    return with_standard_deviation(result, draws.df, is_df_fixed)
+
+
+def _summarise_draws(posterior: Posterior, draws: Draws, copies: list[Copies]) -> dict[str, Any]:
+    """Return the estimates from one chain's draws, together with the draws themselves.
+
+    `draws.beta` has the p slopes and then any intercept. Columns that are equal or opposite, the
+    `copies`, are pooled so that their estimates agree.
+    """
+    p = posterior.X.shape[1]
+    has_intercept = posterior.intercept_variance is not None
+    means = pooled(copies, draws.beta, lambda values, _: values.mean(axis=0))
+
+    summary: dict[str, Any] = {}
+    if posterior.prior.has_zeros:
+        summary["inclusion"] = inclusion_probabilities(copies, draws.beta)[:p]
+    summary |= {
+        "coef": means[:p],
+        "intercept": draws.beta[:, p].mean() if has_intercept else 0.0,
         "sigma": draws.sigma.mean(),
         "draws": draws.beta[:, :p],
         "sigma_draws": draws.sigma,
-        "intercept_draws": draws.beta[:, p] if intercept else None,
+        "intercept_draws": draws.beta[:, p] if has_intercept else None,
     }
     if posterior.groups is not None:
-        result |= {"group_sd_estimate": np.median(draws.group_sd), "group_sd_draws": draws.group_sd}
-    return with_standard_deviation(result, draws.df, posterior.df != "estimate")
+        summary["group_sd_estimate"] = np.median(draws.group_sd)
+        summary["group_sd_draws"] = draws.group_sd
+    return summary
