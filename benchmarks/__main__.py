@@ -2,7 +2,9 @@
 
 import argparse
 import os
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 # These must be set before NumPy, JAX or R starts.
 os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -14,12 +16,21 @@ import pandas as pd
 
 from benchmarks import adaptive, measure, present
 from benchmarks.cells import CELLS
+from benchmarks.measure import Row
 from hstobit.study.environment import hardware
 
 PARTS = ("samplers", "student", "lasso", "scale", "adaptive", "genotypes")
 
 
-def main() -> None:
+class Part(NamedTuple):
+    """One benchmark."""
+
+    measurements: Iterator[Row]  # a generator, so nothing runs until it is read
+    tabulate: Callable[[pd.DataFrame], str]  # turns the measurements into Markdown
+
+
+def parse_arguments() -> argparse.Namespace:
+    """Return the command line's choice of benchmarks, data sets and output folder."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--cells", nargs="+", choices=CELLS, default=CELLS)
@@ -28,32 +39,45 @@ def main() -> None:
         "--slow-data-sets", type=int, default=3, help="per cell, for NUTS and the R programs"
     )
     parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
-    arguments = parser.parse_args()
-    arguments.out.mkdir(parents=True, exist_ok=True)
-    parts = {
-        "samplers": (
-            measure.samplers(arguments.cells, arguments.data_sets, arguments.slow_data_sets),
-            present.sampler_tables,
+    return parser.parse_args()
+
+
+def define_parts(cells: list[str], count: int, slow_count: int) -> dict[str, Part]:
+    """Return every benchmark by name, with `count` data sets a cell, or `slow_count` if slow."""
+    return {
+        "samplers": Part(
+            measure.compare_samplers(cells, count, slow_count), present.tabulate_samplers
         ),
-        "student": (measure.student(arguments.data_sets), present.student_table),
-        "lasso": (measure.lasso(arguments.cells, arguments.slow_data_sets), present.lasso_table),
-        "scale": (measure.scale(), present.scale_table),
-        "adaptive": (adaptive.speed(), present.adaptive_table),
-        "genotypes": (adaptive.size(), present.size_table),
+        "student": Part(measure.compare_noises(count), present.tabulate_noises),
+        "lasso": Part(measure.compare_lassos(cells, slow_count), present.tabulate_lassos),
+        "scale": Part(measure.time_sweeps(), present.tabulate_sweeps),
+        "adaptive": Part(adaptive.compare_default_fits(), present.tabulate_default_fits),
+        "genotypes": Part(adaptive.measure_genotype_fits(), present.tabulate_genotype_fits),
     }
+
+
+def collect(measurements: Iterator[Row], path: Path) -> pd.DataFrame:
+    """Return the measurements as a table. It is saved after each one, because a run is long."""
+    rows = []
+    for row in measurements:
+        rows.append(row)
+        pd.DataFrame(rows).to_csv(path, index=False)
+    return pd.DataFrame(rows)
+
+
+def main() -> None:
+    """Run the chosen benchmarks, print their tables, and write a CSV file for each."""
+    arguments = parse_arguments()
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    parts = define_parts(arguments.cells, arguments.data_sets, arguments.slow_data_sets)
     print(hardware())
     for name in arguments.parts:
-        measurements, tabulate = parts[name]
-        rows = []
-        for row in measurements:
-            rows.append(row)
-            pd.DataFrame(rows).to_csv(
-                arguments.out / f"{name}.csv", index=False
-            )  # as they come: the run is long
-        if rows:
-            print(tabulate(pd.DataFrame(rows)), flush=True)
-        if rows and name == "samplers":
-            present.plot(pd.DataFrame(rows), arguments.out / "speed.png")
+        table = collect(parts[name].measurements, arguments.out / f"{name}.csv")
+        if table.empty:
+            continue
+        print(parts[name].tabulate(table), flush=True)
+        if name == "samplers":
+            present.plot_speed(table, arguments.out / "speed.png")
 
 
 if __name__ == "__main__":

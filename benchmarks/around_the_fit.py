@@ -20,38 +20,52 @@ from hstobit.files.options import ReadOptions
 from hstobit.report.fit_page import fit_page
 
 SHAPES = ((200_000, 20), (200, 2000), (200, 20_000))
+HEADER = (
+    "| n × p | Fit, CPU s | Reading / fit | `summary()` / fit | Report / fit |\n"
+    "|---|--:|--:|--:|--:|"
+)
 
 
-def timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+def time_call(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """Call the function, and return its result and the CPU seconds that it took."""
     start = time.process_time()
-    return function(*arguments), time.process_time() - start
+    result = function(*arguments)
+    return result, time.process_time() - start
 
 
-def measure(n: int, p: int, path: Path) -> str:
+def write_data(n: int, p: int, path: Path) -> None:
+    """Write a CSV file of p normal columns, ten with effects, and a `y` left-censored at 0."""
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(rng.standard_normal((n, p))).add_prefix("x")
-    y = np.maximum(frame.iloc[:, :10] @ np.repeat([1, -1], 5) + rng.standard_normal(n), 0)
-    frame.assign(y=y).to_csv(path, index=False, float_format="%.7g")
-    data, reading = timed(read_dataset, path, ReadOptions(response="y", left=0))
+    latent = frame.iloc[:, :10] @ np.repeat([1, -1], 5) + rng.standard_normal(n)
+    frame.assign(y=np.maximum(latent, 0)).to_csv(path, index=False, float_format="%.7g")
+
+
+def measure_shape(n: int, p: int, path: Path) -> str:
+    """Return the table's line for n × p data, which are written to `path` and read back."""
+    write_data(n, p, path)
+    data, reading = time_call(read_dataset, path, ReadOptions(response="y", left=0))
     X = pd.DataFrame(data.X, columns=data.terms, copy=False)
-    model, fitting = timed(HorseshoeTobit(random_state=0, n_jobs=1).fit, X, data.response)
-    summary, summarising = timed(model.summary)
-    _, reporting = timed(fit_page, "", model, summary, X, data.bounds, [], [])
-    shares = (f"{seconds / fitting:.2f}" for seconds in (reading, summarising, reporting))
+    model, fitting = time_call(HorseshoeTobit(random_state=0, n_jobs=1).fit, X, data.response)
+    summary, summarising = time_call(model.summary)
+    _, reporting = time_call(fit_page, "", model, summary, X, data.bounds, [], [])
+    shares = [f"{seconds / fitting:.2f}" for seconds in (reading, summarising, reporting)]
     return f"| {n:,} × {p:,} | {fitting:.1f} | {' | '.join(shares)} |"
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """Print a Markdown table with a line for each shape."""
     with (
         tempfile.TemporaryDirectory() as scratch,
         threadpool_limits(1),
         warnings.catch_warnings(action="ignore"),
     ):
-        measure(300, 20, path := Path(scratch, "data.csv"))  # loads the compiled code
-        print(
-            "| n × p | Fit, CPU s | Reading / fit | `summary()` / fit | Report / fit |",
-            "|---" + "|--:" * 4 + "|",
-            sep="\n",
-        )
-        for shape in SHAPES:
-            print(measure(*shape, path), flush=True)
+        path = Path(scratch, "data.csv")
+        measure_shape(300, 20, path)  # loads the compiled code
+        print(HEADER)
+        for n, p in SHAPES:
+            print(measure_shape(n, p, path), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,4 +1,8 @@
-"""The benchmark's data sets, drawn by the study's own code."""
+"""The benchmarks' data sets, drawn by the study's own code.
+
+A *cell* is one design of data, and its name begins with its n × p. Its keys are those of a study's
+grid: `s` is the number of non-zero coefficients, which come first, and `rho` correlates columns.
+"""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,25 +15,37 @@ from hstobit.study.data.replicate import make_replicate
 from hstobit.study.spec.scenarios import expand_grid, file_scenario
 
 SEED = 1
+# The main sizes, on which the slow peers run too.
 TARGET_CELLS = {
-    f"{n}x{p}": {"n": n, "p": p, "s": 10}
-    for n, p in ((80, 100), (200, 300), (500, 1000), (5000, 100))
+    "80x100": {"n": 80, "p": 100, "s": 10},
+    "200x300": {"n": 200, "p": 300, "s": 10},
+    "500x1000": {"n": 500, "p": 1000, "s": 10},
+    "5000x100": {"n": 5000, "p": 100, "s": 10},
 }
-GRIDS = TARGET_CELLS | {
+CORRELATED_CELLS = {
     "200x300 s50 rho0.5": {"n": 200, "p": 300, "s": 50, "rho": 0.5},
     "200x300 rho0.95": {"n": 200, "p": 300, "s": 10, "rho": 0.95},
     "1000x100 rho0.95": {"n": 1000, "p": 100, "s": 10, "rho": 0.95},
 }
-CELLS = (*GRIDS, "TRIM32")
-GRIDS |= {f"{n}x{p}": {"n": n, "p": p, "s": 10} for n, p in ((100, 2000), (200, 20_000))}
+# These are for stages.py, and are left out of the comparison with peers.
+WIDE_CELLS = {
+    "100x2000": {"n": 100, "p": 2000, "s": 10},
+    "200x20000": {"n": 200, "p": 20_000, "s": 10},
+}
+GRIDS = TARGET_CELLS | CORRELATED_CELLS | WIDE_CELLS  # every simulated cell
+CELLS = (*TARGET_CELLS, *CORRELATED_CELLS, "TRIM32")  # TRIM32 is the paper's real data
 
 
 def data_sets(cell: str, count: int) -> Iterator[tuple[Floats, Floats]]:
-    """X, and y left-censored at 0. TRIM32 yields nothing if its file is absent."""
+    """Yield `count` data sets of the cell, each as X and a y that is left-censored at 0.
+
+    TRIM32 gives random splits of its file, or nothing if that has not been downloaded.
+    """
     if cell in GRIDS:
-        scenario = expand_grid(GRIDS[cell], cell, 10**9)[0]
+        scenario = expand_grid(GRIDS[cell], cell, max_cells=10**9)[0]
     else:
-        section = yaml.safe_load(bundled("config.yaml").read_bytes())["studies"]["trim32"]["data"]
+        config = yaml.safe_load(bundled("config.yaml").read_bytes())
+        section = config["studies"]["trim32"]["data"]
         if not Path(section["path"]).exists():
             print(f"TRIM32 is skipped: {section['path']} is absent.")
             return
@@ -37,3 +53,8 @@ def data_sets(cell: str, count: int) -> Iterator[tuple[Floats, Floats]]:
     for replicate in range(count):
         data = make_replicate(SEED, scenario, replicate)
         yield data.X, data.bounds.recorded()
+
+
+def first_data_set(cell: str) -> tuple[Floats, Floats]:
+    """Return X and y of the cell's first data set."""
+    return next(data_sets(cell, 1))

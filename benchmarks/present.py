@@ -1,6 +1,10 @@
-"""The benchmark's tables and its plot."""
+"""The benchmarks' Markdown tables and their plot. Each function takes one benchmark's rows.
+
+A *cell* is one design of data; see cells.py. ESS is the effective sample size.
+"""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,13 +13,23 @@ from hstobit.report.figures.axes import legend
 from hstobit.report.grid import number
 from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, panels, save
 
+
+class Look(NamedTuple):
+    """How a program is shown."""
+
+    label: str
+    colour: str
+    marker: str
+
+
 PROGRAMS = {
-    "auto": ("auto", BLUE, "o"),
-    "gibbs": ("our gibbs", GREEN, "^"),
-    "numpy": ("NumPy Gibbs", ORANGE, "D"),
-    "author": ("author's C++", PURPLE, "v"),
-    "nuts": ("NUTS", GREY, "x"),
+    "auto": Look("auto", BLUE, "o"),
+    "gibbs": Look("our gibbs", GREEN, "^"),
+    "numpy": Look("NumPy Gibbs", ORANGE, "D"),
+    "author": Look("author's C++", PURPLE, "v"),
+    "nuts": Look("NUTS", GREY, "x"),
 }
+# The columns that hold an ESS, with their headings.
 MEASURES = {
     "median": "median β",
     "worst": "worst β",
@@ -23,126 +37,137 @@ MEASURES = {
     "sigma": "σ",
     "tau": "τ",
 }
+MARGIN_INCHES = 1.1  # of the plot's height, for its axis and legend
+INCHES_PER_CELL = 0.34
+PROGRAM_SPACING = 0.14  # as a share of a cell's band
 
 
-def _markdown(table: pd.DataFrame) -> str:
-    return table.fillna("–").to_markdown(disable_numparse=True) + "\n"
+def _format_table(title: str, table: pd.DataFrame) -> str:
+    """Return the title and the table as Markdown, with a dash for each missing value."""
+    return f"{title}\n\n{table.fillna('–').to_markdown(disable_numparse=True)}\n"
 
 
-def _spread(values: pd.Series) -> str:
-    """The geometric mean, then the range."""
+def _format_spread(values: pd.Series) -> str:
+    """Return the geometric mean, and then the range if there are several values."""
     values = values.dropna()
     if values.empty:
         return "–"
     centre = number(float(np.exp(np.log(values).mean())), 2)
-    return (
-        f"{centre} ({number(values.min(), 2)}–{number(values.max(), 2)})"
-        if len(values) > 1
-        else centre
-    )
+    if len(values) == 1:
+        return centre
+    return f"{centre} ({number(values.min(), 2)}–{number(values.max(), 2)})"
 
 
-def sampler_tables(rows: pd.DataFrame) -> str:
+def _summarise_cells(table: pd.DataFrame, cells: list[str]) -> pd.DataFrame:
+    """Return each column's spread over the data sets, with a row for each cell in that order."""
+    return table.groupby("cell").agg(_format_spread).loc[cells]
+
+
+def tabulate_samplers(rows: pd.DataFrame) -> str:
+    """Return a table of speeds for each ESS, and one of our draw's worth in Gibbs steps."""
     rows = rows.set_index(["cell", "data", "program"])
-    cells, names = (
-        list(rows.index.unique("cell")),
-        {key: label for key, (label, _, _) in PROGRAMS.items()},
-    )
-    parts = []
+    cells = list(rows.index.unique("cell"))
+    tables = []
     for measure, heading in MEASURES.items():
         rates = (rows[measure] / rows["seconds"]).unstack("program")
-        others = [
-            name
-            for name in PROGRAMS
-            if name in rates and name != "auto" and rates[name].notna().any()
-        ]
-        ratios = (
-            rates[others]
-            .rdiv(rates["auto"], axis=0)
-            .rename(columns=lambda name: f"× {names[name]}")
-        )
-        table = (
-            pd.concat([rates["auto"].rename("auto, ESS/s"), ratios], axis=1)
-            .groupby("cell")
-            .agg(_spread)
-        )
-        parts.append(f"ESS per second, {heading}\n\n{_markdown(table.loc[cells])}")
-    per_draw = rows[["median", "worst", "sigma", "tau"]]
-    worth = per_draw.xs("auto", level="program") / per_draw.xs("gibbs", level="program")
-    parts.append(
-        f"ESS of a draw over that of a Gibbs step\n\n{_markdown(worth.groupby('cell').agg(_spread).loc[cells])}"
-    )
-    return "\n".join(parts)
+        table = _summarise_cells(_compare_rates(rates), cells)
+        tables.append(_format_table(f"ESS per second, {heading}", table))
+
+    ess = rows[["median", "worst", "sigma", "tau"]]
+    worth = ess.xs("auto", level="program") / ess.xs("gibbs", level="program")
+    title = "ESS of a draw over that of a Gibbs step"
+    tables.append(_format_table(title, _summarise_cells(worth, cells)))
+    return "\n".join(tables)
 
 
-def student_table(rows: pd.DataFrame) -> str:
-    costs = rows[["df=4", "df=estimate"]].rdiv(rows["df=None"], axis=0)
-    table = costs.groupby(rows["cell"] + ", " + rows["prior"], sort=False).agg(_spread)
-    return f"Cost of an effective draw, over normal noise's\n\n{_markdown(table)}"
+def _compare_rates(rates: pd.DataFrame) -> pd.DataFrame:
+    """Return our default sampler's ESS per second, and its ratio to each other program's.
+
+    `rates` has a column for each program that ran.
+    """
+    columns = {"auto, ESS/s": rates["auto"]}
+    for program, look in PROGRAMS.items():
+        has_rates = program in rates and rates[program].notna().any()
+        if has_rates and program != "auto":
+            columns[f"× {look.label}"] = rates["auto"] / rates[program]
+    return pd.DataFrame(columns)
 
 
-def adaptive_table(rows: pd.DataFrame) -> str:
-    table = rows.set_index(["data", "program"]).unstack(sort=False)
-    seconds, rates = table["seconds"], table["median"] / table["seconds"]
+def tabulate_noises(rows: pd.DataFrame) -> str:
+    """Return the table of what t noise costs, for each cell and prior."""
+    normal_rate = rows["df=None"]
+    costs = pd.DataFrame({name: normal_rate / rows[name] for name in ("df=4", "df=estimate")})
+    case = rows["cell"] + ", " + rows["prior"]
+    table = costs.groupby(case, sort=False).agg(_format_spread)
+    return _format_table("Cost of an effective draw, over normal noise's", table)
+
+
+def tabulate_default_fits(rows: pd.DataFrame) -> str:
+    """Return the table of AdaptiveTobit's speed, against BGLR's and the horseshoe's."""
+    by_program = rows.set_index(["data", "program"]).unstack(sort=False)
+    seconds = by_program["seconds"]
+    rates = by_program["median"] / seconds
     columns = {"seconds": seconds["adaptive"], "ESS/s": rates["adaptive"]}
-    columns |= {"× BGLR's ESS/s": rates["adaptive"] / rates["bglr"]} if "bglr" in rates else {}
-    columns |= {
-        f"time over {name}'s": seconds["adaptive"] / seconds[name]
-        for name in ("horseshoe", "horseshoe t")
-    }
-    return f"A default AdaptiveTobit\n\n{_markdown(pd.DataFrame(columns).map(lambda value: number(value, 2)))}"
+    if "bglr" in rates:
+        columns["× BGLR's ESS/s"] = rates["adaptive"] / rates["bglr"]
+    for program in ("horseshoe", "horseshoe t"):
+        columns[f"time over {program}'s"] = seconds["adaptive"] / seconds[program]
+    table = pd.DataFrame(columns).map(lambda value: number(value, 2))
+    return _format_table("A default AdaptiveTobit", table)
 
 
-def size_table(rows: pd.DataFrame) -> str:
-    return f"1,000 rows of genotypes\n\n{_markdown(rows.set_index('p').round(1))}"
+def tabulate_genotype_fits(rows: pd.DataFrame) -> str:
+    """Return the table of time and memory at each number of markers."""
+    return _format_table("1,000 rows of genotypes", rows.set_index("p").round(1))
 
 
-def lasso_table(rows: pd.DataFrame) -> str:
+def tabulate_lassos(rows: pd.DataFrame) -> str:
+    """Return the table of our Lasso's time, with tobitnet's time and objective if it ran."""
+    has_tobitnet = "excess" in rows
     columns = {"ours, s": rows["seconds"]}
-    if "excess" in rows:
-        columns |= {
-            "tobitnet, s": rows["tobitnet_seconds"],
-            "ratio": rows["tobitnet_seconds"] / rows["seconds"],
-        }
-    table = pd.DataFrame(columns).groupby(rows["cell"], sort=False).agg(_spread)
-    if "excess" in rows:
-        table["least excess of tobitnet's objective"] = (
-            rows.groupby("cell")["excess"].min().map("{:.0e}".format)
-        )
-    return f"Lasso, 3-fold cross-validation and refit\n\n{_markdown(table)}"
+    if has_tobitnet:
+        columns["tobitnet, s"] = rows["tobitnet_seconds"]
+        columns["ratio"] = rows["tobitnet_seconds"] / rows["seconds"]
+    table = pd.DataFrame(columns).groupby(rows["cell"], sort=False).agg(_format_spread)
+    if has_tobitnet:
+        least_excess = rows.groupby("cell")["excess"].min()
+        table["least excess of tobitnet's objective"] = least_excess.map("{:.0e}".format)
+    return _format_table("Lasso, 3-fold cross-validation and refit", table)
 
 
-def scale_table(rows: pd.DataFrame) -> str:
+def tabulate_sweeps(rows: pd.DataFrame) -> str:
+    """Return the table of one sweep's time and memory, for each shape of X."""
     shapes = rows["n"].astype(str) + "x" + rows["p"].astype(str)
-    return f"One sweep\n\n{_markdown(rows.set_index(shapes).iloc[:, 2:].map(number))}"
+    table = rows.set_index(shapes).drop(columns=["n", "p"]).map(number)
+    return _format_table("One sweep", table)
 
 
-def plot(rows: pd.DataFrame, path: Path) -> None:
-    cells = {cell: k for k, cell in enumerate(rows["cell"].unique())}
-    with panels(1, 1, 1.1 + 0.34 * len(cells)) as (figure, grid):
+def plot_speed(rows: pd.DataFrame, path: Path) -> None:
+    """Save a plot of median ESS per second, with a band for each cell and a point for each run."""
+    band_of = {cell: band for band, cell in enumerate(rows["cell"].unique())}
+    n_bands = len(band_of)
+    with panels(1, 1, MARGIN_INCHES + INCHES_PER_CELL * n_bands) as (figure, grid):
         axes = grid[0, 0]
-        for k, (name, (label, colour, marker)) in enumerate(PROGRAMS.items()):
-            if len(own := rows[rows["program"] == name]):
-                height = own["cell"].map(cells) + 0.14 * (k - 2)
-                axes.plot(
-                    own["median"] / own["seconds"],
-                    height,
-                    marker,
-                    color=colour,
-                    label=label,
-                    alpha=0.8,
-                )
-        for row in range(1, len(cells), 2):
-            axes.axhspan(row - 0.5, row + 0.5, color="0.95", zorder=0)
-        names = [
-            cell.replace("x", " × ").replace(" s", ", s* = ").replace(" rho", ", ρ = ")
-            for cell in cells
-        ]
-        axes.set_yticks(range(len(cells)), names)
+        for position, (program, look) in enumerate(PROGRAMS.items()):
+            runs = rows[rows["program"] == program]
+            if runs.empty:
+                continue
+            rates = runs["median"] / runs["seconds"]
+            offset = PROGRAM_SPACING * (position - len(PROGRAMS) // 2)
+            heights = runs["cell"].map(band_of) + offset
+            axes.plot(rates, heights, look.marker, color=look.colour, label=look.label, alpha=0.8)
+        for band in range(1, n_bands, 2):
+            axes.axhspan(band - 0.5, band + 0.5, color="0.95", zorder=0)
+        axes.set_yticks(range(n_bands), [_label_cell(cell) for cell in band_of])
         axes.set(
             xscale="log",
-            ylim=(len(cells) - 0.5, -0.5),
+            ylim=(n_bands - 0.5, -0.5),  # the first cell is at the top
             xlabel="effective draws per CPU second (a point per data set)",
         )
         legend(figure, [axes])
     save(figure, [path])
+
+
+def _label_cell(cell: str) -> str:
+    """Return a name such as "200x300 s50 rho0.5" as "200 × 300, s* = 50, ρ = 0.5"."""
+    return cell.replace("x", " × ").replace(" s", ", s* = ").replace(" rho", ", ρ = ")

@@ -1,30 +1,56 @@
-"""hstobit status."""
+"""`hstobit status`: say how far a study's run has come, from the files that it has written."""
 
 import argparse
-import dataclasses
+from collections.abc import Collection
 from pathlib import Path
 
 from hstobit.cli.printing import columns
 from hstobit.study.store.progress import Progress, duration, read_progress
 
+HEADER = ["method", "done", "failed", "left", "CPU time to go"]
+
 
 def run(arguments: argparse.Namespace) -> None:
-    progress, growing = read_progress(Path(arguments.results))
-    total = Progress(*map(sum, zip(*map(dataclasses.astuple, progress.values()), strict=True)))
-    rows = [
-        [method, f"{own.done:,}", f"{own.failed:,}", f"{own.left:,}", duration(own.seconds_left)]
-        for method, own in [*progress.items(), ("all", total)]
-    ]
-    print(columns(["method", "done", "failed", "left", "CPU time to go"], rows), end="\n\n")
+    """Print the count of each method's fits that are done, failed and left, and the time to go."""
+    by_method, growing_studies = read_progress(Path(arguments.results))
+    total = _add_up(by_method.values())
+    rows = [_format_row(method, progress) for method, progress in by_method.items()]
+    rows.append(_format_row("all", total))
+    print(columns(HEADER, rows), end="\n\n")
+
     if not total.left:
         print("No fit is left.")
     elif total.jobs:
-        print(
-            f"Time to go: about {duration(total.seconds_left / total.jobs)}. Jobs at work: {total.jobs}."
-        )
+        wait = duration(total.seconds_left / total.jobs)
+        print(f"Time to go: about {wait}. Jobs at work: {total.jobs}.")
     else:
         print(
-            "No job is fitting now. They may be queued or starting; if the run has stopped, start it again."
+            "No job is fitting now. They may be queued or starting; "
+            "if the run has stopped, start it again."
         )
-    if growing:
-        print(f"Top-ups may add more replicates to {', '.join(growing)}.")
+    # A top-up adds replicates to a study until its results are as precise as the config asks.
+    if growing_studies:
+        print(f"Top-ups may add more replicates to {', '.join(growing_studies)}.")
+
+
+def _add_up(methods: Collection[Progress]) -> Progress:
+    """Return the progress of all the methods together."""
+    return Progress(
+        done=sum(method.done for method in methods),
+        failed=sum(method.failed for method in methods),
+        left=sum(method.left for method in methods),
+        seconds_left=sum(method.seconds_left for method in methods),
+        jobs=sum(method.jobs for method in methods),
+        seconds_done=sum(method.seconds_done for method in methods),
+    )
+
+
+def _format_row(name: str, progress: Progress) -> list[str]:
+    """Return the cells of one line of the table, in the order of HEADER."""
+    return [
+        name,
+        f"{progress.done:,}",
+        f"{progress.failed:,}",
+        f"{progress.left:,}",
+        duration(progress.seconds_left),
+    ]

@@ -1,4 +1,4 @@
-"""hstobit verify."""
+"""`hstobit verify`: make a sample of a run's stored fits again, and say whether they agree."""
 
 import argparse
 import contextlib
@@ -6,6 +6,7 @@ import io
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from hstobit.cli.printing import columns
 from hstobit.errors import InputError
@@ -17,75 +18,116 @@ from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.store.batches import Record, read_batch, read_header
 from hstobit.study.store.comparing import CLOSE, DIFFERENT, SAME, compare, latest_run, stored_fits
 
-Sample = dict[Path, set[tuple[str, int]]]
+
+class FitKey(NamedTuple):
+    """What tells one of a method's fits from the others."""
+
+    scenario: str
+    replicate: int
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """The status is 1 if any fit differs."""
+    """Refit `--fits` fits of each method, and print the verdicts. Return 1 if any fit differs."""
     if arguments.fits < 1:
         raise InputError("--fits must be 1 or more.")
-    raw, files = latest_run(results := Path(arguments.results))
-    config, counts, lines = parse_config(raw), defaultdict[str, Counter[str]](Counter), []
-    for stored, fresh in _refits(config, _sample(config.seed, files, arguments.fits)):
+    results = Path(arguments.results)
+    raw_config, batch_files = latest_run(results)
+    config = parse_config(raw_config)
+    chosen = _choose_fits(config.seed, batch_files, arguments.fits)
+
+    verdicts_by_method: dict[str, Counter[str]] = defaultdict(Counter)
+    differences: list[str] = []
+    for stored, fresh in _refit(config, chosen):
         verdict, detail = compare(stored, fresh)
-        counts[stored["method"]][verdict] += 1
+        verdicts_by_method[stored["method"]][verdict] += 1
         if verdict == DIFFERENT:
-            command = replay_command(
-                stored["scenario"], stored["method"], stored["replicate"], results
-            )
-            lines.append(
-                f"A fit of {stored['method']} differs from the store: {detail}.\n  {command}"
-            )
-            was, now = stored["environment"], fresh["environment"]
-            lines += [
-                f"It was fitted with {k} {was[k]}, and now with {now[k]}."
-                for k in was
-                if was[k] != now.get(k, was[k])
-            ]
-    if not counts:
+            differences += _describe_difference(stored, fresh, detail, results)
+    if not verdicts_by_method:
         raise InputError(
             f"{results} holds no stored estimates to verify. Run the workflow there first."
         )
-    verdicts = [SAME, *([CLOSE] if any(own[CLOSE] for own in counts.values()) else []), DIFFERENT]
-    rows = [
-        [method, own.total(), *(own[verdict] for verdict in verdicts)]
-        for method, own in counts.items()
-    ]
-    print(columns(["method", "refitted", *verdicts], rows), end="\n\n")
-    if CLOSE in verdicts:
-        print(
-            "Some chains ran on another kind of processor, which allows agreement only within Monte Carlo error."
-        )
-    print("\n".join(dict.fromkeys(lines)) or "Every fit that was made again agrees with the store.")
-    return int(bool(lines))
+
+    _print_verdicts(verdicts_by_method)
+    if not differences:
+        print("Every fit that was made again agrees with the store.")
+        return 0
+    print("\n".join(dict.fromkeys(differences)))  # a change of environment is told only once
+    return 1
 
 
-def _sample(seed: int, files: list[Path], size: int) -> Sample:
-    """The same for a given seed, however the fits were batched."""
-    fits: dict[str, dict[tuple[str, int], Path]] = defaultdict(dict)
-    for file in files:
+def _choose_fits(seed: int, batch_files: list[Path], size: int) -> dict[Path, set[FitKey]]:
+    """Draw up to `size` fits of each method, and return them by the file that holds them.
+
+    The choice is the same for a given seed, however the fits were divided among the files.
+    """
+    files_by_method: dict[str, dict[FitKey, Path]] = defaultdict(dict)
+    for file in batch_files:
         header = read_header(file)
-        unsettled = {(name, k) for name, k, timeout in header["failures"] if timeout is not None}
-        keys = {
-            (part["name"], k) for part in header["parts"] for k in part["replicates"]
-        } - unsettled
-        fits[header["method"]["name"]] |= dict.fromkeys(keys, file)
-    sample: Sample = defaultdict(set)
-    for method, own in fits.items():
-        for key in map(
-            sorted(own).__getitem__, Stream(seed, method, "verify").permutation(len(own))[:size]
-        ):
-            sample[own[key]].add(key)
-    return sample
+        files_by_method[header["method"]["name"]] |= dict.fromkeys(_find_repeatable(header), file)
+
+    chosen: dict[Path, set[FitKey]] = defaultdict(set)
+    for method, file_of in files_by_method.items():
+        keys = sorted(file_of)
+        order = Stream(seed, method, "verify").permutation(len(keys))
+        for position in order[:size]:
+            key = keys[position]
+            chosen[file_of[key]].add(key)
+    return chosen
 
 
-def _refits(config: Config, sample: Sample) -> Iterator[tuple[Record, Record]]:
-    for file, keys in sample.items():
+def _find_repeatable(header: dict[str, Any]) -> set[FitKey]:
+    """Return the fits that a batch's header lists, less those that the clock or the machine ended.
+
+    Such a failure is stored with a timeout, and need not happen again. Any other failure should.
+    """
+    keys = set()
+    for part in header["parts"]:
+        keys |= {FitKey(part["name"], replicate) for replicate in part["replicates"]}
+    for scenario, replicate, timeout in header["failures"]:
+        if timeout is not None:
+            keys.discard(FitKey(scenario, replicate))
+    return keys
+
+
+def _refit(config: Config, chosen: dict[Path, set[FitKey]]) -> Iterator[tuple[Record, Record]]:
+    """Yield the stored record of each chosen fit, with the record that today's code makes."""
+    for file, keys in chosen.items():
         batch = read_batch(file)
-        scenarios = located(batch, config)
+        scenarios = located(batch, config)  # with any data file where the config now has it
         with Runner(batch) as runner:
             for stored in stored_fits(file):
-                if (stored["scenario"], stored["replicate"]) in keys:
-                    with contextlib.redirect_stdout(io.StringIO()):
-                        fresh = runner.fit(scenarios[stored["scenario"]], stored["replicate"])
-                    yield stored, fresh | {"method": stored["method"]}
+                key = FitKey(stored["scenario"], stored["replicate"])
+                if key not in keys:
+                    continue
+                with contextlib.redirect_stdout(io.StringIO()):  # hide what the fit prints
+                    fresh = runner.fit(scenarios[key.scenario], key.replicate)
+                yield stored, fresh | {"method": stored["method"]}
+
+
+def _describe_difference(stored: Record, fresh: Record, detail: str, results: Path) -> list[str]:
+    """Return lines that say what differs, how to replay the fit, and what software has changed."""
+    command = replay_command(stored["scenario"], stored["method"], stored["replicate"], results)
+    lines = [f"A fit of {stored['method']} differs from the store: {detail}.\n  {command}"]
+    for name, then in stored["environment"].items():
+        now = fresh["environment"].get(name, then)
+        if now != then:
+            lines.append(f"It was fitted with {name} {then}, and now with {now}.")
+    return lines
+
+
+def _print_verdicts(verdicts_by_method: dict[str, Counter[str]]) -> None:
+    """Print how many of each method's refits had each verdict.
+
+    The verdict CLOSE, agreement within Monte Carlo error, has a column only if it was given.
+    """
+    is_any_close = any(counts[CLOSE] for counts in verdicts_by_method.values())
+    shown = [SAME, CLOSE, DIFFERENT] if is_any_close else [SAME, DIFFERENT]
+    rows = []
+    for method, counts in verdicts_by_method.items():
+        rows.append([method, counts.total(), *(counts[verdict] for verdict in shown)])
+    print(columns(["method", "refitted", *shown], rows), end="\n\n")
+    if is_any_close:
+        print(
+            "Some chains ran on another kind of processor, "
+            "which allows agreement only within Monte Carlo error."
+        )
