@@ -1,3 +1,5 @@
+"""A saved fit loads as it was, from today's format and from every earlier one."""
+
 import io
 import json
 
@@ -6,18 +8,19 @@ import pandas as pd
 import pytest
 
 from hstobit import Tobit, load_fit, save_fit
+from hstobit.cli import main
 from hstobit.errors import InputError
 from tests.conftest import ROOT
-from tests.estimators.test_estimators import ALL, each, fitted
+from tests.estimators.helpers import ALL, fit_clone, for_each
 
 pytestmark = pytest.mark.filterwarnings("ignore:The chains have not mixed")
 STORED = ROOT / "tests" / "stored"  # written by a release, and never to be regenerated
 
 
-@each(ALL)
+@for_each(ALL)
 def test_round_trip(model, regression, tmp_path):
     X = pd.DataFrame(regression[0], columns=list("abcde"))
-    fit = fitted(model, X, np.maximum(regression[1], 0))
+    fit = fit_clone(model, X, np.maximum(regression[1], 0))
     save_fit(fit, tmp_path / "fit")
     loaded = load_fit(tmp_path / "fit")
     assert loaded.get_params() == fit.get_params()
@@ -33,17 +36,13 @@ def test_round_trip(model, regression, tmp_path):
     ids=lambda path: f"{path.parent.name}-{path.name}",
 )
 def test_earlier_formats_still_open(folder, capsys):
-    from hstobit.cli import main
-
     model = folder.name
     stored = pd.read_csv(folder / "coefficients.csv")
     np.testing.assert_allclose(load_fit(folder).summary()["estimate"], stored["estimate"])
     data = folder / "data.rds" if model == "times" else STORED / "fit-1" / "data.csv"
     assert main(["predict", str(folder), str(data)]) == 0
-    predicted, earlier = (
-        pd.read_csv(io.StringIO(capsys.readouterr().out)),
-        pd.read_csv(folder / "predictions.csv"),
-    )
+    predicted = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    earlier = pd.read_csv(folder / "predictions.csv")
     np.testing.assert_allclose(predicted.iloc[:, :5], earlier.iloc[:, :5], atol=1e-7)
     if model in ("mle", "times"):  # their intervals left out the estimates' uncertainty
         assert (predicted["upper"] >= earlier["upper"]).all()
@@ -54,9 +53,12 @@ def test_earlier_formats_still_open(folder, capsys):
 
 
 def test_a_limit_for_each_row_is_saved(regression, tmp_path):
-    X, limits = regression[0], np.tile([0.0, -np.inf, 1.0, 0.0], 50)
-    save_fit(fit := Tobit(limits).fit(X, np.maximum(regression[1], limits)), tmp_path / "fit")
-    np.testing.assert_equal(vars(loaded := load_fit(tmp_path / "fit")), vars(fit))
+    X, latent = regression
+    limits = np.tile([0.0, -np.inf, 1.0, 0.0], 50)
+    fit = Tobit(limits).fit(X, np.maximum(latent, limits))
+    save_fit(fit, tmp_path / "fit")
+    loaded = load_fit(tmp_path / "fit")
+    np.testing.assert_equal(vars(loaded), vars(fit))
     np.testing.assert_array_equal(loaded.predict(X), fit.predict(X, limits=(limits, None)))
 
 

@@ -80,12 +80,12 @@ def run(arguments: argparse.Namespace) -> None:
             print(notice)
 
 
-def _read_config(overrides: list[Path]) -> Config:
+def _read_config(overrides: list[str]) -> Config:
     """Return the checked config: this folder's config.yaml, or else ours, under the overrides."""
     base = Path("config.yaml")
     if not base.exists():
         base = bundled("config.yaml")
-    files = [base, *overrides]
+    files: list[str | Path] = [base, *overrides]
     contents = [read_file(file)[0] for file in files]
     return checked_config(contents, files)
 
