@@ -105,7 +105,7 @@ def test_a_fit_that_would_have_warned_runs_on_instead():
 @pytest.mark.thorough
 @pytest.mark.parametrize("estimator", [HorseshoeTobit, SpikeSlabTobit])
 def test_the_smallest_of_many_signals_is_watched_too(estimator, monkeypatch):
-    """That signal's column has a near twin, with which the sampler exchanges it.
+    """The smallest signal's column has a near twin, with which the sampler exchanges it.
 
     Without the exchange the twin is a second mode, and chains that scan in opposite orders end in
     different ones.

@@ -18,7 +18,7 @@ def read_blocks(page, language):
 
 
 def test_the_tutorial_runs(tmp_path, monkeypatch, capsys):
-    """Its Python blocks run in order, then its commands, and they print every line it shows."""
+    """The Python blocks run in order, then the commands, and they print every line shown."""
     monkeypatch.chdir(tmp_path)
     variables = {}
     exec("\n".join(read_blocks("docs/tutorial.md", "python")), variables)

@@ -1,7 +1,7 @@
 """`hstobit status`: say how far a study's run has come, from the files that it has written."""
 
 import argparse
-from collections.abc import Collection
+from collections.abc import Iterable
 from pathlib import Path
 
 from hstobit.cli.printing import columns
@@ -33,16 +33,17 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"Top-ups may add more replicates to {', '.join(growing_studies)}.")
 
 
-def _add_up(methods: Collection[Progress]) -> Progress:
+def _add_up(methods: Iterable[Progress]) -> Progress:
     """Return the progress of all the methods together."""
-    return Progress(
-        done=sum(method.done for method in methods),
-        failed=sum(method.failed for method in methods),
-        left=sum(method.left for method in methods),
-        seconds_left=sum(method.seconds_left for method in methods),
-        jobs=sum(method.jobs for method in methods),
-        seconds_done=sum(method.seconds_done for method in methods),
-    )
+    total = Progress()
+    for method in methods:
+        total.done += method.done
+        total.failed += method.failed
+        total.left += method.left
+        total.seconds_left += method.seconds_left
+        total.jobs += method.jobs
+        total.seconds_done += method.seconds_done
+    return total
 
 
 def _format_row(name: str, progress: Progress) -> list[str]:
