@@ -9,14 +9,17 @@ RESULTS = RUN.config.results
 ENVIRONMENT = "../../environment.yml"
 
 
-def for_report(outputs, category):
-    """Mark the PNG figures and the CSV tables for `snakemake --report`."""
-    captions = {"png": "../report/figure.rst", "csv": "../report/table.rst"}
-    files = [file for role in outputs.values() for file in role]
-    return [
-        report(f, caption=captions[f[-3:]], category=category) if f[-3:] in captions else f
-        for f in files
-    ]
+def for_report(files_by_role, category):
+    """Return a job's outputs, with the PNG figures and CSV tables marked for `snakemake --report`."""
+    outputs = []
+    for files in files_by_role.values():
+        for file in files:
+            if file.endswith(".png"):
+                file = report(file, caption="../report/figure.rst", category=category)
+            elif file.endswith(".csv"):
+                file = report(file, caption="../report/table.rst", category=category)
+            outputs.append(file)
+    return outputs
 
 
 wildcard_constraints:
