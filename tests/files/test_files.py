@@ -193,7 +193,7 @@ def test_an_ambiguous_number_follows_the_file_or_the_option(read):
 def test_numbers_round_trip(value, mark):
     cell = repr(value).replace(".", mark)
     assert (
-        NumberReader(Table(["x"], [[cell]], [2]), ReadOptions(decimal=mark)).column(0)[0][0]
+        NumberReader(Table(["x"], [[cell]], [2]), ReadOptions(decimal=mark)).read_column(0)[0][0]
         == value
     )
 

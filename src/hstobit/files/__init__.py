@@ -1,6 +1,11 @@
-"""Reading a user's file, in three steps: `formats` (bytes to a table), `cells` (cells to values) and `dataset` (a table
-to a design and a censored response).
+"""Read a user's file, in three steps.
 
-No guess may change a number. What the file settles is done, and said. What it does not settle is refused, with the flag
-for each reading.
+1. `formats` turns the file's bytes into a table of raw cells.
+2. `cells` turns a cell into a number, a date or a mark of censoring.
+3. `dataset` turns the table into a design matrix and a censored response. Start reading at
+   `dataset/reading.py`.
+
+No guess may change a number. What the file settles is done, and said in a *note*. What it does
+not settle is refused, and the error names the flag for each possible reading. Such a flag ends
+its sentence without a full stop, so that the user can paste it.
 """

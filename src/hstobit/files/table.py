@@ -1,6 +1,7 @@
 """A table of raw cells with its header found, whatever kind of file it came from."""
 
 import functools
+import math
 import shlex
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -11,138 +12,187 @@ from hstobit.core.arrays import Booleans
 from hstobit.errors import InputError, listing, most_cells, over_the_limit, suggestion
 
 Cell = str | float  # text is stripped, and an empty cell is "" or NaN
-Line = tuple[int, list[Cell]]  # a row with its number in the file
 
-BYTES_PER_CELL = 40
-HEADER_SEARCH = 100  # rows
-INVISIBLE = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\ufeff\u200b")
+FILE_BYTES_PER_CELL = 40  # turns the limit on cells into a limit on a file's size
+MEMORY_BYTES_PER_CELL = 100  # roughly what reading a table takes
+HEADER_SEARCH_ROWS = 100  # the header must be among this many first rows
+
+# Non-breaking and thin spaces become plain ones. Byte-order marks and zero-width spaces vanish.
+INVISIBLE_CHARACTERS = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\ufeff\u200b")
 
 
-def check_size(what: str, cells: int = 0, size: int = 0) -> None:
+def check_size(what: str, n_cells: int = 0, n_bytes: int = 0) -> None:
     """Refuse a table of too many cells, or of too many bytes once unpacked."""
-    limit = most_cells()
-    if cells > limit or size > BYTES_PER_CELL * limit:
-        raise over_the_limit(what, f"{limit:,} cells, or {BYTES_PER_CELL * limit:,} bytes", 100)
+    cell_limit = most_cells()
+    byte_limit = FILE_BYTES_PER_CELL * cell_limit
+    if n_cells > cell_limit or n_bytes > byte_limit:
+        limits = f"{cell_limit:,} cells, or {byte_limit:,} bytes"
+        raise over_the_limit(what, limits, MEMORY_BYTES_PER_CELL)
 
 
 def fold(name: Cell) -> str:
-    """A name without its letter case, stray spaces or Unicode variation."""
-    return " ".join(unicodedata.normalize("NFKC", as_text(name)).casefold().split())
+    """Return a name without its letter case, stray spaces or Unicode variation.
+
+    Names are compared in this form, so that " Dose" finds "DOSE".
+    """
+    normalised = unicodedata.normalize("NFKC", as_text(name))
+    return " ".join(normalised.casefold().split())
 
 
 def as_text(cell: Cell) -> str:
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else "" if cell != cell else repr(cell)
-    return cell
+    """Return a cell as text. The number 7.0 gives "7", and NaN gives ""."""
+    if not isinstance(cell, float):
+        return cell
+    if math.isnan(cell):
+        return ""
+    if cell.is_integer():
+        return str(int(cell))
+    return repr(cell)
 
 
-def clean(text: str) -> str:
+def clean_text(text: str) -> str:
+    """Return the text stripped, with its accents composed and no invisible characters."""
     if text.isascii():
         return text.strip()
-    return unicodedata.normalize("NFC", text.translate(INVISIBLE)).strip()
+    return unicodedata.normalize("NFC", text.translate(INVISIBLE_CHARACTERS)).strip()
 
 
-def pasted(*names: str) -> str:
-    """A list of names as one word that a shell, and then our own flags, read back unchanged."""
-    fields = (
-        '"' + name.replace('"', '""') + '"' if "," in name or '"' in name else name
-        for name in names
-    )
-    return "'" + ",".join(fields).replace("'", "'\\''") + "'"
+def quote_list_item(name: str) -> str:
+    """Quote a name so that it can be pasted after a flag that takes a list, such as --exclude.
+
+    The flag splits its list as a line of CSV, and the shell removes the outer quotes before that.
+    """
+    if "," in name or '"' in name:
+        name = '"' + name.replace('"', '""') + '"'
+    return "'" + name.replace("'", "'\\''") + "'"
 
 
-class Meaning(NamedTuple):
-    """What a file declares about a column."""
+class Row(NamedTuple):
+    """One row of a text file or a worksheet."""
+
+    number: int  # in the file, counting from 1
+    cells: list[Cell]
+
+
+class ColumnMetadata(NamedTuple):
+    """What a file declares about a column, beyond its cells."""
 
     is_factor: bool = False
-    labels: Mapping[float, str] | None = None
-    unit: str | None = None  # "date" for days since 1970, or a duration's
-    stored: float = 1.0  # the file's own number for a cell of 1
-    fault: str | None = None  # why it cannot be used, and the mend
+    labels: Mapping[float, str] | None = None  # the text for each numeric code, as in SPSS
+    unit: str | None = None  # "date" for days since 1970, or a duration's, such as "hours"
+    stored_scale: float = 1.0  # a cell times this is the number that the file holds
+    fault: str | None = None  # why the column cannot be used, and how to mend that
 
 
 @dataclass
 class Table:
+    """The named columns of raw cells that a file holds.
+
+    Methods take a `row` or a `column` by its position from 0. Messages give a row's number in the
+    file instead, which is what the user sees.
+    """
+
     names: list[str]
     columns: list[Sequence[Cell]]
-    lines: list[int]
+    row_numbers: list[int]  # each row's number in the file
     notes: list[str] = field(default_factory=list)  # what was understood about the file
     warnings: list[str] = field(default_factory=list)
-    skipped: list[int] = field(default_factory=list)  # the rows under the header that are not data
-    delimiter: str | None = None
-    meanings: dict[str, Meaning] = field(default_factory=dict)
+    skipped_rows: list[int] = field(default_factory=list)  # under the header, but not data
+    delimiter: str | None = None  # of a text file
+    metadata: dict[str, ColumnMetadata] = field(default_factory=dict)  # by the column's name
 
     @functools.cached_property
-    def _positions(self) -> dict[str, list[int]]:
-        positions: dict[str, list[int]] = {}
-        for k, name in enumerate(self.names):
-            positions.setdefault(name, []).append(k)
-        return positions
+    def _columns_by_name(self) -> dict[str, list[int]]:
+        """Map each name to its columns, so that a search in a wide table is quick."""
+        columns: dict[str, list[int]] = {}
+        for column, name in enumerate(self.names):
+            columns.setdefault(name, []).append(column)
+        return columns
 
-    def find(self, name: str, role: str, *, to_use: bool = True) -> int:
-        """The column of that name; failing that, the one that differs only in case or spaces."""
-        exact = self._positions.get(name)
-        found = exact or [k for k, own in enumerate(self.names) if fold(own) == fold(name)]
-        if not found:
+    def find_column(self, name: str, role: str, *, must_be_usable: bool = True) -> int:
+        """Return the column of that name, or else the one that differs only in case or spaces.
+
+        `role` is what an error calls the name, such as "predictor". A column that the file's
+        reader could not use is refused, unless `must_be_usable` is false.
+        """
+        matches = self._columns_by_name.get(name)
+        if not matches:
+            matches = [k for k, other in enumerate(self.names) if fold(other) == fold(name)]
+        if not matches:
             raise InputError(f"The {role} {name!r} is not a column. {suggestion(name, self.names)}")
-        if len(found) > 1:
-            raise InputError(
-                f"The {role} {name!r} matches {listing(self.names[k] for k in found)}; rename all but one."
-            )
-        if to_use and (fault := self.meaning(found[0]).fault):
-            raise InputError(
-                f"Column {name!r} {fault}, or leave it out with --exclude {pasted(name)}"
-            )
-        return found[0]
+        if len(matches) > 1:
+            twins = listing(self.names[column] for column in matches)
+            raise InputError(f"The {role} {name!r} matches {twins}; rename all but one.")
 
-    def meaning(self, k: int) -> Meaning:
-        return self.meanings.get(self.names[k], Meaning())
+        column = matches[0]
+        fault = self.metadata_of(column).fault
+        if must_be_usable and fault:
+            raise InputError(
+                f"Column {name!r} {fault}, or leave it out with --exclude {quote_list_item(name)}"
+            )
+        return column
 
-    def texts(self, k: int) -> list[str]:
-        """Column k as text, by its value labels where it has any."""
-        labels, cells = self.meaning(k).labels or {}, self.columns[k]
-        known = {cell: labels.get(cell) or as_text(cell) for cell in set(cells)}  # type: ignore[arg-type]
-        return [known.get(cell, "") for cell in cells]
+    def metadata_of(self, column: int) -> ColumnMetadata:
+        """Return what the file declares about a column, which may be nothing."""
+        return self.metadata.get(self.names[column], ColumnMetadata())
+
+    def texts_of(self, column: int) -> list[str]:
+        """Return a column's cells as text, by their value labels where they have any."""
+        labels = self.metadata_of(column).labels or {}
+        cells = self.columns[column]
+        texts = {cell: labels.get(cell) or as_text(cell) for cell in set(cells)}  # type: ignore[arg-type]
+        return [texts.get(cell, "") for cell in cells]
 
     def take(self, rows: Sequence[int]) -> "Table":
+        """Return a table of those rows, with its own copy of the notes."""
         columns: list[Sequence[Cell]] = [[cells[row] for row in rows] for cells in self.columns]
-        return replace(
-            self, columns=columns, lines=[self.lines[row] for row in rows], notes=list(self.notes)
-        )
+        row_numbers = [self.row_numbers[row] for row in rows]
+        return replace(self, columns=columns, row_numbers=row_numbers, notes=list(self.notes))
 
-    def place(self, row: int, column: int) -> str:
-        return f"Row {self.lines[row]}, column {self.names[column]!r}"
+    def locate(self, row: int, column: int) -> str:
+        """Return a cell's place for a message, such as "Row 4, column 'dose'"."""
+        return f"Row {self.row_numbers[row]}, column {self.names[column]!r}"
 
-    def refuse(self, column: int, rows: Booleans, complaint: str) -> None:
-        if rows.any():
-            row = int(rows.argmax())
-            stop = "" if "--" in complaint else "."  # a flag at the end is to be pasted
-            raise InputError(
-                f"{self.place(row, column)}: {as_text(self.columns[column][row])!r} {complaint}{stop}"
-            )
+    def refuse_any(self, column: int, is_bad: Booleans, complaint: str) -> None:
+        """Raise an InputError that quotes the first bad cell of a column, if there is one.
+
+        `complaint` goes on from the cell's text, as in "is not a number".
+        """
+        if not is_bad.any():
+            return
+        row = int(is_bad.argmax())
+        text = as_text(self.columns[column][row])
+        full_stop = "" if "--" in complaint else "."  # a flag at the end is to be pasted
+        raise InputError(f"{self.locate(row, column)}: {text!r} {complaint}{full_stop}")
 
 
 def choose_table(
-    heads: Mapping[str, Sequence[Cell]], expected: Sequence[str], asked: str | None, kind: str
+    top_cells: Mapping[str, Sequence[Cell]], expected: Sequence[str], asked: str | None, kind: str
 ) -> str:
-    """Of a file's several tables, the one asked for, or else the only one that names the expected columns."""
+    """Return the name of the table to read, from a file that may hold several.
+
+    It is the one `asked` for, or else the only one that names the most of the `expected` columns.
+    `top_cells` has, for each table, the cells among which its header lies. `kind` is what an error
+    calls a table, such as "worksheet".
+    """
     if asked is not None:
-        matches = [name for name in heads if fold(name) == fold(asked)]
-        if not matches:
-            raise InputError(f"There is no {kind} {asked!r}. {suggestion(asked, heads)}")
-        return matches[0]
+        for name in top_cells:
+            if fold(name) == fold(asked):
+                return name
+        raise InputError(f"There is no {kind} {asked!r}. {suggestion(asked, top_cells)}")
+
     wanted = {fold(name) for name in expected}
-    hits = {
-        name: len(wanted.intersection(map(fold, cells)))
-        for name, cells in heads.items()
-        if any(cell != "" for cell in cells)
-    }
-    best = [name for name, count in hits.items() if count == max(hits.values())]
-    if not best:
+    n_named = {}
+    for name, cells in top_cells.items():
+        if any(cell != "" for cell in cells):
+            n_named[name] = len(wanted.intersection(map(fold, cells)))
+    if not n_named:
         raise InputError(f"The file holds no {kind} with data. Save the table as one, or as CSV.")
+
+    best = [name for name, count in n_named.items() if count == max(n_named.values())]
     if len(best) > 1:
         raise InputError(
-            f"The file holds more than one {kind} that could be meant: {listing(best)}. Choose one, as in "
-            f"--sheet {shlex.quote(best[0])}"
+            f"The file holds more than one {kind} that could be meant: {listing(best)}. "
+            f"Choose one, as in --sheet {shlex.quote(best[0])}"
         )
     return best[0]

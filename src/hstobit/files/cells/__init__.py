@@ -1,1 +1,1 @@
-"""From one cell's text to a number, a date, or a mark of censoring."""
+"""Turn the text of a cell into a number, a date, or a mark of censoring."""

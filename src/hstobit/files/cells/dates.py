@@ -1,6 +1,7 @@
-"""Dates in text, as days since 1970."""
+"""Read dates that are written as text, as days since 1970."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, datetime
 
 import numpy as np
@@ -9,84 +10,148 @@ from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import InputError
 from hstobit.files.table import Table, as_text
 
-DAYS = {"secs": 1 / 86400, "mins": 1 / 1440, "hours": 1 / 24, "days": 1.0, "weeks": 7.0}
+SECONDS_PER_DAY = 86400
+# The units of a duration, as R's difftime names them.
+DAYS_PER_UNIT = {"secs": 1 / 86400, "mins": 1 / 1440, "hours": 1 / 24, "days": 1.0, "weeks": 7.0}
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_PART = rf"(\d{{1,4}}|(?:{'|'.join(MONTHS)})[a-z]*)"
-DATE = re.compile(
-    rf"{_PART}([-/. ]|(?=[a-z])) ?{_PART}(?:\2|, |(?<=[a-z])) ?(\d{{1,4}})"
-    r"(?:[ t](\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|gmt|([-+]\d\d):?(\d\d)?)?)?",
-    re.IGNORECASE,
+DAY_FIRST = "dmy"
+MONTH_FIRST = "mdy"
+
+_NUMBER_OR_MONTH = rf"\d{{1,4}}|(?:{'|'.join(MONTHS)})[a-z]*"
+# 2021-10-28, 28.10.2021, 10/28/2021, 28OCT2021 or October 28, 2021.
+_CALENDAR_DATE = (
+    rf"(?P<first>{_NUMBER_OR_MONTH})(?P<separator>[-/. ]|(?=[a-z])) ?"
+    rf"(?P<second>{_NUMBER_OR_MONTH})(?:(?P=separator)|, |(?<=[a-z])) ?"
+    r"(?P<third>\d{1,4})"
 )
+# 14:30, 14:30:05.5 or 2:30 pm.
+_TIME = r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<seconds>\d\d(?:\.\d+)?))? ?(?P<am_or_pm>[ap]m)?"
+# Z, UTC, +01 or -03:30.
+_ZONE = r"z|utc|gmt|(?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d)?"
+DATE = re.compile(rf"{_CALENDAR_DATE}(?:[ t]{_TIME} ?(?:{_ZONE})?)?", re.IGNORECASE)
 
 
 def is_date(text: str) -> bool:
-    found = DATE.fullmatch(text)
-    return (
-        found is not None
-        and sum(len(part) > 2 and part.isdigit() for part in found.group(1, 3, 4)) < 2
-    )
+    """Tell whether a text has the form of a date. It may still name a day that does not exist."""
+    return _match_date(text) is not None
 
 
-def read_dates(table: Table, k: int, rows: Booleans, order: str | None) -> Floats:
-    """Those rows of column k, and NaN for the others. 03/04/2021 follows `order`, or else the column's other dates.
+def read_dates(table: Table, column: int, rows: Booleans, stated_order: str | None) -> Floats:
+    """Return a column's dates as days since 1970 in UTC, with NaN outside those `rows`.
 
-    Failing those it is refused, unless it has dots, which nearly everyone who writes them puts after the day.
+    A date such as 03/04/2021 follows the stated order, "dmy" or "mdy", or else the column's other
+    dates. Failing those it is refused, unless it has dots. Then it is read with the day first, and
+    the table gets a note.
     """
-    texts = [as_text(cell) for cell in table.columns[k]]
-    table.refuse(
-        k,
-        rows & ~np.array(list(map(is_date, texts))),
-        "is not a date, as the others are; write it as 2021-10-28",
-    )
-    found = {
-        text: match for text in set(texts) if is_date(text) and (match := DATE.fullmatch(text))
-    }
-    either = list(filter(_is_either_way, found.values()))
-    pairs = [(int(own[1]), int(own[3])) for own in either]
-    orders = {first > 12 for first, second in pairs if max(first, second) > 12}
-    if order:
-        orders = {order == "dmy"}
-    elif not orders and any(a != b for a, b in pairs) and all(own[2] == "." for own in either):
-        orders = {True}
-        table.notes.append(
-            f"The dates in {table.names[k]!r} are read with the day first. If the month is, give --date-order mdy"
-        )
-    days, known = np.full(len(texts), np.nan), dict[str, float]()
+    texts = [as_text(cell) for cell in table.columns[column]]
+    matches = {text: _match_date(text) for text in set(texts)}
+    dates = {text: match for text, match in matches.items() if match}
+    is_bad = rows & ~np.array([text in dates for text in texts])
+    table.refuse_any(column, is_bad, "is not a date, as the others are; write it as 2021-10-28")
+    orders = _find_orders(table, column, dates.values(), stated_order)
+
+    days = np.full(len(texts), np.nan)
+    days_by_text: dict[str, float] = {}
     for row in np.flatnonzero(rows).tolist():
-        try:
-            if (text := texts[row]) not in known:
-                known[text] = _days(found[text], orders)
-        except ValueError as error:
-            raise InputError(
-                f"{table.place(row, k)} holds the date {text!r}, but {error}"
-            ) from None
-        days[row] = known[text]
+        text = texts[row]
+        if text not in days_by_text:
+            try:
+                days_by_text[text] = _convert_to_days(dates[text], orders)
+            except ValueError as error:
+                raise InputError(
+                    f"{table.locate(row, column)} holds the date {text!r}, but {error}"
+                ) from None
+        days[row] = days_by_text[text]
     return days
 
 
-def _is_either_way(date: re.Match[str]) -> bool:
-    return len(date[1]) < 3 and date[1].isdigit() and date[3].isdigit()
+def _match_date(text: str) -> re.Match[str] | None:
+    """Match DATE, but not a text such as 1.234.567, of which two parts could only be years."""
+    date = DATE.fullmatch(text)
+    if not date:
+        return None
+    parts = date.group("first", "second", "third")
+    long_numbers = [part for part in parts if len(part) > 2 and part.isdigit()]
+    return date if len(long_numbers) < 2 else None
 
 
-def _days(date: re.Match[str], day_first: set[bool]) -> float:
-    first, _, second, third, hour, minute, seconds, half, zone, zone_minutes = date.groups()
-    year, month, day = (
-        (first, second, third) if len(first) == 4 and first.isdigit() else (third, second, first)
-    )
+def _needs_order(date: re.Match[str]) -> bool:
+    """Tell whether a date's form allows both orders, as it starts with two plain numbers."""
+    return len(date["first"]) < 3 and date["first"].isdigit() and date["second"].isdigit()
+
+
+def _find_orders(
+    table: Table, column: int, dates: Iterable[re.Match[str]], stated_order: str | None
+) -> set[str]:
+    """Return the orders of day and month that a column's dates show: none, one or both."""
+    if stated_order:
+        return {DAY_FIRST if stated_order == DAY_FIRST else MONTH_FIRST}
+
+    orders = set()
+    order_matters = False
+    all_have_dots = True
+    for date in filter(_needs_order, dates):
+        first = int(date["first"])
+        second = int(date["second"])
+        if first > len(MONTHS):
+            orders.add(DAY_FIRST)
+        elif second > len(MONTHS):
+            orders.add(MONTH_FIRST)
+        if first != second:
+            order_matters = True
+        if date["separator"] != ".":
+            all_have_dots = False
+
+    if not orders and order_matters and all_have_dots:
+        # Nearly everyone who writes dots puts the day first.
+        table.notes.append(
+            f"The dates in {table.names[column]!r} are read with the day first. "
+            "If the month is, give --date-order mdy"
+        )
+        return {DAY_FIRST}
+    return orders
+
+
+def _convert_to_days(date: re.Match[str], orders: set[str]) -> float:
+    """Return a date as days since 1970. A ValueError's text completes "holds the date …, but"."""
+    year, month, day = _read_calendar_date(date, orders)
+    hour = int(date["hour"] or 0)
+    if date["am_or_pm"]:
+        hour %= 12
+        if date["am_or_pm"].lower() == "pm":
+            hour += 12
+    moment = datetime(year, month, day, hour, int(date["minute"] or 0), tzinfo=UTC)
+    seconds = moment.timestamp() + float(date["seconds"] or 0) - 3600 * _hours_east_of_utc(date)
+    return seconds / SECONDS_PER_DAY
+
+
+def _read_calendar_date(date: re.Match[str], orders: set[str]) -> tuple[int, int, int]:
+    """Return a date's year, month and day, given the orders that its column shows."""
+    first, second, third = date.group("first", "second", "third")
+    if len(first) == 4 and first.isdigit():
+        year, month, day = first, second, third
+    elif not first.isdigit() or (_needs_order(date) and orders == {MONTH_FIRST}):
+        month, day, year = first, second, third
+    else:
+        day, month, year = first, second, third
+
     if len(year) != 4:
         raise ValueError("its year does not have four digits. Write it as 2021-10-28.")
-    if _is_either_way(date) and int(first) != int(second) and len(day_first) != 1:
-        both = "Give --date-order dmy if the day is first, or --date-order mdy"
-        mend = (
-            "Some of its dates have the day first, and some the month; make them agree"
-            if day_first
-            else both
-        )
+    if _needs_order(date) and int(first) != int(second) and len(orders) != 1:
+        if orders:
+            mend = "Some of its dates have the day first, and some the month; make them agree"
+        else:
+            mend = "Give --date-order dmy if the day is first, or --date-order mdy"
         raise ValueError(f"the column does not settle which is the day and which the month. {mend}")
-    if not first.isdigit() or (_is_either_way(date) and day_first == {False}):
-        month, day = day, month
-    number = int(month) if month.isdigit() else MONTHS.index(month[:3].lower()) + 1
-    hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour or 0)
-    hours_east = int(zone or 0) + int(zone[0] + zone_minutes if zone_minutes else 0) / 60
-    moment = datetime(int(year), number, int(day), hours, int(minute or 0), tzinfo=UTC)
-    return (moment.timestamp() + float(seconds or 0) - 3600 * hours_east) / 86400
+
+    month_number = int(month) if month.isdigit() else MONTHS.index(month[:3].lower()) + 1
+    return int(year), month_number, int(day)
+
+
+def _hours_east_of_utc(date: re.Match[str]) -> float:
+    """Return the offset of a date's time zone, such as -3.5 for -03:30, or 0 if it has none."""
+    if not date["zone_hours"]:
+        return 0.0
+    sign = date["zone_hours"][0]
+    minutes = int(sign + (date["zone_minutes"] or "0"))
+    return int(date["zone_hours"]) + minutes / 60

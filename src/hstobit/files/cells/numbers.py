@@ -1,10 +1,11 @@
-"""Numbers as people write them: decimal commas, grouped digits and typographic signs."""
+"""Read numbers as people write them: with decimal commas, grouped digits and typographic signs."""
 
 import functools
 import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from hstobit.errors import InputError
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Cell, Table, as_text, fold
 
-# Not Na, which is sodium.
-MISSING_LEVELS = {
+# What means missing in a column of text. Letter case counts there, because Na is sodium.
+MISSING_AMONG_LEVELS = {
     "",
     ".",
     "NA",
@@ -29,145 +30,235 @@ MISSING_LEVELS = {
     "#N/A",
     "<NA>",
 }
-MISSING = {code.lower() for code in MISSING_LEVELS} | {"-", "--", "---", "–", "—", "−", "n.a."}
-EITHER = re.compile(
-    r"[-+]?[1-9]\d{0,2}([.,])\d{3}"
-)  # 1,234 may be a thousand and more, or one and a bit
-PLAIN = re.compile(r"[-+]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][-+]?\d+)?")
-GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
-Habits = tuple[set[str], set[str]]
-OTHER = {".": ",", ",": "."}
+# What means missing in a column of numbers, in any letter case.
+DASHES = {"-", "--", "---", "–", "—", "−"}
+MISSING_AMONG_NUMBERS = {code.lower() for code in MISSING_AMONG_LEVELS} | DASHES | {"n.a."}
+LONGEST_MISSING_CODE = max(map(len, MISSING_AMONG_NUMBERS))
+
+# 1,234 or 12.500, which may be a thousand and more, or a small number with three decimals.
+AMBIGUOUS_NUMBER = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
+# 12, -0.5, 3,25, .5 or 1e-3. This matches the ambiguous numbers too.
+PLAIN_NUMBER = re.compile(
+    r"[-+]?(?:\d+(?P<inner_mark>[.,])?\d*|(?P<leading_mark>[.,])\d+)(?:[eE][-+]?\d+)?"
+)
+# 1,234,567 or 1.234,5 or 1'234.5 or 12 345.
+GROUPED_NUMBER = re.compile(
+    r"[-+]?[1-9]\d{0,2}(?P<grouping>[.,' ])\d{3}(?:(?P=grouping)\d{3})*"
+    r"(?:(?!(?P=grouping))(?P<decimal>[.,])\d*)?"
+)
+RANGE_SEPARATOR = re.compile(r"(?<=\d) ?(?:-|to) ?")  # in 10-20 or 10 to 20
+SIGNS_AROUND_NUMBER = "<>≤≥=+$€£¥ "
+OTHER_MARK = {".": ",", ",": "."}
+
+
+class NumberColumn(NamedTuple):
+    """A column read as numbers."""
+
+    values: Floats  # NaN where the cell is missing or is text
+    is_text: Booleans  # where the cell is neither a number nor missing
+
+
+class Punctuation(NamedTuple):
+    """The marks that some unambiguous numbers are written with."""
+
+    decimal_marks: set[str]
+    grouping_marks: set[str]  # between thousands
 
 
 def is_missing(cell: Cell) -> bool:
-    return (
-        math.isnan(cell) if isinstance(cell, float) else len(cell) < 5 and cell.lower() in MISSING
-    )
+    """Tell whether a cell is empty, or holds a usual code for a missing number, such as NA."""
+    if isinstance(cell, float):
+        return math.isnan(cell)
+    return len(cell) <= LONGEST_MISSING_CODE and cell.lower() in MISSING_AMONG_NUMBERS
 
 
-def roughly(cell: Cell) -> float:
-    """The cell's number, or NaN, by a guess that serves to tell data from words."""
+def guess_number(cell: Cell) -> float:
+    """Return a cell's number, or NaN, without regard to the rest of its column.
+
+    This takes 1,234 as 1.234, so it serves to tell data from words, and not to read the data.
+    """
     if isinstance(cell, float):
         return cell
-    text = _plain_characters(cell)
-    if grouped := not PLAIN.fullmatch(text) and GROUPED.fullmatch(text):
-        text = text.replace(grouped[1], "")
-    return float(text.replace(",", ".")) if grouped or PLAIN.fullmatch(text) else math.nan
+    text = _simplify_characters(cell)
+    if PLAIN_NUMBER.fullmatch(text):
+        return float(text.replace(",", "."))
+    grouped = GROUPED_NUMBER.fullmatch(text)
+    return _read_grouped(grouped) if grouped else math.nan
 
 
-def _plain_characters(text: str) -> str:
+class NumberReader:
+    """Reads the cells of a table as numbers, under the user's options.
+
+    An ambiguous cell such as 1,234 follows the stated decimal mark, or else the other numbers of
+    its column, or else those of the whole file. If none of these settles it, it is refused.
+    """
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table = table
+        self.options = options
+        self._missing_codes = options.missing_codes()
+        self._columns: dict[int, NumberColumn] = {}
+        self._punctuation: dict[int, Punctuation] = {}
+
+    def is_stated_missing(self, cell: Cell) -> bool:
+        """Tell whether a cell is one of the user's codes for a missing value, as text or number."""
+        if not self._missing_codes:
+            return False
+        if fold(cell) in self._missing_codes:
+            return True
+        return any(guess_number(cell) == guess_number(code) for code in self._missing_codes)
+
+    def read_column(self, column: int) -> NumberColumn:
+        """Return a column's numbers, and which cells are text. Do not change the cached arrays."""
+        if column not in self._columns:
+            self._columns[column] = self._parse_column(column)
+        return self._columns[column]
+
+    def read_number(self, cell: Cell, row: int, column: int) -> float | None:
+        """Return the number in a cell or in a part of one, or None if it is not a number.
+
+        `row` and `column` say where the cell is, for its decimal mark and for errors.
+        """
+        if isinstance(cell, float):
+            return cell
+        text = _simplify_characters(cell)
+        if text.lower().lstrip("+-") in ("inf", "infinity"):
+            return float(text)
+
+        ambiguous = AMBIGUOUS_NUMBER.fullmatch(text)
+        if ambiguous:
+            mark = ambiguous["mark"]
+            is_decimal = self._is_decimal_mark(mark, column)
+            if is_decimal is None:
+                raise InputError(
+                    f"{self.table.locate(row, column)} holds {cell!r}, where {mark!r} could be the "
+                    "decimal mark or could group thousands. "
+                    "Give the decimal mark with --decimal . or --decimal ,"
+                )
+            return float(text.replace(mark, "." if is_decimal else ""))
+
+        plain = PLAIN_NUMBER.fullmatch(text)
+        if plain:
+            stated = self.options.decimal
+            if stated and _decimal_mark_of(plain) == OTHER_MARK[stated]:
+                raise InputError(
+                    f"{self.table.locate(row, column)} holds {cell!r}, "
+                    f"which contradicts --decimal {stated!r}."
+                )
+            return float(text.replace(",", "."))
+
+        grouped = GROUPED_NUMBER.fullmatch(text)
+        return _read_grouped(grouped) if grouped else None
+
+    def _parse_column(self, column: int) -> NumberColumn:
+        """Read a column in one quick pass, and then each different cell that this left unread."""
+        cells = self.table.columns[column]
+        values = self._read_quickly(cells)
+        is_text = np.zeros(len(cells), bool)
+        numbers: dict[Cell, float | None] = {}
+        for row in np.flatnonzero(np.isnan(values)).tolist():
+            cell = cells[row]
+            if cell not in numbers:
+                is_gap = self._means_missing(cell)
+                numbers[cell] = math.nan if is_gap else self.read_number(cell, row, column)
+            if numbers[cell] is None:
+                is_text[row] = True
+            else:
+                values[row] = numbers[cell]
+        missing_numbers = [guess_number(code) for code in self._missing_codes]
+        values[np.isin(values, missing_numbers)] = np.nan
+        return NumberColumn(values, is_text)
+
+    def _means_missing(self, cell: Cell) -> bool:
+        """Tell whether a cell is missing, by a usual code or by one of the user's."""
+        if is_missing(cell) and as_text(cell) not in self.options.not_missing:
+            return True
+        return self.is_stated_missing(cell)
+
+    def _read_quickly(self, cells: Sequence[Cell]) -> Floats:
+        """Return what float() makes of the cells, with NaN wherever a closer look is needed.
+
+        That is everywhere, if the column leaves any doubt about its decimal mark.
+        """
+        try:
+            joined = "\0".join(cells)  # type: ignore[arg-type]
+        except TypeError:  # some cells are numbers already
+            return np.array([cell if isinstance(cell, float) else math.nan for cell in cells])
+
+        all_unread = np.full(len(cells), np.nan)
+        marks = [mark for mark in ".," if mark in joined]
+        if "_" in joined or len(marks) > 1:  # float() would take 1_0 as 10
+            return all_unread
+        if marks and not self._is_plainly_decimal(marks[0], cells):
+            return all_unread
+
+        texts = joined.replace(",", ".").split("\0") if marks == [","] else cells
+        try:
+            return np.fromiter(map(float, texts), float, len(cells))
+        except ValueError:
+            values = np.fromiter(map(_float_or_nan, texts), float, len(cells))
+        unread_cells = {cells[row] for row in np.flatnonzero(np.isnan(values)).tolist()}
+        if _find_punctuation(unread_cells).grouping_marks:  # 1.234.567 casts doubt on 1.234
+            return all_unread
+        return values
+
+    def _is_plainly_decimal(self, mark: str, cells: Sequence[Cell]) -> bool:
+        """Tell whether the user, or a number such as 2,5, shows this to be the decimal mark."""
+        if self.options.decimal:
+            return mark == self.options.decimal
+        texts = (text for text in map(as_text, cells) if mark in text)
+        return any(
+            PLAIN_NUMBER.fullmatch(text) and not AMBIGUOUS_NUMBER.fullmatch(text) for text in texts
+        )
+
+    def _is_decimal_mark(self, mark: str, column: int) -> bool | None:
+        """Tell whether the mark in an ambiguous number is decimal. None if nothing settles it."""
+        if self.options.decimal:
+            return mark == self.options.decimal
+        decimal_marks, grouping_marks = self._punctuation_of(column)
+        if not decimal_marks and not grouping_marks:
+            decimal_marks, grouping_marks = self._file_punctuation
+
+        if mark in grouping_marks:
+            return None if mark in decimal_marks else False
+        if decimal_marks == {mark}:
+            return True
+        # With no evidence a point is decimal, except between semicolons, which go with the comma.
+        if not decimal_marks and mark == "." and self.table.delimiter != ";":
+            return True
+        return None
+
+    def _punctuation_of(self, column: int) -> Punctuation:
+        if column not in self._punctuation:
+            self._punctuation[column] = _find_punctuation(set(self.table.columns[column]))
+        return self._punctuation[column]
+
+    @functools.cached_property
+    def _file_punctuation(self) -> Punctuation:
+        """Gather the marks that the numbers of every column use."""
+        in_file = Punctuation(set(), set())
+        for column in range(len(self.table.names)):
+            in_column = self._punctuation_of(column)
+            in_file.decimal_marks.update(in_column.decimal_marks)
+            in_file.grouping_marks.update(in_column.grouping_marks)
+        return in_file
+
+
+def _simplify_characters(text: str) -> str:
+    """Replace typographic minus signs, apostrophes, spaces and digits by their ASCII forms."""
     if text.isascii():
         return text
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").replace("’", "'")
 
 
-class NumberReader:
-    """Reads a table's cells. One such as 1,234 follows its column, or else the file, or else is an error."""
+def _decimal_mark_of(plain: re.Match[str]) -> str | None:
+    """Return the decimal mark in a match of PLAIN_NUMBER, if it has one."""
+    return plain["inner_mark"] or plain["leading_mark"]
 
-    def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table, self.options, self.decimal = table, options, options.decimal
-        self.codes = {fold(str(code)) for code in options.missing}
-        self.column = functools.cache(self._column)
-        self._habits = functools.cache(lambda k: _habits_of(set(table.columns[k])))
 
-    def is_coded(self, cell: Cell) -> bool:
-        """Whether it is one of the user's own codes for a missing value."""
-        return bool(self.codes) and (
-            fold(cell) in self.codes or any(roughly(cell) == roughly(code) for code in self.codes)
-        )
-
-    def _column(self, k: int) -> tuple[Floats, Booleans]:
-        """The values, NaN where missing or text, and which cells are text. Do not change them: they are kept."""
-        cells = self.table.columns[k]
-        values, is_text, known = (
-            self._plain_values(cells),
-            np.zeros(len(cells), bool),
-            dict[Cell, float | None](),
-        )
-        for row in np.flatnonzero(np.isnan(values)).tolist():
-            if (cell := cells[row]) not in known:
-                is_gap = (
-                    is_missing(cell) and as_text(cell) not in self.options.not_missing
-                ) or self.is_coded(cell)
-                known[cell] = math.nan if is_gap else self.number(cell, row, k)
-            values[row], is_text[row] = known[cell], known[cell] is None
-        values[np.isin(values, [roughly(code) for code in self.codes])] = np.nan
-        return values, is_text
-
-    def _plain_values(self, cells: Sequence[Cell]) -> Floats:
-        """What float() reads, if the column leaves no doubt of its decimal mark; NaN where a closer look is needed."""
-        try:
-            joined = "\0".join(cells)  # type: ignore[arg-type]
-        except TypeError:
-            return np.array([cell if isinstance(cell, float) else math.nan for cell in cells])
-        unread, marks = np.full(len(cells), np.nan), [mark for mark in ".," if mark in joined]
-        if (
-            "_" in joined
-            or len(marks) > 1
-            or (marks and not self._is_plainly_decimal(marks[0], cells))
-        ):
-            return unread
-        plain = joined.replace(",", ".").split("\0") if marks == [","] else cells
-        try:
-            return np.fromiter(map(float, plain), float, len(cells))
-        except ValueError:
-            values = np.fromiter(map(_float_or_nan, plain), float, len(cells))
-        return (
-            unread
-            if _habits_of({cells[row] for row in np.flatnonzero(np.isnan(values)).tolist()})[1]
-            else values
-        )
-
-    def _is_plainly_decimal(self, mark: str, cells: Sequence[Cell]) -> bool:
-        if self.decimal:
-            return mark == self.decimal
-        return any(
-            mark in text and PLAIN.fullmatch(text) and not EITHER.fullmatch(text)
-            for text in map(as_text, cells)
-        )
-
-    def number(self, cell: Cell, row: int, column: int) -> float | None:
-        """None if the cell is not a number."""
-        if isinstance(cell, float):
-            return cell
-        text = _plain_characters(cell)
-        if text.lower().lstrip("+-") in ("inf", "infinity"):
-            return float(text)
-        if either := EITHER.fullmatch(text):
-            is_decimal = self._is_decimal(
-                either[1], column, f"{self.table.place(row, column)} holds {cell!r}"
-            )
-            return float(text.replace(either[1], "." if is_decimal else ""))
-        if plain := PLAIN.fullmatch(text):
-            if self.decimal and (plain[1] or plain[2]) == OTHER[self.decimal]:
-                raise InputError(
-                    f"{self.table.place(row, column)} holds {cell!r}, which contradicts --decimal {self.decimal!r}."
-                )
-            return float(text.replace(",", "."))
-        if grouped := GROUPED.fullmatch(text):
-            return float(text.replace(grouped[1], "").replace(",", "."))
-        return None
-
-    def _is_decimal(self, mark: str, column: int, where: str) -> bool:
-        if self.decimal:
-            return mark == self.decimal
-        decimals, groupings = self._habits(column)
-        if not decimals and not groupings:
-            decimals, groupings = self._file_habits
-        if mark in groupings and mark not in decimals:
-            return False
-        usual = mark == "." and self.table.delimiter != ";" and not decimals
-        if mark not in groupings and (decimals == {mark} or usual):
-            return True
-        raise InputError(
-            f"{where}, where {mark!r} could be the decimal mark or could group thousands. "
-            "Give the decimal mark with --decimal . or --decimal ,"
-        )
-
-    @functools.cached_property
-    def _file_habits(self) -> Habits:
-        decimals, groupings = zip(*map(self._habits, range(len(self.table.names))), strict=True)
-        return set().union(*decimals), set().union(*groupings)
+def _read_grouped(grouped: re.Match[str]) -> float:
+    """Return the number in a match of GROUPED_NUMBER."""
+    return float(grouped[0].replace(grouped["grouping"], "").replace(",", "."))
 
 
 def _float_or_nan(cell: Cell) -> float:
@@ -177,18 +268,23 @@ def _float_or_nan(cell: Cell) -> float:
         return math.nan
 
 
-def _habits_of(cells: Iterable[Cell]) -> Habits:
-    """The marks that the unambiguous numbers use as a decimal mark, and for grouping."""
-    decimals, groupings = set(), set()
-    texts = (_plain_characters(cell) for cell in cells if isinstance(cell, str))
-    for text in (
-        end.strip("<>≤≥=+$€£¥ ") for own in texts for end in re.split(r"(?<=\d) ?(?:-|to) ?", own)
-    ):
-        if EITHER.fullmatch(text):
+def _find_punctuation(cells: Iterable[Cell]) -> Punctuation:
+    """Find the marks that the unambiguous numbers use, those in <0,5 or 1.5-2.5 included."""
+    decimal_marks: set[str | None] = set()
+    grouping_marks = set()
+    for cell in cells:
+        if not isinstance(cell, str):
             continue
-        if plain := PLAIN.fullmatch(text):
-            decimals.add(plain[1] or plain[2])
-        elif grouped := GROUPED.fullmatch(text):
-            groupings.add(grouped[1])
-            decimals.add(grouped[2])
-    return decimals - {None}, groupings
+        for part in RANGE_SEPARATOR.split(_simplify_characters(cell)):
+            text = part.strip(SIGNS_AROUND_NUMBER)
+            if AMBIGUOUS_NUMBER.fullmatch(text):
+                continue
+            plain = PLAIN_NUMBER.fullmatch(text)
+            if plain:
+                decimal_marks.add(_decimal_mark_of(plain))
+                continue
+            grouped = GROUPED_NUMBER.fullmatch(text)
+            if grouped:
+                grouping_marks.add(grouped["grouping"])
+                decimal_marks.add(grouped["decimal"])
+    return Punctuation({mark for mark in decimal_marks if mark}, grouping_marks)

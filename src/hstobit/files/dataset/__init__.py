@@ -1,1 +1,1 @@
-"""From a table to a design matrix and a censored response."""
+"""Turn a table of raw cells into a design matrix and a censored response."""

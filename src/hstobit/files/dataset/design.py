@@ -1,4 +1,4 @@
-"""Turning predictors' columns into a design matrix, the same way for a fit and for its predictions."""
+"""Turn the predictors' columns into a design matrix, in the same way for a fit and for new data."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,81 +7,110 @@ import numpy as np
 
 from hstobit.core.arrays import Booleans, Floats, Integers
 from hstobit.errors import InputError, listing
-from hstobit.files.cells.dates import DAYS, read_dates
+from hstobit.files.cells.dates import DAYS_PER_UNIT, read_dates
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.predictors import AS_STORED, Predictor
-from hstobit.files.table import Table, as_text, check_size, fold, pasted
+from hstobit.files.table import Table, as_text, check_size, fold, quote_list_item
+
+UNSEEN = -1  # the index of a level that the fit never saw
 
 
-def encode(reader: NumberReader, predictors: Sequence[Predictor], rows: Booleans) -> Floats:
-    """The design matrix of those rows, with columns matched by name."""
+def build_design(reader: NumberReader, predictors: Sequence[Predictor], rows: Booleans) -> Floats:
+    """Return the design matrix of those rows, finding each predictor's column by its name.
+
+    A category gives a dummy column for each level but its first. There is no column of ones.
+    """
+    n_rows = int(rows.sum())
     widths = [len(predictor.terms()) for predictor in predictors]
-    check_size("The table with its dummy columns", cells=int(rows.sum()) * sum(widths))
-    X, start = np.empty((int(rows.sum()), sum(widths))), 0
+    check_size("The table with its dummy columns", n_cells=n_rows * sum(widths))
+    X = np.empty((n_rows, sum(widths)))
+    start = 0
     for predictor, width in zip(predictors, widths, strict=True):
-        k = reader.table.find(predictor.name, "predictor")
+        column = reader.table.find_column(predictor.name, "predictor")
         if predictor.levels is None:
-            X[:, start] = _numbers(reader, k, predictor.unit, rows)[rows]
+            X[:, start] = _read_in_unit(reader, column, predictor.unit, rows)[rows]
         else:
-            X[:, start : start + width] = np.eye(width + 1)[
-                _level_numbers(reader.table, k, predictor.levels, rows), 1:
-            ]
+            level_indices = _index_levels(reader.table, column, predictor.levels, rows)
+            X[:, start : start + width] = np.eye(width + 1)[level_indices, 1:]
         start += width
     return X
 
 
-def _numbers(reader: NumberReader, k: int, unit: str | None, rows: Booleans) -> Floats:
-    table, (values, _) = reader.table, reader.column(k)
-    name, own = table.names[k], table.meaning(k)
-    if unit == "date" and own.unit is None:
-        return read_dates(table, k, rows, reader.options.date_order)
-    if (bad := ~np.isfinite(values) & rows).any():
-        row = int(bad.argmax())
-        text = as_text(table.columns[k][row])
-        gap = f"leave the column out with --exclude {pasted(name)}"
-        if not read_mark(
-            text
-        ):  # dropping the rows in which a predictor is censored is not a neutral choice
-            gap = f"give --missing {pasted(text)} if it means that there is no value"
-        raise InputError(
-            f"{table.place(row, k)} holds {text!r} where a finite number is expected. Correct the cell; or {gap}; "
-            f"or treat the column as text with --categorical {pasted(name)}"
-        )
+def _read_in_unit(reader: NumberReader, column: int, unit: str | None, rows: Booleans) -> Floats:
+    """Return a whole column's numbers in the fit's `unit`. Those in `rows` must be finite."""
+    table = reader.table
+    values = reader.read_column(column).values
+    metadata = table.metadata_of(column)
+    if unit == "date" and metadata.unit is None:
+        return read_dates(table, column, rows, reader.options.date_order)
+
+    is_bad = rows & ~np.isfinite(values)
+    if is_bad.any():
+        raise _not_a_number_error(table, int(is_bad.argmax()), column)
     if unit == AS_STORED:
-        return values * own.stored
-    if unit in DAYS and own.unit in DAYS:
-        return values * (DAYS[own.unit] / DAYS[unit])
-    if own.unit not in (unit, None):
+        return values * metadata.stored_scale
+    if unit in DAYS_PER_UNIT and metadata.unit in DAYS_PER_UNIT:
+        return values * (DAYS_PER_UNIT[metadata.unit] / DAYS_PER_UNIT[unit])
+    if metadata.unit not in (unit, None):
         raise InputError(
-            f"Column {name!r} holds {_described(own.unit)}, but the fit's held {_described(unit)}; make them agree."
+            f"Column {table.names[column]!r} holds {_describe_unit(metadata.unit)}, "
+            f"but the fit's held {_describe_unit(unit)}; make them agree."
         )
     return values
 
 
-def _described(unit: str | None) -> str:
-    return (
-        "plain numbers" if unit is None else "dates" if unit == "date" else f"durations in {unit}"
+def _not_a_number_error(table: Table, row: int, column: int) -> InputError:
+    """Return the error for a cell of a numeric predictor that is text, or is infinite."""
+    text = as_text(table.columns[column][row])
+    name = quote_list_item(table.names[column])
+    if read_mark(text):  # to drop the rows in which a predictor is censored is no neutral choice
+        mend = f"leave the column out with --exclude {name}"
+    else:
+        mend = f"give --missing {quote_list_item(text)} if it means that there is no value"
+    return InputError(
+        f"{table.locate(row, column)} holds {text!r} where a finite number is expected. "
+        f"Correct the cell; or {mend}; or treat the column as text with --categorical {name}"
     )
 
 
-def _level_numbers(table: Table, k: int, levels: list[str], rows: Booleans) -> Integers:
-    """A cell is matched by its label or its own text; exactly, or else without case and spaces."""
-    folded = Counter(map(fold, levels))
-    loose = {fold(level): number for number, level in enumerate(levels) if folded[fold(level)] == 1}
-    exact, texts, cells = (
-        {level: number for number, level in enumerate(levels)},
-        table.texts(k),
-        table.columns[k],
-    )
-    known = {
-        text: exact.get(text, loose.get(fold(text), exact.get(as_text(cell), -1)))
-        for text, cell in dict(zip(texts, cells, strict=True)).items()
+def _describe_unit(unit: str | None) -> str:
+    if unit is None:
+        return "plain numbers"
+    if unit == "date":
+        return "dates"
+    return f"durations in {unit}"
+
+
+def _index_levels(table: Table, column: int, levels: list[str], rows: Booleans) -> Integers:
+    """Return, for each of those rows, the index of its level. Refuse a level that is not there.
+
+    A cell's text, or its value label, is matched exactly, or else without regard to case and
+    spaces if that leaves one level. Failing both, a labelled cell is matched by its code.
+    """
+    exact_index = {level: index for index, level in enumerate(levels)}
+    n_spellings = Counter(map(fold, levels))
+    loose_index = {
+        fold(level): index for index, level in enumerate(levels) if n_spellings[fold(level)] == 1
     }
-    numbers = np.array([known[text] for text in texts])
-    if (unseen := rows & (numbers < 0)).any():
-        row = int(unseen.argmax())
+
+    texts = table.texts_of(column)
+    cell_of_text = dict(zip(texts, table.columns[column], strict=True))
+    index_of_text = {}
+    for text, cell in cell_of_text.items():
+        if text in exact_index:
+            index_of_text[text] = exact_index[text]
+        elif fold(text) in loose_index:
+            index_of_text[text] = loose_index[fold(text)]
+        else:
+            index_of_text[text] = exact_index.get(as_text(cell), UNSEEN)
+    indices = np.array([index_of_text[text] for text in texts])
+
+    is_unseen = rows & (indices == UNSEEN)
+    if is_unseen.any():
+        row = int(is_unseen.argmax())
         raise InputError(
-            f"{table.place(row, k)} holds {texts[row]!r}, a level that the fit never saw. Use one of {listing(levels)}."
+            f"{table.locate(row, column)} holds {texts[row]!r}, a level that the fit never saw. "
+            f"Use one of {listing(levels)}."
         )
-    return numbers[rows]
+    return indices[rows]

@@ -1,94 +1,150 @@
-"""Warnings of what a table may mean, beyond what the options say."""
+"""Warn of what a table may mean beyond what the options say. Each function returns a list."""
 
 import re
 import shlex
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import listing
 from hstobit.files.cells.numbers import is_missing
-from hstobit.files.dataset.flags import side_of_word
-from hstobit.files.table import Table, as_text, fold
+from hstobit.files.dataset.flag_column import side_named_by
+from hstobit.files.table import Cell, Table, as_text, fold
 
-SENTINELS = (-99999, -9999, -999, -99, -9, 999, 9999, 99999)
-CONCENTRATION = re.compile(r"\S*(g|mol|iu|copies|cfu) ?/ ?\S+( as \w+)?|pp[mbt]")
-ANALYTE = re.compile(r"analyte|characteristic ?_?name|parameter|determinand|compound")
+SENTINELS = (-99999, -9999, -999, -99, -9, 999, 9999, 99999)  # usual codes for a missing value
+MIN_OTHER_VALUES = 5  # it takes this many values to show that a sentinel is far from them
+SAMPLE_CELLS = 8  # this many first cells show whether a column holds words
+MAX_FLAG_CODES = 12  # a column with more different texts is not one of flags
+
+# These patterns are matched against text in lower case.
+WHOLE_WITH_ZEROS = re.compile(r"^(\d+)[.,]0+$")  # 7.0
+CONCENTRATION_UNIT = re.compile(  # ug/l, mg/l as n, copies/ml or ppm
+    r"\S*(g|mol|iu|copies|cfu) ?/ ?\S+( as \w+)?|pp[mbt]"
+)
+ANALYTE_NAME = re.compile(r"analyte|characteristic ?_?name|parameter|determinand|compound")
 
 
-def sentinels(name: str, values: Floats) -> list[str]:
-    """Of a usual code for a missing value that lies far outside the other values."""
-    is_code = np.isin(values, SENTINELS)
-    if not is_code.any() or len(rest := values[~is_code & np.isfinite(values)]) < 5:
+def warn_of_sentinels(name: str, values: Floats) -> list[str]:
+    """Warn of a usual code for a missing value, such as −999, that lies far from the other values.
+
+    Far means by more than twice their range, or −99 and below where no other value is negative.
+    """
+    is_sentinel = np.isin(values, SENTINELS)
+    if not is_sentinel.any():
         return []
-    codes = np.unique(values[is_code])
-    is_far = (
-        (codes < rest.min() - 2 * np.ptp(rest))
-        | (codes > rest.max() + 2 * np.ptp(rest))
-        | ((codes < -9) & (rest.min() >= 0))
-    )
+    others = values[~is_sentinel & np.isfinite(values)]
+    if len(others) < MIN_OTHER_VALUES:
+        return []
+
+    codes = np.unique(values[is_sentinel])
+    margin = 2 * np.ptp(others)
+    is_far = (codes < others.min() - margin) | (codes > others.max() + margin)
+    if others.min() >= 0:
+        is_far |= codes < -9
+    if not is_far.any():
+        return []
     far = ",".join(as_text(float(code)) for code in codes[is_far])
     return [
-        f"Column {name!r} holds {far}, far from its other values. If that means missing, give --missing {far}"
-    ] * bool(far)
-
-
-def twin_groups(name: str, labels: Collection[str]) -> list[str]:
-    """Of labels such as P1 and p1, or 7 and 7.0, which are taken as two groups."""
-    plain = {label: re.sub(r"^(\d+)[.,]0+$", r"\1", fold(label)) for label in labels}
-    counts = Counter(plain.values())
-    if not (
-        twins := sorted(
-            (label for label in plain if counts[plain[label]] > 1), key=plain.__getitem__
-        )
-    ):
-        return []
-    return [
-        f"Column {name!r} holds {listing(twins, 6)}, as separate groups. If some are one, make them agree."
+        f"Column {name!r} holds {far}, far from its other values. "
+        f"If that means missing, give --missing {far}"
     ]
 
 
-def side_columns(
-    table: Table, rows: Booleans, taken: Collection[int], chosen: Collection[int], has_flags: bool
+def warn_of_twin_groups(name: str, labels: Collection[str]) -> list[str]:
+    """Warn of labels such as P1 and p1, or 7 and 7.0, which are taken as two groups."""
+    simplified = {label: WHOLE_WITH_ZEROS.sub(r"\1", fold(label)) for label in labels}
+    n_spellings = Counter(simplified.values())
+    twins = [label for label in simplified if n_spellings[simplified[label]] > 1]
+    if not twins:
+        return []
+    twins.sort(key=lambda label: simplified[label])
+    return [
+        f"Column {name!r} holds {listing(twins, 6)}, as separate groups. "
+        "If some are one, make them agree."
+    ]
+
+
+def warn_of_text_columns(
+    table: Table,
+    rows: Booleans,
+    *,
+    response_columns: Collection[int],
+    predictor_columns: Collection[int],
+    has_flags: bool,
 ) -> list[str]:
-    """Of columns that show a mixture of units or analytes, or censoring flags that are not in use."""
-    warnings, units, used = [], dict[str, str](), np.flatnonzero(rows).tolist()
-    for k, name in enumerate(table.names):
-        cells = table.columns[k]
-        sample = [cell for cell in cells[:8] if not is_missing(cell)]
-        if k in taken or any(isinstance(cell, float) or cell[-1].isdigit() for cell in sample):
+    """Warn of columns of words that show a mixture of analytes or units, or unused censoring flags.
+
+    Only those `rows` are looked at. `has_flags` says that a column of flags is in use already.
+    """
+    used_rows = np.flatnonzero(rows).tolist()
+    warnings = []
+    unit_filters: dict[str, str] = {}
+    for column, name in enumerate(table.names):
+        cells = table.columns[column]
+        if column in response_columns or _starts_with_numbers(cells):
             continue
-        texts = sorted({as_text(cells[row]) for row in used if not is_missing(cells[row])})
+        texts = sorted({as_text(cells[row]) for row in used_rows if not is_missing(cells[row])})
         if "unit" in fold(name):
-            units |= {
-                fold(text).replace("μ", "u"): f"{name}={text}"
-                for text in texts
-                if CONCENTRATION.fullmatch(fold(text))
-            }
-        if ANALYTE.fullmatch(fold(name)) and k not in chosen and len(set(map(fold, texts))) > 1:
-            warnings.append(
-                f"The rows mix {listing(texts, 4)}. Keep one, as in --where {shlex.quote(f'{name}={texts[0]}')}"
-            )
-        flags = [
-            text
-            for text in texts[:12]
-            if fold(text) in ("<", ">", "u") or (len(text) > 2 and side_of_word(fold(text)))
-        ]
-        if (
-            not has_flags
-            and (flags := [flag for flag in flags if fold(flag) not in ("left", "right")])
-            and len(texts) <= 12
-            and (flags != ["U"] or "" in cells)
-        ):
-            warnings.append(
-                f"Column {name!r} holds {listing(flags)}. If it flags censored rows, give --censored-column "
-                f"{shlex.quote(name)}"
-            )
-    if len(units) > 1:
+            unit_filters |= _find_units(name, texts)
+        if column not in predictor_columns:
+            warnings += _warn_of_mixed_analytes(name, texts)
+        if not has_flags:
+            warnings += _warn_of_unused_flags(name, texts, cells)
+
+    if len(unit_filters) > 1:
+        first_filter = next(iter(unit_filters.values()))
         warnings.append(
-            f"The rows mix the units {listing(units)}. Convert them, or keep one, as in --where "
-            f"{shlex.quote(next(iter(units.values())))}"
+            f"The rows mix the units {listing(unit_filters)}. Convert them, or keep one, "
+            f"as in --where {shlex.quote(first_filter)}"
         )
     return warnings
+
+
+def _starts_with_numbers(cells: Sequence[Cell]) -> bool:
+    """Tell whether any of a column's first cells is a number, or at least ends in a digit."""
+    sample = [cell for cell in cells[:SAMPLE_CELLS] if not is_missing(cell)]
+    return any(isinstance(cell, float) or cell[-1].isdigit() for cell in sample)
+
+
+def _find_units(name: str, texts: list[str]) -> dict[str, str]:
+    """Return each unit of concentration in a column, with the filter that would keep its rows."""
+    return {
+        fold(text).replace("μ", "u"): f"{name}={text}"
+        for text in texts
+        if CONCENTRATION_UNIT.fullmatch(fold(text))
+    }
+
+
+def _warn_of_mixed_analytes(name: str, texts: list[str]) -> list[str]:
+    """Warn if a column with a name such as Analyte holds more than one substance."""
+    if not ANALYTE_NAME.fullmatch(fold(name)) or len(set(map(fold, texts))) < 2:
+        return []
+    first_filter = shlex.quote(f"{name}={texts[0]}")
+    return [f"The rows mix {listing(texts, 4)}. Keep one, as in --where {first_filter}"]
+
+
+def _warn_of_unused_flags(name: str, texts: list[str], cells: Sequence[Cell]) -> list[str]:
+    """Warn if a column holds codes such as < or BDL. `texts` are its different cells in use."""
+    if len(texts) > MAX_FLAG_CODES:
+        return []
+    flags = [text for text in texts if _looks_like_flag(text)]
+    if not flags:
+        return []
+    if flags == ["U"] and "" not in cells:  # with no blanks beside it, U may be a level
+        return []
+    return [
+        f"Column {name!r} holds {listing(flags)}. "
+        f"If it flags censored rows, give --censored-column {shlex.quote(name)}"
+    ]
+
+
+def _looks_like_flag(text: str) -> bool:
+    """Tell whether a text marks censoring, and is unlikely to be a level, as ND or left may be."""
+    code = fold(text)
+    if code in ("<", ">", "u"):
+        return True
+    if len(text) <= 2 or code in ("left", "right"):
+        return False
+    return side_named_by(code) is not None

@@ -1,4 +1,4 @@
-"""Deciding what each column is: a number, a date, or a category with its levels."""
+"""Decide what each predictor's column holds: numbers, dates, or a category with its levels."""
 
 import math
 import re
@@ -11,161 +11,241 @@ from hstobit.core.arrays import Booleans
 from hstobit.errors import InputError, listing, suggestion
 from hstobit.files.cells.dates import is_date
 from hstobit.files.cells.marks import read_mark
-from hstobit.files.cells.numbers import MISSING_LEVELS, NumberReader, roughly
-from hstobit.files.table import Cell, as_text, fold, pasted
+from hstobit.files.cells.numbers import MISSING_AMONG_LEVELS, NumberReader, guess_number
+from hstobit.files.table import Cell, Table, as_text, fold, quote_list_item
 
-ID_NAME = re.compile(r"(.*[ _.-])?(id|index|rownames?|row)")
-NUMBER_WITH_EXTRAS = re.compile(
-    r"[-+]?[$€£¥<>≤≥(']\s?[-+]?[\d.,]+\)?|[-+]?[\d.,]+(\s?[%$€£¥-]|\s[^\W\d]{1,4}(/\w{1,3})?)"
-)
-DATE_LIKE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?")
 AS_STORED = "as stored"  # the unit of every number in a saved fit of format 1
+RESERVED_TERMS = ("intercept", "sigma")  # the names of a fit's other parameters
+
+IDENTIFIER_NAME = re.compile(r"(.*[ _.-])?(id|index|rownames?|row)")  # id, sample_id or rowname
+TWO_CAPITALS = re.compile("[A-Z]{2}")  # EU or US
+DATE_LIKE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?")  # 2021-10-28 at noon
+NUMBER_WITH_EXTRAS = re.compile(
+    r"[-+]?[$€£¥<>≤≥(']\s?[-+]?[\d.,]+\)?"  # $5, <0.5, (12) or '7
+    r"|[-+]?[\d.,]+(\s?[%$€£¥-]|\s[^\W\d]{1,4}(/\w{1,3})?)"  # 5%, 12-, 3 kg or 0.5 mg/L
+)
+
+FEW_VALUES = 5  # a column with no more different values than this is never an identifier
+# Levels are mostly of one form if more than this many, and more than this share, have it.
+FEW_OF_A_FORM = 2
+MOST_OF_A_FORM = 0.7
 
 
 class Predictor(NamedTuple):
+    """How one column enters the design. Saved fits hold these fields, so they must not change."""
+
     name: str
     levels: list[str] | None = None  # of a category; the first is the reference
-    unit: str | None = None  # "date", or a duration's
+    unit: str | None = None  # "date", or a duration's, such as "hours"
 
     def terms(self) -> list[str]:
-        if self.levels is None:
-            return [f"{self.name} (column)" if self.name in ("intercept", "sigma") else self.name]
-        return [f"{self.name}[{level}]" for level in self.levels[1:]]
+        """Return the names of its columns in the design matrix."""
+        if self.levels is not None:
+            return [f"{self.name}[{level}]" for level in self.levels[1:]]
+        if self.name in RESERVED_TERMS:
+            return [f"{self.name} (column)"]
+        return [self.name]
 
 
-def sort_of(reader: NumberReader, k: int, categorical: bool) -> Predictor:
-    """Column k as a number, a date, or a category whose levels are still to be learnt."""
-    name, meaning = reader.table.names[k], reader.table.meaning(k)
-    if categorical or meaning.is_factor:
-        return Predictor(name, [])
-    values, is_text = reader.column(k)
-    cells = reader.table.columns[k]
-    if np.isnan(values).all() and any(map(_is_word, set(cells))):  # then Na is a level too
-        is_text = np.array(
-            [as_text(cell) not in MISSING_LEVELS and not reader.is_coded(cell) for cell in cells]
-        )
-    if is_text.sum() <= (~np.isnan(values)).sum():
-        return Predictor(name, unit=meaning.unit)
+def classify_column(reader: NumberReader, column: int, is_stated_category: bool) -> Predictor:
+    """Take a column as numbers, dates or a category, by what most of its cells are.
+
+    A category gets an empty list of levels, since those depend on which rows are used.
+    """
+    name = reader.table.names[column]
+    metadata = reader.table.metadata_of(column)
+    if is_stated_category or metadata.is_factor:
+        return Predictor(name, levels=[])
+
+    cells = reader.table.columns[column]
+    values, is_text = reader.read_column(column)
+    n_numbers = (~np.isnan(values)).sum()
+    if n_numbers == 0 and any(map(_is_word, set(cells))):
+        # Among words, a cell such as Na is a level, though among numbers it would be missing.
+        is_text = np.array([_could_be_level(reader, cell) for cell in cells])
+    if is_text.sum() <= n_numbers:
+        return Predictor(name, unit=metadata.unit)
+
     texts = {as_text(cells[row]) for row in np.flatnonzero(is_text).tolist()}
-    return (
-        Predictor(name, unit="date")
-        if 2 * sum(map(is_date, texts)) > len(texts)
-        else Predictor(name, [])
-    )
+    if 2 * sum(map(is_date, texts)) > len(texts):
+        return Predictor(name, unit="date")
+    return Predictor(name, levels=[])
 
 
 def _is_word(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:1].isalpha() and cell not in MISSING_LEVELS
+    return isinstance(cell, str) and cell[:1].isalpha() and cell not in MISSING_AMONG_LEVELS
 
 
-def missing_cells(reader: NumberReader, k: int, predictor: Predictor) -> Booleans:
+def _could_be_level(reader: NumberReader, cell: Cell) -> bool:
+    return as_text(cell) not in MISSING_AMONG_LEVELS and not reader.is_stated_missing(cell)
+
+
+def find_missing_cells(reader: NumberReader, column: int, predictor: Predictor) -> Booleans:
+    """Return which of a column's cells are missing, when it is read as that predictor.
+
+    In a category, a text such as NA is not missing if it is known to be a level: from the fit, from
+    the options, or because the file declares the column a factor.
+    """
     if predictor.levels is None:
-        values, is_text = reader.column(k)
+        values, is_text = reader.read_column(column)
         return np.isnan(values) & ~is_text
-    cells, levels = reader.table.columns[k], {*predictor.levels, *reader.options.not_missing}
-    codes = {""} if reader.table.meaning(k).is_factor else MISSING_LEVELS - levels
-    gaps = {cell for cell in set(cells) if as_text(cell) in codes or reader.is_coded(cell)}
-    return np.array([cell in gaps or cell != cell for cell in cells])
+
+    if reader.table.metadata_of(column).is_factor:
+        missing_texts = {""}
+    else:
+        missing_texts = MISSING_AMONG_LEVELS - {*predictor.levels, *reader.options.not_missing}
+    cells = reader.table.columns[column]
+    missing = {
+        cell
+        for cell in set(cells)
+        if as_text(cell) in missing_texts or reader.is_stated_missing(cell)
+    }
+    return np.array([cell in missing or _is_nan(cell) for cell in cells])
 
 
-def check_code(reader: NumberReader, k: int) -> None:
-    """NA among other pairs of capitals may be Namibia or North America, unless the file's numbers have NA too."""
-    table, options = reader.table, reader.options
-    texts = set(map(as_text, set(table.columns[k])))
-    is_settled = "NA" in options.not_missing or reader.is_coded("NA") or table.meaning(k).is_factor
-    if "NA" in texts and not is_settled and (others := texts - MISSING_LEVELS):
-        holders = (j for j, cells in enumerate(table.columns) if "NA" in cells)
-        if all(re.fullmatch("[A-Z]{2}", text) for text in others) and all(
-            np.isnan(reader.column(j)[0]).all() for j in holders
-        ):
-            raise InputError(
-                f"Column {table.names[k]!r} holds NA beside {listing(sorted(others), 3)}. If it is a level too, give "
-                "--not-missing NA; if it means missing, --missing NA"
-            )
+def _is_nan(cell: Cell) -> bool:
+    return isinstance(cell, float) and math.isnan(cell)
 
 
-def check_numbering(reader: NumberReader, k: int, rows: Booleans) -> None:
-    name, used = reader.table.names[k], reader.column(k)[0][rows]
-    if (
-        ID_NAME.fullmatch(fold(name))
-        and len(np.unique(used)) == len(used) > 5
-        and (used == np.round(used)).all()
-    ):
-        raise _identifier(
+def check_meaning_of_na(reader: NumberReader, column: int) -> None:
+    """Refuse NA among other pairs of capitals, where it may be Namibia or North America.
+
+    It is taken as missing if a column of numbers has NA too, which shows what the file means by it.
+    """
+    table = reader.table
+    texts = set(map(as_text, set(table.columns[column])))
+    is_stated = "NA" in reader.options.not_missing or reader.is_stated_missing("NA")
+    if "NA" not in texts or is_stated or table.metadata_of(column).is_factor:
+        return
+    levels = texts - MISSING_AMONG_LEVELS
+    if not levels or not all(TWO_CAPITALS.fullmatch(level) for level in levels):
+        return
+    for other, cells in enumerate(table.columns):
+        if "NA" in cells and not np.isnan(reader.read_column(other).values).all():
+            return
+    raise InputError(
+        f"Column {table.names[column]!r} holds NA beside {listing(sorted(levels), 3)}. "
+        "If it is a level too, give --not-missing NA; if it means missing, --missing NA"
+    )
+
+
+def check_not_numbering(reader: NumberReader, column: int, rows: Booleans) -> None:
+    """Refuse a column with a name such as ID that has a different whole number in every row."""
+    name = reader.table.names[column]
+    if not IDENTIFIER_NAME.fullmatch(fold(name)):
+        return
+    values = reader.read_column(column).values[rows]
+    all_differ = len(np.unique(values)) == len(values)
+    if all_differ and len(values) > FEW_VALUES and (values == np.round(values)).all():
+        raise _identifier_error(
             name,
-            "a different whole number in every row",
-            "if it is a measurement, list it in --predictors",
+            evidence="a different whole number in every row",
+            other_mend="if it is a measurement, list it in --predictors",
         )
 
 
-def with_levels(
-    reader: NumberReader, k: int, rows: Booleans, categorical: bool, reference: str | None
-) -> Predictor:
-    """The category, with the levels of the rows in use."""
-    name, texts = reader.table.names[k], reader.table.texts(k)
+def learn_levels(
+    table: Table, column: int, rows: Booleans, is_stated_category: bool, reference: str | None
+) -> list[str]:
+    """Return the levels that those rows have, in alphabetical order but with the reference first.
+
+    Unless the user said that the column is a category, texts that look like something else are
+    refused.
+    """
+    name = table.names[column]
+    texts = table.texts_of(column)
     counts = Counter(texts[row] for row in np.flatnonzero(rows).tolist())
-    if not categorical:
-        _check_levels(name, counts)
+    if not is_stated_category:
+        _check_texts_are_levels(name, counts)
     levels = sorted(counts, key=lambda level: (fold(level), level))
-    if reference is not None:
-        first = (
-            [reference]
-            if reference in levels
-            else [level for level in levels if fold(level) == fold(reference)]
-        )
-        if not first:
-            raise InputError(
-                f"--reference: {reference!r} is not a level of {name!r}. {suggestion(reference, levels)}"
-            )
-        levels.sort(key=lambda level: level != first[0])
-    return Predictor(name, levels)
+    if reference is None:
+        return levels
+    first = _find_reference(name, reference, levels)
+    return [first, *(level for level in levels if level != first)]
 
 
-def _check_levels(name: str, counts: Counter[str]) -> None:
-    mend = f"or keep them as levels with --categorical {pasted(name)}"
-    for pattern, kind in (
-        (DATE_LIKE, "dates in a form that is not known"),
-        (NUMBER_WITH_EXTRAS, "numbers with a unit or a mark"),
+def _find_reference(name: str, reference: str, levels: list[str]) -> str:
+    """Return the level that the user named, exactly or else without regard to case and spaces."""
+    if reference in levels:
+        return reference
+    for level in levels:
+        if fold(level) == fold(reference):
+            return level
+    raise InputError(
+        f"--reference: {reference!r} is not a level of {name!r}. {suggestion(reference, levels)}"
+    )
+
+
+def _check_texts_are_levels(name: str, counts: Counter[str]) -> None:
+    """Refuse texts that seem to be dates, measurements, identifiers, or one level spelt two ways.
+
+    `counts` has the number of rows that hold each text.
+    """
+    texts = list(counts)
+    keep_as_levels = f"keep them as levels with --categorical {quote_list_item(name)}"
+
+    dates = _find_prevailing(DATE_LIKE, texts)
+    measurements = _find_prevailing(NUMBER_WITH_EXTRAS, texts) or _find_words_among_numbers(texts)
+    for examples, kind in (
+        (dates, "dates in a form that is not known"),
+        (measurements, "numbers with a unit or a mark"),
     ):
-        matches = [level for level in counts if pattern.fullmatch(level)]
-        if len(matches) > max(2, 0.7 * len(counts)) or (
-            pattern is NUMBER_WITH_EXTRAS and (matches := _marked(counts))
-        ):
+        if examples:
             raise InputError(
-                f"Column {name!r} holds {kind}, such as {matches[0]!r}. Turn them into plain numbers, "
-                f"leave them out with --exclude {pasted(name)}, {mend}"
+                f"Column {name!r} holds {kind}, such as {examples[0]!r}. Turn them into plain "
+                f"numbers, leave them out with --exclude {quote_list_item(name)}, "
+                f"or {keep_as_levels}"
             )
-    if len(counts) > max(5, counts.total() / 2):
-        raise _identifier(
-            name,
-            f"{len(counts)} different texts in {counts.total()} rows",
-            mend.removeprefix("or "),
-        )
-    folded = Counter(fold(level).rstrip(".") for level in counts)
-    if twins := [level for level in sorted(counts) if folded[fold(level).rstrip(".")] > 1]:
+
+    n_rows = counts.total()
+    if len(texts) > max(FEW_VALUES, n_rows / 2):
+        evidence = f"{len(texts)} different texts in {n_rows} rows"
+        raise _identifier_error(name, evidence, other_mend=keep_as_levels)
+
+    simplified = {text: fold(text).rstrip(".") for text in texts}
+    n_spellings = Counter(simplified.values())
+    twins = [text for text in sorted(texts) if n_spellings[simplified[text]] > 1]
+    if twins:
         raise InputError(
-            f"Column {name!r} has levels that differ only in case, spaces or a dot: {listing(twins)}. "
-            f"Make them agree, {mend}"
+            f"Column {name!r} has levels that differ only in case, spaces or a dot: "
+            f"{listing(twins)}. Make them agree, or {keep_as_levels}"
         )
 
 
-def _marked(counts: Counter[str]) -> list[str]:
-    """The texts of a column that holds measurements too, such as <0.5 or trace, however many rows have them."""
-    texts = [level for level in counts if math.isnan(roughly(level))]
-    numbers, marks = len(counts) - len(texts), [mark for mark in map(read_mark, texts) if mark]
-    is_fractional = any(not roughly(level).is_integer() for level in counts.keys() - texts)
-    is_measured = numbers > (
-        0 if is_fractional and any(mark.number for mark in marks) else 2 if marks else 4
-    )
-    return (
-        texts
-        if is_measured and (is_fractional or (len(marks) == len(texts) and numbers > 4))
-        else []
-    )
+def _find_prevailing(form: re.Pattern[str], texts: list[str]) -> list[str]:
+    """Return the texts that have a form, if most do, and otherwise none."""
+    matching = [text for text in texts if form.fullmatch(text)]
+    if len(matching) > max(FEW_OF_A_FORM, MOST_OF_A_FORM * len(texts)):
+        return matching
+    return []
 
 
-def _identifier(name: str, evidence: str, otherwise: str) -> InputError:
+def _find_words_among_numbers(texts: list[str]) -> list[str]:
+    """Return the texts such as <0.5 or trace, if the others show a column of measurements.
+
+    This holds however many rows have those words. Measurements are told from numbered levels by
+    their fractions and by how many different ones there are. The more clearly the words are marks
+    of censoring, the fewer it takes.
+    """
+    words = [text for text in texts if math.isnan(guess_number(text))]
+    numbers = [number for number in map(guess_number, texts) if not math.isnan(number)]
+    marks = [mark for mark in map(read_mark, words) if mark]
+
+    if all(number.is_integer() for number in numbers):
+        if len(marks) < len(words):
+            return []
+        numbers_needed = 5
+    elif any(mark.number for mark in marks):
+        numbers_needed = 1
+    elif marks:
+        numbers_needed = 3
+    else:
+        numbers_needed = 5
+    return words if len(numbers) >= numbers_needed else []
+
+
+def _identifier_error(name: str, evidence: str, other_mend: str) -> InputError:
     return InputError(
-        f"Column {name!r} looks like an identifier: it has {evidence}. Leave it out with --exclude {pasted(name)}; "
-        f"or {otherwise}"
+        f"Column {name!r} looks like an identifier: it has {evidence}. "
+        f"Leave it out with --exclude {quote_list_item(name)}; or {other_mend}"
     )

@@ -1,7 +1,11 @@
-"""A user's file as a design matrix and a censored response, with an account of what was understood."""
+"""Read a user's file as a design matrix and a censored response, and say what was understood.
+
+`read_dataset` reads the data of a fit, `read_design` a file of predictors alone, and
+`read_new_data` the rows for which a fit is to predict or impute.
+"""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,256 +15,277 @@ from numpy.typing import NDArray
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.review import Censored
 from hstobit.core.arrays import Booleans, Floats, are_counts
-from hstobit.errors import InputError, listing
+from hstobit.errors import InputError
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset import doubts
-from hstobit.files.dataset.design import encode
-from hstobit.files.dataset.predictors import (
-    AS_STORED,
-    Predictor,
-    check_code,
-    check_numbering,
-    missing_cells,
-    sort_of,
-    with_levels,
-)
+from hstobit.files.dataset.design import build_design
+from hstobit.files.dataset.learning import LearntPredictors, learn_predictors
+from hstobit.files.dataset.predictors import AS_STORED, Predictor, find_missing_cells
 from hstobit.files.dataset.response import read_response
-from hstobit.files.dataset.selection import complete_rows, matching_rows, predictor_columns
+from hstobit.files.dataset.selection import (
+    Gaps,
+    filter_rows,
+    find_complete_rows,
+    find_response_columns,
+)
 from hstobit.files.formats.detection import read_table
 from hstobit.files.options import ReadOptions
-from hstobit.files.table import pasted
 
 
 class Dataset(NamedTuple):
-    X: Floats
+    """The complete rows of a file, ready to be fitted."""
+
+    X: Floats  # (rows, terms), with no column of ones
     response: Censored
     predictors: list[Predictor]
-    report: list[str]
+    report: list[str]  # what was understood, in sentences
     warnings: list[str]
-    groups: list[str] | None = None
+    groups: list[str] | None = None  # each row's label
     weights: Floats | None = None
 
     @property
     def bounds(self) -> Bounds:
+        """The interval in which each row's latent response lies."""
         return self.response.bounds
 
     @property
     def terms(self) -> list[str]:
-        return [term for predictor in self.predictors for term in predictor.terms()]
+        """The names of the columns of X."""
+        return _list_terms(self.predictors)
 
 
-def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
-    options.check()
-    reader = _open(path, [*options.response_columns(), *options.predictors], options)
-    table, response = reader.table, read_response(reader, options)
-    gaps = {"the response": np.isnan(response.bounds.lower)}
-    groups, weights = _groups(reader, options.group, gaps), _weights(reader, options.weights, gaps)
-    columns, rows, notes = _learn(reader, options, gaps)
-    predictors, censored = list(columns.values()), response.take(rows)
-    X = encode(reader, predictors, rows)
-    try:
-        check_bounds(censored.bounds)
-    except ValueError as error:
-        raise InputError("\n".join([str(error), *response.warnings])) from None
+class Design(NamedTuple):
+    """The complete rows of a file of predictors."""
 
-    counts = ", ".join(
-        f"{count} {kind}"
-        for kind, count in censored.bounds.counts().items()
-        if count or kind == "observed"
-    )
-    report = [*table.notes, notes[0], *response.notes, f"Response: {counts}."]
-    report += [
-        f"Predictors: {len(predictors)} columns, giving {X.shape[1]} terms."
-        if X.shape[1]
-        else "Predictors: none, so the model is an intercept alone.",
-        *notes[1:],
-    ]
-    taken = {table.find(name, "column") for name in options.response_columns()}
-    has_flags = bool(options.censored_column or options.event_column)
-    warnings = (
-        table.warnings
-        + response.warnings
-        + doubts.side_columns(table, rows, taken, columns, has_flags)
-    )
-    for k in [*taken, *(k for k, predictor in columns.items() if predictor.levels is None)]:
-        warnings += doubts.sentinels(table.names[k], reader.column(k)[0][rows])
-    data = Dataset(X, censored, predictors, report, warnings)
-    if groups is not None:
-        data = data._replace(groups=groups[rows].tolist())
-        sizes = (labels := Counter(data.groups)).values()
-        warnings += doubts.twin_groups(str(options.group), labels)
-        report.append(
-            f"Groups: {len(sizes)} in {options.group!r}, of {min(sizes)} to {max(sizes)} rows."
-        )
-    if weights is not None:
-        data = data._replace(weights=weights[rows])
-        kind = (
-            "counts of repeated rows"
-            if are_counts(weights[rows])
-            else "survey weights, since some are not whole"
-        )
-        report.append(
-            f"Weights: {options.weights!r} sums to {weights[rows].sum():.10g}, and is read as {kind}."
-        )
-    if twins := [term for term, count in Counter(data.terms).items() if count > 1]:
-        raise InputError(f"Two terms would both be called {twins[0]!r}; rename a column.")
-    return data
-
-
-def _groups(
-    reader: NumberReader, name: str | None, gaps: dict[str, Booleans]
-) -> NDArray[np.str_] | None:
-    """Each row's label. The rows that have none join `gaps`, here and in the next."""
-    if not name:
-        return None
-    gaps[repr(name)] = missing_cells(
-        reader, k := reader.table.find(name, "group column"), Predictor(name, [])
-    )
-    return np.array(reader.table.texts(k))
-
-
-def _weights(reader: NumberReader, name: str | None, gaps: dict[str, Booleans]) -> Floats | None:
-    if not name:
-        return None
-    weights, is_text = reader.column(k := reader.table.find(name, "column of weights"))
-    reader.table.refuse(
-        k, is_text | (weights < 0) | np.isinf(weights), "is not a weight; give a number from 0 up"
-    )
-    gaps[repr(name)] = np.isnan(weights)
-    return weights
-
-
-def read_design(path: str | Path, options: ReadOptions) -> tuple[Floats, list[str], list[str]]:
-    """A file of predictors alone: its complete rows, their terms, and what was understood."""
-    reader = _open(path, options.predictors, options)
-    columns, rows, notes = _learn(reader, options, {})
-    terms = [term for predictor in columns.values() for term in predictor.terms()]
-    X = encode(reader, list(columns.values()), rows)
-    return (
-        X,
-        terms,
-        [*reader.table.notes, *notes, *(f"Warning: {doubt}" for doubt in reader.table.warnings)],
-    )
+    X: Floats
+    terms: list[str]  # the names of the columns of X
+    report: list[str]  # what was understood, and any warnings
 
 
 class NewData(NamedTuple):
-    X: Floats  # of the complete rows
-    rows: Booleans  # which those are
-    incomplete: str  # a sentence about the others
-    limits: Floats | None  # from the limit column
-    notes: list[str]
+    """A file's rows, coded as a fit's were. All but `rows` leave out the incomplete ones."""
+
+    X: Floats
+    rows: Booleans  # for each row of the table, whether it is complete
+    incomplete: str  # a sentence that locates the others
+    limits: Floats | None  # from the limit column, if the options name no response
+    notes: list[str]  # what was understood, and any warnings
     groups: list[str] | None = None
     bounds: Bounds | None = None  # if the options name a response
+
+
+def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
+    """Read the data of a fit. Rows with a missing value are dropped, and reported."""
+    options.check()
+    reader = _open_table(path, [*options.response_columns(), *options.predictors], options)
+    response = read_response(reader)
+    gaps = {"the response": np.isnan(response.bounds.lower)}
+    all_groups = _read_groups(reader, options.group, gaps) if options.group else None
+    all_weights = _read_weights(reader, options.weights, gaps) if options.weights else None
+
+    learnt = learn_predictors(reader, gaps)
+    predictors = list(learnt.by_column.values())
+    censored = response.take(learnt.rows)
+    X = build_design(reader, predictors, learnt.rows)
+    try:
+        check_bounds(censored.bounds)
+    except ValueError as error:
+        raise response.add_warnings_to(error) from None
+
+    report = [
+        *reader.table.notes,
+        learnt.rows_note,
+        *response.notes,
+        _describe_response(censored.bounds),
+        _describe_design(len(predictors), X.shape[1]),
+        *learnt.column_notes,
+    ]
+    warnings = [*reader.table.warnings, *response.warnings, *_warn_of_columns(reader, learnt)]
+
+    groups = None
+    if all_groups is not None:
+        groups = all_groups[learnt.rows].tolist()
+        report.append(_describe_groups(str(options.group), groups))
+        warnings += doubts.warn_of_twin_groups(str(options.group), groups)
+    weights = None
+    if all_weights is not None:
+        weights = all_weights[learnt.rows]
+        report.append(_describe_weights(str(options.weights), weights))
+
+    _check_terms_differ(predictors)
+    return Dataset(X, censored, predictors, report, warnings, groups, weights)
+
+
+def read_design(path: str | Path, options: ReadOptions) -> Design:
+    """Read a file of predictors alone. Rows with a missing value are dropped, and reported."""
+    reader = _open_table(path, options.predictors, options)
+    learnt = learn_predictors(reader, other_gaps={})
+    predictors = list(learnt.by_column.values())
+    X = build_design(reader, predictors, learnt.rows)
+    report = [
+        *reader.table.notes,
+        learnt.rows_note,
+        *learnt.column_notes,
+        *_label_warnings(reader.table.warnings),
+    ]
+    return Design(X, _list_terms(predictors), report)
 
 
 def read_new_data(
     path: str | Path, predictors: Sequence[Predictor], options: ReadOptions
 ) -> NewData:
-    reader = _open(
-        path, [*options.response_columns(), *(predictor.name for predictor in predictors)], options
-    )
-    table, limits = reader.table, None
-    columns = {table.find(predictor.name, "predictor"): predictor for predictor in predictors}
-    gaps = {
-        repr(predictor.name): missing_cells(reader, k, predictor)
-        for k, predictor in columns.items()
+    """Read a file by the `predictors` of an earlier fit, whose columns are matched by name.
+
+    The response, the groups and the limit column are read too, if the options name them.
+    """
+    names = [predictor.name for predictor in predictors]
+    reader = _open_table(path, [*options.response_columns(), *names], options)
+    table = reader.table
+    by_column = {
+        table.find_column(predictor.name, "predictor"): predictor for predictor in predictors
     }
-    groups, response = _groups(reader, options.group, gaps), None
+    gaps = {
+        repr(predictor.name): find_missing_cells(reader, column, predictor)
+        for column, predictor in by_column.items()
+    }
+    groups = _read_groups(reader, options.group, gaps) if options.group else None
+    response = None
+    limits = None
     if options.response or options.lower:
-        response = read_response(reader, options)
+        response = read_response(reader)
         gaps["the response"] = np.isnan(response.bounds.lower)
     elif options.limit_column:
-        limits, is_text = reader.column(k := table.find(options.limit_column, "limit column"))
-        table.refuse(k, is_text, "is not a limit; give a plain number")
-        gaps[repr(options.limit_column)] = np.isnan(limits)
-    rows, incomplete = complete_rows(table, gaps)
+        limits = _read_limits(reader, options.limit_column, gaps)
+
+    rows, gaps_note = find_complete_rows(table, gaps)
     if not rows.any():
-        raise InputError(f"No row is complete. {incomplete}")
-    X, doubted = (
-        encode(reader, predictors, rows),
-        table.warnings + (response.warnings if response else []),
+        raise InputError(f"No row is complete. {gaps_note}")
+    X = build_design(reader, predictors, rows)
+
+    notes = list(table.notes)
+    warnings = list(table.warnings)
+    if response:
+        notes += response.notes
+        warnings += response.warnings
+    warnings += _warn_of_new_columns(reader, by_column, rows)
+    return NewData(
+        X=X,
+        rows=rows,
+        incomplete=gaps_note,
+        limits=None if limits is None else limits[rows],
+        notes=notes + _label_warnings(warnings),
+        groups=None if groups is None else groups[rows].tolist(),
+        bounds=None if response is None else response.bounds.take(rows),
     )
-    notes = [
-        *table.notes,
-        *(response.notes if response else ()),
-        *(f"Warning: {doubt}" for doubt in doubted),
+
+
+def _open_table(path: str | Path, expected: Sequence[str], options: ReadOptions) -> NumberReader:
+    """Return a reader of the rows that pass the filters. `expected` are names in the header."""
+    table = read_table(path, [*expected, *(options.where or ())], options)
+    return NumberReader(filter_rows(table, options), options)
+
+
+def _read_groups(reader: NumberReader, name: str, gaps: Gaps) -> NDArray[np.str_]:
+    """Return each row's group label, and add to `gaps` the rows that have none."""
+    column = reader.table.find_column(name, "group column")
+    gaps[repr(name)] = find_missing_cells(reader, column, Predictor(name, levels=[]))
+    return np.array(reader.table.texts_of(column))
+
+
+def _read_weights(reader: NumberReader, name: str, gaps: Gaps) -> Floats:
+    """Return each row's weight, and add to `gaps` the rows that have none."""
+    column = reader.table.find_column(name, "column of weights")
+    weights, is_text = reader.read_column(column)
+    is_bad = is_text | (weights < 0) | np.isinf(weights)
+    reader.table.refuse_any(column, is_bad, "is not a weight; give a number from 0 up")
+    gaps[repr(name)] = np.isnan(weights)
+    return weights
+
+
+def _read_limits(reader: NumberReader, name: str, gaps: Gaps) -> Floats:
+    """Return each row's limit, and add to `gaps` the rows that have none."""
+    column = reader.table.find_column(name, "limit column")
+    limits, is_text = reader.read_column(column)
+    reader.table.refuse_any(column, is_text, "is not a limit; give a plain number")
+    gaps[repr(name)] = np.isnan(limits)
+    return limits
+
+
+def _list_terms(predictors: Iterable[Predictor]) -> list[str]:
+    return [term for predictor in predictors for term in predictor.terms()]
+
+
+def _check_terms_differ(predictors: list[Predictor]) -> None:
+    """Refuse a clash of names, as between a column "site[b]" and the level b of "site"."""
+    for term, count in Counter(_list_terms(predictors)).items():
+        if count > 1:
+            raise InputError(f"Two terms would both be called {term!r}; rename a column.")
+
+
+def _describe_response(bounds: Bounds) -> str:
+    """Return a note that counts the observed rows, and each kind of censored row that occurs."""
+    counts = [
+        f"{count} {kind}" for kind, count in bounds.counts().items() if count or kind == "observed"
     ]
-    for k, predictor in columns.items():
-        if predictor.unit == AS_STORED and table.meaning(k).unit:
-            notes.append(
-                f"Warning: the fit does not record the unit of {predictor.name!r}, so it is taken as R stores it. "
-                "Refit to be sure."
+    return f"Response: {', '.join(counts)}."
+
+
+def _describe_design(n_predictors: int, n_terms: int) -> str:
+    if not n_terms:
+        return "Predictors: none, so the model is an intercept alone."
+    return f"Predictors: {n_predictors} columns, giving {n_terms} terms."
+
+
+def _describe_groups(name: str, groups: list[str]) -> str:
+    sizes = Counter(groups).values()
+    return f"Groups: {len(sizes)} in {name!r}, of {min(sizes)} to {max(sizes)} rows."
+
+
+def _describe_weights(name: str, weights: Floats) -> str:
+    """Return a note of the weights' sum, and of whether they are counts or survey weights."""
+    if are_counts(weights):
+        kind = "counts of repeated rows"
+    else:
+        kind = "survey weights, since some are not whole"
+    return f"Weights: {name!r} sums to {weights.sum():.10g}, and is read as {kind}."
+
+
+def _warn_of_columns(reader: NumberReader, learnt: LearntPredictors) -> list[str]:
+    """Warn of mixed analytes or units, of unused flags, and of codes such as −999 among numbers."""
+    table = reader.table
+    response_columns = find_response_columns(table, reader.options)
+    warnings = doubts.warn_of_text_columns(
+        table,
+        learnt.rows,
+        response_columns=response_columns,
+        predictor_columns=learnt.by_column,
+        has_flags=bool(reader.options.censored_column or reader.options.event_column),
+    )
+    numeric_columns = [
+        column for column, predictor in learnt.by_column.items() if predictor.levels is None
+    ]
+    for column in [*response_columns, *numeric_columns]:
+        values = reader.read_column(column).values[learnt.rows]
+        warnings += doubts.warn_of_sentinels(table.names[column], values)
+    return warnings
+
+
+def _warn_of_new_columns(
+    reader: NumberReader, by_column: dict[int, Predictor], rows: Booleans
+) -> list[str]:
+    """Warn of a unit that an old saved fit cannot confirm, and of codes such as −999."""
+    warnings = []
+    for column, predictor in by_column.items():
+        if predictor.unit == AS_STORED and reader.table.metadata_of(column).unit:
+            warnings.append(
+                f"the fit does not record the unit of {predictor.name!r}, "
+                "so it is taken as R stores it. Refit to be sure."
             )
         if predictor.levels is None:
-            notes += [
-                f"Warning: {doubt}"
-                for doubt in doubts.sentinels(predictor.name, reader.column(k)[0][rows])
-            ]
-    data = NewData(X, rows, incomplete, None if limits is None else limits[rows], notes)
-    return data._replace(
-        groups=None if groups is None else groups[rows].tolist(),
-        bounds=response.bounds.take(rows) if response else None,
-    )
+            values = reader.read_column(column).values[rows]
+            warnings += doubts.warn_of_sentinels(predictor.name, values)
+    return warnings
 
 
-def _open(path: str | Path, expected: Sequence[str], options: ReadOptions) -> NumberReader:
-    table = read_table(path, [*expected, *(options.where or ())], options)
-    return NumberReader(matching_rows(table, options), options)
-
-
-def _learn(
-    reader: NumberReader, options: ReadOptions, gaps: dict[str, Booleans]
-) -> tuple[dict[int, Predictor], Booleans, list[str]]:
-    """The predictors by their columns, the complete rows, and notes of which the first counts those rows."""
-    table, columns, notes = reader.table, {}, []
-    chosen = predictor_columns(table, options)
-    references = {
-        table.find(name, "--reference column"): str(level)
-        for name, level in (options.reference or {}).items()
-    }
-    categorical = {table.find(name, "categorical column") for name in options.categorical} | set(
-        references
-    )
-    if unused := categorical - set(chosen):
-        raise InputError(
-            f"--categorical or --reference names {table.names[min(unused)]!r}, which is not a predictor; drop it."
-        )
-    for k in chosen:
-        if (predictor := sort_of(reader, k, k in categorical)).levels is not None:
-            check_code(reader, k)
-        gap, is_asked = (
-            missing_cells(reader, k, predictor),
-            bool(options.predictors) or k in categorical,
-        )
-        if not is_asked and (gap.all() or (predictor.levels is not None and gap.mean() > 0.5)):
-            notes.append(
-                f"Left out column {predictor.name!r}, which is {'empty' if gap.all() else 'text and mostly empty'}."
-            )
-        else:
-            columns[k], gaps[repr(predictor.name)] = predictor, gap
-    rows, dropped = complete_rows(table, gaps)
-    if rows.sum() < 2:
-        raise InputError(
-            f"Fewer than two rows are complete. {dropped} Leave out sparse columns with --exclude."
-        )
-    for k, (name, levels, unit) in columns.items():
-        if levels is not None:
-            columns[k] = with_levels(reader, k, rows, k in categorical, references.get(k))
-            first, *others = columns[k].levels or [""]
-            notes.append(
-                f"Text column {name!r}: reference level {first!r}; dummies for {listing(others) or 'no other'}."
-            )
-        elif unit:
-            notes.append(f"Column {name!r} is in {'days since 1970' if unit == 'date' else unit}.")
-        elif labels := table.meaning(k).labels:
-            notes.append(
-                f"Column {name!r} is read as numbers, but has the labels {listing(labels.values(), 4)}. For a "
-                f"category, give --categorical {pasted(name)}"
-            )
-        elif not options.predictors:
-            check_numbering(reader, k, rows)
-    skipped = f" Not data: rows {listing(table.skipped)}." * bool(table.skipped)
-    counts = (
-        f"Rows: {rows.sum()} used, {(~rows).sum() + len(table.skipped)} dropped.{skipped} {dropped}"
-    )
-    return columns, rows, [counts.strip(), *notes]
+def _label_warnings(warnings: list[str]) -> list[str]:
+    return [f"Warning: {warning}" for warning in warnings]

@@ -1,4 +1,4 @@
-"""The response's bounds and limits, from a column of results or from two columns of bounds."""
+"""Build the response's bounds and limits, from a column of results or two columns of bounds."""
 
 import math
 from typing import NamedTuple
@@ -10,185 +10,253 @@ from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.review import Censored, on_the_command_line
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import InputError
+from hstobit.files.cells.marks import LEFT, OBSERVED, RIGHT, SIGN_OF_SIDE
 from hstobit.files.cells.numbers import NumberReader
-from hstobit.files.dataset.flags import SIDES
+from hstobit.files.dataset.limits import LIMIT_TOLERANCE, assign_limits
 from hstobit.files.dataset.results import Results, read_results
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Table
 
+# For "left" and for "right": a number, one number for each row, or None.
+Limits = dict[str, Limit]
+
 
 class Response(NamedTuple):
-    bounds: Bounds  # NaN where it is missing
-    stated: list[Limit]  # the left and the right limit: a number, one for each row, or NaN
+    """The response of every row of a table, missing ones included."""
+
+    bounds: Bounds  # NaN where the response is missing
+    left: Limit  # the stated limit: a number, one number for each row, or NaN if none was stated
+    right: Limit
     notes: list[str]
     warnings: list[str]
 
     def take(self, rows: Booleans) -> Censored:
-        return review.with_limits(
-            self.bounds.take(rows), *(side[rows] if np.ndim(side) else side for side in self.stated)
-        )
+        """Return the response of those rows, with the limits that they were subject to."""
+        left = self.left[rows] if np.ndim(self.left) else self.left
+        right = self.right[rows] if np.ndim(self.right) else self.right
+        return review.with_limits(self.bounds.take(rows), left, right)
+
+    def add_warnings_to(self, error: ValueError) -> InputError:
+        """Return an error that goes on with the warnings, one of which may name its real cause."""
+        return InputError("\n".join([str(error), *self.warnings]))
 
 
-def read_response(reader: NumberReader, options: ReadOptions) -> Response:
+def read_response(reader: NumberReader) -> Response:
+    """Read the response that the options describe, on the model's scale."""
+    options = reader.options
     if options.lower and options.upper:
-        response = _from_bounds(reader, options.lower, options.upper)
+        response = _read_bounds(reader, options.lower, options.upper)
     else:
-        response = _from_results(read_results(reader, options), options)
+        results = read_results(reader)
+        assign_limits(reader, results)
+        response = _censor_results(results, options)
+    if not options.log:
+        return response
     try:
-        return (
-            _logged(response, reader.table, options.upper or options.response or "")
-            if options.log
-            else response
-        )
-    except InputError as error:  # a warning may name the real cause
-        raise InputError("\n".join([str(error), *response.warnings])) from None
+        return _take_logarithm(response, reader.table, options.upper or options.response or "")
+    except InputError as error:
+        raise response.add_warnings_to(error) from None
 
 
-def _logged(response: Response, table: Table, name: str) -> Response:
-    bounds, k = response.bounds, table.find(name, "column")
-    table.refuse(
-        k,
+def _take_logarithm(response: Response, table: Table, name: str) -> Response:
+    """Return the response on the log scale, where a lower bound of 0 means left-censored.
+
+    `name` is the column whose cell an error quotes.
+    """
+    column = table.find_column(name, "column")
+    bounds = response.bounds
+    table.refuse_any(
+        column,
         (bounds.upper <= 0) | ((bounds.lower < 0) & ~bounds.left_censored),
         "is not positive, or is censored at a limit that is not, so it has no logarithm. "
         "Give a positive detection limit, or drop --log",
     )
-    with np.errstate(divide="ignore"):
-        lower, upper, *stated = (
-            np.log(np.maximum(side, 0.0)) for side in (*bounds, *response.stated)
-        )
-    table.refuse(
-        k, np.isinf(lower) & np.isinf(upper), "has no finite bound on the log scale; remove it"
+    lower = _log_or_minus_infinity(bounds.lower)
+    upper = _log_or_minus_infinity(bounds.upper)
+    table.refuse_any(
+        column, np.isinf(lower) & np.isinf(upper), "has no finite bound on the log scale; remove it"
     )
-    notes = [*response.notes, "The response and its limits are on the natural-log scale."]
-    return Response(Bounds(lower, upper), stated, notes, response.warnings)
+    return Response(
+        bounds=Bounds(lower, upper),
+        left=_log_or_minus_infinity(response.left),
+        right=_log_or_minus_infinity(response.right),
+        notes=[*response.notes, "The response and its limits are on the natural-log scale."],
+        warnings=response.warnings,
+    )
 
 
-def _from_bounds(reader: NumberReader, lower_name: str, upper_name: str) -> Response:
-    sides, table = [], reader.table
-    for name, open_end in ((upper_name, np.inf), (lower_name, -np.inf)):
-        values, is_text = reader.column(k := table.find(name, "column of bounds"))
-        table.refuse(
-            k,
-            is_text | (values == -open_end),
-            "is not a bound; give a number, or leave an open side empty",
-        )
-        sides.append(np.where(np.isnan(values), open_end, values))
-    upper, lower = sides
-    table.refuse(
-        k,
+def _log_or_minus_infinity(values: Limit) -> Limit:
+    with np.errstate(divide="ignore"):
+        return np.log(np.maximum(values, 0.0))
+
+
+def _read_bounds(reader: NumberReader, lower_name: str, upper_name: str) -> Response:
+    """Read two columns of bounds. An empty cell is an open side, and two make the row missing."""
+    upper = _read_bound(reader, upper_name, open_end=np.inf)
+    lower = _read_bound(reader, lower_name, open_end=-np.inf)
+    reader.table.refuse_any(
+        reader.table.find_column(lower_name, "column of bounds"),
         lower > upper,
         f"is above the upper bound in {upper_name!r}; correct it, or swap the columns",
     )
-    unknown = np.isinf(lower) & np.isinf(upper)
-    bounds = Bounds(np.where(unknown, np.nan, lower), np.where(unknown, np.nan, upper))
-    warnings = review.concerns(
-        bounds.take(~unknown), spell=lambda side, _: f"those rows an empty bound on the {side}"
-    )
-    return Response(
-        bounds,
-        [math.nan, math.nan],
-        [],
-        warnings + [review.INVERTED] * review.looks_inverted(bounds.take(~unknown)),
-    )
+    is_missing = np.isinf(lower) & np.isinf(upper)
+    bounds = Bounds(np.where(is_missing, np.nan, lower), np.where(is_missing, np.nan, upper))
+
+    def spell_limit(side: str, limit: float | None) -> str:
+        """Complete the advice "If that is a limit, give ..." for a file of bounds."""
+        return f"those rows an empty bound on the {side}"
+
+    present = bounds.take(~is_missing)
+    warnings = review.concerns(present, spell=spell_limit)
+    if review.looks_inverted(present):
+        warnings.append(review.INVERTED)
+    return Response(bounds, left=math.nan, right=math.nan, notes=[], warnings=warnings)
 
 
-def _from_results(results: Results, options: ReadOptions) -> Response:
-    """On a side where rows carry marks or flags, only those decide. On the other, the stated limit does."""
-    values, known, warnings = results.values, ~np.isnan(results.values), results.warnings
-    given: dict[str, Limit] = {"left": options.left, "right": options.right}
-    if results.column_limits is not None:
-        given[options.flagged_side()] = results.column_limits
-    is_between = np.isfinite(results.floors)
-    if (
-        all(limit is None for limit in given.values())
-        and not (results.flags or results.sides.any() or is_between.any())
-        and known.any()
-    ):
-        raise _nothing_stated(values, options.response or "")
-    applied: dict[str, Limit] = {}
-    for side, limit in given.items():
-        marked, absent = results.sides == SIDES[side], SIDES[side] * math.inf
-        is_decided = marked.any() or (
-            results.flags and not results.sides[known].any() and side == options.flagged_side()
-        )
-        applied[side] = (
-            None if is_decided or limit is None else np.where(np.isnan(limit), absent, limit)[()]
-        )
-        if is_decided and np.ndim(limit) == 0 and limit not in (None, absent):
-            warnings += _overruled(results, side, limit)
-    plain = np.where((results.sides == 0) & ~is_between, values, np.nan)
-    at_limits, beyond = review.censor_at_limits(
-        plain, applied["left"], applied["right"], on_the_command_line
+def _read_bound(reader: NumberReader, name: str, open_end: float) -> Floats:
+    """Read one column of bounds, with the infinity `open_end` for an empty cell."""
+    column = reader.table.find_column(name, "column of bounds")
+    values, is_text = reader.read_column(column)
+    reader.table.refuse_any(
+        column,
+        is_text | (values == -open_end),
+        "is not a bound; give a number, or leave an open side empty",
     )
-    lower = np.where(
-        (results.sides < 0) | is_between,
-        results.floors,
-        np.where(results.sides > 0, values, at_limits.lower),
-    )
-    upper = np.where(
-        results.sides > 0,
-        np.inf,
-        np.where((results.sides < 0) | is_between, values, at_limits.upper),
-    )
-    bounds = Bounds(np.where(known, lower, np.nan), np.where(known, upper, np.nan))
+    return np.where(np.isnan(values), open_end, values)
 
-    present, flags = bounds.take(known), results.flags
-    side = options.flagged_side()
-    is_unused = (
-        given[side] is not None
-        and np.isfinite(given[side]).any()
-        and not getattr(present, f"{side}_censored").any()
-    )
-    if is_unused and not known.all() and not options.blank_censored:
-        applied[side] = None  # that its limit censors nothing is explained here
-        warnings.append(
-            f"{(~known).sum()} rows have no response and are dropped, while none is {side}-censored. "
-            "If an empty cell is a non-detect, give --blank-censored"
-        )
-    if flags and flags.doubt:
-        warnings.append(flags.doubt)
+
+def _censor_results(results: Results, options: ReadOptions) -> Response:
+    """Turn a column of results into bounds, and warn of censoring that looks wrong.
+
+    On a side where rows carry marks or flags, only those decide which rows are censored. On any
+    other side the stated limit decides: it is *active*, and censors each value that reaches it.
+    """
+    stated: Limits = {"left": options.left, "right": options.right}
+    if results.row_limits is not None:
+        stated[options.flagged_side()] = results.row_limits
+    _check_censoring_is_stated(results, stated, options.response or "")
+
+    warnings = list(results.warnings)
+    active: Limits = {"left": None, "right": None}
+    for side, limit in stated.items():
+        if limit is None:
+            continue
+        no_limit = SIGN_OF_SIDE[side] * math.inf
+        if not _is_decided_by_rows(results, side, options):
+            active[side] = np.where(np.isnan(limit), no_limit, limit)[()]  # a number stays one
+        elif np.ndim(limit) == 0 and limit != no_limit:
+            warnings += _warn_of_overruled_limit(results, side, limit)
+
+    bounds, limit_warnings = _build_bounds(results, active)
+    present = bounds.take(~np.isnan(results.values))
+
+    blank_warning = _warn_of_dropped_blanks(results, present, stated, options)
+    if blank_warning:
+        warnings += blank_warning
+        active[options.flagged_side()] = None  # that explains why this limit censors nothing
+
+    if results.flags and results.flags.doubt:
+        warnings.append(results.flags.doubt)  # any other symptom may follow from this one
     else:
-        warnings += beyond + review.concerns(
-            present, applied["left"], applied["right"], on_the_command_line
-        )
-        warnings += [review.SUBSTITUTED] * bool(
-            flags and given["left"] is None and review.looks_substituted(present)
-        )
-    return Response(
-        bounds,
-        [math.nan if limit is None else limit for limit in given.values()],
-        results.notes,
-        warnings,
+        warnings += limit_warnings
+        warnings += review.concerns(present, active["left"], active["right"], on_the_command_line)
+        if results.flags and stated["left"] is None and review.looks_substituted(present):
+            warnings.append(review.SUBSTITUTED)
+
+    left = math.nan if stated["left"] is None else stated["left"]
+    right = math.nan if stated["right"] is None else stated["right"]
+    return Response(bounds, left, right, results.notes, warnings)
+
+
+def _check_censoring_is_stated(results: Results, stated: Limits, name: str) -> None:
+    """Refuse a column of plain numbers with no limit or flag, and suggest limits from its piles."""
+    has_limit = any(limit is not None for limit in stated.values())
+    has_censored_rows = results.sides.any() or np.isfinite(results.lower_ends).any()
+    known = results.values[~np.isnan(results.values)]
+    if has_limit or results.flags or has_censored_rows or not len(known):
+        return
+
+    sentences = [
+        f"Nothing says where {name!r} is censored. Give --left or --right, or --censored-column; "
+        "or --left none if it is not."
+    ]
+    for side, end, value in (("left", "minimum", known.min()), ("right", "maximum", known.max())):
+        count = (known == value).sum()
+        if count > 1:
+            sentences.append(
+                f"{count} of {len(known)} values sit at the {end}, "
+                f"which suggests {on_the_command_line(side, value)}."
+            )
+    if len(known) < len(results.values):
+        sentences.append("If its empty cells are non-detects, give --blank-censored too.")
+    raise InputError(" ".join(sentences))
+
+
+def _is_decided_by_rows(results: Results, side: str, options: ReadOptions) -> bool:
+    """Tell whether marks or flags, and not the stated limit, decide the censoring on a side."""
+    if (results.sides == SIGN_OF_SIDE[side]).any():
+        return True
+    # A column of flags that calls every row observed has decided for its side too.
+    all_observed = not results.sides[~np.isnan(results.values)].any()
+    return results.flags is not None and all_observed and side == options.flagged_side()
+
+
+def _build_bounds(results: Results, active: Limits) -> tuple[Bounds, list[str]]:
+    """Return each row's bounds, and a warning of plain values that lie beyond an active limit."""
+    values = results.values
+    is_range = np.isfinite(results.lower_ends)
+    is_at_most_value = (results.sides == LEFT) | is_range
+    is_at_least_value = results.sides == RIGHT
+
+    plain_values = np.where((results.sides == OBSERVED) & ~is_range, values, np.nan)
+    plain, warnings = review.censor_at_limits(
+        plain_values, active["left"], active["right"], on_the_command_line
     )
+    # In np.select, the first condition that holds wins.
+    lower = np.select(
+        [np.isnan(values), is_at_most_value, is_at_least_value],
+        [np.nan, results.lower_ends, values],
+        default=plain.lower,
+    )
+    upper = np.select(
+        [np.isnan(values), is_at_least_value, is_at_most_value],
+        [np.nan, np.inf, values],
+        default=plain.upper,
+    )
+    return Bounds(lower, upper), warnings
 
 
-def _overruled(results: Results, side: str, limit: float) -> list[str]:
-    count = int(((results.sides == 0) & (SIDES[side] * (results.values - limit) >= 0)).sum())
-    if (
-        not count
-        and np.isclose(results.values[results.sides == SIDES[side]], limit, rtol=1e-6).any()
-    ):
+def _warn_of_overruled_limit(results: Results, side: str, limit: float) -> list[str]:
+    """Return a warning that a stated limit censors nothing, unless the marks and flags agree."""
+    sign = SIGN_OF_SIDE[side]
+    reaches_limit = sign * (results.values - limit) >= 0
+    n_spared = ((results.sides == OBSERVED) & reaches_limit).sum()
+    censored_values = results.values[results.sides == sign]
+    if not n_spared and np.isclose(censored_values, limit, rtol=LIMIT_TOLERANCE).any():
+        return []
+    warning = (
+        f"{on_the_command_line(side, limit)} censors no row that lacks a mark or a flag: "
+        "where rows carry those, only they decide."
+    )
+    if n_spared:
+        warning += f" {n_spared} value(s) at or beyond it are treated as observed."
+    return [warning]
+
+
+def _warn_of_dropped_blanks(
+    results: Results, present: Bounds, stated: Limits, options: ReadOptions
+) -> list[str]:
+    """Return a warning if a stated limit censors no row, while some rows have no response.
+
+    `present` has the bounds of the rows that do have one.
+    """
+    side = options.flagged_side()
+    has_limit = stated[side] is not None and np.isfinite(stated[side]).any()
+    is_censored = present.left_censored if side == "left" else present.right_censored
+    n_missing = np.isnan(results.values).sum()
+    if not has_limit or is_censored.any() or not n_missing or options.blank_censored:
         return []
     return [
-        f"{on_the_command_line(side, limit)} censors no row that lacks a mark or a flag: where rows carry those, only "
-        "they decide." + f" {count} value(s) at or beyond it are treated as observed." * (count > 0)
+        f"{n_missing} rows have no response and are dropped, while none is {side}-censored. "
+        "If an empty cell is a non-detect, give --blank-censored"
     ]
-
-
-def _nothing_stated(values: Floats, name: str) -> InputError:
-    known = values[~np.isnan(values)]
-    piles = [
-        f" {count} of {len(known)} values sit at the {end}, which suggests {on_the_command_line(side, value)}."
-        for side, end, value in (
-            ("left", "minimum", known.min()),
-            ("right", "maximum", known.max()),
-        )
-        if (count := int((known == value).sum())) > 1
-    ]
-    blanks = " If its empty cells are non-detects, give --blank-censored too." * (
-        len(known) < len(values)
-    )
-    return InputError(
-        f"Nothing says where {name!r} is censored. Give --left or --right, or --censored-column; "
-        f"or --left none if it is not.{''.join(piles)}{blanks}"
-    )

@@ -1,4 +1,4 @@
-"""Which rows and columns of a table are used, with a sentence for all that is left out."""
+"""Choose the rows and columns of a table that are used, with a sentence for what is left out."""
 
 import re
 import shlex
@@ -8,109 +8,146 @@ import numpy as np
 
 from hstobit.core.arrays import Booleans
 from hstobit.errors import InputError, listing, suggestion
-from hstobit.files.cells.numbers import PLAIN
+from hstobit.files.cells.numbers import PLAIN_NUMBER
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Cell, Table, fold
 
+# Which rows are missing in each column, under the name that a message gives the column.
+Gaps = dict[str, Booleans]
 
-def matching_rows(table: Table, options: ReadOptions) -> Table:
-    """The rows that have, in each `where` column, one of its values."""
-    for name, values in options.filters():
-        k = table.find(name, "--where column")
-        texts = table.texts(k)
-        cells = dict(zip(texts, table.columns[k], strict=True))
-        same = {text for value in values for text in _spellings(name, value, values, cells)}
-        rows = [row for row, text in enumerate(texts) if text in same]
+ZERO_DECIMALS = re.compile(r"[.,]0+$")  # the end of 7.0
+LONGEST_SYMBOL = 3  # in a text this short, such as Co or CO, letter case may carry meaning
+MAX_COLUMNS_LISTED = 8
+
+
+def filter_rows(table: Table, options: ReadOptions) -> Table:
+    """Return the table of the rows that have, in each column of `where`, one of its values."""
+    for name, values in options.row_filters().items():
+        column = table.find_column(name, "--where column")
+        texts = table.texts_of(column)
+        cell_of_text = dict(zip(texts, table.columns[column], strict=True))
+        wanted: set[str] = set()
+        for value in values:
+            wanted.update(_find_spellings(name, value, values, cell_of_text))
+
+        rows = [row for row, text in enumerate(texts) if text in wanted]
         table = table.take(rows)
+        choices = " or ".join(map(repr, sorted(wanted)))
         table.notes.append(
-            f"Kept the {len(rows)} of {len(texts)} rows in which {name!r} is {' or '.join(map(repr, sorted(same)))}."
+            f"Kept the {len(rows)} of {len(texts)} rows in which {name!r} is {choices}."
         )
     return table
 
 
-def _spellings(name: str, value: str, given: list[str], cells: dict[str, Cell]) -> list[str]:
-    """The column's texts for that value. =7 asks for those very characters."""
-    if value not in cells and value.startswith("=") and value[1:] in cells:
+def _find_spellings(
+    name: str, value: str, all_values: list[str], cell_of_text: dict[str, Cell]
+) -> list[str]:
+    """Return the texts in the column `name` that stand for a value, as text or as a number.
+
+    A value such as "=7" asks for those very characters. Spellings that may be different things are
+    refused, unless the user listed them all among `all_values`.
+    """
+    if value not in cell_of_text and value.startswith("=") and value[1:] in cell_of_text:
         return [value[1:]]
-    number = _exactly(value)
-    found = sorted(
+
+    number = _read_decimal(value)
+    spellings = sorted(
         text
-        for text, cell in cells.items()
-        if fold(text) == fold(value) or (number is not None and _equals(cell, number))
+        for text, cell in cell_of_text.items()
+        if fold(text) == fold(value) or _equals_number(cell, number)
     )
-    if not found:
+    if not spellings:
         raise InputError(
-            f"--where: no row has {value!r} in {name!r}. {suggestion(value, sorted(cells))}"
+            f"--where: no row has {value!r} in {name!r}. {suggestion(value, sorted(cell_of_text))}"
         )
-    # 7 and 007 may be two wells, and Co and CO are two substances. Lead and LEAD are one, as are 7 and 7.0.
-    kinds = {
-        re.sub(r"[.,]0+$", "", text) if len(value) < 4 or number is not None else ""
-        for text in found
-    }
-    if len(kinds) > 1 and not set(found) <= set(given):
-        first = value if value in found else found[0]
-        every = " ".join(f"--where {shlex.quote(f'{name}={text}')}" for text in found)
-        raise InputError(
-            f"--where: {name!r} holds {listing(found)}. In its place, give --where {shlex.quote(f'{name}=={first}')} "
-            f"for that one alone, or {every} if they are the same."
-        )
-    return found
+
+    # 7 and 007 may be two wells, and Co and CO are two substances. But Lead and LEAD are one
+    # thing, and so are 7 and 7.0.
+    does_spelling_matter = number is not None or len(value) <= LONGEST_SYMBOL
+    distinct = {ZERO_DECIMALS.sub("", text) for text in spellings}
+    if does_spelling_matter and len(distinct) > 1 and not set(spellings) <= set(all_values):
+        raise _which_spelling_error(name, value, spellings)
+    return spellings
 
 
-def _exactly(text: str) -> Decimal | None:
-    return Decimal(text.replace(",", ".")) if PLAIN.fullmatch(text) else None
+def _which_spelling_error(name: str, value: str, spellings: list[str]) -> InputError:
+    """Return an error that gives the filter for one spelling, and the filters for them all."""
+    likeliest = value if value in spellings else spellings[0]
+    only_one = shlex.quote(f"{name}=={likeliest}")
+    every_one = " ".join("--where " + shlex.quote(f"{name}={text}") for text in spellings)
+    return InputError(
+        f"--where: {name!r} holds {listing(spellings)}. In its place, give --where {only_one} "
+        f"for that one alone, or {every_one} if they are the same."
+    )
 
 
-def _equals(cell: Cell, number: Decimal) -> bool:
-    """To every digit, or for a fraction that a file holds in single precision, to that."""
+def _read_decimal(text: str) -> Decimal | None:
+    """Return a text's number with every digit, as a long identifier needs, or else None."""
+    return Decimal(text.replace(",", ".")) if PLAIN_NUMBER.fullmatch(text) else None
+
+
+def _equals_number(cell: Cell, number: Decimal | None) -> bool:
+    """Tell whether a cell is that number exactly, or is that fraction in single precision."""
+    if number is None:
+        return False
     if isinstance(cell, str):
-        return _exactly(cell) == number
-    return cell == float(number) or (not cell.is_integer() and cell == float(np.float32(number)))
+        return _read_decimal(cell) == number
+    if cell == float(number):
+        return True
+    return not cell.is_integer() and cell == float(np.float32(number))
 
 
-def predictor_columns(table: Table, options: ReadOptions) -> list[int]:
-    taken = {table.find(name, "column") for name in options.response_columns()}
-    taken |= (
-        {table.find(options.group, "group column")}
-        if options.group and not options.predictors
-        else set()
-    )
-    taken |= (
-        {table.find(options.weights, "column of weights")}
-        if options.weights and not options.predictors
-        else set()
-    )
+def find_response_columns(table: Table, options: ReadOptions) -> set[int]:
+    """Return the columns that describe the response and its censoring."""
+    return {table.find_column(name, "column") for name in options.response_columns()}
+
+
+def choose_predictor_columns(table: Table, options: ReadOptions) -> list[int]:
+    """Return the columns that the user listed as predictors, or else all with no other role."""
     if options.predictors:
-        names = [
-            name for name in options.predictors if fold(name) not in map(fold, options.exclude)
-        ]
-        chosen = list(dict.fromkeys(table.find(name, "predictor") for name in names))
-        if both := set(chosen) & taken:
-            raise InputError(
-                f"{table.names[min(both)]!r} describes the response, so it cannot be a predictor too."
-            )
-        return chosen
-    taken |= {table.find(name, "excluded name", to_use=False) for name in options.exclude}
-    taken |= {
-        table.find(name, "column")
-        for name, values in options.filters()
-        if len(set(map(fold, values))) == 1
-    }
-    return [table.find(name, "predictor") for k, name in enumerate(table.names) if k not in taken]
+        return _find_listed_predictors(table, options)
+
+    left_out = find_response_columns(table, options)
+    if options.group:
+        left_out.add(table.find_column(options.group, "group column"))
+    if options.weights:
+        left_out.add(table.find_column(options.weights, "column of weights"))
+    for name in options.exclude:
+        left_out.add(table.find_column(name, "excluded name", must_be_usable=False))
+    for name, values in options.row_filters().items():
+        if len(set(map(fold, values))) == 1:  # the filter has made this column constant
+            left_out.add(table.find_column(name, "column"))
+
+    # Looking each name up refuses a column that is unusable, or that shares its name.
+    names = [name for column, name in enumerate(table.names) if column not in left_out]
+    return [table.find_column(name, "predictor") for name in names]
 
 
-def complete_rows(table: Table, gaps: dict[str, Booleans]) -> tuple[Booleans, str]:
-    """The rows with no gap, and a sentence that locates the others."""
-    rows = ~np.any([np.zeros(len(table.lines), bool), *gaps.values()], axis=0)
-    if rows.all():
-        return rows, ""
-    worst = sorted(
-        ((int(gap.sum()), name) for name, gap in gaps.items() if gap.any()), reverse=True
-    )
-    columns = ", ".join(f"{name} ({count})" for count, name in worst[:8]) + (
-        ", ..." if len(worst) > 8 else ""
-    )
-    return (
-        rows,
-        f"Empty or NA cells in {columns}: rows {listing(table.lines[row] for row in np.flatnonzero(~rows))}.",
-    )
+def _find_listed_predictors(table: Table, options: ReadOptions) -> list[int]:
+    """Return the columns of the listed predictors, once each, but for those that are excluded."""
+    response_columns = find_response_columns(table, options)
+    excluded = set(map(fold, options.exclude))
+    names = [name for name in options.predictors if fold(name) not in excluded]
+    columns = list(dict.fromkeys(table.find_column(name, "predictor") for name in names))
+    in_both_roles = response_columns.intersection(columns)
+    if in_both_roles:
+        name = table.names[min(in_both_roles)]
+        raise InputError(f"{name!r} describes the response, so it cannot be a predictor too.")
+    return columns
+
+
+def find_complete_rows(table: Table, gaps: Gaps) -> tuple[Booleans, str]:
+    """Return which rows have no gap, and a sentence that locates the others, or "" if none has."""
+    has_gap = np.zeros(len(table.row_numbers), bool)
+    for is_missing in gaps.values():
+        has_gap |= is_missing
+    if not has_gap.any():
+        return ~has_gap, ""
+
+    counts = [(int(is_missing.sum()), name) for name, is_missing in gaps.items()]
+    worst_first = [f"{name} ({count})" for count, name in sorted(counts, reverse=True) if count]
+    columns = ", ".join(worst_first[:MAX_COLUMNS_LISTED])
+    if len(worst_first) > MAX_COLUMNS_LISTED:
+        columns += ", ..."
+    row_numbers = listing(table.row_numbers[row] for row in np.flatnonzero(has_gap))
+    return ~has_gap, f"Empty or NA cells in {columns}: rows {row_numbers}."

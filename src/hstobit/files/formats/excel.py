@@ -1,171 +1,190 @@
-"""Excel workbooks, read as they look: with merged cells filled, and with marks that a number format shows."""
+"""Read an Excel workbook as it looks: with merged cells filled, and marks that a format shows."""
 
 import datetime
 import io
-import operator
 import re
 import warnings
 import zipfile
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from hstobit.errors import InputError
-from hstobit.files.cells.marks import read_mark
-from hstobit.files.formats.layout import assemble
+from hstobit.files.formats.excel_formats import read_as_shown, shows_calendar_date
+from hstobit.files.formats.layout import assemble_table
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import (
-    HEADER_SEARCH,
+    HEADER_SEARCH_ROWS,
     Cell,
-    Line,
-    Meaning,
+    ColumnMetadata,
+    Row,
     Table,
-    as_text,
     check_size,
     choose_table,
-    clean,
+    clean_text,
 )
 
-UNSAVED = "=?"
-NO_VALUE = (
-    "holds a formula with no saved value. Open the workbook in a spreadsheet program and save it"
+UNSAVED_FORMULA = "=?"  # stands in a cell whose formula has no saved value
+FIRST_CALENDAR_YEAR = 1905  # Excel counts from 1900 or 1904, so an earlier date may be a duration
+
+# These patterns search a worksheet's XML, in which a tag may have a prefix, as <x:c> has.
+FORMULA_CELL = re.compile(  # <c r="B2" t="n"><f>A2*2</f><v>4</v></c>
+    rb'<(?:\w+:)?c r="(?P<address>\w+)"(?P<attributes>[^>]*)>\s*'
+    rb"<(?:\w+:)?f\b(?P<content>.*?)</(?:\w+:)?c>",
+    re.DOTALL,
 )
-FORMULA = re.compile(rb'<(?:\w+:)?c r="(\w+)"([^>]*)>\s*<(?:\w+:)?f\b(.*?)</(?:\w+:)?c>', re.DOTALL)
-COMPARISONS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "=": operator.eq,
-    "<>": operator.ne,
-}
+SAVED_VALUE = re.compile(rb"v>([^<]+)<")  # the 4 of <v>4</v>
+MERGED_RANGE = re.compile(rb'mergeCell ref="(\w+:\w+)"')  # <mergeCell ref="A2:A5"/>
 
 
 class _Days(float):
-    """A duration or a time of day."""
+    """A duration or a time of day, in days. The type shows later that its column has that unit."""
+
+
+class _Worksheet(NamedTuple):
+    """The worksheet that was chosen from a workbook."""
+
+    name: str
+    rows: list[Row]
+    xml: bytes
+    is_one_of_several: bool
 
 
 def read_excel(content: bytes, expected: Sequence[str], options: ReadOptions) -> Table:
-    import openpyxl
+    """Read the worksheet that the options name, or else the one that has the `expected` columns."""
+    import openpyxl  # noqa: F401  (a broken installation must not be blamed on the file)
 
     try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        check_size("The unpacked workbook", size=sum(part.file_size for part in archive.infolist()))
-        with warnings.catch_warnings(action="ignore"):  # about extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {page.title: page for page in book.worksheets}
-            heads = {
-                name: [cell for _, cells in _sheet_rows(page, HEADER_SEARCH) for cell in cells]
-                for name, page in sheets.items()
-            }
-            name = choose_table(heads, expected, options.sheet, "worksheet")
-            rows = _sheet_rows(sheets[name], None)
-        # When it streams a sheet, openpyxl tells neither of merged cells nor of formulas.
-        source = archive.read(sheets[name]._worksheet_path)
-        _mark_unsaved(rows, source)
-        merged = _fill_merged(rows, source)
+        sheet = _load_worksheet(content, expected, options.sheet)
+        # When it streams a sheet, openpyxl tells neither of formulas nor of merged cells.
+        _mark_unsaved_formulas(sheet.rows, sheet.xml)
+        n_merged = _fill_merged_cells(sheet.rows, sheet.xml)
     except InputError:
         raise
     except Exception as error:
         raise InputError(
             f"The file is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."
         ) from None
-    table = assemble(rows, expected, options, ragged_is_error=False)
-    table.notes[:0] = [f"Read worksheet {name!r}."] * (len(sheets) > 1)
-    table.notes += [f"Repeated the values of {merged} merged cell(s) down their rows."] * (
-        merged > 0
-    )
-    for column, cells in zip(table.names, table.columns, strict=True):
-        if any(isinstance(cell, _Days) for cell in cells):
-            table.meanings[column] = Meaning(unit="days")
-        if UNSAVED in cells:
-            table.meanings[column] = Meaning(
-                fault=f"(row {table.lines[cells.index(UNSAVED)]}) {NO_VALUE}"
-            )
+
+    table = assemble_table(sheet.rows, expected, options, allow_short_rows=True)
+    if sheet.is_one_of_several:
+        table.notes.insert(0, f"Read worksheet {sheet.name!r}.")
+    if n_merged:
+        table.notes.append(f"Repeated the values of {n_merged} merged cell(s) down their rows.")
+    _add_metadata(table)
     return table
 
 
-def _sheet_rows(page: Any, most: int | None) -> list[Line]:
-    page.reset_dimensions()  # some writers declare them wrongly
-    rows, cells = [], 0
-    for number, row in enumerate(page.iter_rows(max_row=most), start=1):
-        check_size("The worksheet", cells=(cells := cells + len(row)))
-        rows.append((number, [_cell(cell) for cell in row]))
+def _load_worksheet(content: bytes, expected: Sequence[str], asked: str | None) -> _Worksheet:
+    """Choose a worksheet by the top rows of each, and read all the rows of that one."""
+    import openpyxl
+
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    check_size("The unpacked workbook", n_bytes=sum(part.file_size for part in archive.infolist()))
+    with warnings.catch_warnings(action="ignore"):  # about extensions, which are not read
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        sheets = {sheet.title: sheet for sheet in book.worksheets}
+        top_cells = {}
+        for name, sheet in sheets.items():
+            top_rows = _read_rows(sheet, max_rows=HEADER_SEARCH_ROWS)
+            top_cells[name] = [cell for row in top_rows for cell in row.cells]
+        name = choose_table(top_cells, expected, asked, "worksheet")
+        rows = _read_rows(sheets[name])
+    xml = archive.read(sheets[name]._worksheet_path)
+    return _Worksheet(name, rows, xml, is_one_of_several=len(sheets) > 1)
+
+
+def _read_rows(sheet: Any, max_rows: int | None = None) -> list[Row]:
+    """Return the rows of an openpyxl worksheet, empty ones included."""
+    sheet.reset_dimensions()  # some writers declare them wrongly
+    rows = []
+    n_cells = 0
+    for number, cells in enumerate(sheet.iter_rows(max_row=max_rows), start=1):
+        n_cells += len(cells)
+        check_size("The worksheet", n_cells=n_cells)
+        rows.append(Row(number, [_read_cell(cell) for cell in cells]))
     return rows
 
 
-def _cell(cell: Any) -> Cell:
-    if (value := cell.value) is None or isinstance(value, bool):
-        return "" if value is None else str(value).upper()
-    is_clock = isinstance(value, datetime.date) and not re.search(
-        "[dy]", re.sub(r'\[.*?\]|".*?"', "", cell.number_format), re.I
-    )
-    if isinstance(value, datetime.time | datetime.timedelta) or (
-        is_clock and value.year < 1905
-    ):  # h:mm past 24 hours
+def _read_cell(cell: Any) -> Cell:
+    """Return an openpyxl cell as a number or as text. A date becomes text."""
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return read_as_shown(float(value), cell.number_format)
+    if _is_duration(cell):
         from openpyxl.utils.datetime import to_excel
 
         return _Days(to_excel(value))
-    if not isinstance(value, int | float):
-        return clean(str(value))
-    form = cell.number_format
-    return _as_shown(float(value), form) if re.search(r'["\\<>≤≥]', form or "") else float(value)
+    return clean_text(str(value))
 
 
-def _as_shown(value: float, form: str) -> Cell:
-    """The text that the format shows, with every digit, if that is a mark such as <0.5; or else the number."""
-    sections = re.findall(r'((?:"[^"]*"|\\.|[^;])*)(?:;|$)', form)[:-1]
-    conditions = [re.search(r"\[(<[=>]?|>=?|=)([-\d.e]+)\]", section) for section in sections]
-    if any(conditions):
-        applies = [not own or COMPARISONS[own[1]](value, float(own[2])) for own in conditions]
-        place = applies.index(True) if any(applies) else len(sections)
-    else:
-        place = (
-            1 if value < 0 and len(sections) > 1 else 2 if value == 0 and len(sections) > 2 else 0
-        )
-        value_shown = (
-            abs(value) if place == 1 else value
-        )  # a negative's section supplies its own sign, or a < for it
-
-    def shown(token: re.Match[str]) -> str:
-        number = as_text(value if any(conditions) else value_shown)
-        return token["quoted"] or token["escaped"] or (number if token["digits"] else "")
-
-    tokens = r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[.*?\]|[_*].|(?P<digits>General|[0#?.][0#?.,]*(?:E[-+]0+)?)|%'
-    text = re.sub(tokens, shown, sections[place]).strip() if place < len(sections) else ""
-    unitless = re.sub(r"(?<=\d) ?[^\d\s.,()]+/\S+$", "", text)
-    return unitless if (mark := read_mark(unitless)) and mark.side else value
+def _is_duration(cell: Any) -> bool:
+    """Tell whether an openpyxl cell holds a duration or a time of day."""
+    if isinstance(cell.value, datetime.date):
+        # Past 24 hours, a cell in the format h:mm comes as a date just after Excel's first day.
+        is_early = cell.value.year < FIRST_CALENDAR_YEAR
+        return is_early and not shows_calendar_date(cell.number_format)
+    return isinstance(cell.value, datetime.time | datetime.timedelta)
 
 
-def _set(rows: list[Line], row: int, column: int, value: Cell) -> None:
-    cells = rows[row - 1][1]
-    cells.extend([""] * (column - len(cells)))
-    cells[column - 1] = value
+def _set_cell(rows: list[Row], row_number: int, column_number: int, value: Cell) -> None:
+    """Set a cell, lengthening its row if need be. Both numbers count from 1, as in Excel."""
+    cells = rows[row_number - 1].cells
+    cells.extend([""] * (column_number - len(cells)))
+    cells[column_number - 1] = value
 
 
-def _mark_unsaved(rows: list[Line], source: bytes) -> None:
-    """Programs that cannot calculate save a formula with no value, or every formula with the value 0."""
+def _mark_unsaved_formulas(rows: list[Row], xml: bytes) -> None:
+    """Put UNSAVED_FORMULA in each cell whose formula has not been calculated.
+
+    Programs that cannot calculate save a formula with no value, or every formula with the value 0.
+    """
     from openpyxl.utils import coordinate_to_tuple
 
-    formulas = [
-        (own[1], re.search(rb"v>([^<]+)<", own[3]))
-        for own in FORMULA.finditer(source)
-        if b'"str"' not in own[2]
-    ]
-    all_zero = len(formulas) > 2 and all(value and value[1] == b"0" for _, value in formulas)
-    for place, value in formulas:
-        if all_zero or not value:
-            _set(rows, *coordinate_to_tuple(place.decode()), UNSAVED)  # type: ignore[call-arg]
+    formulas = []
+    for cell in FORMULA_CELL.finditer(xml):
+        if b'"str"' in cell["attributes"]:  # a formula that gives text may rightly give none
+            continue
+        saved = SAVED_VALUE.search(cell["content"])
+        formulas.append((cell["address"].decode(), saved[1] if saved else None))
+
+    are_all_zero = len(formulas) > 2 and all(value == b"0" for _, value in formulas)
+    for address, value in formulas:
+        if are_all_zero or value is None:
+            row_number, column_number = coordinate_to_tuple(address)
+            _set_cell(rows, row_number, column_number, UNSAVED_FORMULA)
 
 
-def _fill_merged(rows: list[Line], source: bytes) -> int:
-    """Downwards only: a cell that spans columns is a title."""
+def _fill_merged_cells(rows: list[Row], xml: bytes) -> int:
+    """Repeat each merged cell's value down its rows, and return how many cells were so repeated.
+
+    It is not repeated across, since a cell that spans columns is a title.
+    """
     from openpyxl.utils import range_boundaries
 
-    count = 0
-    for span in re.findall(rb'mergeCell ref="(\w+:\w+)"', source):
-        column, top, _, bottom = range_boundaries(span.decode())
-        if top < bottom and top <= len(rows) and column <= len(rows[top - 1][1]):
-            count += 1
-            for row in range(top + 1, min(bottom, len(rows)) + 1):
-                _set(rows, row, column, rows[top - 1][1][column - 1])
-    return count
+    n_merged = 0
+    for merged in MERGED_RANGE.findall(xml):
+        left, top, _, bottom = range_boundaries(merged.decode())
+        if top < bottom and top <= len(rows) and left <= len(rows[top - 1].cells):
+            n_merged += 1
+            value = rows[top - 1].cells[left - 1]
+            for row_number in range(top + 1, min(bottom, len(rows)) + 1):
+                _set_cell(rows, row_number, left, value)
+    return n_merged
+
+
+def _add_metadata(table: Table) -> None:
+    """Record which columns cannot be used for an unsaved formula, and which hold durations."""
+    for name, cells in zip(table.names, table.columns, strict=True):
+        if UNSAVED_FORMULA in cells:
+            row_number = table.row_numbers[cells.index(UNSAVED_FORMULA)]
+            fault = (
+                f"(row {row_number}) holds a formula with no saved value. "
+                "Open the workbook in a spreadsheet program and save it"
+            )
+            table.metadata[name] = ColumnMetadata(fault=fault)
+        elif any(isinstance(cell, _Days) for cell in cells):
+            table.metadata[name] = ColumnMetadata(unit="days")

@@ -1,17 +1,28 @@
-"""R's .rds and .rda files. They are read from rdata's parse tree, since its conversion drops classes and twin names."""
+"""Read R's .rds and .rda files.
 
-import contextlib
+They are read from the parse tree of the package rdata, since its own conversion drops classes and
+duplicate names. A *node* of that tree is one R object, with its `value` and its `attributes`.
+"""
+
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hstobit.errors import InputError
-from hstobit.files.cells.dates import DAYS
-from hstobit.files.table import Cell, Meaning, Table, check_size, choose_table, clean
+from hstobit.files.cells.dates import DAYS_PER_UNIT, SECONDS_PER_DAY
+from hstobit.files.table import Cell, ColumnMetadata, Table, check_size, choose_table, clean_text
 
-HARMLESS = {
+Node = Any
+
+# R's types, as rdata names them.
+ATOMIC_TYPES = ("LGL", "INT", "REAL", "STR")
+LIST_TYPE = "VEC"
+PAIRLIST_TYPE = "LIST"
+
+# The classes that do not change what a column's numbers mean.
+PLAIN_CLASSES = {
     "AsIs",
     "numeric",
     "double",
@@ -23,56 +34,77 @@ HARMLESS = {
     "ts",
     "vctrs_vctr",
 }
-LABELLED = {"labelled", "haven_labelled", "haven_labelled_spss", "labelled_spss"}
-Column = tuple[Sequence[Cell], Meaning]
+# The classes of columns that came from SPSS or Stata, with value labels and missing codes.
+LABELLED_CLASSES = {"labelled", "haven_labelled", "haven_labelled_spss", "labelled_spss"}
+LOGICAL_TEXTS = {1.0: "TRUE", 0.0: "FALSE"}
 
 
-def read_r(content: bytes, expected: Sequence[str], sheet: str | None) -> Table:
-    import rdata
+class Column(NamedTuple):
+    """One column of a data frame. It has no cells if its metadata has a fault."""
+
+    cells: Sequence[Cell]
+    metadata: ColumnMetadata = ColumnMetadata()
+
+
+def read_r(content: bytes, expected: Sequence[str], asked: str | None) -> Table:
+    """Read the data frame that is `asked` for, or else the one that has the `expected` columns."""
+    import rdata  # noqa: F401  (a broken installation must not be blamed on the file)
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            is_single = content.startswith(b"X\n")
-            sequences: Any = {
-                "altrep_constructor_dict": {
-                    **rdata.parser.DEFAULT_ALTREP_MAP,
-                    b"compact_intseq": _sequence,
-                }
-            }
-            root = rdata.parser.parse_data(
-                content, extension=".rds" if is_single else ".rda", **sequences
-            ).object
-        objects = {"data": root} if is_single else _pairs(root)
-        frames = {
-            name: frame for own, item in objects.items() for name, frame in _frames(own, item)
-        }
-        name = choose_table(
-            {name: _names(frame) for name, frame in frames.items()}, expected, sheet, "data frame"
-        )
-        names, columns = _names(frames[name]), _columns(frames[name])
+        frames: dict[str, Node] = {}
+        for object_name, node in _parse_objects(content).items():
+            frames.update(_find_frames(object_name, node))
+        headers = {name: _read_names(frame) for name, frame in frames.items()}
+        chosen = choose_table(headers, expected, asked, "data frame")
+        columns = _read_columns(frames[chosen])
     except InputError:
         raise
     except Exception as error:
         raise InputError(
             f"The R data file cannot be read ({error}). Export it with write.csv()."
         ) from None
-    rows = max(len(cells) for cells, _ in columns)
-    if len({len(cells) for cells, _ in columns} - {0}) > 1:
+
+    table = _build_table(headers[chosen], columns)
+    if len(frames) > 1:
+        table.notes.append(f"Read data frame {chosen!r}.")
+    return table
+
+
+def _build_table(names: list[str], columns: list[Column]) -> Table:
+    """Return the columns as a table, with empty cells for those that cannot be used."""
+    lengths = {len(column.cells) for column in columns}
+    if len(lengths - {0}) > 1:
         raise InputError("The R data frame's columns differ in length. Export it with write.csv().")
-    check_size("The data frame", cells=rows * len(columns))
-    notes = [f"Read data frame {name!r}."] * (len(frames) > 1)
-    meanings = {name: meaning for name, (_, meaning) in zip(names, columns, strict=True)}
+    n_rows = max(lengths)
+    check_size("The data frame", n_cells=n_rows * len(columns))
     return Table(
-        names,
-        [cells or [""] * rows for cells, _ in columns],
-        list(range(1, rows + 1)),
-        notes,
-        meanings=meanings,
+        names=names,
+        columns=[column.cells or [""] * n_rows for column in columns],
+        row_numbers=list(range(1, n_rows + 1)),
+        metadata={name: column.metadata for name, column in zip(names, columns, strict=True)},
     )
 
 
-def _sequence(state: Any) -> Any:
-    """R stores 50:1 as its length, start and step. rdata's own expansion loses the end of one that falls."""
+def _parse_objects(content: bytes) -> dict[str, Node]:
+    """Return a file's objects by their names. The one object of an .rds file is called "data"."""
+    import rdata
+
+    is_rds = content.startswith(b"X\n")
+    expanders: Any = {**rdata.parser.DEFAULT_ALTREP_MAP, b"compact_intseq": _expand_sequence}
+    with warnings.catch_warnings(action="ignore"):
+        parsed = rdata.parser.parse_data(
+            content, extension=".rds" if is_rds else ".rda", altrep_constructor_dict=expanders
+        )
+    if is_rds:
+        return {"data": parsed.object}
+    return _read_pairlist(parsed.object)
+
+
+def _expand_sequence(state: Node) -> tuple[Any, Any]:
+    """Expand a sequence such as 50:1, which R stores as its length, start and step.
+
+    rdata's own expansion loses the end of a sequence that falls.
+    """
     import rdata
 
     info, _ = rdata.parser.DEFAULT_ALTREP_MAP[b"compact_intseq"](state)
@@ -80,104 +112,146 @@ def _sequence(state: Any) -> Any:
     return info, start + step * np.arange(length)
 
 
-def _resolved(item: Any) -> Any:
-    return item.referenced_object if item.info.type.name == "REF" else item
+def _type_of(node: Node) -> str:
+    return node.info.type.name
 
 
-def _string(item: Any) -> str:
-    raw = _resolved(item).value or b""
-    with contextlib.suppress(UnicodeDecodeError):
-        return clean(raw.decode())
-    return clean(raw.decode("cp1252", errors="replace"))
+def _follow_reference(node: Node) -> Node:
+    """Return the node that this one refers to, or the node itself if it is no reference."""
+    return node.referenced_object if _type_of(node) == "REF" else node
 
 
-def _pairs(item: Any) -> dict[str, Any]:
-    pairs = {}
-    while item is not None and item.info.type.name == "LIST":
-        pairs[_string(_resolved(item.tag).value)] = _resolved(item.value[0])
-        item = item.value[1]
-    return pairs
+def _read_string(node: Node) -> str:
+    """Decode one string, as UTF-8 or else as Windows-1252. NA gives ""."""
+    raw = _follow_reference(node).value or b""
+    try:
+        return clean_text(raw.decode())
+    except UnicodeDecodeError:
+        return clean_text(raw.decode("cp1252", errors="replace"))
 
 
-def _strings(item: Any) -> list[str]:
-    return (
-        [_string(own) for own in item.value]
-        if item is not None and item.info.type.name == "STR"
-        else []
-    )
+def _read_strings(node: Node | None) -> list[str]:
+    """Return the strings of a character vector, and none for anything else."""
+    if node is None or _type_of(node) != "STR":
+        return []
+    return [_read_string(element) for element in node.value]
 
 
-def _names(frame: Any) -> list[str]:
-    attributes = _pairs(frame.attributes)
-    return _strings(
-        attributes["dimnames"].value[-1] if "dimnames" in attributes else attributes.get("names")
-    )
+def _read_pairlist(node: Node | None) -> dict[str, Node]:
+    """Return by name the items of a linked list, in which R keeps attributes and saved objects."""
+    items = {}
+    while node is not None and _type_of(node) == PAIRLIST_TYPE:
+        name = _read_string(_follow_reference(node.tag).value)
+        items[name] = _follow_reference(node.value[0])
+        node = node.value[1]
+    return items
 
 
-def _frames(name: str, item: Any) -> Iterator[tuple[str, Any]]:
-    """Data frames and matrices with named columns, in lists too."""
-    attributes = _pairs(item.attributes)
+def _read_names(node: Node) -> list[str]:
+    """Return the column names of a matrix, or the names of anything else."""
+    attributes = _read_pairlist(node.attributes)
+    if "dimnames" in attributes:
+        return _read_strings(attributes["dimnames"].value[-1])
+    return _read_strings(attributes.get("names"))
+
+
+def _find_frames(name: str, node: Node) -> Iterator[tuple[str, Node]]:
+    """Yield each data frame or matrix with named columns in an object, with a name for it.
+
+    Lists are searched too, and their items get names such as "results$first" or "results$2".
+    """
+    attributes = _read_pairlist(node.attributes)
     is_matrix = (
         "dim" in attributes and len(attributes["dim"].value) == 2 and "class" not in attributes
     )
-    if (is_matrix or "data.frame" in _strings(attributes.get("class"))) and _names(item):
-        yield name, item
-    elif item.info.type.name == "VEC":
-        names = _strings(attributes.get("names"))
-        for k, part in enumerate(item.value):
-            yield from _frames(f"{name}${names[k] if names else k + 1}", _resolved(part))
+    is_data_frame = "data.frame" in _read_strings(attributes.get("class"))
+    if (is_matrix or is_data_frame) and _read_names(node):
+        yield name, node
+    elif _type_of(node) == LIST_TYPE:
+        item_names = _read_strings(attributes.get("names"))
+        for k, item in enumerate(node.value):
+            item_name = item_names[k] if item_names else k + 1
+            yield from _find_frames(f"{name}${item_name}", _follow_reference(item))
 
 
-def _columns(frame: Any) -> list[Column]:
-    if frame.info.type.name == "VEC":
-        return [_column(_resolved(item)) for item in frame.value]
-    cells, width = _cells(frame), len(_names(frame))
-    return [
-        (cells[k * len(cells) // width : (k + 1) * len(cells) // width], Meaning())
-        for k in range(width)
-    ]
+def _read_columns(frame: Node) -> list[Column]:
+    """Return the columns of a data frame, or of a matrix, which R stores column after column."""
+    if _type_of(frame) == LIST_TYPE:
+        return [_read_column(_follow_reference(item)) for item in frame.value]
+    cells = _read_vector(frame)
+    n_columns = len(_read_names(frame))
+    columns = []
+    for k in range(n_columns):
+        start = k * len(cells) // n_columns
+        end = (k + 1) * len(cells) // n_columns
+        columns.append(Column(cells[start:end]))
+    return columns
 
 
-def _cells(item: Any) -> Any:
-    if (kind := item.info.type.name) == "STR":
-        return _strings(item)
-    values = np.ma.filled(np.ma.asarray(item.value).astype(float), np.nan).tolist()
-    return (
-        [{1.0: "TRUE", 0.0: "FALSE"}.get(value, "") for value in values]
-        if kind == "LGL"
-        else values
-    )
+def _read_vector(node: Node) -> list[Any]:
+    """Return an atomic vector as floats with NaN for NA, or as texts with "" for NA."""
+    if _type_of(node) == "STR":
+        return _read_strings(node)
+    values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan).tolist()
+    if _type_of(node) == "LGL":
+        return [LOGICAL_TEXTS.get(value, "") for value in values]
+    return values
 
 
-def _column(item: Any) -> Column:
-    attributes = _pairs(item.attributes)
-    classes = set(_strings(attributes.get("class"))) - HARMLESS
-    is_wide = "dim" in attributes and np.prod(attributes["dim"].value[1:]) > 1
-    if is_wide or item.info.type.name not in ("LGL", "INT", "REAL", "STR"):
-        kind = f"an R {min(classes, default='matrix' if is_wide else 'list')}"
-        return [], Meaning(
-            fault=f"is {kind}, with several values in a row. Split it into plain columns in R"
-        )
-    cells = _cells(item)
+def _read_column(node: Node) -> Column:
+    """Read a column of a data frame as its class says. An unknown class makes it unusable."""
+    attributes = _read_pairlist(node.attributes)
+    classes = set(_read_strings(attributes.get("class"))) - PLAIN_CLASSES
+    is_matrix = "dim" in attributes and np.prod(attributes["dim"].value[1:]) > 1
+    if is_matrix or _type_of(node) not in ATOMIC_TYPES:
+        kind = min(classes, default="matrix" if is_matrix else "list")
+        fault = f"is an R {kind}, with several values in a row. Split it into plain columns in R"
+        return Column([], ColumnMetadata(fault=fault))
+
+    cells = _read_vector(node)
     if "factor" in classes:
-        levels = dict(enumerate(_strings(attributes["levels"]), start=1))
-        return [levels.get(code, "") for code in cells], Meaning(is_factor=True)
-    if "integer64" in classes:  # the bits of an integer, kept in a double
-        whole = np.ascontiguousarray(item.value, dtype=np.float64).view(np.int64)
-        return np.where(whole == np.iinfo(np.int64).min, np.nan, whole).tolist(), Meaning()
+        levels = dict(enumerate(_read_strings(attributes["levels"]), start=1))
+        return Column([levels.get(code, "") for code in cells], ColumnMetadata(is_factor=True))
+    if "integer64" in classes:
+        return Column(_read_integer64(node))
     if classes & {"Date", "POSIXct"}:
-        per_day = 86400.0 if "POSIXct" in classes else 1.0
-        return [cell / per_day for cell in cells], Meaning(unit="date", stored=per_day)
-    if "difftime" in classes and (unit := _strings(attributes["units"])[0]) in DAYS:
-        return cells, Meaning(unit=unit)
-    if unknown := classes - LABELLED:
-        return [], Meaning(
-            fault=f"has the R class {min(unknown)!r}, whose numbers may not mean what they show. Convert it in R"
+        per_day = float(SECONDS_PER_DAY) if "POSIXct" in classes else 1.0
+        days = [cell / per_day for cell in cells]
+        return Column(days, ColumnMetadata(unit="date", stored_scale=per_day))
+    if "difftime" in classes:
+        unit = _read_strings(attributes["units"])[0]
+        if unit in DAYS_PER_UNIT:
+            return Column(cells, ColumnMetadata(unit=unit))
+
+    unknown_classes = classes - LABELLED_CLASSES
+    if unknown_classes:
+        fault = (
+            f"has the R class {min(unknown_classes)!r}, whose numbers may not mean what they show. "
+            "Convert it in R"
         )
-    codes = _cells(attributes["na_values"]) if "na_values" in attributes else []
-    low, high = _cells(attributes["na_range"]) if "na_range" in attributes else (None, None)
-    cells = [
-        "" if cell in codes or (low is not None and low <= cell <= high) else cell for cell in cells
-    ]
+        return Column([], ColumnMetadata(fault=fault))
+    cells = _blank_declared_missing(cells, attributes)
+    return Column(cells, ColumnMetadata(labels=_read_value_labels(attributes)))
+
+
+def _read_integer64(node: Node) -> list[float]:
+    """Read 64-bit integers, whose bits R keeps in doubles. The smallest one stands for NA."""
+    integers = np.ascontiguousarray(node.value, dtype=np.float64).view(np.int64)
+    return np.where(integers == np.iinfo(np.int64).min, np.nan, integers).tolist()
+
+
+def _blank_declared_missing(cells: list[Any], attributes: dict[str, Node]) -> list[Any]:
+    """Return the cells with "" for the codes, and the range of codes, that SPSS calls missing."""
+    codes = _read_vector(attributes["na_values"]) if "na_values" in attributes else []
+    if "na_range" not in attributes:
+        return ["" if cell in codes else cell for cell in cells]
+    low, high = _read_vector(attributes["na_range"])
+    return ["" if cell in codes or low <= cell <= high else cell for cell in cells]
+
+
+def _read_value_labels(attributes: dict[str, Node]) -> dict[float, str] | None:
+    """Return the label of each code, which R keeps as a vector of codes named by their labels."""
     labels = attributes.get("labels")
-    return cells, Meaning(labels=labels and dict(zip(_cells(labels), _names(labels), strict=False)))
+    if not labels:
+        return None
+    return dict(zip(_read_vector(labels), _read_names(labels), strict=False))

@@ -1,4 +1,4 @@
-"""Stata, SPSS, SAS and Parquet files, with their value labels, dates and declared missing values."""
+"""Read Stata, SPSS, SAS and Parquet files, with their value labels, dates and missing values."""
 
 import datetime
 import decimal
@@ -9,21 +9,22 @@ from collections.abc import Sequence
 from typing import Any
 
 from hstobit.errors import InputError
-from hstobit.files.table import Cell, Meaning, Table, check_size, clean
+from hstobit.files.cells.dates import SECONDS_PER_DAY
+from hstobit.files.table import Cell, ColumnMetadata, Table, check_size, clean_text
+
+# A pandas DataFrame with NaN for every declared missing value, and each column's value labels.
+LabelledFrame = tuple[Any, dict[str, Any]]
 
 EPOCH = datetime.date(1970, 1, 1).toordinal()
-SECONDS = {"hour": 3600, "minute": 60, "second": 1, "microsecond": 1e-6}
-READERS = {
-    "SPSS": "read_sav",
-    "SAS transport": "read_xport",
-    "SAS": "read_sas7bdat",
-}  # of pyreadstat
+SECONDS_PER_PART = {"hour": 3600, "minute": 60, "second": 1, "microsecond": 1e-6}
+PYREADSTAT_READERS = {"SPSS": "read_sav", "SAS transport": "read_xport", "SAS": "read_sas7bdat"}
 
 
 def read_statistical(content: bytes, kind: str) -> Table:
+    """Read a file whose `kind` is "Stata", "SPSS", "SAS", "SAS transport" or "Parquet"."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            frame, labels = _frame(io.BytesIO(content), kind)
+            frame, value_labels = _read_frame(content, kind)
     except ImportError:
         package = "pyarrow" if kind == "Parquet" else "pyreadstat"
         raise InputError(f"{kind} files need {package}: pip install {package}") from None
@@ -31,71 +32,106 @@ def read_statistical(content: bytes, kind: str) -> Table:
         raise InputError(
             f"The {kind} file cannot be read ({error}). Copy it again, or export it as CSV."
         ) from None
-    check_size("The table", cells=frame.size)
-    table = Table([], [], list(range(1, len(frame) + 1)), [f"Read as {kind}."])
-    for name, series in frame.items():
-        cells, meaning = _column(series)
-        table.names.append(clean(str(name)))
+    check_size("The table", n_cells=frame.size)
+
+    row_numbers = list(range(1, len(frame) + 1))
+    table = Table(names=[], columns=[], row_numbers=row_numbers, notes=[f"Read as {kind}."])
+    for raw_name, series in frame.items():
+        name = clean_text(str(raw_name))
+        cells, metadata = _read_column(series)
+        raw_labels = value_labels.get(raw_name, {})
+        labels = {code: clean_text(str(label)) for code, label in raw_labels.items()}
+        table.names.append(name)
         table.columns.append(cells)
-        own = {code: clean(str(label)) for code, label in labels.get(name, {}).items()}
-        table.meanings[table.names[-1]] = meaning._replace(labels=own or None)
+        table.metadata[name] = metadata._replace(labels=labels or None)
     return table
 
 
-def _frame(file: io.BytesIO, kind: str) -> tuple[Any, dict[str, Any]]:
-    """The data, with NaN for every declared missing value, and each column's value labels."""
+def _read_frame(content: bytes, kind: str) -> LabelledFrame:
+    if kind == "Parquet":
+        return _read_parquet(content)
+    if kind == "Stata":
+        return _read_stata(content)
+    return _read_spss_or_sas(content, kind)
+
+
+def _read_parquet(content: bytes) -> LabelledFrame:
+    """Read a Parquet file. The named levels of its index become columns too."""
     import pandas as pd
 
-    if kind == "Parquet":
-        frame = pd.read_parquet(file, engine="pyarrow")
-        named = [name for name in frame.index.names if name is not None and name not in frame]
-        return frame.assign(**{str(name): frame.index.get_level_values(name) for name in named}), {}
-    if kind == "Stata":
-        with pd.read_stata(file, iterator=True, convert_categoricals=False) as reader:
-            frame, sets = reader.read(), reader.value_labels()
-            return frame, {
-                name: sets.get(own, {}) for name, own in zip(frame, reader._lbllist, strict=True)
-            }
+    frame = pd.read_parquet(io.BytesIO(content), engine="pyarrow")
+    index_columns = {
+        str(name): frame.index.get_level_values(name)
+        for name in frame.index.names
+        if name is not None and name not in frame
+    }
+    return frame.assign(**index_columns), {}
+
+
+def _read_stata(content: bytes) -> LabelledFrame:
+    """Read a Stata file, in which each column may name one of the file's sets of labels."""
+    import pandas as pd
+
+    with pd.read_stata(io.BytesIO(content), iterator=True, convert_categoricals=False) as reader:
+        frame = reader.read()
+        label_sets = reader.value_labels()
+        set_names = zip(frame, reader._lbllist, strict=True)
+        return frame, {column: label_sets.get(set_name, {}) for column, set_name in set_names}
+
+
+def _read_spss_or_sas(content: bytes, kind: str) -> LabelledFrame:
+    """Read an SPSS or SAS file, with its times as durations."""
+    import pandas as pd
     import pyreadstat
 
-    frame, about = getattr(pyreadstat, READERS[kind])(file)
-    times = [
-        name for name in frame if isinstance(next(iter(frame[name].dropna()), None), datetime.time)
-    ]
-    if times:  # as times of day they have lost their whole days
-        seconds = getattr(pyreadstat, READERS[kind])(
-            io.BytesIO(file.getvalue()), disable_datetime_conversion=True
-        )[0]
+    read = getattr(pyreadstat, PYREADSTAT_READERS[kind])
+    frame, metadata = read(io.BytesIO(content))
+    times = [name for name in frame if isinstance(_first_present(frame[name]), datetime.time)]
+    if times:  # as times of day they have lost their whole days, so read them again as seconds
+        seconds, _ = read(io.BytesIO(content), disable_datetime_conversion=True)
         frame = frame.assign(**{name: pd.to_timedelta(seconds[name], unit="s") for name in times})
-    return frame, about.variable_value_labels
+    return frame, metadata.variable_value_labels
 
 
-def _days(value: Any) -> float:
-    """A date's are since 1970. Python's own arithmetic reaches 9999-12-31, which stands for never in many databases."""
-    if isinstance(value, datetime.timedelta):
-        return value.total_seconds() / 86400
-    seconds = sum(getattr(value, part, 0) * size for part, size in SECONDS.items())
-    offset = value.utcoffset() if isinstance(value, datetime.datetime) else None
-    whole = value.toordinal() - EPOCH if isinstance(value, datetime.date) else 0
-    return whole + (seconds - (offset.total_seconds() if offset else 0)) / 86400
+def _first_present(series: Any) -> Any:
+    """Return the first value of a pandas Series that is not missing, or "" if there is none."""
+    return next(iter(series.dropna()), "")
 
 
-def _column(series: Any) -> tuple[Sequence[Cell], Meaning]:
+def _read_column(series: Any) -> tuple[Sequence[Cell], ColumnMetadata]:
+    """Return a pandas Series as cells: dates and durations in days, other numbers, or text."""
     import pandas as pd
 
-    first = next(iter(series.dropna()), "")
+    first = _first_present(series)
     if isinstance(first, datetime.date | datetime.time | datetime.timedelta):
-        days = {value: _days(value) for value in series.dropna().unique()}
-        unit = "date" if hasattr(first, "year") else "days"
-        return [days.get(value, math.nan) for value in series], Meaning(unit=unit)
+        days = {value: _convert_to_days(value) for value in series.dropna().unique()}
+        unit = "date" if isinstance(first, datetime.date) else "days"
+        return [days.get(value, math.nan) for value in series], ColumnMetadata(unit=unit)
+
     is_factor = series.dtype == "category"
     if not is_factor and (series.dtype.kind in "iuf" or isinstance(first, decimal.Decimal)):
-        return series.astype(float).tolist(), Meaning()
+        return series.astype(float).tolist(), ColumnMetadata()
     if not pd.api.types.is_scalar(first):
-        return [""] * len(series), Meaning(
-            fault="has several values in a row. Split it into plain columns"
-        )
-    texts = [clean(str(value)) for value in series.astype(object).where(series.notna(), "")]
-    return [text.upper() for text in texts] if pd.api.types.is_bool(first) else texts, Meaning(
-        is_factor=is_factor
-    )
+        fault = "has several values in a row. Split it into plain columns"
+        return [""] * len(series), ColumnMetadata(fault=fault)
+
+    texts = [clean_text(str(value)) for value in series.astype(object).where(series.notna(), "")]
+    if pd.api.types.is_bool(first):
+        texts = [text.upper() for text in texts]
+    return texts, ColumnMetadata(is_factor=is_factor)
+
+
+def _convert_to_days(value: datetime.date | datetime.time | datetime.timedelta) -> float:
+    """Return a date as days since 1970 in UTC, and a time of day or a duration as days.
+
+    This uses Python's own arithmetic, because that reaches 9999-12-31, which stands for "never" in
+    many databases.
+    """
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds() / SECONDS_PER_DAY
+    whole_days = value.toordinal() - EPOCH if isinstance(value, datetime.date) else 0
+    seconds = sum(getattr(value, part, 0) * size for part, size in SECONDS_PER_PART.items())
+    offset = value.utcoffset() if isinstance(value, datetime.datetime) else None
+    if offset:
+        seconds -= offset.total_seconds()
+    return whole_days + seconds / SECONDS_PER_DAY

@@ -1,0 +1,129 @@
+"""Learn from the data of a fit which predictors it has, and which of its rows are complete."""
+
+from typing import NamedTuple
+
+from hstobit.core.arrays import Booleans
+from hstobit.errors import InputError, listing
+from hstobit.files.cells.numbers import NumberReader
+from hstobit.files.dataset.predictors import (
+    Predictor,
+    check_meaning_of_na,
+    check_not_numbering,
+    classify_column,
+    find_missing_cells,
+    learn_levels,
+)
+from hstobit.files.dataset.selection import Gaps, choose_predictor_columns, find_complete_rows
+from hstobit.files.table import Table, quote_list_item
+
+
+class LearntPredictors(NamedTuple):
+    """The predictors of a table, and the rows that can be used with them."""
+
+    by_column: dict[int, Predictor]
+    rows: Booleans  # which rows are complete
+    rows_note: str  # how many rows are used and dropped, and why
+    column_notes: list[str]  # how columns were read, or why they were left out
+
+
+def learn_predictors(reader: NumberReader, other_gaps: Gaps) -> LearntPredictors:
+    """Choose and classify the predictors, find the complete rows, and learn the levels from those.
+
+    `other_gaps` says which rows lack their response, group or weight.
+    """
+    table = reader.table
+    chosen = choose_predictor_columns(table, reader.options)
+    stated_categories = _find_stated_categories(reader, chosen)
+
+    predictors: dict[int, Predictor] = {}
+    gaps = dict(other_gaps)
+    notes = []
+    for column in chosen:
+        predictor = classify_column(reader, column, column in stated_categories)
+        if predictor.levels is not None:
+            check_meaning_of_na(reader, column)
+        is_missing = find_missing_cells(reader, column, predictor)
+        is_asked_for = bool(reader.options.predictors) or column in stated_categories
+        reason = None if is_asked_for else _find_reason_to_leave_out(predictor, is_missing)
+        if reason:
+            notes.append(f"Left out column {predictor.name!r}, which is {reason}.")
+        else:
+            predictors[column] = predictor
+            gaps[repr(predictor.name)] = is_missing
+
+    rows, gaps_note = find_complete_rows(table, gaps)
+    if rows.sum() < 2:
+        raise InputError(
+            f"Fewer than two rows are complete. {gaps_note} "
+            "Leave out sparse columns with --exclude."
+        )
+
+    for column, predictor in predictors.items():
+        if predictor.levels is not None:
+            is_stated = column in stated_categories
+            levels = learn_levels(table, column, rows, is_stated, stated_categories.get(column))
+            predictors[column] = Predictor(predictor.name, levels)
+        note = _describe_predictor(table, column, predictors[column])
+        if note:
+            notes.append(note)
+        elif not reader.options.predictors:  # plain numbers, which nobody asked for
+            check_not_numbering(reader, column, rows)
+    return LearntPredictors(predictors, rows, _describe_rows(table, rows, gaps_note), notes)
+
+
+def _find_stated_categories(reader: NumberReader, chosen: list[int]) -> dict[int, str | None]:
+    """Return each column that the user called a category, with its reference level if stated."""
+    table = reader.table
+    categories: dict[int, str | None] = {}
+    for name, level in (reader.options.reference or {}).items():
+        categories[table.find_column(name, "--reference column")] = str(level)
+    for name in reader.options.categorical:
+        categories.setdefault(table.find_column(name, "categorical column"), None)
+
+    unused = categories.keys() - chosen
+    if unused:
+        raise InputError(
+            f"--categorical or --reference names {table.names[min(unused)]!r}, "
+            "which is not a predictor; drop it."
+        )
+    return categories
+
+
+def _find_reason_to_leave_out(predictor: Predictor, is_missing: Booleans) -> str | None:
+    """Return why a column is too sparse to use unasked, as one of remarks is, or else None."""
+    if is_missing.all():
+        return "empty"
+    if predictor.levels is not None and is_missing.mean() > 0.5:
+        return "text and mostly empty"
+    return None
+
+
+def _describe_predictor(table: Table, column: int, predictor: Predictor) -> str | None:
+    """Return a note on how a column is read, or None if it holds plain numbers."""
+    name = predictor.name
+    if predictor.levels is not None:
+        reference, *others = predictor.levels
+        dummies = listing(others) or "no other"
+        return f"Text column {name!r}: reference level {reference!r}; dummies for {dummies}."
+    if predictor.unit:
+        unit = "days since 1970" if predictor.unit == "date" else predictor.unit
+        return f"Column {name!r} is in {unit}."
+    labels = table.metadata_of(column).labels
+    if labels:
+        return (
+            f"Column {name!r} is read as numbers, but has the labels "
+            f"{listing(labels.values(), 4)}. "
+            f"For a category, give --categorical {quote_list_item(name)}"
+        )
+    return None
+
+
+def _describe_rows(table: Table, rows: Booleans, gaps_note: str) -> str:
+    """Return a note that counts the rows used, and locates those that are dropped."""
+    n_dropped = (~rows).sum() + len(table.skipped_rows)
+    sentences = [f"Rows: {rows.sum()} used, {n_dropped} dropped."]
+    if table.skipped_rows:
+        sentences.append(f"Not data: rows {listing(table.skipped_rows)}.")
+    if gaps_note:
+        sentences.append(gaps_note)
+    return " ".join(sentences)

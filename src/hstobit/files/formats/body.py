@@ -1,0 +1,151 @@
+"""The rows under a header, while they are sorted into data and extra rows such as totals."""
+
+import math
+import re
+from collections import Counter
+
+from hstobit.errors import InputError
+from hstobit.files.cells.dates import is_date
+from hstobit.files.cells.marks import read_mark
+from hstobit.files.cells.numbers import guess_number, is_missing
+from hstobit.files.options import ReadOptions
+from hstobit.files.table import Cell, Row, as_text, fold
+
+TOP_ROWS = 4  # only this many first rows may hold units or limits
+SAMPLE_ROWS = 20  # this many rows after those show what each column holds
+MAX_COLUMNS = 200  # later columns are not looked at
+LABEL_COLUMNS = 3  # a label such as Total stands in one of this many first columns
+
+# These labels are also names of states and people, so one number that agrees may be chance.
+AMBIGUOUS_LABELS = {"dl", "rl", "sd", "n", "min", "max", "count"}
+FINAL_BRACKETS = re.compile(r" ?\(.*\)$")  # the " (mg/l)" of "lod (mg/l)"
+
+
+def is_value(cell: Cell) -> bool:
+    """Tell whether a cell could be a measurement: a number, a date, or a mark such as <0.5."""
+    if not math.isnan(guess_number(cell)):
+        return True
+    return isinstance(cell, str) and (is_date(cell) or read_mark(cell) is not None)
+
+
+def simplify_label(cell: Cell) -> str:
+    """Return a row's label in lower case and without trimmings, so "LOD (mg/L):" gives "lod"."""
+    return FINAL_BRACKETS.sub("", fold(cell).rstrip(":. "))
+
+
+def guess_marked_limit(cell: Cell) -> float:
+    """Return the limit in a mark such as <0.5, or NaN for any other cell."""
+    mark = read_mark(cell) if isinstance(cell, str) else None
+    if mark and mark.number:
+        return guess_number(mark.number)
+    return math.nan
+
+
+def guess_number_or_limit(cell: Cell) -> float:
+    """Return a cell's number, or the limit in its mark, or else NaN."""
+    number = guess_number(cell)
+    return guess_marked_limit(cell) if math.isnan(number) else number
+
+
+class Body:
+    """The rows under a header, with what has been learnt about them so far.
+
+    Methods take a `row` or a `column` by its position from 0.
+
+    Attributes
+    ----------
+    rows : list of lists of cells
+        The rows may differ in length.
+    extra_kinds : dict
+        For each row that has been found not to be data, what it holds, such as "comments".
+    warnings : list of str
+        A warning for each row that is kept as data, though in doubt.
+    numeric_columns : set of int
+        The columns that mostly hold numbers, dates or marks, in a sample of the rows.
+    full_columns : set of int
+        The columns that are never empty in that sample.
+    """
+
+    def __init__(self, rows: list[Row], options: ReadOptions) -> None:
+        self.rows = [row.cells for row in rows]
+        self.extra_kinds: dict[int, str] = {}
+        self.warnings: list[str] = []
+        self.numeric_columns: set[int] = set()
+        self.full_columns: set[int] = set()
+        self._row_numbers = [row.number for row in rows]
+        self._missing_codes = options.missing_codes()
+        self._selected_levels = {
+            fold(value) for values in options.row_filters().values() for value in values
+        }
+        self._counts: dict[int, Counter[Cell]] = {}
+        self._classify_columns()
+
+    def _classify_columns(self) -> None:
+        """Find the numeric and the full columns, from rows that lie too far down to hold units."""
+        sample = range(len(self.rows))[TOP_ROWS : TOP_ROWS + SAMPLE_ROWS]
+        if not sample:
+            sample = range(len(self.rows))[-1:]
+        n_filled: Counter[int] = Counter()
+        n_values: Counter[int] = Counter()
+        for row in sample:
+            for column, cell in self.filled_cells(row).items():
+                n_filled[column] += 1
+                if is_value(cell):
+                    n_values[column] += 1
+        for column, count in n_filled.items():
+            if count == len(sample):
+                self.full_columns.add(column)
+            if 2 * n_values[column] > count:
+                self.numeric_columns.add(column)
+
+    def filled_cells(self, row: int) -> dict[int, Cell]:
+        """Return a row's cells that are not missing, by their columns."""
+        filled = {}
+        for column, cell in enumerate(self.rows[row][:MAX_COLUMNS]):
+            is_stated_missing = bool(self._missing_codes) and fold(cell) in self._missing_codes
+            if not is_missing(cell) and not is_stated_missing:
+                filled[column] = cell
+        return filled
+
+    def is_complete(self, row: int) -> bool:
+        """Tell whether a row fills every column that the rows of data always fill."""
+        return self.full_columns <= self.filled_cells(row).keys()
+
+    def count_cells(self, column: int) -> Counter[Cell]:
+        """Return how often each different cell occurs in a column. The result is cached."""
+        if column not in self._counts:
+            self._counts[column] = Counter(row[column] for row in self.rows if column < len(row))
+        return self._counts[column]
+
+    def is_selected_level(self, label: Cell) -> bool:
+        """Tell whether --where asks for this label, which shows that its rows are data."""
+        return fold(label) in self._selected_levels
+
+    def undecided_error(self, row: int, label: Cell, kind: str) -> InputError:
+        """Return the error for a row that may hold that `kind` of thing, or may be data.
+
+        It gives the rows to skip under each reading. Rows with the same label go together.
+        """
+        known = [str(self._row_numbers[k]) for k in sorted(self.extra_kinds)]
+        alike = [
+            str(number)
+            for number, cells in zip(self._row_numbers, self.rows, strict=True)
+            if label in cells[:LABEL_COLUMNS]
+        ]
+        if_extra = ",".join(dict.fromkeys([*known, *alike]))
+        if_data = ",".join(known) or "none"
+        return InputError(
+            f"Row {self._row_numbers[row]}, {as_text(label)!r}, may hold {kind}, or may be data. "
+            f"If it is not data, give --skip-rows {if_extra}; if it is, --skip-rows {if_data}"
+        )
+
+    def warn_of_kept_row(self, row: int, label: Cell) -> None:
+        """Warn that a row is taken as data despite its label, unless the label may be a name."""
+        if simplify_label(label) in AMBIGUOUS_LABELS:
+            return
+        to_skip = ",".join(str(self._row_numbers[k]) for k in sorted({*self.extra_kinds, row}))
+        self.warnings.append(
+            f"Row {self._row_numbers[row]}, {as_text(label)!r}, is taken as data, because its "
+            "numbers are not what that label names. "
+            f"If it is not data, give --skip-rows {to_skip}"
+        )
