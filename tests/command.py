@@ -10,42 +10,45 @@ from hstobit.cli import main
 from tests.conftest import CASES
 
 
+class FitCommand:
+    """Runs `hstobit fit`, each time into the same folder."""
+
+    def __init__(self, folder, capsys):
+        self.folder = folder
+        self._capsys = capsys
+
+    def __call__(self, line, status=0):
+        """Fit a case, assert the exit status, and return all that was printed.
+
+        `line` is the file's name and any flags. Unless those say otherwise, the model is maximum
+        likelihood, and the response is the logarithm of `conc`.
+        """
+        name, *flags = shlex.split(line)
+        if "--response" not in flags and "--lower" not in flags:
+            flags += ["--response", "conc", "--log"]
+        flags += ["--out", str(self.folder), "--overwrite"]
+        assert main(["fit", str(CASES / name), "--model", "mle", *flags]) == status
+        return "".join(self._capsys.readouterr())
+
+    def estimates(self):
+        """Return the last fit's estimates, by term."""
+        return pd.read_csv(self.folder / "coefficients.csv", index_col=0)["estimate"]
+
+
 @pytest.fixture
 def fit(tmp_path, capsys):
-    """Fits a case by maximum likelihood, to the log of `conc` unless a response is named; returns what it printed."""
-
-    def run(line, status=0):
-        name, *flags = shlex.split(line)
-        flags += [] if {"--response", "--lower"} & set(flags) else ["--response", "conc", "--log"]
-        assert (
-            main(
-                [
-                    "fit",
-                    str(CASES / name),
-                    "--model",
-                    "mle",
-                    *flags,
-                    "--out",
-                    str(tmp_path),
-                    "--overwrite",
-                ]
-            )
-            == status
-        )
-        return "".join(capsys.readouterr())
-
-    run.estimates = lambda: pd.read_csv(tmp_path / "coefficients.csv", index_col=0)["estimate"]
-    run.folder = tmp_path
-    return run
+    """Return a FitCommand that writes into the test's own folder."""
+    return FitCommand(tmp_path, capsys)
 
 
 @pytest.fixture
 def predict(fit, capsys):
+    """Return a function that predicts a case from the last fit, and gives the table and notes."""
+
     def run(name=None, *flags):
-        assert (
-            main(["predict", str(fit.folder), *([str(CASES / name)] if name else []), *flags]) == 0
-        )
-        out, err = capsys.readouterr()
-        return pd.read_csv(io.StringIO(out)), err
+        data = [str(CASES / name)] if name else []
+        assert main(["predict", str(fit.folder), *data, *flags]) == 0
+        table, notes = capsys.readouterr()
+        return pd.read_csv(io.StringIO(table)), notes
 
     return run

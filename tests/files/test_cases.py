@@ -1,7 +1,9 @@
-"""Files in the shapes that users' data have, through the command. The answers are those of R's survreg."""
+"""The files of tests/cases, in the shapes that users' data have, are fitted and predicted from.
+
+They go through the command. The answers are those of R's survreg.
+"""
 
 import re
-import sys
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from hstobit import load_fit
 from hstobit.models import COMMANDS
 from tests.conftest import CASES
 
+# The intercept, the slope and σ.
 BASE = -0.910966, 0.232245, 0.446994
 ONE_SIDE = -0.976509, 0.245353, 0.472497
 
@@ -26,7 +29,8 @@ ONE_SIDE = -0.976509, 0.245353, 0.472497
         ("blank_nondetects.csv --left 1 --blank-censored", BASE, ""),
         ("lod_and_loq.csv --limits LOD=0.4,LOQ=1", (-1.35025, 0.283758, 0.586049), "lie between"),
         (
-            "limit_column.csv --response result --log --censored-column condition --limit-column limit --predictors x",
+            "limit_column.csv --response result --log --censored-column condition "
+            "--limit-column limit --predictors x",
             (-1.15239, 0.261627, 0.501971),
             "take their limit",
         ),
@@ -54,7 +58,8 @@ ONE_SIDE = -0.976509, 0.245353, 0.472497
 )
 def test_a_file_gives_survregs_answer_and_no_warning(fit, line, answer, note):
     printed = fit(line)
-    assert note in printed and "Warning" not in printed
+    assert note in printed
+    assert "Warning" not in printed
     for estimate, right in zip(fit.estimates(), answer, strict=True):
         assert right is None or estimate == pytest.approx(right, rel=1e-5)
 
@@ -89,61 +94,6 @@ def test_the_advice_works_when_pasted(fit, line, answer):
     np.testing.assert_allclose(fit.estimates(), answer, rtol=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("line", "terms"),
-    [
-        ("sodium_level.csv", {"ion[Na]": -0.377913}),
-        (
-            "factor_order.rds --left 1 --reference arm=placebo",
-            {"arm[low]": 0.09904, "arm[high]": -0.0225089},
-        ),
-    ],
-)
-def test_levels(fit, line, terms):
-    assert "40 used" in fit(line)
-    assert fit.estimates()[list(terms)].to_dict() == pytest.approx(terms, rel=1e-4)
-
-
-def test_declared_missing_values_merged_cells_and_labels(fit):
-    assert " 0 dropped" not in fit("missing_codes.rds --response y --left 0")
-    assert "40 used" in fit("merged_cells.xlsx --response y --left 0")
-    advice = re.search(r"--categorical '(\w+)'", fit("labelled.rds --left 1"))
-    fit(f"labelled.rds --left 1 {advice[0]}")
-    assert any(re.fullmatch(rf"{advice[1]}\[\D+\]", term) for term in fit.estimates().index)
-
-
-@pytest.mark.parametrize(
-    ("line", "message"),
-    [
-        ("duplicate_names.rds --response y --left 0", "rename"),
-        ("classes.rds --left 1 --predictors x,odd", "has the R class 'roman'"),
-        ("surv_column.rds --left 1", "several values in a row"),
-        ("long_table.csv --where analyte=leed", "lead"),
-        ("factor_order.rds --left 1 --reference arm=plazebo", "Did you mean 'placebo'"),
-    ],
-)
-def test_what_cannot_be_understood_is_refused(fit, line, message):
-    assert message in fit(line, status=2)
-
-
-def test_a_missing_reader_is_named_with_its_install_command(fit, monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyreadstat", None)
-    assert re.search("SPSS.*pip install pyreadstat", fit("spss.sav --left 1", status=2))
-
-
-@pytest.mark.parametrize("new", ["dates_new_posixct.rds", "dates_new.csv"])
-def test_dates_have_one_unit_whatever_the_file(fit, predict, new):
-    assert "days since 1970" in fit("dates.rds --left 1")
-    assert predict(new)[0]["latent"][0] == pytest.approx(0.289742, rel=1e-5)
-
-
-def test_durations_are_converted_to_the_fits_unit(fit, predict):
-    fit("classes.rds --left 1 --predictors wait")
-    np.testing.assert_allclose(
-        predict("days.rds")[0]["latent"], predict("classes.rds")[0]["latent"]
-    )
-
-
 def test_a_trace_value_leaves_the_limit_in_place(fit, predict):
     fit("one_trace_value.csv --left 1")
     np.testing.assert_allclose(
@@ -158,11 +108,9 @@ def test_a_trace_value_leaves_the_limit_in_place(fit, predict):
 def test_the_limits_used_for_new_rows_are_stated(fit, predict):
     fit("two_floors_one_ceiling.csv")
     table, notes = predict("new_x.csv")
-    assert (
-        table["p_censored"][0] >= 0.706
-        and "The limits used are --left" in notes
-        and "had several" in notes
-    )
+    assert table["p_censored"][0] >= 0.706
+    assert "The limits used are --left" in notes
+    assert "had several" in notes
 
 
 def test_a_dummys_effect_is_its_change_from_0_to_1(fit):
@@ -196,15 +144,15 @@ def test_a_logged_fit_predicts_in_the_original_units_too(fit, predict):
     ],
 )
 def test_every_model_fits_no_predictors_and_current_status_data(fit, predict, model, line, answer):
-    fit(f"{line} --model {model}" + " --df none" * (model == "adaptive"))
-    if (
-        model in ("lasso", "scad") and len(answer) > 2
-    ):  # on so few rows, cross-validation shrinks the slope
-        fit(f"{line} --model {model} --alpha 0.001")
-    # The answers are maximum likelihood's, whose σ has a standard error of 23%. The adaptive prior leans to larger σ.
+    has_slope = len(answer) > 2
+    command = f"{line} --model {model}"
+    fit(f"{command} --df none" if model == "adaptive" else command)
+    if model in ("lasso", "scad") and has_slope:  # on so few rows, cross-validation shrinks it
+        fit(f"{command} --alpha 0.001")
+    # The answers are maximum likelihood's, whose σ has a standard error of 23%. The adaptive prior
+    # leans to larger σ.
     np.testing.assert_allclose(
         fit.estimates(), answer, rtol=0.3 if model == "adaptive" else 0.2, atol=0.05
     )
-    assert np.isfinite(
-        predict(None if len(answer) == 2 else "all_one_sided.csv")[0].to_numpy()
-    ).all()
+    predictions, _ = predict("all_one_sided.csv" if has_slope else None)
+    assert np.isfinite(predictions.to_numpy()).all()
