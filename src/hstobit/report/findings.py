@@ -1,4 +1,4 @@
-"""Which method wins where, in sentences."""
+"""Say in sentences which method wins where."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -9,70 +9,101 @@ import pandas as pd
 from hstobit.study.score.summaries import shown_metrics
 from hstobit.study.spec.definitions import Study
 
-NOTE = (
-    "A method is clearly best where every other is worse on the same data, by a 95% paired t interval with no "
-    "adjustment for multiplicity. Training error ranks nothing."
+FINDINGS_NOTE = (
+    "A method is clearly best where every other is worse on the same data, by a 95% paired t "
+    "interval with no adjustment for multiplicity. Training error ranks nothing."
 )
 
 
-class Compared(NamedTuple):
+class Comparison(NamedTuple):
+    """The results of a study that compares methods.
+
+    `leaders` has the columns scenario, metric and method. For each scenario and metric it lists
+    the method with the best average, and then those that are not clearly worse. So a method that
+    is listed alone is clearly the best.
+    """
+
     study: Study
-    summary: pd.DataFrame
+    summary: pd.DataFrame  # the averages, with a row for each scenario, method and metric
     leaders: pd.DataFrame
 
 
-Group = list[Compared]
+Group = list[Comparison]  # studies of the same methods and measures, which are counted together
 
 
-def grouped(studies: Sequence[Compared]) -> list[Group]:
-    """Studies of the same methods and measures are counted together."""
+class Findings(NamedTuple):
+    """What the report says of one group of studies."""
+
+    heading: str
+    sentences: list[str]  # one for each measure
+
+
+def group_comparisons(comparisons: Sequence[Comparison]) -> list[Group]:
+    """Group the studies that have the same methods and measures. Drop any that ranks nothing."""
     groups = defaultdict(list)
-    for own in studies:
-        if len(own.leaders):
-            groups[
-                tuple(method.name for method in own.study.methods), tuple(shown_metrics(own.study))
-            ].append(own)
+    for comparison in comparisons:
+        if len(comparison.leaders) == 0:
+            continue
+        method_names = tuple(method.name for method in comparison.study.methods)
+        metrics = tuple(shown_metrics(comparison.study))
+        groups[method_names, metrics].append(comparison)
     return list(groups.values())
 
 
 def ranked_metrics(group: Group) -> list[str]:
-    return [
-        name
-        for name in shown_metrics(group[0].study)
-        if any((own.leaders["metric"] == name).any() for own in group)
-    ]
+    """Return the metrics of the group's tables on which some scenario ranks the methods."""
+    ranked: set[str] = set()
+    for comparison in group:
+        ranked.update(comparison.leaders["metric"])
+    return [metric for metric in shown_metrics(group[0].study) if metric in ranked]
 
 
-def findings(group: Group) -> tuple[str, list[str]]:
-    """A heading, and a sentence for each measure."""
-    first, leading = group[0].study, dict[tuple[str, str], list[str]]()
-    labels = {method.name: method.label for method in first.methods}
-    for own in group:
-        for (scenario, metric), methods in own.leaders.groupby(["scenario", "metric"], sort=False)[
-            "method"
-        ]:
-            leading[str(scenario), str(metric)] = [labels[method] for method in methods]
+def describe_findings(group: Group) -> Findings:
+    """Return a heading for the group, and a sentence on the winners of each measure."""
+    first_study = group[0].study
     sentences = [
-        _sentence(
-            first.measures[metric].label,
-            [best for (_, name), best in leading.items() if name == metric],
-        )
+        _describe_wins(first_study.measures[metric].label, _leaders_by_scenario(group, metric))
         for metric in ranked_metrics(group)
     ]
-    return first.title if len(
-        group
-    ) == 1 else f"The studies {', '.join(own.study.name for own in group)}", sentences
+    if len(group) == 1:
+        return Findings(first_study.title, sentences)
+    study_names = ", ".join(comparison.study.name for comparison in group)
+    return Findings(f"The studies {study_names}", sentences)
 
 
-def _sentence(measure: str, leading: list[list[str]]) -> str:
-    wins, total = Counter(best[0] for best in leading if len(best) == 1).most_common(), len(leading)
-    scenarios = f"{total} scenarios" if total > 1 else "the one scenario"
-    if not wins:
-        return f"On {measure}, no method is clearly best in {'any of ' * (total > 1)}{scenarios}."
-    (leader, count), ties = wins[0], total - sum(count for _, count in wins)
-    share = f"{count} of " if count < total else "all " if total > 1 else ""
-    others = "".join(f"; {method} in {count}" for method, count in wins[1:])
-    return (
-        f"On {measure}, {leader} is clearly best in {share}{scenarios}{others}."
-        + f" In {ties} there is no clear winner." * (ties > 0)
-    )
+def _leaders_by_scenario(group: Group, metric: str) -> list[list[str]]:
+    """Return, for each scenario, the labels of the methods that lead on the metric.
+
+    A scenario that is in several of the group's studies counts once.
+    """
+    labels = {method.name: method.label for method in group[0].study.methods}
+    by_scenario = {}
+    for comparison in group:
+        leaders = comparison.leaders[comparison.leaders["metric"] == metric]
+        for scenario, names in leaders.groupby("scenario", sort=False)["method"]:
+            by_scenario[str(scenario)] = [labels[name] for name in names]
+    return list(by_scenario.values())
+
+
+def _describe_wins(measure_label: str, leaders_by_scenario: list[list[str]]) -> str:
+    """Say in how many scenarios each method is clearly best, which is where it leads alone."""
+    n_scenarios = len(leaders_by_scenario)
+    winners = [leaders[0] for leaders in leaders_by_scenario if len(leaders) == 1]
+    if not winners:
+        where = f"any of {n_scenarios} scenarios" if n_scenarios > 1 else "the one scenario"
+        return f"On {measure_label}, no method is clearly best in {where}."
+
+    (top_method, top_wins), *runners_up = Counter(winners).most_common()
+    if top_wins < n_scenarios:
+        where = f"{top_wins} of {n_scenarios} scenarios"
+    elif n_scenarios > 1:
+        where = f"all {n_scenarios} scenarios"
+    else:
+        where = "the one scenario"
+    others = "".join(f"; {method} in {wins}" for method, wins in runners_up)
+    text = f"On {measure_label}, {top_method} is clearly best in {where}{others}."
+
+    n_ties = n_scenarios - len(winners)
+    if n_ties > 0:
+        text += f" In {n_ties} there is no clear winner."
+    return text

@@ -1,4 +1,4 @@
-"""Rendering a self-contained page."""
+"""Render a self-contained HTML page from one of the templates."""
 
 import base64
 from typing import Any
@@ -7,6 +7,11 @@ import jinja2
 
 
 def render(template: str, **context: Any) -> str:
+    """Fill in the named file of `templates/` with those variables.
+
+    Text is escaped, and a variable that the template needs and lacks is an error. Templates embed
+    the bytes of an image with the filter `base64`.
+    """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("hstobit.report"),
         autoescape=True,

@@ -1,70 +1,108 @@
-"""Scenarios in words: the settings that set one apart, and those that are held fixed."""
+"""Name scenarios by their settings: those that set one apart, and those that are held fixed."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from hstobit.report.wording import distinct
 from hstobit.study.spec.definitions import KEY_COLUMNS, Study
 from hstobit.study.spec.methods import shown
 from hstobit.study.spec.schema import defaults
 
 SYMBOLS = {"s": "s*", "rho": "ρ", "p_over_n": "p/n"}
-Point = dict[str, Any]
+OFTEN_DERIVED = ("p", "s")  # the sizes that most often follow from another setting
+
+Point = dict[str, Any]  # a point of a grid: one scenario's settings, by their keys
 
 
 def symbol(key: str) -> str:
+    """Return a setting's name as tables and figures print it."""
     return SYMBOLS.get(key, key.replace("_", " "))
 
 
-def points_of(study: Study) -> list[Point]:
-    return [scenario.settings for scenario in study.scenarios]
+def describe_settings(point: Point, keys: Iterable[str]) -> str:
+    """Return those of the settings that the point has, as in "n = 100, ρ = 0.5".
+
+    The name of a data set stands alone, with no "data =".
+    """
+    parts = []
+    for key in keys:
+        if key not in point:
+            continue
+        if key == "data":
+            parts.append(shown(point[key]))
+        else:
+            parts.append(f"{symbol(key)} = {shown(point[key])}")
+    return ", ".join(parts)
 
 
-def _keys(points: Sequence[Point]) -> list[str]:
-    return list(dict.fromkeys([*KEY_COLUMNS, *(key for point in points for key in point)]))
+def count_combinations(points: Sequence[Point], keys: Sequence[str]) -> int:
+    """Count the different combinations of those settings among the points.
+
+    Values are compared as they are printed, and lacking a setting counts as one value of it.
+    """
+    return len({tuple(shown(point.get(key)) for key in keys) for point in points})
 
 
 def varying_keys(points: Sequence[Point]) -> list[str]:
-    return [key for key in _keys(points) if len({shown(point.get(key)) for point in points}) > 1]
-
-
-def describe(values: Point, keys: Iterable[str]) -> str:
-    return ", ".join(
-        f"{symbol(key)} = " * (key != "data") + shown(values[key]) for key in keys if key in values
-    )
-
-
-def scenario_labels(study: Study) -> dict[str, str]:
-    """Each scenario by the settings that set it apart."""
-    keys = varying_keys(points_of(study)) or ["n", "p", "s", "data"]
-    return {scenario.name: describe(scenario.settings, keys) for scenario in study.scenarios}
-
-
-def held_fixed(study: Study) -> str:
-    """The paper's five settings, and any other that is not at its default."""
-    points, varying = points_of(study), varying_keys(points_of(study))
-    usual = (
-        defaults("grid")
-        if study.scenarios[0].kind != "generator"
-        else {"n_test": defaults("grid")["n_test"]}
-    )
-    named = [
-        key
-        for key in points[0]
-        if key in KEY_COLUMNS or key == "censoring" or points[0][key] != usual.get(key)
-    ]
-    return describe(
-        points[0], [key for key in _keys(points) if key in named and key not in varying]
-    )
+    """Return the keys of the settings that differ between the points."""
+    return [key for key in _ordered_keys(points) if count_combinations(points, [key]) > 1]
 
 
 def factors_of(points: Sequence[Point], given: Sequence[str] = ()) -> list[str]:
-    """The fewest settings that, with those given, tell the scenarios apart. One that moves with another is left out."""
+    """Return the keys of the fewest settings that, with those given, tell the points apart.
 
-    def distinct(keys: Sequence[str]) -> int:
-        return len({tuple(shown(point.get(key)) for key in (*given, *keys)) for point in points})
-
+    A setting that only moves with another, as p does with n when p/n is fixed, is left out.
+    """
     factors = [key for key in varying_keys(points) if key not in given]
-    for key in reversed(sorted(factors, key=lambda key: key in ("p", "s"))):  # noqa: C413  sizes most often follow
-        if distinct(rest := [other for other in factors if other != key]) == distinct(factors):
-            factors = rest
+    n_combinations = count_combinations(points, [*given, *factors])
+    # Try to do without each: first those that are often derived, and then the rest from the last.
+    from_most_wanted = sorted(factors, key=lambda key: key in OFTEN_DERIVED)
+    for key in reversed(from_most_wanted):
+        others = [other for other in factors if other != key]
+        if count_combinations(points, [*given, *others]) == n_combinations:
+            factors = others
     return factors
+
+
+def scenario_labels(study: Study) -> dict[str, str]:
+    """Return each scenario's label, by its name: the settings that set it apart in the study.
+
+    If no setting varies, the label gives the sizes, or the data set.
+    """
+    keys = varying_keys(_points_of(study)) or ["n", "p", "s", "data"]
+    return {
+        scenario.name: describe_settings(scenario.settings, keys) for scenario in study.scenarios
+    }
+
+
+def describe_fixed_settings(study: Study) -> str:
+    """Return the settings that are the same throughout the study, and worth stating.
+
+    They are the paper's five (n, p, s, rho and the noise), the censoring, and any other that is
+    not at its default.
+    """
+    points = _points_of(study)
+    first = points[0]
+    varying = varying_keys(points)
+    default_values = defaults("grid")
+    if study.scenarios[0].kind == "generator":  # only this default applies to a user's function
+        default_values = {"n_test": default_values["n_test"]}
+
+    keys = []
+    for key in _ordered_keys(points):
+        if key not in first or key in varying:
+            continue
+        is_always_stated = key in KEY_COLUMNS or key == "censoring"
+        if is_always_stated or first[key] != default_values.get(key):
+            keys.append(key)
+    return describe_settings(first, keys)
+
+
+def _points_of(study: Study) -> list[Point]:
+    return [scenario.settings for scenario in study.scenarios]
+
+
+def _ordered_keys(points: Sequence[Point]) -> list[str]:
+    """Return the keys of the paper's five settings, and then every other key of the points."""
+    keys = [key for point in points for key in point]
+    return distinct([*KEY_COLUMNS, *keys])

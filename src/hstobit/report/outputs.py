@@ -1,4 +1,8 @@
-"""Where a study's tables and figures go. The workflow imports this on every run, so it stays light."""
+"""Say where a study's tables and figures go.
+
+The workflow imports this module on every run, so it imports nothing that is slow to load. A file's
+*stem* is its name without the folder and the suffix.
+"""
 
 import csv
 from collections.abc import Iterable
@@ -7,61 +11,90 @@ from pathlib import Path
 from hstobit.study.spec.definitions import Method, Study
 from hstobit.study.store.layout import Layout
 
-FORMATS = ("pdf", "png")
+FIGURE_FORMATS = ("pdf", "png")
+CHAIN_FIGURE_KINDS = ("trace", "acf")
 
 
-def has_pairs(study: Study) -> bool:
+def compares_methods(study: Study) -> bool:
+    """Return whether the study has paired differences between methods, and a ranking of them."""
     return study.kind == "errors" and len(study.methods) > 1
 
 
 def chain_stem(study: Study, method: Method, kind: str) -> str:
-    """`trace` for the first method of the study `chains`; other studies and methods add their names."""
-    prefix = "" if study.name == "chains" else f"{study.name}."
-    return prefix + kind + ("" if method == study.methods[0] else f".{method.name}")
+    """Return the stem of a figure of a method's chains, whose `kind` is "trace" or "acf".
+
+    It is study.kind.method, but the study named "chains" and a study's first method leave their
+    names out.
+    """
+    stem = kind
+    if study.name != "chains":
+        stem = f"{study.name}.{stem}"
+    if method != study.methods[0]:
+        stem = f"{stem}.{method.name}"
+    return stem
 
 
 def figure_files(results: Path, stem: str) -> list[str]:
-    return [f"{results}/figures/{stem}.{suffix}" for suffix in FORMATS]
+    """Return the paths of one figure, in each format."""
+    return [f"{results}/figures/{stem}.{suffix}" for suffix in FIGURE_FORMATS]
 
 
 def study_outputs(results: Path, study: Study) -> dict[str, list[str]]:
-    """The study's files, by role."""
+    """Return the paths of the study's files in the folder `results`, by their role.
+
+    A figure has a path for each format, and every other role has one path.
+    """
     if study.kind == "chains":
-        stems = [
-            chain_stem(study, method, kind) for method in study.methods for kind in ("trace", "acf")
-        ]
-        return {"figure": [file for stem in stems for file in figure_files(results, stem)]}
+        figures = []
+        for method in study.methods:
+            for kind in CHAIN_FIGURE_KINDS:
+                figures += figure_files(results, chain_stem(study, method, kind))
+        return {"figure": figures}
+
+    table = f"{results}/tables/{study.name}"
     outputs = {
-        suffix: [f"{results}/tables/{study.name}.{suffix}"] for suffix in ("csv", "md", "tex")
+        "csv": [f"{table}.csv"],
+        "md": [f"{table}.md"],
+        "tex": [f"{table}.tex"],
+        "figure": figure_files(results, study.name),
+        "notices": [str(Layout(results).notices(study.name))],
     }
-    outputs["figure"] = figure_files(results, study.name)
-    outputs["notices"] = [str(Layout(results).notices(study.name))]
-    outputs |= {
-        f"figure.{name}": figure_files(results, f"{study.name}.{name}") for name in study.figures
-    }
+    for name in study.figures:
+        outputs[f"figure.{name}"] = figure_files(results, f"{study.name}.{name}")
     if study.is_simulated and study.kind == "errors":
         outputs["coefficients"] = [f"{results}/coefficients/{study.name}.csv"]
-    if has_pairs(study):
-        outputs["leaders"] = [f"{results}/tables/{study.name}.leaders.csv"]
-        outputs["paired_csv"] = [f"{results}/tables/{study.name}.paired.csv"]
+    if compares_methods(study):
+        outputs["leaders"] = [f"{table}.leaders.csv"]
+        outputs["paired_csv"] = [f"{table}.paired.csv"]
         outputs["paired_figure"] = figure_files(results, f"{study.name}.paired")
     return outputs
 
 
 def replication_outputs(results: Path, stem: str) -> dict[str, list[str]]:
-    tables = [f"{results}/tables/{stem}.{suffix}" for suffix in ("csv", "md")]
+    """Return the paths of the comparison with the published tables, by their role."""
+    tables = [f"{results}/tables/{stem}.csv", f"{results}/tables/{stem}.md"]
     return {"tables": tables, "figure": figure_files(results, stem)}
 
 
 def replication_stem(results: Path, studies: Iterable[Study]) -> str | None:
-    """A comparison that covers tables which this run lacks is left alone, and the run writes its own beside it."""
-    ours, path = (
-        {str(study.published_table) for study in studies if study.published_table},
-        results / "tables",
-    )
+    """Return the stem of this run's comparison with the published tables, or None if it has none.
+
+    An earlier comparison that covers tables which this run lacks is left alone, and this run
+    writes its own beside it.
+    """
+    tables_now = {str(study.published_table) for study in studies if study.published_table}
+    tables_earlier = _read_compared_tables(results / "tables" / "replication.csv")
+    if not tables_now:
+        return None
+    if tables_earlier <= tables_now:
+        return "replication"
+    return "replication.partial"
+
+
+def _read_compared_tables(path: Path) -> set[str]:
+    """Return the numbers of the published tables that a comparison covers, if the file is one."""
     try:
-        with (path / "replication.csv").open(encoding="utf-8", newline="") as file:
-            earlier = {row["table"] for row in csv.DictReader(file) if row["verdict"] != "not run"}
+        with path.open(encoding="utf-8", newline="") as file:
+            return {row["table"] for row in csv.DictReader(file) if row["verdict"] != "not run"}
     except (FileNotFoundError, KeyError):
-        earlier = set()
-    return None if not ours else "replication" if earlier <= ours else "replication.partial"
+        return set()

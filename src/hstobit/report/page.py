@@ -1,21 +1,22 @@
-"""report.html: a whole run on one page. The findings come first, then the results, then the design."""
+"""Write report.html, a whole run on one page: the findings, then the results, then the design."""
 
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import yaml
 
 from hstobit.core.atomic import write_text
-from hstobit.report import findings, tables
+from hstobit.report import tables
 from hstobit.report.design import design_sections
-from hstobit.report.figures.overview import overview
-from hstobit.report.grid import Grid, number
+from hstobit.report.figures.overview import draw_overview
+from hstobit.report.findings import FINDINGS_NOTE, Comparison, describe_findings, group_comparisons
+from hstobit.report.grid import Grid, Row, number
 from hstobit.report.html import render
 from hstobit.report.latex import sections_as_latex
-from hstobit.report.outputs import chain_stem, has_pairs, study_outputs
+from hstobit.report.outputs import CHAIN_FIGURE_KINDS, chain_stem, compares_methods, study_outputs
 from hstobit.report.replication import replication_grid
 from hstobit.study.notices import (
     counted_warnings,
@@ -29,32 +30,73 @@ from hstobit.study.store.tables import read_fits, read_table
 from hstobit.style import as_png
 
 MOST_ROWS = 200  # of the tables of failures, warnings and poor mixing
+OVERVIEW_DPI = 130
+SELF_EXPLAINING_FACTS = ("processor", "system", "R")  # their values are printed without a name
+
+# By the kind of a figure, or for a study's main figure by the kind of the study.
 CAPTIONS = {
     "errors": "Averages over the replicates.",
     "curve": "Averages over the replicates.",
     "box": "The replicates' own values.",
-    "zip": "A zip plot. The intervals are ranked by how badly they miss. Only the 5% above the line should.",
+    "zip": (
+        "A zip plot. The intervals are ranked by how badly they miss. Only the 5% above the line "
+        "should."
+    ),
     "nested_loop": "A nested-loop plot. The steps beneath it give each scenario's settings.",
-    "timing": "CPU time on one thread, without compilation, ± 2 Monte Carlo SE. For samplers the lower row "
-    "divides the mean time by the mean ESS of the median non-zero coefficient.",
+    "timing": (
+        "CPU time on one thread, without compilation, ± 2 Monte Carlo SE. For samplers the lower "
+        "row divides the mean time by the mean ESS of the median non-zero coefficient."
+    ),
     "trace": "Traces of coefficients chosen at random, with their bulk effective sample sizes.",
     "acf": "Autocorrelations of the same draws.",
-    "paired": "Paired differences. An interval that excludes 0 is a tested claim about that scenario.",
+    "paired": (
+        "Paired differences. An interval that excludes 0 is a tested claim about that scenario."
+    ),
 }
+
+
+class Picture(NamedTuple):
+    """A figure as the page embeds it."""
+
+    png: bytes
+    caption: str
+
+
+class Section(NamedTuple):
+    """One study's part of the page. The template study.html reads these fields."""
+
+    name: str
+    title: str
+    figures: list[Picture]
+    table: Grid | None = None
+    precision: Grid | None = None  # the table of replicates, for a study with a target precision
+    details: Sequence[Grid] = ()  # tables that are folded away until the reader opens them
 
 
 def write_page(
     results: Path, studies: Sequence[Study], absent: Sequence[str], replication: str | None
 ) -> None:
-    """`absent` names the studies whose data could not be had, and `replication` is the stem of any comparison."""
-    fits, provenance = read_fits(results), read_provenance(results)
+    """Write report.html and design.tex, from the tables and figures in the folder `results`.
+
+    `absent` names the studies whose data could not be had. `replication` is the name, without its
+    suffix, of the files that compare this run with the published tables, if there are any.
+    """
+    fits = read_fits(results)
+    provenance = read_provenance(results)
     design = design_sections(studies, fits, provenance["seed"])
-    compared = [(study, study_outputs(results, study)) for study in studies if has_pairs(study)]
-    groups = findings.grouped(
-        [
-            findings.Compared(s, *(read_table(own[role][0]) for role in ("csv", "leaders")))
-            for s, own in compared
-        ]
+    groups = group_comparisons(
+        [_read_comparison(results, study) for study in studies if compares_methods(study)]
+    )
+    overview_png = as_png(draw_overview(groups), OVERVIEW_DPI) if groups else None
+
+    replication_table = None
+    replication_png = None
+    if replication:
+        replication_table = replication_grid(read_table(results / "tables" / f"{replication}.csv"))
+        replication_png = _read_png(results, replication)
+
+    config_text = yaml.safe_dump(
+        provenance["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
     )
     page = render(
         "study.html",
@@ -62,129 +104,150 @@ def write_page(
         failed=int((fits["status"] != "ok").sum()),
         minutes=fits["seconds"].sum() / 60,
         cautions=[*read_notices(results, studies), *environment_notices(provenance)],
-        overview=groups and as_png(overview(groups), 130),
-        findings=list(map(findings.findings, groups)),
-        findings_note=findings.NOTE,
+        overview=overview_png,
+        findings=[describe_findings(group) for group in groups],
+        findings_note=FINDINGS_NOTE,
         design=design,
-        sections=[_section(results, study) for study in studies],
+        sections=[_read_section(results, study) for study in studies],
         absent=absent,
-        replication=replication
-        and replication_grid(read_table(results / "tables" / f"{replication}.csv")),
-        replication_png=replication and _png(results, replication),
-        failures=_failures(fits, results),
-        warnings=_warnings(fits),
-        mixing=_mixing(fits),
-        origin=_origin(provenance),
-        config=yaml.safe_dump(
-            provenance["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
-        ),
+        replication=replication_table,
+        replication_png=replication_png,
+        failures=_failures_table(fits, results),
+        warnings=_warnings_table(fits),
+        mixing=_mixing_table(fits),
+        origin=_provenance_table(provenance),
+        config=config_text,
     )
     write_text(results / "design.tex", sections_as_latex(design))
     write_text(results / "report.html", page)
 
 
-def _png(results: Path, stem: str) -> bytes:
+def _read_comparison(results: Path, study: Study) -> Comparison:
+    """Read the averages and the leading methods of a study that compares methods."""
+    outputs = study_outputs(results, study)
+    summary = read_table(outputs["csv"][0])
+    leaders = read_table(outputs["leaders"][0])
+    return Comparison(study, summary, leaders)
+
+
+def _read_png(results: Path, stem: str) -> bytes:
     return (results / "figures" / f"{stem}.png").read_bytes()
 
 
-def _section(results: Path, study: Study) -> dict[str, Any]:
-    section = dict[str, Any](
-        name=study.name, title=study.title, table=None, precision=None, details=[]
-    )
+def _read_section(results: Path, study: Study) -> Section:
+    """Read a study's files into its section. A study of chains or of timing has no main table."""
+    figures = _read_figures(results, study)
     if study.kind == "chains":
-        shown = [(method, kind) for kind in ("trace", "acf") for method in study.methods]
-        figures = [
-            (_png(results, chain_stem(study, method, kind)), CAPTIONS[kind])
-            for method, kind in shown
-        ]
-        return section | {"figures": figures}
+        return Section(study.name, study.title, figures)
+
     outputs = study_outputs(results, study)
     summary = read_table(outputs["csv"][0])
-    if study.kind != "timing":
-        leaders = read_table(outputs["leaders"][0]) if has_pairs(study) else None
-        section["table"] = tables.main_table(summary, study, leaders)
-    section["precision"] = study.precision and tables.precision_table(summary, study)
-    section["figures"] = [(_png(results, study.name), CAPTIONS[study.kind])]
-    section["figures"] += [
-        (_png(results, f"{study.name}.{name}"), CAPTIONS[own.kind])
-        for name, own in study.figures.items()
-    ]
-    section["details"] = tables.measure_tables(summary, study)
-    if has_pairs(study):
-        section["figures"].append((_png(results, f"{study.name}.paired"), CAPTIONS["paired"]))
-        section["details"].append(tables.paired_table(read_table(outputs["paired_csv"][0]), study))
-    return section
+    details = tables.measure_tables(summary, study)
+    leaders = None
+    if compares_methods(study):
+        leaders = read_table(outputs["leaders"][0])
+        details.append(tables.paired_table(read_table(outputs["paired_csv"][0]), study))
+    table = None if study.kind == "timing" else tables.main_table(summary, study, leaders)
+    precision = tables.precision_table(summary, study) if study.precision else None
+    return Section(study.name, study.title, figures, table, precision, details)
 
 
-def _origin(provenance: dict[str, Any]) -> Grid:
-    def listed(facts: dict[str, str]) -> str:
-        return ", ".join(
-            value if name in ("processor", "system", "R") else f"{name} {value}"
-            for name, value in facts.items()
-        )
+def _read_figures(results: Path, study: Study) -> list[Picture]:
+    """Read a study's figures, in the order in which the page shows them."""
 
+    def read_picture(stem: str, kind: str) -> Picture:
+        return Picture(_read_png(results, stem), CAPTIONS[kind])
+
+    if study.kind == "chains":
+        return [
+            read_picture(chain_stem(study, method, kind), kind)
+            for kind in CHAIN_FIGURE_KINDS
+            for method in study.methods
+        ]
+    figures = [read_picture(study.name, study.kind)]
+    for name, spec in study.figures.items():
+        figures.append(read_picture(f"{study.name}.{name}", spec.kind))
+    if compares_methods(study):
+        figures.append(read_picture(f"{study.name}.paired", "paired"))
+    return figures
+
+
+def _provenance_table(provenance: dict[str, Any]) -> Grid:
+    """Return when, by which code and on which machines the results were made."""
     rows = [
         [key.replace("_", " "), str(provenance[key])]
         for key in ("written", "seed", "commit", "numerical_code")
     ]
-    batches = Counter(
+    batches_by_environment = Counter(
         name for batch in provenance["batches"].values() for name in batch["environments"]
     )
-    rows += [
-        [f"fitted on (batches: {count})", listed(provenance["environments"][name])]
-        for name, count in batches.items()
-    ]
-    rows += [["packages loaded", listed(provenance["packages"])]] if provenance["packages"] else []
-    rows.append(["summarised on", f"{provenance['hardware']}, {listed(provenance['versions'])}"])
-    return Grid("", ["Item", "Value"], [("", rows)])
+    for name, n_batches in batches_by_environment.items():
+        environment = _list_facts(provenance["environments"][name])
+        rows.append([f"fitted on (batches: {n_batches})", environment])
+    if provenance["packages"]:
+        rows.append(["packages loaded", _list_facts(provenance["packages"])])
+    versions = _list_facts(provenance["versions"])
+    rows.append(["summarised on", f"{provenance['hardware']}, {versions}"])
+    return Grid(caption="", header=["Item", "Value"], blocks=[("", rows)])
 
 
-def _truncated(caption: str, header: list[str], rows: list[list[str]], note: str) -> Grid | None:
-    note += f" Only {MOST_ROWS} of {len(rows)} rows are shown; replicates.csv has all." * (
-        len(rows) > MOST_ROWS
+def _list_facts(facts: dict[str, str]) -> str:
+    """List the facts of a machine and its software, as in "Linux x86_64, numpy 2.1.0"."""
+    parts = []
+    for name, value in facts.items():
+        parts.append(value if name in SELF_EXPLAINING_FACTS else f"{name} {value}")
+    return ", ".join(parts)
+
+
+def _failures_table(fits: pd.DataFrame, results: Path) -> Grid | None:
+    """Count the failed fits by method, scenario and reason, with a command that replays one."""
+    failed_fits = fits[fits["status"] != "ok"]
+    groups = failed_fits.groupby(["method", "scenario", "status"], sort=False)
+    rows = []
+    for (method, scenario, reason), replicates in groups["replicate"]:
+        command = replay_command(scenario, method, replicates.iloc[0], results)
+        rows.append([method, str(len(replicates)), reason, command])
+    return _table_of_problems(
+        "Failed fits", ["Method", "Fits", "Reason", "To replay the first"], rows
     )
-    return Grid(caption, header, [("", rows[:MOST_ROWS])], note.strip()) if rows else None
 
 
-def _failures(fits: pd.DataFrame, results: Path) -> Grid | None:
-    groups = fits[fits["status"] != "ok"].groupby(["method", "scenario", "status"], sort=False)[
-        "replicate"
-    ]
-    rows = [
-        [
-            method,
-            str(len(replicates)),
-            status,
-            replay_command(scenario, method, replicates.iloc[0], results),
-        ]
-        for (method, scenario, status), replicates in groups
-    ]
-    return _truncated("Failed fits", ["Method", "Fits", "Reason", "To replay the first"], rows, "")
-
-
-def _warnings(fits: pd.DataFrame) -> Grid | None:
+def _warnings_table(fits: pd.DataFrame) -> Grid | None:
+    """Count the fits of each method that gave each warning."""
     rows = [[method, str(count), message] for method, message, count in counted_warnings(fits)]
     note = "Messages that differ only in their numbers are counted together, under the first."
-    return _truncated("Warnings", ["Method", "Fits", "Message"], rows, note)
+    return _table_of_problems("Warnings", ["Method", "Fits", "Message"], rows, note)
 
 
-def _mixing(fits: pd.DataFrame) -> Grid | None:
-    rows = [
-        [
-            f"{scenario}: {method}",
-            f"{int(group['poorly_mixed'].sum())} of {group['poorly_mixed'].count()}",
-        ]
-        + [number(group[metric].median()) for metric in ("ess_min", "ess_median")]
-        for (scenario, method), group in fits.groupby(["scenario", "method"], sort=False)
-        if group["poorly_mixed"].sum() > 0
-    ]
+def _mixing_table(fits: pd.DataFrame) -> Grid | None:
+    """Count the poorly mixed chains of each scenario and method that has any."""
+    rows = []
+    for (scenario, method), group in fits.groupby(["scenario", "method"], sort=False):
+        n_poorly_mixed = int(group["poorly_mixed"].sum())
+        if n_poorly_mixed == 0:
+            continue
+        rows.append(
+            [
+                f"{scenario}: {method}",
+                f"{n_poorly_mixed} of {group['poorly_mixed'].count()}",
+                number(group["ess_min"].median()),
+                number(group["ess_median"].median()),
+            ]
+        )
+    header = ["Scenario and method", "Chains", "Least ESS", "Median ESS"]
     note = (
         "A chain is poorly mixed if σ or any truly non-zero coefficient has a bulk ESS under 100. "
         "Such fits stay in the means. The ESS columns are medians over the replicates."
     )
-    return _truncated(
-        "Poorly mixed chains",
-        ["Scenario and method", "Chains", "Least ESS", "Median ESS"],
-        rows,
-        note,
-    )
+    return _table_of_problems("Poorly mixed chains", header, rows, note)
+
+
+def _table_of_problems(
+    caption: str, header: list[str], rows: list[Row], note: str = ""
+) -> Grid | None:
+    """Return a table of the first rows, with a note if there are more, or None for no rows."""
+    if not rows:
+        return None
+    if len(rows) > MOST_ROWS:
+        note += f" Only {MOST_ROWS} of {len(rows)} rows are shown; replicates.csv has all."
+    return Grid(caption, header, [("", rows[:MOST_ROWS])], note.strip())

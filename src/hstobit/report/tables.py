@@ -1,12 +1,17 @@
-"""Laying summaries out as printed tables."""
+"""Lay out a study's summaries as printed tables.
+
+A `summary` has a row for each scenario, method and metric (the name of a measure). A printed table
+has a block for each scenario, with a row for each method and a column for each measure.
+"""
 
 from collections.abc import Callable, Collection, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from hstobit.report.grid import Average, Grid, in_a_column, number
+from hstobit.report.grid import MISSING, Average, Block, Grid, format_column, number
 from hstobit.report.labels import scenario_labels
+from hstobit.report.wording import describe_precision, describe_replicates
 from hstobit.study.score.precision import shortfalls
 from hstobit.study.score.summaries import (
     UNCLEAR,
@@ -18,7 +23,7 @@ from hstobit.study.score.summaries import (
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.measures import PAPER_METRICS
 
-GROUPS = {
+METRICS_BY_TOPIC = {
     "Errors": (*PAPER_METRICS, "l2_y_test_intercept", "log_score_test", "log_predictive"),
     "Selection and 95% intervals": (
         "tpr",
@@ -31,160 +36,216 @@ GROUPS = {
     "Noise": ("sigma_error", "sigma_ratio", "coverage_sigma", "coverage_new"),
     "Time and mixing": ("seconds", "ess_median", "ess_min", "poorly_mixed"),
 }
-Key = tuple[str, str, str]  # a scenario, a method and a measure
-SPREADS = {"sd": "sd", "mcse": "Monte Carlo SE"}
+SPREAD_NAMES = {"sd": "sd", "mcse": "Monte Carlo SE"}
 
 
-def replicates_in_words(study: Study) -> str:
-    least, most = min(study.counts.values()), max(study.counts.values())
-    return f"{least:,} replicates" if least == most else f"{least:,} to {most:,} replicates"
+class RowKey(NamedTuple):
+    """The names that pick out one row of a summary."""
+
+    scenario: str
+    method: str
+    metric: str
+
+
+RowsByKey = dict[RowKey, Any]  # each row is a dict, by the names of the columns
+
+
+def index_rows(table: pd.DataFrame) -> RowsByKey:
+    """Return the rows of a table by their scenario, method and metric."""
+    rows = table.to_dict("records")
+    return {RowKey(row["scenario"], row["method"], row["metric"]): row for row in rows}
 
 
 def main_table(summary: pd.DataFrame, study: Study, leaders: pd.DataFrame | None = None) -> Grid:
-    """The paper's layout, with the study's measures and column scalings. A median always has its Monte Carlo SE."""
-    metrics, spread = shown_metrics(study), "mcse" if study.average == "median" else study.spread
-    note = f"{study.average.capitalize()} ({SPREADS[spread]}) over {replicates_in_words(study)}."
+    """Return the study's table in the paper's layout, with its chosen measures and scalings.
+
+    A median always has its Monte Carlo SE in brackets, and a mean has the spread that the study
+    asks for. `leaders` lists the methods that are not clearly worse than the best, in each scenario
+    and on each metric. One that is listed alone is printed in bold.
+    """
+    spread = "mcse" if study.average == "median" else study.spread
+    averages = averaged(summary, study)
+    if spread != "mcse":
+        averages = averages.assign(error=averages["sd"])
+    winners = set() if leaders is None else _find_clear_winners(leaders)
+
+    note = (
+        f"{study.average.capitalize()} ({SPREAD_NAMES[spread]}) over {describe_replicates(study)}."
+    )
     note += note_on_means(study)
-    alone = (
-        leaders.drop_duplicates(["scenario", "metric"], keep=False)
-        if leaders is not None
-        else pd.DataFrame()
-    )
-    best = {(row["scenario"], row["method"], row["metric"]) for row in alone.to_dict("records")}
-    note += " Bold: better than each other method by a 95% paired interval." * bool(best)
-    table = averaged(summary, study)
-    return _averages(
-        table if spread == "mcse" else table.assign(error=table["sd"]),
-        study,
-        metrics,
-        study.title,
-        note,
-        best,
-    )
+    if winners:
+        note += " Bold: better than each other method by a 95% paired interval."
+    return _table_of_averages(averages, study, shown_metrics(study), study.title, note, winners)
 
 
 def measure_tables(summary: pd.DataFrame, study: Study) -> list[Grid]:
-    """Every measure with its Monte Carlo SE."""
-    rest = [name for name in study.measures if not any(name in group for group in GROUPS.values())]
+    """Return the mean of every measure with its Monte Carlo SE, in a table for each topic."""
+    with_a_topic = {metric for metrics in METRICS_BY_TOPIC.values() for metric in metrics}
+    further_metrics = tuple(metric for metric in study.measures if metric not in with_a_topic)
+    topics = METRICS_BY_TOPIC | {"Further measures": further_metrics}
+
+    means = averaged(summary, study._replace(average="mean"))
     return [
-        _averages(
-            averaged(summary, study._replace(average="mean")),
-            study,
-            metrics,
-            caption,
-            "Mean (Monte Carlo SE).",
-        )
-        for caption, metrics in (GROUPS | {"Further measures": tuple(rest)}).items()
+        _table_of_averages(means, study, metrics, caption=topic, note="Mean (Monte Carlo SE).")
+        for topic, metrics in topics.items()
         if summary["metric"].isin(metrics).any()
     ]
 
 
-def _blocks(
-    study: Study, cells: Callable[[str, str], list[Any]]
-) -> list[tuple[str, list[list[Any]]]]:
-    blocks = [
-        (label, [[method.label, *cells(name, method.name)] for method in study.methods_of(name)])
-        for name, label in scenario_labels(study).items()
-    ]
-    return [block for block in blocks if block[1]]
-
-
-def indexed(table: pd.DataFrame) -> dict[Key, Any]:
-    return {
-        (row["scenario"], row["method"], row["metric"]): row for row in table.to_dict("records")
-    }
-
-
-def _share(row: Any, study: Study, count: str = "replicates") -> str:
-    wanted = study.counts[row["scenario"]]
-    return f", {row[count]:,} of {wanted:,}" if 0 < row[count] < wanted else ""
-
-
-def _averages(
-    summary: pd.DataFrame,
-    study: Study,
-    metrics: Sequence[str],
-    caption: str,
-    note: str,
-    best: Collection[Key] = (),
-) -> Grid:
-    """`summary` has each average as `centre`, and what goes in its brackets as `error`."""
-    metrics = [metric for metric in metrics if (summary["metric"] == metric).any()]
-    rows, any_failed, texts = indexed(summary), bool(summary["failed"].any()), dict[Key, Any]()
-    for metric in metrics:
-        own, scale = (
-            {key: row for key, row in rows.items() if key[2] == metric},
-            study.scale.get(metric, 1),
-        )
-        column = in_a_column(
-            *([scale * row[part] for row in own.values()] for part in ("centre", "error"))
-        )
-        for (key, row), (value, spread) in zip(own.items(), column, strict=True):
-            texts[key] = Average(value, spread + _share(row, study), key in best)
-            if metric == "poorly_mixed" and row["replicates"]:
-                texts[key] = Average(
-                    str(round(row["mean"] * row["replicates"])), f"of {row['replicates']}"
-                )
-
-    def cells(scenario: str, method: str) -> list[Any]:
-        averages = [texts.get((scenario, method, metric), Average("–")) for metric in metrics]
-        return averages + [str(rows[scenario, method, "l2_y"]["failed"])] * any_failed
-
-    headings = [
-        (f"{study.scale[m]:g} × " if m in study.scale else "") + study.measures[m].label
-        for m in metrics
-    ]
-    note += " Failed fits are left out of the means." * any_failed
-    if len(short_cells(summary[summary["metric"].isin(metrics)], study)):
-        note += " A mean that rests on fewer replicates says how many."
-    return Grid(
-        caption, ["Method", *headings, *["Failed"] * any_failed], _blocks(study, cells), note
-    )
-
-
 def paired_table(paired: pd.DataFrame, study: Study) -> Grid:
-    metrics = [metric for metric in shown_metrics(study) if (paired["metric"] == metric).any()]
-    texts = {
-        key: f"{number(row['difference'], 2)} [{number(row['lower'], 2)}, {number(row['upper'], 2)}]"
-        + ("" if row["verdict"] == UNCLEAR else f" {row['verdict']}")
-        + _share(row, study, "pairs")
-        for key, row in indexed(paired).items()
-    }
+    """Return each method's mean difference from the study's first, with its 95% interval.
+
+    `paired` has a row for each scenario, metric and method but the first.
+    """
+    metrics = _metrics_present(paired, shown_metrics(study))
+    texts = {key: _format_difference(row, study) for key, row in index_rows(paired).items()}
+
+    def cells_of_row(scenario: str, method: str) -> list[str]:
+        return [texts.get(RowKey(scenario, method, metric), MISSING) for metric in metrics]
+
+    baseline, *others = study.methods
     return Grid(
-        f"Each method minus {study.methods[0].label}",
-        ["Method", *(study.measures[metric].label for metric in metrics)],
-        _blocks(
-            study._replace(methods=study.methods[1:]),
-            lambda name, method: [texts.get((name, method, m), "–") for m in metrics],
+        caption=f"Each method minus {baseline.label}",
+        header=["Method", *(study.measures[metric].label for metric in metrics)],
+        blocks=_scenario_blocks(study._replace(methods=others), cells_of_row),
+        note=(
+            "Mean difference on the same data [95% t interval], unscaled, with no adjustment for "
+            "multiplicity."
         ),
-        "Mean difference on the same data [95% t interval], unscaled, with no adjustment for multiplicity.",
-    )
-
-
-def precision_in_words(study: Study) -> str:
-    assert study.precision is not None
-    metric, least, most, relative, absolute = study.precision
-    return (
-        f"After a pilot of {least}, each scenario gets replicates until every method's mean "
-        f"{study.measures[metric].label} has a Monte Carlo SE of at most "
-        f"{f'{100 * relative:g}% of its size' if relative else absolute}, up to a cap of {most:,}."
     )
 
 
 def precision_table(summary: pd.DataFrame, study: Study) -> Grid:
-    ratios, rows = shortfalls(summary, study), []
+    """Return each scenario's number of replicates, and whether it reached the target precision."""
+    mcse_over_target = shortfalls(summary, study)
+    rows = []
     for name, label in scenario_labels(study).items():
-        verdict = (
-            "stopped by the cap"
-            if ratios[name] > 1
-            else "reached"
-            if ratios[name] <= 1
-            else "not measured"
-        )
-        rows.append(
-            [label or study.name, f"{study.counts[name]:,}", number(ratios[name], 3), verdict]
-        )
-    header = ["Scenario", "Replicates", "Largest MCSE over the target", "Precision"]
+        ratio = mcse_over_target[name]
+        if pd.isna(ratio):
+            verdict = "not measured"
+        elif ratio > 1:
+            verdict = "stopped by the cap"
+        else:
+            verdict = "reached"
+        rows.append([label or study.name, f"{study.counts[name]:,}", number(ratio, 3), verdict])
     return Grid(
-        "Replicates to the target precision", header, [("", rows)], precision_in_words(study)
+        caption="Replicates to the target precision",
+        header=["Scenario", "Replicates", "Largest MCSE over the target", "Precision"],
+        blocks=[("", rows)],
+        note=describe_precision(study),
     )
+
+
+def _find_clear_winners(leaders: pd.DataFrame) -> set[RowKey]:
+    """Return the keys of the methods that lead alone in their scenario and on their metric."""
+    sole_leaders = leaders.drop_duplicates(["scenario", "metric"], keep=False)
+    return set(index_rows(sole_leaders))
+
+
+def _metrics_present(table: pd.DataFrame, metrics: Sequence[str]) -> list[str]:
+    """Return those of the metrics for which the table has a row."""
+    return [metric for metric in metrics if (table["metric"] == metric).any()]
+
+
+def _scenario_blocks(study: Study, cells_of_row: Callable[[str, str], list[Any]]) -> list[Block]:
+    """Return a block for each scenario in which a method runs, with a row for each such method.
+
+    `cells_of_row` takes the names of a scenario and a method, and returns the cells that follow
+    the method's label.
+    """
+    blocks = []
+    for scenario, label in scenario_labels(study).items():
+        rows = [
+            [method.label, *cells_of_row(scenario, method.name)]
+            for method in study.methods_of(scenario)
+        ]
+        if rows:
+            blocks.append((label, rows))
+    return blocks
+
+
+def _table_of_averages(
+    averages: pd.DataFrame,
+    study: Study,
+    metrics: Sequence[str],
+    caption: str,
+    note: str,
+    winners: Collection[RowKey] = (),
+) -> Grid:
+    """Return a table with a column for each of the metrics that was measured.
+
+    `averages` is a summary that has each average as `centre`, and what goes in its brackets as
+    `error`. If any fit failed, a last column counts the failures.
+    """
+    metrics = _metrics_present(averages, metrics)
+    rows = index_rows(averages)
+    any_failed = averages["failed"].any()
+    cells: dict[RowKey, Average] = {}
+    for metric in metrics:
+        cells.update(_format_metric(rows, metric, study, winners))
+
+    def cells_of_row(scenario: str, method: str) -> list[str | Average]:
+        row_cells: list[str | Average] = [
+            cells.get(RowKey(scenario, method, metric), Average(MISSING)) for metric in metrics
+        ]
+        if any_failed:
+            # Each metric's row has the same count, and every summary has the rows of l2_y.
+            row_cells.append(str(rows[RowKey(scenario, method, "l2_y")]["failed"]))
+        return row_cells
+
+    header = ["Method", *(_column_heading(study, metric) for metric in metrics)]
+    if any_failed:
+        header.append("Failed")
+        note += " Failed fits are left out of the means."
+    on_fewer_replicates = short_cells(averages[averages["metric"].isin(metrics)], study)
+    if len(on_fewer_replicates) > 0:
+        note += " A mean that rests on fewer replicates says how many."
+    return Grid(caption, header, _scenario_blocks(study, cells_of_row), note)
+
+
+def _column_heading(study: Study, metric: str) -> str:
+    """Return a measure's label, after any factor by which the study scales its column."""
+    label = study.measures[metric].label
+    if metric in study.scale:
+        return f"{study.scale[metric]:g} × {label}"
+    return label
+
+
+def _format_metric(
+    rows: RowsByKey, metric: str, study: Study, winners: Collection[RowKey]
+) -> dict[RowKey, Average]:
+    """Return the cells of one metric's column, scaled and all to one decimal place.
+
+    The share of chains that are poorly mixed is given as a count instead, such as "3 of 100".
+    """
+    keys = [key for key in rows if key.metric == metric]
+    scale = study.scale.get(metric, 1)
+    texts = format_column(
+        values=[scale * rows[key]["centre"] for key in keys],
+        spreads=[scale * rows[key]["error"] for key in keys],
+    )
+    cells = {}
+    for key, (value, spread) in zip(keys, texts, strict=True):
+        n_replicates = rows[key]["replicates"]
+        if metric == "poorly_mixed" and n_replicates:
+            n_poorly_mixed = round(rows[key]["mean"] * n_replicates)
+            cells[key] = Average(str(n_poorly_mixed), f"of {n_replicates}")
+        else:
+            count = _count_if_short(n_replicates, wanted=study.counts[key.scenario])
+            cells[key] = Average(value, spread + count, is_best=key in winners)
+    return cells
+
+
+def _format_difference(row: dict[str, Any], study: Study) -> str:
+    """Write a paired difference, its interval, and its verdict if that is clear."""
+    text = f"{number(row['difference'], 2)} [{number(row['lower'], 2)}, {number(row['upper'], 2)}]"
+    if row["verdict"] != UNCLEAR:
+        text += f" {row['verdict']}"
+    return text + _count_if_short(row["pairs"], wanted=study.counts[row["scenario"]])
+
+
+def _count_if_short(n_replicates: int, wanted: int) -> str:
+    """Return ", 97 of 100" for a cell that rests on only some replicates, and else no text."""
+    if 0 < n_replicates < wanted:
+        return f", {n_replicates:,} of {wanted:,}"
+    return ""

@@ -1,25 +1,26 @@
-"""The steps that turn scores into files. Each is one rule of the workflow."""
+"""Turn the scores of a study's fits into files. Each public function is the work of one rule."""
 
-import itertools
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import IO
 
 import pandas as pd
 
 from hstobit.core.atomic import replacing, write_text
-from hstobit.report.figures.choice import main_figure, own_figure, paired_figure
-from hstobit.report.grid import as_markdown
-from hstobit.report.labels import held_fixed
-from hstobit.report.latex import as_latex
+from hstobit.report.figures.choice import custom_figure, main_figure, paired_figure
+from hstobit.report.labels import describe_fixed_settings
+from hstobit.report.latex_table import as_latex
+from hstobit.report.markdown import as_markdown
 from hstobit.report.outputs import (
+    CHAIN_FIGURE_KINDS,
     chain_stem,
+    compares_methods,
     figure_files,
-    has_pairs,
     replication_outputs,
     study_outputs,
 )
-from hstobit.report.replication import replication_figure, replication_grid
+from hstobit.report.replication import draw_replication, replication_grid
 from hstobit.report.tables import main_table
 from hstobit.study.notices import study_notices
 from hstobit.study.score import coefficients
@@ -28,101 +29,142 @@ from hstobit.study.score.replication import replication_table
 from hstobit.study.score.summaries import leaders, paired_differences, summarise
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Study, wanted_fits
-from hstobit.study.store.estimates import read_estimates
+from hstobit.study.store.estimates import Estimates, read_estimates
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.tables import as_csv, read_table, write_table
 from hstobit.style import method_styles, save
 
 
 def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
-    outputs, styles = study_outputs(config.results, study), method_styles(config.methods)
+    """Write all of a study's tables, notices and figures.
+
+    `scores` are the paths of the files that hold its fits' scores, one for each batch of fits.
+    """
+    outputs = study_outputs(config.results, study)
     reads = checked_reads(config, scores)
-    fits, batches = collect(scores, [study]), Layout(config.results).batches_of(scores)
-    with (
-        tempfile.TemporaryFile() as spool
-    ):  # the tables come in the batches' order, and may not fit in memory
-        pieces: dict[tuple[str, str], list[tuple[int, int]]] = {
-            key: [] for key in wanted_fits([study])
-        }
+    fits = collect(scores, [study])
+    batches = Layout(config.results).batches_of(scores)
+    if "coefficients" in outputs:
+        fits = _measure_and_write_coefficients(fits, study, batches, outputs["coefficients"][0])
+    else:
+        fits = coefficients.with_coefficient_measures(fits, study, batches)
 
-        def keep(table: pd.DataFrame) -> None:
-            place = spool.tell(), spool.write(as_csv(table, header=False).encode())
-            pieces[table["scenario"].iloc[0], table["method"].iloc[0]].append(place)
-
-        fits = coefficients.with_coefficient_measures(
-            fits, study, batches, keep if "coefficients" in outputs else None
-        )
-        for path in outputs.get("coefficients", ()):
-            with replacing(path) as scratch, scratch.open("wb") as file:
-                file.write(f"{','.join(coefficients.COLUMNS)}\n".encode())
-                for start, size in itertools.chain.from_iterable(pieces.values()):
-                    spool.seek(start)
-                    file.write(spool.read(size))
     summary = summarise(fits, study)
     write_table(outputs["csv"][0], summary)
-    write_text(
-        outputs["notices"][0],
-        "".join(f"{line}\n" for line in study_notices(study, fits, summary, reads)),
-    )
-    best = leaders(fits, study) if has_pairs(study) else None
-    printed = main_table(summary, study, best)
-    write_text(outputs["md"][0], as_markdown(printed))
-    write_text(outputs["tex"][0], as_latex(printed, study.name))
-    study = _with_shares(study, fits)
+    notices = study_notices(study, fits, summary, reads)
+    write_text(outputs["notices"][0], "".join(f"{notice}\n" for notice in notices))
+
+    leading_methods = leaders(fits, study) if compares_methods(study) else None
+    printed_table = main_table(summary, study, leading_methods)
+    write_text(outputs["md"][0], as_markdown(printed_table))
+    write_text(outputs["tex"][0], as_latex(printed_table, study.name))
+
+    def load_estimates() -> Iterator[Estimates]:
+        return read_estimates(batches, wanted_fits([study]))
+
+    study = _mark_shares(study, fits)
+    styles = method_styles(config.methods)
     save(main_figure(summary, study, styles), outputs["figure"])
     for name, spec in study.figures.items():
-        figure = own_figure(
-            spec,
-            summary,
-            fits,
-            lambda: read_estimates(batches, wanted_fits([study])),
-            study,
-            styles,
-        )
+        figure = custom_figure(spec, summary, fits, load_estimates, study, styles)
         save(figure, outputs[f"figure.{name}"])
-    if best is not None:
+
+    if leading_methods is not None:
         paired = paired_differences(fits, study)
         write_table(outputs["paired_csv"][0], paired)
-        write_table(outputs["leaders"][0], best)
+        write_table(outputs["leaders"][0], leading_methods)
         save(paired_figure(paired, study, styles), outputs["paired_figure"])
 
 
-def _with_shares(study: Study, fits: pd.DataFrame) -> Study:
-    """A user's measure that is always between 0 and 1, and reaches one of them, is drawn as a share."""
-    own = (
-        name
-        for name, measure in study.measures.items()
-        if measure.function and not measure.definition
-    )
-    shares = [
-        name
-        for name in own
-        if fits[name].dropna().between(0, 1).all() and fits[name].isin((0, 1)).any()
-    ]
-    return study._replace(
-        measures=study.measures
-        | {name: study.measures[name]._replace(is_share=True) for name in shares}
-    )
-
-
 def write_chain_figures(config: Config, study: Study, chains: Iterable[str]) -> None:
+    """Write the trace and autocorrelation figures of each of the study's methods.
+
+    `chains` are the paths of the methods' stored draws, in the order of the methods.
+    """
     from hstobit.report.figures.chains import chain_figure  # it loads the compiler
 
     styles = method_styles(config.methods)
+    settings = describe_fixed_settings(study)
     for method, path in zip(study.methods, chains, strict=True):
-        for kind in ("trace", "acf"):
-            figure = chain_figure(
-                path, kind, method.label, styles[method.name]["color"], held_fixed(study)
-            )
+        colour = styles[method.name]["color"]
+        for kind in CHAIN_FIGURE_KINDS:
+            figure = chain_figure(path, kind, method.label, colour, settings)
             save(figure, figure_files(config.results, chain_stem(study, method, kind)))
 
 
 def write_replication(config: Config, stem: str, tables: Iterable[str]) -> None:
-    summaries: dict[str, pd.DataFrame] = {Path(path).stem: read_table(path) for path in tables}
-    table, outputs = (
-        replication_table(config.studies, summaries),
-        replication_outputs(config.results, stem),
-    )
-    write_table(outputs["tables"][0], table.drop(columns="scenario"))
-    write_text(outputs["tables"][1], as_markdown(replication_grid(table)))
-    save(replication_figure(table, method_styles(["horseshoe", "lasso"])), outputs["figure"])
+    """Write the comparison with the published tables, in files named `stem`.
+
+    `tables` are the paths of the studies' summaries, each of which is named after its study.
+    """
+    summaries = {Path(path).stem: read_table(path) for path in tables}
+    comparison = replication_table(config.studies, summaries)
+    outputs = replication_outputs(config.results, stem)
+    csv_path, markdown_path = outputs["tables"]
+    write_table(csv_path, comparison.drop(columns="scenario"))
+    write_text(markdown_path, as_markdown(replication_grid(comparison)))
+    styles = method_styles(["horseshoe", "lasso"])
+    save(draw_replication(comparison, styles), outputs["figure"])
+
+
+class _CoefficientSpool:
+    """A scratch file that takes tables of coefficients in any order, and puts them in the study's.
+
+    The tables come in the order of the batches, and together they may not fit in memory.
+    """
+
+    def __init__(self, scratch: IO[bytes], study: Study) -> None:
+        self._scratch = scratch
+        # For each scenario and method, in the study's order, the start and size of its tables.
+        self._extents: dict[tuple[str, str], list[tuple[int, int]]] = {
+            key: [] for key in wanted_fits([study])
+        }
+
+    def add(self, table: pd.DataFrame) -> None:
+        """Store a table, all of whose rows are of one scenario and method."""
+        scenario = table["scenario"].iloc[0]
+        method = table["method"].iloc[0]
+        start = self._scratch.tell()
+        size = self._scratch.write(as_csv(table, header=False).encode())
+        self._extents[scenario, method].append((start, size))
+
+    def write_csv(self, path: str) -> None:
+        """Write all the tables as one CSV file, atomically."""
+        with replacing(path) as new_path, new_path.open("wb") as file:
+            file.write(f"{','.join(coefficients.COLUMNS)}\n".encode())
+            for extents in self._extents.values():
+                for start, size in extents:
+                    self._scratch.seek(start)
+                    file.write(self._scratch.read(size))
+
+
+def _measure_and_write_coefficients(
+    fits: pd.DataFrame, study: Study, batches: Sequence[Path], path: str
+) -> pd.DataFrame:
+    """Return the fits with a column for each measure of single coefficients, such as bias[x1].
+
+    This also writes the table of every coefficient's bias, empirical SE and coverage to `path`, so
+    that the stored estimates in `batches` are read only once.
+    """
+    with tempfile.TemporaryFile() as scratch:
+        spool = _CoefficientSpool(scratch, study)
+        fits = coefficients.with_coefficient_measures(fits, study, batches, spool.add)
+        spool.write_csv(path)
+    return fits
+
+
+def _mark_shares(study: Study, fits: pd.DataFrame) -> Study:
+    """Return the study with those of a user's measures that look like shares marked as such.
+
+    A measure looks like a share if it is always between 0 and 1, and reaches one of them. A
+    share's error bars are drawn within 0 and 1.
+    """
+    measures = dict(study.measures)
+    for metric, measure in study.measures.items():
+        is_user_defined = measure.function and not measure.definition
+        if not is_user_defined:
+            continue
+        values = fits[metric].dropna()
+        if values.between(0, 1).all() and values.isin((0, 1)).any():
+            measures[metric] = measure._replace(is_share=True)
+    return study._replace(measures=measures)

@@ -1,156 +1,75 @@
-"""What a study's figures share: a measure's scale, the remarks below the panels, and the legend."""
+"""Add what surrounds a figure's axes: the legend above, row titles beside, and remarks below."""
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable
 
-import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from hstobit.report.labels import held_fixed, scenario_labels
-from hstobit.study.score.summaries import short_cells
-from hstobit.study.spec.definitions import Measure, Study
-from hstobit.style import GREY, plain
+from hstobit.report.labels import describe_fixed_settings
+from hstobit.study.spec.definitions import Study
+from hstobit.style import plain
 
-Styles = dict[str, dict[str, Any]]
-PAGE = 9.0  # inches: the tallest figure that leaves room for a caption
-MOST_GAPS = 4
-SPAN = 12  # a positive measure whose largest value is this many times its least gets a log axis
+PAGE_HEIGHT = 9.0  # inches: the tallest figure that leaves room on a page for a caption
 
-
-class Scale(NamedTuple):
-    label: str
-    ends: tuple[float, float]
-    is_log: bool
-    line: float | None  # the ideal value, or 0 for a difference
-
-    def heading(self, width: int) -> str:
-        notes = ["log scale"] * self.is_log + ([f"dashed: {self.line:g}"] if self.line else [])
-        return plain(textwrap.fill(self.label, width)) + f"\n({', '.join(notes)})" * bool(notes)
-
-    def apply(self, axes: Axes, direction: str) -> None:
-        axes.set(
-            **{
-                f"{direction}scale": "log" if self.is_log else "linear",
-                f"{direction}lim": self.ends,
-            }
-        )
-        axis = getattr(axes, f"{direction}axis")
-        if self.is_log:
-            tidy_log_axis(axis)
-        else:
-            axis.set_major_locator(MaxNLocator(3 if direction == "x" else 4, steps=[1, 2, 5, 10]))
-        if self.line is not None:
-            line = axes.axvline if direction == "x" else axes.axhline
-            line(
-                self.line, color=GREY, linewidth=0.7, linestyle="--" if self.line else "-", zorder=1
-            )
+REMARK_CHARACTERS_PER_INCH = 16
+# These are in inches.
+REMARK_LINE_HEIGHT = 0.13
+LEGEND_LINE_HEIGHT = 0.2
+LEGEND_HANDLE_WIDTH = 0.55  # an entry's marker, with the space about it
+LEGEND_CHARACTER_WIDTH = 0.068
 
 
-def scale_of(measure: Measure, centres: Any, ends: Any = (), choice: str | None = None) -> Scale:
-    """One that holds all of those values. A log axis is had only where every centre is positive."""
-    centres, ends = (
-        own[np.isfinite(own)]
-        for own in (np.ravel(centres).astype(float), np.ravel(ends).astype(float))
-    )
-    line = measure.better if isinstance(measure.better, int | float) else None
-    is_positive = len(centres) > 0 and centres.min() > 0 and (line is None or line > 0)
-    is_wide = (
-        is_positive
-        and line is None
-        and not measure.is_share
-        and centres.max() > SPAN * centres.min()
-    )
-    values = np.concatenate([centres, ends, [] if line is None else [line]])
-    if is_log := bool(is_positive and (choice == "log" or (choice is None and is_wide))):
-        values = np.log(values[values > centres.min() / 10])
-    low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
-    margin = 0.07 * (high - low or abs(high) or 1)
-    low, high = np.exp([low - margin, high + margin]) if is_log else (low - margin, high + margin)
-    return Scale(measure.label, (float(low), float(high)), is_log, line)
+def wrap_remark(figure: Figure, text: str) -> str:
+    """Break a text in the small font of the remarks into lines as wide as the figure."""
+    return textwrap.fill(text, int(REMARK_CHARACTERS_PER_INCH * figure.get_figwidth()))
 
 
-def tidy_log_axis(axis: Any) -> None:
-    """Label 1, 2, 5 on a short log axis and decades on a long one, as plain numbers."""
-    low, high = axis.get_view_interval()
-    decades = math.log10(high / low)
-    base = (
-        100 if decades > 3.5 and axis.axis_name == "x" else 10
-    )  # side by side, the labels would collide
-    steps = (
-        (1,)
-        if decades > (1.6 if axis.axis_name == "x" else 2)
-        else (1, 3)
-        if decades > 1.2
-        else (1, 2, 5)
-    )
-    axis.set_major_locator(LogLocator(base, steps, numticks=7) if decades > 0.5 else MaxNLocator(3))
-    axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter(NullFormatter())
+def add_remarks(figure: Figure, study: Study, remarks: Iterable[str]) -> None:
+    """Write the remarks below the panels, and then the settings that the study holds fixed.
+
+    Each remark starts a line, and an empty one is skipped. The figure is assumed to have room for
+    two lines, and grows for any more.
+    """
+    paragraphs = [remark for remark in remarks if remark]
+    fixed_settings = describe_fixed_settings(study)
+    if fixed_settings:
+        paragraphs.append(f"Held fixed: {fixed_settings}")
+    text = "\n".join(wrap_remark(figure, paragraph) for paragraph in paragraphs)
+    figure.supxlabel(plain(text), fontsize=8)
+    n_lines = text.count("\n") + 1
+    _make_taller(figure, REMARK_LINE_HEIGHT * (n_lines - 2))
 
 
-def shares_along(axes: Axes, values: Iterable[float]) -> Any:
-    """Where those values lie on the x axis, from 0 at its left to 1 at its right."""
-    return axes.transLimits.transform(axes.transScale.transform([(x, 1) for x in values]))[:, 0]
+def legend(figure: Figure, all_axes: Iterable[Axes]) -> None:
+    """Put one legend for all those axes above the panels, in as many columns as fit.
+
+    A label that several axes have is listed once. The figure grows for each row after the first.
+    """
+    handles = {}
+    for axes in all_axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            handles[label] = handle
+    if not handles:
+        return
+    longest_label = max(len(label) for label in handles)
+    entry_width = LEGEND_HANDLE_WIDTH + LEGEND_CHARACTER_WIDTH * longest_label
+    n_columns = max(1, int(figure.get_figwidth() / entry_width))
+    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=n_columns)
+    n_rows = math.ceil(len(handles) / n_columns)
+    _make_taller(figure, LEGEND_LINE_HEIGHT * (n_rows - 1))
 
 
-def gaps(table: pd.DataFrame, study: Study, metrics: Sequence[str]) -> str:
-    """A remark on the points that rest on fewer replicates, or that cannot be drawn."""
-    table, labels = (
-        table[table["metric"].isin(metrics)],
-        {method.name: method.label for method in study.methods},
-    )
-    scenarios = scenario_labels(study)
-
-    def listed(lead: str, rows: pd.DataFrame, detail: str) -> list[str]:
-        cells = []
-        for row in rows.head(MOST_GAPS).to_dict("records"):
-            place = [scenarios[row["scenario"]]] * (len(scenarios) > 1)
-            cells.append(
-                ", ".join([labels[row["method"]], study.measures[row["metric"]].label, *place])
-                + detail.format(**row)
-            )
-        more = f"; and {len(rows) - MOST_GAPS} more, which the table marks" * (
-            len(rows) > MOST_GAPS
-        )
-        return [f"{lead}: {'; '.join(cells)}{more}."] if cells else []
-
-    fewer = listed(
-        "On fewer replicates",
-        short_cells(table, study).sort_values("replicates"),
-        " ({replicates} of {wanted})",
-    )
-    return " ".join(
-        fewer
-        + listed("Infinite, and not drawn", table[np.isinf(table["centre"].astype(float))], "")
+def add_row_title(axes: Axes, title: str) -> None:
+    """Write a row's title down the right side of its last panel."""
+    axes.annotate(
+        plain(title), (1.03, 0.5), xycoords="axes fraction", rotation=-90, va="center", size=8
     )
 
 
-def remark(figure: Figure, study: Study, *remarks: str) -> None:
-    """Below the panels: how to read them, and the settings that are held fixed."""
-    fixed = held_fixed(study)
-    lines = [*remarks, f"Held fixed: {fixed}" if fixed else ""]
-    wrapped = (textwrap.fill(line, int(16 * figure.get_figwidth())) for line in lines if line)
-    figure.supxlabel(text := plain("\n".join(wrapped)), fontsize=8)
-    _grow(figure, 0.13 * (text.count("\n") - 1))
-
-
-def legend(figure: Figure, all_axes: Any) -> None:
-    """Above the panels, in as many columns as fit."""
-    entries = {
-        label: handle
-        for axes in all_axes
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    if entries:
-        columns = max(1, int(figure.get_figwidth() / (0.55 + 0.068 * max(map(len, entries)))))
-        figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
-        _grow(figure, 0.2 * (math.ceil(len(entries) / columns) - 1))
-
-
-def _grow(figure: Figure, inches: float) -> None:
-    figure.set_figheight(max(figure.get_figheight(), min(figure.get_figheight() + inches, PAGE)))
+def _make_taller(figure: Figure, inches: float) -> None:
+    """Add to the figure's height, as far as a page allows. It never shrinks."""
+    height = figure.get_figheight()
+    wanted_height = min(height + inches, PAGE_HEIGHT)
+    figure.set_figheight(max(height, wanted_height))

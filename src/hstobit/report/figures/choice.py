@@ -1,229 +1,172 @@
-"""Each of a study's figures: its table of averages and intervals, and a kind and a layout that suit its grid."""
+"""Make each of a study's figures, choosing a kind and a layout that suit its grid.
+
+A `summary` has a row for each scenario, method and metric (the name of a measure), with its average
+over the replicates. A *cell* is one method in one scenario.
+"""
 
 from collections.abc import Callable, Iterable
-from operator import itemgetter
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hstobit.report.figures import layouts, marks
-from hstobit.report.figures.axes import PAGE, Styles, gaps
-from hstobit.report.figures.frame import MOST_ROWS, rows_needed
-from hstobit.report.figures.layouts import Layout, facets, levels_of, panels_of, settings_of
-from hstobit.report.figures.nested_loop import nested_loop
-from hstobit.report.figures.rate import rate_figure
-from hstobit.report.figures.zip_plot import zip_plot
-from hstobit.report.labels import describe, factors_of, symbol, varying_keys
-from hstobit.study.score.summaries import averaged, note_on_means, shown_metrics
+from hstobit.report.figures.axes import PAGE_HEIGHT
+from hstobit.report.figures.boxes import draw_boxes
+from hstobit.report.figures.curves import draw_curves
+from hstobit.report.figures.dots import dot_plot_height, draw_dots
+from hstobit.report.figures.frame import count_page_rows
+from hstobit.report.figures.intervals import interval_table, metrics_with_values
+from hstobit.report.figures.layouts import (
+    Layout,
+    choose_layout,
+    choose_x,
+    facet_layout,
+    is_factorial,
+    panels_of,
+    settings_of,
+)
+from hstobit.report.figures.nested_loop import draw_nested_loop
+from hstobit.report.figures.rate import draw_rate
+from hstobit.report.figures.remarks import (
+    describe_bars,
+    describe_gaps,
+    describe_selection,
+    describe_x_axes,
+)
+from hstobit.report.figures.timing import draw_timing
+from hstobit.report.figures.zip_plot import draw_zip_plot
+from hstobit.study.score.summaries import shown_metrics
 from hstobit.study.spec.definitions import FigureSpec, Measure, Study
-from hstobit.study.spec.figures import Cell, cells_of
-from hstobit.study.spec.methods import shown
-from hstobit.study.spec.schema import is_number
+from hstobit.study.spec.figures import cells_of
 from hstobit.study.store.estimates import Estimates
+from hstobit.style import Styles
 
-MOST_DOTS = 6  # scenarios that are simply listed
-
-
-def intervals(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
-    """Each average ± 2 Monte Carlo SE. That of a share stays within 0 and 1."""
-    table = averaged(summary, study)
-    is_share = table["metric"].isin(
-        [name for name, measure in study.measures.items() if measure.is_share]
-    )
-    low, high = (table["centre"] + sign * 2 * table["error"] for sign in (-1, 1))
-    return table.assign(
-        low=low.mask(is_share, low.clip(0, 1)), high=high.mask(is_share, high.clip(0, 1))
-    )
-
-
-def _bars(study: Study) -> str:
-    return f"{study.average.capitalize()} ± 2 Monte Carlo SE.{note_on_means(study)}"
-
-
-def _measured(table: pd.DataFrame, metrics: list[str]) -> list[str]:
-    return [
-        name for name in metrics if table.loc[table["metric"] == name, "centre"].notna().any()
-    ] or metrics
+MOST_DOTS = 6  # scenarios that are simply listed in a dot plot
+MOST_DOT_PANELS = 5  # one for each measure
+TALLEST_DOT_PLOT = PAGE_HEIGHT - 0.8  # inches: the legend and the remarks need room to grow
+MOST_CURVE_ROWS = 6  # rows of panels on a page
+MOST_FACETS = 4  # panels of one measure, for a factorial grid whose config chooses no x
+MOST_SIDE_BY_SIDE = 4  # scenarios in a panel that has no setting along x
 
 
 def main_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
-    table = intervals(summary, study)
+    """Draw the figure that every scored study has: its averages, with their error bars."""
+    table = interval_table(summary, study)
     if study.kind == "timing":
-        return _timing(table, study, styles)
+        return draw_timing(table, study, styles)
     if study.plot_x == "rate":
-        return rate_figure(table, study, styles)
-    spec = FigureSpec(
-        "", _measured(table, study.plot_metrics or shown_metrics(study)), study.plot_x
-    )
-    return _suited(table, study, styles, spec, _bars(study))
+        return draw_rate(table, study, styles)
+    metrics = _default_metrics(table, study)
+    return _draw_to_suit_grid(table, study, styles, metrics, study.plot_x, describe_bars(study))
 
 
 def paired_figure(paired: pd.DataFrame, study: Study, styles: Styles) -> Figure:
+    """Draw each method's mean difference from the study's first, with its 95% interval.
+
+    `paired` has a row for each scenario, metric and method but the first.
+    """
     table = paired.assign(
         centre=paired["difference"],
         low=paired["lower"],
         high=paired["upper"],
         replicates=paired["pairs"],
     )
-    metrics = _measured(table, shown_metrics(study))
-    ranked = [better for name in metrics if (better := study.measures[name].better) is not None]
-    caption = (
-        f"Each method's mean minus that of {study.methods[0].label}, with its 95% paired interval"
-    )
-    caption += "; lower is better" * (set(ranked) == {"lower"})
+    metrics = metrics_with_values(table, shown_metrics(study))
+    baseline, *other_methods = study.methods
+
+    caption = f"Each method's mean minus that of {baseline.label}, with its 95% paired interval"
+    directions = {study.measures[metric].better for metric in metrics} - {None}
+    if directions == {"lower"}:
+        caption += "; lower is better"
+
+    # The differences are drawn as a study of the other methods, on measures with a line at 0.
     differences = {
-        name: Measure(measure.label, "", better=0.0) for name, measure in study.measures.items()
+        metric: Measure(measure.label, definition="", better=0.0)
+        for metric, measure in study.measures.items()
     }
-    others = study._replace(methods=study.methods[1:], measures=differences)
-    x = study.plot_x if any(study.plot_x in cell.values for cell in cells_of(others)) else None
-    return _suited(table, others, styles, FigureSpec("", metrics, x), f"{caption}.")
+    others = study._replace(methods=other_methods, measures=differences)
+    x = study.plot_x
+    if not any(x in cell.values for cell in cells_of(others)):
+        x = None  # it is "rate", or an option that only the first method has
+    return _draw_to_suit_grid(table, others, styles, metrics, x, f"{caption}.")
 
 
-def own_figure(
+def custom_figure(
     spec: FigureSpec,
     summary: pd.DataFrame,
     fits: pd.DataFrame,
-    estimates: Callable[[], Iterable[Estimates]],
+    load_estimates: Callable[[], Iterable[Estimates]],
     study: Study,
     styles: Styles,
 ) -> Figure:
-    """One that the config describes."""
-    table, cells = intervals(summary, study), cells_of(study, spec.where)
-    spec = spec._replace(
-        metrics=spec.metrics or _measured(table, study.plot_metrics or shown_metrics(study))
-    )
-    only = "; ".join(f"{symbol(key)} = {shown(value)}" for key, value in spec.where.items())
-    notes = [f"Only {only}." if only else "", gaps(table, study, spec.metrics)]
+    """Draw one of the figures that a study's config describes under `figures`.
+
+    A box plot needs `fits`, which has a row for each fit. Only a zip plot calls `load_estimates`,
+    which reads the stored coefficients and their intervals.
+    """
+    cells = cells_of(study, spec.where)
+    selection = describe_selection(spec)
     if spec.kind == "zip":
-        return zip_plot(estimates(), study, spec, cells, notes[0])
+        return draw_zip_plot(load_estimates(), study, spec, cells, selection)
+
+    table = interval_table(summary, study)
+    if not spec.metrics:
+        spec = spec._replace(metrics=_default_metrics(table, study))
+    omissions = [selection, describe_gaps(table, study, spec.metrics)]
     if spec.kind == "nested_loop":
-        return nested_loop(table, study, styles, spec, cells, _bars(study), *notes)
-    x = spec.x or _best_x(cells, (spec.rows, spec.columns)) or "method"
-    layout = (
-        _layout(cells, x)
-        if not spec.rows and not spec.columns
-        else facets(cells, x, spec.rows, spec.columns)
-    )
-    notes.insert(0, _about_x(layout))
+        remarks = [describe_bars(study), *omissions]
+        return draw_nested_loop(table, study, styles, spec, cells, remarks)
+
+    x = spec.x or choose_x(cells, taken=(spec.rows, spec.columns))
+    if spec.rows or spec.columns:
+        layout = facet_layout(cells, x, spec.rows, spec.columns)
+    else:
+        layout = choose_layout(cells, x)
+    notes = [describe_x_axes(layout), *omissions]
     if spec.kind == "box":
-        return marks.boxes(
-            fits,
-            study,
-            styles,
-            spec,
-            layout,
-            "Each box has the quartiles of the replicates.",
-            *notes,
-        )
-    return marks.curves(table, study, styles, spec, layout, _bars(study), *notes)
+        remarks = ["Each box has the quartiles of the replicates.", *notes]
+        return draw_boxes(fits, study, styles, spec, layout, remarks)
+    return draw_curves(table, study, styles, spec, layout, [describe_bars(study), *notes])
 
 
-def _suited(
-    table: pd.DataFrame, study: Study, styles: Styles, spec: FigureSpec, caption: str
+def _default_metrics(table: pd.DataFrame, study: Study) -> list[str]:
+    """Return the study's metrics for figures, or else those of its table, that have values."""
+    return metrics_with_values(table, study.plot_metrics or shown_metrics(study))
+
+
+def _draw_to_suit_grid(
+    table: pd.DataFrame,
+    study: Study,
+    styles: Styles,
+    metrics: list[str],
+    x: str | None,
+    caption: str,
 ) -> Figure:
-    """A few scenarios are listed. More become curves, and what would not fit a page as curves becomes a nested loop."""
-    cells, gap = cells_of(study), gaps(table, study, spec.metrics)
-    can_be_listed = marks.dots_height(study) <= PAGE - 0.8 and len(spec.metrics) <= 5
-    if not spec.x and can_be_listed and len(study.scenarios) <= MOST_DOTS:
-        return marks.dots(table, study, styles, spec, cells, caption, gap)
-    layout = _layout(cells, spec.x or _best_x(cells) or "method")
-    panels = panels_of(layout)
-    is_crowded = len(panels) > 4 and not spec.x and layouts.is_factorial(cells)
-    is_scattered = any(panel.x is None and len(settings_of(panel.cells)) > 4 for panel in panels)
-    if (
-        rows_needed(layout, len(spec.metrics)) <= MOST_ROWS - 1
-        and not is_crowded
-        and not is_scattered
-    ):
-        return marks.curves(table, study, styles, spec, layout, caption, _about_x(layout), gap)
-    if is_scattered and can_be_listed:
-        return marks.dots(table, study, styles, spec, cells, caption, gap)
-    return nested_loop(table, study, styles, spec, cells, caption, gap)
+    """Draw all of the study's cells, in the kind of figure that suits its grid.
+
+    A few scenarios are listed in a dot plot. More become curves, and what would not fit a page as
+    curves becomes a nested-loop plot. `x` is the setting that the config wants along x, if any.
+    """
+    spec = FigureSpec(kind="", metrics=metrics, x=x)
+    cells = cells_of(study)
+    gaps = describe_gaps(table, study, metrics)
+    dots_fit = dot_plot_height(study) <= TALLEST_DOT_PLOT and len(metrics) <= MOST_DOT_PANELS
+    if dots_fit and not x and len(study.scenarios) <= MOST_DOTS:
+        return draw_dots(table, study, styles, spec, cells, [caption, gaps])
+
+    layout = choose_layout(cells, x or choose_x(cells))
+    is_scattered = _has_scattered_scenarios(layout)
+    is_too_tall = count_page_rows(layout, len(metrics)) > MOST_CURVE_ROWS
+    has_too_many_facets = not x and len(panels_of(layout)) > MOST_FACETS and is_factorial(cells)
+    if is_scattered and dots_fit:
+        return draw_dots(table, study, styles, spec, cells, [caption, gaps])
+    if is_scattered or is_too_tall or has_too_many_facets:
+        return draw_nested_loop(table, study, styles, spec, cells, [caption, gaps])
+    return draw_curves(table, study, styles, spec, layout, [caption, describe_x_axes(layout), gaps])
 
 
-def _best_x(cells: list[Cell], taken: tuple[str | None, ...] = ()) -> str | None:
-    """The factor with the most values, and a number rather than a category."""
-    keys = {
-        key: levels_of(cells, key) for key in factors_of(settings_of(cells)) if key not in taken
-    }
-    return max(keys, key=lambda key: (len(keys[key]), all(map(is_number, keys[key]))), default=None)
-
-
-def _layout(cells: list[Cell], x: str) -> Layout:
-    """Facets along x; or where those would mostly hold one scenario each, a panel for each line of the grid."""
-    layout = facets(cells, x)
-    sizes = [len(settings_of(panel.cells)) for panel in panels_of(layout)]
-    is_setting = any(x in point for point in settings_of(cells))
-    if is_setting and not layouts.is_factorial(cells) and 3 * sizes.count(1) > len(sizes):
-        return layouts.wrapped(layouts.sweeps(cells, x), 5)
-    return layout
-
-
-def _about_x(layout: Layout) -> str:
-    """The settings that move with x, or the centre of a grid that varies one setting at a time."""
-    panels = [panel for panel in panels_of(layout) if panel.x]
-    notes: dict[str, str] = {}
-    for panel in panels:
-        points, x = settings_of(panel.cells), str(panel.x)
-        if all(is_number(point.get(x)) for point in points):
-            points.sort(key=itemgetter(x))
-        for key in (key for key in varying_keys(points) if key != panel.x):
-            values = ", ".join(dict.fromkeys(shown(point.get(key)) for point in points))
-            earlier = notes.setdefault(
-                lead := f"{symbol(key)} moves with {symbol(x)}", f": {values}"
-            )
-            notes[lead] = earlier if earlier == f": {values}" else ""
-    text = " ".join(f"{lead}{values}." for lead, values in notes.items())
-    if len({panel.x for panel in panels}) > 1:
-        centre = {
-            key: value
-            for panel in panels
-            for key, value in settings_of(panel.cells)[0].items()
-            if len(levels_of(panel.cells, key)) == 1
-        }
-        keys = [
-            key
-            for key in dict.fromkeys(panel.x for panel in panels)
-            if key and not any(f"{symbol(key)} = " in own.title for own in panels)
-        ]
-        text += f" Where they are not on the axis, {describe(centre, keys)}." * bool(keys)
-    return text.strip()
-
-
-def _timing(table: pd.DataFrame, study: Study, styles: Styles) -> Figure:
-    """The paper's panels, and below them the samplers' time per effective draw, since their draws differ in worth."""
-    key, seconds = ["scenario", "method"], table[table["metric"] == "seconds"]
-    ess = (
-        seconds[key].merge(table[table["metric"] == "ess_median"], how="left")["centre"].to_numpy()
-    )
-    per_draw = seconds.assign(
-        metric="per_draw", **dict.fromkeys(marks.ENDS, 1000 * seconds["centre"] / ess)
-    )
-    measures = {
-        "seconds": Measure("CPU seconds per fit", ""),
-        "per_draw": Measure("CPU seconds per 1,000 effective draws", ""),
-    }
-    table, study, panels = pd.concat([seconds, per_draw]), study._replace(measures=measures), []
-    for names in study.grids:
-        cells = [cell for cell in cells_of(study) if cell.scenario in names]
-        varying = varying_keys(settings_of(cells))
-        x = next((own for own in ("n", "p") if own in varying), _best_x(cells) or "method")
-        for panel in panels_of(facets(cells, x)):
-            sizes = [own for own in ("n", "p", "p_over_n", "s") if own not in varying]
-            panels.append(
-                panel._replace(
-                    title=", ".join(
-                        filter(None, [describe(panel.cells[0].values, sizes), panel.title])
-                    )
-                )
-            )
-    spec = FigureSpec("curve", _measured(table, list(measures)), x_scale="log", y_scale="log")
-    return marks.curves(
-        table,
-        study,
-        styles,
-        spec,
-        layouts.wrapped(panels),
-        _bars(study),
-        gaps(seconds, study, ["seconds"]),
+def _has_scattered_scenarios(layout: Layout) -> bool:
+    """Return whether too many scenarios lie on no curve, and would have to stand side by side."""
+    return any(
+        panel.x is None and len(settings_of(panel.cells)) > MOST_SIDE_BY_SIDE
+        for panel in panels_of(layout)
     )

@@ -1,181 +1,186 @@
-"""A page of panels, in which those of one measure share a scale and a range."""
+"""Draw a page of panels, in which those of one measure share a scale and a range.
 
+A layout arranges the panels of one measure. The page repeats it for each measure, and leaves out
+the labels that would only repeat those of a neighbour. Sizes are in inches.
+"""
+
+import math
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hstobit.report.figures.axes import PAGE, Scale, legend, remark, shares_along, tidy_log_axis
-from hstobit.report.figures.layouts import Layout, Panel, levels_of, panels_of, settings_of
-from hstobit.report.labels import describe, symbol, varying_keys
+from hstobit.report.figures.axes import PAGE_HEIGHT, add_remarks, add_row_title, legend
+from hstobit.report.figures.layouts import Layout, Panel, panels_of
+from hstobit.report.figures.scales import (
+    SHORTEST_Y_LABEL_LINE,
+    Y_LABEL_CHARACTERS_PER_INCH,
+    Scale,
+)
+from hstobit.report.figures.x_axis import XAxis, make_x_axis
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.figures import Cell
-from hstobit.study.spec.methods import shown
-from hstobit.study.spec.schema import is_number
 from hstobit.style import WIDTH, panels, plain
 
-MOST_ROWS = 7
-SLANT = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+ONE_COLUMN_WIDTH = 4.6  # of a figure that is one panel wide
+NARROWEST_COLUMN = 1.05
+Y_LABEL_WIDTH = 0.7
+AXES_SHARE_OF_COLUMN = 0.82  # the rest is the space between panels
+
+ONE_ROW_HEIGHT = 2.4  # of the panels of a figure that has one row
+USUAL_ROW_HEIGHT = 1.8
+LOWEST_ROW_HEIGHT = 1.0
+TEXT_HEIGHT = 1.0  # of the legend and the remarks, before they grow
+HEIGHT_KEPT_FOR_TEXT = 1.8  # of a page, so that they have room to grow
+
+TITLE_CHARACTERS_PER_INCH = 17
+SHORTEST_TITLE_LINE = 14  # characters
+
+DrawPanel = Callable[[Axes, Panel, XAxis, str], None]  # the last argument is the metric
 
 
-class Axis(NamedTuple):
-    """Where the cells of a panel lie along x."""
+class Plot(NamedTuple):
+    """What one place on the page shows: a panel's cells, on one measure."""
 
-    label: str
-    place: Callable[[Cell], float | None]  # None for a method that does not vary that option
-    ticks: dict[float, str]
-    is_numeric: bool = False
-    is_log: bool = False
-
-    def apply(self, axes: Axes, inches: float) -> None:
-        ticks, (low, high) = self.ticks, (min(self.ticks), max(self.ticks))
-        axes.set_xscale("log" if self.is_log else "linear")
-        if self.is_log:
-            axes.set_xlim(low / (margin := max(high / low, 2) ** 0.12), high * margin)
-            tidy_log_axis(axes.xaxis)
-        else:
-            margin = 0.12 * (high - low or abs(high) or 1) if self.is_numeric else 0.5
-            axes.set_xlim(low - margin, high + margin)
-        if self.is_numeric:  # its own values are the ticks, less those that would collide
-            shares = shares_along(axes, ticks)
-            room = (0.07 * max(map(len, ticks.values())) + 0.04) / inches
-            kept: dict[float, float] = {}
-            for x, share in zip(ticks, shares, strict=True):
-                kept |= {x: share} if not kept or share - max(kept.values()) > room else {}
-            ticks = {x: ticks[x] for x in kept}
-        texts = [
-            plain(
-                textwrap.fill(text, max(int(13 * inches / len(ticks)), 18 if " = " in text else 15))
-            )
-            for text in ticks.values()
-        ]
-        is_tight = (
-            0.065
-            * max(len(line) for text in texts for line in text.splitlines() or [""])
-            * len(ticks)
-            > inches
-        )
-        slant: dict[str, Any] = SLANT if is_tight and not self.is_numeric else {}
-        axes.set_xticks(list(ticks), texts, **slant)
-        axes.tick_params(axis="x", which="minor", bottom=False)
+    metric: str
+    panel: Panel
 
 
-def axis_of(
-    x: str | None, cells: Sequence[Cell], scale: str | None = None, is_discrete: bool = False
-) -> Axis:
-    if x is None:
-        keys = varying_keys(settings_of(cells)) or ["n", "p", "data"]
-        labels = {cell.scenario: describe(cell.values, keys) for cell in cells}
-        return Axis(
-            "", lambda cell: list(labels).index(cell.scenario), dict(enumerate(labels.values()))
-        )
-    levels = levels_of(cells, x)
-    if all(map(is_number, levels)) and not is_discrete:
-        steps, ratios = np.diff(levels), np.diff(np.log(levels)) if min(levels) > 0 else np.empty(0)
-        is_spaced_so = (
-            len(ratios) > 1 and ratios.max() / ratios.min() < steps.max() / steps.min() / 1.5
-        )
-        is_log = bool(min(levels) > 0 and (scale == "log" or (scale is None and is_spaced_so)))
-        label = symbol(x) + " (log scale)" * is_log
-        return Axis(
-            label,
-            lambda cell: cell.values.get(x),
-            {own: f"{own:g}" for own in levels},
-            True,
-            is_log,
-        )
-    places = {shown(level): k for k, level in enumerate(levels)}
-    ticks = {float(k): text for text, k in places.items()}
-    return Axis(
-        symbol(x) * (x != "method"), lambda cell: places.get(shown(cell.values.get(x))), ticks
-    )
+Page = list[list[Plot | None]]  # rows of equal length, with None where a place is empty
 
 
-Draw = Callable[[Axes, Panel, Axis, str], None]
+def count_page_rows(layout: Layout, n_measures: int) -> int:
+    """Return how many rows of panels the page would have."""
+    if _has_one_place(layout):
+        return math.ceil(n_measures / _measures_per_row(n_measures))
+    return len(layout) * n_measures
 
 
-def rows_needed(layout: Layout, measures: int) -> int:
-    return (
-        len(layout) * measures
-        if len(layout) * len(layout[0]) > 1
-        else -(-measures // _across(measures))
-    )
-
-
-def _across(measures: int) -> int:
-    return 3 if measures % 3 == 0 or measures > 4 else min(measures, 2)
-
-
-def _places(layout: Layout, metrics: Sequence[str]) -> Iterator[list[tuple[str, Panel | None]]]:
-    """The page's rows: a block of them for each measure, or if the layout is one panel, the measures side by side."""
-    if len(layout) * len(layout[0]) > 1:
-        yield from ([(metric, panel) for panel in row] for metric in metrics for row in layout)
-        return
-    width = _across(len(metrics))
-    for start in range(0, len(metrics), width):
-        row: list[tuple[str, Panel | None]] = [
-            (metric, layout[0][0]) for metric in metrics[start : start + width]
-        ]
-        yield row + [("", None)] * (width - len(row))
-
-
-def page_of(
+def draw_page(
     study: Study,
     layout: Layout,
     scales: dict[str, Scale],
-    draw: Draw,
+    draw_panel: DrawPanel,
     remarks: Sequence[str],
-    **axis: Any,
+    x_scale: str | None = None,
+    is_discrete: bool = False,
 ) -> Figure:
-    """`scales` has each measure's. Panels with the same x share that axis too."""
-    rows, every = list(_places(layout, list(scales))), panels_of(layout)
-    xs = {
-        x: axis_of(x, [cell for own in every if own.x == x for cell in own.cells], **axis)
-        for x in {own.x for own in every}
-    }
-    is_single, width = (
-        len(every) == 1,
-        4.6 if len(rows[0]) == 1 else max(WIDTH, 1.05 * len(rows[0])),
-    )
-    height = 1.0 + len(rows) * max(
-        min(2.4 if len(rows) == 1 else 1.8, (PAGE - 1.8) / len(rows)), 1.0
-    )
-    titles = [{own.title for row in rows if (own := row[j][1])} for j in range(len(rows[0]))]
-    with panels(len(rows), len(rows[0]), height, width) as (figure, grid):
-        inches = 0.82 * (width - 0.7) / len(rows[0])
+    """Draw the layout for each metric in `scales`, with the axes, titles, legend and remarks.
+
+    `draw_panel` adds the marks to each panel. Panels with the same x share that axis too.
+    `x_scale` is "log", "linear", or None to let the values decide. With `is_discrete`, the values
+    of x are evenly spaced even if they are numbers.
+    """
+    page = _arrange_page(layout, list(scales))
+    x_axes = _make_shared_x_axes(layout, x_scale, is_discrete)
+    n_rows, n_columns = len(page), len(page[0])
+    height = _figure_height(n_rows)
+    width = _figure_width(n_columns)
+    panel_width = AXES_SHARE_OF_COLUMN * (width - Y_LABEL_WIDTH) / n_columns
+    y_label_room = int(Y_LABEL_CHARACTERS_PER_INCH * (height - TEXT_HEIGHT) / n_rows)
+    y_label_length = max(y_label_room, SHORTEST_Y_LABEL_LINE)
+    title_length = max(int(TITLE_CHARACTERS_PER_INCH * panel_width), SHORTEST_TITLE_LINE)
+    measures_are_side_by_side = len(panels_of(layout)) == 1
+
+    with panels(n_rows, n_columns, height, width) as (figure, grid):
         for (i, j), axes in np.ndenumerate(grid):
-            metric, panel = rows[i][j]
-            if panel is None:
+            plot = page[i][j]
+            if plot is None:
                 axes.remove()
                 continue
-            draw(axes, panel, xs[panel.x], metric)
-            scales[metric].apply(axes, "y")
-            xs[panel.x].apply(axes, inches)
-            below = rows[i + 1][j][1] if i + 1 < len(rows) else None
-            if below is None or below.x != panel.x:
-                axes.set_xlabel(plain(xs[panel.x].label))
-            elif not xs[panel.x].is_numeric or len(rows) > 2:
+            metric, panel = plot
+            x_axis = x_axes[panel.x]
+            draw_panel(axes, panel, x_axis, metric)
+            scales[metric].apply_to_y(axes)
+            x_axis.apply(axes, panel_width)
+
+            if not _has_same_x_below(page, i, j, panel.x):
+                axes.set_xlabel(plain(x_axis.label))
+            elif not x_axis.is_numeric or n_rows > 2:
                 axes.tick_params(labelbottom=False)
-            if is_single or not any(own for _, own in rows[i][:j]):
-                axes.set_ylabel(scales[metric].heading(max(int(13 * (height - 1) / len(rows)), 14)))
+
+            is_first_in_row = not any(page[i][:j])
+            if is_first_in_row or measures_are_side_by_side:
+                axes.set_ylabel(scales[metric].heading(y_label_length))
             else:
                 axes.tick_params(labelleft=False)
-            if len(titles[j]) > 1 or not any(row[j][1] for row in rows[:i]):
-                axes.set_title(
-                    plain(textwrap.fill(panel.title, max(int(17 * inches), 14))), fontsize=8
-                )
-            if panel.side and not any(own for _, own in rows[i][j + 1 :]):
-                axes.annotate(
-                    plain(panel.side),
-                    (1.03, 0.5),
-                    xycoords="axes fraction",
-                    rotation=-90,
-                    va="center",
-                    size=8,
-                )
-        remark(figure, study, *remarks)
+
+            if _needs_title(page, i, j):
+                axes.set_title(plain(textwrap.fill(panel.title, title_length)), fontsize=8)
+            is_last_in_row = not any(page[i][j + 1 :])
+            if panel.row_title and is_last_in_row:
+                add_row_title(axes, panel.row_title)
+        add_remarks(figure, study, remarks)
         legend(figure, figure.axes)
     return figure
+
+
+def _has_one_place(layout: Layout) -> bool:
+    return len(layout) == 1 and len(layout[0]) == 1
+
+
+def _measures_per_row(n_measures: int) -> int:
+    """Return how many measures stand side by side: up to three, but four make a square."""
+    if n_measures == 4:
+        return 2
+    return min(n_measures, 3)
+
+
+def _arrange_page(layout: Layout, metrics: Sequence[str]) -> Page:
+    """Stack a copy of the layout for each metric, or if it is one panel, set them side by side."""
+    page: Page = []
+    if _has_one_place(layout):
+        (only_panel,) = panels_of(layout)
+        n_columns = _measures_per_row(len(metrics))
+        for start in range(0, len(metrics), n_columns):
+            plots = [Plot(metric, only_panel) for metric in metrics[start : start + n_columns]]
+            empty_places = [None] * (n_columns - len(plots))
+            page.append([*plots, *empty_places])
+    else:
+        for metric in metrics:
+            for row in layout:
+                page.append([Plot(metric, panel) if panel else None for panel in row])
+    return page
+
+
+def _make_shared_x_axes(
+    layout: Layout, x_scale: str | None, is_discrete: bool
+) -> dict[str | None, XAxis]:
+    """Return an axis for each x of the layout, which covers the cells of all its panels."""
+    cells_by_x: dict[str | None, list[Cell]] = {}
+    for panel in panels_of(layout):
+        cells_by_x.setdefault(panel.x, []).extend(panel.cells)
+    return {x: make_x_axis(x, cells, x_scale, is_discrete) for x, cells in cells_by_x.items()}
+
+
+def _figure_width(n_columns: int) -> float:
+    if n_columns == 1:
+        return ONE_COLUMN_WIDTH
+    return max(WIDTH, NARROWEST_COLUMN * n_columns)
+
+
+def _figure_height(n_rows: int) -> float:
+    """Return a height that fits a page, unless the rows would then be too low to read."""
+    preferred = ONE_ROW_HEIGHT if n_rows == 1 else USUAL_ROW_HEIGHT
+    that_fits = (PAGE_HEIGHT - HEIGHT_KEPT_FOR_TEXT) / n_rows
+    row_height = max(min(preferred, that_fits), LOWEST_ROW_HEIGHT)
+    return TEXT_HEIGHT + n_rows * row_height
+
+
+def _has_same_x_below(page: Page, i: int, j: int, x: str | None) -> bool:
+    """Return whether the place beneath row i and column j has a panel with that x."""
+    if i + 1 == len(page):
+        return False
+    below = page[i + 1][j]
+    return below is not None and below.panel.x == x
+
+
+def _needs_title(page: Page, i: int, j: int) -> bool:
+    """Return whether a panel shows its title. A column with one title has it only at the top."""
+    column = [row[j] for row in page]
+    titles = {plot.panel.title for plot in column if plot is not None}
+    is_first_in_column = not any(column[:i])
+    return is_first_in_column or len(titles) > 1

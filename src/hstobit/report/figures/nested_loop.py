@@ -1,6 +1,12 @@
-"""The nested-loop plot of Rücker and Schwarzer (2014): every scenario along one axis, sorted by its factors."""
+"""Draw the nested-loop plot of Rücker and Schwarzer (2014).
+
+Every scenario lies along one axis, in the order in which nested loops over the settings would visit
+them. A guide beneath the panels has a line of steps for each loop, which says which scenario is
+which.
+"""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,104 +14,170 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hstobit.report.figures.axes import PAGE, Styles, legend, remark
+from hstobit.core.arrays import Floats, Integers
+from hstobit.report.figures.axes import PAGE_HEIGHT, add_remarks, legend
+from hstobit.report.figures.intervals import choose_scales, error_bars
 from hstobit.report.figures.layouts import levels_of, settings_of
-from hstobit.report.figures.marks import scales_of, values_of
+from hstobit.report.figures.scales import SHORTEST_Y_LABEL_LINE, Y_LABEL_CHARACTERS_PER_INCH
 from hstobit.report.labels import factors_of, symbol
-from hstobit.report.tables import indexed
+from hstobit.report.tables import index_rows
+from hstobit.report.wording import distinct
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.figures import Cell
 from hstobit.study.spec.methods import shown
-from hstobit.style import GREY, panels, plain
+from hstobit.style import GREY, Styles, panels, plain
 
 MOST_MARKED = 100  # scenarios; with more, the steps have no markers or bars
+MARKERS_SHARE_OF_STEP = 0.8  # how much of a scenario's width its methods are spread over
+GUIDE_STEPS_SHARE = 0.42  # how much of a loop's height its steps climb; its text is above them
+LONGEST_GUIDE_TEXT = 110  # characters
+
+# These are in inches.
+ONE_PANEL_HEIGHT = 2.6  # if there is one measure
+USUAL_PANEL_HEIGHT = 1.7
+GUIDE_PADDING = 0.1
+GUIDE_HEIGHT_PER_LOOP = 0.33
+TEXT_HEIGHT = 0.9  # of the legend and the remarks, before they grow
+HEIGHT_KEPT_FOR_TEXT = 1.2  # of a page, so that they have room to grow
+
+Loops = dict[str, list[str]]  # each setting's printed values, from the outermost loop inwards
 
 
-def nested_loop(
+def draw_nested_loop(
     table: pd.DataFrame,
     study: Study,
     styles: Styles,
     spec: FigureSpec,
     cells: list[Cell],
-    *remarks: str,
+    remarks: Sequence[str],
 ) -> Figure:
-    """The steps beneath the panels say which scenario is which. `rows` and `columns` are the outer loops."""
-    points = settings_of(cells)
-    outer, inner = (
-        [key for key in own if key and any(key in point for point in points)]
-        for own in ((spec.rows, spec.columns), [spec.x])
-    )
-    keys = [*outer, *factors_of(points, [*outer, *inner]), *inner]
-    levels = {
-        key: list(
-            dict.fromkeys(
-                [*map(shown, levels_of(cells, key)), *(shown(p.get(key)) for p in points)]
-            )
-        )
-        for key in keys
-    }
-    ranks = {
-        cell.scenario: [levels[key].index(shown(cell.values.get(key))) for key in keys]
-        for cell in cells
-    }
-    order = {name: k for k, name in enumerate(sorted(ranks, key=ranks.__getitem__))}
-    rows = indexed(table)
-    scales = scales_of(table, study, spec, cells)
-    methods = {c.method.name: c.method for c in cells}
+    """Draw a panel for each measure, with a line of steps for each method, above the guide.
 
-    guide = 0.1 + 0.33 * len(keys)
-    each = min(2.6 if len(scales) == 1 else 1.7, (PAGE - 1.2 - guide) / len(scales))
-    ratios: dict[str, Any] = {"height_ratios": [*[each] * len(scales), guide], "sharex": True}
-    with panels(len(scales) + 1, 1, 0.9 + guide + each * len(scales), **ratios) as (figure, grid):
-        for axes, (metric, scale) in zip(grid[:, 0], scales.items(), strict=False):
-            for k, method in enumerate(methods.values()):
-                own = [Cell(name, method, {}) for name in order]
-                centre, reach = values_of(rows, own, metric)
-                look = styles[method.name] | {"label": plain(method.label)}
-                edges = np.repeat(np.arange(len(order) + 1), 2)[1:-1] - 0.5
-                is_marked = len(order) <= MOST_MARKED
-                line = {"color": look["color"]} if is_marked else look | {"marker": ""}
-                axes.plot(edges, np.repeat(centre, 2), linewidth=0.7, **line)
-                if is_marked:
-                    places = np.arange(len(order)) + 0.8 * (k - (len(methods) - 1) / 2) / len(
-                        methods
-                    )
-                    axes.errorbar(
-                        places,
-                        centre,
-                        yerr=reach,
-                        linestyle="",
-                        markersize=2.5,
-                        elinewidth=0.7,
-                        **look,
-                    )
-            scale.apply(axes, "y")
-            axes.set_ylabel(scale.heading(max(int(13 * each), 14)))
+    `table` has a row for each scenario, method and metric, with its `centre`, `low` and `high`.
+    Each of `cells` is a method in a scenario that runs it.
+    """
+    loops = _choose_loops(cells, spec)
+    scenarios, ranks = _sort_scenarios(cells, loops)
+    methods = list({cell.method.name: cell.method for cell in cells}.values())
+    rows = index_rows(table)
+    scales = choose_scales(table, study, spec, cells)
+
+    n_panels = len(scales)
+    guide_height = GUIDE_PADDING + GUIDE_HEIGHT_PER_LOOP * len(loops)
+    panel_height = _panel_height(n_panels, guide_height)
+    height = TEXT_HEIGHT + guide_height + panel_height * n_panels
+    heights = [panel_height] * n_panels + [guide_height]
+    y_label_length = max(int(Y_LABEL_CHARACTERS_PER_INCH * panel_height), SHORTEST_Y_LABEL_LINE)
+
+    with panels(n_panels + 1, 1, height, height_ratios=heights, sharex=True) as (figure, grid):
+        *measure_axes, guide_axes = grid[:, 0]
+        for axes, (metric, scale) in zip(measure_axes, scales.items(), strict=True):
+            for k, method in enumerate(methods):
+                # A scenario that does not run the method leaves a gap in its steps.
+                method_cells = [Cell(scenario, method, values={}) for scenario in scenarios]
+                centres, reaches = error_bars(rows, method_cells, metric)
+                style = styles[method.name] | {"label": plain(method.label)}
+                shift = MARKERS_SHARE_OF_STEP * (k - (len(methods) - 1) / 2) / len(methods)
+                _draw_steps(axes, centres, reaches, style, shift)
+            scale.apply_to_y(axes)
+            axes.set_ylabel(scale.heading(y_label_length))
             axes.tick_params(bottom=False)
-            _shade(axes, [ranks[name][:1] for name in order])
-        _guide(grid[-1, 0], levels, np.array([ranks[name] for name in order]))
-        remark(figure, study, *remarks)
-        legend(figure, grid[:1, 0])
+            if loops:
+                _shade_alternate_runs(axes, ranks[:, 0])
+        _draw_guide(guide_axes, loops, ranks)
+        add_remarks(figure, study, remarks)
+        legend(figure, measure_axes[:1])
     return figure
 
 
-def _shade(axes: Axes, outermost: list[list[int]]) -> None:
-    starts = [k for k in range(len(outermost)) if not k or outermost[k] != outermost[k - 1]] + [
-        len(outermost)
-    ]
-    for start, stop in zip(starts[1::2], starts[2::2], strict=False):
+def _choose_loops(cells: Sequence[Cell], spec: FigureSpec) -> Loops:
+    """Return the settings to loop over, with their values.
+
+    The figure's `rows` and `columns` are the outer loops, and its `x` is the innermost. Between
+    them come any other settings that are needed to tell the scenarios apart.
+    """
+    points = settings_of(cells)
+    setting_keys = {key for point in points for key in point}
+    outer = [key for key in (spec.rows, spec.columns) if key in setting_keys]
+    inner = [spec.x] if spec.x in setting_keys else []
+    middle = factors_of(points, given=[*outer, *inner])
+
+    loops = {}
+    for key in [*outer, *middle, *inner]:
+        levels = [shown(level) for level in levels_of(cells, key)]
+        # These add "none", last, if some scenario lacks the setting.
+        values_of_scenarios = [shown(point.get(key)) for point in points]
+        loops[key] = distinct([*levels, *values_of_scenarios])
+    return loops
+
+
+def _sort_scenarios(cells: Sequence[Cell], loops: Loops) -> tuple[list[str], Integers]:
+    """Return the scenarios' names in the order of the loops, and their ranks in each loop.
+
+    The ranks have shape (n_scenarios, n_loops). A rank is the index of a value among its loop's.
+    """
+    ranks_of = {}
+    for cell in cells:
+        ranks_of[cell.scenario] = [
+            values.index(shown(cell.values.get(key))) for key, values in loops.items()
+        ]
+    scenarios = sorted(ranks_of, key=lambda scenario: ranks_of[scenario])
+    return scenarios, np.array([ranks_of[scenario] for scenario in scenarios])
+
+
+def _panel_height(n_panels: int, guide_height: float) -> float:
+    """Return the height of each measure's panel, such that all of them fit a page."""
+    preferred = ONE_PANEL_HEIGHT if n_panels == 1 else USUAL_PANEL_HEIGHT
+    that_fits = (PAGE_HEIGHT - HEIGHT_KEPT_FOR_TEXT - guide_height) / n_panels
+    return min(preferred, that_fits)
+
+
+def _draw_steps(
+    axes: Axes, centres: Floats, reaches: Floats, style: dict[str, Any], shift: float
+) -> None:
+    """Draw one method's averages as steps, with markers and error bars if there is room.
+
+    The k-th step runs from k − 0.5 to k + 0.5, and its marker is at k + `shift`.
+    """
+    n_scenarios = len(centres)
+    step_ends = np.repeat(np.arange(n_scenarios + 1), 2)[1:-1] - 0.5
+    step_heights = np.repeat(centres, 2)
+    if n_scenarios > MOST_MARKED:
+        unmarked_style = style | {"marker": ""}
+        axes.plot(step_ends, step_heights, linewidth=0.7, **unmarked_style)
+        return
+    axes.plot(step_ends, step_heights, linewidth=0.7, color=style["color"])
+    axes.errorbar(
+        np.arange(n_scenarios) + shift,
+        centres,
+        yerr=reaches,
+        linestyle="",
+        markersize=2.5,
+        elinewidth=0.7,
+        **style,
+    )
+
+
+def _shade_alternate_runs(axes: Axes, ranks: Integers) -> None:
+    """Shade every second run of scenarios that have the same rank in the outermost loop."""
+    changes = [k for k in range(1, len(ranks)) if ranks[k] != ranks[k - 1]]
+    edges = [0, *changes, len(ranks)]
+    for start, stop in zip(edges[1::2], edges[2::2], strict=False):
         axes.axvspan(start - 0.5, stop - 0.5, color="0.95", zorder=0)
 
 
-def _guide(axes: Axes, levels: dict[str, list[str]], ranks: Any) -> None:
-    for k, (key, names) in enumerate(levels.items()):
-        axes.stairs(
-            -k + 0.42 * ranks[:, k] / max(len(names) - 1, 1),
-            np.arange(len(ranks) + 1) - 0.5,
-            baseline=None,
-            color=GREY,
-        )
-        text = textwrap.shorten(f"{symbol(key)} = {', '.join(names)}", 110, placeholder=" …")
+def _draw_guide(axes: Axes, loops: Loops, ranks: Integers) -> None:
+    """Draw each loop as steps that climb through its values, beneath a line that lists them.
+
+    The k-th loop takes the heights from −k to −k + 1.
+    """
+    n_scenarios = len(ranks)
+    for k, (key, values) in enumerate(loops.items()):
+        top_rank = max(len(values) - 1, 1)
+        step_heights = -k + GUIDE_STEPS_SHARE * ranks[:, k] / top_rank
+        axes.stairs(step_heights, np.arange(n_scenarios + 1) - 0.5, baseline=None, color=GREY)
+        text = f"{symbol(key)} = {', '.join(values)}"
+        text = textwrap.shorten(text, LONGEST_GUIDE_TEXT, placeholder=" …")
         axes.text(-0.5, -k + 0.5, plain(text), fontsize=7.5, va="bottom")
-    axes.set(xlim=(-0.5, len(ranks) - 0.5), ylim=(0.9 - max(len(levels), 1), 1))
+    axes.set(xlim=(-0.5, n_scenarios - 0.5), ylim=(0.9 - max(len(loops), 1), 1))
     axes.set_axis_off()

@@ -1,62 +1,93 @@
-"""The error against the rate of the paper's Theorem 1."""
+"""Draw the error of the coefficients against the rate of the paper's Theorem 1."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hstobit.core.arrays import Floats
-from hstobit.report.figures.axes import Styles, gaps, remark, tidy_log_axis
+from hstobit.report.figures.axes import add_remarks
+from hstobit.report.figures.remarks import describe_gaps
+from hstobit.report.figures.scales import set_log_ticks
 from hstobit.study.spec.definitions import Study
-from hstobit.style import panels, plain
+from hstobit.style import Styles, panels, plain
+
+FEWEST_RATES_FOR_A_LINE = 3  # with fewer, its slope has no standard error
 
 
-def log_log_slope(x: Floats, y: Floats) -> tuple[float, float, float]:
-    """The least-squares slope of log y on log x, its standard error from the scatter, and the intercept."""
-    u, v = np.log(x), np.log(y)
-    spread = np.sum((u - u.mean()) ** 2)
-    slope = np.sum((u - u.mean()) * v) / spread
-    residual = v - v.mean() - slope * (u - u.mean())
-    return (
-        slope,
-        math.sqrt(residual @ residual / (len(u) - 2) / spread),
-        v.mean() - slope * u.mean(),
+class LogLogLine(NamedTuple):
+    """The line log y = intercept + slope · log x."""
+
+    slope: float
+    slope_se: float  # its standard error, from the scatter about the line
+    intercept: float
+
+
+def fit_log_log_line(x: Floats, y: Floats) -> LogLogLine:
+    """Regress log y on log x by least squares."""
+    log_x, log_y = np.log(x), np.log(y)
+    centred_x = log_x - log_x.mean()
+    sum_of_squares = np.sum(centred_x**2)
+    slope = np.sum(centred_x * log_y) / sum_of_squares
+    residuals = log_y - log_y.mean() - slope * centred_x
+    residual_variance = residuals @ residuals / (len(x) - 2)
+    return LogLogLine(
+        slope=slope,
+        slope_se=math.sqrt(residual_variance / sum_of_squares),
+        intercept=log_y.mean() - slope * log_x.mean(),
     )
 
 
-def rate_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
-    n, p, s = (
-        np.array([scenario.settings[key] for scenario in study.scenarios])
-        for key in ("n", "p", "s")
-    )
-    rate, names = s * np.log(p / s) / n, [scenario.name for scenario in study.scenarios]
-    errors = summary[summary["metric"] == "l2_beta"]
-    with panels(1, 1, 3.6, 5.0) as (figure, grid):
+def draw_rate(table: pd.DataFrame, study: Study, styles: Styles) -> Figure:
+    """Draw each method's ‖β̂ − β₀‖² against s log(p / s) / n on log axes, with a fitted line.
+
+    `table` has a row for each scenario, method and metric, with the average as `centre` and its
+    Monte Carlo SE as `error`.
+    """
+    n = _setting_by_scenario(study, "n")
+    p = _setting_by_scenario(study, "p")
+    s = _setting_by_scenario(study, "s")
+    rates = s * np.log(p / s) / n
+    scenario_names = [scenario.name for scenario in study.scenarios]
+    l2_beta = table[table["metric"] == "l2_beta"]
+
+    with panels(1, 1, height=3.6, width=5.0) as (figure, grid):
         axes = grid[0, 0]
         for method in study.methods:
-            points = errors[errors["method"] == method.name].set_index("scenario").reindex(names)
-            label = plain(method.label)
-            error, style = p * points["centre"].to_numpy(), styles[method.name]
-            known = (error > 0) & np.isfinite(error)
-            if len(set(rate[known])) > 2:
-                slope, standard_error, intercept = log_log_slope(rate[known], error[known])
-                ends = np.array([rate.min(), rate.max()])
-                axes.plot(
-                    ends, np.exp(intercept) * ends**slope, color=style["color"], linewidth=0.8
-                )
-                label += f": slope {slope:.2f} (SE {standard_error:.2f})"
-            axes.errorbar(
-                rate, error, yerr=2 * p * points["error"], linestyle="", label=label, **style
-            )
+            rows = l2_beta[l2_beta["method"] == method.name]
+            rows = rows.set_index("scenario").reindex(scenario_names)
+            errors = p * rows["centre"].to_numpy()  # l2_beta is the squared norm divided by p
+            reaches = 2 * p * rows["error"]
+            _draw_method(axes, rates, errors, reaches, plain(method.label), styles[method.name])
         axes.set(
             xscale="log",
             yscale="log",
             xlabel="s* log(p / s*) / n (log scale)",
             ylabel=study.average + r" $\|\hat\beta - \beta_0\|^2$ (log scale)",
         )
-        tidy_log_axis(axes.xaxis)
-        tidy_log_axis(axes.yaxis)
+        set_log_ticks(axes.xaxis)
+        set_log_ticks(axes.yaxis)
         axes.legend()
-        remark(figure, study, gaps(summary, study, ["l2_beta"]))
+        add_remarks(figure, study, [describe_gaps(table, study, ["l2_beta"])])
     return figure
+
+
+def _setting_by_scenario(study: Study, key: str) -> Floats:
+    return np.array([scenario.settings[key] for scenario in study.scenarios])
+
+
+def _draw_method(
+    axes: Axes, rates: Floats, errors: Floats, reaches: Any, label: str, style: dict[str, Any]
+) -> None:
+    """Draw one method's errors with their bars, and if possible a line, whose slope is labelled."""
+    has_logarithm = (errors > 0) & np.isfinite(errors)
+    if len(set(rates[has_logarithm])) >= FEWEST_RATES_FOR_A_LINE:
+        line = fit_log_log_line(rates[has_logarithm], errors[has_logarithm])
+        ends = np.array([rates.min(), rates.max()])
+        fitted = np.exp(line.intercept) * ends**line.slope
+        axes.plot(ends, fitted, color=style["color"], linewidth=0.8)
+        label += f": slope {line.slope:.2f} (SE {line.slope_se:.2f})"
+    axes.errorbar(rates, errors, yerr=reaches, linestyle="", label=label, **style)

@@ -1,125 +1,209 @@
-"""The zip plot of Morris, White and Crowther (2019): one coefficient's intervals, ranked by how badly they miss."""
+"""Draw the zip plot of Morris, White and Crowther (2019).
+
+A panel shows one *cell*: one method in one scenario. It has each replicate's interval for one
+coefficient, ranked from the bottom by how badly the interval misses the truth.
+"""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from hstobit.report.figures.axes import PAGE, legend, remark
-from hstobit.report.figures.layouts import Layout, Panel, facets, settings_of
-from hstobit.report.labels import describe, varying_keys
+from hstobit.core.arrays import Floats
+from hstobit.report.figures.axes import PAGE_HEIGHT, add_remarks, add_row_title, legend
+from hstobit.report.figures.layouts import Layout, Panel, facet_layout, settings_of
+from hstobit.report.labels import describe_settings, varying_keys
+from hstobit.report.wording import distinct
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.figures import Cell
 from hstobit.study.store.estimates import Estimates
 from hstobit.style import BLUE, GREY, VERMILION, WIDTH, panels, plain
 
 MOST_ROWS = 8
+NOMINAL_PERCENT = 95
+SHARE_OF_ENDS_SHOWN = 0.995  # a few wild intervals run off the x axis, and do not stretch it
+PANEL_POINTS = 45  # the height that a panel's lines share out as their widths
+TITLE_CHARACTERS_PER_INCH = 15
+ROW_TITLE_LINE_LENGTH = 22  # characters
+
+# These are in inches.
+ROW_HEIGHT = 1.5
+TEXT_HEIGHT = 1.3  # of the legend and the remarks
+TALLEST_FIGURE = PAGE_HEIGHT - 0.4  # they need room to grow
+COLUMN_WIDTH = 2.2
+NARROWEST_COLUMN = 1
+SIDE_MARGINS = 1.5
 
 
-def zip_plot(
+class Errors(NamedTuple):
+    """A coefficient's estimate and interval less its true value, each of shape (n_replicates,)."""
+
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+
+
+ErrorsByCell = dict[tuple[str, str], Errors]  # by the names of the scenario and the method
+
+
+def draw_zip_plot(
     estimates: Iterable[Estimates], study: Study, spec: FigureSpec, cells: list[Cell], note: str
 ) -> Figure:
-    term, found = spec.term, {}
-    for group in estimates:
-        if (term := term or group.terms[0]) in group.terms:
-            j = group.terms.index(term)
-            errors = np.array(
-                [
-                    own[:, j] - group.truth[:, j]
-                    for own in (group.estimate, group.lower, group.upper)
-                ]
-            )
-            if (is_whole := ~np.isnan(errors).any(axis=0)).any():
-                found[group.scenario, group.method] = errors[:, is_whole]
-    drawn = [cell for cell in cells if (cell.scenario, cell.method.name) in found]
-    lacking = dict.fromkeys(
-        cell.method.label for cell in cells if cell.method.name not in {name for _, name in found}
-    )
-    whole: Layout = _by_method(drawn, spec) if drawn else [[None]]
-    layout = whole[:MOST_ROWS]
-    every = np.concatenate(
-        [found[c.scenario, c.method.name][1:].ravel() for c in drawn] or [np.ones(1)]
-    )
-    reach = 1.05 * (np.quantile(np.abs(every), 0.995) or 1)
-    height = min(1.3 + 1.5 * len(layout), PAGE - 0.4)
-    width = max(min(1.5 + 2.2 * len(layout[0]), WIDTH), len(layout[0]))
-    with panels(len(layout), len(layout[0]), height, width, sharex=True, sharey=True) as (
-        figure,
-        grid,
-    ):
+    """Draw a panel for each of the cells that has intervals for the figure's `term`.
+
+    By default that is the first coefficient. `note` is added to the remarks.
+    """
+    term, errors_by_cell = _collect_errors(estimates, spec.term)
+    drawn_cells = [cell for cell in cells if _key_of(cell) in errors_by_cell]
+    x_limit = _choose_x_limit([errors_by_cell[_key_of(cell)] for cell in drawn_cells])
+    whole_layout = _choose_layout(drawn_cells, spec)
+    layout = whole_layout[:MOST_ROWS]
+
+    sentences = [f"Each replicate's 95% interval for {term}, less the truth.", note]
+    lacking = _labels_without_intervals(cells, errors_by_cell)
+    if lacking:
+        sentences.append(f"No intervals: {', '.join(lacking)}.")
+    if len(whole_layout) > MOST_ROWS:
+        sentences.append(
+            f"The first {MOST_ROWS} of {len(whole_layout)} rows are shown; `where` picks others."
+        )
+
+    n_rows, n_columns = len(layout), len(layout[0])
+    height = min(TEXT_HEIGHT + ROW_HEIGHT * n_rows, TALLEST_FIGURE)
+    preferred_width = min(SIDE_MARGINS + COLUMN_WIDTH * n_columns, WIDTH)
+    width = max(preferred_width, NARROWEST_COLUMN * n_columns)
+    title_length = int(TITLE_CHARACTERS_PER_INCH * width / n_columns)
+
+    with panels(n_rows, n_columns, height, width, sharex=True, sharey=True) as (figure, grid):
         for (i, j), axes in np.ndenumerate(grid):
-            if (panel := layout[i][j]) is None:
+            panel = layout[i][j]
+            if panel is None:
                 axes.set_axis_off()
                 continue
-            estimate, lower, upper = found[panel.cells[0].scenario, panel.cells[0].method.name]
-            # The error over the interval's reach towards the truth, which is over 1 exactly where it misses.
-            with np.errstate(divide="ignore", invalid="ignore"):
-                miss = np.nan_to_num(
-                    np.abs(estimate / np.where(estimate > 0, estimate - lower, upper - estimate))
-                )
-            covers = (lower <= 0) & (upper >= 0)
-            centile = 100 * (np.argsort(np.lexsort((miss, ~covers))) + 0.5) / len(miss)
-            for rows, colour, label in (
-                (covers, BLUE, "covers the truth"),
-                (~covers, VERMILION, "misses it"),
-            ):
-                look = {
-                    "color": colour,
-                    "linewidth": float(np.clip(45 / len(miss), 0.3, 1.5)),
-                    "label": label,
-                }
-                axes.hlines(centile[rows], lower[rows], upper[rows], capstyle="projecting", **look)
-            axes.axvline(0, color="black", linewidth=0.6)
-            axes.axhline(95, color=GREY, linewidth=0.7, linestyle="--")
-            title = textwrap.fill(panel.title, int(15 * width / len(layout[0])))
-            axes.set_title(
-                plain(f"{title}\n{covers.mean():.0%} of {len(covers)} cover".strip()), fontsize=8
-            )
-            axes.set(xlim=(-reach, reach), ylim=(0, 100), yticks=(0, 50, 95))
-            axes.xaxis.set_major_locator(MaxNLocator(3, symmetric=True))
-            if panel.side and not any(layout[i][j + 1 :]):
-                side = plain(textwrap.fill(panel.side, 22))
-                axes.annotate(
-                    side, (1.03, 0.5), xycoords="axes fraction", rotation=-90, va="center", size=8
-                )
+            errors = errors_by_cell[_key_of(panel.cells[0])]
+            _draw_panel(axes, errors, textwrap.fill(panel.title, title_length), x_limit)
+            is_last_in_row = not any(layout[i][j + 1 :])
+            if panel.row_title and is_last_in_row:
+                add_row_title(axes, textwrap.fill(panel.row_title, ROW_TITLE_LINE_LENGTH))
         figure.supylabel("centile of the error, in interval widths", fontsize=9)
-        notes = [f"Each replicate's 95% interval for {term}, less the truth.", note]
-        notes += [f"No intervals: {', '.join(lacking)}."] * bool(lacking)
-        if len(whole) > MOST_ROWS:
-            notes.append(
-                f"The first {MOST_ROWS} of {len(whole)} rows are shown; `where` picks others."
-            )
-        remark(figure, study, " ".join(notes))
+        add_remarks(figure, study, [" ".join(sentences)])
         legend(figure, figure.axes)
     return figure
 
 
-def _by_method(cells: list[Cell], spec: FigureSpec) -> Layout:
-    """A row of methods for each scenario, unless the figure says otherwise."""
+def _key_of(cell: Cell) -> tuple[str, str]:
+    return cell.scenario, cell.method.name
+
+
+def _collect_errors(
+    estimates: Iterable[Estimates], term: str | None
+) -> tuple[str | None, ErrorsByCell]:
+    """Return the coefficient's name, by default the first that is met, and each cell's errors.
+
+    A replicate that lacks the estimate, the interval or the truth is left out, and so is a cell
+    that then has no replicate.
+    """
+    errors_by_cell = {}
+    for group in estimates:
+        term = term or group.terms[0]
+        if term not in group.terms:
+            continue
+        j = group.terms.index(term)
+        values = np.array([group.estimate[:, j], group.lower[:, j], group.upper[:, j]])
+        errors = values - group.truth[:, j]
+        is_complete = ~np.isnan(errors).any(axis=0)
+        if is_complete.any():
+            errors_by_cell[group.scenario, group.method] = Errors(*errors[:, is_complete])
+    return term, errors_by_cell
+
+
+def _labels_without_intervals(cells: Sequence[Cell], errors_by_cell: ErrorsByCell) -> list[str]:
+    """Return the labels of the cells' methods that have no interval in any scenario."""
+    with_intervals = {method for _, method in errors_by_cell}
+    return distinct(cell.method.label for cell in cells if cell.method.name not in with_intervals)
+
+
+def _choose_x_limit(all_errors: Sequence[Errors]) -> float:
+    """Return how far the x axis reaches on each side of 0, to show nearly every interval whole."""
+    reach = 0.0
+    if all_errors:
+        ends = np.concatenate([np.append(errors.lower, errors.upper) for errors in all_errors])
+        reach = np.quantile(np.abs(ends), SHARE_OF_ENDS_SHOWN)
+    return 1.05 * (reach or 1)
+
+
+def _choose_layout(cells: list[Cell], spec: FigureSpec) -> Layout:
+    """Return a panel for each cell, in the figure's `rows` and `columns` if it has any.
+
+    Otherwise each scenario has a row of methods. But with one method, or too many scenarios for
+    that, the panels wrap.
+    """
+    if not cells:
+        return [[None]]
     if spec.rows or spec.columns:
-        return facets(
-            cells,
-            None,
-            spec.rows,
-            spec.columns,
-            also=[] if "method" in (spec.rows, spec.columns) else ["method"],
+        also_split_by = [] if "method" in (spec.rows, spec.columns) else ["method"]
+        return facet_layout(cells, None, spec.rows, spec.columns, also_split_by)
+    layout = _row_for_each_scenario(cells)
+    if len(layout[0]) > 1 and len(layout) <= MOST_ROWS:
+        return layout
+    return facet_layout(cells, None, also_split_by=["method"])
+
+
+def _row_for_each_scenario(cells: list[Cell]) -> Layout:
+    """Return a layout with a row for each scenario and a column for each method."""
+    method_names = distinct(cell.method.name for cell in cells)
+    title_keys = varying_keys(settings_of(cells))
+    panel_of = {}
+    for cell in cells:
+        row_title = describe_settings(cell.values, title_keys)
+        panel_of[_key_of(cell)] = Panel(cell.method.label, None, [cell], row_title)
+    return [
+        [panel_of.get((scenario, method)) for method in method_names]
+        for scenario in distinct(cell.scenario for cell in cells)
+    ]
+
+
+def _draw_panel(axes: Axes, errors: Errors, title: str, x_limit: float) -> None:
+    """Draw each interval at its centile, in a colour that says whether it covers the truth."""
+    covers = (errors.lower <= 0) & (errors.upper >= 0)
+    centiles = _rank_intervals(errors, covers)
+    n_replicates = len(covers)
+    line_width = float(np.clip(PANEL_POINTS / n_replicates, 0.3, 1.5))
+    for is_drawn, colour, label in (
+        (covers, BLUE, "covers the truth"),
+        (~covers, VERMILION, "misses it"),
+    ):
+        axes.hlines(
+            centiles[is_drawn],
+            errors.lower[is_drawn],
+            errors.upper[is_drawn],
+            capstyle="projecting",
+            color=colour,
+            linewidth=line_width,
+            label=label,
         )
-    names, labels = (
-        dict.fromkeys(cell.method.name for cell in cells),
-        varying_keys(settings_of(cells)),
-    )
-    places = {(cell.scenario, cell.method.name): cell for cell in cells}
-    rows: Layout = []
-    for scenario in dict.fromkeys(cell.scenario for cell in cells):
-        own = [places.get((scenario, name)) for name in names]
-        rows.append(
-            [
-                cell and Panel(cell.method.label, None, [cell], describe(cell.values, labels))
-                for cell in own
-            ]
-        )
-    return (
-        rows if len(names) > 1 and len(rows) <= MOST_ROWS else facets(cells, None, also=["method"])
-    )
+    axes.axvline(0, color="black", linewidth=0.6)
+    axes.axhline(NOMINAL_PERCENT, color=GREY, linewidth=0.7, linestyle="--")
+    coverage = f"{covers.mean():.0%} of {n_replicates} cover"
+    axes.set_title(plain(f"{title}\n{coverage}".strip()), fontsize=8)
+    axes.set(xlim=(-x_limit, x_limit), ylim=(0, 100), yticks=(0, 50, NOMINAL_PERCENT))
+    axes.xaxis.set_major_locator(MaxNLocator(3, symmetric=True))
+
+
+def _rank_intervals(errors: Errors, covers: np.ndarray) -> Floats:
+    """Return each interval's centile, from 0 to 100, with all that miss above all that cover.
+
+    Within each of those sets they are ranked by the estimate's error over the interval's reach
+    towards the truth. That ratio is over 1 exactly where the interval misses.
+    """
+    estimate, lower, upper = errors
+    with np.errstate(divide="ignore", invalid="ignore"):
+        reach_towards_truth = np.where(estimate > 0, estimate - lower, upper - estimate)
+        relative_error = np.nan_to_num(np.abs(estimate / reach_towards_truth))
+    order = np.lexsort((relative_error, ~covers))  # it sorts by its last key first
+    ranks = np.argsort(order)
+    return 100 * (ranks + 0.5) / len(ranks)

@@ -1,0 +1,58 @@
+"""Group methods into series. A *series* has one look and one entry in the legend.
+
+A series is usually one method. But if a figure puts an option that a config varies along x, or in
+rows or columns, the methods that differ only in that option are one series.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from hstobit.report.figures.layouts import Layout, Panel, cells_in, panels_of
+from hstobit.report.labels import describe_settings
+from hstobit.study.spec.definitions import FigureSpec, Method
+from hstobit.study.spec.figures import Cell
+from hstobit.style import Styles, plain
+
+
+class Series(NamedTuple):
+    """What one panel shows of a series."""
+
+    style: dict[str, Any]  # its color, marker and label
+    cells: list[Cell]  # each is one method in one scenario
+
+
+class SeriesFinder:
+    """The series of a whole figure, so that each has the same look and order in every panel."""
+
+    def __init__(self, layout: Layout, spec: FigureSpec, styles: Styles) -> None:
+        keys_with_a_role = {spec.rows, spec.columns, *(panel.x for panel in panels_of(layout))}
+        self._label_of_method: dict[str, str] = {}
+        self._style_of_label: Styles = {}
+        for cell in cells_in(layout):
+            method = cell.method
+            label = _series_label(method, keys_with_a_role)
+            self._label_of_method[method.name] = label
+            if label not in self._style_of_label:  # a series looks like its first method
+                self._style_of_label[label] = styles[method.name] | {"label": plain(label)}
+
+    def series_in(self, panel: Panel) -> list[Series]:
+        """Return the series that have cells in the panel, in the order of the legend."""
+        cells_by_label = defaultdict(list)
+        for cell in panel.cells:
+            cells_by_label[self._label_of_method[cell.method.name]].append(cell)
+        return [
+            Series(style, cells_by_label[label])
+            for label, style in self._style_of_label.items()
+            if label in cells_by_label
+        ]
+
+
+def _series_label(method: Method, keys_with_a_role: Collection[str | None]) -> str:
+    """Return the method's label, without the varied options that the layout already shows."""
+    other_options = [key for key in method.varied if key not in keys_with_a_role]
+    if method.parent is None or len(other_options) == len(method.varied):
+        return method.label
+    _, family_label = method.parent
+    parts = [family_label, describe_settings(method.varied, other_options)]
+    return ", ".join(part for part in parts if part)

@@ -1,0 +1,76 @@
+"""Draw the figure of a timing study: CPU time against the size of the problem."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hstobit.report.figures.curves import draw_curves
+from hstobit.report.figures.intervals import metrics_with_values
+from hstobit.report.figures.layouts import (
+    Panel,
+    choose_x,
+    facet_layout,
+    panels_of,
+    settings_of,
+    wrap_panels,
+)
+from hstobit.report.figures.remarks import describe_bars, describe_gaps
+from hstobit.report.labels import describe_settings, varying_keys
+from hstobit.study.spec.definitions import FigureSpec, Measure, Study
+from hstobit.study.spec.figures import Cell, cells_of
+from hstobit.style import Styles
+
+TIMING_MEASURES = {
+    "seconds": Measure(label="CPU seconds per fit", definition=""),
+    "per_draw": Measure(label="CPU seconds per 1,000 effective draws", definition=""),
+}
+SIZE_KEYS = ("n", "p", "p_over_n", "s")
+
+
+def draw_timing(table: pd.DataFrame, study: Study, styles: Styles) -> Figure:
+    """Draw the paper's panels of time per fit, and below them the time per effective draw.
+
+    The second row is there because the samplers' draws differ in worth. `table` has a row for each
+    scenario, method and metric, with its `centre`, `low` and `high`.
+    """
+    per_fit = table[table["metric"] == "seconds"]
+    times = pd.concat([per_fit, _time_per_effective_draw(per_fit, table)])
+    study = study._replace(measures=TIMING_MEASURES)
+
+    all_panels = []
+    for scenario_names in study.grids:
+        grid_cells = [cell for cell in cells_of(study) if cell.scenario in scenario_names]
+        all_panels += _panels_of_grid(grid_cells)
+
+    metrics = metrics_with_values(times, list(TIMING_MEASURES))
+    spec = FigureSpec("curve", metrics, x_scale="log", y_scale="log")
+    remarks = [describe_bars(study), describe_gaps(per_fit, study, ["seconds"])]
+    return draw_curves(times, study, styles, spec, wrap_panels(all_panels), remarks)
+
+
+def _time_per_effective_draw(per_fit: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """Return rows of the metric "per_draw": 1,000 times the average time over the average ESS.
+
+    They have no error bars, and are NaN for a method that has no effective sample size.
+    """
+    ess_rows = table[table["metric"] == "ess_median"]
+    ess = per_fit[["scenario", "method"]].merge(ess_rows, how="left")["centre"].to_numpy()
+    seconds = 1000 * per_fit["centre"] / ess
+    return per_fit.assign(metric="per_draw", centre=seconds, low=seconds, high=seconds)
+
+
+def _panels_of_grid(cells: list[Cell]) -> list[Panel]:
+    """Return one grid's panels, along n or else p, with its fixed sizes in their titles."""
+    varying = varying_keys(settings_of(cells))
+    if "n" in varying:
+        x = "n"
+    elif "p" in varying:
+        x = "p"
+    else:
+        x = choose_x(cells)
+
+    fixed_sizes = [key for key in SIZE_KEYS if key not in varying]
+    titled_panels = []
+    for panel in panels_of(facet_layout(cells, x)):
+        parts = [describe_settings(panel.cells[0].values, fixed_sizes), panel.title]
+        titled_panels.append(panel._replace(title=", ".join(part for part in parts if part)))
+    return titled_panels
