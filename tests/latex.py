@@ -7,16 +7,16 @@ import pytest
 
 
 def compiled(text, folder):
-    """LaTeX's complaints about size."""
+    """Compile the text as a plain article in that folder, and return LaTeX's complaints of size.
+
+    The calling test fails if the text does not compile, and is skipped if there is no pdflatex.
+    """
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")
-    (folder / "a.tex").write_text(
-        rf"\documentclass{{article}}\begin{{document}}{text}\end{{document}}", "utf-8"
-    )
-    done = subprocess.run(
-        ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a"], cwd=folder, stdout=-1
-    )
-    assert done.returncode == 0, done.stdout[-2000:]
-    return [
-        line for line in done.stdout.splitlines() if b"Overfull" in line or b"too large" in line
-    ]
+    document = rf"\documentclass{{article}}\begin{{document}}{text}\end{{document}}"
+    (folder / "a.tex").write_text(document, "utf-8")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a"]
+    process = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE)
+    assert process.returncode == 0, process.stdout[-2000:]
+    log_lines = process.stdout.splitlines()
+    return [line for line in log_lines if b"Overfull" in line or b"too large" in line]
