@@ -185,6 +185,7 @@ def _table_of_averages(
         cells.update(_format_metric(rows, metric, study, winners))
 
     def cells_of_row(scenario: str, method: str) -> list[str | Average]:
+        """Return a method's average of each metric in a scenario, and any count of failures."""
         row_cells: list[str | Average] = [
             cells.get(RowKey(scenario, method, metric), Average(MISSING)) for metric in metrics
         ]

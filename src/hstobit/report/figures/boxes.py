@@ -42,6 +42,7 @@ def draw_boxes(
         return values[np.isfinite(values)]
 
     def draw_panel(axes: Axes, panel: Panel, x_axis: XAxis, metric: str) -> None:
+        """Draw the panel's series as boxes that stand side by side at each tick."""
         all_series = finder.series_in(panel)
         for k, series in enumerate(all_series):
             if panel.x == "method":  # each series has a tick to itself

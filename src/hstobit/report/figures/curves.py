@@ -37,6 +37,7 @@ def draw_curves(
     finder = SeriesFinder(layout, spec, styles)
 
     def draw_panel(axes: Axes, panel: Panel, x_axis: XAxis, metric: str) -> None:
+        """Draw each of the panel's series, as points or as a level line."""
         all_series = finder.series_in(panel)
         n_series = len(all_series)
         if panel.x == "method":  # each series has a tick to itself
