@@ -1,4 +1,4 @@
-"""A job's log file."""
+"""Write a job's log file."""
 
 import contextlib
 import os
@@ -11,7 +11,11 @@ from hstobit.errors import InputError
 
 @contextlib.contextmanager
 def logged(path: str) -> Iterator[None]:
-    """Send printed output to the log, and end it with the job's CPU time. Errors reach the terminal too."""
+    """Send what the block prints to the log at `path`, and end the log with the job's CPU time.
+
+    An error is written to the log and reaches the terminal too. A mistake in the user's input
+    ends the process with its message alone, and any other error is raised again.
+    """
     with open(path, "w", encoding="utf-8", buffering=1) as log, contextlib.redirect_stdout(log):
         try:
             yield
@@ -21,4 +25,6 @@ def logged(path: str) -> Iterator[None]:
         except Exception:
             traceback.print_exc(file=log)
             raise
-        print(f"CPU seconds of this job, start-up included: {sum(os.times()[:4]):.1f}")
+        times = os.times()
+        seconds = sum((times.user, times.system, times.children_user, times.children_system))
+        print(f"CPU seconds of this job, start-up included: {seconds:.1f}")

@@ -1,11 +1,15 @@
-"""What the user must hear at the end of a run."""
+"""Compose what the user must hear at the end of a run: failures, warnings and caveats.
+
+Throughout, `fits` is a table with a row per fit, as in replicates.csv, and a `summary` has a row
+for each scenario, method and measure.
+"""
 
 import re
 import shlex
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,153 +26,261 @@ from hstobit.study.store.layout import Layout
 from hstobit.study.store.provenance import read_provenance
 from hstobit.study.store.tables import read_fits
 
+MOST_WARNINGS_SHOWN = 5
+# Two warnings are of one kind if they differ only in their numbers and their bracketed words.
+VARYING_DETAILS = re.compile(r"[-+]?\d[\d.,e+-]*|\(\w+\)")
+
+
+class WarningCount(NamedTuple):
+    """One kind of warning from one method."""
+
+    method: str
+    message: str  # an example, from the first fit that gave it
+    n_fits: int
+
 
 def review(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | None]:
-    """Lines about all that went amiss, and the reason to fail the run if there is one."""
-    results, verdicts = config.results, []
-    fits = read_fits(results)
-    lines = [*read_notices(results, studies), *environment_notices(read_provenance(results))]
-    for method, own in untimed(fits, studies).groupby("method", sort=False):
-        if count := int(own["poorly_mixed"].sum()):
-            own_method = config.methods[str(method)]
-            is_capped = own_method.options.get("target_ess") or not own_method.built_in
-            lines.append(
-                f"{method}: {count} of {len(own)} chains are poorly mixed; the report shows where. "
-                + (
-                    "Raise n_draws or thin to mend that."
-                    if is_capped
-                    else "target_ess: 100 runs them on until mixed."
-                )
-            )
-    warned = counted_warnings(fits)
-    lines += [f"{method}: {count} fits warned: {message}" for method, message, count in warned[:5]]
-    lines += ["The report lists further warnings."] * (len(warned) > 5)
-    for name in config.measures:
-        if (
-            any(text.startswith(METRIC_FAILED.format(name)) for _, text, _ in warned)
-            and fits[name].isna().all()
-        ):
-            verdicts.append(
-                f"The metric {name} failed on every fit. Mend it and run again; no fit is redone."
-            )
-    for method, own in fits.groupby("method", sort=False):
-        if len(failed := own[own["status"] != "ok"]):
-            first = failed.iloc[0]
-            lines.append(
-                f"{method}: {len(failed)} of {len(own)} fits FAILED. The first: {first['status']}"
-            )
-            lines.append(
-                f"  Replay it with: {replay_command(first['scenario'], str(method), first['replicate'], results)}"
-            )
-        if count := int(failed["status"].str.startswith((KILLED, OUT_OF_MEMORY)).sum()):
-            lines.append(
-                f"  {count} of them ran out of memory or were killed. The next run tries those again."
-            )
-        if len(failed) == len(own):
-            verdicts.append(
-                f"Every fit of {method} failed. Mend the method and run again; if the mend is outside its code and "
-                f"options, first delete {results / 'fits' / config.methods[str(method)].family}."
-            )
-    return lines, "\n".join(verdicts) or None
+    """Return lines about all that went amiss in a finished run, and any reason to fail the run.
+
+    A run fails if a metric or a method failed on every fit. This reads the results' files.
+    """
+    fits = read_fits(config.results)
+    warning_counts = counted_warnings(fits)
+    lines = [
+        *read_notices(config.results, studies),
+        *environment_notices(read_provenance(config.results)),
+        *_describe_poor_mixing(config, _drop_timing_fits(fits, studies)),
+        *_describe_warnings(warning_counts),
+        *_describe_failed_fits(config, fits),
+    ]
+    reasons_to_fail = [
+        *_describe_broken_metrics(config, fits, warning_counts),
+        *_describe_broken_methods(config, fits),
+    ]
+    return lines, "\n".join(reasons_to_fail) or None
 
 
-def untimed(fits: pd.DataFrame, studies: Sequence[Study]) -> pd.DataFrame:
-    """Without the fits that were run only to be timed, whose mixing is of no concern."""
+def _drop_timing_fits(fits: pd.DataFrame, studies: Sequence[Study]) -> pd.DataFrame:
+    """Return `fits` without those that were run only to be timed, whose mixing is of no concern."""
     wanted = wanted_fits([study for study in studies if study.kind != "timing"])
     keys = fits[["scenario", "method", "replicate"]].itertuples(index=False)
-    return fits.loc[
-        [replicate < wanted.get((scenario, method), 0) for scenario, method, replicate in keys]
+    is_kept = [
+        replicate < wanted.get((scenario, method), 0) for scenario, method, replicate in keys
     ]
+    return fits.loc[is_kept]
+
+
+def _describe_poor_mixing(config: Config, fits: pd.DataFrame) -> Iterator[str]:
+    """Yield a line for each method that has poorly mixed chains, with the way to mend them."""
+    for name, method_fits in fits.groupby("method", sort=False):
+        n_poor = int(method_fits["poorly_mixed"].sum())
+        if not n_poor:
+            continue
+        method = config.methods[str(name)]
+        if method.built_in and not method.options.get("target_ess"):
+            advice = "target_ess: 100 runs them on until mixed."
+        else:  # it has no such option, or its chains were already lengthened as far as they may be
+            advice = "Raise n_draws or thin to mend that."
+        yield (
+            f"{name}: {n_poor} of {len(method_fits)} chains are poorly mixed; "
+            f"the report shows where. {advice}"
+        )
+
+
+def _describe_warnings(warning_counts: list[WarningCount]) -> Iterator[str]:
+    """Yield a line for each of the commonest kinds of warning."""
+    for method, message, n_fits in warning_counts[:MOST_WARNINGS_SHOWN]:
+        yield f"{method}: {n_fits} fits warned: {message}"
+    if len(warning_counts) > MOST_WARNINGS_SHOWN:
+        yield "The report lists further warnings."
+
+
+def _describe_failed_fits(config: Config, fits: pd.DataFrame) -> Iterator[str]:
+    """Yield lines for each method that has failed fits: how many, and how to replay the first."""
+    for method, method_fits in fits.groupby("method", sort=False):
+        failed = method_fits[method_fits["status"] != "ok"]
+        if failed.empty:
+            continue
+        first = failed.iloc[0]
+        yield (
+            f"{method}: {len(failed)} of {len(method_fits)} fits FAILED. "
+            f"The first: {first['status']}"
+        )
+        command = replay_command(first["scenario"], str(method), first["replicate"], config.results)
+        yield f"  Replay it with: {command}"
+        n_interrupted = int(failed["status"].str.startswith((KILLED, OUT_OF_MEMORY)).sum())
+        if n_interrupted:
+            yield (
+                f"  {n_interrupted} of them ran out of memory or were killed. "
+                "The next run tries those again."
+            )
+
+
+def _describe_broken_metrics(
+    config: Config, fits: pd.DataFrame, warning_counts: list[WarningCount]
+) -> Iterator[str]:
+    """Yield a line for each metric that raised an error, and gave no value for any fit."""
+    for name in config.measures:
+        opening = METRIC_FAILED.format(name)
+        has_raised = any(warning.message.startswith(opening) for warning in warning_counts)
+        if has_raised and fits[name].isna().all():
+            yield f"The metric {name} failed on every fit. Mend it and run again; no fit is redone."
+
+
+def _describe_broken_methods(config: Config, fits: pd.DataFrame) -> Iterator[str]:
+    """Yield a line for each method whose every fit failed."""
+    for method, method_fits in fits.groupby("method", sort=False):
+        if (method_fits["status"] != "ok").all():
+            folder = config.results / "fits" / config.methods[str(method)].family
+            yield (
+                f"Every fit of {method} failed. Mend the method and run again; if the mend is "
+                f"outside its code and options, first delete {folder}."
+            )
 
 
 def replay_command(scenario: str, method: str, replicate: object, results: Path) -> str:
+    """Return the shell command that runs one fit again."""
     return shlex.join(
         ["hstobit", "replay", scenario, method, str(replicate), "--results", str(results)]
     )
 
 
-def counted_warnings(fits: pd.DataFrame) -> list[tuple[str, str, int]]:
-    """(method, message, fits), the commonest first."""
-    counts, examples = Counter[tuple[str, str]](), dict[tuple[str, str], str]()
-    for method, text in fits[["method", "warnings"]].dropna().itertuples(index=False):
-        kinds = {
-            (method, re.sub(r"[-+]?\d[\d.,e+-]*|\(\w+\)", "#", part)): part
-            for part in text.split(SEPARATOR)
-        }
-        counts.update(kinds.keys())
-        for kind, message in kinds.items():
-            examples.setdefault(kind, message)
-    return [(kind[0], examples[kind], count) for kind, count in counts.most_common()]
+def counted_warnings(fits: pd.DataFrame) -> list[WarningCount]:
+    """Return each method's kinds of warning with their numbers of fits, the commonest first."""
+    counts: Counter[tuple[str, str]] = Counter()
+    examples: dict[tuple[str, str], str] = {}
+    for method, cell in fits[["method", "warnings"]].dropna().itertuples(index=False):
+        # A fit counts once for each kind, however many messages of that kind it gave.
+        by_kind = {VARYING_DETAILS.sub("#", message): message for message in cell.split(SEPARATOR)}
+        for kind, message in by_kind.items():
+            counts[method, kind] += 1
+            examples.setdefault((method, kind), message)
+    return [
+        WarningCount(method, examples[method, kind], n_fits)
+        for (method, kind), n_fits in counts.most_common()
+    ]
 
 
 def study_notices(
     study: Study, fits: pd.DataFrame, summary: pd.DataFrame, reads: Sequence[Any]
 ) -> list[str]:
-    """What a reader of that study's table must know. `reads` has each batch's method and reads."""
-    lacking = [method for method in study.methods if method.name in fits.attrs["without_intercept"]]
+    """Return the lines that a reader of one study's table must know, each once.
+
+    `reads` has a pair for each batch: its method's name, and the record of what its fits read.
+    """
+    without_intercept = [
+        method for method in study.methods if method.name in fits.attrs["without_intercept"]
+    ]
     lines = [
-        intercept_notice(study, lacking, fits.attrs["has_intercept"]),
-        *_shortages(study, fits, summary),
+        intercept_notice(study, without_intercept, fits.attrs["has_intercept"]),
+        *_describe_doubtful_means(study, fits, summary),
+        *_describe_missed_precision(study, summary),
+        *_describe_changing_files(study, reads),
     ]
-    if study.precision and (count := int(((ratios := shortfalls(summary, study)) > 1).sum())):
-        lines.append(
-            f"{study.name}: the cap of {study.precision.most:,} replicates stopped {count} of {len(ratios)} "
-            f"scenarios short of the precision, by a factor of up to {ratios.max():.2f}. The report's section "
-            "on that study lists them."
-        )
-    lines += [
-        f"{study.name}: {own.unsettled[0]} changed while {method} was using it, so the next run refits. If the method "
-        "makes that file, have it use a temporary folder."
-        for method, own in reads
-        if own.unsettled
-    ]
-    return list(dict.fromkeys(filter(None, lines)))
+    return list(dict.fromkeys(line for line in lines if line))
 
 
-def _shortages(study: Study, fits: pd.DataFrame, summary: pd.DataFrame) -> Iterator[str]:
-    """Each method's means that rest on fewer replicates, with the cause, and those that are infinite."""
-    named = {
-        *drawn_metrics(study),
-        *(name for name, own in study.measures.items() if own != BUILT_IN.get(name)),
-    }
-    summary = summary[summary["metric"].isin(named)]
-    short = short_cells(summary, study)
-    for method, own in fits.groupby("method", sort=False):
-        is_ok, start = own["status"] == "ok", f"{study.name}: {method}"
+def _describe_doubtful_means(
+    study: Study, fits: pd.DataFrame, summary: pd.DataFrame
+) -> Iterator[str]:
+    """Yield a line for each mean that rests on too few fits, with the cause, or is infinite.
+
+    Only the measures that the study shows, or that are not built-in metrics, are looked at.
+    """
+    drawn = drawn_metrics(study)
+    watched = [
+        name
+        for name, measure in study.measures.items()
+        if name in drawn or measure != BUILT_IN.get(name)
+    ]
+    short = short_cells(summary[summary["metric"].isin(watched)], study)
+
+    for method, method_fits in fits.groupby("method", sort=False):
+        subject = f"{study.name}: {method}'s"
+        n_fits = len(method_fits)
+        is_ok = method_fits["status"] == "ok"
         if not is_ok.all():
-            first = own.loc[~is_ok, "status"].iloc[0]
-            yield f"{start}'s means rest on {is_ok.sum()} of {len(own)} fits; the others failed. The first: {first}"
+            first_failure = method_fits.loc[~is_ok, "status"].iloc[0]
+            yield (
+                f"{subject} means rest on {is_ok.sum()} of {n_fits} fits; the others failed. "
+                f"The first: {first_failure}"
+            )
         for metric in short.loc[short["method"] == method, "metric"].unique():
-            if len(gaps := own[is_ok & own[metric].isna()]):
-                notes = (
-                    note for text in gaps["warnings"].dropna() for note in text.split(SEPARATOR)
+            unscored = method_fits[is_ok & method_fits[metric].isna()]
+            if len(unscored):
+                n_scored = method_fits[metric].count()
+                cause = _explain_missing_scores(unscored, metric)
+                yield f"{subject} mean {metric} rests on {n_scored} of {n_fits} fits. {cause}"
+        for metric in watched:
+            n_infinite = int(np.isinf(method_fits[metric].astype(float)).sum())
+            if n_infinite:
+                yield (
+                    f"{subject} {metric} is infinite in {n_infinite} of {n_fits} fits, "
+                    "which count in its mean."
                 )
-                cause = next(
-                    (n for n in notes if n.startswith(f"The metric {metric} ")),
-                    "It had no value for the rest.",
-                )
-                yield f"{start}'s mean {metric} rests on {own[metric].count()} of {len(own)} fits. {cause}"
-        for metric in (name for name in study.measures if name in named):
-            if count := int(np.isinf(own[metric].astype(float)).sum()):
-                yield f"{start}'s {metric} is infinite in {count} of {len(own)} fits, which count in its mean."
+
+
+def _explain_missing_scores(unscored: pd.DataFrame, metric: str) -> str:
+    """Return the first warning of these fits that says why the metric gave them no value."""
+    for cell in unscored["warnings"].dropna():
+        for message in cell.split(SEPARATOR):
+            if message.startswith(f"The metric {metric} "):
+                return message
+    return "It had no value for the rest."
+
+
+def _describe_missed_precision(study: Study, summary: pd.DataFrame) -> Iterator[str]:
+    """Yield a line if the cap on replicates kept any scenario from the precision asked for."""
+    if not study.precision:
+        return
+    ratios = shortfalls(summary, study)  # each scenario's Monte Carlo SE over its target
+    n_short = int((ratios > 1).sum())
+    if n_short:
+        yield (
+            f"{study.name}: the cap of {study.precision.most:,} replicates stopped {n_short} of "
+            f"{len(ratios)} scenarios short of the precision, by a factor of up to "
+            f"{ratios.max():.2f}. The report's section on that study lists them."
+        )
+
+
+def _describe_changing_files(study: Study, reads: Sequence[Any]) -> Iterator[str]:
+    """Yield a line for each batch that read a file which changed while it ran."""
+    for method, batch_reads in reads:
+        if batch_reads.unsettled:
+            yield (
+                f"{study.name}: {batch_reads.unsettled[0]} changed while {method} was using it, "
+                "so the next run refits. If the method makes that file, have it use a temporary "
+                "folder."
+            )
 
 
 def read_notices(results: Path, studies: Sequence[Study]) -> list[str]:
-    files = [Layout(results).notices(study.name) for study in studies if study.kind != "chains"]
-    return [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]
+    """Return the lines of the notices that were written with each study's table."""
+    lines = []
+    for study in studies:
+        if study.kind != "chains":  # such a study has no table
+            file = Layout(results).notices(study.name)
+            lines += file.read_text(encoding="utf-8").splitlines()
+    return lines
 
 
 def environment_notices(provenance: dict[str, Any]) -> list[str]:
-    environments = provenance["environments"].values()
-    values = {
-        name: {own[name] for own in environments if name in own}
-        for any_one in environments
-        for name in any_one
-    }
-    differing = [
-        f"{name} ({', '.join(sorted(own))})" for name, own in values.items() if len(own) > 1
-    ]
+    """Return a line if the fits were made on different machines or software, and else none.
+
+    `provenance` is the content of provenance.json.
+    """
+    values_seen = defaultdict(set)
+    for environment in provenance["environments"].values():
+        for name, value in environment.items():
+            values_seen[name].add(value)
+
+    differences = []
+    for name, values in values_seen.items():
+        if len(values) > 1:
+            differences.append(f"{name} ({', '.join(sorted(values))})")
+    if not differences:
+        return []
     return [
-        f"The fits were not all made alike. They differ in {'; '.join(differing)}. "
+        f"The fits were not all made alike. They differ in {'; '.join(differences)}. "
         "Their times may not be comparable, and a chain's draws may differ on a rerun."
-    ] * bool(differing)
+    ]

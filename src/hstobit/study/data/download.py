@@ -1,4 +1,4 @@
-"""Fetching a pinned data file."""
+"""Fetch a data file whose content the config pins by its SHA-256 digest."""
 
 import hashlib
 import http.client
@@ -12,14 +12,19 @@ LARGEST_BYTES = 2**30
 
 
 def download(values: dict[str, Any]) -> str:
-    """Put the file of a `data` section at its path. Returns why it could not be had, or "" if it was."""
+    """Download the file of a config's `data` section from its `url` to its `path`.
+
+    Return the reason why the file could not be had, or "" on success. Nothing is written unless
+    the content has the section's `sha256`.
+    """
     if not values["url"]:
         return "downloading is switched off"
     try:
         with urllib.request.urlopen(values["url"], timeout=TIMEOUT_SECONDS) as response:
             content = response.read(LARGEST_BYTES)
-        if (found := hashlib.sha256(content).hexdigest()) != values["sha256"]:
-            return f"the download has SHA-256 {found}, which is not the pinned file"
+        sha256 = hashlib.sha256(content).hexdigest()
+        if sha256 != values["sha256"]:
+            return f"the download has SHA-256 {sha256}, which is not the pinned file"
         with replacing(values["path"]) as scratch:
             scratch.write_bytes(content)
     except (OSError, http.client.HTTPException) as error:

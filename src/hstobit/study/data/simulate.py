@@ -1,4 +1,7 @@
-"""The paper's generator: normal rows, and a simulated response."""
+"""The paper's generator, which draws normal rows and simulates a response for them.
+
+Throughout, `values` are a scenario's settings, under the keys of a grid in the config.
+"""
 
 import functools
 import math
@@ -7,68 +10,103 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from hstobit.core.arrays import Floats
+from hstobit.core.arrays import Floats, Integers
 from hstobit.study.data.response import (
     Population,
     Values,
-    respond,
     settle_censoring,
+    simulate_response,
     true_coefficients,
 )
 from hstobit.study.data.streams import Stream
 
 
 def generate(rng: Stream, n: int, n_test: int, **values: Any) -> dict[str, Any]:
+    """Draw n rows and their censored response. The last `n_test` of them are the test rows.
+
+    With a `group_size`, runs of that many rows are repeated measures of one subject. They share a
+    random effect, and also the first column, which becomes a covariate of the subject.
+    """
     sizes = {"train": n - n_test, "test": n_test}
-    X = {part: draw_design(rng.branch(part, "X"), size, values) for part, size in sizes.items()}
-    population = _population(tuple(sorted(values.items())))
+    X_by_part = {}
+    for part, size in sizes.items():
+        X_by_part[part] = draw_design(rng.branch(part, "X"), size, values)
+    population = _describe_population(tuple(sorted(values.items())))
     if "group_size" not in values:
-        return respond(rng, X, population, values)
-    groups, effects = (
-        {part: np.arange(size) // values["group_size"] for part, size in sizes.items()},
-        {},
-    )
-    for part, own in groups.items():
-        X[part][:, 0], effect = rng.branch(part, "groups").standard_normal((2, own[-1] + 1))[:, own]
-        effects[part] = values["group_sd"] * effect
-    return respond(rng, X, population, values, effects) | {
-        "groups": np.append(groups["train"], n + groups["test"])
-    }
+        return simulate_response(rng, X_by_part, population, values)
+
+    groups_by_part = {}
+    effects_by_part = {}
+    for part, size in sizes.items():
+        groups = np.arange(size) // values["group_size"]
+        n_groups = groups[-1] + 1
+        covariates, effects = rng.branch(part, "groups").standard_normal((2, n_groups))
+        X_by_part[part][:, 0] = covariates[groups]
+        effects_by_part[part] = values["group_sd"] * effects[groups]
+        groups_by_part[part] = groups
+
+    result = simulate_response(rng, X_by_part, population, values, effects_by_part)
+    # Adding n keeps the test rows' labels apart from those of the training rows.
+    result["groups"] = np.append(groups_by_part["train"], n + groups_by_part["test"])
+    return result
 
 
 def draw_design(rng: Generator, n: int, values: Values) -> Floats:
-    """Rows from N(0, Σ), with no p × p matrix formed."""
+    """Draw n rows from N(0, Σ), without forming any p × p matrix.
+
+    Σ has a unit diagonal. Under `covariance: ar1`, columns i and j have correlation ρ^|i − j|.
+    Otherwise columns have correlation ρ within a block, and none between blocks.
+    """
     p, rho = values["p"], values["rho"]
     columns = rng.standard_normal((p, n))
-    if rho and values["covariance"] == "ar1":
+    if rho == 0:
+        return columns.T
+
+    if values["covariance"] == "ar1":
         for j in range(1, p):
             columns[j] = rho * columns[j - 1] + math.sqrt(1 - rho**2) * columns[j]
-    elif rho:
-        block = _block_of(np.arange(p), values)
+    else:
+        blocks = _assign_blocks(values)
+        common_factors = rng.standard_normal((blocks[-1] + 1, n))
         columns *= math.sqrt(1 - rho)
-        columns += math.sqrt(rho) * rng.standard_normal((block[-1] + 1, n))[block]
+        columns += math.sqrt(rho) * common_factors[blocks]
     return columns.T
 
 
-def _block_of(columns: Any, values: Values) -> Any:
-    return columns // (values["block_size"] if values["covariance"] == "block" else values["p"])
+def _assign_blocks(values: Values) -> Integers:
+    """Return the number of each column's block. Equicorrelated columns are all in one block."""
+    block_size = values["block_size"] if values["covariance"] == "block" else values["p"]
+    return np.arange(values["p"]) // block_size
 
 
 @functools.lru_cache(maxsize=8)
-def _population(items: tuple[tuple[str, Any], ...]) -> Population:
+def _describe_population(items: tuple[tuple[str, Any], ...]) -> Population:
+    """Return the true coefficients, the signal's sd and the censoring limits of a scenario.
+
+    Its settings come as (key, value) pairs, because the cache cannot hash a dict.
+    """
     values = dict(items)
-    beta, rho = true_coefficients(values), values["rho"]
-    alone = np.arange(len(beta)) < (
-        "group_size" in values
-    )  # a subject's covariate is correlated with no other
-    beta, whole = beta * ~alone, beta
-    if values["covariance"] == "ar1":
-        variance = carried = 0.0
-        for coefficient in beta:  # carried = Σ_{i<j} ρ^(j−i) β_i
-            variance += coefficient * (coefficient + 2 * carried)
-            carried = rho * (carried + coefficient)
+    beta = true_coefficients(values)
+    if "group_size" in values:
+        # The first column is a covariate of the subject, and is correlated with no other.
+        other_coefficients = np.append(0.0, beta[1:])
+        variance = _signal_variance(other_coefficients, values) + beta[0] * beta[0]
     else:
-        sums = np.bincount(_block_of(np.arange(len(beta)), values), beta)
-        variance = (1 - rho) * (beta @ beta) + rho * (sums @ sums)
-    signal_sd = math.sqrt(variance + whole[alone] @ whole[alone] + values.get("group_sd", 0) ** 2)
-    return Population(whole, signal_sd, settle_censoring(values, signal_sd))
+        variance = _signal_variance(beta, values)
+    signal_sd = math.sqrt(variance + values.get("group_sd", 0) ** 2)
+    return Population(beta, signal_sd, settle_censoring(values, signal_sd))
+
+
+def _signal_variance(beta: Floats, values: Values) -> float:
+    """Return βᵀΣβ, the variance of xᵀβ for a row of `draw_design`, without forming Σ."""
+    rho = values["rho"]
+    if values["covariance"] != "ar1":
+        block_sums = np.bincount(_assign_blocks(values), weights=beta)
+        return (1 - rho) * (beta @ beta) + rho * (block_sums @ block_sums)
+
+    variance = 0.0
+    carried = 0.0  # at coefficient j, the sum over i < j of ρ^(j − i) β_i
+    for coefficient in beta:
+        variance += coefficient * (coefficient + 2 * carried)
+        carried = rho * (carried + coefficient)
+    return variance

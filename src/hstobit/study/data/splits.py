@@ -1,4 +1,8 @@
-"""Replicates that are splits of a data file: random ones, or the folds of a cross-validation."""
+"""The generator whose replicates split a data file into training and test rows.
+
+A split is a random one, or a fold of a cross-validation. Neither ever divides a group of rows.
+Throughout, `values` are the keys of the study's `data` section.
+"""
 
 import dataclasses
 import functools
@@ -14,132 +18,204 @@ from hstobit.censoring.review import Censored, with_limits
 from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import InputError
 from hstobit.files.dataset.reading import read_dataset
+from hstobit.study.contracts import Limits
 from hstobit.study.data.replicate import as_replicate
-from hstobit.study.data.stored_file import opened, standardised
+from hstobit.study.data.stored_file import (
+    check_unchanged,
+    extract_read_options,
+    standardise_columns,
+)
 from hstobit.study.data.streams import Stream
 from hstobit.study.spec.plugins import load as load_function
 
-TEST_SHARE = 0.3
+DEFAULT_TEST_SHARE = 0.3
+LEAST_TRAINING_ROWS = 2
 
 
 class Rows(NamedTuple):
+    """All the rows of a data file, before they are split."""
+
     X: Floats
     response: Censored
-    terms: list[str] | None
+    terms: list[str] | None  # the columns' names
     groups: Any  # a label for each row, or None
     warnings: list[str]
 
 
+class Split(NamedTuple):
+    """A division of the rows into training and test rows."""
+
+    order: Integers  # the rows' numbers, with the test rows last
+    n_test: int
+
+
 def generate(rng: Stream, **values: Any) -> tuple[dict[str, Any], int]:
-    """A generator's result with the test rows last, and their number."""
+    """Return a generator's result that holds the file's rows, and the number of test rows.
+
+    The test rows come last.
+    """
     data = load(values)
-    order, n_test = (
-        _fold(rng, data, values) if "folds" in values else _random_split(rng, data, values)
-    )
-    if n_test > len(order) - 2:
+    if "folds" in values:
+        order, n_test = _choose_fold(rng, data, values)
+    else:
+        order, n_test = _draw_random_split(rng, data, values)
+    if len(order) - n_test < LEAST_TRAINING_ROWS:
         raise InputError(
-            f"n_test = {n_test} leaves too few of the {len(order)} rows of {values['path']}; lower it."
+            f"n_test = {n_test} leaves too few of the {len(order)} rows of {values['path']}; "
+            "lower it."
         )
-    bounds, limits, row_limits, differ = data.response
-    # Where limits differ and observed rows' are unknown, none can be applied to a prediction.
-    limits = (
-        tuple(row_limits[order].T)
-        if row_limits is not None
-        else bounds.limits()
-        if differ
-        else limits
-    )
+
+    bounds = data.response.bounds.take(order)
     result = {
         "X": data.X[order],
-        **bounds.take(order)._asdict(),
-        "limits": limits,
+        "lower": bounds.lower,
+        "upper": bounds.upper,
+        "limits": _choose_limits(data.response, order),
         "terms": data.terms,
+        "warnings": data.warnings,
+        "groups": None if data.groups is None else _number_groups(data)[order],
     }
-    groups = None if data.groups is None else _group_numbers(data)[order]
-    return result | {"warnings": data.warnings, "groups": groups}, n_test
+    return result, n_test
 
 
-def _group_numbers(data: Rows) -> Integers:
-    """A row that is in no group is a group of its own."""
-    return (
-        np.arange(len(data.X))
-        if data.groups is None
-        else np.unique(data.groups, return_inverse=True)[1]
-    )
+def _choose_limits(response: Censored, order: Integers) -> Limits:
+    """Return the (left, right) limits that clip the predictions for the rows in that order."""
+    if response.row_limits is not None:
+        left, right = response.row_limits[order].T
+        return left, right
+    if response.limits_differ:
+        # The observed rows' limits are unknown, so a side on which limits differ gets none.
+        return response.bounds.limits()
+    return response.limits
 
 
-def _random_split(rng: Stream, data: Rows, values: dict[str, Any]) -> tuple[Integers, int]:
-    """With groups, the test rows are as many whole ones as it takes to reach n_test, but never all."""
-    n_test, groups = (
-        values.get("n_test", max(1, round(TEST_SHARE * len(data.X)))),
-        _group_numbers(data),
-    )
-    drawn = rng.branch("split").permutation(groups.max() + 1)
+def _number_groups(data: Rows) -> Integers:
+    """Return each row's group as a number from 0. Without groups, each row is one by itself."""
+    if data.groups is None:
+        return np.arange(len(data.X))
+    _, numbers = np.unique(data.groups, return_inverse=True)
+    return numbers
+
+
+def _draw_random_split(rng: Stream, data: Rows, values: dict[str, Any]) -> Split:
+    """Shuffle the groups, and take the first `n_test` rows of that order as the test rows.
+
+    The test rows are as many whole groups as it takes to reach `n_test`, but never all of them.
+    """
+    usual_n_test = max(1, round(DEFAULT_TEST_SHARE * len(data.X)))
+    n_test = values.get("n_test", usual_n_test)
+    groups = _number_groups(data)
+    n_groups = groups.max() + 1
+    shuffled_groups = rng.branch("split").permutation(n_groups)
+
     if data.groups is not None:
-        ends = np.cumsum(np.bincount(groups)[drawn])
-        n_test = int(ends[min(np.searchsorted(ends, n_test), max(len(ends) - 2, 0))])
-    return np.roll(np.argsort(np.argsort(drawn)[groups], kind="stable"), -n_test), n_test
+        rows_so_far = np.cumsum(np.bincount(groups)[shuffled_groups])
+        first_to_reach = np.searchsorted(rows_so_far, n_test)
+        last_but_one = max(n_groups - 2, 0)
+        n_test = int(rows_so_far[min(first_to_reach, last_but_one)])
+
+    place_of_group = np.argsort(shuffled_groups)
+    test_rows_first = np.argsort(place_of_group[groups], kind="stable")
+    return Split(np.roll(test_rows_first, -n_test), n_test)
 
 
-def _fold(rng: Stream, data: Rows, values: dict[str, Any]) -> tuple[Integers, int]:
-    """Each K replicates share a shuffle, in which every group in turn joins the fold that has the fewest rows."""
-    (*identity, replicate), count, groups = rng.identity, values["folds"], _group_numbers(data)
-    sizes = np.bincount(groups)
-    if count > len(sizes):
-        kind = "rows" if data.groups is None else "groups"
+def _choose_fold(rng: Stream, data: Rows, values: dict[str, Any]) -> Split:
+    """Return the split that tests on this replicate's fold of a cross-validation.
+
+    With K folds, each K consecutive replicates share one shuffle, and so test every row once.
+    `rng` gives only the replicate's number, which is the last part of its identity.
+    """
+    n_folds = values["folds"]
+    groups = _number_groups(data)
+    group_sizes = np.bincount(groups)
+    n_groups = len(group_sizes)
+    if n_folds > n_groups:
+        units = "rows" if data.groups is None else "groups"
         raise InputError(
-            f"folds = {count} is more than the {len(sizes)} {kind} of {values['path']}; lower it."
+            f"folds = {n_folds} is more than the {n_groups} {units} of {values['path']}; lower it."
         )
-    drawn = Stream(*identity, "folds", int(replicate) // count).permutation(len(sizes))
-    fold_of, filled = np.argsort(drawn) % count, np.zeros(count, int)
-    for group in drawn if data.groups is not None else ():
-        fold_of[group] = filled.argmin()
-        filled[fold_of[group]] += sizes[group]
-    is_test = fold_of[groups] == int(replicate) % count
-    return np.argsort(is_test, kind="stable"), int(is_test.sum())
+
+    *scenario_identity, replicate = rng.identity
+    shuffle, test_fold = divmod(int(replicate), n_folds)
+    shuffled_groups = Stream(*scenario_identity, "folds", shuffle).permutation(n_groups)
+    if data.groups is None:
+        fold_of_group = np.argsort(shuffled_groups) % n_folds
+    else:
+        fold_of_group = _balance_folds(shuffled_groups, group_sizes, n_folds)
+
+    is_test = fold_of_group[groups] == test_fold
+    return Split(np.argsort(is_test, kind="stable"), int(is_test.sum()))
+
+
+def _balance_folds(shuffled_groups: Integers, group_sizes: Integers, n_folds: int) -> Integers:
+    """Return each group's fold. Each group in turn joins the fold that has the fewest rows."""
+    fold_of_group = np.zeros(len(group_sizes), int)
+    fold_sizes = np.zeros(n_folds, int)
+    for group in shuffled_groups:
+        fold = fold_sizes.argmin()
+        fold_of_group[group] = fold
+        fold_sizes[fold] += group_sizes[group]
+    return fold_of_group
 
 
 def load(values: dict[str, Any]) -> Rows:
-    """The file's rows, standardised and censored as the `data` section says."""
-    return _load(
-        json.dumps({key: value for key, value in values.items() if key not in ("n_test", "folds")})
-    )
+    """Return the file's rows, standardised and censored as the `data` section says."""
+    without_split = {key: value for key, value in values.items() if key not in ("n_test", "folds")}
+    return _load(json.dumps(without_split))
 
 
 @functools.lru_cache(maxsize=2)
-def _load(section: str) -> Rows:
-    values = json.loads(section)
-    (path, options), censor_at = opened(values), values.get("censor_at")
-    if "loader" in values:
-        data = _from_loader(values["loader"], path)
-    else:
-        read = read_dataset(
-            path, dataclasses.replace(options, left=-math.inf) if censor_at else options
-        )
-        print("\n".join(read.report))
-        data = Rows(read.X, read.response, read.terms, read.groups, read.warnings)
-    X, response, recorded = data.X, data.response, data.response.bounds.recorded()
+def _load(section_json: str) -> Rows:
+    """Read and prepare a file's rows. The section comes as JSON, so that the cache can hash it.
+
+    `standardize` scales the columns and the response. `censor_at` centres an uncensored response
+    at its mean or its median, and then censors it from the left at 0.
+    """
+    values = json.loads(section_json)
+    path = check_unchanged(values)
+    data = _read_rows(path, values)
+    X, response = data.X, data.response
+    censor_at = values.get("censor_at")
     if censor_at and not response.bounds.observed.all():
         raise InputError(f"{path} marks rows as censored already; drop censor_at.")
 
+    recorded = response.bounds.recorded()
     centre = float(np.mean(recorded) if censor_at == "mean" else np.median(recorded))
     if values["standardize"]:
-        X, response = standardised(X), response.rescale(centre, float(recorded.std(ddof=1)) or 1.0)
+        X = standardise_columns(X)
+        scale = float(recorded.std(ddof=1)) or 1.0
+        response = response.rescale(centre, scale)
     elif censor_at:
         response = response.rescale(centre, 1.0)
-    return data._replace(
-        X=X,
-        response=with_limits(censor(response.bounds.lower, left=0.0)) if censor_at else response,
-    )
+
+    if censor_at:
+        response = with_limits(censor(response.bounds.lower, left=0.0))
+    return data._replace(X=X, response=response)
 
 
-def _from_loader(reference: str, path: Path) -> Rows:
+def _read_rows(path: Path, values: dict[str, Any]) -> Rows:
+    """Read the file with the user's loader, or else with our reader, whose report is printed."""
+    options = extract_read_options(values)
+    if "loader" in values:
+        return _call_loader(values["loader"], path)
+    if values.get("censor_at"):  # the response is censored later, so it is read with no limit
+        options = dataclasses.replace(options, left=-math.inf)
+    dataset = read_dataset(path, options)
+    print("\n".join(dataset.report))
+    return Rows(dataset.X, dataset.response, dataset.terms, dataset.groups, dataset.warnings)
+
+
+def _call_loader(reference: str, path: Path) -> Rows:
+    """Call the user's `loader(path)`, and check its result as a generator's is checked."""
     Stream("loader").seed_globals()
-    result = load_function(reference)(path)
+    loader = load_function(reference)
+    result = loader(path)
     if not isinstance(result, dict) or result.get("X") is None:
         raise ValueError("The loader must return a dict with the keys 'X', 'lower' and 'upper'.")
-    data = as_replicate(result, len(result["X"]), 0)
-    stated = data.limits if result.get("limits") is not None else ()
-    return Rows(
-        data.X, with_limits(data.bounds, *stated), data.terms, data.groups, list(data.warnings)
-    )
+
+    data = as_replicate(result, n=len(result["X"]), n_test=0)
+    if result.get("limits") is None:
+        response = with_limits(data.bounds)
+    else:
+        response = with_limits(data.bounds, *data.limits)
+    return Rows(data.X, response, data.terms, data.groups, list(data.warnings))

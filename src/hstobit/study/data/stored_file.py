@@ -1,4 +1,4 @@
-"""What the two generators that read a user's file share."""
+"""Steps that are shared by the two generators which read a user's data file."""
 
 import dataclasses
 from pathlib import Path
@@ -12,17 +12,26 @@ from hstobit.errors import InputError
 from hstobit.files.options import ReadOptions
 
 
-def opened(values: dict[str, Any]) -> tuple[Path, ReadOptions]:
-    """The file, if it is still the one that the run began with, and how to read it."""
-    path = Path(values["path"])
-    if not path.is_file() or file_digest(path) != values["sha256"]:
+def check_unchanged(section: dict[str, Any]) -> Path:
+    """Return the path in a `data` or `design` section, if its file is the one the run began with.
+
+    The section's `sha256` is the file's digest at the time when the config was read.
+    """
+    path = Path(section["path"])
+    if not path.is_file() or file_digest(path) != section["sha256"]:
         raise InputError(
             f"{path} is missing, or has changed since the run began. Run the workflow again."
         )
+    return path
+
+
+def extract_read_options(section: dict[str, Any]) -> ReadOptions:
+    """Return those keys of a `data` or `design` section that say how its file is to be read."""
     names = [field.name for field in dataclasses.fields(ReadOptions)]
-    return path, ReadOptions(**{name: values[name] for name in names if name in values})
+    return ReadOptions(**{name: section[name] for name in names if name in section})
 
 
-def standardised(X: Floats) -> Floats:
+def standardise_columns(X: Floats) -> Floats:
+    """Return X with each column centred and scaled. A constant column becomes 0."""
     mean, spread = column_moments(X)
     return (X - mean) / np.where(spread > 0, spread, np.inf)

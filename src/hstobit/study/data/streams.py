@@ -1,4 +1,4 @@
-"""Random numbers that depend on names, and on nothing else."""
+"""Streams of random numbers that depend on their names, and on nothing else."""
 
 import random
 
@@ -8,22 +8,29 @@ from hstobit.study.spec.definitions import digest
 
 
 class Stream(np.random.Generator):
-    """A NumPy generator that is fixed by its arguments, the same on every machine."""
+    """A NumPy generator that is seeded by a digest of its arguments, the same on every machine.
+
+    The arguments are its *identity*, such as (seed, scenario's name, replicate's number).
+    """
 
     def __init__(self, *identity: str | int) -> None:
-        super().__init__(np.random.SFC64(int(digest(identity), 16)))
+        seed = int(digest(identity), 16)
+        super().__init__(np.random.SFC64(seed))
         self.identity = identity
 
     def branch(self, *names: str) -> "Stream":
-        """An independent stream, however much has been drawn from this one."""
+        """Return an independent stream, which is the same however much this one has drawn."""
         return Stream(*self.identity, *names)
 
     def plain(self) -> np.random.Generator:
-        """The same numbers from NumPy's own class, which compiled code requires."""
+        """Return a generator of NumPy's own class that shares this one's state.
+
+        Compiled code accepts no subclass.
+        """
         return np.random.Generator(self.bit_generator)
 
     def seed_globals(self) -> None:
-        """For code that draws from `np.random` or `random` instead."""
-        seed = int(digest([*self.identity, "globals"])[:8], 16)
+        """Seed `np.random` and `random` from the identity, for code that ignores its `rng`."""
+        seed = int(digest([*self.identity, "globals"])[:8], 16)  # NumPy takes 32 bits at most
         np.random.seed(seed)
         random.seed(seed)

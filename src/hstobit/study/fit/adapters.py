@@ -1,4 +1,4 @@
-"""Each kind of method behind one call. `adapter(method)` loads its code, so that no fit's time includes that."""
+"""Put each kind of method behind one call, `fitter(data, rng)`."""
 
 import warnings
 from collections.abc import Callable
@@ -8,67 +8,116 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.censoring.bounds import Bounds, censor
+from hstobit.models import BuiltIn
 from hstobit.study.contracts import Replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Method
 from hstobit.study.spec.plugins import is_r, is_regressor, load, names_argument
 
+# A fitter fits one method to a replicate's training rows, and returns the result unchecked.
 Fitter = Callable[[Replicate, Generator], Any]
+
+TOY_ROWS = 60
+TOY_OPTIONS = {"n_warmup": 20, "n_draws": 10, "folds": 2}  # they keep the toy fit short
 
 
 def adapter(method: Method) -> Fitter:
-    # The other two are loaded only when needed, since one brings scikit-learn with it.
+    """Load a method's code, and return its fitter.
+
+    The loading is done here so that no fit's time includes it. The modules for R and for
+    regressors are loaded only when needed, since the second brings scikit-learn with it.
+    """
     if is_r(method.model):
         return load("hstobit.study.fit.r_process:RFunction")(method)
-    if is_regressor(function := load(method.reference)):
+    function = load(method.reference)
+    if is_regressor(function):
         return load("hstobit.study.fit.regressors:adapt")(function, method.options)
     if method.built_in is None:
-        options = own_options(method, function)
-        takes_groups = names_argument(function, "groups") and "groups" not in options
-        return lambda data, rng: function(
-            *copies(data), rng, **options, **_groups(data, takes_groups)
-        )
-    needs_truth, own = method.built_in.needs_truth, dict(method.options)
-    takes_groups = own.pop("groups", "groups" in method.built_in.options)
+        return _adapt_users_function(function, method)
+    return _adapt_built_in(function, method.built_in, method.options)
 
-    def fit(data: Replicate, rng: Generator, options: dict[str, Any] = own) -> Any:
-        if needs_truth and data.beta is None:
-            raise ValueError(
-                "The oracle needs the true coefficients; have the generator return 'beta'."
-            )
-        truth = {"support": data.beta != 0} if needs_truth else {}
-        return function(data.X, data.bounds, rng, **options, **truth, **_groups(data, takes_groups))
 
-    short = {"n_warmup": 20, "n_draws": 10, "folds": 2}
-    with warnings.catch_warnings(action="ignore"):  # of a chain so short
-        fit(
-            toy_data(),
-            Stream("toy").plain(),
-            {key: short.get(key, value) for key, value in own.items()},
-        )
+def _adapt_users_function(function: Callable[..., Any], method: Method) -> Fitter:
+    """Return a fitter that calls a user's function on copies of the training rows.
+
+    The function gets the rows' groups if it has an argument `groups` that no option fills.
+    """
+    options = own_options(method, function)
+    takes_groups = names_argument(function, "groups") and "groups" not in options
+
+    def fit(data: Replicate, rng: Generator) -> Any:
+        X, bounds = copies(data)
+        if takes_groups and data.groups is not None:
+            return function(X, bounds, rng, **options, groups=data.groups.copy())
+        return function(X, bounds, rng, **options)
+
     return fit
 
 
-def _groups(data: Replicate, are_taken: bool) -> dict[str, Any]:
-    return {"groups": data.groups.copy()} if are_taken and data.groups is not None else {}
+def _adapt_built_in(
+    function: Callable[..., Any], model: BuiltIn, method_options: dict[str, Any]
+) -> Fitter:
+    """Return a fitter that calls a built-in model, after a toy fit that loads its compiled code.
+
+    A model that can allow for groups gets them, unless its option `groups` is false. The oracle
+    also gets the true support.
+    """
+    options = dict(method_options)
+    takes_groups = options.pop("groups", "groups" in model.options)
+
+    def fit(data: Replicate, rng: Generator, options: dict[str, Any] = options) -> Any:
+        """Fit the model to `data`. Only the toy fit passes other options."""
+        from_data: dict[str, Any] = {}
+        if model.needs_truth:
+            if data.beta is None:
+                raise ValueError(
+                    "The oracle needs the true coefficients; have the generator return 'beta'."
+                )
+            from_data["support"] = data.beta != 0
+        if takes_groups and data.groups is not None:
+            from_data["groups"] = data.groups.copy()
+        return function(data.X, data.bounds, rng, **options, **from_data)
+
+    toy_options = {key: TOY_OPTIONS.get(key, value) for key, value in options.items()}
+    with warnings.catch_warnings(action="ignore"):  # a chain so short is bound to warn
+        fit(toy_data(), Stream("toy").plain(), toy_options)
+    return fit
 
 
 def own_options(method: Method, function: Callable[..., Any]) -> dict[str, Any]:
-    """A function that has an argument named timeout_seconds or keep_draws gets that too."""
-    ours = {"timeout_seconds": method.timeout_seconds, "keep_draws": method.keep_draws}
-    return method.options | {
-        key: value for key, value in ours.items() if value and names_argument(function, key)
-    }
+    """Return the keyword arguments that a user's function gets from its entry in the config.
+
+    `timeout_seconds` and `keep_draws` are addressed to the study, so the function gets them only
+    if it has an argument of that name.
+    """
+    options = dict(method.options)
+    study_settings = {"timeout_seconds": method.timeout_seconds, "keep_draws": method.keep_draws}
+    for name, value in study_settings.items():
+        if value and names_argument(function, name):
+            options[name] = value
+    return options
 
 
 def copies(data: Replicate) -> tuple[Any, Bounds]:
-    """So that a function that standardises in place cannot alter what it is scored on."""
+    """Return copies of the training rows' X and bounds.
+
+    A function that standardises them in place then cannot alter what it is scored on.
+    """
     return data.X.copy(), Bounds(data.bounds.lower.copy(), data.bounds.upper.copy())
 
 
 def toy_data() -> Replicate:
-    """A fit to these compiles or loads the kernels."""
-    rng, beta = Stream("toy"), np.ones(2)
-    X = rng.standard_normal((60, 2))
-    bounds = censor(X @ beta + rng.standard_normal(60), left=0.0)
-    return Replicate(X, bounds, X, bounds, bounds.limits(), bounds.limits(), beta)
+    """Return a small fixed data set. A fit to it compiles the kernels, or loads them."""
+    rng = Stream("toy")
+    beta = np.ones(2)
+    X = rng.standard_normal((TOY_ROWS, len(beta)))
+    bounds = censor(X @ beta + rng.standard_normal(TOY_ROWS), left=0.0)
+    return Replicate(
+        X=X,
+        bounds=bounds,
+        X_test=X,
+        bounds_test=bounds,
+        limits=bounds.limits(),
+        limits_test=bounds.limits(),
+        beta=beta,
+    )

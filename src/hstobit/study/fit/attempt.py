@@ -1,4 +1,4 @@
-"""One fit, from its seeds to what is stored."""
+"""Make one fit: seed it, time it, catch its warnings, and reduce its result to what is stored."""
 
 import warnings
 from typing import Any, NamedTuple
@@ -6,43 +6,55 @@ from typing import Any, NamedTuple
 from hstobit.study.contracts import Fit, Replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.fit.adapters import Fitter
-from hstobit.study.fit.contract import checked_result, condense
+from hstobit.study.fit.condensing import condense
+from hstobit.study.fit.contract import check_result
 from hstobit.study.fit.stopwatch import STOPWATCH
 from hstobit.study.spec.definitions import Method, Scenario
 
+# Python hides these by default too.
+IGNORED_WARNINGS = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
+MOST_WARNINGS = 10  # that are stored with one fit
+LONGEST_MESSAGE = 400  # characters
+
 
 class Outcome(NamedTuple):
-    fit: Fit
-    returned: dict[str, Any]  # with any draws
-    seconds: float
-    warnings: list[str]
+    """The result of a fit that succeeded."""
+
+    fit: Fit  # what is stored
+    returned: dict[str, Any]  # what the method returned, checked, and still with all its draws
+    seconds: float  # CPU time
+    warnings: list[str]  # the distinct warnings, first the data's and then the method's
 
 
 def attempt(
     fitter: Fitter, data: Replicate, seed: int, scenario: Scenario, replicate: int, method: Method
 ) -> Outcome:
+    """Fit a method to one replicate's data. Any error of the method's is passed on.
+
+    The random numbers depend on the method's family, which is its entry in the config, so the
+    methods that `vary` makes of one entry share them. `np.random` and `random` are seeded too.
+    """
     stream = Stream(seed, scenario.name, replicate, "fit", method.family)
     stream.seed_globals()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        for noise in (
-            DeprecationWarning,
-            PendingDeprecationWarning,
-            ImportWarning,
-            ResourceWarning,
-        ):
-            warnings.simplefilter("ignore", noise)  # as Python does by default
+        for category in IGNORED_WARNINGS:
+            warnings.simplefilter("ignore", category)
         STOPWATCH.start()
         result = fitter(data, stream.plain())
         seconds = STOPWATCH.read()
-        returned = checked_result(result, data)
-    messages = dict.fromkeys(
-        map(one_line, [*data.warnings, *(str(warning.message) for warning in caught)])
-    )
+        returned = check_result(result, data)
+
+    messages = [*data.warnings, *(str(warning.message) for warning in caught)]
+    distinct_messages = list(dict.fromkeys(map(shorten_to_line, messages)))
     return Outcome(
-        condense(returned, data, method.keep_draws), returned, seconds, list(messages)[:10]
+        fit=condense(returned, data, method.keep_draws),
+        returned=returned,
+        seconds=seconds,
+        warnings=distinct_messages[:MOST_WARNINGS],
     )
 
 
-def one_line(text: str) -> str:
-    return " ".join(text.split())[:400]
+def shorten_to_line(text: str) -> str:
+    """Return a message on one line, cut to a length that suits a cell of a table."""
+    return " ".join(text.split())[:LONGEST_MESSAGE]

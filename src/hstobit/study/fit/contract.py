@@ -1,4 +1,8 @@
-"""The contract of a method: what `fit(X, bounds, rng, **options)` may return, and what is kept of it."""
+"""Check what a method's `fit(X, bounds, rng, **options)` returns against its contract.
+
+A method returns its coefficients, or a dict. The keys that the study understands are its *fields*,
+and each has a fixed shape. Any other key is an *extra*, which is stored as it is.
+"""
 
 import difflib
 import numbers
@@ -8,78 +12,97 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.core.arrays import Floats, evenly, quantiles_of_sorted
 from hstobit.errors import suggestion
-from hstobit.study.contracts import Fit, Replicate
-from hstobit.study.fit.predictive import TAILS, over_the_posterior
+from hstobit.study.contracts import Replicate
 
-WATCHED = (
-    10  # where no true coefficient is known to be non-zero, ESS is of this many of the largest
-)
-PER_DRAW = ("sigma_draws", "intercept_draws", "t_scale_draws", "t_df_draws", "group_sd_draws")
+Shape = tuple[int, ...]
+
+ANY_LENGTH = -1  # as the first size of a shape
+# These fields have one value for each row of `draws`.
+MATCHING_DRAWS = ("intercept_draws", "t_scale_draws", "t_df_draws", "group_sd_draws")
+# An unknown key that is this similar to a field's name, from 0 to 1, is taken for a misspelling.
+MISSPELLING_SIMILARITY = 0.8
 
 
 class Killed(RuntimeError):
     """A method's process was ended from outside, as for want of memory."""
 
 
-def checked_result(result: Any, data: Replicate) -> dict[str, Any]:
-    """What a method returned, as a dict of finite arrays of the right shapes, with its further values."""
-    given = dict(result) if isinstance(result, Mapping) else {"coef": result}
-    given = {key: value for key, value in given.items() if value is not None}
-    if "coef" not in given and not {"fitted", "predicted"} <= given.keys():
+def check_result(result: Any, data: Replicate) -> dict[str, Any]:
+    """Return a method's result as a dict of finite floats and arrays of the right shapes.
+
+    The extras are gathered in a dict under the key "extras". A key whose value is None counts as
+    absent. A breach of the contract raises an error that tells the method's author what is wrong.
+    """
+    if not isinstance(result, Mapping):
+        result = {"coef": result}
+    given = {key: value for key, value in result.items() if value is not None}
+    _check_keys(given)
+
+    shapes = _expected_shapes(given, data)
+    fields = {}
+    for key, value in given.items():
+        if key in shapes:
+            fields[key] = _check_field(key, value, shapes[key])
+    _check_ranges(fields)
+    if "selected" in fields:
+        fields["selected"] = fields["selected"] == 1
+
+    extras = {}
+    for key, value in given.items():
+        if key not in shapes:
+            extras[key] = _check_extra(key, value, shapes)
+    return fields | {"extras": extras}
+
+
+def _check_keys(given: dict[str, Any]) -> None:
+    """Refuse a result with neither coefficients nor predictions, or with half of a pair of keys."""
+    has_predictions = "fitted" in given and "predicted" in given
+    if "coef" not in given and not has_predictions:
         raise ValueError(
             "The function must return the coefficients, or a dict with the key 'coef'."
         )
     for first, second in (("lower", "upper"), ("fitted", "predicted")):
         if (first in given) != (second in given):
             raise ValueError(f"The function must return both {first!r} and {second!r}, or neither.")
-    (n, p), n_test = data.X.shape, len(data.X_test)
-    shapes: dict[str, tuple[int, ...]] = dict.fromkeys(("coef", "lower", "upper", "selected"), (p,))
-    shapes |= {
+
+
+def _expected_shapes(given: dict[str, Any], data: Replicate) -> dict[str, Shape]:
+    """Return the shape of every field that this result may have, by key."""
+    n, p = data.X.shape
+    n_test = len(data.X_test)
+    n_draws = len(given.get("draws", ()))
+    shapes: dict[str, Shape] = {
+        "coef": (p,),
+        "lower": (p,),
+        "upper": (p,),
+        "selected": (p,),
         "intercept": (),
         "sigma": (),
         "sigma_interval": (2,),
-        "draws": (-1, p),
-        "sigma_draws": (-1,),
+        "draws": (ANY_LENGTH, p),
+        "sigma_draws": (ANY_LENGTH,),
+        "inclusion": (p,),
+        **dict.fromkeys(MATCHING_DRAWS, (n_draws,)),
+        "fitted": (n,),
+        "predicted": (n_test,),
+        "predicted_interval": (n_test, 2),
     }
-    # A scalar of one of these names is a further value, as it always was.
-    later = {"inclusion": (p,)} | dict.fromkeys(PER_DRAW[1:], (len(given.get("draws", ())),))
-    shapes |= {
-        key: shape
-        for key, shape in later.items()
-        if np.size(given.get(key, ())) != 1 or shape == (1,)
-    }
-    shapes |= {"fitted": (n,), "predicted": (n_test,), "predicted_interval": (n_test, 2)}
-    fields = {key: _array(key, value, shapes[key]) for key, value in given.items() if key in shapes}
-    if "lower" in fields and (crossed := fields["lower"] > fields["upper"]).any():
-        raise ValueError(
-            f"The function returned 'lower' above 'upper' for {crossed.sum()} coefficients."
-        )
-    if fields.get("sigma", 0) < 0:
-        raise ValueError("The function returned a negative 'sigma'.")
-    if (
-        "inclusion" in fields
-        and not ((fields["inclusion"] >= 0) & (fields["inclusion"] <= 1)).all()
-    ):
-        raise ValueError("The function's 'inclusion' must be probabilities, between 0 and 1.")
-    if "selected" in fields:
-        if not np.isin(fields["selected"], (0, 1)).all():
-            raise ValueError(
-                "The function's 'selected' must be true or false; compare probabilities with a threshold."
-            )
-        fields["selected"] = fields["selected"] == 1
-    return fields | {
-        "extras": {
-            key: _further(key, value, shapes) for key, value in given.items() if key not in shapes
-        }
-    }
+    # A method written for an earlier release may return a scalar of its own under one of these
+    # names. That stays an extra.
+    for key in ("inclusion", *MATCHING_DRAWS):
+        is_scalar = key in given and np.size(given[key]) == 1
+        if is_scalar and shapes[key] != (1,):
+            del shapes[key]
+    return shapes
 
 
-def _array(key: str, value: Any, shape: tuple[int, ...]) -> Any:
+def _check_field(key: str, value: Any, shape: Shape) -> Any:
+    """Return a field as a finite array of that shape, or as a float if the shape is ()."""
     array = np.asarray(value, dtype=float)
-    if shape[:1] == (-1,):
-        shape = (len(array) if array.ndim else 1, *shape[1:])
+    if shape and shape[0] == ANY_LENGTH:
+        length = len(array) if array.ndim else 1
+        shape = (length, *shape[1:])
     if array.shape != shape:
         raise ValueError(f"The function returned {key!r} with shape {array.shape}, not {shape}.")
     if not np.isfinite(array).all():
@@ -87,21 +110,50 @@ def _array(key: str, value: Any, shape: tuple[int, ...]) -> Any:
     return array if shape else float(array)
 
 
-def _further(key: Any, value: Any, known: Mapping[str, Any]) -> Any:
-    """A scalar, or an array of numbers. An array under a misspelt name is refused, since it was meant to be used."""
-    value = (
-        value.item() if isinstance(value, np.ndarray | np.generic) and value.ndim == 0 else value
+def _check_ranges(fields: dict[str, Any]) -> None:
+    """Refuse crossed intervals, a negative σ, and probabilities or selections that are none."""
+    if "lower" in fields:
+        n_crossed = (fields["lower"] > fields["upper"]).sum()
+        if n_crossed:
+            raise ValueError(
+                f"The function returned 'lower' above 'upper' for {n_crossed} coefficients."
+            )
+    if "sigma" in fields and fields["sigma"] < 0:
+        raise ValueError("The function returned a negative 'sigma'.")
+    if "inclusion" in fields:
+        is_probability = (fields["inclusion"] >= 0) & (fields["inclusion"] <= 1)
+        if not is_probability.all():
+            raise ValueError("The function's 'inclusion' must be probabilities, between 0 and 1.")
+    if "selected" in fields and not np.isin(fields["selected"], (0, 1)).all():
+        raise ValueError(
+            "The function's 'selected' must be true or false; "
+            "compare probabilities with a threshold."
+        )
+
+
+def _check_extra(key: Any, value: Any, shapes: Mapping[str, Shape]) -> Any:
+    """Return an extra as a Python number, a string or an array of floats.
+
+    If its key looks like a misspelling of a field in `shapes`, a scalar is kept with a warning.
+    An array is then refused, since it was meant to be used.
+    """
+    if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
+        value = value.item()
+    similar_fields = difflib.get_close_matches(
+        str(key).lower(), shapes, n=1, cutoff=MISSPELLING_SIMILARITY
     )
-    meant = difflib.get_close_matches(str(key).lower(), known, n=1, cutoff=0.8)
+
     if isinstance(key, str) and isinstance(value, numbers.Real | str):
-        if meant:
+        if similar_fields:
             warnings.warn(
-                f"{key!r} is kept as a column, and is not used as {meant[0]!r}.", stacklevel=1
+                f"{key!r} is kept as a column, and is not used as {similar_fields[0]!r}.",
+                stacklevel=1,
             )
         return value if isinstance(value, int | str) else float(value)
-    if meant or not isinstance(key, str):
+
+    if similar_fields or not isinstance(key, str):
         raise ValueError(
-            f"The function returned an array under the key {key!r}. {suggestion(key, known)}"
+            f"The function returned an array under the key {key!r}. {suggestion(key, shapes)}"
         )
     try:
         return np.array(value, dtype=float)
@@ -109,60 +161,3 @@ def _further(key: Any, value: Any, known: Mapping[str, Any]) -> Any:
         raise ValueError(
             f"The function returned {key!r}, which is no scalar and no array of numbers."
         ) from None
-
-
-def condense(fields: dict[str, Any], data: Replicate, keep_draws: int | None = None) -> Fit:
-    """Draws give way to intervals, effective sample sizes and predictions. A selection is made where there is none."""
-    fields = fields | over_the_posterior(fields, data)
-    if "log_predictive" in fields:  # a method's own stands
-        fields["extras"] = {"log_predictive": fields.pop("log_predictive")} | fields.get(
-            "extras", {}
-        )
-    per_draw = {key: fields.pop(key) for key in ("draws", *PER_DRAW) if key in fields}
-    draws, sigma_draws = per_draw.get("draws"), per_draw.get("sigma_draws")
-    if keep_draws:
-        fields |= {
-            key: own[evenly(len(own), keep_draws)]
-            for key, own in per_draw.items()
-            if key in Fit._fields
-        }
-    if draws is not None and "coef" in fields:
-        fields["extras"] = fields.get("extras", {}) | _mixing(
-            fields["coef"], draws, sigma_draws, data.beta
-        )
-        if "lower" not in fields:
-            ordered = np.sort(np.ascontiguousarray(draws.T))
-            fields["lower"], fields["upper"] = quantiles_of_sorted(
-                lambda ranks: ordered[:, ranks], len(draws), TAILS
-            )
-    if sigma_draws is not None:
-        fields.setdefault("sigma_interval", np.quantile(sigma_draws, TAILS))
-    if "inclusion" in fields:
-        fields.setdefault("selected", fields["inclusion"] > 0.5)
-    if "lower" in fields:
-        fields.setdefault("selected", (fields["lower"] > 0) | (fields["upper"] < 0))
-    if "coef" in fields:
-        fields.setdefault("selected", fields["coef"] != 0)
-    return Fit(**fields)
-
-
-def _mixing(
-    coef: Floats, draws: Floats, sigma_draws: Floats | None, beta: Floats | None
-) -> dict[str, float]:
-    from hstobit.diagnostics import (
-        bulk_ess,
-    )  # it loads the compiler, which scoring and many methods do without
-
-    watched = (
-        np.flatnonzero(beta)
-        if beta is not None and beta.any()
-        else np.argsort(-np.abs(coef))[:WATCHED]
-    )
-    ess = bulk_ess(draws[None, :, watched])
-    if np.isnan(ess).all():
-        return {}
-    noise = np.nan if sigma_draws is None else bulk_ess(sigma_draws[None])
-    return {
-        "ess_median": float(np.nanmedian(ess)),
-        "ess_min": float(np.nanmin(np.append(ess, noise))),
-    }

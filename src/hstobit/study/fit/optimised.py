@@ -1,4 +1,4 @@
-"""The solvers as methods."""
+"""The library's solvers as a study's methods, each a `fit(X, bounds, rng, **options)`."""
 
 from typing import Any
 
@@ -13,25 +13,35 @@ from hstobit.solvers.maximum_likelihood import maximum_likelihood
 from hstobit.solvers.penalised import Penalty
 from hstobit.study.fit.student_noise import with_standard_deviation
 
-Z_95 = 1.959963984540054
+Z_95 = 1.959963984540054  # the standard normal's 97.5% quantile
 
 
 def lasso(X: Floats, bounds: Bounds, rng: Generator, **options: Any) -> dict[str, Any]:
-    return _cross_validated(X, bounds, rng, Penalty(), **options)
+    """Fit the Tobit Lasso, with its penalty chosen by cross-validation."""
+    return _fit_cross_validated(X, bounds, rng, Penalty(), **options)
 
 
 def scad(
     X: Floats, bounds: Bounds, rng: Generator, a: float, steps: int, **options: Any
 ) -> dict[str, Any]:
-    return _cross_validated(X, bounds, rng, Penalty("scad", a, steps), **options)
+    """Fit the Tobit model with a SCAD penalty whose size is chosen by cross-validation.
+
+    `a` is the penalty's shape, and `steps` counts the weighted Lasso problems of its local linear
+    approximation, of which the first is the Lasso itself.
+    """
+    return _fit_cross_validated(X, bounds, rng, Penalty("scad", a, steps), **options)
 
 
 def naive_lasso(X: Floats, bounds: Bounds, rng: Generator, **options: Any) -> dict[str, Any]:
-    """With no row censored, the Tobit Lasso's path is that of the ordinary Lasso."""
-    return lasso(X, Bounds(bounds.recorded(), bounds.recorded()), rng, intercept=True, **options)
+    """Fit the ordinary Lasso, taking each row's recorded value as if it were exact.
+
+    With no row censored, the Tobit Lasso's path is that of the ordinary Lasso.
+    """
+    uncensored = Bounds(bounds.recorded(), bounds.recorded())
+    return lasso(X, uncensored, rng, intercept=True, **options)
 
 
-def _cross_validated(
+def _fit_cross_validated(
     X: Floats,
     bounds: Bounds,
     rng: Generator,
@@ -40,14 +50,15 @@ def _cross_validated(
     intercept: bool,
     groups: Integers | None = None,
 ) -> dict[str, Any]:
-    solution = cross_validate(
-        X, bounds, penalty, stratified_folds(rng, bounds, folds, groups)
-    ).solution
-    return {
-        "coef": solution.coef,
-        "intercept" if intercept else "uncounted_intercept": solution.intercept,
-        "sigma": solution.sigma,
-    }
+    """Return the penalised fit that does best over that many folds, which keep groups whole.
+
+    The solver always fits an intercept. Unless `intercept` is true, it is returned as the extra
+    `uncounted_intercept`, which predictions leave out.
+    """
+    row_folds = stratified_folds(rng, bounds, folds, groups)
+    solution = cross_validate(X, bounds, penalty, row_folds).solution
+    intercept_key = "intercept" if intercept else "uncounted_intercept"
+    return {"coef": solution.coef, intercept_key: solution.intercept, "sigma": solution.sigma}
 
 
 def mle(
@@ -58,24 +69,37 @@ def mle(
     df: Df = None,
     groups: Integers | None = None,
 ) -> dict[str, Any]:
-    best = maximum_likelihood(X, bounds, intercept, df=df, groups=groups)
-    margins = Z_95 * np.sqrt(best.covariance.diagonal())
+    """Fit the Tobit model by maximum likelihood, with 95% Wald intervals.
+
+    σ's interval is formed on the log scale, so that it is positive. `df` is None for normal noise,
+    and for Student t noise its degrees of freedom or "estimate".
+    """
+    estimate = maximum_likelihood(X, bounds, intercept, df=df, groups=groups)
+    # The covariance is of the intercept, then the coefficients, and then σ.
+    margins = Z_95 * np.sqrt(estimate.covariance.diagonal())
+    coef_margins = margins[1:-1]
+    log_sigma_margins = np.array([-1, 1]) * margins[-1] / estimate.sigma
     result = {
-        "coef": best.coef,
-        "intercept": best.intercept,
-        "sigma": best.sigma,
-        "lower": best.coef - margins[1:-1],
-        "upper": best.coef + margins[1:-1],
-        "sigma_interval": best.sigma * np.exp(np.array([-1, 1]) * margins[-1] / best.sigma),
+        "coef": estimate.coef,
+        "intercept": estimate.intercept,
+        "sigma": estimate.sigma,
+        "lower": estimate.coef - coef_margins,
+        "upper": estimate.coef + coef_margins,
+        "sigma_interval": estimate.sigma * np.exp(log_sigma_margins),
     }
-    return with_standard_deviation(result, best.df, df != "estimate")
+    return with_standard_deviation(result, estimate.df, is_fixed=df != "estimate")
 
 
 def oracle(
     X: Floats, bounds: Bounds, rng: Generator, support: Booleans, **options: Any
 ) -> dict[str, Any]:
+    """Fit maximum likelihood to the columns in `support`, whose true coefficients are not 0.
+
+    Every other coefficient is 0, and so are both ends of its interval.
+    """
     result = mle(X[:, support], bounds, rng, **options)
     for key in ("coef", "lower", "upper"):
-        result[key], on_support = np.zeros(len(support)), result[key]
-        result[key][support] = on_support
+        for_all_columns = np.zeros(len(support))
+        for_all_columns[support] = result[key]
+        result[key] = for_all_columns
     return result | {"selected": support}

@@ -1,4 +1,4 @@
-"""What a sampler's draws say of the test rows. It is worked out before the draws are dropped."""
+"""Work out what a sampler's draws say of the test rows, before the draws are dropped."""
 
 from typing import Any
 
@@ -6,39 +6,46 @@ import numpy as np
 
 from hstobit.study.contracts import Replicate
 
-FOR_THE_DENSITY, FOR_THE_INTERVAL = (
-    1000,
-    100,
-)  # draws at most; a quantile of their mixture takes several passes
-TAILS = (0.025, 0.975)
+MOST_DRAWS_FOR_DENSITY = 1000
+MOST_DRAWS_FOR_INTERVAL = 100  # fewer, since a quantile of their mixture takes several passes
+TAILS = (0.025, 0.975)  # the probabilities at the ends of a 95% interval
 
 
-def over_the_posterior(fields: dict[str, Any], data: Replicate) -> dict[str, Any]:
-    """`log_predictive` and `predicted_interval`, if there are draws of the coefficients and of the noise."""
-    draws, scale = fields.get("draws"), fields.get("t_scale_draws", fields.get("sigma_draws"))
-    if (
-        draws is None
-        or scale is None
-        or len(scale) != len(draws)
-        or "predicted" in fields
-        or not (scale > 0).all()
-    ):
+def predict_from_draws(fields: dict[str, Any], data: Replicate) -> dict[str, Any]:
+    """Return the test rows' `log_predictive` and `predicted_interval` under the posterior.
+
+    `fields` is a method's checked result. The first is the mean log predictive density. The second
+    has each row's 95% interval for its latent response, and is left out if the method gave one.
+
+    The result is empty unless there are matching draws of the coefficients and of a positive noise
+    scale. It is empty too if the method made its own predictions, which need not be xβ.
+    """
+    draws = fields.get("draws")
+    scale = fields.get("t_scale_draws", fields.get("sigma_draws"))
+    if draws is None or scale is None or "predicted" in fields:
         return {}
-    from hstobit.censoring.parameters import (
-        Parameters,
-    )  # loading SciPy is much of a small study's time
+    n_draws = len(draws)
+    if len(scale) != n_draws or not (scale > 0).all():
+        return {}
 
-    intercept = np.broadcast_to(
-        fields.get("intercept_draws", fields.get("intercept", 0.0)), len(scale)
+    # This loads SciPy, which is much of a small study's time.
+    from hstobit.censoring.parameters import Parameters
+
+    intercept = fields.get("intercept_draws", fields.get("intercept", 0.0))
+    df = fields.get("t_df_draws", np.inf)
+    # The test rows' groups are new, so only the sd of the groups' effects bears on them.
+    posterior = Parameters(
+        coef=draws,
+        intercept=np.broadcast_to(intercept, n_draws),
+        sigma=scale,
+        df=np.broadcast_to(df, n_draws),
+        group_sd=fields.get("group_sd_draws"),
     )
-    df = np.broadcast_to(fields.get("t_df_draws", np.inf), len(scale))
-    parameters = Parameters(
-        draws, intercept, scale, df, fields.get("group_sd_draws")
-    )  # the test rows' groups are new
-    scores = parameters.at_most(FOR_THE_DENSITY).log_predictive(data.X_test, data.bounds_test)
-    found: dict[str, Any] = {"log_predictive": float(scores.mean())}
+
+    for_density = posterior.at_most(MOST_DRAWS_FOR_DENSITY)
+    log_densities = for_density.log_predictive(data.X_test, data.bounds_test)
+    predictions: dict[str, Any] = {"log_predictive": float(log_densities.mean())}
     if "predicted_interval" not in fields:
-        found["predicted_interval"] = parameters.at_most(FOR_THE_INTERVAL).interval(
-            data.X_test, TAILS
-        )
-    return found
+        for_interval = posterior.at_most(MOST_DRAWS_FOR_INTERVAL)
+        predictions["predicted_interval"] = for_interval.interval(data.X_test, TAILS)
+    return predictions

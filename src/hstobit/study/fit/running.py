@@ -1,79 +1,100 @@
-"""Running a batch. Each fit is on disk as soon as it ends, and one that fails becomes a record that says why."""
+"""Run a batch of fits.
+
+Each fit is on disk as soon as it ends, and one that fails becomes a record that says why. The
+batch's *reads* are recorded with it: the code, packages and files that its fits depended on.
+"""
 
 import time
 from pathlib import Path
 
 from hstobit.errors import InputError
-from hstobit.study.fit.worker import Worker
+from hstobit.study.fit.worker import Worker, was_interrupted
 from hstobit.study.reads.recorder import Recorder, edited_error
 from hstobit.study.spec.definitions import Scenario
 from hstobit.study.store.batches import Batch, Record
 from hstobit.study.store.journal import Journal
 
-MOST_SAVES = 3  # of files that it reads, during one fit
+# A fit is redone if a file that it reads is saved meanwhile. So many saves in a row stop the job.
+MOST_SAVES = 3
 
 
 def run_batch(batch: Batch, path: Path, attempt: int = 1) -> None:
-    """Write the batch's file at `path`, resuming from any fits that an interrupted job had finished."""
-    with (
-        Journal(batch, path) as journal,
-        Runner(batch, has_retries=attempt <= batch.retries) as runner,
-    ):
+    """Make the batch's fits, and write its file at `path`.
+
+    Fits that an interrupted job had finished are taken over, and not made again. `attempt` counts
+    Snakemake's runs of this job, from 1.
+    """
+    has_retries = attempt <= batch.retries
+    with Journal(batch, path) as journal, Runner(batch, has_retries) as runner:
         for scenario, replicates in batch.parts:
             for replicate in replicates:
-                if earlier := journal.earlier.get((scenario.name, replicate)):
-                    record, reads = earlier
+                finished_earlier = journal.earlier.get((scenario.name, replicate))
+                if finished_earlier:
+                    record, reads = finished_earlier
                     runner.recorder.adopt(reads)
                 else:
                     print(f"{scenario.name}, replicate {replicate}", flush=True)
-                    record = {"scenario": scenario.name, "replicate": replicate} | runner.fit(
-                        scenario, replicate
-                    )
+                    record = {"scenario": scenario.name, "replicate": replicate}
+                    record |= runner.fit(scenario, replicate)
                 journal.add(record, runner.recorder.reads)
         journal.finish()
 
 
 class Runner:
-    """Keeps a worker going, and records what it reads. `has_retries`: a failed job is run again with more memory."""
+    """A context manager that keeps a worker process going for a batch, and records what it reads.
+
+    `has_retries` says that Snakemake will run the job again with more memory if it fails.
+    """
 
     def __init__(self, batch: Batch, has_retries: bool = False) -> None:
-        self.batch, self.has_retries, scenario = batch, has_retries, batch.parts[0][0]
-        values = batch.method.options, [own.values for own, _ in batch.parts]
-        known = [scenario.file["path"]] if scenario.file else []
-        self.recorder = Recorder(
-            [batch.method.reference, *scenario.references], batch.functions, values, known
-        )
+        self.batch = batch
+        self.has_retries = has_retries
+        self.recorder = _make_recorder(batch)
         self._worker: Worker | None = None
 
     def start(self) -> Worker:
-        if self._worker is None or not self._worker.process.is_alive():
-            start = time.perf_counter()
-            self._worker = Worker(self.batch.seed, self.batch.method, self.recorder.log)
-            if (
-                self._worker.has_compiled
-            ):  # only code from the cache gives every later job's last digits
-                self._worker.close()
-                self._worker = Worker(self.batch.seed, self.batch.method, self.recorder.log)
-            print(f"Seconds of loading: {time.perf_counter() - start:.1f}", flush=True)
+        """Return the running worker, and first start one if there is none."""
+        if self._worker is not None and self._worker.process.is_alive():
+            return self._worker
+
+        began = time.perf_counter()
+        self._worker = self._launch_worker()
+        if self._worker.has_compiled:
+            # Freshly compiled code may round differently from the same code loaded from the
+            # cache, which is what every later job runs.
+            self._worker.close()
+            self._worker = self._launch_worker()
+        print(f"Seconds of loading: {time.perf_counter() - began:.1f}", flush=True)
         return self._worker
 
+    def _launch_worker(self) -> Worker:
+        return Worker(self.batch.seed, self.batch.method, self.recorder.log)
+
     def fit(self, scenario: Scenario, replicate: int) -> Record:
-        """A fit that is killed or runs out of memory is tried once more, and is then a failure."""
-        if (record := self._fit(scenario, replicate)).get("timeout_seconds") != 0:
+        """Make one fit and return its record, whose `status` is "ok" or says why it failed.
+
+        A fit that is killed or runs out of memory stops the job, if the job has retries. Otherwise
+        it is tried once more, and is then a failure.
+        """
+        record = self._fit_with_steady_files(scenario, replicate)
+        if not was_interrupted(record):
             return record
         if self.has_retries:
             raise InputError(
                 f"{record['status']}. The job stops, to be run again with more memory."
             )
-        return self._fit(scenario, replicate)
+        return self._fit_with_steady_files(scenario, replicate)
 
-    def _fit(self, scenario: Scenario, replicate: int) -> Record:
+    def _fit_with_steady_files(self, scenario: Scenario, replicate: int) -> Record:
+        """Make one fit, and redo it in a new worker if a file that it read was saved meanwhile."""
         for _ in range(MOST_SAVES):
             worker = self.start()
             record = worker.fit(scenario, replicate)
-            if self.recorder.update():
+            files_were_steady = self.recorder.update()
+            if files_were_steady:
                 return record | {"environment": worker.environment}
-            worker.close()  # even if the file is as it was again, the worker may have read it in between
+            # Even if the file is again as it was, the worker may have read it in between.
+            worker.close()
         raise edited_error([f"A file that {self.batch.method.name} reads"])
 
     def __enter__(self) -> "Runner":
@@ -83,3 +104,14 @@ class Runner:
         if self._worker:
             self._worker.close()
         self.recorder.close()
+
+
+def _make_recorder(batch: Batch) -> Recorder:
+    """Return a recorder of what the batch's method and generator read."""
+    scenarios = [scenario for scenario, _ in batch.parts]
+    first = scenarios[0]  # a batch's scenarios share their generator and their file
+    called_functions = [batch.method.reference, *first.references]
+    arguments = (batch.method.options, [scenario.values for scenario in scenarios])
+    # A data file is not among the reads, since its content is part of the scenario's name.
+    known_files = [first.file["path"]] if first.file else []
+    return Recorder(called_functions, batch.functions, arguments, known_files)

@@ -1,50 +1,104 @@
-# Serves fits of one R function to r_process.py:  Rscript serve.R FILE FUNCTION FOLDER [LOG]
-# Its own code sees base R alone, so nothing that the function defines or removes can change it.
+# Serve fits of one R function to r_process.py:  Rscript serve.R FILE FUNCTION FOLDER [LOG]
+#
+# FILE defines FUNCTION(X, lower, upper, ...). Each line "n p seed" of the standard input asks for
+# one fit, to the doubles in FOLDER/data. The result goes to FOLDER/answer and FOLDER/numbers, and
+# the line "hstobit: answered" then says that it is there. LOG, if it is given, gets a line for
+# each file and package that R reads, so that a fit can be redone when one of them changes.
+#
+# This code sees base R alone, so nothing that the function defines or removes can change it.
 local(envir = new.env(parent = baseenv()), {
   arguments <- commandArgs(trailingOnly = TRUE)
-  in_folder <- function(name) file.path(arguments[3], name)
-  cpu <- function() sum(proc.time()[1:2])
-  replace <- function(name, value) {
+  source_file <- arguments[1]
+  function_name <- arguments[2]
+  folder <- arguments[3]
+  log_path <- arguments[4] # NA if nothing is to be logged
+
+  in_folder <- function(name) file.path(folder, name)
+
+  # Return the user and system time of this process.
+  cpu_seconds <- function() sum(proc.time()[1:2])
+
+  # Replace a function of base R, for all code in this process.
+  replace_in_base <- function(name, value) {
     unlockBinding(name, baseenv())
     assign(name, value, baseenv())
   }
 
-  # What is read goes to the log at once, in the form that reads/watch.py describes.
-  plain <- mget(c("file", "file.info", "file.exists", "normalizePath", "loadNamespace"), baseenv())
-  said <- new.env()
+  # These are base R's own functions, from before they are replaced below.
+  original <- mget(c("file", "file.info", "loadNamespace"), baseenv())
+
+
+  # Logging what is read --------------------------------------------------------------------------
+
+  LONGEST_KEY <- 2000 # characters; R limits the length of a name in an environment
+  LONGEST_PATH <- 1000 # bytes; anything longer is text, and no path
+  already_noted <- new.env()
+
+  # Add the line `event <tab> modification time <tab> name` to the log, unless it is there already.
+  # It is written at once, so that it outlives a crash. reads/watch.py writes the same form.
   note <- function(event, name, time = NA) {
-    key <- substr(paste(event, name), 1, 2000)
-    if (is.na(arguments[4]) || !is.null(said[[key]]) || grepl("\n", name, fixed = TRUE, useBytes = TRUE)) return()
-    said[[key]] <- TRUE
-    log <- plain$file(arguments[4], "ab")
-    writeLines(paste(event, if (is.na(time)) "" else sprintf("%.6f", time), name, sep = "\t"), log, useBytes = TRUE)
+    key <- substr(paste(event, name), 1, LONGEST_KEY)
+    if (is.na(log_path) || !is.null(already_noted[[key]])) return()
+    if (grepl("\n", name, fixed = TRUE, useBytes = TRUE)) return()
+    already_noted[[key]] <- TRUE
+
+    time_text <- if (is.na(time)) "" else sprintf("%.6f", time)
+    log <- original$file(log_path, "ab")
+    writeLines(paste(event, time_text, name, sep = "\t"), log, useBytes = TRUE)
     close(log)
   }
+
+  # Note an event for each path, made absolute. A "mention" is a word that may name a file, and is
+  # noted only if the file exists. A "probe" is a look at whether it does.
   note_paths <- function(event, paths) {
     if (!is.character(paths)) return()
-    for (path in path.expand(paths[!is.na(paths) & nzchar(paths) & paths != "stdin" & nchar(paths, "bytes") < 1000])) {
-      if (!grepl("^([/\\\\]|[A-Za-z]:)", path, useBytes = TRUE)) path <- file.path(getwd(), path)
-      time <- as.double(plain$file.info(path, extra_cols = FALSE)$mtime)
+    is_path <- !is.na(paths) & nzchar(paths) & paths != "stdin"
+    is_short <- nchar(paths, "bytes") < LONGEST_PATH
+    for (path in path.expand(paths[is_path & is_short])) {
+      is_absolute <- grepl("^([/\\\\]|[A-Za-z]:)", path, useBytes = TRUE)
+      if (!is_absolute) path <- file.path(getwd(), path)
+      time <- as.double(original$file.info(path, extra_cols = FALSE)$mtime)
       if (event != "mention" || !is.na(time)) note(event, path, time)
     }
   }
+
+  # Note the folder of each package that is loaded.
   note_namespaces <- function() {
-    for (name in setdiff(loadedNamespaces(), "base")) note("r_folder", getNamespaceInfo(name, "path"))
-  }
-  # `hear` runs first in the function's own frame, so the function behaves as it did.
-  watch <- function(names, hear) {
-    for (name in names) {
-      watched <- get(name, baseenv())
-      body(watched) <- call("{", hear, body(watched))
-      replace(name, watched)
+    for (name in setdiff(loadedNamespaces(), "base")) {
+      note("r_folder", getNamespaceInfo(name, "path"))
     }
   }
-  opened <- function(path, mode) {
-    note_paths(if (grepl("^[wa]", mode)) "write" else if (nzchar(mode)) "open" else "mention", path)
-    if (!nzchar(mode)) note_paths("probe", path)
+
+  # Note a connection to a file. One that is made with no mode may later be read or written.
+  note_connection <- function(path, mode) {
+    if (grepl("^[wa]", mode)) {
+      note_paths("write", path)
+    } else if (nzchar(mode)) {
+      note_paths("open", path)
+    } else {
+      note_paths("mention", path)
+      note_paths("probe", path)
+    }
   }
-  words <- function(...) unlist(strsplit(gsub("[\"']", "", as.character(c(...))), " "))
-  watch(c("file", "gzfile", "bzfile", "xzfile"), bquote(.(opened)(description, open)))
+
+  # Return the words of a shell command, without their quotation marks.
+  split_words <- function(...) {
+    unquoted <- gsub("[\"']", "", as.character(c(...)))
+    unlist(strsplit(unquoted, " "))
+  }
+
+  # Make each named function of base R begin with the expression `hook`. That runs in the
+  # function's own frame, so it sees the arguments, and the function behaves as it did.
+  watch <- function(names, hook) {
+    for (name in names) {
+      watched <- get(name, baseenv())
+      body(watched) <- call("{", hook, body(watched))
+      replace_in_base(name, watched)
+    }
+  }
+
+  # In a hook, .(f) stands for our function f itself, which base R could not find by its name.
+  watch(c("file", "gzfile", "bzfile", "xzfile"), bquote(.(note_connection)(description, open)))
   watch(c("list.files", "dir", "list.dirs"), bquote(.(note_paths)("list", path)))
   watch("Sys.glob", bquote(.(note_paths)("list", dirname(paths))))
   watch("file.exists", bquote(.(note_paths)("probe", c(...))))
@@ -52,93 +106,146 @@ local(envir = new.env(parent = baseenv()), {
   watch("file.info", bquote(.(note_paths)("mention", c(...))))
   watch("normalizePath", bquote(.(note_paths)("mention", path)))
   watch("dyn.load", bquote(.(note_paths)("open", x)))
-  watch("system", bquote(.(note_paths)("mention", .(words)(command))))
-  watch("system2", bquote(.(note_paths)("mention", .(words)(command, args))))
+  watch("system", bquote(.(note_paths)("mention", .(split_words)(command))))
+  watch("system2", bquote(.(note_paths)("mention", .(split_words)(command, args))))
   watch("find.package", bquote(for (name in package) .(note)("r_package", name)))
+
+  # R did these things as it started, before any hook was in place.
   note("write", tempdir())
   note_paths("open", c(".Rprofile", ".Renviron"))
   note_namespaces()
 
-  # The time spent loading packages is reported, so that it is not counted as fitting.
-  loading <- 0
-  depth <- 0
-  replace("loadNamespace", function(...) {
-    start <- cpu()
-    depth <<- depth + 1
+
+  # Timing the loading of packages ----------------------------------------------------------------
+
+  # This time is reported with each answer, so that it is not counted as fitting. One package may
+  # load others, so only the outermost call is timed.
+  loading_seconds <- 0
+  loading_depth <- 0
+  replace_in_base("loadNamespace", function(...) {
+    start <- cpu_seconds()
+    loading_depth <<- loading_depth + 1
     on.exit({
-      depth <<- depth - 1
-      if (depth == 0) {
+      loading_depth <<- loading_depth - 1
+      if (loading_depth == 0) {
         note_namespaces()
-        loading <<- loading + cpu() - start
+        loading_seconds <<- loading_seconds + cpu_seconds() - start
       }
     })
-    plain$loadNamespace(...)
+    original$loadNamespace(...)
   })
 
+
+  # Answering -------------------------------------------------------------------------------------
+
+  # Return an item of a result as a vector or a matrix. A factor is refused.
   as_numbers <- function(name, value) {
     if (any(rapply(list(value), is.factor))) {
-      stop("The function returned ", name, " as a factor, whose codes are not its values. Convert it, as with ",
-           "as.numeric(as.character(x)) or as.character(x).", call. = FALSE)
+      stop(
+        "The function returned ", name, " as a factor, whose codes are not its values. ",
+        "Convert it, as with as.numeric(as.character(x)) or as.character(x).",
+        call. = FALSE
+      )
     }
     if (is.null(dim(value))) value else as.matrix(value)
   }
 
+  # Evaluate `work`, and write its value, its warnings and any error as the answer. R evaluates an
+  # argument when it is first used, which here is inside the handlers.
+  #
+  # Each line of the answer is `kind <tab> name <tab> content`. For an item of the kind "numbers",
+  # the content is its shape, and its values follow those of the last such item in their own file.
   answer <- function(work) {
     lines <- character()
     numbers <- numeric()
-    say <- function(kind, name, content) {
-      lines <<- c(lines, paste(kind, name, gsub("\\s+", " ", paste(content, collapse = " ")), sep = "\t"))
+
+    add_line <- function(kind, name, content) {
+      one_line <- gsub("\\s+", " ", paste(content, collapse = " "))
+      lines <<- c(lines, paste(kind, name, one_line, sep = "\t"))
     }
-    loading <<- 0
-    tryCatch({
-      result <- withCallingHandlers(work, warning = function(condition) {
-        say("warning", "", conditionMessage(condition))
-        invokeRestart("muffleWarning")
-      })
-      if (!is.list(result)) result <- list(coef = result)
-      for (name in names(result)) {
-        value <- result[[name]]
-        if (is.character(value)) {
-          say("text", name, value)
-        } else if (!is.null(value)) {
-          value <- as_numbers(name, value)
-          numbers <- c(numbers, as.double(value))
-          say("numbers", name, sprintf("%d", if (is.null(dim(value))) length(value) else dim(value)))
-        }
+    add_item <- function(name, value) {
+      if (is.character(value)) {
+        add_line("text", name, value)
+      } else if (!is.null(value)) {
+        value <- as_numbers(name, value)
+        numbers <<- c(numbers, as.double(value))
+        shape <- if (is.null(dim(value))) length(value) else dim(value)
+        add_line("numbers", name, sprintf("%d", shape))
       }
-    }, error = function(condition) say("error", "", conditionMessage(condition)))
+    }
+    add_warning <- function(condition) {
+      add_line("warning", "", conditionMessage(condition))
+      invokeRestart("muffleWarning")
+    }
+    add_error <- function(condition) add_line("error", "", conditionMessage(condition))
+
+    loading_seconds <<- 0
+    tryCatch(error = add_error, {
+      result <- withCallingHandlers(work, warning = add_warning)
+      if (!is.list(result)) result <- list(coef = result)
+      for (name in names(result)) add_item(name, result[[name]])
+    })
+
+    # The function may have left the output diverted, where Python would wait for it for ever.
     while (sink.number() > 0) sink()
     sink(type = "message")
-    say("loading", "", sprintf("%.6f", loading))
+
+    add_line("loading", "", sprintf("%.6f", loading_seconds))
     writeBin(numbers, in_folder("numbers"))
     writeLines(enc2utf8(lines), in_folder("answer"), useBytes = TRUE)
     cat("\nhstobit: answered\n")
     flush(stdout())
   }
 
-  options <- eval(parse(in_folder("options.R"), encoding = "UTF-8"))
+
+  # Loading the function --------------------------------------------------------------------------
+
+  # Stop unless the function `fit` can be called with the data and the method's options.
+  check_arguments <- function(fit, method_options) {
+    trial_call <- as.call(c(quote(fit), quote(X), quote(lower), quote(upper), method_options))
+    tryCatch(match.call(fit, trial_call), error = function(condition) {
+      stop(function_name, "(X, lower, upper, ...) fails to bind: ", conditionMessage(condition))
+    })
+  }
+
+  method_options <- eval(parse(in_folder("options.R"), encoding = "UTF-8"))
+
+  # The first answer describes R and the function, or says why the function cannot be used.
   answer({
-    source(arguments[1])
-    if (!exists(arguments[2], globalenv(), mode = "function")) stop("there is no function ", arguments[2])
-    fit <- get(arguments[2], globalenv(), mode = "function")
-    tryCatch(match.call(fit, as.call(c(quote(fit), quote(X), quote(lower), quote(upper), options))),
-      error = function(condition) stop(arguments[2], "(X, lower, upper, ...) fails to bind: ", conditionMessage(condition))
-    )
+    source(source_file)
+    if (!exists(function_name, globalenv(), mode = "function")) {
+      stop("there is no function ", function_name)
+    }
+    fit <- get(function_name, globalenv(), mode = "function")
+    check_arguments(fit, method_options)
     list(version = R.version.string, parameters = names(formals(fit)))
   })
 
-  # The connection is opened for each request, because the function may close them all.
-  next_request <- function() {
+
+  # Serving fits ----------------------------------------------------------------------------------
+
+  # Return the next line of the standard input, or character(0) once Python has closed it. The
+  # connection is opened for each request, because the function may close all connections.
+  read_request <- function() {
     requests <- file("stdin", "r")
     on.exit(close(requests))
     readLines(requests, 1)
   }
-  while (length(request <- next_request())) {
-    request <- as.integer(strsplit(request, " ")[[1]]) # n, p and the seed
+
+  repeat {
+    request <- read_request()
+    if (length(request) == 0) break
+    request <- as.integer(strsplit(request, " ")[[1]])
     n <- request[1]
     p <- request[2]
+    seed <- request[3]
+
+    # The columns are those of X, and then the lower and the upper bounds.
     data <- matrix(readBin(in_folder("data"), "double", as.double(n) * (p + 2)), n)
-    set.seed(request[3], kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection")
-    answer(do.call(function(...) fit(data[, seq_len(p), drop = FALSE], data[, p + 1], data[, p + 2], ...), options))
+    fit_to_data <- function(...) {
+      fit(data[, seq_len(p), drop = FALSE], data[, p + 1], data[, p + 2], ...)
+    }
+    set.seed(seed, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection")
+    answer(do.call(fit_to_data, method_options))
   }
 })

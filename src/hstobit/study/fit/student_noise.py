@@ -1,4 +1,4 @@
-"""A fit with t noise, as a study scores it."""
+"""Restate a fit with Student t noise in the terms in which a study scores it."""
 
 from typing import Any
 
@@ -10,24 +10,35 @@ from hstobit.core.arrays import Floats
 def with_standard_deviation(
     result: dict[str, Any], df: float | Floats, is_fixed: bool
 ) -> dict[str, Any]:
-    """The study's σ is the noise's standard deviation, so the t's scale moves to `t_scale`. `df` may be draws."""
+    """Return a method's result with σ as the noise's standard deviation, and not the t's scale.
+
+    The scale moves to `t_scale`, and the degrees of freedom become `t_df`. Their draws, if there
+    are any, become `t_scale_draws` and `t_df_draws`. A fit with normal noise is returned as it is.
+
+    `df` is a number or an array of draws, and is infinite for normal noise. `is_fixed` says that it
+    was given and not estimated. Only then does the scale's interval convert to one for σ.
+    """
     if np.isinf(df).all():
         return result
-    result = result | {"t_df": float(np.median(df)), "t_scale": result["sigma"]}
-    if "sigma_draws" in result:
-        result |= {
-            "t_scale_draws": result["sigma_draws"],
-            "t_df_draws": np.resize(df, len(result["sigma_draws"])),
-        }
-    sigma, draws, interval = (
-        result.pop(key, None) for key in ("sigma", "sigma_draws", "sigma_interval")
-    )
-    if np.min(df) <= 2:  # there is none
+
+    result = dict(result)
+    scale = result.pop("sigma")
+    scale_draws = result.pop("sigma_draws", None)
+    scale_interval = result.pop("sigma_interval", None)
+    result["t_df"] = float(np.median(df))
+    result["t_scale"] = scale
+    if scale_draws is not None:
+        result["t_scale_draws"] = scale_draws
+        result["t_df_draws"] = np.resize(df, len(scale_draws))
+    if np.min(df) <= 2:  # such a t has no standard deviation
         return result
-    factor = np.sqrt(df / (df - 2))
-    if draws is not None:
-        return result | {"sigma": np.median(factor * draws), "sigma_draws": factor * draws}
-    return result | {
-        "sigma": factor * sigma,
-        "sigma_interval": factor * interval if is_fixed else None,
-    }
+
+    sd_per_scale = np.sqrt(df / (df - 2))
+    if scale_draws is not None:
+        sigma_draws = sd_per_scale * scale_draws
+        result["sigma"] = np.median(sigma_draws)
+        result["sigma_draws"] = sigma_draws
+    else:
+        result["sigma"] = sd_per_scale * scale
+        result["sigma_interval"] = sd_per_scale * scale_interval if is_fixed else None
+    return result

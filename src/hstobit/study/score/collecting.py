@@ -1,4 +1,4 @@
-"""From the batches' scores to one table with a row per fit."""
+"""Join the batches' scores in one table with a row per fit, and write it."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -19,115 +19,189 @@ from hstobit.study.store.layout import Layout
 from hstobit.study.store.provenance import provenance
 from hstobit.study.store.tables import write_table
 
+Row = dict[str, Any]
+
 FIT_KEY = ["scenario", "method", "replicate"]
-FIRST_MEASURES = list(BUILT_IN)[
-    : list(BUILT_IN).index("poorly_mixed") + 1
-]  # later ones follow the settings
-FIT_COLUMNS = [
+# The leading columns have fixed places in the released files. The built-in measures after
+# `poorly_mixed` come further to the right, behind the settings.
+LEADING_MEASURES = list(BUILT_IN)[: list(BUILT_IN).index("poorly_mixed") + 1]
+LEADING_COLUMNS = [
     *KEY_COLUMNS,
     "method",
     "replicate",
     "status",
-    *FIRST_MEASURES,
+    *LEADING_MEASURES,
     "censored",
     "scenario",
 ]
-FROM_THE_DATA = ("n", "p", "limit", "upper_limit", "limit_spread", "interval_width")
-
-
-def _cells(values: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: value if isinstance(value, int | float | str) else shown(value)
-        for key, value in values.items()
-    }
+# A fit's record gives these settings, since they may be known only once the data are made.
+SETTINGS_FROM_DATA = ("n", "p", "limit", "upper_limit", "limit_spread", "interval_width")
+# These columns serve `collect`, and are not in its result.
+WORKING_COLUMNS = ("rank", "lacks_intercept", "has_intercept")
 
 
 def collect(files: Iterable[str | Path], studies: Sequence[Study]) -> pd.DataFrame:
-    """The fits that the studies ask for, once each, in the config's order however they were batched.
+    """Return a row for each fit that the studies ask for, from the batches' files of scores.
 
-    `attrs["settings"]` names the columns, beyond KEY_COLUMNS, that describe the scenario or the method. The other
-    `attrs` name the methods that were scored with no intercept, and say if the data have one, where that is known.
+    The rows are in the config's order, however the fits were batched. The table's `attrs` hold:
+
+    settings
+        The names of the columns, beyond KEY_COLUMNS, that describe the scenario or the method.
+    without_intercept
+        The names of the methods that were always scored with no intercept.
+    has_intercept
+        Whether any of the data have a true intercept, or None if that is unknown.
     """
-    wanted, frames = wanted_fits(list(studies)), []
-    rank = {key: place for place, key in enumerate(wanted)}
-    scenarios = {
-        scenario.name: _cells(scenario.settings)
-        for study in studies
-        for scenario in study.scenarios
-    }
-    varied = {method.name: _cells(method.varied) for study in studies for method in study.methods}
-    measures = list(
-        dict.fromkeys(
-            name for s in studies for name, measure in s.measures.items() if measure.function
-        )
-    )
-    keys = {key for settings in scenarios.values() for key in settings}
-    options = list(dict.fromkeys(key for values in varied.values() for key in values))
-    taken, extras = (
-        {*keys, *FROM_THE_DATA, *options, *measures, "rank", "lacks_intercept", "has_intercept"},
-        set[str](),
-    )
-
-    for file in files:  # one file's rows at a time as Python objects; the rest as columns
-        rows = []
-        for row in json.loads(Path(file).read_text(encoding="utf-8")):
-            if row["replicate"] < wanted.get(key := (row["scenario"], row["method"]), 0):
-                own = {
-                    f"fit_{name}" if name in taken else name: v
-                    for name, v in row.pop("extras", {}).items()
-                }
-                known = {name: value for name, value in row.items() if value is not None}
-                rows.append(scenarios[key[0]] | varied[key[1]] | known | own | {"rank": rank[key]})
-                extras |= own.keys()
-        frames += [pd.DataFrame(rows)] if rows else []
-    fits = (
-        pd.concat(frames, ignore_index=True)
-        if frames
-        else pd.DataFrame(columns=[*FIT_COLUMNS, "rank"])
-    )
-    fits["gives_way"] = (
-        fits["status"].astype(str).str.startswith((TIMED_OUT, KILLED, OUT_OF_MEMORY))
-    )  # to a later try
-    fits = fits.sort_values(["rank", "replicate", "gives_way"]).drop_duplicates(FIT_KEY)
-    if len(fits) < sum(wanted.values()):
+    reader = _ScoreReader(studies)
+    # Only one file's rows at a time are held as Python objects, and the rest as columns.
+    frames = [pd.DataFrame(rows) for rows in map(reader.read_rows, files) if rows]
+    if frames:
+        fits = pd.concat(frames, ignore_index=True)
+    else:
+        fits = pd.DataFrame(columns=[*LEADING_COLUMNS, "rank"])
+    fits = _sort_and_deduplicate(fits)
+    if len(fits) < sum(reader.wanted.values()):
         raise edited_error(["The config or a data file"])
+
+    scenario_columns = reader.scenario_keys | set(SETTINGS_FROM_DATA).intersection(fits.columns)
+    settings = sorted(scenario_columns - set(KEY_COLUMNS)) + reader.varied_options
+    later_measures = [
+        name for name in reader.metrics if name not in LEADING_MEASURES and name not in settings
+    ]
+    columns = [*LEADING_COLUMNS, *settings, *later_measures, *sorted(reader.extras), "warnings"]
+    table = fits.reindex(columns=columns).reset_index(drop=True)
+    table.attrs = {"settings": settings} | _summarise_intercepts(fits)
+    return table
+
+
+class _ScoreReader:
+    """A reader of files of scores, which adds the scenario's and the method's settings to each row.
+
+    Attributes
+    ----------
+    wanted : dict
+        The number of replicates that each (scenario, method) needs, in the config's order.
+    scenario_keys, varied_options, metrics : collections of str
+        The names of the scenarios' settings, of the options under `vary`, and of the metrics.
+    extras : set of str
+        The columns of the further scalars that methods returned, in the files read so far.
+    """
+
+    def __init__(self, studies: Sequence[Study]) -> None:
+        self.wanted = wanted_fits(list(studies))
+        self._ranks = {pair: rank for rank, pair in enumerate(self.wanted)}
+        self._scenario_cells: dict[str, Row] = {}
+        self._method_cells: dict[str, Row] = {}
+        metrics: list[str] = []
+        for study in studies:
+            for scenario in study.scenarios:
+                self._scenario_cells[scenario.name] = _as_cells(scenario.settings)
+            for method in study.methods:
+                self._method_cells[method.name] = _as_cells(method.varied)
+            metrics += [name for name, measure in study.measures.items() if measure.function]
+
+        self.scenario_keys = {key for cells in self._scenario_cells.values() for key in cells}
+        options = [key for cells in self._method_cells.values() for key in cells]
+        self.varied_options = list(dict.fromkeys(options))
+        self.metrics = list(dict.fromkeys(metrics))
+        self.extras: set[str] = set()
+        self._taken_names = {
+            *self.scenario_keys,
+            *SETTINGS_FROM_DATA,
+            *self.varied_options,
+            *self.metrics,
+            *WORKING_COLUMNS,
+        }
+
+    def read_rows(self, file: str | Path) -> list[Row]:
+        """Return the rows of those fits in a file that the studies ask for.
+
+        Each has a `rank`, which is the place of its scenario and method in the config.
+        """
+        rows = []
+        for scores in json.loads(Path(file).read_text(encoding="utf-8")):
+            scenario, method = scores["scenario"], scores["method"]
+            if scores["replicate"] >= self.wanted.get((scenario, method), 0):
+                continue
+            extras = self._name_extras(scores.pop("extras", {}))
+            self.extras.update(extras)
+            row = self._scenario_cells[scenario] | self._method_cells[method]
+            row |= {name: value for name, value in scores.items() if value is not None}
+            row |= extras
+            row["rank"] = self._ranks[scenario, method]
+            rows.append(row)
+        return rows
+
+    def _name_extras(self, extras: Row) -> Row:
+        """Return a method's further scalars by column. A name that is taken gets a prefix."""
+        return {
+            f"fit_{name}" if name in self._taken_names else name: value
+            for name, value in extras.items()
+        }
+
+
+def _as_cells(settings: dict[str, Any]) -> Row:
+    """Return settings as cells of a table, with text for any that is no number or string."""
+    return {
+        key: value if isinstance(value, int | float | str) else shown(value)
+        for key, value in settings.items()
+    }
+
+
+def _sort_and_deduplicate(fits: pd.DataFrame) -> pd.DataFrame:
+    """Return the fits in the config's order, once each.
+
+    A fit that timed out, was killed or ran out of memory gives way to a later try at it.
+    """
+    gives_way = fits["status"].astype(str).str.startswith((TIMED_OUT, KILLED, OUT_OF_MEMORY))
+    fits = fits.assign(gives_way=gives_way)
+    return fits.sort_values(["rank", "replicate", "gives_way"]).drop_duplicates(FIT_KEY)
+
+
+def _summarise_intercepts(fits: pd.DataFrame) -> dict[str, Any]:
+    """Return which methods never had an intercept, and whether the data are known to have one."""
     facts = fits.reindex(columns=["method", "lacks_intercept", "has_intercept"])
-    lacking, known = facts.dropna(subset="lacks_intercept"), facts["has_intercept"].dropna()
-    settings = sorted((keys | set(FROM_THE_DATA).intersection(fits)) - set(KEY_COLUMNS)) + options
-    later = [name for name in measures if name not in FIRST_MEASURES and name not in settings]
-    fits = fits.reindex(
-        columns=[*FIT_COLUMNS, *settings, *later, *sorted(extras), "warnings"]
-    ).reset_index(drop=True)
-    fits.attrs = {
-        "settings": settings,
-        "without_intercept": [
-            name for name, own in lacking.groupby("method") if own["lacks_intercept"].all()
-        ],
+    scored = facts.dropna(subset="lacks_intercept")
+    without_intercept = [
+        method for method, rows in scored.groupby("method") if rows["lacks_intercept"].all()
+    ]
+    known = facts["has_intercept"].dropna()
+    return {
+        "without_intercept": without_intercept,
         "has_intercept": bool(known.any()) if len(known) else None,
     }
-    return fits
 
 
 def checked_reads(config: Config, scores: Iterable[str]) -> list[tuple[str, Reads]]:
-    """Each batch's method and reads. No table is made if an edit during the run has left some of them behind."""
-    headers, present = (
-        map(read_header, Layout(config.results).batches_of(scores)),
-        Present(config.functions),
-    )
-    reads = [(header["method"]["name"], Reads(**header["reads"])) for header in headers]
-    if edits := [name for _, own in reads for name in present.edits(own)]:
-        raise edited_error(edits)
-    return reads
+    """Return the method's name and the reads of the batch behind each file of scores.
+
+    A batch's *reads* are the code, packages and files that its fits depended on. If any of them
+    has been edited during the run, this raises InputError, so that no table mixes old and new.
+    """
+    present = Present(config.functions)
+    batch_reads = []
+    for batch in Layout(config.results).batches_of(scores):
+        header = read_header(batch)
+        batch_reads.append((header["method"]["name"], Reads(**header["reads"])))
+    edited = [name for _, reads in batch_reads for name in present.edits(reads)]
+    if edited:
+        raise edited_error(edited)
+    return batch_reads
 
 
 def write_fits(config: Config, studies: Sequence[Study], scores: Sequence[str]) -> None:
-    """replicates.csv, splits.csv and provenance.json."""
+    """Write replicates.csv, splits.csv and provenance.json, from the files of scores.
+
+    The first has the fits to simulated data, and the second those to splits of data files.
+    """
     checked_reads(config, scores)
-    fits, layout = collect(scores, studies), Layout(config.results)
-    is_split = fits["scenario"].isin(
-        [name for study in studies if not study.is_simulated for name in study.counts]
-    )
+    fits = collect(scores, studies)
+    layout = Layout(config.results)
+
+    file_studies = [study for study in studies if not study.is_simulated]
+    is_split = fits["scenario"].isin([name for study in file_studies for name in study.counts])
     write_table(layout.root / "replicates.csv", fits[~is_split])
     write_table(layout.root / "splits.csv", fits[is_split])
+
     record = provenance(config.settings, studies, layout.keys_of(scores))
     write_text(layout.provenance, json.dumps(record, indent=1, default=str))

@@ -1,6 +1,7 @@
-"""Our own metrics, each a `metric(fit, data)` as a user's is. One that does not apply returns None.
+"""The built-in metrics. Each is a `metric(fit, data)`, just as a user's is.
 
-spec/measures.py has their headings and definitions.
+A metric returns None where it does not apply, as when the method gives no intervals or the truth
+is unknown. Its name is its column in the outputs, and spec/measures.py has its heading.
 """
 
 from typing import Any
@@ -16,94 +17,131 @@ from hstobit.study.contracts import Fit, Limits, Replicate
 Score = Any  # a number, or None
 
 
-def _prediction_error(prediction: Floats | None, bounds: Bounds, limits: Limits) -> Score:
-    assert prediction is not None
-    return np.mean((bounds.recorded() - bounds.clip(prediction, *limits)) ** 2)
-
-
 def l2_y(fit: Fit, data: Replicate) -> Score:
+    """Return the mean squared error of the clipped prediction on the training rows."""
     return _prediction_error(fit.fitted, data.bounds, data.limits)
 
 
 def l2_y_test(fit: Fit, data: Replicate) -> Score:
+    """Return the mean squared error of the clipped prediction on the test rows."""
     return _prediction_error(fit.predicted, data.bounds_test, data.limits_test)
 
 
 def l2_y_test_intercept(fit: Fit, data: Replicate) -> Score:
-    return _prediction_error(
-        fit.predicted + fit.extras.get("uncounted_intercept", 0.0),
-        data.bounds_test,
-        data.limits_test,
-    )
+    """Return `l2_y_test` with any intercept that was fitted but left out of the predictions.
+
+    The Lasso and SCAD have such an intercept under `intercept: false`.
+    """
+    prediction = fit.predicted + fit.extras.get("uncounted_intercept", 0.0)
+    return _prediction_error(prediction, data.bounds_test, data.limits_test)
+
+
+def _prediction_error(prediction: Floats | None, bounds: Bounds, limits: Limits) -> Score:
+    """Return the mean squared gap between the recorded response and a latent prediction.
+
+    The prediction is first clipped to the censoring limits, and one that lies within its row's
+    bounds counts as exact.
+    """
+    assert prediction is not None
+    return np.mean((bounds.recorded() - bounds.clip(prediction, *limits)) ** 2)
 
 
 def l2_beta(fit: Fit, data: Replicate) -> Score:
-    return None if fit.coef is None or data.beta is None else np.mean((fit.coef - data.beta) ** 2)
+    """Return ‖β̂ − β₀‖²/p, the mean squared error of the coefficients."""
+    if fit.coef is None or data.beta is None:
+        return None
+    return np.mean((fit.coef - data.beta) ** 2)
 
 
 def l2_xbeta(fit: Fit, data: Replicate) -> Score:
+    """Return the mean squared error of the training rows' latent means, intercept included."""
     if fit.coef is None or data.beta is None:
         return None
-    return np.mean((data.X @ (fit.coef - data.beta) + (fit.intercept - data.intercept)) ** 2)
-
-
-def _mean_over(values: Floats | Booleans | None, data: Replicate, nonzero: bool) -> Score:
-    if values is None or data.beta is None or not (group := (data.beta != 0) == nonzero).any():
-        return None
-    return values[group].mean()
+    errors = data.X @ (fit.coef - data.beta) + (fit.intercept - data.intercept)
+    return np.mean(errors**2)
 
 
 def tpr(fit: Fit, data: Replicate) -> Score:
+    """Return the share of the non-zero coefficients that are selected."""
     return _mean_over(fit.selected, data, nonzero=True)
 
 
 def fdr(fit: Fit, data: Replicate) -> Score:
+    """Return the share of the selected coefficients that are truly 0, or 0 if none is selected."""
     if fit.selected is None or data.beta is None:
         return None
-    return (fit.selected & (data.beta == 0)).sum() / max(fit.selected.sum(), 1)
+    n_false = (fit.selected & (data.beta == 0)).sum()
+    return n_false / max(fit.selected.sum(), 1)
 
 
-def _covered(fit: Fit, data: Replicate) -> Booleans | None:
+def coverage_nonzero(fit: Fit, data: Replicate) -> Score:
+    """Return the share of the non-zero coefficients that lie within their intervals."""
+    return _mean_over(_is_covered(fit, data), data, nonzero=True)
+
+
+def coverage_zero(fit: Fit, data: Replicate) -> Score:
+    """Return the share of the zero coefficients that lie within their intervals."""
+    return _mean_over(_is_covered(fit, data), data, nonzero=False)
+
+
+def length_nonzero(fit: Fit, data: Replicate) -> Score:
+    """Return the mean length of the non-zero coefficients' intervals."""
+    return _mean_over(_interval_lengths(fit), data, nonzero=True)
+
+
+def length_zero(fit: Fit, data: Replicate) -> Score:
+    """Return the mean length of the zero coefficients' intervals."""
+    return _mean_over(_interval_lengths(fit), data, nonzero=False)
+
+
+def _mean_over(values: Floats | Booleans | None, data: Replicate, nonzero: bool) -> Score:
+    """Return the mean of `values` over the truly non-zero coefficients, or over the zero ones."""
+    if values is None or data.beta is None:
+        return None
+    is_counted = data.beta != 0 if nonzero else data.beta == 0
+    if not is_counted.any():
+        return None
+    return values[is_counted].mean()
+
+
+def _is_covered(fit: Fit, data: Replicate) -> Booleans | None:
+    """Return whether each true coefficient lies within its interval."""
     if fit.lower is None or fit.upper is None or data.beta is None:
         return None
     return (fit.lower <= data.beta) & (data.beta <= fit.upper)
 
 
-def _lengths(fit: Fit) -> Floats | None:
-    return None if fit.lower is None or fit.upper is None else fit.upper - fit.lower
-
-
-def coverage_nonzero(fit: Fit, data: Replicate) -> Score:
-    return _mean_over(_covered(fit, data), data, nonzero=True)
-
-
-def coverage_zero(fit: Fit, data: Replicate) -> Score:
-    return _mean_over(_covered(fit, data), data, nonzero=False)
-
-
-def length_nonzero(fit: Fit, data: Replicate) -> Score:
-    return _mean_over(_lengths(fit), data, nonzero=True)
-
-
-def length_zero(fit: Fit, data: Replicate) -> Score:
-    return _mean_over(_lengths(fit), data, nonzero=False)
+def _interval_lengths(fit: Fit) -> Floats | None:
+    """Return the length of each coefficient's interval."""
+    if fit.lower is None or fit.upper is None:
+        return None
+    return fit.upper - fit.lower
 
 
 def sigma_error(fit: Fit, data: Replicate) -> Score:
-    return None if fit.sigma is None or np.isnan(data.sigma) else fit.sigma - data.sigma
+    """Return σ̂ minus the noise's standard deviation."""
+    if fit.sigma is None or np.isnan(data.sigma):
+        return None
+    return fit.sigma - data.sigma
 
 
 def sigma_ratio(fit: Fit, data: Replicate) -> Score:
-    return None if fit.sigma is None or not data.sigma > 0 else fit.sigma / data.sigma
+    """Return σ̂ over the noise's standard deviation."""
+    if fit.sigma is None or np.isnan(data.sigma) or data.sigma <= 0:
+        return None
+    return fit.sigma / data.sigma
 
 
 def coverage_sigma(fit: Fit, data: Replicate) -> Score:
+    """Return whether the noise's standard deviation lies within σ's interval."""
     if fit.sigma_interval is None or np.isnan(data.sigma):
         return None
-    return fit.sigma_interval[0] <= data.sigma <= fit.sigma_interval[1]
+    lower, upper = fit.sigma_interval
+    return lower <= data.sigma <= upper
 
 
 def coverage_new(fit: Fit, data: Replicate) -> Score:
+    """Return the share of the test rows' latent responses within their predictive intervals."""
     if fit.predicted_interval is None or data.latent_test is None:
         return None
     lower, upper = fit.predicted_interval.T
@@ -111,35 +149,55 @@ def coverage_new(fit: Fit, data: Replicate) -> Score:
 
 
 def log_score_test(fit: Fit, data: Replicate) -> Score:
-    if not (scale := fit.extras.get("t_scale", fit.sigma)) or fit.predicted is None:
+    """Return the test rows' mean log-likelihood at the estimates.
+
+    The noise is the fit's Student t if it has one, and otherwise normal. The effect of a test
+    row's group is integrated out.
+    """
+    scale = fit.extras.get("t_scale", fit.sigma)
+    if not scale or fit.predicted is None:
         return None
-    noise = [np.array([value]) for value in (0.0, scale, fit.extras.get("t_df", np.inf))]
-    group_sd = (
-        np.array([fit.extras["group_sd_estimate"]]) if "group_sd_estimate" in fit.extras else None
+    group_sd = None
+    if "group_sd_estimate" in fit.extras:
+        group_sd = np.array([fit.extras["group_sd_estimate"]])
+    # The predictions need not be xβ̂, so they stand as the one column of X, with coefficient 1.
+    estimate = Parameters(
+        coef=np.ones((1, 1)),
+        intercept=np.zeros(1),
+        sigma=np.array([scale]),
+        df=np.array([fit.extras.get("t_df", np.inf)]),
+        group_sd=group_sd,
     )
-    parameters = Parameters(np.ones((1, 1)), noise[0], noise[1], noise[2], group_sd)
-    return parameters.log_predictive(fit.predicted[:, None], data.bounds_test).mean()
+    return estimate.log_predictive(fit.predicted[:, None], data.bounds_test).mean()
 
 
 def log_predictive(fit: Fit, data: Replicate) -> Score:
-    return (
-        fit.extras["log_predictive"]
-        if "log_predictive" in fit.extras
-        else log_score_test(fit, data)
-    )
+    """Return the test rows' mean log predictive density.
+
+    A sampler's is over its posterior, and was stored with the fit. Any other is at the estimates.
+    """
+    if "log_predictive" in fit.extras:
+        return fit.extras["log_predictive"]
+    return log_score_test(fit, data)
 
 
 def seconds(fit: Fit, data: Replicate) -> Score:
+    """Return the CPU time of the fit."""
     return fit.extras["seconds"]
 
 
 def ess_median(fit: Fit, data: Replicate) -> Score:
+    """Return the median effective sample size of the non-zero, or else largest, coefficients."""
     return fit.extras.get("ess_median")
 
 
 def ess_min(fit: Fit, data: Replicate) -> Score:
+    """Return the least effective sample size of σ and of the coefficients in `ess_median`."""
     return fit.extras.get("ess_min")
 
 
 def poorly_mixed(fit: Fit, data: Replicate) -> Score:
-    return fit.extras["ess_min"] < LEAST_ESS if "ess_min" in fit.extras else None
+    """Return whether the least effective sample size is under LEAST_ESS."""
+    if "ess_min" not in fit.extras:
+        return None
+    return fit.extras["ess_min"] < LEAST_ESS

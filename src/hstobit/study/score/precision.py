@@ -1,6 +1,8 @@
-"""How many replicates each scenario needs for the precision that its study asks for.
+"""Work out how many replicates each scenario needs for the precision that its study asks for.
 
-The rule sees only the scores of replicates 0 to k − 1, so its answer does not depend on cores, order or the store.
+Such a study runs in rounds. After each, a *sizes* file gives every scenario's new number of
+replicates. The rule sees only the scores of replicates 0 to k − 1, where k is the present number,
+so its answer does not depend on the cores, the order of the jobs or what else is stored.
 """
 
 import json
@@ -18,50 +20,59 @@ from hstobit.study.score.summaries import summarise
 from hstobit.study.spec.definitions import Study
 from hstobit.study.store.layout import Layout
 
-MARGIN = 1.1  # the sd is itself an estimate; a little more now saves another round
+SAFETY_FACTOR = 1.1  # the sd is itself an estimate, and a little more now saves another round
 
 
 def shortfalls(summary: pd.DataFrame, study: Study) -> pd.Series:
-    """By scenario, the least precise method's Monte Carlo SE over the target. NaN where nothing was measured."""
-    assert study.precision is not None
-    rows, precision = summary[summary["metric"] == study.precision.metric], study.precision
+    """Return, by scenario, the least precise method's Monte Carlo SE as a multiple of its target.
+
+    A ratio over 1 falls short. It is NaN where nothing was measured. `summary` has a row for each
+    scenario, method and measure.
+    """
+    precision = study.precision
+    assert precision is not None
+    rows = summary[summary["metric"] == precision.metric]
     target = precision.mcse or precision.relative_mcse * rows["mean"].abs()
-    ratios = (rows["mcse"] / target).where(rows["mcse"] != 0, 0.0)
+    ratios = rows["mcse"] / target
+    ratios = ratios.where(rows["mcse"] != 0, 0.0)  # no error meets even a target of 0
     return ratios.groupby(rows["scenario"]).max().reindex(list(study.counts))
 
 
-def next_counts(summary: pd.DataFrame, study: Study) -> dict[str, int]:
-    assert study.precision is not None
-    ratios, most = shortfalls(summary, study), study.precision.most
-    is_measured = summary.loc[summary["metric"] == study.precision.metric, "replicates"].any()
+def choose_next_counts(summary: pd.DataFrame, study: Study) -> dict[str, int]:
+    """Return each scenario's number of replicates for the next round, up to the study's cap."""
+    precision = study.precision
+    assert precision is not None
+    ratios = shortfalls(summary, study)
+    is_measured = summary.loc[summary["metric"] == precision.metric, "replicates"].any()
     if not is_measured and summary["replicates"].max() > 1:
         raise InputError(
-            f"studies.{study.name}.replicates.metric: no method has a value of {study.precision.metric}. "
+            f"studies.{study.name}.replicates.metric: no method has a value of {precision.metric}. "
             "Choose a measure that applies to them; the pilot's fits are kept."
         )
-    return {
-        name: math.ceil(min(MARGIN * count * ratios[name] ** 2, most))
-        if ratios[name] > 1
-        else count
-        for name, count in study.counts.items()
-    }
+
+    counts = dict(study.counts)
+    for scenario, count in study.counts.items():
+        if ratios[scenario] > 1:
+            needed = SAFETY_FACTOR * count * ratios[scenario] ** 2  # the SE falls as 1 / √count
+            counts[scenario] = math.ceil(min(needed, precision.most))
+    return counts
 
 
 def write_sizes(path: Path, results: Path, study: Study, scores: Sequence[str]) -> None:
-    fits = with_coefficient_measures(
-        collect(scores, [study]), study, Layout(results).batches_of(scores)
-    )
-    write_text(
-        path,
-        json.dumps({"study": study.name, "counts": next_counts(summarise(fits, study), study)}),
-    )
+    """Write the next round's sizes file at `path`, from the files of the scores so far."""
+    fits = collect(scores, [study])
+    fits = with_coefficient_measures(fits, study, Layout(results).batches_of(scores))
+    counts = choose_next_counts(summarise(fits, study), study)
+    write_text(path, json.dumps({"study": study.name, "counts": counts}))
 
 
 def with_sizes(studies: dict[str, Study], files: Iterable[str | Path]) -> dict[str, Study]:
-    """The studies, with the replicates that those files give them."""
-    sizes = [json.loads(Path(file).read_text(encoding="utf-8")) for file in files]
-    counts = {size["study"]: size["counts"] for size in sizes}
+    """Return the studies, each with the numbers of replicates that any sizes file gives it."""
+    counts_by_study = {}
+    for file in files:
+        sizes = json.loads(Path(file).read_text(encoding="utf-8"))
+        counts_by_study[sizes["study"]] = sizes["counts"]
     return {
-        name: study._replace(counts=counts.get(name, study.counts))
+        name: study._replace(counts=counts_by_study.get(name, study.counts))
         for name, study in studies.items()
     }
