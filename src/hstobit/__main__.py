@@ -1,3 +1,5 @@
+"""Run the `hstobit` command as `python -m hstobit`."""
+
 import sys
 
 from hstobit.cli import main

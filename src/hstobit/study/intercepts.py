@@ -1,45 +1,58 @@
 """The notice that some methods are scored without an intercept that the data have."""
 
-import contextlib
 from collections.abc import Sequence
 
 from hstobit.errors import listing
-from hstobit.study.preflight import first_replicate
+from hstobit.study.preflight import make_first_replicate, select_scenarios_to_try
 from hstobit.study.spec.definitions import Method, Study
-from hstobit.study.spec.methods import shown
 
 
 def has_intercept(seed: int, study: Study) -> bool | None:
-    """None where the truth is unknown. A generator is tried once with each value of each of its keys."""
+    """Tell whether the true model of the study's data has an intercept, or None if that is unknown.
+
+    Our own simulation has none, and the truth behind a data file is unknown. A user's generator is
+    run to see, once with each value of each of its keys.
+    """
+    if not study.is_simulated:
+        return None
     if study.scenarios[0].kind != "generator":
-        return False if study.is_simulated else None
-    tried, answer = set[tuple[str, str]](), None
-    for scenario in study.scenarios:
-        if not (values := {(key, shown(value)) for key, value in scenario.values.items()}) <= tried:
-            tried |= values
-            with contextlib.suppress(Exception):  # its fits will say what is wrong
-                if (data := first_replicate(seed, scenario)).intercept:
-                    return True
-                answer = answer if data.beta is None else False
-    return answer
+        return False
+
+    is_truth_known = False
+    for scenario in select_scenarios_to_try(study.scenarios):
+        try:
+            data = make_first_replicate(seed, scenario)
+        except Exception:  # its fits will say what is wrong
+            continue
+        if data.intercept:
+            return True
+        if data.beta is not None:
+            is_truth_known = True
+    return False if is_truth_known else None
 
 
 def intercept_notice(
     study: Study, lacking: Sequence[Method], data_have_one: bool | None
 ) -> str | None:
-    """Real data are taken to have one, unless they are centred and censored as in the paper, and no method fits one."""
-    is_as_published = all("censor_at" in own.values for own in study.scenarios) and len(
-        lacking
-    ) == len(study.methods)
-    if not lacking or study.kind != "errors" or data_have_one is False or is_as_published:
+    """Return a warning that the methods `lacking` an intercept are misjudged, if they are.
+
+    `data_have_one` is None where the truth is unknown. Such data are taken to have an intercept,
+    unless the study follows the paper: it centres and censors them, and no method fits one.
+    """
+    if not lacking or study.kind != "errors" or data_have_one is False:
         return None
+    are_centred = all("censor_at" in scenario.values for scenario in study.scenarios)
+    if are_centred and len(lacking) == len(study.methods):
+        return None
+
     names = list(dict.fromkeys(method.family for method in lacking))
-    mend = (
-        "Give `intercept: true`"
-        if all(m.built_in for m in lacking)
-        else "Have each fit and return an `intercept`"
-    )
+    have = "have" if data_have_one else "probably have"
+    are = "are" if len(names) > 1 else "is"
+    if all(method.built_in for method in lacking):
+        mend = "Give `intercept: true`"
+    else:
+        mend = "Have each fit and return an `intercept`"
     return (
-        f"{study.name}: the data {'have' if data_have_one else 'probably have'} an intercept, and {listing(names)} "
-        f"{'are' if len(names) > 1 else 'is'} scored without one, so the errors and any ranking mislead. {mend}."
+        f"{study.name}: the data {have} an intercept, and {listing(names)} {are} scored without "
+        f"one, so the errors and any ranking mislead. {mend}."
     )

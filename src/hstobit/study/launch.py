@@ -1,4 +1,7 @@
-"""From what Snakemake or the command was given to a checked config, and what the user must hear before a run."""
+"""The start of a run: its checked config, and what the user must hear before any fit.
+
+A config arrives in *layers*: config.yaml, then each --configfile, then the values of --config.
+"""
 
 import copy
 import json
@@ -12,13 +15,13 @@ from hstobit.study.intercepts import has_intercept, intercept_notice
 from hstobit.study.preflight import (
     absent_files,
     can_be_loaded,
+    find_accepted_options,
     is_at_hand,
-    options_taken,
     preflight,
 )
 from hstobit.study.spec.config import Config, parse_config
-from hstobit.study.spec.definitions import Study
-from hstobit.study.spec.reading import located, merged
+from hstobit.study.spec.definitions import Method, Study
+from hstobit.study.spec.reading import locate_error, merge_configs
 from hstobit.study.spec.schema import as_list, definition
 from hstobit.study.store.layout import Layout
 
@@ -26,120 +29,158 @@ from hstobit.study.store.layout import Layout
 def checked_config(
     layers: Sequence[Mapping[str, Any]], files: Sequence[str | Path], run_code: bool = True
 ) -> Config:
-    """Each layer is merged over the last. `files` are those that they came from, so that an error can name its line."""
+    """Merge each layer over those before it, and return the checked config.
+
+    `files` are those that the layers came from, so that an InputError can name its line. Without
+    `run_code`, the user's code and data are not tried, except to see which optional methods load.
+    """
     raw: dict[str, Any] = {}
     try:
         for layer in layers:
-            raw = merged(_less_what_is_not_taken(raw, layer, run_code), layer)
-        config = _less_what_is_absent(parse_config(raw))
+            inherited = _drop_options_of_replaced_models(raw, layer, run_code)
+            raw = merge_configs(inherited, layer)
+        config = _drop_unavailable_methods(parse_config(raw))
         if run_code:
             preflight(config)
     except InputError as error:
-        raise located(error, files) from None
+        raise locate_error(error, files) from None
     return config
 
 
-def _less_what_is_absent(config: Config) -> Config:
-    """Without the optional methods that cannot be loaded."""
-    optional = (
-        own for own in config.methods.values() if own.family in config.settings.get("optional", ())
-    )
-    if not (
-        absent := {
-            name for own in optional if not can_be_loaded(own) for name in (own.name, own.family)
-        }
-    ):
-        return config
-    settings = copy.deepcopy(config.settings)
-    for section in filter(None, settings["studies"].values()):
-        for part in (section, *as_list(section.get("grid", []))):
-            if isinstance(part.get("methods"), list):
-                part["methods"] = [name for name in part["methods"] if name not in absent]
-    return parse_config(settings)
-
-
-def _less_what_is_not_taken(
+def _drop_options_of_replaced_models(
     base: dict[str, Any], layer: Mapping[str, Any], run_code: bool
 ) -> dict[str, Any]:
-    """A method whose model the layer changes inherits only the options that its new model takes."""
-    if not isinstance(methods := base.get("methods"), dict) or not isinstance(
-        layer.get("methods"), Mapping
-    ):
+    """Return `base` without the options that the layer would hand to a model that lacks them.
+
+    A method whose model the layer changes inherits only the options that its new model takes.
+    Neither argument has been checked yet, so whatever is malformed is left for that check.
+    """
+    if not isinstance(base.get("methods"), dict) or not isinstance(layer.get("methods"), Mapping):
         return base
-    methods = dict(methods)
-    for name, entry in layer["methods"].items():
-        model, old = entry.get("model") if isinstance(entry, Mapping) else None, methods.get(name)
-        if not isinstance(model, str) or not isinstance(old, dict) or model == old.get("model"):
+    methods = dict(base["methods"])
+    for name, new_entry in layer["methods"].items():
+        old_entry = methods.get(name)
+        if not isinstance(new_entry, Mapping) or not isinstance(old_entry, dict):
             continue
-        if (model in MODELS or run_code) and (taken := options_taken(model)) is not None:
-            methods[name] = {
-                key: old[key]
-                for key in old
-                if key in taken or key in definition("method")["properties"]
-            }
-            if isinstance(old.get("vary"), dict):
-                methods[name]["vary"] = {
-                    key: values for key, values in old["vary"].items() if key in taken
-                }
+        model = new_entry.get("model")
+        if not isinstance(model, str) or model == old_entry.get("model"):
+            continue
+        if model not in MODELS and not run_code:  # only its code could say what it takes
+            continue
+        accepted = find_accepted_options(model)
+        if accepted is not None:
+            methods[name] = _keep_options(old_entry, accepted)
     return base | {"methods": methods}
 
 
+def _keep_options(entry: dict[str, Any], accepted: set[str]) -> dict[str, Any]:
+    """Return a method's entry with only the accepted options, and the keys of any method."""
+    common_keys = definition("method")["properties"]
+    kept = {key: value for key, value in entry.items() if key in accepted or key in common_keys}
+    if isinstance(entry.get("vary"), dict):
+        kept["vary"] = {key: values for key, values in entry["vary"].items() if key in accepted}
+    return kept
+
+
+def _drop_unavailable_methods(config: Config) -> Config:
+    """Return the config with no study or grid listing an optional method that cannot be loaded."""
+    optional = config.settings.get("optional", ())
+    unavailable = set()
+    for method in config.methods.values():
+        if method.family in optional and not can_be_loaded(method):
+            unavailable |= {method.name, method.family}
+    if not unavailable:
+        return config
+
+    settings = copy.deepcopy(config.settings)
+    for section in settings["studies"].values():
+        if not section:
+            continue
+        grids = as_list(section.get("grid", []))
+        for part in (section, *grids):
+            if isinstance(part.get("methods"), list):
+                part["methods"] = [name for name in part["methods"] if name not in unavailable]
+    return parse_config(settings)
+
+
 def warnings_before(config: Config) -> list[str]:
-    """Of optional methods that are not run, and comparisons that would mislead."""
-    listed = {method.family for study in config.studies.values() for method in study.methods}
-    notices: list[str | None] = [
-        f"{name} is left out, because it cannot be loaded here. To see why, take it out of `optional`."
+    """Return warnings of optional methods that are left out, and of comparisons that mislead."""
+    notices = [
+        f"{name} is left out, because it cannot be loaded here. "
+        "To see why, take it out of `optional`."
         for name in config.settings.get("optional", ())
-        if name not in listed
-        and not all(can_be_loaded(own) for own in config.methods.values() if own.family == name)
+        if _is_left_out(name, config)
     ]
-    for study in filter(is_at_hand, config.studies.values()):
-        if lacking := [
-            method
-            for method in study.methods
-            if method.built_in and not method.options.get("intercept", 1)
-        ]:
-            notices.append(intercept_notice(study, lacking, has_intercept(config.seed, study)))
-    return list(filter(None, notices))
+    for study in config.studies.values():
+        lacking = [method for method in study.methods if _lacks_intercept(method)]
+        if lacking and is_at_hand(study):
+            notice = intercept_notice(study, lacking, has_intercept(config.seed, study))
+            if notice:
+                notices.append(notice)
+    return notices
+
+
+def _is_left_out(family: str, config: Config) -> bool:
+    """Tell whether an entry of `methods` is run by no study, and cannot be loaded."""
+    for study in config.studies.values():
+        if any(method.family == family for method in study.methods):
+            return False
+    members = [method for method in config.methods.values() if method.family == family]
+    return not all(can_be_loaded(method) for method in members)
+
+
+def _lacks_intercept(method: Method) -> bool:
+    """Tell whether a built-in method has no intercept. A model without that option has one."""
+    return method.built_in is not None and not method.options.get("intercept", True)
 
 
 def replacement_notice(config: Config, is_overridden: bool) -> str | None:
-    """If the folder holds the outputs of another config. `is_overridden`: this one is not config.yaml alone."""
-    try:
-        earlier = json.loads(Layout(config.results).provenance.read_text(encoding="utf-8"))[
-            "config"
-        ]
-    except (OSError, ValueError, KeyError):
-        differs = is_overridden and (config.results / "tables").is_dir()
-    else:
-        ignored = {"batch_seconds": None}
-        differs = (
-            earlier | ignored != json.loads(json.dumps(config.settings, default=str)) | ignored
-        )
-    if not differs:
+    """Return a warning if this run would replace the outputs of another config.
+
+    `is_overridden` says that this config is not config.yaml alone.
+    """
+    if not _holds_other_outputs(config, is_overridden):
         return None
     return (
-        f"{config.results} holds the outputs of another config. This run replaces its report.html and "
-        f"replicates.csv, and the tables and figures of {', '.join(config.studies)}. Stored fits are kept. "
-        "To keep both, stop now and set results_dir."
+        f"{config.results} holds the outputs of another config. This run replaces its report.html "
+        f"and replicates.csv, and the tables and figures of {', '.join(config.studies)}. "
+        "Stored fits are kept. To keep both, stop now and set results_dir."
     )
+
+
+def _holds_other_outputs(config: Config, is_overridden: bool) -> bool:
+    """Tell whether the results folder was made from other settings.
+
+    If its provenance cannot be read, any tables there are taken to be those of config.yaml alone.
+    """
+    try:
+        provenance = Layout(config.results).provenance.read_text(encoding="utf-8")
+        earlier = json.loads(provenance)["config"]
+    except (OSError, ValueError, KeyError):
+        return is_overridden and (config.results / "tables").is_dir()
+    current = json.loads(json.dumps(config.settings, default=str))  # as provenance would hold it
+    ignored = {"batch_seconds": None}  # it changes no result
+    return (earlier | ignored) != (current | ignored)
 
 
 def missing_data(study: Study, reasons: str) -> str:
-    """`reasons` has a line for each file that is still absent."""
+    """Return a message that says which of a study's files are absent, and how to supply them.
+
+    `reasons` has a line for each of them, which says why it was not downloaded.
+    """
     pairs = zip(absent_files(study), reasons.splitlines(), strict=False)
-    return "\n".join(_missing_file(study, values, reason) for values, reason in pairs)
+    return "\n".join(_describe_missing_file(study, file, reason) for file, reason in pairs)
 
 
-def _missing_file(study: Study, values: dict[str, Any], reason: str) -> str:
-    name = (
-        f"Table {study.published_table} ({study.name})"
-        if study.published_table
-        else f"Study {study.name}"
-    )
-    source = f" from {values['url']}" if values["url"] else ""
+def _describe_missing_file(study: Study, file: dict[str, Any], reason: str) -> str:
+    """Return the lines about one absent file, given its keys under `data`."""
+    if study.published_table:
+        subject = f"Table {study.published_table} ({study.name})"
+    else:
+        subject = f"Study {study.name}"
+    source = f" from {file['url']}" if file["url"] else ""
     return (
-        f"{name} was not regenerated: {values['path']} is absent, and {reason}.\n"
-        f"  To supply it, copy the file (SHA-256 {values['sha256']}){source}\n"
-        f"  to {values['path']}, or set studies.{study.name}.data.path; then run again."
+        f"{subject} was not regenerated: {file['path']} is absent, and {reason}.\n"
+        f"  To supply it, copy the file (SHA-256 {file['sha256']}){source}\n"
+        f"  to {file['path']}, or set studies.{study.name}.data.path; then run again."
     )

@@ -1,9 +1,13 @@
-"""Loading a config's code and data once before any job, so that a slip stops the run at its start."""
+"""Trying a config's code and data once before any job, so that a slip stops the run at its start.
+
+What the trial learns also serves the plan: which files are still absent, which options a function
+takes, and the shape of a scenario's data.
+"""
 
 import contextlib
 import inspect
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +18,7 @@ from hstobit.study.data.replicate import generator_keys, make_replicate
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study
 from hstobit.study.spec.measures import split_term
+from hstobit.study.spec.methods import find_conflict_with_groups, shown
 from hstobit.study.spec.plugins import (
     is_ours,
     is_r,
@@ -24,46 +29,118 @@ from hstobit.study.spec.plugins import (
     split_reference,
 )
 
-UNSEEN_SHAPE = (300, 500)  # assumed for a file that is still to be downloaded
-_SHAPES: dict[str, tuple[int, int]] = {}
-
-
-def is_at_hand(study: Study) -> bool:
-    return not absent_files(study)
-
-
-def absent_files(study: Study) -> list[dict[str, Any]]:
-    files = (scenario.values for scenario in study.scenarios if scenario.kind == "file")
-    return [file for file in files if not Path(file["path"]).exists()]
+UNSEEN_SHAPE = (300, 500)  # the (n, p) that is assumed for a file that is still to be downloaded
+_SHAPES: dict[str, tuple[int, int]] = {}  # the (n, p) of the data that have been tried
 
 
 def preflight(config: Config) -> None:
+    """Load and try the user's metrics, methods and data, and raise an InputError at any slip."""
     for name, reference in config.metrics.items():
         if not is_ours(reference):
-            _check_call(
-                _loaded(reference, f"metrics.{name}.function"),
-                ("fit", "data"),
-                {},
-                f"metrics.{name}",
-            )
-    for method in {
-        method.name: method for study in config.studies.values() for method in study.methods
-    }.values():
+            metric = _load_function(reference, f"metrics.{name}.function")
+            _check_call(metric, ("fit", "data"), {}, f"metrics.{name}")
+
+    studies = config.studies.values()
+    methods = {method.name: method for study in studies for method in study.methods}
+    for method in methods.values():
         if not method.built_in:
-            _check_method(method)
-    for study in filter(is_at_hand, config.studies.values()):
-        _check_data(config.seed, study)
+            _check_user_method(method)
+
+    for study in studies:
+        if is_at_hand(study):
+            _check_data(config.seed, study)
+    for study in studies:
+        _check_groups(config.seed, study)
+
+
+# The user's code
 
 
 def can_be_loaded(method: Method) -> bool:
-    with contextlib.suppress(InputError):
-        if not method.built_in:
-            _check_method(method)
+    """Tell whether the method's code loads on this machine, and takes its options."""
+    if method.built_in:
         return True
-    return False
+    try:
+        _check_user_method(method)
+    except InputError:
+        return False
+    return True
 
 
-def _loaded(reference: str, where: str) -> Any:
+def find_accepted_options(model: str) -> set[str] | None:
+    """Return the names of the options that a built-in model, or a user's code, takes.
+
+    The result is None if it takes any name. It is also None if the code cannot be loaded, which
+    `preflight` then explains.
+    """
+    if model in MODELS:
+        return set(MODELS[model].options)
+    try:
+        with _silence_output():
+            if is_r(model):
+                names = _read_r_parameters(Method(name="", model=model, options={}, label=""))
+                takes_any = "..." in names
+            else:
+                parameters = inspect.signature(load(model)).parameters
+                names = set(parameters)
+                takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+    except (Exception, SystemExit):
+        return None
+    return None if takes_any else names
+
+
+def options_given(method: Method) -> dict[str, Any]:
+    """Return all of the options with which the method's function is called.
+
+    A user's Python function also gets timeout_seconds and keep_draws, if it has such parameters.
+    """
+    is_python_of_user = not method.built_in and not is_r(method.model)
+    if is_python_of_user and (method.timeout_seconds or method.keep_draws):
+        own_options = load("hstobit.study.fit.adapters:own_options")  # slow to import
+        return own_options(method, load(method.model))
+    return method.options
+
+
+def _check_user_method(method: Method) -> None:
+    """Refuse a method whose code cannot be loaded, or cannot be called with its options."""
+    where = f"methods.{method.family}"
+    if is_r(method.model):
+        _check_r_method(method, f"{where}.model")
+        return
+
+    function = _load_function(method.model, f"{where}.model")
+    if is_regressor(function):
+        _check_call(function, (), method.options, where)
+        return
+
+    keywords: dict[str, Any] = {}
+    if names_argument(function, "groups"):
+        keywords["groups"] = None  # a fit gives these where the data have them
+    keywords |= options_given(method)
+    _check_call(function, ("X", "bounds", "rng"), keywords, where)
+
+
+def _check_r_method(method: Method, where: str) -> None:
+    """Refuse a method whose R file is absent, or in which R cannot use the function."""
+    path = split_reference(method.model).place
+    if not Path(path).is_file():
+        raise InputError(f"{where}: there is no file {path}; paths start from the working folder.")
+    try:
+        with _silence_output():
+            _read_r_parameters(method)
+    except (InputError, RuntimeError) as error:
+        raise InputError(f"{where}: {path} cannot be used: {error}") from None
+
+
+def _read_r_parameters(method: Method) -> set[str]:
+    """Start R on the method's file, stop it again, and return its function's parameters."""
+    function = load("hstobit.study.fit.r_process:RFunction")(method)
+    function.close()
+    return set(function.parameters)
+
+
+def _load_function(reference: str, where: str) -> Any:
+    """Return the function or class that a reference names, or say in an InputError why not."""
     place, name = split_reference(reference)
     try:
         module = load_module(place)
@@ -71,131 +148,191 @@ def _loaded(reference: str, where: str) -> Any:
         raise InputError(
             f"{where}: {place} cannot be loaded: {type(error).__name__}: {error}"
         ) from None
-    if not callable(getattr(module, name, None)):
-        functions = [
-            key for key in dir(module) if callable(getattr(module, key, None)) and key[0] != "_"
-        ]
+
+    function = getattr(module, name, None)
+    if not callable(function):
+        public_names = [other for other in dir(module) if not other.startswith("_")]
+        functions = [other for other in public_names if callable(getattr(module, other, None))]
         raise InputError(
             f"{where}: {place} has no function {name!r}. {suggestion(name, functions)}"
         )
-    return getattr(module, name)
+    return function
 
 
 def _check_call(
     function: Any, positional: Sequence[str], keywords: dict[str, Any], where: str
 ) -> None:
+    """Refuse a function whose signature does not fit a call. It is not called.
+
+    `positional` has the names by which the message shows the positional arguments.
+    """
     signature = inspect.signature(function)
     try:
         signature.bind(*positional, **keywords)
     except TypeError as error:
-        taken = list(signature.parameters)[len(positional) :]
-        unknown = [key for key in keywords if key not in taken]
-        hint = suggestion(unknown[0], taken) if unknown and taken else ""
-        call = f"{getattr(function, '__name__', 'it')}({', '.join([*positional, *(f'{key}=…' for key in keywords)])})"
-        raise InputError(f"{where}: {call} fails to bind: {error}. {hint}".strip()) from None
+        name = getattr(function, "__name__", "it")
+        arguments = [*positional, *(f"{key}=…" for key in keywords)]
+        message = f"{where}: {name}({', '.join(arguments)}) fails to bind: {error}."
 
-
-def options_taken(model: str) -> set[str] | None:
-    """None if it takes any, or if it cannot be loaded, which preflight() then explains."""
-    if model in MODELS:
-        return set(MODELS[model].options)
-    with contextlib.suppress(Exception, SystemExit), _quietly():
-        if is_r(model):
-            (
-                function := load("hstobit.study.fit.r_process:RFunction")(Method("", model, {}, ""))
-            ).close()
-            return None if "..." in function.parameters else set(function.parameters)
-        parameters = inspect.signature(load(model)).parameters
-        return (
-            None
-            if any(own.kind is own.VAR_KEYWORD for own in parameters.values())
-            else set(parameters)
-        )
-    return None
-
-
-def options_given(method: Method) -> dict[str, Any]:
-    """All that its function is called with."""
-    if not (method.timeout_seconds or method.keep_draws) or method.built_in or is_r(method.model):
-        return method.options
-    return load("hstobit.study.fit.adapters:own_options")(method, load(method.model))
-
-
-def _check_method(method: Method) -> None:
-    where = f"methods.{method.family}"
-    if is_r(method.model):
-        if not Path(place := split_reference(method.model)[0]).is_file():
-            raise InputError(
-                f"{where}.model: there is no file {place}; paths start from the working folder."
-            )
-        try:
-            with _quietly():
-                load("hstobit.study.fit.r_process:RFunction")(method).close()
-        except (InputError, RuntimeError) as error:
-            raise InputError(f"{where}.model: {place} cannot be used: {error}") from None
-    elif is_regressor(loaded := _loaded(method.model, f"{where}.model")):
-        _check_call(loaded, (), method.options, where)
-    else:
-        groups = (
-            {"groups": None} if names_argument(loaded, "groups") else {}
-        )  # given where the data have them
-        _check_call(loaded, ("X", "bounds", "rng"), groups | options_given(method), where)
-
-
-def _check_data(seed: int, study: Study) -> None:
-    """A user's generator is tried on the first scenario of each grid, and a file on every scenario."""
-    where, terms = (
-        f"studies.{study.name}",
-        set(filter(None, (split_term(name)[1] for name in study.measures))),
-    )
-    terms |= {spec.term for spec in study.figures.values() if spec.term}
-    for scenario in study.scenarios:
-        is_first = any(scenario.name == names[0] for names in study.grids)
-        if scenario.kind == "generator":
-            generate = _loaded(scenario.generator, f"{where}.generator")
-            _check_call(generate, ("rng", "n"), generator_keys(generate, scenario), f"{where}.grid")
-        for loader in scenario.references[1:]:
-            _check_call(
-                _loaded(loader, f"{where}.data.loader"), ("path",), {}, f"{where}.data.loader"
-            )
-        if not scenario.file and not (is_first and (terms or scenario.kind == "generator")):
-            continue
-        try:
-            data = first_replicate(seed, scenario)
-        except Exception as error:
-            key = {"file": "data", "generator": "generator"}.get(scenario.kind, "grid.design")
-            cause = error if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
-            raise InputError(f"{where}.{key}: {cause}") from None
-        names = data.terms or [f"x{j}" for j in range(data.X.shape[1])]
-        if is_first and (unknown := terms - set(names)):
-            raise InputError(
-                f"{where}: there is no term {min(unknown)!r}. {suggestion(min(unknown), names)}"
-            )
+        accepted = list(signature.parameters)[len(positional) :]
+        unknown = [key for key in keywords if key not in accepted]
+        if unknown and accepted:
+            message += f" {suggestion(unknown[0], accepted)}"
+        raise InputError(message) from None
 
 
 @contextlib.contextmanager
-def _quietly() -> Iterator[None]:
+def _silence_output() -> Iterator[None]:
     with contextlib.redirect_stdout(io.StringIO()):
         yield
 
 
-def first_replicate(seed: int, scenario: Scenario) -> Replicate:
-    with _quietly():
+# The data
+
+
+def is_at_hand(study: Study) -> bool:
+    """Tell whether every data file of the study is on disk, so that none awaits a download."""
+    return not absent_files(study)
+
+
+def absent_files(study: Study) -> list[dict[str, Any]]:
+    """Return the `data` keys, such as path and url, of each of the study's files that is absent."""
+    files = [scenario.values for scenario in study.scenarios if scenario.kind == "file"]
+    return [file for file in files if not Path(file["path"]).exists()]
+
+
+def make_first_replicate(seed: int, scenario: Scenario) -> Replicate:
+    """Make a scenario's first data set without printing, and note its shape for `shape_of`."""
+    with _silence_output():
         data = make_replicate(seed, scenario, 0)
-    _SHAPES[_shape_key(scenario)] = data.X.shape  # type: ignore[assignment]
+    n, p = data.X.shape
+    _SHAPES[_shape_key(scenario)] = n, p
     return data
 
 
+def shape_of(seed: int, scenario: Scenario) -> tuple[int, int]:
+    """Return the (n, p) of a scenario's training data, as well as costs need it.
+
+    A generator's p is its key of that name, or else the p that it gave when it was last tried.
+    """
+    stated_n = scenario.values.get("n")
+    stated_p = scenario.values.get("p")
+    if stated_n and isinstance(stated_p, int):
+        return stated_n, stated_p
+    if _awaits_its_file(scenario):
+        return UNSEEN_SHAPE
+    if _shape_key(scenario) not in _SHAPES:
+        make_first_replicate(seed, scenario)
+    n, p = _SHAPES[_shape_key(scenario)]
+    return stated_n or n, p
+
+
+def select_scenarios_to_try(scenarios: Iterable[Scenario]) -> Iterator[Scenario]:
+    """Yield a few scenarios that between them have each value of each key."""
+    tried: set[tuple[str, str]] = set()
+    for scenario in scenarios:
+        values = {(key, shown(value)) for key, value in scenario.values.items()}
+        if not values <= tried:
+            tried |= values
+            yield scenario
+
+
 def _shape_key(scenario: Scenario) -> str:
+    """Return the key of a scenario's shape. A user's generator has one for all its scenarios."""
     return scenario.generator if scenario.kind == "generator" else scenario.name
 
 
-def shape_of(seed: int, scenario: Scenario) -> tuple[int, int]:
-    """(n, p), for costs. A generator's p is its key of that name, or else what it gave when it was tried."""
-    n, p = scenario.values.get("n"), scenario.values.get("p")
-    if n and isinstance(p, int):
-        return n, p
-    if scenario.file and not Path(scenario.file["path"]).exists():
-        return UNSEEN_SHAPE
-    rows, columns = _SHAPES.get(_shape_key(scenario)) or first_replicate(seed, scenario).X.shape
-    return n or rows, columns
+def _awaits_its_file(scenario: Scenario) -> bool:
+    return scenario.file is not None and not Path(scenario.file["path"]).exists()
+
+
+def _check_data(seed: int, study: Study) -> None:
+    """Refuse a study whose data cannot be made, or lack a term that it names.
+
+    A file is tried on every scenario, and a user's generator on the first scenario of each grid.
+    Our own simulation is tried there only if there are terms to look for.
+    """
+    where = f"studies.{study.name}"
+    terms = _collect_named_terms(study)
+    first_of_each_grid = {names[0] for names in study.grids}
+    for scenario in study.scenarios:
+        _check_data_functions(scenario, where)
+        if scenario.name in first_of_each_grid:
+            if scenario.file or scenario.kind == "generator" or terms:
+                _check_terms(terms, _try_scenario(seed, scenario, where), where)
+        elif scenario.file:
+            _try_scenario(seed, scenario, where)
+
+
+def _collect_named_terms(study: Study) -> set[str]:
+    """Return the coefficients that the study's measures and figures name, as in `bias[x3]`."""
+    terms = [term for _, term in map(split_term, study.measures)]
+    terms += [spec.term for spec in study.figures.values()]
+    return {term for term in terms if term}
+
+
+def _check_data_functions(scenario: Scenario, where: str) -> None:
+    """Refuse a user's generator or loader that cannot be loaded, or cannot take its arguments."""
+    if scenario.kind == "generator":
+        generate = _load_function(scenario.generator, f"{where}.generator")
+        _check_call(generate, ("rng", "n"), generator_keys(generate, scenario), f"{where}.grid")
+    if scenario.loader:
+        loader = _load_function(scenario.loader, f"{where}.data.loader")
+        _check_call(loader, ("path",), {}, f"{where}.data.loader")
+
+
+def _try_scenario(seed: int, scenario: Scenario, where: str) -> Replicate:
+    """Return the scenario's first data set, or blame any error on the key that describes it."""
+    try:
+        return make_first_replicate(seed, scenario)
+    except Exception as error:
+        if scenario.kind == "file":
+            key = "data"
+        elif scenario.kind == "generator":
+            key = "generator"
+        else:
+            key = "grid.design"
+        # A ValueError is a sentence for the user. Any other may make no sense without its type.
+        cause = error if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+        raise InputError(f"{where}.{key}: {cause}") from None
+
+
+def _check_terms(terms: set[str], data: Replicate, where: str) -> None:
+    """Refuse a term that is not a column of the data. Unnamed columns are x0, x1 and so on."""
+    columns = data.terms or [f"x{j}" for j in range(data.X.shape[1])]
+    unknown = terms - set(columns)
+    if unknown:
+        term = min(unknown)
+        raise InputError(f"{where}: there is no term {term!r}. {suggestion(term, columns)}")
+
+
+def _check_groups(seed: int, study: Study) -> None:
+    """Refuse a method that cannot allow for groups, if it would be run on data that have them."""
+    for method in study.methods:
+        conflict = find_conflict_with_groups(method)
+        if conflict is None:
+            continue
+        scenarios = [
+            scenario for scenario in study.scenarios if method in study.methods_of(scenario.name)
+        ]
+        if any(_has_groups(seed, scenario) for scenario in select_scenarios_to_try(scenarios)):
+            raise InputError(
+                f"methods.{method.family}: the data of studies.{study.name} have groups, but "
+                f"{conflict.in_config}"
+            )
+
+
+def _has_groups(seed: int, scenario: Scenario) -> bool:
+    """Tell whether a scenario's data are known to have groups.
+
+    The config says so, unless a user's generator or loader makes the data. That must be run to see.
+    """
+    if scenario.kind != "generator" and not scenario.loader:
+        return bool(scenario.values.get("group_size") or scenario.values.get("group"))
+    if _awaits_its_file(scenario):
+        return False
+    try:
+        with _silence_output():
+            return make_replicate(seed, scenario, 0).groups is not None
+    except Exception:  # its fits will say what is wrong
+        return False

@@ -1,4 +1,5 @@
-import copy
+"""The whole config: the examples pass its check, and each refusal names its key and its mend."""
+
 import math
 
 import pytest
@@ -7,39 +8,16 @@ import yaml
 from hstobit.errors import InputError
 from hstobit.study.launch import checked_config
 from hstobit.study.spec.config import parse_config
-from hstobit.study.spec.reading import check_command_line, read_file, read_files, typed
-from hstobit.study.spec.reference import reference_page
 from tests.conftest import ROOT
-
-BASE = {
-    "methods": {"hs": {"model": "horseshoe"}, "lasso": {"model": "lasso"}},
-    "studies": {"mine": {"grid": {"n": 80, "p": 100, "s": 10}, "methods": ["hs", "lasso"]}},
-}
-
-
-def changed(path, value):
-    config = node = copy.deepcopy(BASE)
-    *parents, last = path.replace("grid.", "studies.mine.grid.").split(".")
-    for key in parents:
-        node = node[key]
-    node[last] = value
-    return config
-
-
-def scenario(**grid):
-    grid = BASE["studies"]["mine"]["grid"] | grid
-    (only,) = parse_config(changed("studies.mine.grid", grid)).studies["mine"].scenarios
-    return only
+from tests.study.spec.configs import config_with, scenario
 
 
 def test_numbers_have_one_form_and_scenarios_one_name():
     assert scenario(n=[100.0, "1e2", 100], rho=[0, 0.0, "0e0"]).name == "n100_p100_s10_rho0_normal"
     assert scenario(noise=["t3", "t3.0"], signal="1e-3").name == "n80_p100_s10_rho0_t3,signal=0.001"
     assert scenario(n_test=30, pattern="halves", covariance="block").name == scenario().name
-    assert (
-        parse_config(changed("methods.hs.n_draws", "1e4")).methods["hs"].options["n_draws"]
-        == 10_000
-    )
+    config = parse_config(config_with("methods.hs.n_draws", "1e4"))
+    assert config.methods["hs"].options["n_draws"] == 10_000
 
 
 @pytest.mark.parametrize(
@@ -105,15 +83,7 @@ def test_numbers_have_one_form_and_scenarios_one_name():
 )
 def test_refusals_name_the_key(path, value, message):
     with pytest.raises(InputError, match=message):
-        checked_config([changed(path, value)], [])
-
-
-def test_duplicate_keys(tmp_path):
-    (tmp_path / "c.yaml").write_text(
-        "studies:\r\n  a: {grid: {n: 1}}\r\n  a: {}\r\n", encoding="utf-8-sig", newline=""
-    )
-    with pytest.raises(InputError, match="duplicate key 'a', on lines 2 and 3"):
-        read_file(tmp_path / "c.yaml")
+        checked_config([config_with(path, value)], [])
 
 
 @pytest.mark.parametrize(
@@ -126,93 +96,3 @@ def test_examples_are_valid(example, monkeypatch):
     config = yaml.safe_load((ROOT / "config.yaml").read_bytes())
     update_config(config, yaml.safe_load(example.read_bytes()))
     assert checked_config([config], []).results.as_posix() == f"results/{example.stem}"
-
-
-def test_the_reference_page_is_current():
-    assert (ROOT / "docs" / "config.md").read_text(encoding="utf-8") == reference_page() + "\n"
-
-
-def test_vary_and_undeclared_models():
-    raw = changed(
-        "methods.hs.vary", {"power": [0.5, "1", 1.0], "sigma2_prior": [[1, 0.1]], "thin": [None, 3]}
-    )
-    raw["studies"]["mine"]["methods"] = ["hs", "scad"]
-    *variants, scad = parse_config(raw).studies["mine"].methods
-    assert [(m.options["power"], m.options.get("thin")) for m in variants] == [
-        (0.5, None),
-        (0.5, 3),
-        (1, None),
-        (1, 3),
-    ]
-    assert variants[1].name == "hs_power_0.5_sigma2_prior_1_0.1_thin_3" and {
-        m.family for m in variants
-    } == {"hs"}
-    assert (scad.label, scad.options["steps"]) == ("SCAD", 3)
-
-
-def test_command_line_values_regain_their_types():
-    from snakemake.cli import parse_config as as_snakemake_does
-
-    given = as_snakemake_does(
-        [
-            "methods={m: {model: 'examples.ridge:fit', label: 7, flag: false, penalty: 20, xs: [0.5, a]},"
-            " hs: {model: lasso, intercept: true}}",
-            "studies={a: {data: {path: README.md, log: false, response: 3}, methods: [m, hs], replicates: 4}}",
-        ]
-    )
-    config = parse_config(typed(given))
-    assert repr(config.methods["m"].options) == "{'flag': False, 'penalty': 20, 'xs': [0.5, 'a']}"
-    assert (config.methods["m"].label, config.methods["hs"].options["intercept"]) == ("7", True)
-    (only,) = config.studies["a"].scenarios
-    assert (only.values["log"], only.values["response"], config.studies["a"].counts[only.name]) == (
-        False,
-        "3",
-        4,
-    )
-
-
-TEXT = "methods:\n  hs: {model: horseshoe, label: Müller}\n"
-TEXT += "studies:\n  a:\n    grid: {n: 9, p: 2, s: 1}\n    methods: [hs]\n"
-
-
-@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-8-sig"])
-def test_encodings(encoding, tmp_path):
-    (path := tmp_path / "c.yaml").write_text(TEXT, encoding=encoding, newline="\r\n")
-    assert parse_config(read_files([path])).methods["hs"].label == "Müller"
-    if encoding != "utf-8-sig":  # Snakemake would stop at it, with a traceback
-        with pytest.raises(InputError, match="c.yaml, line 2: the file is in .* Save it as UTF-8"):
-            check_command_line(["snakemake", "--cores", "2", f"--configfile={path}"])
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("    methods", "\tmethods", "line 6: YAML takes no tabs"),
-        ("  hs:", "  no:", 'line 2: .* Write "no"'),
-        ("s: 1}", "s: 1, power: 1}", "line 5: studies.a.grid.power: that is an option"),
-        ("    methods", "    titel: x\n    methods", "line 6: studies.a: unknown key 'titel'"),
-        ("[hs]", "[hs, scda]", "line 6: .* Did you mean 'scad'"),
-        ("[hs]", "[hs", "line 7: .* brackets"),
-    ],
-)
-def test_a_mistake_is_located(old, new, message, tmp_path):
-    (path := tmp_path / "c.yaml").write_text(TEXT.replace(old, new), encoding="utf-8")
-    with pytest.raises(InputError, match=f"c.yaml, {message}"):
-        checked_config([read_files([path])], [path])
-
-
-def test_a_broken_data_file_is_refused_at_the_start(tmp_path):
-    (tmp_path / "d.csv").write_text("y,x\n1,2\n3,4\n0,oops\n2,7\n5,1\n")
-    study = {
-        "data": {"path": str(tmp_path / "d.csv"), "response": "y", "left": 0},
-        "methods": ["lasso"],
-    }
-    with pytest.raises(InputError, match="studies.mine.data: Row 4, column 'x' holds 'oops'"):
-        checked_config([changed("studies.mine", study)], [])
-
-
-def test_a_figure_whose_values_never_occur_together_is_refused():
-    grid = [{"n": 50, "p": 20, "s": 2}, {"n": 90, "p": 20, "s": 10}]
-    study = {"grid": grid, "methods": ["lasso"], "figures": {"f": {"where": {"n": 50, "s": 10}}}}
-    with pytest.raises(InputError, match="no scenario has all of those values together"):
-        parse_config({"studies": {"a": study}})

@@ -1,1 +1,10 @@
-"""What to run: the config, checked and expanded into scenarios, methods and measures."""
+"""What to run: the config, checked and expanded into scenarios, methods and measures.
+
+`reading` loads the config's files, and `config` turns their content into the values that
+`definitions` describes. It has the help of one module for each section: `studies`, `scenarios`,
+`methods`, `measures` and `figures`. `schema` checks a section against config.schema.yaml, from
+which `reference` also writes docs/config.md. `plugins` loads the code that a config names.
+
+Many functions here take `where`, the dotted path of their section in the config, such as
+`studies.mine.grid`. Each error message starts with it, so that the error can be traced to its line.
+"""

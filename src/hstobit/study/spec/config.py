@@ -1,25 +1,38 @@
-"""The whole config, checked and expanded. Nothing here runs a user's code; preflight.py does."""
+"""The whole config, checked and expanded.
+
+Nothing here runs a user's code. The checks that need to are in `study/preflight.py`.
+"""
 
 import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hstobit.errors import InputError, suggestion
+from hstobit.errors import InputError
 from hstobit.models import MODELS
-from hstobit.study.spec.definitions import KEY_COLUMNS, Measure, Method, Precision, Scenario, Study
-from hstobit.study.spec.figures import check_figures, figure_specs
-from hstobit.study.spec.measures import BUILT_IN, TAKEN, find_measure, own_measures
-from hstobit.study.spec.methods import expand_method
+from hstobit.study.spec.definitions import KEY_COLUMNS, Measure, Method, Study
+from hstobit.study.spec.measures import BUILT_IN, TAKEN, parse_user_measures
+from hstobit.study.spec.methods import Families, expand_families
 from hstobit.study.spec.plugins import is_ours, split_reference
-from hstobit.study.spec.scenarios import expand_grid, file_scenario, generator_grid, grid_size
-from hstobit.study.spec.schema import as_list, checked, defaults, definition, is_number
+from hstobit.study.spec.scenarios import count_grid_points
+from hstobit.study.spec.schema import (
+    LONGEST_NAME,
+    as_list,
+    check_choice,
+    defaults,
+    definition,
+    suits_a_file_name,
+    validate,
+    validate_section,
+)
+from hstobit.study.spec.studies import build_study, parse_replicates
 
 RESERVED_STUDY_NAMES = ("replication", "trace", "acf")  # other outputs have these names
-Families = dict[str, list[Method]]
 
 
 class Config(NamedTuple):
+    """A checked config, with its methods, measures and studies expanded."""
+
     settings: dict[str, Any]  # as written, with the top-level defaults
     methods: dict[str, Method]
     measures: dict[str, Measure]  # those that every fit is scored on
@@ -30,318 +43,168 @@ class Config(NamedTuple):
         return self.settings["seed"]
 
     @property
+    def results(self) -> Path:
+        """The folder in which everything is written."""
+        return Path(self.settings["results_dir"])
+
+    @property
     def metrics(self) -> dict[str, str]:
-        """The function behind each measure."""
+        """The reference to the function behind each measure."""
         return {name: str(measure.function) for name, measure in self.measures.items()}
 
     @property
     def functions(self) -> list[str]:
-        """The names of the user's functions, whether or not their studies are run."""
-        generators = [
-            (section or {}).get("generator") for section in self.settings["studies"].values()
-        ]
-        files = [
-            own
-            for section in self.settings["studies"].values()
-            for own in as_list((section or {}).get("data", []))
-        ]
-        generators += [file.get("loader") for file in files if isinstance(file, dict)]
-        references = [
-            *self.metrics.values(),
-            *(method.model for method in self.methods.values()),
-            *generators,
-        ]
-        return sorted(
-            {
-                split_reference(own)[1]
-                for own in references
-                if own and ":" in own and not is_ours(own)
-            }
-        )
+        """The sorted names of the user's functions, whether or not their studies are run."""
+        references = list(self.metrics.values())
+        references += [method.model for method in self.methods.values()]
+        for section in self.settings["studies"].values():
+            references += _list_data_functions(section or {})
 
-    @property
-    def results(self) -> Path:
-        return Path(self.settings["results_dir"])
+        names = set()
+        for reference in references:
+            is_code = ":" in reference  # and not the name of a built-in model
+            if is_code and not is_ours(reference):
+                names.add(split_reference(reference).name)
+        return sorted(names)
+
+
+def _list_data_functions(section: dict[str, Any]) -> list[str]:
+    """Return the references to the generator and the loaders that a study's section names."""
+    references = [section.get("generator")]
+    for file in as_list(section.get("data", [])):
+        if isinstance(file, dict):
+            references.append(file.get("loader"))
+    return [reference for reference in references if reference]
 
 
 def parse_config(raw: dict[str, Any], only: Collection[str] | None = None) -> Config:
-    """`only` spares a job the work of expanding the studies that it does not use."""
-    settings = defaults() | checked(dict(raw), definition(), "")
+    """Check and expand a config, as read from its files, or raise an InputError.
+
+    If `only` is given, just the studies that it names are expanded. That spares a job the work for
+    those that it does not use.
+    """
+    settings = defaults() | validate(dict(raw), definition(), where="")
     sections = {
-        name: defaults("study") | checked(entry, definition("study"), f"studies.{name}")
-        for name, entry in _entries(settings, "studies").items()
+        name: validate_section(entry, "study", f"studies.{name}")
+        for name, entry in _read_entries(settings, "studies").items()
     }
     for name in settings.get("run", ()):
-        _check_choice(name, sections, "run")
-    families = _families(_entries(settings, "methods"), sections)
+        check_choice(name, sections, "run")
+
+    listed_methods = {name for section in sections.values() for name in section["methods"]}
+    families = expand_families(_read_entries(settings, "methods"), listed_methods)
     for name in settings.get("optional", ()):
-        _check_choice(name, families, "optional")
-    measures = BUILT_IN | own_measures(_entries(settings, "metrics"))
-    chosen = {
-        name: sections[name]
-        for name in settings.get("run", sections)
-        if only is None or name in only
-    }
-    _check_size(chosen, families, settings)
-    studies = {
-        name: _study(name, section, families, measures, settings)
-        for name, section in chosen.items()
-    }
+        check_choice(name, families, "optional")
     methods = {method.name: method for family in families.values() for method in family}
-    _check_columns(list(studies.values()), measures)
+
+    measures = BUILT_IN | parse_user_measures(_read_entries(settings, "metrics"))
+
+    names_to_run = settings.get("run", sections)
+    if only is not None:
+        names_to_run = [name for name in names_to_run if name in only]
+    sections_to_run = {name: sections[name] for name in names_to_run}
+    _check_size(sections_to_run, families, settings)
+    studies = {
+        name: build_study(name, section, families, measures, settings)
+        for name, section in sections_to_run.items()
+    }
+    _check_column_names(list(studies.values()), measures)
     return Config(settings, methods, measures, studies)
 
 
-def _entries(settings: dict[str, Any], section: str) -> dict[str, Any]:
-    entries, seen = (
-        {name: entry for name, entry in settings.get(section, {}).items() if entry is not None},
-        set(),
-    )
+def _read_entries(settings: dict[str, Any], section: str) -> dict[str, Any]:
+    """Return the entries of `studies`, `methods` or `metrics`, having checked their names.
+
+    An entry that is null has been taken back by a later config file, and is left out. The names
+    become file names, which on some systems must differ by more than their case.
+    """
+    written = settings.get(section, {})
+    entries = {name: entry for name, entry in written.items() if entry is not None}
+    names_in_use = set(RESERVED_STUDY_NAMES) if section == "studies" else set()
     for name in entries:
-        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name):
-            plain = re.sub(r"[^A-Za-z0-9_-]+", "_", f"_{name}").strip("_")[:64]
+        if not isinstance(name, str) or not suits_a_file_name(name):
+            plain_name = re.sub(r"[^A-Za-z0-9_-]+", "_", str(name)).strip("_")[:LONGEST_NAME]
             raise InputError(
-                f"{section}: the name {name!r} becomes a file name, so it must be text of letters, digits, "
-                f"_ and - only. Try {plain!r}, in quotation marks."
+                f"{section}: the name {name!r} becomes a file name, so it must be text of letters, "
+                f"digits, _ and - only. Try {plain_name!r}, in quotation marks."
             )
-        if name.lower() in seen or (section == "studies" and name.lower() in RESERVED_STUDY_NAMES):
+        if name.lower() in names_in_use:
             raise InputError(
                 f"{section}: the name {name!r} would clash with another output's; rename it."
             )
-        seen.add(name.lower())
+        names_in_use.add(name.lower())
     return entries
-
-
-def _check_choice(value: str, valid: Any, where: str) -> None:
-    if value not in valid:
-        raise InputError(f"{where}: {value!r} is not defined. {suggestion(value, valid)}")
-
-
-def _families(entries: dict[str, Any], sections: dict[str, dict[str, Any]]) -> Families:
-    """The methods behind each name that a study may list. A built-in model needs no entry of its own."""
-    listed = {name for section in sections.values() for name in section["methods"]} - entries.keys()
-    implied = {
-        name: {"model": name, "label": model.label}
-        for name, model in MODELS.items()
-        if name in listed
-    }
-    families = {name: expand_method(name, entry) for name, entry in (entries | implied).items()}
-    for method in [method for family in families.values() for method in family if method.parent]:
-        if method.name in families:
-            raise InputError(
-                f"methods.{method.family}.vary: it makes a second {method.name!r}; rename one."
-            )
-        families[method.name] = [method]
-    return families
-
-
-def _precision(
-    section: dict[str, Any], settings: dict[str, Any], where: str
-) -> tuple[int, Precision | None]:
-    """The first number of replicates, and the precision to reach if there is one."""
-    replicates = section.get("replicates", settings["replicates"])
-    if not isinstance(replicates, dict):
-        return replicates, None
-    precision = Precision(
-        **defaults("precision") | checked(replicates, definition("precision"), where)
-    )
-    if (precision.relative_mcse is None) == (precision.mcse is None):
-        raise InputError(f"{where}: give either relative_mcse or mcse.")
-    if precision.least > precision.most:
-        raise InputError(
-            f"{where}: least, {precision.least}, is above most, {precision.most}; raise most."
-        )
-    if precision.metric == "seconds":
-        raise InputError(
-            f"{where}.metric: times differ from run to run, and so would the results; choose another."
-        )
-    return precision.least, precision
 
 
 def _check_size(
     sections: dict[str, dict[str, Any]], families: Families, settings: dict[str, Any]
 ) -> None:
-    """Count before expanding, so that a refusal is quick."""
-    scenarios = fits = 0
+    """Refuse studies that list an undefined method, or that have too many scenarios or fits.
+
+    This counts without expanding the grids, so that a refusal is quick.
+    """
+    known_methods = dict.fromkeys([*families, *MODELS])
+    total_scenarios = 0
+    total_fits = 0
     for name, section in sections.items():
         for method in section["methods"]:
-            _check_choice(method, dict.fromkeys([*families, *MODELS]), f"studies.{name}.methods")
-        size = sum(map(grid_size, as_list(section.get("grid", [])))) or len(
-            as_list(section.get("data", [0]))
-        )
-        replicates, precision = _precision(section, settings, f"studies.{name}.replicates")
-        scenarios += size
-        fits += (
-            size
-            * sum(len(families[m]) for m in section["methods"])
-            * (precision.most if precision else replicates)
-        )
-    for count, noun in ((scenarios, "scenarios"), (fits, "fits")):
-        if count > (limit := settings[f"max_{noun}"]):
-            raise InputError(
-                f"studies: {count:,} {noun} are over the limit of {limit:,}. Shrink the grid, or raise max_{noun}."
-            )
+            check_choice(method, known_methods, f"studies.{name}.methods")
+        n_methods = sum(len(families[method]) for method in section["methods"])
+        n_scenarios = _count_scenarios(section)
+        replicates, precision = parse_replicates(section, settings, f"studies.{name}.replicates")
+        most_replicates = precision.most if precision else replicates
+        total_scenarios += n_scenarios
+        total_fits += n_scenarios * n_methods * most_replicates
+
+    _check_count(total_scenarios, settings["max_scenarios"], "scenarios")
+    _check_count(total_fits, settings["max_fits"], "fits")
 
 
-def _scenarios(
-    section: dict[str, Any], grids: list[Any], where: str, max_cells: int
-) -> list[list[Scenario]]:
-    if bool(grids) == bool(section.get("data")) or ("generator" in section and not grids):
-        raise InputError(
-            f"{where}: give either grid or data. A generator takes its arguments from a grid."
-        )
+def _count_scenarios(section: dict[str, Any]) -> int:
+    """Count the points of a study's grids, or else its data files."""
+    n_points = sum(count_grid_points(grid) for grid in as_list(section.get("grid", [])))
+    if n_points:
+        return n_points
     if "data" in section:
-        files = [
-            file_scenario(own, f"{where}.data", isinstance(section["data"], list))
-            for own in as_list(section["data"])
-        ]
-        labels, names = {own.settings.get("data") for own in files}, {own.name for own in files}
-        if min(len(labels), len(names)) < len(files):
-            raise InputError(
-                f"{where}.data: two entries have the same name, or are the same; give each its own `name`."
-            )
-        return [files]
-    if "generator" in section:
-        return [generator_grid(section["generator"], grid, f"{where}.grid") for grid in grids]
-    return [expand_grid(grid, f"{where}.grid", max_cells) for grid in grids]
+        return len(as_list(section["data"]))
+    return 1  # a study with neither is refused when it is built
 
 
-def _grid_methods(
-    grid: Any, section: dict[str, Any], families: Families, where: str
-) -> tuple[Any, list[str]]:
-    """The grid without its key `methods`, and the methods that it runs. A generator may have such an argument."""
-    every = [method.name for entry in section["methods"] for method in families[entry]]
-    known, given = (
-        [*section["methods"], *every],
-        grid.get("methods") if isinstance(grid, dict) else None,
-    )
-    if given is None or (
-        "generator" in section and not any(name in known for name in as_list(given))
-    ):
-        return grid, every
-    if not (names := as_list(given)):
-        raise InputError(f"{where}: the list is empty; name some of the study's methods.")
-    for name in names:
-        _check_choice(name, dict.fromkeys(known), where)
-    return {key: grid[key] for key in grid if key != "methods"}, [
-        own.name for name in names for own in families[name]
-    ]
-
-
-def _study(
-    name: str,
-    section: dict[str, Any],
-    families: Families,
-    measures: dict[str, Measure],
-    settings: dict[str, Any],
-) -> Study:
-    where, positive = f"studies.{name}", {"type": "number", "exclusiveMinimum": 0}
-    split = [
-        _grid_methods(grid, section, families, f"{where}.grid.methods")
-        for grid in as_list(section.get("grid", []))
-    ]
-    grids, runs = (
-        _scenarios(section, [grid for grid, _ in split], where, settings["max_cells"]),
-        dict[str, set[str]](),
-    )
-    for grid, (_, names) in zip(grids, split, strict=False):
-        runs |= {scenario.name: runs.get(scenario.name, set()).union(names) for scenario in grid}
-    methods = {method.name: method for entry in section["methods"] for method in families[entry]}
-    if runs and (idle := methods.keys() - set().union(*runs.values())):
+def _check_count(count: int, limit: int, noun: str) -> None:
+    """Refuse more scenarios or fits, as `noun` says, than the config's limit allows."""
+    if count > limit:
         raise InputError(
-            f"{where}.methods: no grid runs {min(idle)!r}; drop it, or add it to a grid's methods."
+            f"studies: {count:,} {noun} are over the limit of {limit:,}. "
+            f"Shrink the grid, or raise max_{noun}."
         )
-    figures = figure_specs(section.get("figures", {}), f"{where}.figures")
-    scenarios = {scenario.name: scenario for grid in grids for scenario in grid}
-    replicates, precision = _precision(section, settings, f"{where}.replicates")
-    named = {key: section.get(key, ()) for key in ("metrics", "plot_metrics", "scale")}
-    named["replicates.metric"] = [precision.metric] if precision else []
-    named |= {f"figures.{name}.metric": spec.metrics for name, spec in figures.items()}
-    found = {
-        metric: find_measure(metric, measures, f"{where}.{key}")
-        for key in named
-        for metric in named[key]
+
+
+def _check_column_names(studies: list[Study], measures: dict[str, Measure]) -> None:
+    """Refuse a name that two of the settings, the metrics and the varied options share.
+
+    Each of them becomes a column of the one table replicates.csv.
+    """
+    setting_names = set(KEY_COLUMNS)
+    for study in studies:
+        for scenario in study.scenarios:
+            setting_names.update(scenario.settings)
+
+    # A built-in measure that is not in TAKEN leaves its name to any setting of the user's.
+    metric_names = {
+        name for name, measure in measures.items() if name in TAKEN or measure != BUILT_IN.get(name)
     }
-    study = Study(
-        name=name,
-        kind=section["kind"],
-        title=section.get("title", name),
-        scenarios=list(scenarios.values()),
-        grids=[list(dict.fromkeys(scenario.name for scenario in grid)) for grid in grids],
-        methods=list(methods.values()),
-        counts=dict.fromkeys(scenarios, replicates),
-        precision=None if section["kind"] == "chains" else precision,
-        measures=measures | found,
-        metrics=section.get("metrics"),
-        spread=section["spread"],
-        scale={
-            key: checked(by, positive, f"{where}.scale.{key}")
-            for key, by in section.get("scale", {}).items()
-        },
-        plot_x=section.get("plot_x"),
-        plot_metrics=section.get("plot_metrics"),
-        published_table=section.get("published_table"),
-        aim=section.get("aim"),
-        average=section["average"],
-        figures=figures,
-        only={name: sorted(own) for name, own in runs.items() if len(own) < len(methods)},
-    )
-    check_figures(study, f"{where}.figures")
-    _check_study(study, where, settings["max_cells"])
-    return study
-
-
-def _check_study(study: Study, where: str, max_cells: int) -> None:
-    models = [method.built_in for method in study.methods]
-    needs_truth = any(model and model.needs_truth for model in models)
-    if not study.is_simulated and (study.kind != "errors" or needs_truth):
+    clashes = setting_names & metric_names
+    if clashes:
         raise InputError(
-            f"{where}: kind and the oracle need simulated data; use a grid, or drop them."
+            f"metrics.{min(clashes)}: a grid has a key of that name; rename the metric."
         )
-    if not study.is_simulated and (
-        lost := [name for name, m in study.measures.items() if not m.function]
-    ):
-        raise InputError(
-            f"{where}: {lost[0]} needs the true coefficients, which a data file lacks; drop it."
-        )
-    if study.kind == "chains" and (
-        len(study.scenarios) > 1 or not all(model and model.is_sampler for model in models)
-    ):
-        raise InputError(f"{where}: `kind: chains` takes one scenario, and samplers only.")
-    points = [scenario.settings for scenario in study.scenarios]
-    if study.plot_x:
-        shared = [key for key in points[0] if all(key in point for point in points)]
-        varied = [key for method in study.methods for key in method.varied]
-        _check_choice(study.plot_x, dict.fromkeys([*shared, *varied, "rate"]), f"{where}.plot_x")
-    if study.plot_x == "rate" and not all(
-        0 < point.get("s", 0) < point.get("p", 0) for point in points
-    ):
-        raise InputError(
-            f"{where}.plot_x: the rate s·log(p/s)/n needs 0 < s < p in every scenario."
-        )
-    widest = max(point["p"] if is_number(point.get("p")) else 1 for point in points)
-    for method, model in zip(study.methods, models, strict=True):
-        if model and model.is_sampler and method.options["n_draws"] * widest > max_cells:
-            raise InputError(
-                f"methods.{method.family}.n_draws: draws × p is over the limit of {max_cells:,} cells. "
-                "Keep fewer draws and set thin, or raise max_cells."
-            )
 
-
-def _check_columns(studies: list[Study], measures: dict[str, Measure]) -> None:
-    """Settings, varied options and metrics share one table."""
-    settings = {
-        *KEY_COLUMNS,
-        *(key for study in studies for point in study.scenarios for key in point.settings),
-    }
-    measures = {
-        name: own for name, own in measures.items() if name in TAKEN or own != BUILT_IN.get(name)
-    }
-    if clash := settings & measures.keys():
-        raise InputError(f"metrics.{min(clash)}: a grid has a key of that name; rename the metric.")
-    for method in (method for study in studies for method in study.methods):
-        if clash := (settings | measures.keys()) & method.varied.keys():
-            raise InputError(
-                f"methods.{method.family}.vary.{min(clash)}: a grid key or a metric has that name too. "
-                "Rename one, or write an entry for each value."
-            )
+    column_names = setting_names | metric_names
+    for study in studies:
+        for method in study.methods:
+            clashes = column_names & method.varied.keys()
+            if clashes:
+                raise InputError(
+                    f"methods.{method.family}.vary.{min(clashes)}: a grid key or a metric has that "
+                    "name too. Rename one, or write an entry for each value."
+                )

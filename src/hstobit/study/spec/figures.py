@@ -1,13 +1,16 @@
-"""A study's `figures`, checked against its factors and its measures."""
+"""A study's `figures`, checked against its settings and its measures.
 
-import re
+A figure's *settings* are the keys of the grid, the options that methods vary, and `method`.
+"""
+
 from typing import Any, NamedTuple
 
 from hstobit.errors import InputError, suggestion
 from hstobit.study.spec.definitions import FigureSpec, Method, Study
-from hstobit.study.spec.schema import as_list, checked, defaults, definition
+from hstobit.study.spec.schema import as_list, suits_a_file_name, validate_section
 
-APPLIES = {  # beside `kind`, `rows`, `columns` and `where`
+KEYS_OF_ANY_KIND = ("kind", "rows", "columns", "where")
+FURTHER_KEYS_BY_KIND = {
     "curve": ("metric", "x", "x_scale", "y_scale"),
     "box": ("metric", "x", "y_scale"),
     "zip": ("term",),
@@ -16,79 +19,118 @@ APPLIES = {  # beside `kind`, `rows`, `columns` and `where`
 
 
 class Cell(NamedTuple):
+    """One method on one scenario, which a figure draws as one point or box."""
+
     scenario: str
     method: Method
     values: dict[str, Any]  # the scenario's settings, the method's varied options, and `method`
 
 
 def cells_of(study: Study, where: dict[str, Any] | None = None) -> list[Cell]:
-    def is_kept(cell: Cell, key: str, wanted: Any) -> bool:
-        own = (cell.method.name, cell.method.family) if key == "method" else [cell.values.get(key)]
-        is_exempt = key not in cell.values and any(key in method.varied for method in study.methods)
-        return is_exempt or any(
-            one == value or str(one) == str(value) for one in own for value in as_list(wanted)
-        )
-
-    cells = [
-        Cell(scenario.name, method, scenario.settings | method.varied | {"method": method.label})
-        for scenario in study.scenarios
-        for method in study.methods_of(scenario.name)
-    ]
-    return [cell for cell in cells if all(is_kept(cell, *pair) for pair in (where or {}).items())]
+    """Return the study's cells that have, for each setting in `where`, one of its values there."""
+    cells = []
+    for scenario in study.scenarios:
+        for method in study.methods_of(scenario.name):
+            values = scenario.settings | method.varied | {"method": method.label}
+            cells.append(Cell(scenario.name, method, values))
+    for setting, wanted in (where or {}).items():
+        cells = [cell for cell in cells if _is_kept(cell, setting, as_list(wanted), study)]
+    return cells
 
 
-def figure_specs(entries: dict[str, Any], where: str) -> dict[str, FigureSpec]:
+def _is_kept(cell: Cell, setting: str, wanted: list[Any], study: Study) -> bool:
+    """Tell whether a cell passes the filter on one setting.
+
+    A filter on an option that some methods vary keeps all of the methods that do not vary it. A
+    filter on `method` takes the name of a method or of its family.
+    """
+    if setting == "method":
+        return _is_among(cell.method.name, wanted) or _is_among(cell.method.family, wanted)
+    if setting not in cell.values and any(setting in method.varied for method in study.methods):
+        return True
+    return _is_among(cell.values.get(setting), wanted)
+
+
+def _is_among(value: Any, candidates: list[Any]) -> bool:
+    """Tell whether a value equals a candidate, as it is or as the text that `--config` gives."""
+    return any(value == candidate or str(value) == str(candidate) for candidate in candidates)
+
+
+def parse_figures(entries: dict[str, Any], where: str) -> dict[str, FigureSpec]:
+    """Return a study's figures by name, leaving out those that a null has taken back."""
     specs = {}
     for name, entry in entries.items():
         if entry is None:
             continue
-        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", str(name)) or name == "paired":
+        # The figure of paired differences is written as <study>.paired.
+        if not suits_a_file_name(str(name)) or name == "paired":
             raise InputError(
-                f"{where}: {name!r} becomes part of a file name. Use letters, digits, _ and -; not paired."
+                f"{where}: {name!r} becomes part of a file name. "
+                "Use letters, digits, _ and -; not paired."
             )
-        entry = defaults("figure") | checked(entry, definition("figure"), f"{where}.{name}")
-        if idle := entry.keys() - {"kind", "rows", "columns", "where", *APPLIES[entry["kind"]]}:
-            raise InputError(
-                f"{where}.{name}.{min(idle)}: it has no effect on `kind: {entry['kind']}`; drop it."
-            )
-        specs[str(name)] = FigureSpec(metrics=as_list(entry.pop("metric", [])), **entry)
+        specs[str(name)] = _parse_figure(entry, f"{where}.{name}")
     return specs
 
 
+def _parse_figure(entry: Any, where: str) -> FigureSpec:
+    """Return one figure, refusing a key that its kind does not use."""
+    keys = validate_section(entry, "figure", where)
+    kind = keys["kind"]
+    idle = keys.keys() - {*KEYS_OF_ANY_KIND, *FURTHER_KEYS_BY_KIND[kind]}
+    if idle:
+        raise InputError(f"{where}.{min(idle)}: it has no effect on `kind: {kind}`; drop it.")
+    metrics = as_list(keys.pop("metric", []))
+    return FigureSpec(metrics=metrics, **keys)
+
+
 def check_figures(study: Study, where: str) -> None:
-    values: dict[str, list[Any]] = {
-        "method": [name for own in study.methods for name in (own.name, own.family)]
-    }
-    for point in (
-        *(scenario.settings for scenario in study.scenarios),
-        *(method.varied for method in study.methods),
-    ):
-        for key, value in point.items():
-            values.setdefault(key, []).append(value)
+    """Refuse any of the study's figures that cannot be drawn from its results."""
+    values = _collect_setting_values(study)
     for name, spec in study.figures.items():
-        if study.kind == "chains" or (spec.kind == "zip" and not study.is_simulated):
+        place = f"{where}.{name}"
+        if study.kind == "chains":
+            raise InputError(f"{place}: this study has no scores to draw.")
+        if spec.kind == "zip" and not study.is_simulated:
+            raise InputError(f"{place}: this study has no truth to draw.")
+        _check_settings(spec, values, place)
+        _check_filter(spec, values, study, f"{place}.where")
+
+
+def _collect_setting_values(study: Study) -> dict[str, list[Any]]:
+    """Return the values that each setting takes in the study, with repeats."""
+    values: dict[str, list[Any]] = {"method": []}
+    for method in study.methods:
+        values["method"] += [method.name, method.family]
+    points = [scenario.settings for scenario in study.scenarios]
+    points += [method.varied for method in study.methods]
+    for point in points:
+        for setting, value in point.items():
+            values.setdefault(setting, []).append(value)
+    return values
+
+
+def _check_settings(spec: FigureSpec, values: dict[str, list[Any]], where: str) -> None:
+    """Refuse a figure that names an unknown setting, or lays out one setting in two ways."""
+    layout = {"x": spec.x, "rows": spec.rows, "columns": spec.columns}
+    laid_out = {key: setting for key, setting in layout.items() if setting}
+    filtered = [("where", setting) for setting in spec.where]
+    for key, setting in [*laid_out.items(), *filtered]:
+        if setting not in values:
             raise InputError(
-                f"{where}.{name}: this study has no {'truth' if study.kind != 'chains' else 'scores'} to draw."
+                f"{where}.{key}: {setting!r} is no setting here. {suggestion(setting, values)}"
             )
-        roles = {role: key for role in ("x", "rows", "columns") if (key := getattr(spec, role))}
-        for role, key in [*roles.items(), *(("where", key) for key in spec.where)]:
-            if key not in values:
-                raise InputError(
-                    f"{where}.{name}.{role}: {key!r} is no setting here. {suggestion(key, values)}"
-                )
-        if len(set(roles.values())) < len(roles):
-            raise InputError(f"{where}.{name}: x, rows and columns must name different settings.")
-        for key, wanted in spec.where.items():
-            if lacking := [
-                str(own)
-                for own in as_list(wanted)
-                if str(own) not in map(str, values[key]) and own not in values[key]
-            ]:
-                choices = dict.fromkeys(map(str, values[key]))
-                raise InputError(
-                    f"{where}.{name}.where.{key}: nothing has {lacking[0]}. {suggestion(lacking[0], choices)}"
-                )
-        if not cells_of(study, spec.where):
-            raise InputError(
-                f"{where}.{name}.where: no scenario has all of those values together; drop one of them."
-            )
+    if len(set(laid_out.values())) < len(laid_out):
+        raise InputError(f"{where}: x, rows and columns must name different settings.")
+
+
+def _check_filter(spec: FigureSpec, values: dict[str, list[Any]], study: Study, where: str) -> None:
+    """Refuse a figure whose `where` asks for a value that never occurs, or leaves no cell."""
+    for setting, wanted in spec.where.items():
+        for value in as_list(wanted):
+            if not _is_among(value, values[setting]):
+                hint = suggestion(value, dict.fromkeys(map(str, values[setting])))
+                raise InputError(f"{where}.{setting}: nothing has {value}. {hint}")
+    if not cells_of(study, spec.where):
+        raise InputError(
+            f"{where}: no scenario has all of those values together; drop one of them."
+        )

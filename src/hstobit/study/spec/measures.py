@@ -5,127 +5,179 @@ from typing import Any
 
 from hstobit.errors import InputError, suggestion
 from hstobit.study.spec.definitions import KEY_COLUMNS, Measure
-from hstobit.study.spec.schema import checked, definition
+from hstobit.study.spec.schema import definition, validate
 
-NOMINAL = 0.95
+NOMINAL = 0.95  # the coverage that an interval should have
 PAPER_METRICS = ("l2_beta", "l2_xbeta", "l2_y", "l2_y_test")
-_CLIPPED = "The mean squared error of the prediction, clipped to the censoring limits, on the"
-_OURS: dict[str, tuple[str, str | float | None, str]] = {
-    "l2_beta": ("ℓ₂(β₀)", "lower", "‖β̂ − β₀‖²/p, the mean squared error of the coefficients."),
-    "l2_xbeta": (
-        "ℓ₂(Xβ₀)",
-        "lower",
-        "‖X(β̂ − β₀)‖²/n on the training rows, with any error of the intercept.",
+
+_DESCRIPTIONS = {
+    "l2_beta": Measure(
+        label="ℓ₂(β₀)",
+        definition="‖β̂ − β₀‖²/p, the mean squared error of the coefficients.",
+        better="lower",
     ),
-    "l2_y": (
-        "ℓ₂(Y)",
-        None,
-        f"{_CLIPPED} training rows. It rewards overfitting, so it ranks nothing.",
+    "l2_xbeta": Measure(
+        label="ℓ₂(Xβ₀)",
+        definition="‖X(β̂ − β₀)‖²/n on the training rows, with any error of the intercept.",
+        better="lower",
     ),
-    "l2_y_test": ("ℓ₂(Y test)", "lower", f"{_CLIPPED} test rows."),
-    "seconds": (
-        "CPU seconds",
-        "lower",
-        "CPU time of the fit on one thread, with its subprocesses and without imports.",
+    "l2_y": Measure(
+        label="ℓ₂(Y)",
+        definition=(
+            "The mean squared error of the prediction, clipped to the censoring limits, on the "
+            "training rows. It rewards overfitting, so it ranks nothing."
+        ),
     ),
-    "tpr": (
-        "True-positive rate",
-        "higher",
-        "The share of the non-zero coefficients that are selected.",
+    "l2_y_test": Measure(
+        label="ℓ₂(Y test)",
+        definition=(
+            "The mean squared error of the prediction, clipped to the censoring limits, on the "
+            "test rows."
+        ),
+        better="lower",
     ),
-    "fdr": (
-        "False-discovery rate",
-        "lower",
-        "The share of the selected coefficients that are 0; 0 if there are none.",
+    "seconds": Measure(
+        label="CPU seconds",
+        definition="CPU time of the fit on one thread, with its subprocesses and without imports.",
+        better="lower",
     ),
-    "coverage_nonzero": (
-        "Coverage, β ≠ 0",
-        NOMINAL,
-        "The share of non-zero coefficients within their 95% intervals.",
+    "tpr": Measure(
+        label="True-positive rate",
+        definition="The share of the non-zero coefficients that are selected.",
+        better="higher",
+        is_share=True,
     ),
-    "coverage_zero": (
-        "Coverage, β = 0",
-        NOMINAL,
-        "The share of zero coefficients within their 95% intervals.",
+    "fdr": Measure(
+        label="False-discovery rate",
+        definition="The share of the selected coefficients that are 0; 0 if there are none.",
+        better="lower",
+        is_share=True,
     ),
-    "length_nonzero": (
-        "Length, β ≠ 0",
-        None,
-        "The mean length of the non-zero coefficients' 95% intervals.",
+    "coverage_nonzero": Measure(
+        label="Coverage, β ≠ 0",
+        definition="The share of non-zero coefficients within their 95% intervals.",
+        better=NOMINAL,
+        is_share=True,
     ),
-    "length_zero": (
-        "Length, β = 0",
-        None,
-        "The mean length of the zero coefficients' 95% intervals.",
+    "coverage_zero": Measure(
+        label="Coverage, β = 0",
+        definition="The share of zero coefficients within their 95% intervals.",
+        better=NOMINAL,
+        is_share=True,
     ),
-    "sigma_error": ("Error in σ", 0.0, "σ̂ minus the noise's standard deviation."),
-    "ess_median": (
-        "Median ESS",
-        "higher",
-        "The median bulk effective sample size of the non-zero coefficients, or else of the ten largest.",
+    "length_nonzero": Measure(
+        label="Length, β ≠ 0",
+        definition="The mean length of the non-zero coefficients' 95% intervals.",
     ),
-    "ess_min": ("Least ESS", "higher", "The least of those effective sample sizes and σ's."),
-    "poorly_mixed": (
-        "Poorly mixed",
-        "lower",
-        "1 if the least ESS is under 100. Such fits stay in the means.",
+    "length_zero": Measure(
+        label="Length, β = 0",
+        definition="The mean length of the zero coefficients' 95% intervals.",
     ),
-    "sigma_ratio": ("σ̂ / σ", 1.0, "σ̂ over the noise's standard deviation."),
-    "coverage_sigma": (
-        "Coverage, σ",
-        NOMINAL,
-        "1 if the noise's standard deviation is within σ's 95% interval.",
+    "sigma_error": Measure(
+        label="Error in σ",
+        definition="σ̂ minus the noise's standard deviation.",
+        better=0.0,
     ),
-    "coverage_new": (
-        "Coverage, new y",
-        NOMINAL,
-        "The share of the test rows' latent responses within their 95% predictive intervals. "
-        "It is measured for samplers and for the library's estimators.",
+    "ess_median": Measure(
+        label="Median ESS",
+        definition=(
+            "The median bulk effective sample size of the non-zero coefficients, or else of the "
+            "ten largest."
+        ),
+        better="higher",
     ),
-    "log_score_test": (
-        "Log score",
-        "higher",
-        "The test rows' mean log-likelihood at the estimates, under normal noise or the fit's t. Where rows do not "
-        "share their limits, prefer it to ℓ₂(Y test), which compares a censored row by its limit or its midpoint.",
+    "ess_min": Measure(
+        label="Least ESS",
+        definition="The least of those effective sample sizes and σ's.",
+        better="higher",
     ),
-    "l2_y_test_intercept": (
-        "ℓ₂(Y test), intercept counted",
-        "lower",
-        "ℓ₂(Y test) with the intercept that the Lasso and SCAD fit, even where `intercept: false` leaves it out.",
+    "poorly_mixed": Measure(
+        label="Poorly mixed",
+        definition="1 if the least ESS is under 100. Such fits stay in the means.",
+        better="lower",
+        is_share=True,
     ),
-    "log_predictive": (
-        "Log predictive",
-        "higher",
-        "The test rows' mean log predictive density: over the posterior for a sampler, and otherwise at the estimates.",
+    "sigma_ratio": Measure(
+        label="σ̂ / σ",
+        definition="σ̂ over the noise's standard deviation.",
+        better=1.0,
+    ),
+    "coverage_sigma": Measure(
+        label="Coverage, σ",
+        definition="1 if the noise's standard deviation is within σ's 95% interval.",
+        better=NOMINAL,
+        is_share=True,
+    ),
+    "coverage_new": Measure(
+        label="Coverage, new y",
+        definition=(
+            "The share of the test rows' latent responses within their 95% predictive intervals. "
+            "It is measured for samplers and for the library's estimators."
+        ),
+        better=NOMINAL,
+        is_share=True,
+    ),
+    "log_score_test": Measure(
+        label="Log score",
+        definition=(
+            "The test rows' mean log-likelihood at the estimates, under normal noise or the fit's "
+            "t. Where rows do not share their limits, prefer it to ℓ₂(Y test), which compares a "
+            "censored row by its limit or its midpoint."
+        ),
+        better="higher",
+    ),
+    "l2_y_test_intercept": Measure(
+        label="ℓ₂(Y test), intercept counted",
+        definition=(
+            "ℓ₂(Y test) with the intercept that the Lasso and SCAD fit, even where `intercept: "
+            "false` leaves it out."
+        ),
+        better="lower",
+    ),
+    "log_predictive": Measure(
+        label="Log predictive",
+        definition=(
+            "The test rows' mean log predictive density: over the posterior for a sampler, and "
+            "otherwise at the estimates."
+        ),
+        better="higher",
     ),
 }
-_SHARES = ("tpr", "fdr", "coverage", "poorly_mixed")
+
 BUILT_IN = {
-    name: Measure(
-        label, text, f"hstobit.study.score.metrics:{name}", better, name.startswith(_SHARES)
-    )
-    for name, (label, better, text) in _OURS.items()
+    name: measure._replace(function=f"hstobit.study.score.metrics:{name}")
+    for name, measure in _DESCRIPTIONS.items()
 }
+"""The measures that every fit is scored on, each by the function of its name."""
+
 PER_COEFFICIENT = {
     "bias": Measure(
-        "Bias",
-        "The mean of β̂ − β₀. Averaged over the non-zero coefficients it takes the sign of each, so shrinkage is "
-        "negative.",
+        label="Bias",
+        definition=(
+            "The mean of β̂ − β₀. Averaged over the non-zero coefficients it takes the sign of "
+            "each, so shrinkage is negative."
+        ),
         better=0.0,
     ),
     "empirical_se": Measure(
-        "Empirical SE",
-        "The standard deviation of β̂ − β₀ over the replicates, or its root mean square.",
+        label="Empirical SE",
+        definition="The standard deviation of β̂ − β₀ over the replicates, or its root mean square.",
         better="lower",
     ),
     "coverage": Measure(
-        "Coverage",
-        "The share of replicates whose 95% interval holds β₀.",
+        label="Coverage",
+        definition="The share of replicates whose 95% interval holds β₀.",
         better=NOMINAL,
         is_share=True,
     ),
 }
-OTHER_COLUMNS = {
+"""The measures of one coefficient over all of a scenario's fits.
+
+A study names one as `bias[x3]` for a single term, or as `bias` for all that are not 0.
+"""
+
+# The other columns of the output files: those that identify a row, and those that summarise it.
+_IDENTIFYING_COLUMNS = {
     "method",
     "replicate",
     "status",
@@ -136,7 +188,7 @@ OTHER_COLUMNS = {
     "baseline",
     "term",
 }
-OTHER_COLUMNS |= {
+_SUMMARY_COLUMNS = {
     "mean",
     "sd",
     "mcse",
@@ -148,43 +200,55 @@ OTHER_COLUMNS |= {
     "upper",
     "verdict",
 }
-TAKEN = (OTHER_COLUMNS | BUILT_IN.keys() | PER_COEFFICIENT.keys()) - {
-    "log_predictive"
-}  # a user's may predate ours
-"""Names that the output files use, and so no setting, varied option or metric of a user's may."""
+# A user's config may be older than this measure of ours, and use its name for something else.
+_NOT_RESERVED = {"log_predictive"}
+
+TAKEN = {*_IDENTIFYING_COLUMNS, *_SUMMARY_COLUMNS, *BUILT_IN, *PER_COEFFICIENT} - _NOT_RESERVED
+"""The names that the output files use, and so no setting, varied option or user's metric may."""
 
 
-def own_measures(entries: dict[str, Any]) -> dict[str, Measure]:
+def parse_user_measures(entries: dict[str, Any]) -> dict[str, Measure]:
+    """Return the measures that the entries of `metrics` define.
+
+    An entry is a map, or just the reference to its function.
+    """
     measures = {}
     for name, entry in entries.items():
+        where = f"metrics.{name}"
         if name in TAKEN or name in KEY_COLUMNS:
             raise InputError(
-                f"metrics.{name}: replicates.csv has a column of that name already; rename the metric."
+                f"{where}: replicates.csv has a column of that name already; rename the metric."
             )
-        entry = checked(
-            {"function": entry} if isinstance(entry, str) else entry,
-            definition("metric"),
-            f"metrics.{name}",
-        )
+        if isinstance(entry, str):
+            entry = {"function": entry}
+        entry = validate(entry, definition("metric"), where)
         measures[name] = Measure(
-            entry.get("label", name), "", entry["function"], entry.get("better")
+            label=entry.get("label", name),
+            definition="",
+            function=entry["function"],
+            better=entry.get("better"),
         )
     return measures
 
 
 def split_term(name: str) -> tuple[str, str | None]:
-    """`bias[x3]` is the measure `bias` of the term `x3`."""
-    found = re.fullmatch(r"(\w+)\[(.+)\]", name)
-    return (found[1], found[2]) if found and found[1] in PER_COEFFICIENT else (name, None)
+    """Split a name such as `bias[x3]` into the measure `bias` and the term `x3`.
+
+    Any name that is not of a single coefficient's measure is returned whole, with None.
+    """
+    match = re.fullmatch(r"(?P<measure>\w+)\[(?P<term>.+)\]", name)
+    if match and match["measure"] in PER_COEFFICIENT:
+        return match["measure"], match["term"]
+    return name, None
 
 
 def find_measure(name: str, known: dict[str, Measure], where: str) -> Measure:
-    base, term = split_term(name)
-    if base in PER_COEFFICIENT:
-        measure = PER_COEFFICIENT[base]
+    """Return the measure of that name: one of those `known`, or one of single coefficients."""
+    base_name, term = split_term(name)
+    if base_name in PER_COEFFICIENT:
+        measure = PER_COEFFICIENT[base_name]
         return measure._replace(label=f"{measure.label}, {term or 'non-zero β'}")
     if name not in known:
-        raise InputError(
-            f"{where}: {name!r} is not defined. {suggestion(name, [*known, *PER_COEFFICIENT])}"
-        )
+        hint = suggestion(name, [*known, *PER_COEFFICIENT])
+        raise InputError(f"{where}: {name!r} is not defined. {hint}")
     return known[name]

@@ -1,97 +1,185 @@
-"""From an entry of `methods` to the methods that it stands for."""
+"""From the entries of `methods` to the methods that they stand for.
+
+An entry stands for one method, unless it has `vary`. Then it stands for a *family*, with a method
+for each combination of the values listed there.
+"""
 
 import itertools
 import re
+from collections.abc import Collection
 from typing import Any
 
+from hstobit.conflicts import Choices, Conflict, find_conflicts
 from hstobit.errors import InputError, suggestion
 from hstobit.models import MODELS
 from hstobit.study.spec.definitions import Method, digest
 from hstobit.study.spec.measures import TAKEN
-from hstobit.study.spec.schema import as_list, checked, defaults, definition, scientific
+from hstobit.study.spec.schema import as_list, defaults, definition, parse_scientific, validate
+
+Families = dict[str, list[Method]]  # the methods behind each name that a study may list
+
+LONGEST_SUFFIX = 100  # of a varied method's name, so that it can still name a file
+DIGEST_LENGTH = 6  # of the ending that tells two varied methods of one name apart
+
+
+def expand_families(entries: dict[str, Any], listed: Collection[str]) -> Families:
+    """Return the methods behind each name that a study may list.
+
+    Those names are the entries of `methods`, each single method that a `vary` makes, and the
+    built-in models among the names that the studies have `listed`, which need no entry.
+    """
+    entries = dict(entries)
+    for name, model in MODELS.items():
+        if name in listed and name not in entries:
+            entries[name] = {"model": name, "label": model.label}
+    families = {name: expand_method(name, entry) for name, entry in entries.items()}
+
+    varied_methods = [method for family in families.values() for method in family if method.parent]
+    for method in varied_methods:
+        if method.name in families:
+            raise InputError(
+                f"methods.{method.family}.vary: it makes a second {method.name!r}; rename one."
+            )
+        families[method.name] = [method]
+    return families
 
 
 def expand_method(name: str, entry: Any) -> list[Method]:
-    """One method, or one for each combination of the options under `vary`."""
-    where, common = f"methods.{name}", definition("method")
-    entry = checked(entry, common, where)
-    model, label = entry["model"], entry.get("label", name)
+    """Return an entry's one method, or one for each combination of the options under `vary`."""
+    where = f"methods.{name}"
+    entry = validate(entry, definition("method"), where)
+    model = entry["model"]
     if ":" not in model and model not in MODELS:
-        raise InputError(
-            f"{where}.model: {model!r} is not defined. {suggestion(model, [*MODELS, 'file.py:function'])}"
-        )
-    given = {key: value for key, value in entry.items() if key not in common["properties"]}
-    if not isinstance(axes := entry.get("vary", {}), dict):
-        given, axes = (
-            given | {"vary": axes},
-            {},
-        )  # a user's function may have an option of that name
-    axes = {key: as_list(values) for key, values in axes.items() if values is not None}
+        hint = suggestion(model, [*MODELS, "file.py:function"])
+        raise InputError(f"{where}.model: {model!r} is not defined. {hint}")
+    fixed_options, axes = _split_options(entry)
     _check_axes(axes, where)
 
     methods: dict[str, Method] = {}
-    for values in itertools.product(*axes.values()):
-        options = _options(model, given | dict(zip(axes, values, strict=True)), where)
-        varied = {key: options.get(key) for key in axes}
+    for values in itertools.product(*axes.values()):  # with no axes, this runs once
+        written = fixed_options | dict(zip(axes, values, strict=True))
         method = Method(
-            name, model, options, label, entry.get("expected_seconds"), entry.get("timeout_seconds")
+            name=name,
+            model=model,
+            options=_complete_options(model, written, where),
+            label=entry.get("label", name),
+            expected_seconds=entry.get("expected_seconds"),
+            timeout_seconds=entry.get("timeout_seconds"),
+            keep_draws=entry.get("keep_draws"),
         )
-        method = method._replace(keep_draws=entry.get("keep_draws"))
-        if varied:
-            suffix = re.sub(
-                r"[^A-Za-z0-9.-]+", "_", "".join(f"_{key}_{shown(v)}" for key, v in varied.items())
-            )
-            own = name + suffix.rstrip("_")[:100]
-            if own in methods and methods[own].options != options:
-                own += f"_{digest(varied)[:6]}"
-            detail = ", ".join(f"{key} = {shown(value)}" for key, value in varied.items())
-            method = method._replace(
-                name=own, label=f"{label} ({detail})", parent=(name, label), varied=varied
-            )
+        if axes:
+            method = _name_by_varied_options(method, axes, methods)
         methods[method.name] = method
     return list(methods.values())
 
 
 def shown(value: Any) -> str:
-    """A setting as people write it."""
+    """Return a setting as people write it, such as `none`, `true` or `(1, 0.1)`.
+
+    The names of methods and scenarios are made from this, so its results must never change.
+    """
     if isinstance(value, list):
         return f"({', '.join(map(shown, value))})"
-    return (
-        "none" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
-    )
+    if value is None:
+        return "none"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value)
+
+
+def find_conflict_with_groups(method: Method) -> Conflict | None:
+    """Return the rule, if there is one, that a built-in method would break on data with groups."""
+    if method.built_in is None or "groups" not in method.built_in.options:
+        return None
+    if not method.options.get("groups", True):  # its fits are not told of the groups
+        return None
+    choices = _read_choices(method.options)._replace(has_groups=True)
+    return next(iter(find_conflicts(choices)), None)
+
+
+def _split_options(entry: dict[str, Any]) -> tuple[dict[str, Any], dict[str, list[Any]]]:
+    """Return the options to which an entry gives one value, and the values of each that it varies.
+
+    The keys that any method may have, such as `label`, are in neither.
+    """
+    common_keys = definition("method")["properties"]
+    fixed_options = {key: value for key, value in entry.items() if key not in common_keys}
+    vary = entry.get("vary", {})
+    if not isinstance(vary, dict):  # a user's function may have an option of that name
+        return fixed_options | {"vary": vary}, {}
+    axes = {key: as_list(values) for key, values in vary.items() if values is not None}
+    return fixed_options, axes
 
 
 def _check_axes(axes: dict[str, list[Any]], where: str) -> None:
+    """Refuse a varied option that has no values, or whose name cannot head a column."""
     for key, values in axes.items():
         if not values:
             raise InputError(f"{where}.vary.{key}: the list is empty; give it a value.")
         if key in TAKEN or key in definition("method")["properties"]:
             raise InputError(
-                f"{where}.vary.{key}: that name is taken in the outputs. Write an entry for each value."
+                f"{where}.vary.{key}: that name is taken in the outputs. "
+                "Write an entry for each value."
             )
 
 
-def _options(model: str, given: dict[str, Any], where: str) -> dict[str, Any]:
+def _name_by_varied_options(
+    method: Method, varied_keys: Collection[str], siblings: dict[str, Method]
+) -> Method:
+    """Return the method with its varied values in its name and label, as in `hs_power_0.5`.
+
+    `siblings` are the family's earlier methods. A name is shortened and stripped of signs, so two
+    methods with different options may get the same one. The later then gains a digest.
+    """
+    varied = {key: method.options.get(key) for key in varied_keys}
+    suffix = "".join(f"_{key}_{shown(value)}" for key, value in varied.items())
+    suffix = re.sub(r"[^A-Za-z0-9.-]+", "_", suffix).rstrip("_")
+    name = method.name + suffix[:LONGEST_SUFFIX]
+    if name in siblings and siblings[name].options != method.options:
+        name += f"_{digest(varied)[:DIGEST_LENGTH]}"
+
+    detail = ", ".join(f"{key} = {shown(value)}" for key, value in varied.items())
+    return method._replace(
+        name=name,
+        label=f"{method.label} ({detail})",
+        parent=(method.name, method.label),
+        varied=varied,
+    )
+
+
+def _complete_options(model: str, written: dict[str, Any], where: str) -> dict[str, Any]:
+    """Return the options with which the model's function is called.
+
+    Those of a built-in model are checked, one by one and together, and gain their defaults. Those
+    of a user's code have no rules here.
+    """
     if model not in MODELS:
-        return {key: scientific(value) for key, value in given.items()}
+        return {key: parse_scientific(value) for key, value in written.items()}
+
+    # The keys of any method join the model's, so that a misspelt `label` gets its suggestion.
     rule = definition(model)
-    common = {
-        key: part for key, part in definition("method")["properties"].items() if key not in given
-    }
-    options = checked(given, rule | {"properties": rule["properties"] | common}, where)
-    if "sigma" in options and "sigma2_prior" in options:
-        raise InputError(f"{where}: sigma fixes σ, so sigma2_prior would have no effect; keep one.")
-    options = defaults(model) | options
+    common_rules = definition("method")["properties"]
+    suggestible = {key: common_rules[key] for key in common_rules if key not in written}
+    written = validate(written, rule | {"properties": rule["properties"] | suggestible}, where)
+
+    options = defaults(model) | written
     if options.get("df") == "none":
         del options["df"]
-    if "df" in options and options.get("power", 1) != 1:
-        raise InputError(
-            f"{where}: Student t noise is sampled at power 1 only; give df: none, or power: 1."
-        )
-    if options.get("sampler") == "gibbs" and (
-        lacking := {"df", "inclusion_prior"} & options.keys()
-    ):
-        raise InputError(
-            f"{where}: the paper's Gibbs sampler has no {min(lacking)}; drop it, or give sampler: auto."
-        )
+
+    # A fixed sigma conflicts with a prior that the user wrote, but not with the default one.
+    choices = _read_choices(options)._replace(sigma2_prior=written.get("sigma2_prior"))
+    conflicts = find_conflicts(choices)
+    if conflicts:
+        raise InputError(f"{where}: {conflicts[0].in_config}")
     return options
+
+
+def _read_choices(options: dict[str, Any]) -> Choices:
+    """Return what a built-in model's options, with their defaults, tell the rules of combining."""
+    return Choices(
+        sampler=options.get("sampler", "auto"),
+        power=options.get("power", 1),
+        df=options.get("df"),
+        sigma=options.get("sigma"),
+        is_plain_horseshoe="inclusion_prior" not in options,  # only the horseshoe has `sampler`
+    )

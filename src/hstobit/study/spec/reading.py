@@ -1,158 +1,243 @@
-"""Config files as people save them, and `--config` values as Snakemake hands them over.
+"""Reading config files as people save them, and `--config` values as Snakemake hands them over.
 
-Snakemake reads a --configfile before any of our code runs, so `./run` has this module check those files first.
+Snakemake reads a --configfile before any of our code runs, and stops with a traceback at a bad one.
+So `./run` first runs this module on Snakemake's command line, to check those files.
 """
 
 import codecs
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 from hstobit.errors import InputError
 
-Lines = dict[str, int]  # of each key, by its dotted path
+Lines = dict[str, int]  # the line of each key, counted from 1, by the key's dotted path
+
+SECTIONS_OF_NAMES = ("methods.", "metrics.", "studies.")  # the user chooses the keys of these
+YAML_WORDS = {"true": True, "false": False, "null": None, "~": None}
 
 
-def _decode(path: Path) -> tuple[str, str]:
+class ConfigFile(NamedTuple):
+    """The content of a config file, and where each of its keys is written."""
+
+    config: dict[str, Any]
+    lines: Lines
+
+
+class DecodedText(NamedTuple):
+    """The text of a file, and the name of the encoding that it was found in."""
+
+    text: str
+    encoding: str
+
+
+def read_file(path: str | Path) -> ConfigFile:
+    """Read a config in YAML or JSON, or raise an InputError that names the line at fault."""
+    text = _decode(Path(path)).text
+    if str(path).endswith(".json"):  # JSON allows tabs, and is otherwise valid YAML
+        text = text.replace("\t", " ")
+
+    lines: Lines = {}
+    try:
+        root = yaml.compose(text, Loader=yaml.SafeLoader)
+        for key, line in _walk_keys(root, "", path):
+            lines.setdefault(key, line)
+        config = yaml.safe_load(text)
+    except yaml.YAMLError as error:
+        raise _explain_syntax_error(error, text, path) from None
+    if not isinstance(config, dict):
+        raise InputError(f"{path} must hold keys with their values, such as `replicates: 10`.")
+
+    if config.get("__use_yte__"):
+        import yte  # Snakemake's template language, whose output has no lines in the file
+
+        return ConfigFile(yte.process_yaml(text, require_use_yte=True), lines={})
+    return ConfigFile(config, lines)
+
+
+def read_files(paths: Sequence[str | Path]) -> dict[str, Any]:
+    """Read config files, merging each over those before it. Snakefiles from 0.2 call this."""
+    config: dict[str, Any] = {}
+    for path in paths:
+        config = merge_configs(config, read_file(path).config)
+    return config
+
+
+def _decode(path: Path) -> DecodedText:
+    """Read a file as UTF-16 if it is marked so, or else as UTF-8, or else as Windows-1252."""
     try:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace"), "UTF-16"
+        return DecodedText(content.decode("utf-16", errors="replace"), "UTF-16")
     try:
-        return content.decode("utf-8-sig"), "UTF-8"
+        return DecodedText(content.decode("utf-8-sig"), "UTF-8")
     except UnicodeError:
-        return content.decode("cp1252", errors="replace"), "Windows-1252"
+        return DecodedText(content.decode("cp1252", errors="replace"), "Windows-1252")
 
 
-def read_file(path: str | Path) -> tuple[dict[str, Any], Lines]:
-    text, lines = _decode(Path(path))[0], dict[str, int]()
-    if str(path).endswith(".json"):
-        text = text.replace("\t", " ")
-    try:
-        for key, line in _keys(yaml.compose(text, Loader=yaml.SafeLoader), "", path):
-            lines.setdefault(key, line)
-        config = yaml.safe_load(text)
-    except yaml.YAMLError as error:
-        number = mark.line + 1 if (mark := getattr(error, "problem_mark", None)) else 1
-        has_tab = "\t" in "".join(text.splitlines()[number - 1 : number])
-        cause = (
-            "YAML takes no tabs; indent with spaces"
-            if has_tab
-            else getattr(error, "problem", None) or error
-        )
-        mend = (
-            ""
-            if has_tab
-            else " Check the indentation and the brackets, and put text with : or , in quotation marks."
-        )
-        raise InputError(f"{path}, line {number}: {cause}.{mend}") from None
-    if not isinstance(config, dict):
-        raise InputError(f"{path} must hold keys with their values, such as `replicates: 10`.")
-    if config.get("__use_yte__"):  # Snakemake's template language
-        import yte
+def _walk_keys(node: yaml.Node | None, prefix: str, path: str | Path) -> Iterator[tuple[str, int]]:
+    """Yield the dotted path and the line of each key beneath a node of the file `path`.
 
-        return yte.process_yaml(text, require_use_yte=True), {}
-    return config, lines
-
-
-def _keys(node: yaml.Node | None, prefix: str, path: str | Path) -> Iterator[tuple[str, int]]:
-    """YAML readers keep the last of two equal keys and say nothing, and read a name such as `no` as false."""
+    On the way, this refuses two slips that YAML readers pass in silence: they keep the last of two
+    equal keys, and they read a name such as `no` as false.
+    """
     if isinstance(node, yaml.SequenceNode):
         for item in node.value:
-            yield from _keys(item, prefix, path)
+            yield from _walk_keys(item, prefix, path)
+    if not isinstance(node, yaml.MappingNode):
+        return
+
     seen: Lines = {}
-    for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
-        name, line = str(key.value), key.start_mark.line + 1
+    for key, value in node.value:
+        name = str(key.value)
+        line = key.start_mark.line + 1
         if name in seen:
             raise InputError(
-                f"{path}: duplicate key {name!r}, on lines {seen[name]} and {line}. Remove or rename one."
+                f"{path}: duplicate key {name!r}, on lines {seen[name]} and {line}. "
+                "Remove or rename one."
             )
-        if prefix in ("methods.", "metrics.", "studies.") and not key.tag.endswith(
-            (":str", ":merge")
-        ):
+        is_text = key.tag.endswith((":str", ":merge"))  # a merge key is YAML's `<<`
+        if prefix in SECTIONS_OF_NAMES and not is_text:
             raise InputError(
-                f'{path}, line {line}: YAML does not read the name {name} as text. Write "{name}" wherever it is used.'
+                f"{path}, line {line}: YAML does not read the name {name} as text. "
+                f'Write "{name}" wherever it is used.'
             )
         seen[name] = line
         yield prefix + name, line
-        yield from _keys(value, f"{prefix}{name}.", path)
+        yield from _walk_keys(value, f"{prefix}{name}.", path)
 
 
-def merged(base: Any, change: Any) -> Any:
-    """As Snakemake merges: maps key by key, and anything else by replacement."""
+def _explain_syntax_error(error: yaml.YAMLError, text: str, path: str | Path) -> InputError:
+    """Return an error that gives the line at which YAML stopped, the cause and the mend."""
+    mark = getattr(error, "problem_mark", None)
+    index = mark.line if mark else 0
+    place = f"{path}, line {index + 1}"
+    lines = text.splitlines()
+    if index < len(lines) and "\t" in lines[index]:
+        return InputError(f"{place}: YAML takes no tabs; indent with spaces.")
+    cause = getattr(error, "problem", None) or error
+    return InputError(
+        f"{place}: {cause}. Check the indentation and the brackets, "
+        "and put text with : or , in quotation marks."
+    )
+
+
+def merge_configs(base: Any, change: Any) -> Any:
+    """Return `change` laid over `base`, as Snakemake merges. Neither is altered.
+
+    Maps are merged key by key, and any other value replaces the earlier one.
+    """
     if not isinstance(change, Mapping):
         return change
-    base = dict(base) if isinstance(base, Mapping) else {}
-    return base | {key: merged(base.get(key), value) for key, value in change.items()}
+    result = dict(base) if isinstance(base, Mapping) else {}
+    for key, value in change.items():
+        result[key] = merge_configs(result.get(key), value)
+    return result
 
 
-def typed(value: Any, keys: tuple[str, ...] = ()) -> Any:
-    """`--config` leaves nested values as text. The schema restores ours; this restores those of a user's functions."""
+def restore_types(value: Any, keys: tuple[str, ...] = ()) -> Any:
+    """Return the values of `--config` with the types that they would have had in a file.
+
+    Snakemake leaves every nested value as text. The schema restores the types of our own keys, so
+    this is needed only for `null`, and where a user's function may take the value. `keys` is the
+    path from the top of the config to `value`.
+    """
     if isinstance(value, Mapping):
-        return {key: typed(item, (*keys, key)) for key, item in value.items()}
+        return {key: restore_types(item, (*keys, key)) for key, item in value.items()}
     if isinstance(value, list):
-        return [typed(item, keys) for item in value]
-    if not isinstance(value, str):
-        return value
-    is_option = keys[:1] == ("methods",) and keys[2:] not in (("model",), ("label",))
-    if is_option or (keys[:1], keys[2:3]) == (("studies",), ("grid",)) or value == "null":
-        for number in (int, float) if any(map(str.isdigit, value)) else ():
-            try:
-                return number(value)
-            except ValueError:
-                continue
-        return {"true": True, "false": False, "null": None, "~": None}.get(value.lower(), value)
+        return [restore_types(item, keys) for item in value]
+    if isinstance(value, str) and (value == "null" or _may_be_an_argument(keys)):
+        return _parse_scalar(value)
     return value
 
 
-def read_files(paths: Sequence[str | Path]) -> dict[str, Any]:
-    """Plainly merged, as folders from hstobit 0.2 ask for them."""
-    config: dict[str, Any] = {}
-    for path in paths:
-        config = merged(config, read_file(path)[0])
-    return config
+def _may_be_an_argument(keys: tuple[str, ...]) -> bool:
+    """Tell whether the path leads to a method's option or into a grid."""
+    match keys:
+        case ("methods", _, "model" | "label"):
+            return False
+        case ("methods", *_) | ("studies", _, "grid", *_):
+            return True
+        case _:
+            return False
 
 
-def located(error: InputError, paths: Sequence[str | Path]) -> InputError:
-    """An error about `a.b.c: ...`, with the file and line of that key, or of the nearest one above it."""
-    place, _, rest = str(error).partition(": ")
-    keys, files = place.split(".") if place != "config" else [], []
-    if rest.startswith("unknown key '"):
-        keys.append(rest.split("'")[1])
+def _parse_scalar(text: str) -> Any:
+    """Return the number, the truth value or the None that text spells, or else the text."""
+    has_digit = any(character.isdigit() for character in text)  # so that "inf" stays a word
+    if has_digit:
+        for number_type in (int, float):
+            try:
+                return number_type(text)
+            except ValueError:
+                continue
+    return YAML_WORDS.get(text.lower(), text)
+
+
+def locate_error(error: InputError, paths: Sequence[str | Path]) -> InputError:
+    """Return an error about `a.b.c: ...` with the file and the line of that key put before it.
+
+    If no file holds the key, the nearest key above it is used. Of several files that hold it, the
+    last is named, since its value is the one that counts.
+    """
+    place, _, complaint = str(error).partition(": ")
+    keys = [] if place == "config" else place.split(".")
+    if complaint.startswith("unknown key '"):
+        unknown_key = complaint.split("'")[1]
+        keys.append(unknown_key)
+
     try:
-        files = [(path, read_file(path)[1]) for path in reversed(paths)]
+        lines_by_file = [(path, read_file(path).lines) for path in reversed(paths)]
     except InputError:
         return error
     for depth in range(len(keys), 0, -1):
-        for path, lines in files:
-            if line := lines.get(".".join(keys[:depth])):
-                return InputError(f"{path}, line {line}: {error}")
+        key = ".".join(keys[:depth])
+        for path, lines in lines_by_file:
+            if key in lines:
+                return InputError(f"{path}, line {lines[key]}: {error}")
     return error
 
 
 def check_command_line(arguments: Sequence[str]) -> None:
     """Refuse, in words, a --configfile on which Snakemake would stop with a traceback."""
-    listing = False
-    for argument in arguments:
-        flag, _, value = argument.partition("=")
-        if argument.startswith("-"):
-            listing, argument = flag in ("--configfile", "--configfiles"), value
-        if listing and argument and (path := Path(argument)).is_file():
-            text, encoding = _decode(path)
-            if encoding != "UTF-8":
-                line = next(
-                    (k for k, row in enumerate(text.splitlines(), 1) if not row.isascii()), 1
-                )
-                raise InputError(
-                    f"{path}, line {line}: the file is in {encoding}. Save it as UTF-8 for Snakemake."
-                )
-            read_file(path)
+    for path in _find_config_files(arguments):
+        text, encoding = _decode(path)
+        if encoding != "UTF-8":
+            raise InputError(
+                f"{path}, line {_first_line_beyond_ascii(text)}: the file is in {encoding}. "
+                "Save it as UTF-8 for Snakemake."
+            )
+        read_file(path)
 
+
+def _find_config_files(arguments: Sequence[str]) -> Iterator[Path]:
+    """Yield the existing files that follow --configfile on Snakemake's command line."""
+    follows_the_flag = False
+    for argument in arguments:
+        value = argument
+        if argument.startswith("-"):
+            flag, _, value = argument.partition("=")
+            follows_the_flag = flag in ("--configfile", "--configfiles")
+        if follows_the_flag and value and Path(value).is_file():
+            yield Path(value)
+
+
+def _first_line_beyond_ascii(text: str) -> int:
+    """Return the number of the first line that is not all ASCII, or 1 if there is none."""
+    for number, line in enumerate(text.splitlines(), start=1):
+        if not line.isascii():
+            return number
+    return 1
+
+
+# Users' Snakefiles from hstobit 0.2 import these two names, and `read_files`.
+merged = merge_configs
+typed = restore_types
 
 if __name__ == "__main__":
     try:

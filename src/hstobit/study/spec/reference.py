@@ -1,45 +1,86 @@
-"""The reference page of the config: python -m hstobit.study.spec.reference > docs/config.md"""
+"""The config's reference page, made from the schema.
+
+To rewrite it, run: python -m hstobit.study.spec.reference > docs/config.md
+"""
 
 import re
-from collections import defaultdict
 
+from hstobit.options import Schema
+from hstobit.study.spec.definitions import Measure
 from hstobit.study.spec.measures import BUILT_IN, PER_COEFFICIENT
-from hstobit.study.spec.schema import allowed_values, definition
+from hstobit.study.spec.schema import definition, describe_allowed_values
+
+INTRODUCTION = """\
+# Config reference
+
+Look up any key of a study's config here. [Running a study](study.md) has worked examples.
+A `--configfile` is merged over `config.yaml`: maps merge, lists replace, and `null` removes a key.
+"""
 
 
 def reference_page() -> str:
-    """The text of docs/config.md."""
-    lines = [
-        "# Config reference",
-        "",
-        "Look up any key of a study's config here. [Running a study](study.md) has worked examples.",
-        "A `--configfile` is merged over `config.yaml`: maps merge, lists replace, and `null` removes a key.",
-    ]
-    first_seen: dict[
-        str, str
-    ] = {}  # the models share most of their options, and each row is shown once
-    for section in [definition(), *definition()["$defs"].values()]:
-        rows, repeated = [], defaultdict[str, list[str]](list)
-        for key, rule in section["properties"].items():
-            default = f"`{str(rule['default']).lower()}`" if "default" in rule else ""
-            default = "required" if key in section.get("required", ()) else default
-            row = f"| `{key}` | {allowed_values(rule)} | {default} | {rule['description']} |"
-            if (title := first_seen.setdefault(row, section["title"])) == section["title"]:
-                rows.append(row)
-            else:
-                repeated[title].append(f"`{key}`")
-        lines += ["", f"## {section['title']}", "", section.get("description", ""), ""]
-        lines += (
-            ["| Key | Takes | Default | Meaning |", "|---|---|---|---|", *rows, ""] if rows else []
-        )
-        lines += [", ".join(f"`{key}`" for key in section.get("shared", ()))]
-        lines += [f"As under “{title}”: {', '.join(keys)}." for title, keys in repeated.items()]
+    """Return the text of docs/config.md."""
+    schema = definition()
+    lines = [INTRODUCTION]
+    first_titles: dict[str, str] = {}
+    for section in [schema, *schema["$defs"].values()]:
+        lines += _format_section(section, first_titles)
+
     lines += ["", "## Measures", "", "| Name | Better | Definition |", "|---|---|---|"]
-    for name, (_, text, _, better, _) in (BUILT_IN | PER_COEFFICIENT).items():
-        lines.append(
-            f"| `{name}` | {f'near {better:g}' if isinstance(better, float) else better or ''} | {text} |"
-        )
+    for name, measure in (BUILT_IN | PER_COEFFICIENT).items():
+        lines.append(f"| `{name}` | {_describe_better(measure)} | {measure.definition} |")
+
+    # The parts that a section lacks leave runs of blank lines.
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip()
+
+
+def _format_section(section: Schema, first_titles: dict[str, str]) -> list[str]:
+    """Return the lines about one section of the schema.
+
+    The models share most of their options, so a row is shown once and later sections refer to it.
+    `first_titles` has the title of the section that shows each row, and gains this one's new rows.
+    """
+    title = section["title"]
+    rows = []
+    keys_shown_under: dict[str, list[str]] = {}
+    for key in section["properties"]:
+        row = _format_row(key, section)
+        first_title = first_titles.setdefault(row, title)
+        if first_title == title:
+            rows.append(row)
+        else:
+            keys_shown_under.setdefault(first_title, []).append(key)
+
+    lines = ["", f"## {title}", "", section.get("description", ""), ""]
+    if rows:
+        lines += ["| Key | Takes | Default | Meaning |", "|---|---|---|---|", *rows, ""]
+    lines.append(_format_keys(section.get("shared", [])))  # those taken from another section
+    for first_title, keys in keys_shown_under.items():
+        lines.append(f"As under “{first_title}”: {_format_keys(keys)}.")
+    return lines
+
+
+def _format_row(key: str, section: Schema) -> str:
+    """Return the table's row for one key of a section."""
+    rule = section["properties"][key]
+    if key in section.get("required", ()):
+        default = "required"
+    elif "default" in rule:
+        default = f"`{str(rule['default']).lower()}`"
+    else:
+        default = ""
+    return f"| `{key}` | {describe_allowed_values(rule)} | {default} | {rule['description']} |"
+
+
+def _format_keys(keys: list[str]) -> str:
+    return ", ".join(f"`{key}`" for key in keys)
+
+
+def _describe_better(measure: Measure) -> str:
+    """Return which values of a measure are better: "lower", "higher", "near 0.95" or nothing."""
+    if isinstance(measure.better, float):
+        return f"near {measure.better:g}"
+    return measure.better or ""
 
 
 if __name__ == "__main__":

@@ -1,11 +1,17 @@
-"""From a study's `grid` or `data` section to its scenarios, each with one stable name."""
+"""From a study's `grid` or `data` section to its scenarios, each with one stable name.
+
+A scenario's name seeds its data and identifies its stored fits. So equal data must have one name
+however the config spells them, and the way in which a name is made must never change.
+
+A grid's *axes* are its keys, each with a list of values. A *point* has one value from each axis.
+"""
 
 import itertools
 import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hstobit.core.source import file_digest
 from hstobit.errors import InputError
@@ -16,18 +22,31 @@ from hstobit.study.spec.methods import shown
 from hstobit.study.spec.schema import (
     as_list,
     canonical_number,
-    checked,
     defaults,
     definition,
-    scientific,
+    parse_scientific,
+    validate,
 )
 
-ONLY_WITH = {  # a key, and the setting that it belongs to
-    "block_size": ("covariance", "block"),
-    "upper_limit": ("censoring", "both"),
-    "limit_spread": ("censoring", "per_row"),
-    "interval_width": ("censoring", "interval"),
+Axes = dict[str, list[Any]]
+Values = dict[str, Any]
+
+
+class Condition(NamedTuple):
+    """A value of one of a grid's keys."""
+
+    key: str
+    value: str
+
+
+# The keys that have an effect only under a condition.
+ONLY_WITH = {
+    "block_size": Condition("covariance", "block"),
+    "upper_limit": Condition("censoring", "both"),
+    "limit_spread": Condition("censoring", "per_row"),
+    "interval_width": Condition("censoring", "interval"),
 }
+# The pairs of keys that a grid may not have together, with the reason.
 EXCLUSIVE = {
     ("limit", "censored_fraction"): "both set the limit",
     ("upper_limit", "censored_fraction"): "both set the limit",
@@ -36,95 +55,107 @@ EXCLUSIVE = {
     ("design", "group_size"): "both describe X",
     ("design", "covariance"): "both describe X",
 }
-WITH_A_LOADER = {"loader", "path", "url", "sha256", "n_test", "folds", "standardize", "censor_at"}
-OF_A_NORMAL_DESIGN = ("rho", "covariance", "block_size")
+NORMAL_DESIGN_KEYS = ("rho", "covariance", "block_size")
+# The keys of `data` that still apply when a user's loader reads the file.
+LOADER_KEYS = {"loader", "path", "url", "sha256", "n_test", "folds", "standardize", "censor_at"}
+# The keys of `data` that say how the file's response is already censored.
+CENSORING_KEYS = {"left", "right", "lower", "censored_column", "event_column"}
+DIGEST_LENGTH = 10  # of a file's identity, within a scenario's name
 
 
-def grid_size(grid: Any) -> int:
-    axes = grid.items() if isinstance(grid, dict) else ()
-    return math.prod(len(as_list(values)) for key, values in axes if key != "methods")
+def source_of(scenario: Scenario) -> tuple[str, str | None]:
+    """Return what makes a scenario's data: its generator, and the identity of any file.
+
+    When a source changes, the stored fits of all of its scenarios are outdated together.
+    """
+    if scenario.file:
+        return scenario.generator, _identify_file(scenario.file)
+    return scenario.generator, None
 
 
-def _points(axes: dict[str, list[Any]], where: str) -> Iterator[dict[str, Any]]:
-    if empty := [key for key, values in axes.items() if not values]:
-        raise InputError(f"{where}.{empty[0]}: the list is empty; give it a value.")
-    return (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
+def count_grid_points(grid: Any) -> int:
+    """Count a grid's points without listing them. The grid need not have been checked."""
+    if not isinstance(grid, dict):
+        return 1
+    return math.prod(len(as_list(values)) for key, values in grid.items() if key != "methods")
+
+
+def _list_points(axes: Axes, where: str) -> Iterator[Values]:
+    """Yield every combination of the axes' values, refusing an axis that has none."""
+    for key, values in axes.items():
+        if not values:
+            raise InputError(f"{where}.{key}: the list is empty; give it a value.")
+    for combination in itertools.product(*axes.values()):
+        yield dict(zip(axes, combination, strict=True))
+
+
+# A grid of our own simulation
 
 
 def expand_grid(grid: Any, where: str, max_cells: int) -> list[Scenario]:
+    """Return a scenario for each point of a grid, refusing one of over `max_cells` numbers."""
+    axes = _parse_axes(grid, where)
+    _check_axes(axes, where)
+    if "design" in axes:
+        axes["design"] = [_parse_design(entry, f"{where}.design") for entry in axes["design"]]
+    return [_build_scenario(point, where, max_cells) for point in _list_points(axes, where)]
+
+
+def _parse_axes(grid: Any, where: str) -> Axes:
+    """Return the grid's axes in the schema's order, with each value validated."""
     rule = definition("grid")
-    for key in grid if isinstance(grid, dict) else ():
-        if key not in rule["properties"] and any(key in model.options for model in MODELS.values()):
-            raise InputError(
-                f"{where}.{key}: that is an option of a method, and a grid describes the data. To sweep it, "
-                f"give the method `vary: {{{key}: {as_list(grid[key])}}}`."
-            )
-    grid = checked(grid, rule | {"properties": dict.fromkeys(rule["properties"], {})}, where)  # noqa: RUF024
-    axes = {
-        key: [
-            checked(value, rule["properties"][key], f"{where}.{key}")
-            for value in as_list(grid[key])
-        ]
-        for key in rule["properties"]
-        if key in grid
-    }
+    key_rules = rule["properties"]
+    if isinstance(grid, dict):
+        for key, values in grid.items():
+            if key not in key_rules and any(key in model.options for model in MODELS.values()):
+                raise InputError(
+                    f"{where}.{key}: that is an option of a method, and a grid describes the data. "
+                    f"To sweep it, give the method `vary: {{{key}: {as_list(values)}}}`."
+                )
+
+    # A key's rule is for one value and not for a list, so the keys are checked first, alone.
+    any_values: dict[str, Any] = {key: {} for key in key_rules}
+    grid = validate(grid, rule | {"properties": any_values}, where)
+    axes = {}
+    for key, key_rule in key_rules.items():
+        if key in grid:
+            values = as_list(grid[key])
+            axes[key] = [validate(value, key_rule, f"{where}.{key}") for value in values]
+    return axes
+
+
+def _check_axes(axes: Axes, where: str) -> None:
+    """Refuse a grid that does not give p, has keys that conflict, or has one with no effect."""
     if not axes.keys() & {"p", "p_over_n", "design"}:
         raise InputError(f"{where}: 'p' is a required property; add it, or p_over_n, or design.")
-    for pair, clash in EXCLUSIVE.items():
-        if axes.keys() >= set(pair):
-            raise InputError(f"{where}: {' and '.join(pair)} {clash}; keep one.")
-    for key, (owner, value) in ONLY_WITH.items():
-        if key in axes and value not in axes.get(owner, ()):
+    for (first, second), reason in EXCLUSIVE.items():
+        if first in axes and second in axes:
+            raise InputError(f"{where}: {first} and {second} {reason}; keep one.")
+    for key, needed in ONLY_WITH.items():
+        if key in axes and needed.value not in axes.get(needed.key, ()):
             raise InputError(
-                f"{where}.{key}: it has no effect without `{owner}: {value}`; add that."
+                f"{where}.{key}: it has no effect without `{needed.key}: {needed.value}`; add that."
             )
     if "group_sd" in axes and "group_size" not in axes:
         raise InputError(f"{where}.group_sd: it has no effect without group_size; add that.")
-    if "design" in axes:
-        axes["design"] = [_design(section, f"{where}.design") for section in axes["design"]]
-    usual = defaults("grid")
-    return [_scenario(usual | point, usual, where, max_cells) for point in _points(axes, where)]
 
 
-def _scenario(
-    values: dict[str, Any], usual: dict[str, Any], where: str, max_cells: int
-) -> Scenario:
-    tie = {"p_over_n": values.pop("p_over_n")} if "p_over_n" in values else {}
-    if tie:  # the same scenario as if p had been written out
-        values["p"] = max(1, round(tie["p_over_n"] * values["n"]))
+def _build_scenario(point: Values, where: str, max_cells: int) -> Scenario:
+    """Return the scenario at one point of a grid."""
+    values = defaults("grid") | point
+    p_over_n = values.pop("p_over_n", None)
+    if p_over_n is not None:  # this is the same scenario as if p had been written out
+        values["p"] = max(1, round(p_over_n * values["n"]))
     _check_point(values, where, max_cells)
-    # Settings that cannot matter take their defaults, so that equal data have one name.
-    if "group_size" in values:
-        values.setdefault("group_sd", 1)
-    if values["rho"] == 0:
-        values["covariance"] = usual["covariance"]
-    for key, (owner, value) in ONLY_WITH.items():
-        if values[owner] != value:
-            values.pop(key, None)
-    values = usual | values
-    if values["noise"].startswith("t"):
-        values["noise"] = f"t{canonical_number(values['noise'][1:])}"
-
-    settings, design = values | tie, values.get("design")
-    if "censored_fraction" in values and values["censoring"] != "interval":
-        del settings["limit"]  # the data stage works it out
-    named = values | ({"design": _identity(design)[:10]} if design else {})
-    if design:
-        settings = {key: value for key, value in settings.items() if key not in OF_A_NORMAL_DESIGN}
-        settings["design"] = Path(design["path"]).name
-        del named["rho"]
-    name = (
-        "_".join(f"{key}{named[key]}" for key in KEY_COLUMNS[:-1] if key in named)
-        + f"_{values['noise']}"
-    )
-    extras = sorted(
-        key for key, value in named.items() if key not in KEY_COLUMNS and value != usual.get(key)
-    )
-    return Scenario(name + "".join(f",{key}={named[key]}" for key in extras), values, settings)
+    values = _normalise(values)
+    return Scenario(_name_point(values), values, _describe_point(values, p_over_n))
 
 
-def _check_point(values: dict[str, Any], where: str, max_cells: int) -> None:
-    n, p, s = values["n"], values.get("p", 0), values["s"]
+def _check_point(values: Values, where: str, max_cells: int) -> None:
+    """Refuse a point whose values contradict each other, or whose design is too large."""
+    n = values["n"]
+    p = values.get("p", 0)  # a real design's width is not known until its file is read
+    s = values["s"]
     if p and s > p:
         raise InputError(
             f"{where}.s: s = {s} exceeds p = {p}; lower s, or list the grids separately."
@@ -135,109 +166,195 @@ def _check_point(values: dict[str, Any], where: str, max_cells: int) -> None:
         raise InputError(f"{where}.upper_limit: it must be above the limit, {values['limit']}.")
     if (n + values["n_test"]) * p > max_cells:
         raise InputError(
-            f"{where}: n × p = {n:,} × {p:,}, with the test rows, is over the limit of {max_cells:,} cells. "
-            "Raise max_cells if the machine has 32 bytes for each."
+            f"{where}: n × p = {n:,} × {p:,}, with the test rows, is over the limit of "
+            f"{max_cells:,} cells. Raise max_cells if the machine has 32 bytes for each."
         )
+
+
+def _normalise(values: Values) -> Values:
+    """Return a point in the one form that all points with equal data share.
+
+    Values that cannot matter take their defaults, and `t3.0` becomes `t3`.
+    """
+    usual = defaults("grid")
+    values = dict(values)
+    if "group_size" in values:
+        values.setdefault("group_sd", 1)
+    if values["rho"] == 0:
+        values["covariance"] = usual["covariance"]
+    for key, needed in ONLY_WITH.items():
+        if values[needed.key] != needed.value:
+            values.pop(key, None)
+    if values["noise"].startswith("t"):
+        df = canonical_number(values["noise"].removeprefix("t"))
+        values["noise"] = f"t{df}"
+    return usual | values
+
+
+def _name_point(values: Values) -> str:
+    """Return a name such as `n80_p100_s10_rho0_t3,signal=2`.
+
+    The paper's settings come first. The others follow in alphabetical order, unless they have
+    their defaults.
+    """
+    named = dict(values)
+    if "design" in named:
+        named["design"] = _identify_file(named["design"])[:DIGEST_LENGTH]
+        del named["rho"]
+
+    numbers = [f"{key}{named[key]}" for key in KEY_COLUMNS if key in named and key != "noise"]
+    name = "_".join([*numbers, named["noise"]])
+    usual = defaults("grid")
+    for key in sorted(named):
+        if key not in KEY_COLUMNS and named[key] != usual.get(key):
+            name += f",{key}={named[key]}"
+    return name
+
+
+def _describe_point(values: Values, p_over_n: float | None) -> Values:
+    """Return the settings by which tables and figures describe a point."""
+    settings = dict(values)
+    if p_over_n is not None:
+        settings["p_over_n"] = p_over_n
+    if "censored_fraction" in values and values["censoring"] != "interval":
+        del settings["limit"]  # it is worked out when the data are made
+    if "design" in values:
+        for key in NORMAL_DESIGN_KEYS:
+            settings.pop(key, None)
+        settings["design"] = Path(values["design"]["path"]).name
+    return settings
+
+
+# A grid of a user's generator
 
 
 def generator_grid(generator: str, grid: Any, where: str) -> list[Scenario]:
-    """The scenarios of a user's function. Only n and n_test are ours; the other keys are its arguments."""
-    ours = {key: definition("grid")["properties"][key] for key in ("n", "n_test")}
-    grid = checked(grid, {"type": "object", "required": ["n"]}, where)
-    if taken := (TAKEN | {"generator", "rng"}).intersection(grid):
+    """Return a scenario for each point of the grid of a user's function.
+
+    Only the keys n and n_test are ours. The others are the function's arguments.
+    """
+    grid = validate(grid, {"type": "object", "required": ["n"]}, where)
+    taken = (TAKEN | {"generator", "rng"}).intersection(grid)
+    if taken:
         raise InputError(
-            f"{where}.{min(taken)}: that name is taken in the outputs; rename the function's argument."
+            f"{where}.{min(taken)}: that name is taken in the outputs; "
+            "rename the function's argument."
         )
-    axes = {
-        key: [
-            checked(v, ours[key], f"{where}.{key}") if key in ours else scientific(v)
-            for v in as_list(values)
-        ]
-        for key, values in grid.items()
-        if values is not None
-    }
-    stem, usual = (
-        re.sub(r"\W+", ".", generator.replace(".py:", ":")).strip("."),
-        ours["n_test"]["default"],
-    )
+    axes = {}
+    for key, values in grid.items():
+        if values is not None:
+            axes[key] = [_parse_generator_value(key, value, where) for value in as_list(values)]
+
+    usual = {"n_test": defaults("grid")["n_test"]}
     scenarios = []
-    for point in _points(axes, where):
-        keys = sorted(key for key in point if key != "n" and (key, point[key]) != ("n_test", usual))
-        numbers = {
-            key: canonical_number(v) if isinstance(v, float) else v for key, v in point.items()
-        }
-        name = f"{stem}_n{point['n']}" + "".join(f",{key}={shown(numbers[key])}" for key in keys)
-        scenarios.append(
-            Scenario(
-                name, {"generator": generator, "n_test": usual} | point, {"n_test": usual} | point
-            )
-        )
+    for point in _list_points(axes, where):
+        settings = usual | point
+        name = _name_generator_point(generator, point, usual)
+        scenarios.append(Scenario(name, {"generator": generator} | settings, settings))
     return scenarios
 
 
-def _design(section: Any, where: str) -> dict[str, Any]:
-    rule = definition("data")
-    allowed = {key: rule["properties"][key] for key in definition("design")["shared"]}
-    values = checked(
-        {"path": section} if isinstance(section, str) else section,
-        rule | {"properties": allowed},
-        where,
-    )
-    return _with_digest(values, where)
+def _parse_generator_value(key: str, value: Any, where: str) -> Any:
+    """Return one value of a generator's grid, validated if its key is ours."""
+    if key in ("n", "n_test"):
+        return validate(value, definition("grid")["properties"][key], f"{where}.{key}")
+    return parse_scientific(value)
+
+
+def _name_generator_point(generator: str, point: Values, usual: Values) -> str:
+    """Return a name such as `mine.generate_n80,rate=0.5`, without the values that are `usual`."""
+    stem = re.sub(r"\W+", ".", generator.replace(".py:", ":")).strip(".")
+    name = f"{stem}_n{point['n']}"
+    unusual = [key for key, value in point.items() if (key, value) not in usual.items()]
+    for key in sorted(set(unusual) - {"n"}):
+        value = point[key]
+        if isinstance(value, float):
+            value = canonical_number(value)
+        name += f",{key}={shown(value)}"
+    return name
+
+
+# Files
 
 
 def file_scenario(section: Any, where: str, is_one_of_many: bool = False) -> Scenario:
-    """Its name rests on the file's content and how it is read, not on where it lies or what the tables call it."""
-    given = checked(section, definition("data"), where)
-    label, values = (
-        given.pop("name", Path(given["path"]).stem * is_one_of_many),
-        defaults("data") | given,
-    )
-    if "loader" in values and (idle := given.keys() - WITH_A_LOADER):
+    """Return the scenario whose replicates are splits of a data file.
+
+    Its name rests on the file's content and on how it is read, and not on where it lies or what
+    the tables call it. They call it by its key `name`, or if it is one of many by the file's stem.
+    """
+    written = validate(section, definition("data"), where)
+    label = written.pop("name", None)
+    if label is None and is_one_of_many:
+        label = Path(written["path"]).stem
+    _check_file_keys(written, where)
+
+    values = _add_digest(defaults("data") | written, where)
+    name = f"data_{_identify_file(values)[:DIGEST_LENGTH]}"
+    settings = {"data": label} if label else {}
+    return Scenario(name, values, settings)
+
+
+def _check_file_keys(written: Values, where: str) -> None:
+    """Refuse keys of a `data` section that conflict, or that would have no effect."""
+    idle = written.keys() - LOADER_KEYS
+    if "loader" in written and idle:
         mend = "have it return `groups`" if "group" in idle else "drop it"
         raise InputError(
             f"{where}.{min(idle)}: the loader reads the file, so this has no effect; {mend}."
         )
-    if "folds" in values and "n_test" in values:
+    if "folds" in written and "n_test" in written:
         raise InputError(f"{where}: folds and n_test both set the test rows; keep one.")
-    if "censor_at" in values and (
-        clash := {"left", "right", "lower", "censored_column", "event_column"} & set(values)
-    ):
+    censoring = written.keys() & CENSORING_KEYS
+    if "censor_at" in written and censoring:
         raise InputError(
-            f"{where}: censor_at and {min(clash)} both define the censoring; keep one."
+            f"{where}: censor_at and {min(censoring)} both define the censoring; keep one."
         )
-    if values.get("url") and "sha256" not in values:
+    if written.get("url") and "sha256" not in written:
         raise InputError(f"{where}.url: a download needs sha256; add the file's digest.")
-    values = _with_digest(values, where)
-    return Scenario(f"data_{_identity(values)[:10]}", values, {"data": label} if label else {})
 
 
-def _with_digest(values: dict[str, Any], where: str) -> dict[str, Any]:
-    path, pinned = Path(values["path"]), values.get("sha256")
+def _parse_design(entry: Any, where: str) -> Values:
+    """Return a grid's real design, given as a path or as a map, with its file's digest."""
+    if isinstance(entry, str):
+        entry = {"path": entry}
+    data_rule = definition("data")
+    key_rules = {key: data_rule["properties"][key] for key in definition("design")["shared"]}
+    values = validate(entry, data_rule | {"properties": key_rules}, where)
+    return _add_digest(values, where)
+
+
+def _add_digest(values: Values, where: str) -> Values:
+    """Return a file's keys with its SHA-256, refusing a file that differs from a stated one.
+
+    The file may be absent only if it has a `url` and a stated digest, and so may be supplied later.
+    """
+    path = Path(values["path"])
+    stated = values.get("sha256")
     if not path.is_file():
-        if "url" not in values or not pinned:
-            raise InputError(
-                f"{where}.path: there is no file {path}; paths start from the working folder."
-            )
-        return values
-    if (found := file_digest(path)) != (pinned or found):
+        if "url" in values and stated:
+            return values
         raise InputError(
-            f"{where}.sha256: {path} has SHA-256 {found}, not {pinned}. Replace or remove the file, or correct sha256."
+            f"{where}.path: there is no file {path}; paths start from the working folder."
+        )
+    found = file_digest(path)
+    if stated and found != stated:
+        raise InputError(
+            f"{where}.sha256: {path} has SHA-256 {found}, not {stated}. "
+            "Replace or remove the file, or correct sha256."
         )
     return values | {"sha256": found}
 
 
-def _identity(file: dict[str, Any]) -> str:
+def _identify_file(file: Values) -> str:
+    """Return a digest of a file's content and of how it is read, but not of where it lies.
+
+    Keys that have their defaults are left out, so that adding a key to hstobit changes no digest.
+    """
     usual = defaults("data")
-    return digest(
-        {
-            key: value
-            for key, value in file.items()
-            if key not in ("path", "url") and value != usual.get(key)
-        }
-    )
-
-
-def source_of(scenario: Scenario) -> tuple[str, str | None]:
-    """What makes its data. Scenarios of one source stand or fall together."""
-    return scenario.generator, scenario.file and _identity(scenario.file)  # type: ignore[return-value]
+    identity = {
+        key: value
+        for key, value in file.items()
+        if key not in ("path", "url") and value != usual.get(key)
+    }
+    return digest(identity)
