@@ -1,7 +1,9 @@
-"""Tobit regression for censored responses: an adaptive prior, the horseshoe, spike-and-slab, Lasso, SCAD and ML.
+"""Tobit regression for censored responses.
 
-The names below are imported on first use, so that `import hstobit` is quick. They and `hstobit.plots` are the
-public interface; the other modules are internal.
+The estimators fit it under an adaptive prior, the horseshoe or spike-and-slab, with a Lasso or SCAD
+penalty, or by maximum likelihood. The names in `__all__` and `hstobit.plots` are the public
+interface, and the other modules are internal. Each name is imported on first use, so that
+`import hstobit` is quick.
 """
 
 import importlib
@@ -32,20 +34,24 @@ __all__ = [
     "log_score",
     "save_fit",
 ]
-_HOMES = ESTIMATORS | {
-    name: f"hstobit.estimators.saved:{name}" for name in ("load_fit", "save_fit")
+
+# Where each public name is defined, as `module:name`.
+_DEFINITIONS = ESTIMATORS | {
+    "load_fit": "hstobit.estimators.saved:load_fit",
+    "load_study": "hstobit.study.store.loading:load_study",
+    "log_score": "hstobit.estimators.scores:log_score",
+    "save_fit": "hstobit.estimators.saved:save_fit",
 }
-_HOMES["log_score"] = "hstobit.estimators.scores:log_score"
-_HOMES["load_study"] = "hstobit.study.store.loading:load_study"
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name when it is asked for."""
     if name == "__version__":
         return importlib.import_module("importlib.metadata").version("hstobit")
     if name == "plots":
         return importlib.import_module("hstobit.plots")
-    if name in _HOMES:
-        return resolve(_HOMES[name])
+    if name in _DEFINITIONS:
+        return resolve(_DEFINITIONS[name])
     raise AttributeError(f"module 'hstobit' has no attribute {name!r}")
 
 

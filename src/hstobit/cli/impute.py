@@ -1,4 +1,4 @@
-"""hstobit impute."""
+"""`hstobit impute`: a file's response with its censored values filled in by a saved fit."""
 
 import argparse
 import dataclasses
@@ -7,104 +7,137 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from hstobit.cli.saved_fit import as_given, opened, warnings_as_notes, write_rows
+from hstobit.censoring.bounds import Bounds
+from hstobit.cli.saved_fit import (
+    SavedFit,
+    name_columns,
+    open_saved_fit,
+    warnings_as_notes,
+    write_rows,
+)
 from hstobit.core.arrays import Floats
 from hstobit.core.source import file_digest
 from hstobit.errors import InputError
-from hstobit.estimators import imputation
+from hstobit.estimators.imputation import impute_means_in_original_units
 from hstobit.estimators.rows import Rows
-from hstobit.files.dataset.reading import read_new_data
+from hstobit.estimators.view import FitView
+from hstobit.files.dataset.reading import NewData, read_new_data
 from hstobit.files.options import ReadOptions
 
-OF_THE_FILE = ("encoding", "delimiter", "decimal", "sheet", "skip_rows")
-OF_THE_RESPONSE = (
-    *(
-        "response",
-        "lower",
-        "upper",
-        "left",
-        "right",
-        "censored_column",
-        "event_column",
-        "censored_side",
-    ),
-    *("censored_codes", "limit_column", "limits", "blank_censored"),
+# The options of reading that a fit records, by what they describe.
+OPTIONS_OF_FITTING = ("weights", "predictors")
+OPTIONS_OF_THE_FILE = ("encoding", "delimiter", "decimal", "sheet", "skip_rows")
+OPTIONS_OF_THE_RESPONSE = (
+    "response",
+    "lower",
+    "upper",
+    "left",
+    "right",
+    "censored_column",
+    "event_column",
+    "censored_side",
+    "censored_codes",
+    "limit_column",
+    "limits",
+    "blank_censored",
 )
 
 
 def run(arguments: argparse.Namespace) -> None:
-    model, predictors, coding = opened(arguments)
-    options = _options(arguments, model, coding)
-    data = read_new_data(arguments.data, predictors, options)
-    assert data.bounds is not None
-    with warnings_as_notes():
-        if arguments.draws is not None:
-            values = model.impute(
-                as_given(model, data.X),
-                data.bounds,
-                arguments.draws,
-                arguments.seed,
-                groups=data.groups,
-            )
-            with np.errstate(over="ignore"):
-                columns = {
-                    f"imputed_{k}": np.exp(own) if options.log else own
-                    for k, own in enumerate(values, 1)
-                }
-        elif options.log:
-            rows = Rows(data.X, data.bounds, None, model._own_groups(data.groups, len(data.X)))
-            columns = {"imputed": _unlogged_means(model, rows)}
-        else:
-            columns = {
-                "imputed": model.impute(as_given(model, data.X), data.bounds, groups=data.groups)
-            }
+    """Write the completed response as a CSV, and print on standard error what was filled in."""
+    saved = open_saved_fit(arguments)
+    options = _read_options(arguments, saved)
+    data = read_new_data(arguments.data, saved.predictors, options)
+    bounds = data.bounds
+    assert bounds is not None  # the options name a response
 
-    is_censored = ~data.bounds.observed
+    with warnings_as_notes():
+        if arguments.draws is None:
+            columns = {"imputed": _impute_means(saved.fit, data, bounds, options.log)}
+        else:
+            columns = _draw_imputations(saved.fit, data, arguments, options.log)
+
+    is_censored = ~bounds.observed
     notes = [*data.notes, f"Filled in {is_censored.sum()} censored values, of {len(is_censored)}."]
-    notes += [f"{(~data.rows).sum()} further rows are left empty. {data.incomplete}"] * (
-        not data.rows.all()
-    )
-    notes += ["The values are in the response's original units."] * options.log
+    if not data.rows.all():
+        notes.append(f"{(~data.rows).sum()} further rows are left empty. {data.incomplete}")
+    if options.log:
+        notes.append("The values are in the response's original units.")
     if arguments.draws is None:
         notes.append("Means vary too little for standard errors; for those, give --draws 20.")
     print(*notes, sep="\n", file=sys.stderr)
-    table = pd.DataFrame({"censored": is_censored} | columns, np.flatnonzero(data.rows) + 1)
-    write_rows(table, len(data.rows), arguments.out)
+    write_rows({"censored": is_censored} | columns, data.rows, arguments.out)
 
 
-def _options(arguments: argparse.Namespace, model: Any, coding: dict[str, Any]) -> ReadOptions:
-    """The fit's, under any that are given. A new response, or a new file, takes none of the old one's options."""
-    flags = ReadOptions.among(vars(arguments))
-    given = {
-        name: value
-        for name, value in flags.items()
-        if value is not False and value not in (None, [])
-    }
-    is_same = Path(arguments.data).is_file() and file_digest(Path(arguments.data)) == coding.get(
-        "sha256"
-    )
-    dropped = ["weights", "predictors", *(() if is_same else OF_THE_FILE)]
-    dropped += OF_THE_RESPONSE if {"response", "lower"} & given.keys() else ()
-    kept = {name: value for name, value in coding.get("options", {}).items() if name not in dropped}
-    options = ReadOptions(
-        **{"log": coding["log"], "date_order": coding.get("date_order")} | kept | given
-    )
+def _read_options(arguments: argparse.Namespace, saved: SavedFit) -> ReadOptions:
+    """Return how to read the file: as the fit read its own, except where a flag says otherwise."""
+    given = _given_flags(arguments)
+    settings = {"log": saved.is_logged, "date_order": saved.date_order}
+    settings |= _inherited_options(saved, Path(arguments.data), given)
+    options = ReadOptions(**settings | given)
+
     if not options.response and not options.lower:
         raise InputError(
-            "This fit does not record its response's column. Give --response and its limits, as for `fit`."
+            "This fit does not record its response's column. Give --response and its limits, as "
+            "for `fit`."
         )
-    if hasattr(model, "group_effects_") and not options.group:
+    if saved.fit.has_group_effects and not options.group:
         raise InputError("This fit has an effect for each group. Name their column with --group.")
     options.check()
-    return options if hasattr(model, "group_effects_") else dataclasses.replace(options, group=None)
+    if not saved.fit.has_group_effects:  # its groups served only standard errors or folds
+        return dataclasses.replace(options, group=None)
+    return options
 
 
-def _unlogged_means(model: Any, rows: Rows) -> Floats:
-    """With no upper bound, σ's tail leaves the mean no posterior mean, so it gets its posterior median."""
-    if hasattr(model, "df_") and rows.bounds.right_censored.any():
+def _given_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the options of reading that the user gave. A value of 0 is one, though 0 == False."""
+    given = {}
+    for name, value in ReadOptions.among(vars(arguments)).items():
+        is_absent = value is False or value in (None, [])
+        if not is_absent:
+            given[name] = value
+    return given
+
+
+def _inherited_options(saved: SavedFit, path: Path, given: dict[str, Any]) -> dict[str, Any]:
+    """Return those of the fit's options that still apply.
+
+    Another file takes nothing from the layout of the fitted one, and a newly named response takes
+    nothing from the way in which the fitted one was censored.
+    """
+    dropped = set(OPTIONS_OF_FITTING)
+    is_fitted_file = path.is_file() and file_digest(path) == saved.file_digest
+    if not is_fitted_file:
+        dropped.update(OPTIONS_OF_THE_FILE)
+    if "response" in given or "lower" in given:
+        dropped.update(OPTIONS_OF_THE_RESPONSE)
+    recorded = saved.read_options or {}
+    return {name: value for name, value in recorded.items() if name not in dropped}
+
+
+def _impute_means(fit: FitView, data: NewData, bounds: Bounds, is_logged: bool) -> Floats:
+    """Return the response in its own units, with each censored value replaced by its mean."""
+    if not is_logged:
+        return fit.model.impute(name_columns(fit, data.X), bounds, groups=data.groups)
+    rows = Rows(data.X, bounds, groups=fit.required_group_numbers(data.groups, len(data.X)))
+    if fit.has_t_noise and bounds.right_censored.any():
         raise InputError(
-            "Under t noise a right-censored value has no mean in the original units. Give --draws 20."
+            "Under t noise a right-censored value has no mean in the original units. "
+            "Give --draws 20."
         )
-    return imputation.means(model._parameters(), rows, rows.bounds.right_censored, unlogged=True)
+    return impute_means_in_original_units(fit.parameters(), rows)
+
+
+def _draw_imputations(
+    fit: FitView, data: NewData, arguments: argparse.Namespace, is_logged: bool
+) -> dict[str, Floats]:
+    """Draw --draws completed responses in their own units, as imputed_1, imputed_2 and so on."""
+    X = name_columns(fit, data.X)
+    responses = fit.model.impute(
+        X, data.bounds, arguments.draws, arguments.seed, groups=data.groups
+    )
+    if is_logged:
+        with np.errstate(over="ignore"):
+            responses = np.exp(responses)
+    return {f"imputed_{k}": response for k, response in enumerate(responses, start=1)}

@@ -1,119 +1,173 @@
-"""hstobit predict."""
+"""`hstobit predict`: a saved fit's predictions for the rows of a file, as a CSV."""
 
 import argparse
 import math
 import sys
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from hstobit.censoring.bounds import Limit
 from hstobit.censoring.review import as_flags
-from hstobit.cli.saved_fit import as_given, opened, warnings_as_notes, write_rows
+from hstobit.cli.saved_fit import (
+    SavedFit,
+    name_columns,
+    open_saved_fit,
+    warnings_as_notes,
+    write_rows,
+)
 from hstobit.core.arrays import Floats
 from hstobit.errors import InputError
+from hstobit.estimators.response import Limits
+from hstobit.estimators.view import FitView
 from hstobit.files.dataset.reading import NewData, read_new_data
 from hstobit.files.options import ReadOptions
 
+NO_LIMITS = (-np.inf, np.inf)
+
 
 def run(arguments: argparse.Namespace) -> None:
-    model, predictors, coding = opened(arguments)
-    given = ReadOptions.among(vars(arguments)) | {
-        "date_order": arguments.date_order or coding.get("date_order")
-    }
-    options = ReadOptions(log=coding["log"], **given)
-    if arguments.data:
-        data = read_new_data(arguments.data, predictors, options)
-    elif predictors or options.limit_column or options.group:
-        raise InputError("Give NEWDATA, a file with the fit's predictors.")
-    else:
-        data = NewData(np.empty((1, 0)), np.ones(1, bool), "", None, [])
+    """Write the predictions, and print on standard error the notes that explain them."""
+    saved = open_saved_fit(arguments)
+    fit = saved.fit
+    options = _read_options(arguments, saved)
+    data = _read_rows(arguments.data, saved, options)
+    limits = _choose_limits(fit, data, options)
 
-    limits, about_limits = _limits(model, data, options)
     with warnings_as_notes():
-        table = pd.DataFrame(
-            _columns(model, data, limits, arguments.level, options.log),
-            np.flatnonzero(data.rows) + 1,
-        )
-    is_sampled, has_t_noise = hasattr(model, "draws_"), hasattr(model, "df_")
-    lacks_groups = hasattr(model, "group_effects_") and not options.group
-    is_penalised, has_medians = (
-        not is_sampled and not hasattr(model, "covariance_"),
-        is_sampled and not has_t_noise,
-    )
-    notes = {
-        "Each row is taken to be of a new group. --group COL adds the fitted groups' effects.": lacks_groups,
-        f"{(~data.rows).sum()} of {len(data.rows)} rows have no prediction. {data.incomplete}": not data.rows.all(),
-        "The columns named original_ are in the response's units; the others are on the log scale.": options.log,
-        "The original_ means are posterior medians, as they have no posterior mean.": options.log
-        and has_medians,
-        "Under t noise those units have no mean, so its columns are empty. Use medians.": options.log
-        and has_t_noise,
-        "The interval takes a penalised fit's estimates as known, so it is too narrow.": is_penalised,
-    }
-    print(
-        *data.notes,
-        about_limits,
-        *(note for note, applies in notes.items() if applies),
-        sep="\n",
-        file=sys.stderr,
-    )
-    write_rows(table, len(data.rows), arguments.out)
+        columns = _predict(fit, data, limits, arguments.level)
+        if options.log:
+            columns |= _predict_in_original_units(fit, data, limits, arguments.level, columns)
+
+    about_limits = _describe_limits(fit, data, options, limits)
+    notes = [*data.notes, about_limits, *_describe_predictions(fit, data, options)]
+    print(*notes, sep="\n", file=sys.stderr)
+    write_rows(columns, data.rows, arguments.out)
 
 
-def _limits(model: Any, data: NewData, options: ReadOptions) -> tuple[tuple[Limit, Limit], str]:
-    """For the new rows, with a sentence that says which they are."""
-    given, is_training = (options.left, options.right), model._is_training(data.X)
-    sides = zip(
-        given,
-        options.stated_limits(),
-        model.row_limits_.T if is_training else model.limits_,
-        strict=True,
-    )
-    limits = [own if flag is None else stated for flag, stated, own in sides]
+def _read_options(arguments: argparse.Namespace, saved: SavedFit) -> ReadOptions:
+    """Return how to read the new file: by the flags, with the fit's --log and order of dates."""
+    flags = ReadOptions.among(vars(arguments))
+    flags["date_order"] = arguments.date_order or saved.date_order
+    return ReadOptions(log=saved.is_logged, **flags)
+
+
+def _read_rows(path: str | None, saved: SavedFit, options: ReadOptions) -> NewData:
+    """Return the rows to predict. An intercept alone needs no file, and then has one row."""
+    if path:
+        return read_new_data(path, saved.predictors, options)
+    if saved.predictors or options.limit_column or options.group:
+        raise InputError("Give NEWDATA, a file with the fit's predictors.")
+    return NewData(X=np.empty((1, 0)), rows=np.ones(1, bool), incomplete="", limits=None, notes=[])
+
+
+def _choose_limits(fit: FitView, data: NewData, options: ReadOptions) -> Limits:
+    """Return the rows' limits, on the model's scale.
+
+    They are the fit's, unless --left or --right replaces one. A --limit-column overrides both of
+    those on its side.
+    """
+    if fit.has_limits_of(data.X):
+        left, right = fit.model.row_limits_.T
+    else:
+        left, right = fit.model.limits_
+
+    stated_left, stated_right = options.stated_limits()
+    if options.left is not None:
+        left = stated_left
+    if options.right is not None:
+        right = stated_right
+
+    if data.limits is None:
+        return left, right
+    from_column = data.limits
+    if options.log:
+        with np.errstate(divide="ignore"):  # a limit of 0 or less becomes −inf
+            from_column = np.log(np.maximum(from_column, 0))
+    if options.censored_side == "right":
+        return left, from_column
+    return from_column, right
+
+
+def _describe_limits(fit: FitView, data: NewData, options: ReadOptions, limits: Limits) -> str:
+    """Say which limits the predictions use, and where they come from."""
     if data.limits is not None:
-        with np.errstate(divide="ignore"):
-            limits[options.censored_side == "right"] = (
-                np.log(np.maximum(data.limits, 0)) if options.log else data.limits
-            )
-        note = (
-            f"Each row's {options.censored_side or 'left'} limit is from {options.limit_column!r}."
-        )
-    elif any(map(np.ndim, limits)):
-        note = "These are the rows that were fitted, so each has its own limit."
-    elif all(map(math.isinf, limits)):
-        note = (
+        side = options.censored_side or "left"
+        return f"Each row's {side} limit is from {options.limit_column!r}."
+    if any(np.ndim(limit) for limit in limits):
+        return "These are the rows that were fitted, so each has its own limit."
+    if all(math.isinf(limit) for limit in limits):
+        return (
             "No limit applies, so these describe the latent response; --left and --right set one."
         )
-    else:
-        note = f"The limits used are {as_flags(limits, options.log)}."
-        if getattr(model, "limits_differ_", False) and given == (None, None):
-            note += " The fit's rows had several; choose with those flags or with --limit-column."
-    return (limits[0], limits[1]), note
+    note = f"The limits used are {as_flags(limits, options.log)}."
+    if fit.limits_differ and options.left is None and options.right is None:
+        note += " The fit's rows had several; choose with those flags or with --limit-column."
+    return note
 
 
-def _columns(
-    model: Any, data: NewData, limits: tuple[Limit, Limit], level: float, is_logged: bool
-) -> dict[str, Floats]:
-    X, given = as_given(model, data.X), {"limits": limits, "groups": data.groups}
-    columns = {kind: model.predict(X, kind, **given) for kind in ("mean", "latent", "median")}
-    columns["p_censored"] = model.predict_censored(X, **given)
-    columns["lower"], columns["upper"] = model.predict_interval(X, level, **given).T
-    if is_logged:
-        known = model._known_groups(data.groups, len(X))
-        means = {
-            "original_mean": model._mean_in_original_units(data.X, limits, level, known),
-            "original_latent_mean": model._mean_in_original_units(
-                data.X, (-np.inf, np.inf), level, known
-            ),
-        }
-        columns |= {name: mean.pop("estimate") for name, mean in means.items()}
-        with np.errstate(over="ignore"):
-            columns |= {
-                f"original_{name}": np.exp(columns[name]) for name in ("median", "lower", "upper")
-            }
-        columns |= {
-            f"{name}_{end}": values for name, mean in means.items() for end, values in mean.items()
-        }
+def _predict(fit: FitView, data: NewData, limits: Limits, level: float) -> dict[str, Floats]:
+    """Return the columns of predictions on the model's scale, which may be the log scale."""
+    model = fit.model
+    X = name_columns(fit, data.X)
+    columns = {}
+    for kind in ("mean", "latent", "median"):
+        columns[kind] = model.predict(X, kind, limits=limits, groups=data.groups)
+    columns["p_censored"] = model.predict_censored(X, limits=limits, groups=data.groups)
+    intervals = model.predict_interval(X, level, limits=limits, groups=data.groups)
+    columns["lower"], columns["upper"] = intervals.T
     return columns
+
+
+def _predict_in_original_units(
+    fit: FitView, data: NewData, limits: Limits, level: float, on_log_scale: dict[str, Floats]
+) -> dict[str, Floats]:
+    """Return the further columns of a logged response, which are in its own units.
+
+    They are the means with and without censoring, then the median and the predictive interval, and
+    last any intervals of those means. Only a quantile can be had by exponentiating its logarithm.
+    """
+    groups = fit.group_numbers(data.groups, len(data.X))
+    means = {
+        "original_mean": fit.mean_in_original_units(data.X, limits, level, groups),
+        "original_latent_mean": fit.mean_in_original_units(data.X, NO_LIMITS, level, groups),
+    }
+    columns = {name: mean["estimate"] for name, mean in means.items()}
+    for quantile in ("median", "lower", "upper"):
+        with np.errstate(over="ignore"):
+            columns[f"original_{quantile}"] = np.exp(on_log_scale[quantile])
+    for name, mean in means.items():
+        if "lower" in mean:
+            columns[f"{name}_lower"] = mean["lower"]
+            columns[f"{name}_upper"] = mean["upper"]
+    return columns
+
+
+def _describe_predictions(fit: FitView, data: NewData, options: ReadOptions) -> list[str]:
+    """Return the notes without which these predictions might be misread."""
+    notes = []
+    if fit.has_group_effects and not options.group:
+        notes.append(
+            "Each row is taken to be of a new group. --group COL adds the fitted groups' effects."
+        )
+    if not data.rows.all():
+        n_incomplete = (~data.rows).sum()
+        notes.append(
+            f"{n_incomplete} of {len(data.rows)} rows have no prediction. {data.incomplete}"
+        )
+    if options.log:
+        notes.append(
+            "The columns named original_ are in the response's units; the others are on the log "
+            "scale."
+        )
+        if fit.has_t_noise:
+            notes.append(
+                "Under t noise those units have no mean, so its columns are empty. Use medians."
+            )
+        elif fit.is_sampler:
+            notes.append(
+                "The original_ means are posterior medians, as they have no posterior mean."
+            )
+    if fit.is_penalised:
+        notes.append(
+            "The interval takes a penalised fit's estimates as known, so it is too narrow."
+        )
+    return notes

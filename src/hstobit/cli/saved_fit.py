@@ -6,55 +6,82 @@ import sys
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from hstobit.core.arrays import Floats
+from hstobit.core.arrays import Booleans, Floats
 from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
 from hstobit.estimators.saved import read_fit
+from hstobit.estimators.view import FitView, view_of
 from hstobit.files.dataset.predictors import Predictor
 
 
-def opened(arguments: argparse.Namespace) -> tuple[Any, list[Predictor], dict[str, Any]]:
-    """The model, its predictors, and what else it knows of the file that it was fitted to."""
+class SavedFit(NamedTuple):
+    """A fit, and what it knows of the file that it was fitted to.
+
+    A fit that was saved from Python knows only the names of its columns, and one from an earlier
+    release may lack the last three fields.
+    """
+
+    fit: FitView
+    predictors: list[Predictor]
+    is_logged: bool = False
+    date_order: str | None = None
+    read_options: dict[str, Any] | None = None  # the ReadOptions with which the file was read
+    file_digest: str | None = None
+
+
+def open_saved_fit(arguments: argparse.Namespace) -> SavedFit:
+    """Read the fit that a command names, and refuse an --out or a --group that cannot be used."""
     if arguments.out and Path(arguments.out).exists() and not arguments.overwrite:
         raise InputError(f"{arguments.out} exists. Choose another --out, or give --overwrite.")
-    model, coding = read_fit(arguments.fit)
-    coding = coding or {
-        "predictors": [(name,) for name in model._names],
-        "log": False,
-    }  # saved from Python
-    if arguments.group and not hasattr(model, "group_effects_"):
+    model, about_file = read_fit(arguments.fit)
+    fit = view_of(model)
+    if arguments.group and not fit.has_group_effects:
         raise InputError(
             "This fit has no effects of groups, so --group would change nothing; drop it."
         )
-    return model, [Predictor(*entry) for entry in coding["predictors"]], coding
-
-
-def as_given(model: Any, design: Floats) -> Any:
-    """With the columns' names, if the model was fitted with them."""
-    return (
-        pd.DataFrame(design, columns=model._names)
-        if hasattr(model, "feature_names_in_")
-        else design
+    if not about_file:  # it was saved from Python
+        return SavedFit(fit, [Predictor(name) for name in fit.names])
+    return SavedFit(
+        fit,
+        predictors=[Predictor(*entry) for entry in about_file["predictors"]],
+        is_logged=about_file["log"],
+        date_order=about_file.get("date_order"),
+        read_options=about_file.get("options"),
+        file_digest=about_file.get("sha256"),
     )
+
+
+def name_columns(fit: FitView, design: Floats) -> Any:
+    """Return the design with its columns named, if the model was fitted so and expects that."""
+    if fit.has_column_names:
+        return pd.DataFrame(design, columns=fit.names)
+    return design
 
 
 @contextlib.contextmanager
 def warnings_as_notes() -> Iterator[None]:
+    """Catch the block's warnings, and then print each distinct UserWarning as a plain line."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         yield
-    for message in dict.fromkeys(str(own.message) for own in caught if own.category is UserWarning):
+    messages = [str(warning.message) for warning in caught if warning.category is UserWarning]
+    for message in dict.fromkeys(messages):
         print(f"Warning: {message}", file=sys.stderr)
 
 
-def write_rows(table: pd.DataFrame, count: int, out: str | None) -> None:
-    """A line for each of the file's rows, from 1; those that are not in `table` are empty."""
-    text = table.reindex(pd.RangeIndex(1, count + 1, name="row")).to_csv(
-        float_format="%.10g", lineterminator="\n"
-    )
+def write_rows(columns: dict[str, Any], is_complete: Booleans, out: str | None) -> None:
+    """Write a CSV with a line for each row of the user's file, to `out` or to standard output.
+
+    The rows are numbered from 1. `columns` has values for those that are complete, and the lines of
+    the others are empty.
+    """
+    table = pd.DataFrame(columns, index=np.flatnonzero(is_complete) + 1)
+    every_row = pd.RangeIndex(1, len(is_complete) + 1, name="row")
+    text = table.reindex(every_row).to_csv(float_format="%.10g", lineterminator="\n")
     if out:
         write_text(out, text)
     else:

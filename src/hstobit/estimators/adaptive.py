@@ -1,4 +1,4 @@
-"""The estimator whose prior learns its own shape."""
+"""The estimator whose prior learns its own shape. docs/model.md states the whole prior."""
 
 import math
 from dataclasses import replace
@@ -9,30 +9,79 @@ import numpy as np
 from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.student import Df
 from hstobit.core.arrays import Floats
-from hstobit.estimators.base import Columns
+from hstobit.estimators.arguments import Columns
+from hstobit.estimators.docstrings import fill_docstring
 from hstobit.estimators.response import UNSTATED
-from hstobit.estimators.sampled import Pair, Sampled, keep_parameters
+from hstobit.estimators.sampled import Pair, Sampled
 from hstobit.estimators.scaling import (
     Scaling,
     choose_scaling,
     latent_moments,
-    with_indicators_by_range,
+    scale_indicators_by_range,
 )
 from hstobit.models import LEAST_ESS
 from hstobit.samplers.model import Component, Mixture, Posterior
 
-SIZES = 3  # components beside the background; docs/model.md has the whole prior
-CONCENTRATION = 0.2  # of their weights: small, so that a size which the data do not need takes almost no coefficients
-LEANING = 0.25  # each log sd is nearly uniform. The background's has no lower end, so it needs a slope to be proper.
+EFFECT_COMPONENTS = 3  # the mixture's normal distributions, beside its background
+# Their Dirichlet concentration is small, so that one which the data do not need takes almost no
+# coefficients.
+EFFECT_CONCENTRATION = 0.2
+# Each log sd has a density ∝ sd^SD_EXPONENT, which is nearly uniform. The background's log sd has
+# no lower end, so it needs some slope to be proper.
+SD_EXPONENT = 0.25
 
 
+@fill_docstring
 class AdaptiveTobit(Sampled):
-    """Bayesian Tobit regression whose prior learns from the data whether the effects are sparse, decaying or dense.
+    """Bayesian Tobit regression whose prior learns whether effects are sparse, decaying or dense.
 
-    Each coefficient comes from one of a few normal distributions, whose sizes and weights are estimated. There is no
-    scale to set. The parameters are HorseshoeTobit's, but the noise is Student t unless `df` is None.
-    `draws_` has "effect_sd", the typical size of a coefficient under the prior, in place of "tau".
+    Each coefficient comes from one of a few normal distributions, whose sizes and weights are
+    estimated, so there is no scale to set. The noise is Student t unless `df` is None. The prior's
+    scale in `draws_` is "effect_sd": the typical size of a coefficient, in the prior's units.
+
+    Parameters
+    ----------
+    %(left)s
+    %(right)s
+    %(power)s
+    %(sigma)s
+    sigma2_prior : (float, float) or None, default=None
+        The shape a0 and scale b0 of an inverse-gamma prior on σ², for the standardised response if
+        `standardize`. None gives σ the density σ·exp(−σ²/2), in units of the latent response's sd.
+        It cannot be given with `sigma`.
+    %(fit_intercept)s
+    %(standardize)s
+    %(n_draws)s
+    %(n_warmup)s
+    %(n_chains)s
+    %(random_state_of_chains)s
+    %(unshrunk)s
+    %(thin)s
+    %(target_ess)s
+    %(df)s
+    %(n_jobs)s
+    %(progress)s
+
+    Attributes
+    ----------
+    %(estimates_)s
+    %(df_)s
+    %(groups_)s
+    %(of_samplers_)s
+    %(of_the_data_)s
+
+    Examples
+    --------
+    >>> from hstobit import AdaptiveTobit
+    %(example_data)s
+    >>> model = AdaptiveTobit(left=0, n_draws=300, n_warmup=300, random_state=0).fit(X, y)
+    >>> [round(coefficient) for coefficient in model.coef_]
+    [2, 0, 0]
+    >>> list(model.draws_)
+    ['beta', 'intercept', 'sigma', 'effect_sd', 'df']
     """
+
+    _scale_name = "effect_sd"
 
     def __init__(
         self,
@@ -55,25 +104,36 @@ class AdaptiveTobit(Sampled):
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> None:
-        keep_parameters(self, locals())
+        self._store_parameters(locals())
 
-    def _scaling(self, X: Floats, bounds: Bounds) -> Scaling:
+    def _choose_scaling(self, X: Floats, bounds: Bounds) -> Scaling:
+        """Return units that follow the latent response's spread, and each indicator's range."""
         scaling = choose_scaling(X, latent_moments(bounds), self.standardize, self.fit_intercept)
-        return (
-            with_indicators_by_range(scaling, X, self.fit_intercept)
-            if self.standardize
-            else scaling
-        )
+        if not self.standardize:
+            return scaling
+        return scale_indicators_by_range(scaling, X, is_centred=self.fit_intercept)
 
     def _prior(self, n: int, scaling: Scaling) -> Mixture:
-        unit, p = scaling.coefficient_unit(), max(len(scaling.x_scale), 1)
-        background = Component(
-            0.0, unit / math.sqrt(p), LEANING, 1.0
-        )  # at most, it explains all of the response
-        effects = Component(unit / math.sqrt(max(n, 4)), unit, LEANING, CONCENTRATION)
-        return Mixture((background, *[effects] * SIZES))
+        """Return a mixture of a background of effects too small to see, and of visible ones.
 
-    def _with_noise_prior(
+        At its largest the background, over all p columns, explains the whole response. A visible
+        effect lies between about one standard error and the size that explains it alone.
+        """
+        unit = scaling.coefficient_unit()
+        p = max(len(scaling.x_scale), 1)
+        background = Component(
+            lowest=0.0, highest=unit / math.sqrt(p), exponent=SD_EXPONENT, concentration=1.0
+        )
+        visible = Component(
+            lowest=unit / math.sqrt(max(n, 4)),
+            highest=unit,
+            exponent=SD_EXPONENT,
+            concentration=EFFECT_CONCENTRATION,
+        )
+        return Mixture((background, *[visible] * EFFECT_COMPONENTS))
+
+    def _add_default_noise_prior(
         self, posterior: Posterior, scaling: Scaling, seed: np.random.SeedSequence
     ) -> tuple[Posterior, list[str]]:
+        """Give σ the density σ·exp(−σ²/2c²), for the response's spread c. It needs no pilot."""
         return replace(posterior, sigma_scale=scaling.y_spread), []

@@ -1,27 +1,60 @@
 """Checks of the arguments that several estimators take."""
 
 import numbers
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from hstobit.core.arrays import Booleans
+from hstobit.errors import suggestion
+
+Columns = Sequence[int | str] | None  # names or positions
+
 
 def tail_probabilities(level: float) -> tuple[float, float]:
+    """Return the probabilities at the ends of an equal-tailed interval: (0.05, 0.95) for 0.9."""
     if not 0 < level < 1:
         raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
     return (1 - level) / 2, (1 + level) / 2
 
 
 def check_count(name: str, value: Any, least: int) -> int:
+    """Return the argument called `name` as an int, or refuse it if it is none or is too small."""
     if not isinstance(value, numbers.Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
 
 
 def seed_sequence(random_state: Any) -> np.random.SeedSequence:
-    """From None, an integer, a Generator or a RandomState."""
+    """Return a seed from None, an integer, a Generator or a RandomState. The last two advance."""
+    if random_state is None:
+        return np.random.SeedSequence()
     if isinstance(random_state, np.random.Generator | np.random.RandomState):
         return np.random.SeedSequence(int.from_bytes(random_state.bytes(16)))
-    return np.random.SeedSequence(
-        None if random_state is None else check_count("random_state", random_state, 0)
+    return np.random.SeedSequence(check_count("random_state", random_state, 0))
+
+
+def unshrunk_mask(unshrunk: Columns, names: list[str]) -> Booleans:
+    """Return which of the columns called `names` are listed in `unshrunk`, by name or position."""
+    mask = np.zeros(len(names), bool)
+    if unshrunk is None:
+        return mask
+    if isinstance(unshrunk, str | int):
+        unshrunk = [unshrunk]
+    for column in unshrunk:
+        mask[_position_of(column, names)] = True
+    return mask
+
+
+def _position_of(column: Any, names: list[str]) -> int:
+    """Return the position of a column that `unshrunk` gives by name or by position."""
+    is_position = isinstance(column, numbers.Integral) and not isinstance(column, bool)
+    if is_position and 0 <= int(column) < len(names):
+        return int(column)
+    if column in names:
+        return names.index(str(column))
+    raise ValueError(
+        f"unshrunk holds {column!r}, which is no column's name or position. "
+        f"{suggestion(column, names)}"
     )

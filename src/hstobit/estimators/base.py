@@ -1,8 +1,8 @@
 """What every estimator does to fit: it checks the data, and keeps what predictions will need."""
 
-import numbers
+import contextlib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -13,20 +13,23 @@ from sklearn.utils.validation import validate_data
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.review import Censored
 from hstobit.censoring.wild import wild_values
-from hstobit.core.arrays import Booleans, Floats, check_design
+from hstobit.core.arrays import Floats, check_design
 from hstobit.core.threads import single_threaded
-from hstobit.errors import suggestion
-from hstobit.estimators import effects
-from hstobit.estimators.fitted import Fitted, design_digest
-from hstobit.estimators.response import as_array, reviewed
-from hstobit.estimators.rows import Rows, checked_labels, checked_weights, dense
-
-Columns = Sequence[int | str] | None
+from hstobit.estimators.docstrings import fill_docstring
+from hstobit.estimators.effects import find_dummy_groups
+from hstobit.estimators.fitted import Fitted
+from hstobit.estimators.response import response_array, reviewed
+from hstobit.estimators.rows import Rows, check_group_labels, check_weights, to_dense
+from hstobit.estimators.view import design_digest
 
 
 class CensoredRegressor(Fitted):
-    """A linear model for a latent response that is seen only within bounds."""
+    """A linear model for a latent response that is seen only within bounds.
 
+    A subclass declares its `_kind`, and estimates its parameters in `_fit`.
+    """
+
+    @fill_docstring
     def fit(
         self,
         X: ArrayLike | None,
@@ -34,42 +37,65 @@ class CensoredRegressor(Fitted):
         sample_weight: ArrayLike | None = None,
         groups: ArrayLike | None = None,
     ) -> Self:
-        """Fit to X (n, p), or None for an intercept alone.
+        """Fit the model to a censored response.
 
-        y is a vector censored at `left` and `right`, or (n, 2) bounds, which override a limit that is one number.
-        A row counts `sample_weight` times. `groups` labels the rows that belong together, as one patient's visits do.
+        It warns where the limits and the data disagree. A fit that fails, or is interrupted,
+        leaves any earlier fit as it was.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_samples, n_features), or None
+            The predictors. None fits an intercept alone.
+        y : array-like of shape (n_samples,) or (n_samples, 2)
+            The response, censored at `left` and `right`; or each row's lower and upper bound,
+            with ±inf for an open side. Bounds override a limit that is one number.
+        sample_weight : array-like of shape (n_samples,) or None, default=None
+            How many times each row counts. Weights that are not whole are taken as a survey's,
+            which the samplers refuse.
+        groups : array-like of shape (n_samples,) or None, default=None
+            Labels of the rows that belong together, as one patient's visits do. A sampler gives
+            each group an intercept, `Tobit` gives cluster-robust standard errors, and
+            cross-validation keeps each group in one fold. A fixed penalty refuses them.
+
+        Returns
+        -------
+        self : object
+            The fitted estimator.
+
+        Examples
+        --------
+        >>> from hstobit import Tobit
+        %(example_data)s
+        >>> model = Tobit(left=0).fit(X, y)
+
+        Bounds say the same, and can also state an interval or a limit for each row.
+
+        >>> lower = np.where(y == 0, -np.inf, y)
+        >>> from_bounds = Tobit().fit(X, np.c_[lower, y])
+        >>> np.allclose(from_bounds.coef_, model.coef_)
+        True
         """
-        before = dict(vars(self))
-        try:
-            for name in [name for name in before if name.endswith("_")]:
-                delattr(self, name)
-            if _has_no_columns(X):
-                X, self.n_features_in_ = np.empty((len(as_array(y, type(self).__name__)), 0)), 0
+        with self._replacing_earlier_fit():
+            X = self._read_design(X, y)
+            values = response_array(y, type(self).__name__)
+            X = check_design(X, len(values), self._view.names)
+            if isinstance(y, Censored):  # the command and the study review a response themselves
+                response = y
+                cautions: list[str] = []
             else:
-                X = validate_data(
-                    self, dense(X), dtype=np.float64, ensure_all_finite=False, ensure_min_samples=2
-                )
-            values = as_array(y, type(self).__name__)
-            X = check_design(X, len(values), self._names)
-            response, cautions = (
-                (y, []) if isinstance(y, Censored) else reviewed(values, self.left, self.right)
-            )
-            rows = self._rows(X, response.bounds, sample_weight, groups)
+                response, cautions = reviewed(values, self.left, self.right)
+            rows = self._read_weights_and_groups(X, response.bounds, sample_weight, groups)
             check_bounds(rows.bounds)
-            for caution in cautions:
-                warnings.warn(caution, UserWarning, stacklevel=2)
+            _warn_caller_of_fit(cautions)
+
             self._keep_limits(X, response)
-            self.dummy_groups_ = effects.dummy_groups(X, self._names)
+            self.dummy_groups_ = find_dummy_groups(X, self._view.names)
             with single_threaded():
                 self._fit(rows)
-            if getattr(self, "df", None) is None:
-                for caution in wild_values(
-                    rows.bounds, self._centre(rows.X, rows.groups), self.sigma_
-                ):
-                    warnings.warn(caution, UserWarning, stacklevel=2)
-        except BaseException:  # a failed or interrupted fit leaves the earlier one whole
-            self.__dict__ = before
-            raise
+
+            if self._view.requested_df is None:  # t noise allows for wild values
+                fitted_means = self._view.latent_mean(rows.X, rows.groups)
+                _warn_caller_of_fit(wild_values(rows.bounds, fitted_means, self.sigma_))
         return self
 
     def __sklearn_tags__(self) -> Any:
@@ -77,10 +103,49 @@ class CensoredRegressor(Fitted):
         tags.input_tags.sparse = True
         return tags
 
-    def _rows(self, X: Floats, bounds: Bounds, sample_weight: Any, groups: Any) -> Rows:
-        """Without those whose weight is 0."""
-        weights = None if sample_weight is None else checked_weights(sample_weight, len(X))
-        rows = Rows(X, bounds, weights, None if groups is None else checked_labels(groups, len(X)))
+    def _fit(self, rows: Rows) -> None:
+        """Set `coef_`, `intercept_`, `sigma_` and the model's other attributes, from valid rows."""
+        raise NotImplementedError
+
+    @contextlib.contextmanager
+    def _replacing_earlier_fit(self) -> Iterator[None]:
+        """Remove every fitted attribute, and restore them if the block fails or is interrupted."""
+        earlier = dict(vars(self))
+        try:
+            for name in earlier:
+                if name.endswith("_"):
+                    delattr(self, name)
+            yield
+        except BaseException:
+            self.__dict__ = earlier
+            raise
+
+    def _read_design(self, X: Any, y: Any) -> Floats:
+        """Return X as a dense array, and set `n_features_in_` and any `feature_names_in_`.
+
+        None, or a DataFrame with no columns, means an intercept alone. An array with no columns is
+        refused, because scikit-learn's contract demands it.
+        """
+        if isinstance(X, np.ndarray) and X.shape[1:] == (0,):
+            raise ValueError(
+                f"Found array with 0 feature(s) (shape={X.shape}) while a minimum of 1 is "
+                "required. For an intercept alone, give X=None."
+            )
+        if X is None or (isinstance(X, pd.DataFrame) and X.shape[1] == 0):
+            n_rows = len(response_array(y, type(self).__name__))
+            self.n_features_in_ = 0
+            return np.empty((n_rows, 0))
+        return validate_data(
+            self, to_dense(X), dtype=np.float64, ensure_all_finite=False, ensure_min_samples=2
+        )
+
+    def _read_weights_and_groups(
+        self, X: Floats, bounds: Bounds, sample_weight: Any, groups: Any
+    ) -> Rows:
+        """Return the rows of positive weight, with their groups numbered, and set any `groups_`."""
+        weights = None if sample_weight is None else check_weights(sample_weight, len(X))
+        labels = None if groups is None else check_group_labels(groups, len(X))
+        rows = Rows(X, bounds, weights, labels)
         if weights is not None and not weights.all():
             rows = rows.take(np.flatnonzero(weights))
         if rows.groups is None:
@@ -88,40 +153,16 @@ class CensoredRegressor(Fitted):
         self.groups_, numbers = np.unique(rows.groups, return_inverse=True)
         return rows._replace(groups=numbers)
 
-    def _fit(self, rows: Rows) -> None:
-        raise NotImplementedError
-
     def _keep_limits(self, X: Floats, response: Censored) -> None:
-        self.limits_, self.limits_differ_ = response.limits, response.limits_differ
+        """Set the attributes from which predictions learn the limits of their rows."""
+        self.limits_ = response.limits
+        self.limits_differ_ = response.limits_differ
         self.shares_limits_ = response.bounds.shares_limits() and not response.limits_differ
         if response.row_limits is not None:
-            self.row_limits_, self.design_digest_ = response.row_limits, design_digest(X)
-
-    def _column_mask(self, columns: Columns) -> Booleans:
-        """For `unshrunk`, which takes names or positions."""
-        mask, names = np.zeros(self.n_features_in_, bool), self._names
-        for column in (
-            [columns] if isinstance(columns, str | int) else [] if columns is None else columns
-        ):
-            is_position = isinstance(column, numbers.Integral) and not isinstance(column, bool)
-            if not (0 <= int(column) < len(names) if is_position else column in names):
-                raise ValueError(
-                    f"unshrunk holds {column!r}, which is no column's name or position. {suggestion(column, names)}"
-                )
-            mask[int(column) if is_position else names.index(str(column))] = True
-        return mask
+            self.row_limits_ = response.row_limits
+            self.design_digest_ = design_digest(X)
 
 
-def _has_no_columns(X: Any) -> bool:
-    """A bare array with no columns is left to scikit-learn, whose contract is to refuse it."""
-    if isinstance(X, np.ndarray) and X.shape[1:] == (0,):
-        raise ValueError(
-            f"Found array with 0 feature(s) (shape={X.shape}) while a minimum of 1 is required. "
-            "For an intercept alone, give X=None."
-        )
-    return X is None or (isinstance(X, pd.DataFrame) and X.shape[1] == 0)
-
-
-def selection_column(selected: Booleans) -> Any:
-    """The summary's column: empty for the intercept and σ, which are not up for selection."""
-    return pd.array([None, *selected, None], dtype="boolean")
+def _warn_caller_of_fit(cautions: Iterable[str]) -> None:
+    for caution in cautions:
+        warnings.warn(caution, UserWarning, stacklevel=3)

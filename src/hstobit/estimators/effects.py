@@ -1,85 +1,117 @@
-"""Average marginal effects on the recorded response: a slope for a number, and a discrete change for a dummy."""
+"""Average marginal effects on the recorded response: a number's slope, and a dummy's change."""
 
+import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.censoring.bounds import Limit
-from hstobit.censoring.predictive import Normal
+from hstobit.censoring.parameters import Parameters
 from hstobit.core.arrays import Floats, Integers, in_proportion
+from hstobit.estimators.response import Limits, take_limits
 
-WORK = 4_000_000  # rows × draws × (dummies + 1) that are averaged exactly
-FEWEST_ROWS = 64
+WORK = 4_000_000  # the most rows × draws × (dummies + 1) that are averaged exactly
+FEWEST_ROWS = 64  # that an approximate average is taken over
+
+NO_DUMMY = -1
+SCREENED_ROWS = 32  # so few rule out most columns as dummies, without a pass over X
+LEVEL_SUFFIX = re.compile(r"\[.*\]$|(?<=.)_[^_]*$")  # as in site[north] and site_north
+# Independent columns that should be 1 together in this many rows never are so with a probability
+# of about exp(−7), or 0.001.
+TELLING_OVERLAP = 7
 
 
-def dummy_groups(X: Floats, names: Sequence[str]) -> Integers:
-    """For each column −1 if it is no dummy, and otherwise a number that the dummies of one category share.
+def find_dummy_groups(X: Floats, names: Sequence[str]) -> Integers:
+    """Return for each column −1 if it is no 0/1 dummy, or else the first column of its category.
 
-    Those stand side by side and are never 1 together. Their names, or their counts, must show that this is no chance.
+    The dummies of one category stand side by side and are never 1 together. Their names, or their
+    counts, must also show that this is no chance.
     """
-    groups, taken = np.full(X.shape[1], -1), np.zeros(len(X), bool)
-    stems = [re.sub(r"\[.*\]$|(?<=.)_[^_]*$", "|", name) for name in names]
-    for j in np.flatnonzero(np.isin(X[:32], (0, 1)).all(axis=0)):
+    groups = np.full(X.shape[1], NO_DUMMY)
+    stems = [LEVEL_SUFFIX.sub("|", name) for name in names]
+    has_level = np.zeros(len(X), bool)  # the rows in which the latest category has a 1 so far
+    candidates = np.flatnonzero(np.isin(X[:SCREENED_ROWS], (0, 1)).all(axis=0))
+    for j in candidates:
         ones = X[:, j] == 1
         if not ones.any() or ones.all() or (X[~ones, j] != 0).any():
             continue
-        is_related = j > 0 and groups[j - 1] >= 0 and not (ones & taken).any()
-        is_related = is_related and (stems[j] == stems[j - 1] or ones.sum() * taken.mean() >= 7)
-        groups[j], taken = (groups[j - 1], taken | ones) if is_related else (j, ones)
+
+        follows_dummy = j > 0 and groups[j - 1] != NO_DUMMY
+        is_exclusive = follows_dummy and not (ones & has_level).any()
+        expected_overlap = ones.sum() * has_level.mean()
+        is_no_chance = stems[j] == stems[j - 1] or expected_overlap >= TELLING_OVERLAP
+        if is_exclusive and is_no_chance:
+            groups[j] = groups[j - 1]
+            has_level = has_level | ones
+        else:
+            groups[j] = j
+            has_level = ones
     return groups
 
 
-def average_effects(
-    X: Floats,
-    groups: Integers,
-    coef: Floats,
-    latent: Callable[[Floats, slice], Normal],
-    limits: tuple[Limit, Limit],
-    centres: Floats,
-    weights: Floats,
-) -> Floats:
-    """(draws, p). `latent(X, draws)` gives those draws' distribution of the rows, and `centres` are their latent means.
+class AveragedRows(NamedTuple):
+    """The rows over which effects are averaged."""
 
-    On large data each draw is averaged over rows that are evenly spread by their means, and the few draws that are
-    averaged over every row correct the difference.
+    X: Floats
+    dummy_groups: Integers  # as `find_dummy_groups` gives them
+    limits: Limits
+    weights: Floats
+    latent_means: Floats  # at the estimates; only their order matters
+
+
+def average_effects(parameters: Parameters, rows: AveragedRows) -> Floats:
+    """Return each column's average effect on E[y | x] at each draw, with shape (draws, p).
+
+    On large data each draw is averaged over a sample of the rows, evenly spread by their latent
+    means. A few draws are also averaged over every row, and correct the difference.
     """
+    n_rows = len(rows.X)
+    n_draws = len(parameters.coef)
+    passes = 1 + (rows.dummy_groups != NO_DUMMY).sum()  # one for the slopes, and one per dummy
+    every_row = slice(None)
+    shares = rows.weights / rows.weights.sum()
 
-    def over(rows: Integers | slice, draws: slice) -> Floats:
-        shares = (
-            weights / weights.sum()
-            if isinstance(rows, slice)
-            else np.full(len(rows), 1 / len(rows))
-        )
-        part, own = X[rows], coef[draws]
-        left, right = (limit[rows, None] if np.ndim(limit) else limit for limit in limits)
-        response = latent(part, draws)
-        effects = own * (1 - shares @ response.censored(left, right))[:, None]
-        for group in np.unique(groups[groups >= 0]):
-            members = np.flatnonzero(groups == group)
-            reference = replace(response, mean=response.mean - part[:, members] @ own[:, members].T)
-            baseline = shares @ reference.expected(left, right)
-            for j in members:
-                effects[:, j] = (
-                    shares
-                    @ replace(reference, mean=reference.mean + own[:, j]).expected(left, right)
-                    - baseline
-                )
-        return effects
+    n_sampled = max(WORK // (n_draws * passes), FEWEST_ROWS)
+    if n_rows <= n_sampled:
+        return _average_over(parameters, rows, every_row, shares)
 
-    passes = 1 + (groups >= 0).sum()
-    if len(X) <= (count := max(WORK // (len(coef) * passes), FEWEST_ROWS)):
-        return over(slice(None), slice(None))
-    order = np.argsort(centres)
-    spread = order[in_proportion(weights[order], count)]
-    effects, few = (
-        over(spread, slice(None)),
-        slice(None, None, -(-len(coef) // max(WORK // (len(X) * passes), 1))),
-    )
-    exact, rough = over(slice(None), few), effects[few]
-    # Both are proportional to β_j, or nearly so, and a ratio keeps an effect of exactly 0 as it is.
+    order = np.argsort(rows.latent_means)
+    sampled_rows = order[in_proportion(rows.weights[order], n_sampled)]
+    equal_shares = np.full(len(sampled_rows), 1 / len(sampled_rows))
+    effects = _average_over(parameters, rows, sampled_rows, equal_shares)
+
+    n_exact_draws = max(WORK // (n_rows * passes), 1)
+    few_draws = slice(None, None, math.ceil(n_draws / n_exact_draws))
+    exact = _average_over(parameters.take(few_draws), rows, every_row, shares)
+    rough = effects[few_draws]
+    # Both are proportional to β_j, or nearly so. The correction is therefore a factor, found by
+    # least squares, which also keeps an effect of exactly 0 as it is.
     with np.errstate(invalid="ignore"):
-        return effects * np.nan_to_num(
-            (exact * rough).sum(axis=0) / (rough * rough).sum(axis=0), nan=1.0
-        )
+        correction = (exact * rough).sum(axis=0) / (rough * rough).sum(axis=0)
+        return effects * np.nan_to_num(correction, nan=1.0)
+
+
+def _average_over(
+    parameters: Parameters, rows: AveragedRows, chosen: Integers | slice, shares: Floats
+) -> Floats:
+    """Return the (draws, p) effects averaged over the chosen rows, whose `shares` sum to 1."""
+    X = rows.X[chosen]
+    coef = parameters.coef
+    left, right = take_limits(rows.limits, chosen)
+    latent = parameters.latent(X)
+
+    # The slope of E[y | x] in x_j is β_j times the probability of not being censored.
+    uncensored = 1 - shares @ latent.censored(left, right)
+    effects = coef * uncensored[:, None]
+
+    # A dummy's effect is the change as every row moves from the reference level to its level.
+    for category in np.unique(rows.dummy_groups[rows.dummy_groups != NO_DUMMY]):
+        dummies = np.flatnonzero(rows.dummy_groups == category)
+        at_reference = replace(latent, mean=latent.mean - X[:, dummies] @ coef[:, dummies].T)
+        baseline = shares @ at_reference.expected(left, right)
+        for j in dummies:
+            at_level = replace(at_reference, mean=at_reference.mean + coef[:, j])
+            effects[:, j] = shares @ at_level.expected(left, right) - baseline
+    return effects

@@ -1,43 +1,56 @@
 """What every fitted estimator can do: predict, impute, score and summarise."""
 
-import hashlib
-import warnings
+import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.metrics import r2_score
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
-from hstobit.censoring.bounds import Bounds, Limit, check_limits
-from hstobit.censoring.parameters import Parameters, central, strips
-from hstobit.censoring.predictive import Normal
-from hstobit.censoring.review import in_full
-from hstobit.core.arrays import Booleans, Floats, Integers, check_design, column_names
+from hstobit.censoring.bounds import Limit
+from hstobit.censoring.parameters import Parameters, strips
+from hstobit.core.arrays import Booleans, Floats, Integers
 from hstobit.errors import suggestion
-from hstobit.estimators import effects, imputation
+from hstobit.estimators import effects, imputation, prediction
 from hstobit.estimators.arguments import check_count, seed_sequence, tail_probabilities
-from hstobit.estimators.response import as_array, reviewed
-from hstobit.estimators.rows import Rows, checked_weights, dense, group_numbers
+from hstobit.estimators.docstrings import fill_docstring
+from hstobit.estimators.response import Limits, take_limits
+from hstobit.estimators.rows import Rows, check_weights
 from hstobit.estimators.scores import likelihood_r2
+from hstobit.estimators.view import FitView, Kind
 
-KINDS = ("mean", "latent", "median")
-Limits = tuple[Limit, Limit]
+KINDS_OF_PREDICTION = ("mean", "latent", "median")
+MOST_INTERVAL_DRAWS = 1000  # the most draws from which a predictive interval is found
+
+# A function of the parameters, such as a marginal effect. It gives k values for each draw of them,
+# as an array of shape (draws, k).
+Derived = Callable[[Parameters], Floats]
 
 
 class Fitted(RegressorMixin, BaseEstimator):
-    """Each method works from the estimates, unless a subclass's `_parameters` gives it draws."""
+    """The methods of a fitted estimator.
 
+    As they stand here they take the estimates as known. A subclass that knows their uncertainty
+    overrides the private methods at the end.
+    """
+
+    _kind: ClassVar[Kind]
     left: Limit
     right: Limit
     coef_: Floats
     intercept_: float
     sigma_: float
-    group_effects_: Floats
 
+    @property
+    def _view(self) -> FitView:
+        """Return the internal interface, which says what this fit has and reads rows for it."""
+        return FitView(self)
+
+    @fill_docstring
     def predict(
         self,
         X: ArrayLike | None,
@@ -46,28 +59,75 @@ class Fitted(RegressorMixin, BaseEstimator):
         limits: Limits | None = None,
         groups: ArrayLike | None = None,
     ) -> Floats:
-        """E[y | x] ("mean"), xβ ("latent"), or xβ clipped to the limits ("median").
+        """Predict the response of each row.
 
-        `limits` is a (left, right) pair to use in place of the fit's; each is None, a number or one per row.
-        With `groups`, a sampler adds each known group's effect. A new group's, or with none given, is integrated out.
+        Parameters
+        ----------
+        %(X)s
+        kind : {"mean", "latent", "median"}, default='mean'
+            What to predict. "mean" is E[y | x] of the response as it is recorded, "latent" is the
+            mean before censoring, and "median" is that clipped to the limits.
+        %(limits)s
+        %(groups)s
+
+        Returns
+        -------
+        prediction : ndarray of shape (n_samples,)
+            The predictions, in the response's units.
+
+        Examples
+        --------
+        >>> from hstobit import Tobit
+        %(example_data)s
+        >>> model = Tobit(left=0).fit(X, y)
+        >>> new = [[-1, 0, 0], [1, 0, 0]]
+        >>> model.predict(new).round(1)
+        array([0.1, 2.9])
+        >>> model.predict(new, kind="latent").round(1)
+        array([-0.9,  2.9])
         """
-        if kind not in KINDS:
-            raise ValueError(f"kind={kind!r} is unknown. {suggestion(kind, KINDS)}")
-        X, known = self._new_rows(X, groups)
+        if kind not in KINDS_OF_PREDICTION:
+            raise ValueError(f"kind={kind!r} is unknown. {suggestion(kind, KINDS_OF_PREDICTION)}")
+        fit = self._view
+        X, group_numbers = fit.read_rows(X, groups)
         if kind == "latent":
-            return self._centre(X, known)
-        limits = self._limits(X, limits)
+            return fit.latent_mean(X, group_numbers)
+        limits = fit.choose_limits(X, limits)
         if kind == "median":
-            return np.clip(self._centre(X, known), *limits)
-        return self._averaged(X, known, "expected", limits)
+            return np.clip(fit.latent_mean(X, group_numbers), *limits)
+        return prediction.expected_response(fit, X, group_numbers, limits)
 
+    @fill_docstring
     def predict_censored(
         self, X: ArrayLike | None, *, limits: Limits | None = None, groups: ArrayLike | None = None
     ) -> Floats:
-        """The probability that a new response is censored, on either side."""
-        X, known = self._new_rows(X, groups)
-        return self._averaged(X, known, "censored", self._limits(X, limits))
+        """Predict the probability that a new response is censored, on either side.
 
+        Parameters
+        ----------
+        %(X)s
+        %(limits)s
+        %(groups)s
+
+        Returns
+        -------
+        probability : ndarray of shape (n_samples,)
+            The probability for each row.
+
+        Examples
+        --------
+        >>> from hstobit import Tobit
+        %(example_data)s
+        >>> model = Tobit(left=0).fit(X, y)
+        >>> model.predict_censored([[-1, 0, 0], [1, 0, 0]]).round(1)
+        array([0.8, 0. ])
+        """
+        fit = self._view
+        X, group_numbers = fit.read_rows(X, groups)
+        limits = fit.choose_limits(X, limits)
+        return prediction.censoring_probability(fit, X, group_numbers, limits)
+
+    @fill_docstring
     def predict_interval(
         self,
         X: ArrayLike | None,
@@ -76,15 +136,39 @@ class Fitted(RegressorMixin, BaseEstimator):
         limits: Limits | None = None,
         groups: ArrayLike | None = None,
     ) -> Floats:
-        """Equal-tailed (n, 2) intervals for a new recorded response; limits=(None, None) gives the latent one's.
+        """Predict an interval for each row's new response, as it would be recorded.
 
-        They include the uncertainty of β and σ, except for the penalised estimators, which plug their estimates in.
+        The intervals include the uncertainty of β and σ, except for the Lasso and SCAD, which take
+        their estimates as known. `limits=(None, None)` gives those of the latent response.
+
+        Parameters
+        ----------
+        %(X)s
+        %(level)s
+        %(limits)s
+        %(groups)s
+
+        Returns
+        -------
+        intervals : ndarray of shape (n_samples, 2)
+            The lower and the upper end for each row.
+
+        Examples
+        --------
+        >>> from hstobit import Tobit
+        %(example_data)s
+        >>> model = Tobit(left=0).fit(X, y)
+        >>> model.predict_interval([[-1, 0, 0], [1, 0, 0]]).round()
+        array([[0., 1.],
+               [1., 5.]])
         """
-        X, known = self._new_rows(X, groups)
-        return np.clip(
-            self._latent_interval(X, known, tail_probabilities(level)).T, *self._limits(X, limits)
-        ).T
+        fit = self._view
+        X, group_numbers = fit.read_rows(X, groups)
+        latent_ends = self._latent_interval(X, group_numbers, tail_probabilities(level))
+        left, right = fit.choose_limits(X, limits)
+        return np.clip(latent_ends.T, left, right).T
 
+    @fill_docstring
     def impute(
         self,
         X: ArrayLike | None,
@@ -94,22 +178,47 @@ class Fitted(RegressorMixin, BaseEstimator):
         *,
         groups: ArrayLike | None = None,
     ) -> Floats:
-        """The fitted rows' response, with each censored value replaced by its mean given its bounds.
+        """Fill in the censored values of the response that was fitted.
 
-        With `n_draws` it is that many completed responses, (n_draws, n), which carry the uncertainty of the fit as
-        Rubin's rules require. A sampler that was fitted with `groups` needs them again.
+        Parameters
+        ----------
+        %(X)s
+        %(y)s
+        n_draws : int or None, default=None
+            The number of completed responses to draw. They carry the uncertainty of the fit, as
+            Rubin's rules require, which the Lasso and SCAD cannot do. None replaces each censored
+            value by its mean given its bounds, and such means vary less than real values would.
+        random_state : int, Generator, RandomState or None, default=None
+            The seed of those draws.
+        %(groups_as_fitted)s
+
+        Returns
+        -------
+        completed : ndarray of shape (n_samples,) or (n_draws, n_samples)
+            The response, with its observed values unchanged.
+
+        Examples
+        --------
+        >>> from hstobit import Tobit
+        %(example_data)s
+        >>> model = Tobit(left=0).fit(X, y)
+        >>> completed = model.impute(X, y)
+        >>> bool((completed[y == 0] < 0).all())
+        True
+        >>> model.impute(X, y, n_draws=20, random_state=0).shape
+        (20, 200)
         """
-        X, bounds, _ = self._scored_rows(X, y)
-        rows = Rows(X, bounds, None, self._own_groups(groups, len(X)))
+        fit = self._view
+        X, bounds, _ = fit.read_scored_rows(X, y)
+        rows = Rows(X, bounds, groups=fit.required_group_numbers(groups, len(X)))
         if n_draws is None:
-            return imputation.means(
-                self._parameters(), rows, self._runs_off(X, (bounds.lower, bounds.upper))
-            )
+            has_no_mean = prediction.find_rows_without_mean(fit, X, (bounds.lower, bounds.upper))
+            return imputation.impute_means(self._parameters(), rows, has_no_mean)
         rng = np.random.default_rng(seed_sequence(random_state))
-        return imputation.draws(
-            rng, self._drawn_parameters(rng, check_count("n_draws", n_draws, 1)), rows
-        )
+        parameters = self._draw_parameters(rng, check_count("n_draws", n_draws, 1))
+        return imputation.draw_imputations(rng, parameters, rows)
 
+    @fill_docstring
     def marginal_effects(
         self,
         X: ArrayLike,
@@ -118,217 +227,187 @@ class Fitted(RegressorMixin, BaseEstimator):
         limits: Limits | None = None,
         sample_weight: ArrayLike | None = None,
     ) -> pd.DataFrame:
-        """Each column's effect on E[y | x], averaged over the rows of X.
+        """Estimate each column's effect on the recorded response, averaged over the rows of X.
 
-        It is the slope, or for a dummy the change from 0 to 1: from the reference level, if it is one of a category.
+        The effect is the slope of E[y | x]. For a dummy it is the change from 0 to 1, which is the
+        change from the reference level if the dummy is one of a category's.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_samples, n_features)
+            The rows to average over, usually those that were fitted.
+        %(level)s
+        %(limits)s
+        %(sample_weight)s
+
+        Returns
+        -------
+        effects : DataFrame
+            A row for each column of X, with its `estimate`. The samplers and `Tobit` add `sd`,
+            `lower` and `upper`, and `Tobit` adds `p_value`.
+
+        Examples
+        --------
+        Censoring makes the effect smaller than the coefficient, which is 2.
+
+        >>> from hstobit import Tobit
+        %(example_data)s
+        >>> effects = Tobit(left=0).fit(X, y).marginal_effects(X)
+        >>> print(effects.loc["x0", "estimate"].round(1))
+        1.2
         """
-        (X, _), names = self._new_rows(X, None), self._names
-        own, groups = self._limits(X, limits), getattr(self, "dummy_groups_", None)
-        groups = (
-            effects.dummy_groups(X, names) if groups is None else groups
-        )  # a fit that was saved without them
-        weights = checked_weights(1 if sample_weight is None else sample_weight, len(X))
+        fit = self._view
+        X, _ = fit.read_rows(X, groups=None)
+        names = fit.names
+        limits = fit.choose_limits(X, limits)
+        dummy_groups = fit.dummy_groups
+        if dummy_groups is None:  # an earlier release saved the fit
+            dummy_groups = effects.find_dummy_groups(X, names)
+        weights = check_weights(sample_weight, len(X))
 
-        def at(parameters: Parameters) -> Floats:
-            def latent(rows: Floats, draws: slice) -> Normal:
-                return parameters.take(draws).latent(rows)
+        rows = effects.AveragedRows(X, dummy_groups, limits, weights, X @ self.coef_)
+        effects_at = functools.partial(effects.average_effects, rows=rows)
+        terms = 1 + np.arange(len(names))  # term 0 is the intercept
+        has_no_mean = np.isin(terms, fit.unbounded_terms)
+        columns = self._summarise_derived(effects_at, level, has_no_mean)
+        return pd.DataFrame(columns, index=pd.Index(names, name="term"))
 
-            return effects.average_effects(
-                X, groups, parameters.coef, latent, own, X @ self.coef_, weights
-            )
-
-        has_no_mean = np.isin(1 + np.arange(len(names)), getattr(self, "unbounded_", []))
-        return pd.DataFrame(
-            self._effect_columns(at, level, has_no_mean), index=pd.Index(names, name="term")
-        )
-
+    @fill_docstring
     def summary(self, level: float = 0.95) -> pd.DataFrame:
-        """A row for the intercept, each coefficient and σ, with what the model can say of each."""
+        """Tabulate the estimates, with what the model can say of each.
+
+        Parameters
+        ----------
+        %(level)s
+
+        Returns
+        -------
+        summary : DataFrame
+            A row for any intercept, for each coefficient and for σ, with its `estimate`. `Tobit`
+            adds `sd`, `lower`, `upper` and `p_value`. The Lasso and SCAD add `selected`.
+
+        Examples
+        --------
+        >>> from hstobit import Tobit
+        %(example_data)s
+        >>> summary = Tobit(left=0).fit(X, y).summary()
+        >>> list(summary.index)
+        ['intercept', 'x0', 'x1', 'x2', 'sigma']
+        >>> list(summary.columns)
+        ['estimate', 'sd', 'lower', 'upper', 'p_value']
+        """
         check_is_fitted(self)
         estimate = np.concatenate([[self.intercept_], self.coef_, [self.sigma_]])
-        terms = pd.Index(["intercept", *self._names, "sigma"], name="term")
-        table = pd.DataFrame(
-            {"estimate": estimate} | self._summary_columns(estimate, level), index=terms
-        )
-        return table if getattr(self, "fit_intercept", True) else table.iloc[1:]
+        terms = pd.Index(["intercept", *self._view.names, "sigma"], name="term")
+        columns = {"estimate": estimate} | self._summary_columns(estimate, level)
+        table = pd.DataFrame(columns, index=terms)
+        return table if self._view.has_intercept else table.iloc[1:]
 
+    @fill_docstring
     def score(
         self, X: ArrayLike | None, y: ArrayLike, sample_weight: ArrayLike | None = None
     ) -> float:
-        """R² of E[y | x] against the recorded response, where the rows share their limits.
+        """Return R² for these rows.
 
-        Elsewhere a censored row has no such value, and this is Cox and Snell's R², from the likelihood.
+        Where the rows share their limits, it compares E[y | x] with the recorded response.
+        Elsewhere a censored row has no such value, so it is Cox and Snell's, from the likelihood.
+
+        Parameters
+        ----------
+        %(X)s
+        %(y)s
+        %(sample_weight)s
+
+        Returns
+        -------
+        score : float
+            R², which is at most 1. Higher is better.
+
+        Examples
+        --------
+        >>> from hstobit import Tobit
+        %(example_data)s
+        >>> round(Tobit(left=0).fit(X, y).score(X, y), 1)
+        0.7
         """
-        X, bounds, is_shared = self._scored_rows(X, y)
-        if is_shared:
-            prediction = self._averaged(X, None, "expected", self.limits_)
-            return r2_score(bounds.recorded(), prediction, sample_weight=sample_weight)
+        fit = self._view
+        X, bounds, shares_limits = fit.read_scored_rows(X, y)
+        if shares_limits:
+            expected = prediction.expected_response(fit, X, None, self.limits_)
+            return r2_score(bounds.recorded(), expected, sample_weight=sample_weight)
         return likelihood_r2(self._parameters().log_predictive(X, bounds), bounds, sample_weight)
 
-    def _scored_rows(self, X: Any, y: Any) -> tuple[Floats, Bounds, bool]:
-        """The design, the bounds, and whether they are one response clipped to `limits_`."""
-        y = as_array(y, type(self).__name__)
-        X = check_design(self._new_rows(X, None, len(y))[0], len(y))
-        differ = getattr(self, "limits_differ_", False)
-        if y.ndim == 1:
-            if differ and not self._is_training(X):
-                raise ValueError(
-                    "The fit's rows had different limits, so give these rows' y as (n, 2) bounds."
-                )
-            return X, reviewed(y, *self._limits(X, None))[0].bounds, not differ
-        bounds = reviewed(y, None, None)[0].bounds
-        at_limits = np.isin(bounds.recorded(), self.limits_) & bounds.one_sided
-        return (
-            X,
-            bounds,
-            getattr(self, "shares_limits_", True) and bool((at_limits | bounds.observed).all()),
-        )
+    def _mean_in_original_units(
+        self, X: Floats, limits: Limits, level: float, groups: Integers | None = None
+    ) -> dict[str, Floats]:
+        """Return E[exp y | x] for a logged response: "estimate", and any "lower" and "upper".
+
+        They are NaN under t noise, where there is no such mean. A sampler's estimate is the
+        posterior median, because the tail of σ leaves this quantity no posterior mean.
+        """
+
+        def log_means(parameters: Parameters, rows: Integers) -> Floats:
+            latent = parameters.latent(X[rows], None if groups is None else groups[rows])
+            return latent.log_expected_exponential(*take_limits(limits, rows)).T
+
+        # Rows are taken a strip at a time to save memory. Each needs a value for every draw, or
+        # under the delta method for two steps along every coefficient.
+        values_per_row = max(len(self._parameters().sigma), 2 * self.n_features_in_)
+        row_strips = strips(len(X), values_per_row, groups)
+        summaries = []
+        for rows in row_strips:
+            derived = functools.partial(log_means, rows=rows)
+            has_no_mean = np.ones(len(rows), bool)
+            summaries.append(self._summarise_derived(derived, level, has_no_mean))
+
+        order = np.argsort(np.concatenate(row_strips))
+        columns = {}
+        for name in ("estimate", "lower", "upper"):
+            if name in summaries[0]:
+                logs = np.concatenate([summary[name] for summary in summaries])
+                with np.errstate(over="ignore"):
+                    columns[name] = np.exp(logs)[order]
+        return columns
+
+    # What follows differs between the kinds of estimator.
 
     def _parameters(self) -> Parameters:
+        """Return the values that predictions average over, which here are the estimates alone."""
         return Parameters(
             self.coef_[None],
-            *np.array([[self.intercept_], [self.sigma_], [getattr(self, "df_", np.inf)]]),
+            np.array([self.intercept_], dtype=float),
+            np.array([self.sigma_], dtype=float),
+            np.array([self._view.df], dtype=float),
         )
 
-    def _drawn_parameters(self, rng: np.random.Generator, count: int) -> Parameters:
-        """Independent values, as uncertain as the fit is."""
+    def _draw_parameters(self, rng: np.random.Generator, count: int) -> Parameters:
+        """Draw `count` independent values of the parameters, as uncertain as the fit is."""
         raise ValueError(
-            "A penalised fit does not know its own uncertainty, so its imputations would vary too little. Use a "
-            "sampler or maximum likelihood, or leave out n_draws (--draws) for the conditional means."
-        )
-
-    def _centre(self, X: Floats, groups: Integers | None) -> Floats:
-        """The latent mean at the estimates. The number of a new group, −1, picks the 0 at the end."""
-        has_effects = groups is not None and hasattr(self, "group_effects_")
-        return (
-            X @ self.coef_
-            + self.intercept_
-            + (np.append(self.group_effects_, 0.0)[groups] if has_effects else 0.0)
+            "A penalised fit does not know its own uncertainty, so its imputations would vary too "
+            "little. Use a sampler or maximum likelihood, or leave out n_draws (--draws) for the "
+            "conditional means."
         )
 
     def _latent_interval(
         self, X: Floats, groups: Integers | None, tails: tuple[float, float]
     ) -> Floats:
-        return self._parameters().at_most(1000).interval(X, tails, groups)
+        """Return the (n, 2) quantiles at `tails` of each row's new latent response."""
+        return self._parameters().at_most(MOST_INTERVAL_DRAWS).interval(X, tails, groups)
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
+        """Return the columns of `summary` after `estimate`: of the intercept, each β and σ."""
         raise NotImplementedError
 
-    def _effect_columns(
-        self, at: Callable[[Parameters], Floats], level: float, has_no_mean: Booleans
+    def _summarise_derived(
+        self, derived: Derived, level: float, has_no_mean: Booleans
     ) -> dict[str, Any]:
-        """`at` gives the effects, (draws, k), at any values of the parameters. Some may have no posterior mean."""
-        return {"estimate": at(self._parameters())[0]}
+        """Return the "estimate" of k functions of the parameters, and any columns of uncertainty.
 
-    @property
-    def _names(self) -> list[str]:
-        return column_names(self.n_features_in_, getattr(self, "feature_names_in_", None))
-
-    def _new_rows(self, X: Any, groups: Any, rows: int = 1) -> tuple[Floats, Integers | None]:
-        """The design, and the groups' numbers. X=None stands for so many rows, or for one in each of `groups`."""
-        check_is_fitted(self)
-        if self.n_features_in_ == 0 and (X is None or np.shape(X)[1:] == (0,)):
-            X = np.empty((len(X) if X is not None else rows if groups is None else len(groups), 0))
-        else:
-            X = validate_data(
-                self, dense(X), dtype=np.float64, ensure_all_finite=False, reset=False
-            )
-        return check_design(X, len(X), self._names), self._known_groups(groups, len(X))
-
-    def _known_groups(self, groups: Any, n: int) -> Integers | None:
-        """None where they make no difference."""
-        if groups is not None and not hasattr(self, "groups_"):
-            raise ValueError(
-                "The model was fitted without groups. Leave them out here, or refit with groups=."
-            )
-        if groups is None or not hasattr(self, "group_effects_"):
-            return None
-        return group_numbers(self.groups_, groups, n)
-
-    def _own_groups(self, groups: Any, n: int) -> Integers | None:
-        """The same for the fitted rows, which would be badly described as members of new groups."""
-        if groups is None and hasattr(self, "group_effects_"):
-            raise ValueError(
-                "The model was fitted with groups, and needs each row's here too. Pass groups=."
-            )
-        return self._known_groups(groups, n)
-
-    def _is_training(self, X: Floats) -> bool:
-        return (
-            len(getattr(self, "row_limits_", ())) == len(X)
-            and design_digest(X) == self.design_digest_
-        )
-
-    def _limits(self, X: Floats, limits: Limits | None) -> Limits:
-        """Those given; or for the very rows that were fitted, their own; or else `limits_`."""
-        if limits is not None:
-            return check_limits(limits[0], limits[1], len(X))
-        if self._is_training(X):
-            return self.row_limits_[:, 0], self.row_limits_[:, 1]
-        if getattr(self, "limits_differ_", False):
-            used = ", ".join(
-                in_full(limit) if np.isfinite(limit) else "None" for limit in self.limits_
-            )
-            message = f"The fit's rows had different limits, and ({used}) is used here. Give limits=(left, right) to choose."
-            warnings.warn(message, UserWarning, stacklevel=3)
-        return self.limits_
-
-    def _averaged(
-        self, X: Floats, groups: Integers | None, quantity: str, limits: Limits
-    ) -> Floats:
-        """A method of the latent distribution that takes the limits, averaged over the draws."""
-        has_no_mean = (
-            self._runs_off(X, limits) if quantity == "expected" else np.zeros(len(X), bool)
-        )
-
-        def by_row(latent: Normal, rows: Integers) -> Floats:
-            values = getattr(latent, quantity)(
-                *(side[rows, None] if np.ndim(side) else side for side in limits)
-            )
-            return central(values.T, has_no_mean[rows])
-
-        return self._parameters().by_rows(X, groups, by_row)
-
-    def _runs_off(self, X: Floats, limits: Limits) -> Booleans:
-        """The rows whose E[y | x] has no posterior mean: an unbounded direction moves them, and no limit stops it."""
-        if not len(directions := getattr(self, "unbounded_directions_", np.empty(0))):
-            return np.zeros(len(X), bool)
-        moves = X @ directions[:, 1:].T + directions[:, 0]
-        moves[
-            np.abs(moves)
-            < 1e-6 * (np.abs(X) @ np.abs(directions[:, 1:]).T + np.abs(directions[:, 0]))
-        ] = 0
-        return ((moves < 0).any(axis=1) & np.isinf(limits[0])) | (
-            (moves > 0).any(axis=1) & np.isinf(limits[1])
-        )
-
-    def _mean_in_original_units(
-        self, X: Floats, limits: Limits, level: float, groups: Integers | None = None
-    ) -> dict[str, Floats]:
-        """E[exp y | x] of a logged response: its estimate, and any interval. NaN under t noise, where there is none.
-
-        A sampler gives its posterior median, because σ's tail leaves it no posterior mean.
+        `has_no_mean` marks those of the k that have no posterior mean.
         """
-        parts, pieces = (
-            [],
-            strips(len(X), max(len(self._parameters().sigma), 2 * self.n_features_in_), groups),
-        )
-        for rows in pieces:
-            own = [side[rows, None] if np.ndim(side) else side for side in limits]
-
-            def at(parameters: Parameters, rows: Integers = rows, own: list[Limit] = own) -> Floats:
-                latent = parameters.latent(X[rows], None if groups is None else groups[rows])
-                return latent.log_expected_exponential(*own).T
-
-            parts.append(self._effect_columns(at, level, np.ones(len(rows), bool)))
-        with np.errstate(over="ignore"):
-            names = [name for name in ("estimate", "lower", "upper") if name in parts[0]]
-            order = np.argsort(np.concatenate(pieces))
-            return {
-                name: np.exp(np.concatenate([part[name] for part in parts]))[order]
-                for name in names
-            }
+        return {"estimate": derived(self._parameters())[0]}
 
 
-def design_digest(X: Floats) -> str:
-    return hashlib.sha256(np.ascontiguousarray(X).tobytes()).hexdigest()
+def selection_column(selected: Booleans) -> Any:
+    """Return a summary's `selected`. It is empty for the intercept and σ, which are always in."""
+    return pd.array([None, *selected, None], dtype="boolean")

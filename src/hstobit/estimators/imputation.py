@@ -1,47 +1,85 @@
-"""Filling in the censored values of a response."""
+"""Filling in the censored values of a response. y* is the latent response, before censoring."""
+
+from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
 
+from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.parameters import Parameters, central
 from hstobit.censoring.predictive import Normal
 from hstobit.core.arrays import Booleans, Floats, Integers
 from hstobit.estimators.rows import Rows
 
 MOST_DRAWS = 1000  # that a conditional mean is averaged over
+LEAST_UNIFORM = 2**-53  # a uniform draw of exactly 0 would give an infinite quantile
 
 
-def means(
-    parameters: Parameters, rows: Rows, has_no_mean: Booleans, unlogged: bool = False
-) -> Floats:
-    """Of y* given its bounds, or if `unlogged` of exp y*. Over the draws, a row that `has_no_mean` takes the median."""
-    values, censored = rows.bounds.recorded(), np.flatnonzero(~rows.bounds.observed)
-    values, (X, bounds, _, groups, _) = np.exp(values) if unlogged else values, rows.take(censored)
+def impute_means(parameters: Parameters, rows: Rows, has_no_mean: Booleans) -> Floats:
+    """Return the response with each censored value replaced by E[y* | its bounds].
 
-    def by_row(latent: Normal, k: Integers) -> Floats:
-        own = bounds.take(k)
+    That is averaged over the draws, except that a row that `has_no_mean` takes their median.
+    """
+
+    def conditional_mean(latent: Normal, bounds: Bounds) -> Floats:
+        return latent.expected_within(bounds)
+
+    values = rows.bounds.recorded()
+    _fill_censored(values, conditional_mean, parameters, rows, has_no_mean)
+    return np.clip(values, rows.bounds.lower, rows.bounds.upper)
+
+
+def impute_means_in_original_units(parameters: Parameters, rows: Rows) -> Floats:
+    """Return exp of a logged response, with each censored value replaced by E[exp y* | its bounds].
+
+    Where a row has no upper bound, the tail of σ leaves that quantity no posterior mean, so the row
+    takes its posterior median.
+    """
+
+    def conditional_mean(latent: Normal, bounds: Bounds) -> Floats:
+        return np.exp(latent.log_expected_exponential_within(bounds))
+
+    values = np.exp(rows.bounds.recorded())
+    has_no_mean = rows.bounds.right_censored
+    _fill_censored(values, conditional_mean, parameters, rows, has_no_mean)
+    return values
+
+
+def _fill_censored(
+    values: Floats,
+    conditional_mean: Callable[[Normal, Bounds], Floats],
+    parameters: Parameters,
+    rows: Rows,
+    has_no_mean: Booleans,
+) -> None:
+    """Overwrite the censored rows of `values` with a conditional mean, averaged over the draws."""
+    places = np.flatnonzero(~rows.bounds.observed)
+    if not len(places):
+        return
+    censored = rows.take(places)
+
+    def average(latent: Normal, strip: Integers) -> Floats:
         with np.errstate(over="ignore"):
-            each = (
-                np.exp(latent.log_expected_exponential_within(own))
-                if unlogged
-                else latent.expected_within(own)
-            )
-        return central(each.T, has_no_mean[censored[k]])
+            by_draw = conditional_mean(latent, censored.bounds.take(strip))
+        return central(by_draw.T, has_no_mean[places[strip]])
 
-    if len(censored):
-        values[censored] = parameters.at_most(MOST_DRAWS).by_rows(X, groups, by_row)
-    return values if unlogged else np.clip(values, *rows.bounds)
+    values[places] = parameters.at_most(MOST_DRAWS).by_rows(censored.X, censored.groups, average)
 
 
-def draws(rng: Generator, parameters: Parameters, rows: Rows) -> Floats:
-    """One completed response for each of the parameters' values."""
+def draw_imputations(rng: Generator, parameters: Parameters, rows: Rows) -> Floats:
+    """Draw a completed response for each draw of the parameters, with shape (draws, n).
+
+    A censored value comes from the distribution of its y*, truncated to its bounds.
+    """
     values = np.tile(rows.bounds.recorded(), (len(parameters.sigma), 1))
-    censored = np.flatnonzero(~rows.bounds.observed)
-    X, bounds, _, groups, _ = rows.take(censored)
+    places = np.flatnonzero(~rows.bounds.observed)
+    if not len(places):
+        return values
+    censored = rows.take(places)
 
-    def by_row(latent: Normal, k: Integers) -> Floats:
-        return latent.quantile_within(bounds.take(k), rng.uniform(2**-53, 1, latent.mean.shape))
+    def draw(latent: Normal, strip: Integers) -> Floats:
+        uniforms = rng.uniform(LEAST_UNIFORM, 1, latent.mean.shape)
+        return latent.quantile_within(censored.bounds.take(strip), uniforms)
 
-    if len(censored):
-        values[:, censored] = parameters.by_rows(X, groups, by_row).T
+    values[:, places] = parameters.by_rows(censored.X, censored.groups, draw).T
     return values

@@ -1,8 +1,6 @@
 """Lasso-Tobit and SCAD-Tobit, at a given penalty or a cross-validated one.
 
-All four take `left` and `right` (None, a number, or one limit for each row) and `unshrunk` (names or positions of
-columns to leave unpenalised). Columns are standardised for the penalty; `coef_`, `intercept_` and `sigma_` are in
-the user's units.
+Columns are standardised for the penalty, and the estimates are in the user's units.
 """
 
 import numbers
@@ -14,44 +12,53 @@ from sklearn.model_selection import check_cv
 from hstobit.censoring.bounds import Limit
 from hstobit.core.arrays import Floats, are_counts
 from hstobit.errors import most_cells
-from hstobit.estimators.arguments import check_count, seed_sequence
-from hstobit.estimators.base import CensoredRegressor, Columns, selection_column
+from hstobit.estimators.arguments import Columns, check_count, seed_sequence, unshrunk_mask
+from hstobit.estimators.base import CensoredRegressor
+from hstobit.estimators.docstrings import fill_docstring
+from hstobit.estimators.fitted import selection_column
 from hstobit.estimators.response import UNSTATED
 from hstobit.estimators.rows import Rows
+from hstobit.estimators.view import Kind
 from hstobit.solvers.cross_validation import Split, cross_validate, stratified_folds
 from hstobit.solvers.penalised import PenalisedTobit, Penalty
 
 
 class _Penalised(CensoredRegressor):
+    """An estimator with a penalty, which is the Lasso's unless `_penalty` is overridden."""
+
     unshrunk: Columns
 
     def _penalty(self) -> Penalty:
-        return Penalty(unshrunk=self._column_mask(self.unshrunk))
+        return Penalty(unshrunk=unshrunk_mask(self.unshrunk, self._view.names))
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
         return {"selected": selection_column(self.coef_ != 0)}
 
 
 class _Scad(_Penalised):
+    """An estimator with SCAD's penalty."""
+
     a: float
     steps: int
 
     def _penalty(self) -> Penalty:
-        return (
-            super()
-            ._penalty()
-            ._replace(kind="scad", a=self.a, steps=check_count("steps", self.steps, 1))
-        )
+        lasso = super()._penalty()
+        return lasso._replace(kind="scad", a=self.a, steps=check_count("steps", self.steps, 1))
 
 
 class _AtOnePenalty(_Penalised):
+    """An estimator that is given the weight of its penalty, `alpha`."""
+
+    _kind = Kind.FIXED_PENALTY
     alpha: float
 
     def _fit(self, rows: Rows) -> None:
+        """Minimise the penalised loss at `alpha`."""
         if rows.groups is not None:
             raise ValueError(
-                "At a given penalty, groups would have no effect: they only keep rows together in cross-validation. "
-                "Leave out groups (--group), or let cross-validation choose the penalty."
+                "At a given penalty, groups would have no effect: they only keep rows together in "
+                "cross-validation. Leave out groups (--group), or let cross-validation choose the "
+                "penalty."
             )
         problem = PenalisedTobit(rows.X, rows.bounds, self._penalty(), rows.weights)
         self.coef_, self.intercept_, self.sigma_ = problem.fit(float(self.alpha))
@@ -59,48 +66,88 @@ class _AtOnePenalty(_Penalised):
 
 
 class _CrossValidated(_Penalised):
+    """An estimator that chooses the weight of its penalty by cross-validation."""
+
+    _kind = Kind.CROSS_VALIDATED
     cv: Any
     random_state: Any
 
     def _fit(self, rows: Rows) -> None:
+        """Fit a path of penalties, and keep the fit whose cross-validated loss is least."""
         if isinstance(self.cv, numbers.Number):
-            if (
-                rows.weights is not None
-                and are_counts(rows.weights)
-                and rows.repeated_cells() <= most_cells()
-            ):
-                rows = rows.repeated()  # so that the folds are those of the repeated rows too
+            if _can_repeat(rows):  # so that the folds are those of the repeated rows too
+                rows = rows.repeat_by_weight()
             rng = np.random.default_rng(seed_sequence(self.random_state))
             splits = stratified_folds(rng, rows.bounds, check_count("cv", self.cv, 2), rows.groups)
         else:
-            splits = self._given_splits(rows)
+            splits = _read_splits(self.cv, rows)
+
         best = cross_validate(rows.X, rows.bounds, self._penalty(), splits, rows.weights)
-        solution, self.alpha_, path, self.cv_losses_ = best
-        self.coef_, self.intercept_, self.sigma_ = solution
-        self.alphas_, self.coef_path_ = path.alphas, path.coefs
-
-    def _given_splits(self, rows: Rows) -> list[Split]:
-        splitter, labels = check_cv(self.cv), {} if rows.groups is None else {"groups": rows.groups}
-        if rows.places is None or hasattr(self.cv, "split"):
-            splits = list(splitter.split(rows.X, rows.bounds.one_sided, **labels))
-        else:  # a list that numbers the rows as they were given, with those of weight 0
-            splits = [
-                tuple(np.flatnonzero(np.isin(rows.places, part)) for part in split)
-                for split in splitter.split()
-            ]
-        if labels and any(
-            np.isin(labels["groups"][test], labels["groups"][train]).any() for train, test in splits
-        ):
-            raise ValueError(
-                "cv puts rows of one group on both sides of a split. Give a number of folds, or GroupKFold."
-            )
-        return splits
+        self.alpha_ = best.alpha
+        self.cv_losses_ = best.losses
+        self.coef_, self.intercept_, self.sigma_ = best.solution
+        self.alphas_ = best.path.alphas
+        self.coef_path_ = best.path.coefs
 
 
+def _can_repeat(rows: Rows) -> bool:
+    """Return whether the rows have whole weights, and would fit in memory if repeated by them."""
+    if rows.weights is None or not are_counts(rows.weights):
+        return False
+    return rows.count_repeated_cells() <= most_cells()
+
+
+def _read_splits(cv: Any, rows: Rows) -> list[Split]:
+    """Return the (train, test) rows of a user's splitter or list, which must keep groups whole."""
+    splitter = check_cv(cv)
+    is_list = not hasattr(cv, "split")
+    if is_list and rows.places is not None:
+        # The list numbers the rows as they were given, before those of weight 0 were dropped.
+        splits = []
+        for train, test in splitter.split():
+            is_trained = np.isin(rows.places, train)
+            is_tested = np.isin(rows.places, test)
+            splits.append((np.flatnonzero(is_trained), np.flatnonzero(is_tested)))
+    elif rows.groups is None:
+        splits = list(splitter.split(rows.X, rows.bounds.one_sided))
+    else:
+        splits = list(splitter.split(rows.X, rows.bounds.one_sided, groups=rows.groups))
+
+    if rows.groups is not None:
+        for train, test in splits:
+            if np.isin(rows.groups[test], rows.groups[train]).any():
+                raise ValueError(
+                    "cv puts rows of one group on both sides of a split. Give a number of folds, "
+                    "or GroupKFold."
+                )
+    return splits
+
+
+@fill_docstring
 class LassoTobit(_AtOnePenalty):
-    """Minimises the mean negative log-likelihood plus alpha·‖β/σ‖₁, on standardised columns.
+    """Tobit regression with a Lasso penalty of a given weight.
 
-    `alpha` is tobitnet's lambda1. After a fit, `alpha_max_` is the least penalty that selects nothing.
+    It minimises the mean negative log-likelihood plus alpha·‖β/σ‖₁, on standardised columns.
+
+    Parameters
+    ----------
+    %(alpha)s
+    %(left)s
+    %(right)s
+    %(unshrunk)s
+
+    Attributes
+    ----------
+    %(estimates_)s
+    %(alpha_max_)s
+    %(of_the_data_)s
+
+    Examples
+    --------
+    >>> from hstobit import LassoTobit
+    %(example_data)s
+    >>> LassoTobit(alpha=0.2, left=0).fit(X, y).coef_ != 0
+    array([ True, False, False])
     """
 
     def __init__(
@@ -111,16 +158,43 @@ class LassoTobit(_AtOnePenalty):
         *,
         unshrunk: Columns = None,
     ) -> None:
-        self.alpha, self.left, self.right, self.unshrunk = alpha, left, right, unshrunk
+        self.alpha = alpha
+        self.left = left
+        self.right = right
+        self.unshrunk = unshrunk
 
 
+@fill_docstring
 class LassoTobitCV(_CrossValidated):
     """LassoTobit at the penalty with the least cross-validated loss.
 
-    That is the squared error of the clipped prediction where the rows share their limits, and else the deviance / 2.
+    Where the rows share their limits, the loss is the squared error of the prediction clipped to
+    them. Otherwise it is half the deviance.
 
-    `cv` is a number of folds, stratified by censoring, or a scikit-learn splitter. After a fit, `alpha_` is the
-    chosen penalty, and `alphas_` (k,), `coef_path_` (k, p) and `cv_losses_` (k, folds) describe the path.
+    Parameters
+    ----------
+    %(cv)s
+    %(left)s
+    %(right)s
+    %(random_state_of_folds)s
+    %(unshrunk)s
+
+    Attributes
+    ----------
+    %(estimates_)s
+    %(of_cross_validation_)s
+    %(groups_)s
+    %(of_the_data_)s
+
+    Examples
+    --------
+    >>> from hstobit import LassoTobitCV
+    %(example_data)s
+    >>> model = LassoTobitCV(left=0, random_state=0).fit(X, y)
+    >>> [round(coefficient) for coefficient in model.coef_]
+    [2, 0, 0]
+    >>> model.alpha_ in model.alphas_
+    True
     """
 
     def __init__(
@@ -132,17 +206,42 @@ class LassoTobitCV(_CrossValidated):
         *,
         unshrunk: Columns = None,
     ) -> None:
-        self.cv, self.left, self.right, self.random_state, self.unshrunk = (
-            cv,
-            left,
-            right,
-            random_state,
-            unshrunk,
-        )
+        self.cv = cv
+        self.left = left
+        self.right = right
+        self.random_state = random_state
+        self.unshrunk = unshrunk
 
 
+@fill_docstring
 class ScadTobit(_Scad, _AtOnePenalty):
-    """The SCAD penalty with concavity `a`, by `steps` weighted Lasso fits, of which the first is LassoTobit."""
+    """Tobit regression with a SCAD penalty of a given weight.
+
+    SCAD is the Lasso near 0, but it levels off, and so shrinks large coefficients less. It is
+    fitted by a series of weighted Lasso fits, of which the first is LassoTobit.
+
+    Parameters
+    ----------
+    %(alpha)s
+    %(left)s
+    %(right)s
+    %(a)s
+    %(steps)s
+    %(unshrunk)s
+
+    Attributes
+    ----------
+    %(estimates_)s
+    %(alpha_max_)s
+    %(of_the_data_)s
+
+    Examples
+    --------
+    >>> from hstobit import ScadTobit
+    %(example_data)s
+    >>> ScadTobit(alpha=0.2, left=0).fit(X, y).coef_.round(1)
+    array([1.9, 0. , 0. ])
+    """
 
     def __init__(
         self,
@@ -154,12 +253,43 @@ class ScadTobit(_Scad, _AtOnePenalty):
         steps: int = 3,
         unshrunk: Columns = None,
     ) -> None:
-        self.alpha, self.left, self.right = alpha, left, right
-        self.a, self.steps, self.unshrunk = a, steps, unshrunk
+        self.alpha = alpha
+        self.left = left
+        self.right = right
+        self.a = a
+        self.steps = steps
+        self.unshrunk = unshrunk
 
 
+@fill_docstring
 class ScadTobitCV(_Scad, _CrossValidated):
-    """ScadTobit with its penalty chosen as LassoTobitCV chooses it, and with the same attributes."""
+    """ScadTobit at the penalty with the least cross-validated loss, which is LassoTobitCV's loss.
+
+    Parameters
+    ----------
+    %(cv)s
+    %(left)s
+    %(right)s
+    %(random_state_of_folds)s
+    %(a)s
+    %(steps)s
+    %(unshrunk)s
+
+    Attributes
+    ----------
+    %(estimates_)s
+    %(of_cross_validation_)s
+    %(groups_)s
+    %(of_the_data_)s
+
+    Examples
+    --------
+    >>> from hstobit import ScadTobitCV
+    %(example_data)s
+    >>> model = ScadTobitCV(left=0, random_state=0).fit(X, y)
+    >>> [round(coefficient) for coefficient in model.coef_]
+    [2, 0, 0]
+    """
 
     def __init__(
         self,
@@ -172,5 +302,10 @@ class ScadTobitCV(_Scad, _CrossValidated):
         steps: int = 3,
         unshrunk: Columns = None,
     ) -> None:
-        self.cv, self.left, self.right, self.random_state = cv, left, right, random_state
-        self.a, self.steps, self.unshrunk = a, steps, unshrunk
+        self.cv = cv
+        self.left = left
+        self.right = right
+        self.random_state = random_state
+        self.a = a
+        self.steps = steps
+        self.unshrunk = unshrunk

@@ -1,4 +1,8 @@
-"""A fitted estimator on disk: a NumPy .npz archive of plain arrays with a JSON header. Nothing is pickled."""
+"""A fitted estimator on disk: a NumPy .npz archive of plain arrays, with a JSON header.
+
+Nothing is pickled. Each fitted attribute is an array under its own name, and each entry of `draws_`
+is one too, as `draws_beta` is. docs/library.md describes the format and its earlier versions.
+"""
 
 import json
 import zipfile
@@ -12,31 +16,77 @@ from sklearn.utils.validation import check_is_fitted
 from hstobit.core.atomic import replacing
 from hstobit.errors import InputError
 from hstobit.estimators.base import CensoredRegressor
+from hstobit.estimators.docstrings import fill_docstring
 from hstobit.files.dataset.predictors import AS_STORED
 from hstobit.models import ESTIMATORS, resolve
 
 FORMAT_VERSION = 3
-FILE_NAME = "fit.npz"
+FILE_NAME = "fit.npz"  # within the folder that `hstobit fit` writes
 
 
+@fill_docstring
 def save_fit(estimator: CensoredRegressor, path: str | Path, *, overwrite: bool = False) -> None:
-    """Write a fitted estimator to the file `path`, in a format that every later release reads."""
+    """Write a fitted estimator to a file, in a format that every later release reads.
+
+    Parameters
+    ----------
+    estimator : estimator
+        One of hstobit's own fitted estimators. A subclass or a pipeline must be pickled instead.
+    path : str or Path
+        The file to write, a NumPy .npz archive. No suffix is added.
+    overwrite : bool, default=False
+        Whether to replace a file that exists. Otherwise that raises FileExistsError.
+
+    Examples
+    --------
+    >>> from hstobit import Tobit, save_fit
+    %(example_data)s
+    >>> save_fit(Tobit(left=0).fit(X, y), "tobit.npz")
+    """
     if Path(path).exists() and not overwrite:
         raise FileExistsError(f"{path} exists. Choose another name, or pass overwrite=True.")
     write_fit(estimator, path, None)
 
 
+@fill_docstring
 def load_fit(path: str | Path) -> Any:
-    """The estimator in a file from `save_fit`, or in a folder from `hstobit fit`."""
-    return read_fit(path)[0]
+    """Read a fitted estimator that this release or an earlier one saved.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file from `save_fit`, or a folder from `hstobit fit`.
+
+    Returns
+    -------
+    estimator : estimator
+        The fitted estimator. A parameter such as a splitter or a generator comes back as text.
+
+    Examples
+    --------
+    >>> from hstobit import Tobit, load_fit, save_fit
+    %(example_data)s
+    >>> model = Tobit(left=0).fit(X, y)
+    >>> save_fit(model, "fit.npz")
+    >>> np.array_equal(load_fit("fit.npz").predict(X), model.predict(X))
+    True
+    """
+    estimator, _ = read_fit(path)
+    return estimator
 
 
 def write_fit(estimator: CensoredRegressor, path: str | Path, data: dict[str, Any] | None) -> None:
-    """`data` says how a table's columns became the design, if they did."""
+    """Write a fitted estimator to `path`, atomically.
+
+    `data` says how the command read a file's columns as the design. It is None for a fit that was
+    made in Python.
+    """
     check_is_fitted(estimator)
-    if type(estimator) not in map(resolve, ESTIMATORS.values()):
+    our_classes = [resolve(reference) for reference in ESTIMATORS.values()]
+    if type(estimator) not in our_classes:
         raise TypeError(
-            f"Only hstobit's own estimators can be saved, not a {type(estimator).__name__}; pickle it."
+            f"Only hstobit's own estimators can be saved, not a {type(estimator).__name__}; "
+            "pickle it."
         )
     header = {
         "format_version": FORMAT_VERSION,
@@ -45,25 +95,51 @@ def write_fit(estimator: CensoredRegressor, path: str | Path, data: dict[str, An
         "parameters": estimator.get_params(deep=False),
         "data": data,
     }
-    arrays: dict[str, Any] = {"header": np.array(json.dumps(header, default=_as_json))}
-    for name, value in vars(estimator).items():
-        if name == "draws_":
-            arrays |= {f"draws_{key}": draws for key, draws in value.items()}
-        elif name.endswith("_"):
-            arrays[name] = np.asarray(
-                value, dtype=str if np.asarray(value).dtype == object else None
-            )
+    arrays: dict[str, Any] = {"header": np.array(json.dumps(header, default=_to_json))}
+    arrays |= _fitted_arrays(estimator)
     with replacing(path) as scratch, scratch.open("wb") as file:
         np.savez(file, **arrays)
 
 
-def _as_json(value: Any) -> Any:
-    """Arrays become lists. A generator or a splitter is kept as its description, for the record."""
+def _to_json(value: Any) -> Any:
+    """Return an array as a list, and a generator or a splitter as text, which is only a record."""
     return value.tolist() if hasattr(value, "tolist") else repr(value)
 
 
+def _fitted_arrays(estimator: CensoredRegressor) -> dict[str, Any]:
+    """Return the fitted attributes as arrays that need no pickling, by their names in the file."""
+    arrays = {}
+    for name, value in vars(estimator).items():
+        if name == "draws_":
+            for quantity, draws in value.items():
+                arrays[f"draws_{quantity}"] = draws
+        elif name.endswith("_"):
+            array = np.asarray(value)
+            if array.dtype == object:  # the names of columns, or the labels of groups
+                array = array.astype(str)
+            arrays[name] = array
+    return arrays
+
+
 def read_fit(path: str | Path) -> tuple[Any, dict[str, Any] | None]:
-    path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    """Return the estimator in a file or a fit's folder, and the `data` that `write_fit` kept."""
+    path = Path(path)
+    if path.is_dir():
+        path = path / FILE_NAME
+    header, arrays = _read_archive(path)
+
+    estimator_class = resolve(ESTIMATORS[header["estimator"]])
+    estimator = estimator_class(**_restore_parameters(header["parameters"]))
+    _restore_attributes(estimator, arrays)
+
+    data = header["data"]
+    if header["format_version"] == 1 and data:
+        data["predictors"] = [_upgrade_predictor(entry) for entry in data["predictors"]]
+    return estimator, data
+
+
+def _read_archive(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return a saved fit's header and arrays. Refuse a file that is absent, damaged or too new."""
     if not path.is_file():
         raise InputError(
             f"There is no saved fit at {path}. Give the folder that `hstobit fit --out` wrote."
@@ -78,33 +154,46 @@ def read_fit(path: str | Path) -> tuple[Any, dict[str, Any] | None]:
         raise damaged from None
     if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"{path} has format {version}, from hstobit {header.get('hstobit')}. Upgrade hstobit to open it."
+            f"{path} has format {version}, from hstobit {header.get('hstobit')}. "
+            "Upgrade hstobit to open it."
         )
     if header.get("estimator") not in ESTIMATORS or "coef_" not in arrays:
         raise damaged
+    return header, arrays
 
-    parameters = {
-        key: tuple(value) if key.endswith("_prior") and value else value
-        for key, value in header["parameters"].items()
-    }
-    parameters |= {
-        side: np.array(parameters[side])
-        for side in ("left", "right")
-        if isinstance(parameters[side], list)
-    }
-    estimator = resolve(ESTIMATORS[header["estimator"]])(**parameters)
+
+def _restore_parameters(stored: dict[str, Any]) -> dict[str, Any]:
+    """Return a constructor's arguments, with the pairs and arrays that JSON made lists restored."""
+    parameters = dict(stored)
+    for name, value in stored.items():
+        if name.endswith("_prior") and value:
+            parameters[name] = tuple(value)
+        elif name in ("left", "right") and isinstance(value, list):
+            parameters[name] = np.array(value)
+    return parameters
+
+
+def _restore_attributes(estimator: Any, arrays: dict[str, Any]) -> None:
+    """Set the fitted attributes from the file's arrays, each with the type that `fit` gave it."""
     for name, array in arrays.items():
         if name.startswith("draws_"):
-            vars(estimator).setdefault("draws_", {})[name.removeprefix("draws_")] = array
+            draws = vars(estimator).setdefault("draws_", {})
+            draws[name.removeprefix("draws_")] = array
         elif name == "limits_":
             estimator.limits_ = tuple(array.tolist())
+        elif array.ndim == 0:
+            setattr(estimator, name, array.item())
+        elif array.dtype.kind == "U":
+            setattr(estimator, name, array.astype(object))
         else:
-            array = array.astype(object) if array.dtype.kind == "U" else array
-            setattr(estimator, name, array if array.ndim else array.item())
-    if (
-        version == 1 and header["data"]
-    ):  # its dates and durations were numbers in whatever unit R had stored
-        header["data"]["predictors"] = [
-            (*own, None if own[1] else AS_STORED) for own in header["data"]["predictors"]
-        ]
-    return estimator, header["data"]
+            setattr(estimator, name, array)
+
+
+def _upgrade_predictor(entry: list[Any]) -> tuple[Any, ...]:
+    """Return a predictor of format 1, which is its name and any levels, with its unit added.
+
+    That format took dates and durations as numbers, in whatever unit R had stored them.
+    """
+    levels = entry[1]
+    unit = None if levels else AS_STORED
+    return (*entry, unit)

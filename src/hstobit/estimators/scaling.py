@@ -11,55 +11,90 @@ from hstobit.solvers.maximum_likelihood import maximum_likelihood
 
 
 class Scaling(NamedTuple):
-    """The sampler sees (X − x_centre) / x_scale and (y − y_centre) / y_scale."""
+    """The sampler's units: it sees (X − x_centre) / x_scale and (y − y_centre) / y_scale."""
 
     x_centre: Floats
-    x_scale: Floats
+    x_scale: Floats  # infinite for a constant column
     y_centre: float
     y_scale: float
-    x_spread: Floats  # of each column and of the response, in the sampler's units
-    y_spread: float
+    x_spread: Floats  # the spread of each column in the sampler's units: 1 if standardised
+    y_spread: float  # the same for the response
 
-    def vague_variances(self) -> Floats:
-        """(p + 1,): the prior variance of each coefficient if it is unshrunk, and then the intercept's."""
-        return (VAGUE * self.y_spread / np.append(self.x_spread, 1.0)) ** 2
+    def coefficient_factors(self) -> Floats:
+        """Return the factors that take the sampler's coefficients to the user's units."""
+        return self.y_scale / self.x_scale
+
+    def vague_variances(self) -> tuple[Floats, float]:
+        """Return the prior variance of each coefficient if it is unshrunk, and the intercept's."""
+        spreads = np.append(self.x_spread, 1.0)
+        variances = (VAGUE * self.y_spread / spreads) ** 2
+        return variances[:-1], variances[-1]
 
     def coefficient_unit(self) -> float:
-        """The coefficient with which a typical column would explain all of the response."""
+        """Return the coefficient with which a typical column would explain all of the response."""
         spreads = self.x_spread[np.isfinite(self.x_scale)]
-        return (
-            self.y_spread / float(np.sqrt(np.mean(spreads**2))) if len(spreads) else self.y_spread
-        )
+        if not len(spreads):
+            return self.y_spread
+        return self.y_spread / float(np.sqrt(np.mean(spreads**2)))
 
 
 def choose_scaling(
     X: Floats, response: tuple[float, float], standardize: bool, fit_intercept: bool
 ) -> Scaling:
-    """`response` is its centre and spread. With an intercept the data are centred, which only moves that intercept."""
-    (x_centre, x_spread), (y_centre, y_spread) = column_moments(X), response
+    """Return the sampler's units, given the `response`'s centre and spread.
+
+    With an intercept the data are always centred, which only moves that intercept. Without one they
+    cannot be, and their spread is measured about 0.
+    """
+    x_centre, x_spread = column_moments(X)
+    y_centre, y_spread = response
     if not fit_intercept:
-        x_spread, y_spread = np.hypot(x_centre, x_spread), float(np.hypot(y_centre, y_spread))
-        x_centre, y_centre = np.zeros_like(x_centre), 0.0
-    # An infinite scale turns a constant column, and its coefficient, into 0. Its prior alone would have no mean.
-    x_scale = np.where(x_spread > 0, x_spread if standardize else 1.0, np.inf)
+        x_spread = np.hypot(x_centre, x_spread)
+        y_spread = float(np.hypot(y_centre, y_spread))
+        x_centre = np.zeros_like(x_centre)
+        y_centre = 0.0
+
+    # An infinite scale turns a constant column, and its coefficient, into 0. Otherwise that
+    # coefficient would follow its prior alone, which has no mean.
+    varies = x_spread > 0
     if standardize:
-        return Scaling(x_centre, x_scale, y_centre, y_spread, np.ones_like(x_spread), 1.0)
+        return Scaling(
+            x_centre=x_centre,
+            x_scale=np.where(varies, x_spread, np.inf),
+            y_centre=y_centre,
+            y_scale=y_spread,
+            x_spread=np.ones_like(x_spread),
+            y_spread=1.0,
+        )
     return Scaling(
-        x_centre, x_scale, y_centre, 1.0, np.where(x_spread > 0, x_spread, 1.0), y_spread
+        x_centre=x_centre,
+        x_scale=np.where(varies, 1.0, np.inf),
+        y_centre=y_centre,
+        y_scale=1.0,
+        x_spread=np.where(varies, x_spread, 1.0),
+        y_spread=y_spread,
     )
 
 
 def latent_moments(bounds: Bounds) -> tuple[float, float]:
-    """The mean and sd of the latent response. The recorded one's sd shrinks as more of it is censored."""
+    """Return the mean and sd of the latent response, from a Tobit fit with no columns.
+
+    The recorded response would not serve, since its sd shrinks as more of it is censored.
+    """
+    no_columns = np.empty((len(bounds.lower), 0))
     try:
-        best = maximum_likelihood(np.empty((len(bounds.lower), 0)), bounds)
+        best = maximum_likelihood(no_columns, bounds)
     except ValueError:  # there is no maximum, as when every row is in one interval
         return bounds.centre_and_scale()
     return best.intercept, best.sigma
 
 
-def with_indicators_by_range(scaling: Scaling, X: Floats, is_centred: bool) -> Scaling:
-    """Scale each two-valued column as if its values were equally common, or a rare indicator's prior is too wide."""
-    low, high, has_two = two_values(X)
-    balanced = (high - low) / 2 if is_centred else np.sqrt((low**2 + high**2) / 2)
-    return scaling._replace(x_scale=np.where(has_two, balanced, scaling.x_scale))
+def scale_indicators_by_range(scaling: Scaling, X: Floats, is_centred: bool) -> Scaling:
+    """Return units in which each two-valued column is scaled as if its values were equally common.
+
+    A rare indicator has a small sd, which would give it a far wider prior than a common one.
+    """
+    low, high, has_two_values = two_values(X)
+    half_range = (high - low) / 2
+    balanced_spread = half_range if is_centred else np.sqrt((low**2 + high**2) / 2)
+    return scaling._replace(x_scale=np.where(has_two_values, balanced_spread, scaling.x_scale))

@@ -1,4 +1,4 @@
-"""The page, and the short printed summary, of one fit."""
+"""The HTML page, and the short printed summary, that `hstobit fit` makes of one fit."""
 
 from collections.abc import Sequence
 from importlib import metadata
@@ -7,106 +7,152 @@ from warnings import catch_warnings
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from hstobit import plots
 from hstobit.censoring.review import as_flags
-from hstobit.core.arrays import in_proportion, weighted_rows
+from hstobit.core.arrays import Floats, Integers, in_proportion, weighted_rows
+from hstobit.estimators.view import FitView, Kind, view_of
 from hstobit.files.dataset.reading import Dataset
 from hstobit.report.grid import Grid, number
 from hstobit.report.html import render
 from hstobit.style import as_png
 
-PAGE_TERMS, CHECKED_ROWS = 100, 20_000
-EFFECTS = "The slope of E[y | x], averaged over the rows; for a dummy, the change from 0 or from the reference level."
+PAGE_TERMS = 100  # the most coefficients in a table of the page
+MOST_REPEATED_ROWS = 20_000  # to which weights may swell the rows of the predictive check
+DPI = 140
+ALWAYS_SHOWN = ["intercept", "sigma", "group_sd"]
+RATIO_COLUMNS = {"estimate": "ratio", "lower": "ratio_lower", "upper": "ratio_upper"}
+ABOUT_EFFECTS = (
+    "The slope of E[y | x], averaged over the rows; for a dummy, the change from 0 or from the "
+    "reference level."
+)
 
 
 def clearest(table: pd.DataFrame, most: int) -> pd.DataFrame:
-    """A summary cut to its `most` clearest coefficients, in their order, with the intercept and σ."""
-    sd = (
-        table["sd"].fillna((table["upper"] - table["lower"]) / 4) if "sd" in table else 1
-    )  # some have none
+    """Return a summary cut to the `most` coefficients that are most sds from 0, in their order.
+
+    The intercept, σ and any group_sd always stay. A penalised fit has no sd, so it keeps its
+    largest coefficients.
+    """
+    sd = 1
+    if "sd" in table:
+        # A term whose posterior has no sd still has a 95% interval, which spans about four.
+        sd = table["sd"].fillna((table["upper"] - table["lower"]) / 4)
     clarity = (table["estimate"] / sd).abs().fillna(0).to_numpy(copy=True)
-    clarity[always := table.index.isin(["intercept", "sigma", "group_sd"])] = np.inf
-    return table.iloc[np.sort(np.argsort(-clarity, kind="stable")[: most + always.sum()])]
+    is_always_shown = table.index.isin(ALWAYS_SHOWN)
+    clarity[is_always_shown] = np.inf
+    kept = np.argsort(-clarity, kind="stable")[: most + is_always_shown.sum()]
+    return table.iloc[np.sort(kept)]
 
 
 def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
-    """For a logged response: the factor by which each term multiplies it."""
-    names = {"estimate": "ratio", "lower": "ratio_lower", "upper": "ratio_upper"}
-    with np.errstate(over="ignore"):
-        return summary.assign(
-            **{name: np.exp(summary[own]) for own, name in names.items() if own in summary}
-        )
+    """Return a logged response's summary with the factor by which each term multiplies it."""
+    ratios = {}
+    for column, ratio_column in RATIO_COLUMNS.items():
+        if column in summary:
+            with np.errstate(over="ignore"):
+                ratios[ratio_column] = np.exp(summary[column])
+    return summary.assign(**ratios)
 
 
 def interpretation(model: Any, is_logged: bool) -> list[str]:
-    """What a reader needs beside the table of estimates."""
+    """Return the sentences that a reader needs beside the table of estimates."""
+    fit = view_of(model)
     lines = []
-    if hasattr(model, "df_"):
-        how = "an estimated " * (model.df == "estimate")
-        lines.append(
-            f"The noise is Student t with {how}{model.df_:.3g} degrees of freedom; sigma is its scale."
-        )
-    if hasattr(model, "group_sd_"):
-        lines.append(
-            f"Each of the {len(model.groups_)} groups has its own intercept, and group_sd is their sd."
-        )
-    elif hasattr(model, "groups_"):
-        how = (
-            "The standard errors are robust to"
-            if hasattr(model, "covariance_")
-            else "Cross-validation allowed for"
-        )
-        lines.append(
-            f"{how} the likeness of the rows within each of the {len(model.groups_)} groups."
-        )
-    if getattr(model, "run_length_", 1) > 1:
-        lines.append(f"The chains ran {model.run_length_:.1f} times as long as at first, to mix.")
-    if model.limits_differ_:
-        own = (
-            "Effects use each row's own, and new rows get"
-            if hasattr(model, "row_limits_")
-            else "Effects and predictions use"
-        )
-        lines.append(
-            f"The rows' limits differ. {own} {as_flags(model.limits_, is_logged)}; `predict` takes others."
-        )
+    if fit.has_t_noise:
+        lines.append(_describe_t_noise(fit))
+    if fit.has_groups:
+        lines.append(_describe_groups(fit))
+    if fit.run_length > 1:
+        lines.append(f"The chains ran {fit.run_length:.1f} times as long as at first, to mix.")
+    if fit.limits_differ:
+        lines.append(_describe_differing_limits(fit, is_logged))
     if is_logged:
-        lines.append(
-            "ratio = exp(estimate) is in the original units: a term's factor, the intercept's geometric mean, and σ's "
-            "geometric sd."
-        )
-    if is_logged and hasattr(model, "df_"):
-        lines.append(
-            "Under t noise the response has no mean in the original units. The ratios are of medians."
-        )
-    elif is_logged and not model.n_features_in_:
-        columns = model._mean_in_original_units(np.empty((1, 0)), (-np.inf, np.inf), 0.95)
-        mean = {name: number(values[0], 4) for name, values in columns.items()}
-        detail = ["posterior median"] * hasattr(model, "draws_")
-        detail += [f"95% interval {mean['lower']} to {mean['upper']}"] if "lower" in mean else []
-        lines.append(
-            f"The mean in the original units, censored values included, is {mean['estimate']}"
-            + (f" ({'; '.join(detail)})." if detail else ".")
-        )
+        lines += _describe_original_units(fit)
     return lines
 
 
-def as_text(table: pd.DataFrame) -> pd.DataFrame:
-    def cell(column: str, value: Any) -> str:
-        if pd.isna(value):
-            return ""
-        if column == "selected":
-            return "yes" if value else "no"
-        if column.startswith("ess"):
-            return f"{value:.0f}"
-        return (
-            f"{value:.2f}" if column == "r_hat" else number(value, 2 if column == "p_value" else 4)
-        )
+def _describe_t_noise(fit: FitView) -> str:
+    df = f"{fit.df:.3g}"
+    if fit.requested_df == "estimate":
+        df = f"an estimated {df}"
+    return f"The noise is Student t with {df} degrees of freedom; sigma is its scale."
 
-    return pd.DataFrame(
-        {column: [cell(column, value) for value in table[column]] for column in table}, table.index
-    )
+
+def _describe_groups(fit: FitView) -> str:
+    """Say how this kind of fit allowed for its groups."""
+    n_groups = len(fit.model.groups_)
+    if fit.has_group_effects:
+        return f"Each of the {n_groups} groups has its own intercept, and group_sd is their sd."
+    likeness = f"the likeness of the rows within each of the {n_groups} groups"
+    if fit.kind is Kind.MAXIMUM_LIKELIHOOD:
+        return f"The standard errors are robust to {likeness}."
+    return f"Cross-validation allowed for {likeness}."
+
+
+def _describe_differing_limits(fit: FitView, is_logged: bool) -> str:
+    """Say which limits the effects and predictions use, where the fitted rows had several."""
+    flags = as_flags(fit.model.limits_, is_logged)
+    if fit.has_row_limits:
+        use = f"Effects use each row's own, and new rows get {flags}"
+    else:
+        use = f"Effects and predictions use {flags}"
+    return f"The rows' limits differ. {use}; `predict` takes others."
+
+
+def _describe_original_units(fit: FitView) -> list[str]:
+    """Say how the fit of a logged response reads in the response's own units."""
+    lines = [
+        "ratio = exp(estimate) is in the original units: a term's factor, the intercept's "
+        "geometric mean, and σ's geometric sd."
+    ]
+    if fit.has_t_noise:
+        lines.append(
+            "Under t noise the response has no mean in the original units. The ratios are of "
+            "medians."
+        )
+    elif not fit.model.n_features_in_:
+        lines.append(_describe_overall_mean(fit))
+    return lines
+
+
+def _describe_overall_mean(fit: FitView) -> str:
+    """State the mean of a logged response in its own units, from a fit of an intercept alone."""
+    one_row = np.empty((1, 0))
+    columns = fit.mean_in_original_units(one_row, limits=(-np.inf, np.inf), level=0.95)
+    mean = {name: number(values[0], 4) for name, values in columns.items()}
+
+    details = []
+    if fit.is_sampler:
+        details.append("posterior median")
+    if "lower" in mean:
+        details.append(f"95% interval {mean['lower']} to {mean['upper']}")
+    sentence = f"The mean in the original units, censored values included, is {mean['estimate']}"
+    if details:
+        sentence += f" ({'; '.join(details)})"
+    return f"{sentence}."
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table of estimates with each cell as text, to the precision that suits it."""
+    columns = {}
+    for column in table:
+        columns[column] = [_format_cell(column, value) for value in table[column]]
+    return pd.DataFrame(columns, table.index)
+
+
+def _format_cell(column: str, value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    if column == "selected":
+        return "yes" if value else "no"
+    if column.startswith("ess"):
+        return f"{value:.0f}"
+    if column == "r_hat":
+        return f"{value:.2f}"
+    digits = 2 if column == "p_value" else 4
+    return number(value, digits)
 
 
 def fit_page(
@@ -118,73 +164,88 @@ def fit_page(
     understood: Sequence[str],
     warnings: Sequence[str],
 ) -> str:
-    figures = (
-        [(plots.plot_intervals(model), "Coefficients, in the data's units.")] if X.shape[1] else []
-    )
-    if hasattr(model, "draws_"):
-        figures.append(
-            (
-                plots.plot_densities(model),
-                "The posterior of the clearest coefficients, and of the scales.",
-            )
-        )
-        figures.append(
-            (
-                plots.plot_chains(model),
-                "Chains that have mixed overlap, and their autocorrelation dies out.",
-            )
-        )
-    if hasattr(model, "cv_losses_"):
-        figures.append(
-            (
-                plots.plot_path(model),
-                "The path of penalties, and the cross-validation that chose one.",
-            )
-        )
-    rows = _representative(data.weights, len(X))
-    check = plots.plot_check(
-        model,
-        X.iloc[rows],
-        data.bounds.take(rows),
-        groups=data.groups and np.array(data.groups)[rows],
-    )
-    figures.append((check, "If the model fits, the residuals stay near the band."))
+    """Return the HTML of a fit's page, with its tables and figures.
+
+    `X` is the design of `data` with its columns named, as the model was given it. `understood` are
+    sentences that say how the file was read and how to read the fit.
+    """
+    figures = _draw_figures(model, X, data)
 
     shown = clearest(summary, PAGE_TERMS)
-    cut = f" The {PAGE_TERMS} clearest terms; coefficients.csv has all." * (
-        len(shown) < len(summary)
-    )
-    intervals = "Intervals are 95%." if "lower" in summary else "A penalised fit has no intervals."
+    about_cut = ""
+    if len(shown) < len(summary):
+        about_cut = f" The {PAGE_TERMS} clearest terms; coefficients.csv has all."
+    if "lower" in summary:
+        about_intervals = "Intervals are 95%."
+    else:
+        about_intervals = "A penalised fit has no intervals."
+    estimates = _to_grid(shown, "Effects on the latent response", about_intervals + about_cut)
+
     with catch_warnings(action="ignore"):  # the page says which limits are used
-        effects = model.marginal_effects(X, sample_weight=data.weights).filter(
-            items=shown.index.unique(), axis=0
-        )
-    settings = ", ".join(
-        f"{key}={value!r}"
-        for key, value in model.get_params().items()
-        if key not in ("left", "right")
-    )
+        effects = model.marginal_effects(X, sample_weight=data.weights)
+        effects = effects.filter(items=shown.index.unique(), axis=0)
+    effects_grid = None
+    if len(effects):
+        caption = "Effects on the recorded response"
+        effects_grid = _to_grid(effects, caption, ABOUT_EFFECTS + about_cut)
+
     return render(
         "fit.html",
         title=title,
         understood=understood,
         warnings=warnings,
-        estimates=_grid(shown, "Effects on the latent response", intervals + cut),
-        effects=_grid(effects, "Effects on the recorded response", EFFECTS + cut)
-        if len(effects)
-        else None,
-        figures=[(as_png(figure, 140), caption) for figure, caption in figures],
-        settings=f"hstobit {metadata.version('hstobit')}\n{type(model).__name__}({settings})",
+        estimates=estimates,
+        effects=effects_grid,
+        figures=[(as_png(figure, DPI), caption) for figure, caption in figures],
+        settings=_describe_settings(model),
     )
 
 
-def _representative(weights: Any, n: int) -> Any:
-    """Rows in proportion to their weights: each as often as it counts, unless that would be very many."""
+def _draw_figures(model: Any, X: pd.DataFrame, data: Dataset) -> list[tuple[Figure, str]]:
+    """Return each plot that suits the model, with its caption."""
+    kind = view_of(model).kind
+    figures = []
+    if X.shape[1]:
+        figures.append((plots.plot_intervals(model), "Coefficients, in the data's units."))
+    if kind is Kind.SAMPLER:
+        caption = "The posterior of the clearest coefficients, and of the scales."
+        figures.append((plots.plot_densities(model), caption))
+        caption = "Chains that have mixed overlap, and their autocorrelation dies out."
+        figures.append((plots.plot_chains(model), caption))
+    if kind is Kind.CROSS_VALIDATED:
+        caption = "The path of penalties, and the cross-validation that chose one."
+        figures.append((plots.plot_path(model), caption))
+
+    rows = _rows_in_proportion(data.weights, len(X))
+    groups = None if data.groups is None else np.array(data.groups)[rows]
+    check = plots.plot_check(model, X.iloc[rows], data.bounds.take(rows), groups=groups)
+    figures.append((check, "If the model fits, the residuals stay near the band."))
+    return figures
+
+
+def _rows_in_proportion(weights: Floats | None, n_rows: int) -> Integers:
+    """Return row numbers in proportion to the weights, for a plot that cannot weigh its rows.
+
+    Each row occurs as often as it counts, unless that would make very many.
+    """
     if weights is None:
-        return np.arange(n)
-    return in_proportion(weights, min(weighted_rows(n, weights), max(n, CHECKED_ROWS)))
+        return np.arange(n_rows)
+    most = max(n_rows, MOST_REPEATED_ROWS)
+    return in_proportion(weights, min(weighted_rows(n_rows, weights), most))
 
 
-def _grid(table: pd.DataFrame, caption: str, note: str) -> Grid:
+def _describe_settings(model: Any) -> str:
+    """Return hstobit's version and the model's call, without the limits, which the data give."""
+    arguments = [
+        f"{name}={value!r}"
+        for name, value in model.get_params().items()
+        if name not in ("left", "right")
+    ]
+    return f"hstobit {metadata.version('hstobit')}\n{type(model).__name__}({', '.join(arguments)})"
+
+
+def _to_grid(table: pd.DataFrame, caption: str, note: str) -> Grid:
+    """Return a table of estimates as the page sets it: one block of rows, which has no heading."""
     text = as_text(table).reset_index()
-    return Grid(caption, list(text.columns), [("", text.to_numpy().tolist())], note)
+    block = ("", text.to_numpy().tolist())
+    return Grid(caption, list(text.columns), [block], note)

@@ -1,4 +1,8 @@
-"""A scikit-learn regressor as a method. The library's own estimators are such."""
+"""A scikit-learn regressor as a method of a study.
+
+hstobit's own estimators are given the censoring bounds, and report their uncertainty. Any other
+regressor is given the recorded response, and reports its predictions. Only the fit is timed.
+"""
 
 import contextlib
 import warnings
@@ -13,42 +17,43 @@ from hstobit.censoring.student import Df
 from hstobit.core.arrays import Floats, Integers
 from hstobit.estimators.adaptive import AdaptiveTobit
 from hstobit.estimators.base import CensoredRegressor
+from hstobit.estimators.view import Kind, view_of
 from hstobit.study.contracts import Replicate
 from hstobit.study.fit.adapters import Fitter, copies, toy_data
 from hstobit.study.fit.stopwatch import STOPWATCH
 from hstobit.study.fit.student_noise import with_standard_deviation
 
+# These make a fit to toy data quick and possible, for an estimator that takes them.
+TOY_SETTINGS = {
+    "n_warmup": 20,
+    "n_draws": 10,
+    "n_chains": 1,
+    "cv": 2,
+    "unshrunk": None,
+    "target_ess": None,
+}
+JOB_SETTINGS = {"n_jobs": 1, "progress": False}  # a job has one core, and no terminal
 
-def adapt(kind: Any, options: dict[str, Any]) -> Fitter:
-    def build(rng: Generator) -> Any:
-        model = kind(**options)
-        parameters = model.get_params() if hasattr(model, "get_params") else {}
-        unset = [key for key, value in parameters.items() if value is None]
-        seeds = {key: int(rng.integers(2**31)) for key in unset if key.endswith("random_state")}
-        return model.set_params(**seeds) if seeds else model
 
-    if not issubclass(kind, CensoredRegressor):
-        return lambda data, rng: _fit_theirs(build(rng), data)
-    toy = kind(**options)
-    short = {
-        "n_warmup": 20,
-        "n_draws": 10,
-        "n_chains": 1,
-        "cv": 2,
-        "unshrunk": None,
-        "target_ess": None,
-    }
-    toy.set_params(**{key: value for key, value in short.items() if key in toy.get_params()})
-    with (
-        warnings.catch_warnings(action="ignore"),
-        contextlib.suppress(ValueError),
-    ):  # a real fit will say it again
-        data = toy_data()
-        _fit_ours(toy, data.X, data.bounds, None, data.X_test)
-    is_fixed = hasattr(toy, "alpha")  # a fixed penalty has no use for groups
-    return lambda data, rng: _fit_ours(
-        build(rng), data.X, data.bounds, None if is_fixed else data.groups, data.X_test
-    )
+def adapt(regressor_class: Any, options: dict[str, Any]) -> Fitter:
+    """Return a function that fits a new `regressor_class(**options)` to a replicate."""
+
+    def fit_foreign(data: Replicate, rng: Generator) -> dict[str, Any]:
+        return _fit_foreign(_build_with_seeds(regressor_class, options, rng), data)
+
+    if not issubclass(regressor_class, CensoredRegressor):
+        return fit_foreign
+
+    toy = regressor_class(**options)
+    _load_kernels(toy)
+    takes_groups = view_of(toy).kind is not Kind.FIXED_PENALTY
+
+    def fit_ours(data: Replicate, rng: Generator) -> dict[str, Any]:
+        model = _build_with_seeds(regressor_class, options, rng)
+        groups = data.groups if takes_groups else None
+        return _fit_ours(model, data.X, data.bounds, groups, data.X_test)
+
+    return fit_ours
 
 
 def adaptive(
@@ -60,16 +65,40 @@ def adaptive(
     groups: Integers | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    return _fit_ours(
-        AdaptiveTobit(fit_intercept=intercept, df=df, random_state=rng, **options),
-        X,
-        bounds,
-        groups,
-    )
+    """Fit the study's built-in model `adaptive`, which is the library's AdaptiveTobit."""
+    model = AdaptiveTobit(fit_intercept=intercept, df=df, random_state=rng, **options)
+    return _fit_ours(model, X, bounds, groups)
 
 
-def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
-    """Its own predictions are kept, because those of a model with `coef_` need not be xβ̂."""
+def _build_with_seeds(regressor_class: Any, options: dict[str, Any], rng: Generator) -> Any:
+    """Return a new regressor in which each unset `random_state`, nested ones too, has a seed."""
+    model = regressor_class(**options)
+    if not hasattr(model, "get_params"):
+        return model
+    seeds = {}
+    for name, value in model.get_params().items():
+        if name.endswith("random_state") and value is None:
+            seeds[name] = int(rng.integers(2**31))
+    return model.set_params(**seeds) if seeds else model
+
+
+def _load_kernels(model: Any) -> None:
+    """Fit a spare estimator to toy data, so that no timed fit has to compile or load its kernels.
+
+    Its warnings and refusals are dropped, because a real fit will give them again.
+    """
+    accepted = model.get_params()
+    model.set_params(**{name: value for name, value in TOY_SETTINGS.items() if name in accepted})
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(ValueError):
+        data = toy_data()
+        _fit_ours(model, data.X, data.bounds, None, data.X_test)
+
+
+def _fit_foreign(model: Any, data: Replicate) -> dict[str, Any]:
+    """Fit a regressor that knows nothing of censoring, and return what the study can score.
+
+    Its own predictions are kept, because even those of a model with `coef_` need not be xβ̂.
+    """
     X, bounds = copies(data)
     model.fit(X, bounds.recorded())
     with STOPWATCH.paused():
@@ -77,45 +106,65 @@ def _fit_theirs(model: Any, data: Replicate) -> dict[str, Any]:
             "fitted": np.ravel(model.predict(data.X.copy())),
             "predicted": np.ravel(model.predict(data.X_test)),
         }
-        if np.size(coef := getattr(model, "coef_", ())) == X.shape[1]:
-            result |= {
-                "coef": np.ravel(coef),
-                "intercept": np.ravel(getattr(model, "intercept_", 0.0))[0],
-            }
+        coef = getattr(model, "coef_", ())
+        if np.size(coef) == X.shape[1]:
+            result["coef"] = np.ravel(coef)
+            result["intercept"] = np.ravel(getattr(model, "intercept_", 0.0))[0]
     return result
 
 
 def _fit_ours(
     model: Any, X: Floats, bounds: Bounds, groups: Integers | None, X_test: Floats | None = None
 ) -> dict[str, Any]:
-    alone = {"n_jobs": 1, "progress": False}  # a job has one core, and no terminal
-    model.set_params(
-        **{key: value for key, value in alone.items() if model.get_params().get(key, 0) is None}
-    )
-    model.fit(
-        X, with_limits(bounds), **{} if groups is None else {"groups": groups}
-    )  # the bounds have been reviewed
+    """Fit one of hstobit's estimators, and return what the study can score.
+
+    Only a sampler may go without `X_test`, since the study finds its intervals from its draws.
+    """
+    unset = [name for name, value in model.get_params().items() if value is None]
+    model.set_params(**{name: value for name, value in JOB_SETTINGS.items() if name in unset})
+    response = with_limits(bounds)  # in this form `fit` does not review the bounds again
+    if groups is None:
+        model.fit(X, response)
+    else:
+        model.fit(X, response, groups=groups)
+
+    fit = view_of(model)
     result = {"coef": model.coef_, "intercept": model.intercept_, "sigma": model.sigma_}
     with STOPWATCH.paused():
-        if hasattr(model, "inclusion_probability_"):
-            result["inclusion"] = model.inclusion_probability_
-        if hasattr(model, "draws_"):
-            result |= {
-                "draws": np.concatenate(model.draws_["beta"]),
-                "sigma_draws": model.draws_["sigma"].ravel(),
-            }
-            result["intercept_draws"] = model.draws_["intercept"].ravel()
-            result["run_length"] = model.run_length_
-        else:  # a sampler's comes from its draws
+        if fit.is_sampler:
+            result |= _posterior_results(model)
+        else:
             result["predicted_interval"] = model.predict_interval(X_test, limits=(None, None))
-        if hasattr(model, "group_sd_"):
-            result |= {
-                "group_sd_estimate": model.group_sd_,
-                "group_sd_draws": model.draws_["group_sd"].ravel(),
-            }
-        if hasattr(model, "covariance_"):
-            ends = model.summary()[["lower", "upper"]].to_numpy()[-1 - len(model.coef_) :]
-            result |= {"lower": ends[:-1, 0], "upper": ends[:-1, 1], "sigma_interval": ends[-1]}
-    return with_standard_deviation(
-        result, model._parameters().df.squeeze(), getattr(model, "df", None) != "estimate"
-    )
+        if fit.kind is Kind.MAXIMUM_LIKELIHOOD:
+            result |= _wald_intervals(model)
+
+    df = fit.parameters().df.squeeze()
+    df_is_fixed = fit.requested_df != "estimate"
+    return with_standard_deviation(result, df, df_is_fixed)
+
+
+def _posterior_results(model: Any) -> dict[str, Any]:
+    """Return a sampler's draws, with its chains joined, and what else only a sampler has."""
+    fit = view_of(model)
+    result = {}
+    if fit.has_inclusion_probabilities:
+        result["inclusion"] = model.inclusion_probability_
+    result["draws"] = np.concatenate(model.draws_["beta"])
+    result["sigma_draws"] = model.draws_["sigma"].ravel()
+    result["intercept_draws"] = model.draws_["intercept"].ravel()
+    result["run_length"] = model.run_length_
+    if fit.has_group_effects:
+        result["group_sd_estimate"] = model.group_sd_
+        result["group_sd_draws"] = model.draws_["group_sd"].ravel()
+    return result
+
+
+def _wald_intervals(model: Any) -> dict[str, Floats]:
+    """Return maximum likelihood's 95% intervals for the coefficients and for σ."""
+    ends = model.summary()[["lower", "upper"]].to_numpy()  # any intercept, the coefficients, σ
+    of_coefficients = ends[-1 - len(model.coef_) : -1]
+    return {
+        "lower": of_coefficients[:, 0],
+        "upper": of_coefficients[:, 1],
+        "sigma_interval": ends[-1],
+    }
