@@ -268,6 +268,7 @@ def fill_docstring(documented: Documented) -> Documented:
     parameters = inspect.signature(documented).parameters
 
     def expand(placeholder: re.Match[str]) -> str:
+        """Return the entry at the placeholder's indentation, with any default in its heading."""
         lines = textwrap.dedent(ENTRIES[placeholder["key"]]).strip().splitlines()
         name = lines[0].partition(" : ")[0]
         if name in parameters and parameters[name].default is not inspect.Parameter.empty:

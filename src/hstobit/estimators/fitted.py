@@ -361,7 +361,7 @@ class Fitted(RegressorMixin, BaseEstimator):
             summaries.append(self._summarise_derived(derived, level, has_no_mean))
 
         order = np.argsort(np.concatenate(row_strips))
-        columns = {}
+        columns: dict[str, Floats] = {}
         for name in ("estimate", "lower", "upper"):
             if name in summaries[0]:
                 logs = np.concatenate([summary[name] for summary in summaries])
