@@ -90,9 +90,20 @@ def test_outputs(study):
         len(fits) == 8 + 32 + 4 + 18
         and not fits.duplicated(["scenario", "method", "replicate"]).any()
     )
-    assert (
-        list(table)[:12] == "n p s rho noise method metric mean sd mcse replicates failed".split()
-    )  # noqa: SIM905
+    assert list(table)[:12] == [
+        "n",
+        "p",
+        "s",
+        "rho",
+        "noise",
+        "method",
+        "metric",
+        "mean",
+        "sd",
+        "mcse",
+        "replicates",
+        "failed",
+    ]
     mean = fits.query("n == 80 and method == 'lasso'")["l2_beta"].mean()
     assert table.query("method == 'lasso' and metric == 'l2_beta'")["mean"].item() == pytest.approx(
         mean

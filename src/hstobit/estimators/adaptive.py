@@ -81,8 +81,6 @@ class AdaptiveTobit(Sampled):
     ['beta', 'intercept', 'sigma', 'effect_sd', 'df']
     """
 
-    _scale_name = "effect_sd"
-
     def __init__(
         self,
         left: Limit = UNSTATED,

@@ -12,7 +12,8 @@ import numpy as np
 from hstobit.censoring.separation import Direction
 from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import listing
-from hstobit.samplers.model import Horseshoe, Mixture, Posterior
+from hstobit.samplers.memory.prior import HORSESHOE_PRIOR
+from hstobit.samplers.model import Posterior
 
 SIGMA_HAS_NO_SD = (
     "So few rows are uncensored that σ has no posterior sd. Its estimate is the posterior median."
@@ -58,9 +59,7 @@ def _directions_left_open(posterior: Posterior) -> list[Direction]:
 
     The adaptive mixture and the regularised horseshoe have such tails, for the shrunk columns.
     """
-    prior = posterior.prior
-    has_slab = isinstance(prior, Horseshoe) and prior.slab_scale is not None
-    if not has_slab and not isinstance(prior, Mixture):
+    if not posterior.prior.has_light_tails:
         return list(posterior.unbounded)
     is_shrunk = posterior.fixed_variances() == 0
     return [
@@ -81,7 +80,7 @@ def _describe_unbounded_columns(
     is_shrunk = posterior.fixed_variances() == 0
     if is_shrunk[columns].all():  # a slab does not reach unshrunk columns
         flags = "--slab-scale 2"
-        if not isinstance(posterior.prior, Horseshoe):
+        if posterior.prior.kind != HORSESHOE_PRIOR:
             flags = f"--model horseshoe {flags}"
         mend += f", or bound the effect with the horseshoe's slab_scale=2 ({flags})"
     return (

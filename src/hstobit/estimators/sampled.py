@@ -7,7 +7,7 @@ to the user's units before they are kept.
 import numbers
 import warnings
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
@@ -15,6 +15,7 @@ from sklearn.exceptions import ConvergenceWarning
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.parameters import central
 from hstobit.censoring.student import Df, check_df
+from hstobit.conflicts import check_combination
 from hstobit.core.arrays import Booleans, Floats, Integers
 from hstobit.errors import limit_from_environment
 from hstobit.estimators.arguments import Columns, check_count, seed_sequence, unshrunk_mask
@@ -43,9 +44,8 @@ LEAST_ADVISED_WARMUP = 250  # before that factor
 
 
 class Sampled(FittedSampler, CensoredRegressor):
-    """An estimator that samples its posterior. A subclass gives `_prior` and names its scale."""
+    """An estimator that samples its posterior. A subclass gives `_prior`."""
 
-    _scale_name: ClassVar[str]  # the key in `draws_` of the prior's scale
     sigma: float | None
     sigma2_prior: Pair | None
     fit_intercept: bool
@@ -123,7 +123,7 @@ class Sampled(FittedSampler, CensoredRegressor):
         self.unbounded_ = heavy_tails.terms
         self.unbounded_directions_ = heavy_tails.directions
         self._keep_coefficients(draws, copies, scaling, posterior.prior.has_zeros)
-        self._keep_draws(draws, scaling)
+        self._keep_draws(draws, scaling, posterior.prior.scale_name)
         if posterior.sigma_scale is None:  # otherwise σ has the adaptive model's own prior
             self.sigma2_prior_ = np.array(posterior.sigma2_prior, dtype=float)
         self.run_length_ = mixing.length
@@ -131,7 +131,7 @@ class Sampled(FittedSampler, CensoredRegressor):
 
         for caution in (*prior_cautions, *heavy_tails.cautions, *chain_cautions):
             warnings.warn(caution, UserWarning, stacklevel=3)
-        self._warn_unless_mixed(mixing)
+        self._warn_unless_mixed(mixing, posterior.prior.scale_name)
 
     def _check_settings(self) -> None:
         """Refuse parameters with which no chain can run."""
@@ -147,10 +147,7 @@ class Sampled(FittedSampler, CensoredRegressor):
             )
         if self.n_jobs not in (None, -1):
             check_count("n_jobs", self.n_jobs, 1)
-        if self.sigma is not None and self.sigma2_prior is not None:
-            raise ValueError(
-                "sigma fixes σ, so sigma2_prior would have no effect; give only one of them."
-            )
+        check_combination(sigma=self.sigma, sigma2_prior=self.sigma2_prior)
 
     def _check_size(self, n_columns: int) -> None:
         """Refuse a model whose draws would be too many to keep, or that has nothing to fit."""
@@ -214,9 +211,10 @@ class Sampled(FittedSampler, CensoredRegressor):
             probabilities = inclusion_probabilities(copies, beta)[:p]
             self.inclusion_probability_ = np.where(is_constant, 0.0, probabilities)
 
-    def _keep_draws(self, draws: Draws, scaling: Scaling) -> None:
+    def _keep_draws(self, draws: Draws, scaling: Scaling, scale_name: str) -> None:
         """Set `draws_` in the user's units, and the estimates of any df and group effects.
 
+        `scale_name` is the key of the prior's scale, such as "tau".
         This rescales parts of `draws` in place, because they may take most of the memory.
         """
         p = self.n_features_in_
@@ -230,7 +228,7 @@ class Sampled(FittedSampler, CensoredRegressor):
             "beta": beta,
             "intercept": at_centre - beta @ scaling.x_centre,
             "sigma": scaling.y_scale * draws.sigma,
-            self._scale_name: draws.tau,
+            scale_name: draws.tau,
         }
 
         if self.df is not None:
@@ -250,7 +248,7 @@ class Sampled(FittedSampler, CensoredRegressor):
         has_no_mean = self._terms_without_mean()[[0, -1]]
         self.intercept_, self.sigma_ = central(draws, has_no_mean).tolist()
 
-    def _warn_unless_mixed(self, mixing: Mixing) -> None:
+    def _warn_unless_mixed(self, mixing: Mixing, scale_name: str) -> None:
         """Warn if an R-hat is too large or an ESS too small, and advise a length that may do."""
         r_hat, ess = mixing.r_hat, mixing.ess
         wanted_ess = max(self.target_ess or 0, LEAST_ESS)
@@ -260,7 +258,7 @@ class Sampled(FittedSampler, CensoredRegressor):
         # `mixing` describes the coefficients that were watched, and then these four scalars.
         coefficients = [*self._view.names, "intercept"]
         names = [coefficients[j] for j in mixing.watched]
-        names += ["sigma", self._scale_name, "df", "group_sd"]
+        names += ["sigma", scale_name, "df", "group_sd"]
 
         finding = "The chains have not mixed"
         if mixing.length > 1:

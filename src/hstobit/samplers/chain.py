@@ -23,7 +23,6 @@ from hstobit.samplers.warmup.start import draw_initial_state
 from hstobit.samplers.warmup.thinning import choose_thin
 from hstobit.samplers.warmup.tuning import make_initial_tuning, retune
 
-SAMPLERS = ("auto", "gibbs")
 TALL = 5  # rows per column from which the collapsed cycle is tried
 LOWEST_COLLAPSED_ACCEPTANCE = 0.5
 SWEEPS_PER_GIBBS_STEP = 3  # so many are worth a Gibbs step, on data that are neither tall nor wide
@@ -54,26 +53,14 @@ def prepare(posterior: Posterior, sampler: str) -> Model:
     """Check that the sampler suits the posterior, and lay that out. Chains may share the result."""
     if sampler not in SAMPLERS:
         raise ValueError(f"sampler must be 'auto' or 'gibbs', not {sampler!r}.")
-    if sampler == "gibbs":
-        _check_gibbs_applies(posterior)
+    prior = posterior.prior
+    check_combination(
+        sampler=sampler,
+        df=posterior.df,
+        is_plain_horseshoe=prior.kind == HORSESHOE_PRIOR and not prior.has_zeros,
+        has_groups=posterior.groups is not None,
+    )
     return lay_out(posterior, compact=sampler == "auto")
-
-
-def _check_gibbs_applies(posterior: Posterior) -> None:
-    """Raise ValueError if the posterior has anything that the paper's sampler lacks."""
-    if posterior.prior.kind != HORSESHOE_PRIOR or posterior.prior.has_zeros:
-        raise ValueError(
-            "sampler='gibbs' is the paper's sampler of the horseshoe, with no exact zeros; "
-            "use 'auto'."
-        )
-    if posterior.df:
-        raise ValueError(
-            "sampler='gibbs' is the paper's sampler, which has normal noise; use 'auto' with df."
-        )
-    if posterior.groups is not None:
-        raise ValueError(
-            "sampler='gibbs' is the paper's sampler, which has no groups; use 'auto' with them."
-        )
 
 
 class Chain:

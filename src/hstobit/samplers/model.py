@@ -20,6 +20,7 @@ import numpy as np
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.separation import Direction, unbounded_directions
 from hstobit.censoring.student import Df, check_df
+from hstobit.conflicts import check_combination
 from hstobit.core.arrays import Floats, Integers, check_design
 from hstobit.samplers.memory.prior import HORSESHOE_PRIOR, MIXTURE_PRIOR, SPIKE_SLAB_PRIOR, Prior
 
@@ -245,11 +246,7 @@ class Posterior:
         if self.sigma is not None and not 0 < self.sigma < np.inf:
             raise ValueError(f"sigma must be positive, or None to estimate it, not {self.sigma}.")
         _check_positive_pair("sigma2_prior", self.sigma2_prior)
-        if check_df(self.df) is not None and self.power != 1:
-            raise ValueError(
-                f"Student t noise is sampled at power 1 only, not {self.power}; "
-                "set df=None (--df none) or drop power."
-            )
+        check_combination(df=check_df(self.df), power=self.power)
 
     def _check_groups(self) -> None:
         """Raise ValueError if the groups cannot be told from the intercept or from the noise."""
