@@ -19,12 +19,12 @@ import yaml
 from benchmarks import r_peers
 from benchmarks.cells import SEED, TARGET_CELLS, first_data_set
 from hstobit import AdaptiveTobit, HorseshoeTobit
-from hstobit.bundle import bundled
+from hstobit.bundle import bundled_path
 from hstobit.censoring.bounds import Bounds, censor
 from hstobit.core.arrays import Floats, Integers
 from hstobit.diagnostics import bulk_ess
 from hstobit.study.data import splits
-from hstobit.study.spec.scenarios import file_scenario
+from hstobit.study.spec.scenarios import build_file_scenario
 
 Row = dict[str, Any]
 
@@ -56,10 +56,10 @@ def load_problems() -> Iterator[Problem]:
     for cell in TARGET_CELLS:
         X, y = first_data_set(cell)
         yield Problem(cell, X, censor(y, 0))
-    config = yaml.safe_load(bundled("examples", "real_data.yaml").read_bytes())
+    config = yaml.safe_load(bundled_path("examples", "real_data.yaml").read_bytes())
     for section in config["studies"]["real_data"]["data"]:
         if Path(section["path"]).exists():
-            rows = splits.load(file_scenario(section, "data").values)
+            rows = splits.load_rows(build_file_scenario(section, "data").values)
             yield Problem(section["name"], rows.X, rows.response.bounds)
 
 

@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from hstobit import HorseshoeTobit
 from hstobit.files.dataset.reading import read_dataset
 from hstobit.files.options import ReadOptions
-from hstobit.report.fit_page import fit_page
+from hstobit.report.fit_page import render_fit_page
 
 SHAPES = ((200_000, 20), (200, 2000), (200, 20_000))
 HEADER = (
@@ -48,7 +48,7 @@ def measure_shape(n: int, p: int, path: Path) -> str:
     X = pd.DataFrame(data.X, columns=data.terms, copy=False)
     model, fitting = time_call(HorseshoeTobit(random_state=0, n_jobs=1).fit, X, data.response)
     summary, summarising = time_call(model.summary)
-    _, reporting = time_call(fit_page, "", model, summary, X, data, [], [])
+    _, reporting = time_call(render_fit_page, "", model, summary, X, data, [], [])
     shares = [f"{seconds / fitting:.2f}" for seconds in (reading, summarising, reporting)]
     return f"| {n:,} × {p:,} | {fitting:.1f} | {' | '.join(shares)} |"
 

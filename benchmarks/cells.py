@@ -9,10 +9,10 @@ from pathlib import Path
 
 import yaml
 
-from hstobit.bundle import bundled
+from hstobit.bundle import bundled_path
 from hstobit.core.arrays import Floats
 from hstobit.study.data.replicate import make_replicate
-from hstobit.study.spec.scenarios import expand_grid, file_scenario
+from hstobit.study.spec.scenarios import build_file_scenario, expand_grid
 
 SEED = 1
 # The main sizes, on which the slow peers run too.
@@ -36,7 +36,7 @@ GRIDS = TARGET_CELLS | CORRELATED_CELLS | WIDE_CELLS  # every simulated cell
 CELLS = (*TARGET_CELLS, *CORRELATED_CELLS, "TRIM32")  # TRIM32 is the paper's real data
 
 
-def data_sets(cell: str, count: int) -> Iterator[tuple[Floats, Floats]]:
+def draw_data_sets(cell: str, count: int) -> Iterator[tuple[Floats, Floats]]:
     """Yield `count` data sets of the cell, each as X and a y that is left-censored at 0.
 
     TRIM32 gives random splits of its file, or nothing if that has not been downloaded.
@@ -44,12 +44,12 @@ def data_sets(cell: str, count: int) -> Iterator[tuple[Floats, Floats]]:
     if cell in GRIDS:
         scenario = expand_grid(GRIDS[cell], cell, max_cells=10**9)[0]
     else:
-        config = yaml.safe_load(bundled("config.yaml").read_bytes())
+        config = yaml.safe_load(bundled_path("config.yaml").read_bytes())
         section = config["studies"]["trim32"]["data"]
         if not Path(section["path"]).exists():
             print(f"TRIM32 is skipped: {section['path']} is absent.")
             return
-        scenario = file_scenario(section, cell)
+        scenario = build_file_scenario(section, cell)
     for replicate in range(count):
         data = make_replicate(SEED, scenario, replicate)
         yield data.X, data.bounds.recorded()
@@ -57,4 +57,4 @@ def data_sets(cell: str, count: int) -> Iterator[tuple[Floats, Floats]]:
 
 def first_data_set(cell: str) -> tuple[Floats, Floats]:
     """Return X and y of the cell's first data set."""
-    return next(data_sets(cell, 1))
+    return next(draw_data_sets(cell, 1))

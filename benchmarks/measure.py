@@ -15,7 +15,7 @@ import numpy as np
 from scipy.stats import norm
 
 from benchmarks import peers, r_peers
-from benchmarks.cells import GRIDS, TARGET_CELLS, data_sets, first_data_set
+from benchmarks.cells import GRIDS, TARGET_CELLS, draw_data_sets, first_data_set
 from benchmarks.peers import Run
 from hstobit import AdaptiveTobit
 from hstobit.censoring.bounds import censor
@@ -81,7 +81,7 @@ def compare_samplers(cells: Sequence[str], count: int, slow_count: int) -> Itera
     print(f"Programs found: {', '.join(everything)}")
 
     for cell in cells:
-        for number, (X, y) in enumerate(data_sets(cell, count)):
+        for number, (X, y) in enumerate(draw_data_sets(cell, count)):
             programs = everything if cell in TARGET_CELLS and number < slow_count else quick
             runs = {name: run(X, y, number, N_WARMUP, N_DRAWS) for name, run in programs.items()}
             watched = _choose_watched(cell, list(runs.values()))
@@ -133,7 +133,7 @@ def compare_noises(count: int) -> Iterator[Row]:
     cases += [("5000x100", prior_name) for prior_name in OTHER_PRIORS]
     for cell, prior_name in cases:
         n_effects = GRIDS[cell]["s"]
-        for number, (X, y) in enumerate(data_sets(cell, count)):
+        for number, (X, y) in enumerate(draw_data_sets(cell, count)):
             prior = _make_prior(prior_name, X, y)
             row: Row = {"cell": cell, "prior": prior_name, "data": number}
             for df in (None, 4, "estimate"):
@@ -166,7 +166,7 @@ def compare_lassos(cells: Sequence[str], count: int) -> Iterator[Row]:
     for cell in cells:
         if cell not in TARGET_CELLS:
             continue
-        for number, (X, y) in enumerate(data_sets(cell, count)):
+        for number, (X, y) in enumerate(draw_data_sets(cell, count)):
             start = time.process_time()
             bounds = censor(y, 0)
             folds = stratified_folds(new_generator(number), bounds, N_FOLDS)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hstobit.report.figures.axes import legend
-from hstobit.report.grid import number
-from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, panels, save
+from hstobit.report.figures.axes import add_legend
+from hstobit.report.grid import format_number
+from hstobit.style import BLUE, GREEN, GREY, ORANGE, PURPLE, figure_with_panels, save_figure
 
 
 class Look(NamedTuple):
@@ -52,10 +52,10 @@ def _format_spread(values: pd.Series) -> str:
     values = values.dropna()
     if values.empty:
         return "–"
-    centre = number(float(np.exp(np.log(values).mean())), 2)
+    centre = format_number(float(np.exp(np.log(values).mean())), 2)
     if len(values) == 1:
         return centre
-    return f"{centre} ({number(values.min(), 2)}–{number(values.max(), 2)})"
+    return f"{centre} ({format_number(values.min(), 2)}–{format_number(values.max(), 2)})"
 
 
 def _summarise_cells(table: pd.DataFrame, cells: list[str]) -> pd.DataFrame:
@@ -112,7 +112,7 @@ def tabulate_default_fits(rows: pd.DataFrame) -> str:
         columns["× BGLR's ESS/s"] = rates["adaptive"] / rates["bglr"]
     for program in ("horseshoe", "horseshoe t"):
         columns[f"time over {program}'s"] = seconds["adaptive"] / seconds[program]
-    table = pd.DataFrame(columns).map(lambda value: number(value, 2))
+    table = pd.DataFrame(columns).map(lambda value: format_number(value, 2))
     return _format_table("A default AdaptiveTobit", table)
 
 
@@ -138,7 +138,7 @@ def tabulate_lassos(rows: pd.DataFrame) -> str:
 def tabulate_sweeps(rows: pd.DataFrame) -> str:
     """Return the table of one sweep's time and memory, for each shape of X."""
     shapes = rows["n"].astype(str) + "x" + rows["p"].astype(str)
-    table = rows.set_index(shapes).drop(columns=["n", "p"]).map(number)
+    table = rows.set_index(shapes).drop(columns=["n", "p"]).map(format_number)
     return _format_table("One sweep", table)
 
 
@@ -146,7 +146,7 @@ def plot_speed(rows: pd.DataFrame, path: Path) -> None:
     """Save a plot of median ESS per second, with a band for each cell and a point for each run."""
     band_of = {cell: band for band, cell in enumerate(rows["cell"].unique())}
     n_bands = len(band_of)
-    with panels(1, 1, MARGIN_INCHES + INCHES_PER_CELL * n_bands) as (figure, grid):
+    with figure_with_panels(1, 1, MARGIN_INCHES + INCHES_PER_CELL * n_bands) as (figure, grid):
         axes = grid[0, 0]
         for position, (program, look) in enumerate(PROGRAMS.items()):
             runs = rows[rows["program"] == program]
@@ -164,8 +164,8 @@ def plot_speed(rows: pd.DataFrame, path: Path) -> None:
             ylim=(n_bands - 0.5, -0.5),  # the first cell is at the top
             xlabel="effective draws per CPU second (a point per data set)",
         )
-        legend(figure, [axes])
-    save(figure, [path])
+        add_legend(figure, [axes])
+    save_figure(figure, [path])
 
 
 def _label_cell(cell: str) -> str:

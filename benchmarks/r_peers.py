@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.peers import Run
-from hstobit.bundle import bundled
+from hstobit.bundle import bundled_path
 from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Floats
 
@@ -99,7 +99,7 @@ def run_bglr(X: Floats, bounds: Bounds, seed: int, thin: int) -> Run:
     before it starts the clock.
     """
     body = f"""
-    source("{bundled("examples", "bglr.R").as_posix()}")
+    source("{bundled_path("examples", "bglr.R").as_posix()}")
     upper <- readBin("upper", "double", n)
     BGLR <- function(...) {{
       list(...)

@@ -8,7 +8,7 @@ import time
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.cells import data_sets
+from benchmarks.cells import draw_data_sets
 from hstobit.censoring.bounds import censor
 from hstobit.core.arrays import Floats, Integers
 from hstobit.samplers import sweep
@@ -56,7 +56,7 @@ def main() -> None:
     print(f"| | µs a draw | Sweeps a draw | The exact test | {' | '.join(PARTS)} |")
     print("|---" + "|--:" * (3 + len(PARTS)) + "|")
     for cell in CELLS:
-        for X, y in data_sets(cell, 1):
+        for X, y in draw_data_sets(cell, 1):
             chain = Chain(new_generator(0), Posterior(X, censor(y, 0), power=0.99))
             chain.warm_up(500)
             seconds = time_parts(chain)

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 
-def compiled(text, folder):
+def compile_latex(text, folder):
     """Compile the text as a plain article in that folder, and return LaTeX's complaints of size.
 
     The calling test fails if the text does not compile, and is skipped if there is no pdflatex.

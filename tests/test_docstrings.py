@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import shutil
 import subprocess
 import sys
 import warnings
@@ -15,9 +16,12 @@ import hstobit
 from hstobit import plots
 from hstobit.estimators import docstrings
 from hstobit.models import ESTIMATORS
+from hstobit.study.store.loading import StudyResults
+from tests.conftest import ROOT
 
 CLASSES = [getattr(hstobit, name) for name in ESTIMATORS]
-FUNCTIONS = [hstobit.log_score, hstobit.save_fit, hstobit.load_fit]
+STUDY = [hstobit.load_study, StudyResults.estimates]
+FUNCTIONS = [hstobit.log_score, hstobit.save_fit, hstobit.load_fit, *STUDY]
 PLOTS = [getattr(plots, name) for name in plots.__all__]
 
 
@@ -65,6 +69,8 @@ def test_the_examples_run(public, tmp_path, monkeypatch):
     if public.__name__ == "to_arviz":
         pytest.importorskip("arviz_base")
     monkeypatch.chdir(tmp_path)  # some examples write files
+    if public in STUDY:
+        shutil.unpack_archive(ROOT / "tests" / "stored" / "study-3.zip", tmp_path)
     name = public.__qualname__
     examples = doctest.DocTestParser().get_doctest(public.__doc__, {}, name, None, None)
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE)

@@ -7,7 +7,7 @@ from pathlib import Path
 from hstobit.core.source import PACKAGE
 
 
-def bundled(*parts: str) -> Path:
+def bundled_path(*parts: str) -> Path:
     """Return the path of one of the workflow's files, such as `bundled("Snakefile")`.
 
     A wheel carries them inside the package, in `bundle`. A checkout has them at its top.

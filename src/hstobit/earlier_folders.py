@@ -17,7 +17,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from hstobit.bundle import bundled
+from hstobit.bundle import bundled_path
 from hstobit.errors import InputError
 from hstobit.workflow import HOME
 
@@ -66,7 +66,7 @@ def adopt_folder(snakefile_globals: dict[str, Any]) -> None:
                 "profile.",
                 file=sys.stderr,
             )
-        include(str(bundled("workflow", "rules", path.name)))
+        include(str(bundled_path("workflow", "rules", path.name)))
         snakefile_globals.update(_names_of_release_0_2(snakefile_globals["RUN"]))
         if path.name == LAST_RULES:
             del workflow.include

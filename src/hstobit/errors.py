@@ -12,7 +12,7 @@ class InputError(ValueError):
     """A file, option or config that cannot be used. The message names the cause and the mend."""
 
 
-def listing(names: Iterable[object], most: int = 12) -> str:
+def list_names(names: Iterable[object], most: int = 12) -> str:
     """Return the names, quoted and joined by commas. Any beyond the first `most` are counted."""
     quoted = [repr(name) for name in names]
     shown = ", ".join(quoted[:most])
@@ -21,10 +21,10 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     return shown
 
 
-def suggestion(wrong: object, valid: Iterable[str]) -> str:
+def suggest_choices(wrong: object, valid: Iterable[str]) -> str:
     """Return a sentence that lists the valid words, after a guess at one that `wrong` resembles."""
     valid = list(valid)
-    choices = f"The choices are {listing(valid, most=20)}."
+    choices = f"The choices are {list_names(valid, most=20)}."
     nearest = difflib.get_close_matches(str(wrong), valid, n=1, cutoff=0.5)
     if nearest:
         return f"Did you mean {nearest[0]!r}? {choices}"
@@ -45,7 +45,7 @@ def most_cells() -> int:
     return limit_from_environment("HSTOBIT_MAX_CELLS", MOST_CELLS)
 
 
-def over_the_limit(what: str, limit: str, bytes_per_cell: int) -> InputError:
+def cell_limit_error(what: str, limit: str, bytes_per_cell: int) -> InputError:
     """Return the error for a table or matrix that has more than `most_cells()` cells.
 
     `what` and `limit` are phrases for the message. `bytes_per_cell` is the memory that it takes.

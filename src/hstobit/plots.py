@@ -17,7 +17,7 @@ from scipy.special import betaincinv, ndtr, ndtri
 from sklearn.utils.validation import check_is_fitted
 
 from hstobit.core.arrays import Floats, Integers
-from hstobit.errors import suggestion
+from hstobit.errors import suggest_choices
 from hstobit.estimators.arguments import tail_probabilities
 from hstobit.estimators.docstrings import fill_docstring
 from hstobit.estimators.view import Kind, is_our_estimator, view_of
@@ -29,8 +29,8 @@ from hstobit.style import (
     PURPLE,
     VERMILION,
     autocorrelation,
-    panels,
-    plain,
+    escape_dollars,
+    figure_with_panels,
 )
 
 __all__ = ["plot_chains", "plot_check", "plot_densities", "plot_intervals", "plot_path"]
@@ -82,7 +82,7 @@ def plot_intervals(model: Any, terms: Terms = None, level: float = 0.95) -> Figu
         )
     rows = np.arange(len(table))
     x_label = "coefficient"
-    with panels(1, 1, 1.0 + 0.19 * len(table)) as (figure, grid):
+    with figure_with_panels(1, 1, 1.0 + 0.19 * len(table)) as (figure, grid):
         axes = grid[0, 0]
         axes.axvline(0, color=GREY, linewidth=0.7)
         if "lower" in table:
@@ -140,7 +140,7 @@ def plot_densities(model: Any, terms: Terms = None) -> Figure:
     draws = _choose_draws(model, terms, most=7)
     n_columns = 3
     n_rows = math.ceil(len(draws) / n_columns)
-    with panels(n_rows, n_columns, 0.4 + 1.5 * n_rows) as (figure, grid):
+    with figure_with_panels(n_rows, n_columns, 0.4 + 1.5 * n_rows) as (figure, grid):
         for axes, (term, values) in zip(grid.flat, draws.items(), strict=False):
             _draw_histogram(axes, term, values)
         for unused in grid.flat[len(draws) :]:
@@ -190,7 +190,10 @@ def plot_chains(model: Any, terms: Terms = None) -> Figure:
     """
     draws = _choose_draws(model, terms, most=3)
     height = 0.6 + 1.1 * len(draws)
-    with panels(len(draws), 2, height, sharex="col", width_ratios=(2.5, 1)) as (figure, grid):
+    with figure_with_panels(len(draws), 2, height, sharex="col", width_ratios=(2.5, 1)) as (
+        figure,
+        grid,
+    ):
         for (trace, correlation), (term, chains) in zip(grid, draws.items(), strict=True):
             for chain, colour in zip(chains, itertools.cycle(COLOURS)):
                 trace.plot(chain, color=colour, linewidth=0.4, alpha=0.8)
@@ -228,7 +231,7 @@ def plot_path(model: Any) -> Figure:
     _require_kind(model, Kind.CROSS_VALIDATED, "LassoTobitCV and ScadTobitCV")
     loss = "squared error" if view_of(model).shares_limits else "−log likelihood"
     y_labels = ("coefficient", f"cross-validated {loss} ± SE")
-    with panels(1, 2, 3.2, sharex=True) as (figure, grid):
+    with figure_with_panels(1, 2, 3.2, sharex=True) as (figure, grid):
         path_axes, loss_axes = grid[0]
         _draw_coefficient_path(path_axes, model)
         _draw_losses(loss_axes, model.alphas_, model.cv_losses_)
@@ -301,7 +304,7 @@ def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0, *, groups: Any
     parameters = fit.parameters()
     n_draws = np.clip(CHECKED_CELLS // n_rows, *CHECKED_DRAWS)
     chosen_draws = rng.integers(len(parameters.sigma), size=n_draws)
-    latent = parameters.take(chosen_draws).latent(X, fit.group_numbers(groups, n_rows))
+    latent = parameters.take(chosen_draws).latent_distribution(X, fit.group_numbers(groups, n_rows))
 
     # A residual is the normal quantile of a uniform draw between the predictive distribution
     # function at the row's two bounds. For an observed row those are equal.
@@ -311,7 +314,7 @@ def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0, *, groups: Any
     residuals = ndtri(np.clip(uniforms, ndtr(-LARGEST_RESIDUAL), ndtr(LARGEST_RESIDUAL)))
 
     n_panels, width = (2, 7.0) if shares_limits else (1, 4.0)
-    with panels(1, n_panels, 3.0, width=width) as (figure, grid):
+    with figure_with_panels(1, n_panels, 3.0, width=width) as (figure, grid):
         _draw_quantile_plot(grid[0, 0], residuals)
         if shares_limits:
             replicates = np.clip(latent.draw(rng)[:, :PLOTTED_REPLICATES], *model.limits_)
@@ -365,7 +368,7 @@ def _label(term: str) -> str:
     """Return a term's name, cut short if it is long, and safe from Matplotlib's mathematics."""
     if len(term) > LONGEST_LABEL:
         term = term[: LONGEST_LABEL - 1] + "…"
-    return plain(term)
+    return escape_dollars(term)
 
 
 def _require_kind(model: Any, kind: Kind, description: str) -> None:
@@ -387,7 +390,7 @@ def _choose_terms(model: Any, terms: Terms, most: int, scalars: Sequence[str] = 
         known = [*names, *scalars]
         for term in terms:
             if term not in known:
-                raise ValueError(f"{term!r} is not a term. {suggestion(term, known)}")
+                raise ValueError(f"{term!r} is not a term. {suggest_choices(term, known)}")
         return list(terms)
     sd = _coefficient_sds(model)
     clarity = np.abs(model.coef_) / np.where(sd > 0, sd, np.inf)

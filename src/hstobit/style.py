@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hstobit.core.arrays import Floats
-from hstobit.core.atomic import replacing
+from hstobit.core.atomic import atomic_path
 from hstobit.models import MODELS
 
 WIDTH = 7.0  # inches: a journal's full text width
@@ -90,7 +90,7 @@ def method_styles(names: Iterable[str]) -> Styles:
     return styles
 
 
-def plain(text: str) -> str:
+def escape_dollars(text: str) -> str:
     """Escape the dollar signs in a user's text, which Matplotlib would typeset as mathematics."""
     return text.replace("$", r"\$")
 
@@ -106,7 +106,7 @@ def blank_figure(height: float, width: float = WIDTH) -> Iterator[Figure]:
 
 
 @contextlib.contextmanager
-def panels(
+def figure_with_panels(
     rows: int, columns: int, height: float, width: float = WIDTH, **subplot_options: Any
 ) -> Iterator[tuple[Figure, Any]]:
     """Yield a figure of that size in inches, and its array of axes, of shape (rows, columns).
@@ -138,14 +138,14 @@ def as_png(figure: Figure, dpi: int) -> bytes:
     return buffer.getvalue()
 
 
-def save(figure: Figure, paths: Iterable[str | Path]) -> None:
+def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
     """Write the figure to each path, atomically, in the format that the path's suffix names.
 
     No file holds a date, so that equal figures are equal files. The figure's layout is frozen by
     the first write.
     """
     for path in paths:
-        with replacing(path) as scratch, mpl.rc_context({"pdf.fonttype": TRUETYPE}):
+        with atomic_path(path) as scratch, mpl.rc_context({"pdf.fonttype": TRUETYPE}):
             metadata = {"CreationDate": None} if scratch.suffix == ".pdf" else None
             figure.savefig(scratch, dpi=SAVED_DPI, metadata=metadata)
         # Laying the figure out is half the work, and once serves every format.

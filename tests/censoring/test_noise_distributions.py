@@ -15,10 +15,12 @@ def test_t_predictions_match_simulation():
     noise = Student(np.array([[0.3], [-2.0]]), np.array([1.5]), np.array([3.0]))
     latent = noise.mean + 1.5 * stats.t(3).ppf((np.arange(10**6) + 0.5) / 10**6)
     np.testing.assert_allclose(
-        noise.expected(0, np.inf)[:, 0], np.maximum(latent, 0).mean(axis=1), atol=1e-3
+        noise.expected_response(0, np.inf)[:, 0], np.maximum(latent, 0).mean(axis=1), atol=1e-3
     )
     np.testing.assert_allclose(
-        noise.censored(0, 4)[:, 0], ((latent < 0) | (latent > 4)).mean(axis=1), atol=1e-5
+        noise.censored_probability(0, 4)[:, 0],
+        ((latent < 0) | (latent > 4)).mean(axis=1),
+        atol=1e-5,
     )
     np.testing.assert_allclose(noise.quantile(0.99), np.quantile(latent, 0.99, axis=1), atol=1e-3)
 

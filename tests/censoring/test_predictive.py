@@ -23,7 +23,7 @@ def test_expected_response_matches_quadrature(limits):
         return area
 
     latent = Normal(np.array([[0.3]]), np.array([1.7]))
-    assert latent.expected(*limits)[0, 0] == pytest.approx(mean_by_quadrature(lambda y: y))
+    assert latent.expected_response(*limits)[0, 0] == pytest.approx(mean_by_quadrature(lambda y: y))
     log_mean = latent.log_expected_exponential(*limits)[0, 0]
     assert log_mean == pytest.approx(np.log(mean_by_quadrature(np.exp)))
 

@@ -8,7 +8,7 @@ import pytest
 
 from hstobit import LassoTobit, Tobit
 from hstobit.censoring.bounds import censor
-from hstobit.estimators.response import reviewed
+from hstobit.estimators.response import review_response
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_inverted_bounds_and_value_flag_pairs(regression):
     X, latent = regression
     y = np.maximum(latent, 0.5)
     inverted_bounds = np.c_[np.where(y > 0.5, -np.inf, y), y]
-    _, cautions = reviewed(inverted_bounds, None, None)
+    _, cautions = review_response(inverted_bounds, None, None)
     assert "inverted" in cautions[0]
     for flags in (y > 0.5, y <= 0.5):
         with pytest.raises(ValueError, match=r"\(value, flag\)"):
@@ -59,7 +59,7 @@ def draw_ordinary_response(rng):
 
 
 def is_warned_of(y, left, right):
-    _, cautions = reviewed(y, left, right)
+    _, cautions = review_response(y, left, right)
     return bool(cautions)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hstobit import Tobit
-from hstobit.estimators.response import reviewed
+from hstobit.estimators.response import review_response
 
 
 @pytest.mark.parametrize("limit", [0.1, -0.7, 1 / 3, np.log10(50)])
@@ -25,5 +25,5 @@ def test_values_at_another_precision_are_still_censored(regression, limit, side,
 def test_a_limit_typed_short_censors_its_pile_and_no_neighbour(regression):
     _, latent = regression
     y = np.append(np.maximum(latent, np.log10(50)), 1.6991)
-    response, _ = reviewed(y, 1.69897, None)
+    response, _ = review_response(y, 1.69897, None)
     np.testing.assert_array_equal(response.bounds.left_censored, y == np.log10(50))

@@ -29,7 +29,7 @@ class Case(NamedTuple):
     groups: int = 0
 
 
-def censored(latent, kind):
+def censor_by_kind(latent, kind):
     """Return the bounds that censoring of that kind leaves of the latent response."""
     if kind in ("left", "right"):
         return censor(latent, **{kind: 0.3})
@@ -70,7 +70,7 @@ def build(case, prior):
         latent = 2 * X[:, 2] + 0.4 + rng.standard_normal(n) / 2
     if case.df:  # an outlier
         latent[np.argmax(latent)] += 4
-    bounds = censored(latent, case.censoring)
+    bounds = censor_by_kind(latent, case.censoring)
 
     X[:, : case.copies] = X[:, :1] * (-1.0) ** np.arange(case.copies)
     if case.group is not None:

@@ -13,7 +13,7 @@ from hstobit.samplers.chain import new_generator, sample
 from hstobit.samplers.memory.state import compute_row_means
 from hstobit.samplers.model import UNSEARCHED, Posterior
 from tests.conformance import oracle
-from tests.conformance.cases import Case, build, censored
+from tests.conformance.cases import Case, build, censor_by_kind
 from tests.conformance.engines import prior_of, start
 
 # The long suite makes some 10,000 comparisons. By chance, about one run in 50 would exceed this.
@@ -80,7 +80,7 @@ def joint(engine, case, replicates):
         point = oracle.PriorDraws(*values)
         noise = rng.standard_t(point.df, n) if case.df else rng.standard_normal(n)
         latent = oracle.means(template, point.beta, point.effects) + point.sigma * noise
-        bounds = censored(latent, case.censoring)
+        bounds = censor_by_kind(latent, case.censoring)
         posterior = dataclasses.replace(template, bounds=bounds, unbounded=UNSEARCHED)
 
         chain = start(engine, rng, posterior, 0)
@@ -122,7 +122,7 @@ def quadrature(df):
     rng = np.random.default_rng(5)
     groups = np.repeat(np.arange(5), [1, 2, 4, 8, 25])
     latent = 0.5 + rng.standard_normal(5)[groups] + 0.6 * rng.standard_normal(40)
-    bounds = censored(latent, "per_row")
+    bounds = censor_by_kind(latent, "per_row")
     posterior = Posterior(
         np.empty((40, 0)), bounds, sigma=0.6, intercept_variance=4.0, df=df, groups=groups
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hstobit import HorseshoeTobit, SpikeSlabTobit
-from tests.fitting import SHORT, fitted
+from tests.fitting import SHORT, fit_recording_warnings
 
 
 @pytest.mark.parametrize("estimator", [HorseshoeTobit, SpikeSlabTobit])
@@ -18,7 +18,7 @@ def test_any_number_of_equal_columns_share_their_effect(estimator, copies, gap):
     units = np.resize([1, -1, 1, 5] if copies > 3 else [1], copies)
     X[:, :copies] = X[:, :1] * units + gap * X[:, :copies]
     y = np.maximum(2 * X[:, 0] + X[:, 199] + rng.standard_normal(100) / 100, 0)
-    model, said = fitted(estimator(random_state=1, **SHORT), X, y)
+    model, said = fit_recording_warnings(estimator(random_state=1, **SHORT), X, y)
     assert model.coef_[:copies] * units == pytest.approx(2 / copies, rel=0.2 if gap else 0.005)
     assert not said
     shares = model.draws_["beta"][..., :copies].reshape(-1, copies) * units
@@ -56,7 +56,7 @@ def test_columns_on_very_different_scales(seed):
         model = HorseshoeTobit(
             sampler=sampler, standardize=False, random_state=seed, target_ess=None, **SHORT
         )
-        model, said = fitted(model, Z * scales, y)
+        model, said = fit_recording_warnings(model, Z * scales, y)
         assert model.coef_[0] * scales[0] == pytest.approx(-1.1, abs=0.15)
         assert ("Use sampler='auto'" in said) == (sampler == "gibbs")
 
@@ -75,10 +75,10 @@ def test_rounding_cannot_matter_or_is_noticed(gap, is_noticed):
         "n_draws": 10_000,
         "n_chains": 2,
     }
-    model, said = fitted(HorseshoeTobit(None, random_state=0, **settings), X, y)
+    model, said = fit_recording_warnings(HorseshoeTobit(None, random_state=0, **settings), X, y)
     assert ("single precision" in said) == is_noticed
     if is_noticed:  # as the warning advises
-        model, said = fitted(
+        model, said = fit_recording_warnings(
             HorseshoeTobit(None, random_state=0, sampler="gibbs", **settings), X, y
         )
     exact = np.linalg.inv(X.T @ X / (2 * gap) ** 2)[0, 0]  # the vague prior adds under 0.1%
@@ -92,5 +92,5 @@ def test_large_and_precise_data_get_no_such_warning(shape):
     X = rng.standard_normal(shape)
     y = np.maximum(X[:, 0] - X[:, 1] + 1e-4 * rng.standard_normal(len(X)), 0)
     model = HorseshoeTobit(random_state=0, n_chains=1, n_warmup=300, n_draws=200, target_ess=None)
-    _, said = fitted(model, X, y)
+    _, said = fit_recording_warnings(model, X, y)
     assert "precision" not in said

@@ -119,8 +119,8 @@ FAULTS = [
     fault(
         "no exchange",
         "warmup/choices.py",
-        right="STRONG = 0.7",
-        wrong="STRONG = 2.0",
+        right="STRONG_CORRELATION = 0.7",
+        wrong="STRONG_CORRELATION = 2.0",
         catchers=[f"twins(SpikeSlab(), 0, correlation=0.999) / {LARGEST_Z}"],
     ),
     fault(
@@ -217,8 +217,8 @@ FAULTS = [
     fault(
         "t rows tabulated at the wrong df",
         "weighing/exact.py",
-        right="tabulate(table, df)",
-        wrong="tabulate(table, 3 * df)",
+        right="tabulate_student(table, df)",
+        wrong="tabulate_student(table, 3 * df)",
         catchers=[moments("collapsed", "1.0, 'right', df=1.5")],
     ),
     fault(

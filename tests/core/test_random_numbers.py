@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from hstobit.core.elementary import logarithm, sine, squared_cauchy
-from hstobit.core.streams import WIDTH, fill_normal, fill_uniform, new_streams
+from hstobit.core.streams import N_STREAMS, fill_normal, fill_uniform, new_streams
 from hstobit.samplers.chain import new_generator
 
 
@@ -24,11 +24,11 @@ def test_series_are_exact(ours, exact, points):
 def test_each_stream_is_numpys_generator():
     streams = new_streams(new_generator(0))
     theirs = np.random.SFC64()
-    theirs.state = theirs.state | {"state": {"state": streams[5::WIDTH].copy()}}
-    values = np.empty(100 * WIDTH)
+    theirs.state = theirs.state | {"state": {"state": streams[5::N_STREAMS].copy()}}
+    values = np.empty(100 * N_STREAMS)
     fill_uniform(streams, values, len(values))
     expected = np.random.Generator(theirs).random(100)
-    np.testing.assert_allclose(values[5::WIDTH], expected, rtol=0, atol=2**-52)
+    np.testing.assert_allclose(values[5::N_STREAMS], expected, rtol=0, atol=2**-52)
 
 
 def test_batches_of_normals_are_normal_and_independent():

@@ -8,7 +8,7 @@ import pytest
 
 from hstobit import HorseshoeTobit, SpikeSlabTobit
 from tests.estimators.helpers import simulate_sites
-from tests.fitting import SHORT, fitted
+from tests.fitting import SHORT, fit_recording_warnings
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -32,7 +32,7 @@ def test_a_wholly_censored_group_is_named_and_its_summary_is_stable(regression, 
 def test_predictions_along_such_a_direction_are_medians(estimator):
     X, y, level = simulate_sites(0)
     dummies = X[:, 1:]
-    model, said = fitted(estimator(random_state=0, **SHORT), dummies, y)
+    model, said = fit_recording_warnings(estimator(random_state=0, **SHORT), dummies, y)
     assert "reference level" in said
 
     rows = dummies[:3]  # one of each level
@@ -47,7 +47,7 @@ def test_predictions_along_such_a_direction_are_medians(estimator):
 def test_sigma_and_a_constant_column():
     y = np.array([0, 0, 0, 0, 0, 1.5])
     vague = HorseshoeTobit(sigma2_prior=(0.01, 0.01), random_state=0, **SHORT)
-    model, said = fitted(vague, None, y)
+    model, said = fit_recording_warnings(vague, None, y)
     assert model.sigma_ == np.median(model.draws_["sigma"])
     assert np.isnan(model.summary()["sd"]["sigma"])
     assert "σ has no posterior sd" in said

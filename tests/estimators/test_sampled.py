@@ -39,7 +39,7 @@ def test_without_scaling_the_prior_is_the_papers(regression):
     X = regression[0][:30]
     y = np.maximum(regression[1][:30], 0)
     fit = HorseshoeTobit(standardize=False, fit_intercept=False, target_ess=None, **SHORT).fit(X, y)
-    rows = Rows(X, censor(y, 0)).in_order()
+    rows = Rows(X, censor(y, 0)).sort_canonically()
     _pilot_seed, first_seed = np.random.SeedSequence(0).spawn(2)
     chain = Chain(new_generator(first_seed), Posterior(rows.X, rows.bounds), direction=1)
     chain.warm_up(200)
@@ -117,7 +117,7 @@ def test_the_smallest_of_many_signals_is_watched_too(estimator, monkeypatch):
     settings = {"left": -5, "n_draws": 300, "n_warmup": 300, "random_state": 0}
     with warnings.catch_warnings(action="error"):
         np.testing.assert_allclose(estimator(**settings).fit(X, y).coef_[30:32], 0.5, atol=0.12)
-    monkeypatch.setattr("hstobit.samplers.warmup.choices.STRONG", 2)
+    monkeypatch.setattr("hstobit.samplers.warmup.choices.STRONG_CORRELATION", 2)
     monkeypatch.setattr("hstobit.samplers.warmup.choices.LARGEST_BLOCK", 0)
     with pytest.warns(ConvergenceWarning, match=r"R-hat reaches \S+ \(x3[01]\)"):
         estimator(target_ess=None, n_chains=8, **settings).fit(X, y)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, stats
 
 from hstobit import Tobit
-from hstobit.cli.arguments import build_parser, with_values_attached
+from hstobit.cli.arguments import attach_negative_values, build_parser
 from hstobit.errors import InputError
 from hstobit.files.dataset.reading import read_dataset
 from hstobit.files.options import ReadOptions
@@ -23,10 +23,10 @@ def fit_file(path, flags):
 
     After a refusal the estimates are None.
     """
-    words = with_values_attached(["fit", str(path), "--out", "-", *shlex.split(flags)])
+    words = attach_negative_values(["fit", str(path), "--out", "-", *shlex.split(flags)])
     arguments = build_parser().parse_args(words)
     try:
-        data = read_dataset(path, ReadOptions(**ReadOptions.among(vars(arguments))))
+        data = read_dataset(path, ReadOptions(**ReadOptions.select_fields(vars(arguments))))
     except InputError as error:
         return None, str(error)
     said = "\n".join([*data.report, *(f"Warning: {warning}" for warning in data.warnings)])

@@ -5,7 +5,7 @@ import re
 from hstobit.report.grid import Grid
 from hstobit.report.latex_table import as_latex
 from tests.conftest import ROOT
-from tests.latex import compiled
+from tests.latex import compile_latex
 
 
 def test_tables_fit_the_page(tmp_path):
@@ -26,5 +26,5 @@ def test_tables_fit_the_page(tmp_path):
     committed = [path.read_text("utf-8") for path in (ROOT / "results" / "tables").glob("*.tex")]
     document = awkward.replace(r"\end{table}", r"\end{table}\clearpage")
     document += r"\clearpage".join(committed)
-    assert compiled(document, tmp_path) == []
-    assert compiled(r"\noindent\rule{346pt}{1pt}", tmp_path)  # the check can fail
+    assert compile_latex(document, tmp_path) == []
+    assert compile_latex(r"\noindent\rule{346pt}{1pt}", tmp_path)  # the check can fail

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hstobit.censoring.bounds import censor
-from hstobit.samplers.chain import prepare
+from hstobit.samplers.chain import prepare_model
 from hstobit.samplers.model import Posterior
 from tests.conformance.engines import PRIORS
 
@@ -21,7 +21,7 @@ def test_only_a_categorys_levels_are_shifted_together():
         ]
     )
     posterior = Posterior(X, censor(X[:, 6], 0), PRIORS["mixture"], intercept_variance=1.0)
-    found = prepare(posterior, "auto").categories
+    found = prepare_model(posterior, "auto").categories
     assert found.entries.tolist() == [3, 4, 5]
     assert found.is_common.tolist() == [True, True, False]
     np.testing.assert_allclose(

@@ -14,8 +14,8 @@ import hstobit
 from hstobit.diagnostics import bulk_ess
 from hstobit.report.writers import write_study
 from hstobit.study.data import splits
-from hstobit.study.fit.adapters import adapter
-from hstobit.study.launch import checked_config
+from hstobit.study.fit.adapters import load_fitter
+from hstobit.study.launch import load_config
 from hstobit.study.reads import packages
 from hstobit.study.score.collecting import collect, write_fits
 from hstobit.study.spec import plugins
@@ -39,7 +39,7 @@ def start_afresh():
         plugins._run_file,
         packages._distributions,
         packages._site_folders,
-        splits._load,
+        splits._load_prepared_rows,
     ):
         cached.cache_clear()
     for name in sys.modules.keys() - LIBRARIES:
@@ -78,7 +78,7 @@ class Lab:
 
     def plan(self):
         start_afresh()
-        plan = Plan(checked_config([copy.deepcopy(self.raw)], []), retries=self.retries)
+        plan = Plan(load_config([copy.deepcopy(self.raw)], []), retries=self.retries)
         plan.add(plan.config.studies.values())
         plan.place_orders()
         return plan
@@ -139,7 +139,7 @@ def loaded():
     """Each batch's worker is forked from this process, and so need not load the kernels again."""
     bulk_ess(np.arange(20.0)[None])
     for method in parse_config(Lab().raw).methods.values():
-        adapter(method)
+        load_fitter(method)
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import pytest
 
 from hstobit.errors import InputError
-from hstobit.study.launch import checked_config
+from hstobit.study.launch import load_config
 from hstobit.study.spec.config import parse_config
 from tests.study.spec.configs import config_with
 
@@ -66,13 +66,13 @@ def test_a_broken_data_file_is_refused_at_the_start(tmp_path):
         "methods": ["lasso"],
     }
     with pytest.raises(InputError, match="studies.mine.data: Row 4, column 'x' holds 'oops'"):
-        checked_config([config_with("studies.mine", study)], [])
+        load_config([config_with("studies.mine", study)], [])
 
 
 @pytest.mark.parametrize("study", STUDIES_WITH_GROUPS)
 def test_gibbs_is_refused_on_data_with_groups(folder, study):
     with pytest.raises(InputError) as refusal:
-        checked_config([one_study(GIBBS, STUDIES_WITH_GROUPS[study])], [])
+        load_config([one_study(GIBBS, STUDIES_WITH_GROUPS[study])], [])
     assert str(refusal.value) == (
         "methods.hs: the data of studies.mine have groups, but the paper's Gibbs sampler has no "
         "groups; give sampler: auto, or groups: false to ignore them."
@@ -82,24 +82,24 @@ def test_gibbs_is_refused_on_data_with_groups(folder, study):
 def test_gibbs_is_refused_as_one_value_of_a_varied_sampler():
     method = {"model": "horseshoe", "vary": {"sampler": ["auto", "gibbs"]}}
     with pytest.raises(InputError, match="methods.hs: the data of studies.mine have groups"):
-        checked_config([one_study(method, {"grid": GROUPED_GRID})], [])
+        load_config([one_study(method, {"grid": GROUPED_GRID})], [])
 
 
 @pytest.mark.parametrize("study", STUDIES_WITH_GROUPS)
 @pytest.mark.parametrize("mend", [{"sampler": "auto"}, {"groups": False}], ids=str)
 def test_either_mend_admits_data_with_groups(folder, study, mend):
-    checked_config([one_study(GIBBS | mend, STUDIES_WITH_GROUPS[study])], [])
+    load_config([one_study(GIBBS | mend, STUDIES_WITH_GROUPS[study])], [])
 
 
 @pytest.mark.parametrize("study", STUDIES_WITHOUT_GROUPS)
 def test_gibbs_is_accepted_on_data_without_groups(folder, study):
     method = GIBBS | {"groups": True, "sigma": 1}
-    checked_config([one_study(method, STUDIES_WITHOUT_GROUPS[study])], [])
+    load_config([one_study(method, STUDIES_WITHOUT_GROUPS[study])], [])
 
 
 def test_gibbs_is_accepted_if_only_other_methods_meet_the_groups():
     study = {"grid": [GRID, GROUPED_GRID | {"methods": ["lasso"]}], "methods": ["hs", "lasso"]}
-    checked_config([one_study(GIBBS, study)], [])
+    load_config([one_study(GIBBS, study)], [])
 
 
 def test_a_stored_config_with_gibbs_and_groups_still_opens():

@@ -27,7 +27,7 @@ import hstobit.study
 from hstobit.core.source import PACKAGE
 from hstobit.study.environment import environment, versions
 from hstobit.study.fit.stopwatch import Stopwatch
-from hstobit.study.spec.schema import definition
+from hstobit.study.spec.schema import schema_of
 from hstobit.study.store.provenance import PACKAGES
 
 
@@ -96,7 +96,7 @@ def main():
     Stopwatch.read, Figure.savefig = lambda self: 1.0, describe
     environment(), versions(PACKAGES)
     hstobit.study.store.provenance._commit = lambda: "any"
-    definition("study"), Figure().subplots(), snakemake.cli.get_argument_parser()
+    schema_of("study"), Figure().subplots(), snakemake.cli.get_argument_parser()
     gc.collect(), gc.freeze()
     while line := sys.stdin.readline():
         print(status_of(forked(lambda: run(*json.loads(line)))), flush=True)

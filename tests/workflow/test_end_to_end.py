@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from tests.conftest import ROOT
-from tests.latex import compiled
+from tests.latex import compile_latex
 from tests.workflow.folder import Folder, rules_run
 
 pytestmark = pytest.mark.xdist_group("end_to_end")
@@ -178,7 +178,7 @@ def test_latex_compiles_and_fits(study, tmp_path):
     text = "".join(
         (study.path / f"results/{name}.tex").read_text(encoding="utf-8") for name in names
     )
-    assert compiled(text, tmp_path) == []
+    assert compile_latex(text, tmp_path) == []
 
 
 def test_replay(study):

@@ -18,7 +18,7 @@ import hstobit
 from hstobit.cli import main
 from hstobit.errors import InputError
 from hstobit.study.data.download import download
-from hstobit.study.spec.scenarios import file_scenario
+from hstobit.study.spec.scenarios import build_file_scenario
 from tests.conftest import ROOT
 from tests.workflow.folder import METHOD, Folder, own_study, rules_run
 
@@ -238,7 +238,7 @@ def test_the_digest_is_checked_either_way(served):
     assert not os.path.exists(served["path"])
     assert download(served) == ""
     with pytest.raises(InputError, match="has SHA-256"):
-        file_scenario(wrong, "data")
+        build_file_scenario(wrong, "data")
 
 
 @pytest.mark.long
@@ -272,13 +272,13 @@ def test_a_full_disk(folder):
 
 @pytest.mark.long
 def test_an_edit_to_numerical_code_reruns_the_fits(folder, tmp_path, monkeypatch):
-    from hstobit.bundle import bundled
+    from hstobit.bundle import bundled_path
     from hstobit.core.source import PACKAGE
 
     copy = shutil.copytree(PACKAGE, tmp_path / "code" / "hstobit")
-    shutil.copytree(bundled("workflow"), copy / "bundle" / "workflow", dirs_exist_ok=True)
+    shutil.copytree(bundled_path("workflow"), copy / "bundle" / "workflow", dirs_exist_ok=True)
     for name in ("Snakefile", "environment.yml"):
-        shutil.copy(bundled(name), copy / "bundle")
+        shutil.copy(bundled_path(name), copy / "bundle")
     monkeypatch.setenv("PYTHONPATH", str(copy.parent))
     config = own_study() | {"batch_seconds": 60}
     config["studies"]["mine"]["methods"] = ["horseshoe", "lasso"]

@@ -12,12 +12,12 @@ from scipy.special import logsumexp
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.predictive import Normal
 from hstobit.censoring.student import Student, student_plus_normal
-from hstobit.core.arrays import Booleans, Floats, Integers, evenly
+from hstobit.core.arrays import Booleans, Floats, Integers, evenly_spaced_positions
 
 CELLS_AT_ONCE = 500_000
 """Rows are predicted in *strips*, each of about this many rows × draws at most."""
 
-NEW = -1
+NEW_GROUP = -1
 """The number of a group that the fit has not seen."""
 
 
@@ -36,14 +36,14 @@ class Parameters(NamedTuple):
         fields: list[Any] = [None if values is None else values[draws] for values in self]
         return Parameters(*fields)
 
-    def at_most(self, draws: int) -> "Parameters":
+    def thin_to(self, draws: int) -> "Parameters":
         """Return no more than that many of the draws, evenly spaced."""
         available = len(self.sigma)
         if available <= draws:
             return self
-        return self.take(evenly(available, draws))
+        return self.take(evenly_spaced_positions(available, draws))
 
-    def latent(self, X: Floats, groups: Integers | None = None) -> Normal:
+    def latent_distribution(self, X: Floats, groups: Integers | None = None) -> Normal:
         """Return the distribution of the latent response, for each row of X and each draw.
 
         If the fit has seen every row's group, their effects are added to the mean. Otherwise a
@@ -51,7 +51,7 @@ class Parameters(NamedTuple):
         """
         mean = X @ self.coef.T + self.intercept
         is_normal = np.isinf(self.df).all()
-        if groups is not None and self.effects is not None and NEW not in groups:
+        if groups is not None and self.effects is not None and NEW_GROUP not in groups:
             mean += self.effects[:, groups].T
         elif self.group_sd is not None:
             if is_normal:
@@ -61,7 +61,7 @@ class Parameters(NamedTuple):
             return Normal(mean, self.sigma)
         return Student(mean, self.sigma, self.df)
 
-    def by_rows(
+    def map_row_strips(
         self, X: Floats, groups: Integers | None, function: Callable[[Normal, Integers], Floats]
     ) -> Floats:
         """Apply `function` to a strip of rows at a time, and join its results in the rows' order.
@@ -69,11 +69,11 @@ class Parameters(NamedTuple):
         It is given the strip's latent distribution and the rows' positions in X, and returns an
         entry for each row. Working in strips keeps memory from growing as rows × draws.
         """
-        row_strips = strips(len(X), len(self.sigma), groups)
+        row_strips = split_into_strips(len(X), len(self.sigma), groups)
         results = []
         for rows in row_strips:
             strip_groups = None if groups is None else groups[rows]
-            results.append(function(self.latent(X[rows], strip_groups), rows))
+            results.append(function(self.latent_distribution(X[rows], strip_groups), rows))
         original_order = np.argsort(np.concatenate(row_strips))
         return np.concatenate(results)[original_order]
 
@@ -83,7 +83,7 @@ class Parameters(NamedTuple):
         def log_sum_over_draws(latent: Normal, rows: Integers) -> Floats:
             return logsumexp(latent.log_likelihood(bounds.take(rows)), axis=1)
 
-        return self.by_rows(X, groups, log_sum_over_draws) - np.log(len(self.sigma))
+        return self.map_row_strips(X, groups, log_sum_over_draws) - np.log(len(self.sigma))
 
     def interval(
         self, X: Floats, tails: tuple[float, float], groups: Integers | None = None
@@ -93,15 +93,15 @@ class Parameters(NamedTuple):
         def quantiles(latent: Normal, _: Integers) -> Floats:
             return np.column_stack([latent.quantile(level) for level in tails])
 
-        return self.by_rows(X, groups, quantiles)
+        return self.map_row_strips(X, groups, quantiles)
 
 
-def strips(n: int, width: int, groups: Integers | None) -> list[Integers]:
+def split_into_strips(n: int, width: int, groups: Integers | None) -> list[Integers]:
     """Split the positions of n rows, of `width` cells each, into strips that fit in memory.
 
     No strip mixes rows of groups that the fit has seen with rows of new groups.
     """
-    is_new = np.ones(n, bool) if groups is None else groups == NEW
+    is_new = np.ones(n, bool) if groups is None else groups == NEW_GROUP
     row_strips: list[Integers] = []
     for rows in (np.flatnonzero(is_new), np.flatnonzero(~is_new)):
         if len(rows) > 0:
@@ -110,7 +110,7 @@ def strips(n: int, width: int, groups: Integers | None) -> list[Integers]:
     return row_strips
 
 
-def central(draws: Floats, has_no_mean: Booleans) -> Floats:
+def point_estimates(draws: Floats, has_no_mean: Booleans) -> Floats:
     """Return a point estimate from each column of draws: its mean, or else its median.
 
     The median serves for the columns in `has_no_mean`, whose posteriors have tails so heavy that

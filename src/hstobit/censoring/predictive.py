@@ -97,13 +97,13 @@ class Normal:
         """Draw one y* for each row and each draw of the parameters."""
         return self.mean + self.sigma * self._inverse_cdf(rng.random(self.mean.shape))
 
-    def expected(self, left: Limit, right: Limit) -> Floats:
+    def expected_response(self, left: Limit, right: Limit) -> Floats:
         """Return the recorded response's mean, E[y] = mean + E(left − y*)₊ − E(y* − right)₊."""
         below_left = self._at_limit(self._expected_overshoot, left, sign=1)
         above_right = self._at_limit(self._expected_overshoot, right, sign=-1)
         return np.clip(self.mean + self.sigma * (below_left - above_right), left, right)
 
-    def censored(self, left: Limit, right: Limit) -> Floats:
+    def censored_probability(self, left: Limit, right: Limit) -> Floats:
         """Return the probability that y* is censored, at either limit."""
         below_left = self._at_limit(self._cdf, left, sign=1)
         above_right = self._at_limit(self._cdf, right, sign=-1)

@@ -45,37 +45,37 @@ Spelling = Callable[[str, float | None], str]
 """A function that writes a side's limit, or None for no limit, as the user would state it."""
 
 
-def in_python(side: str, limit: float | None) -> str:
+def spell_in_python(side: str, limit: float | None) -> str:
     """Write a limit as an estimator's argument, such as `left=0.5` or `right=None`."""
-    value = "None" if limit is None else in_full(limit)
+    value = "None" if limit is None else format_in_full(limit)
     return f"{side}={value}"
 
 
-def on_the_command_line(side: str, limit: float | None) -> str:
+def spell_as_flag(side: str, limit: float | None) -> str:
     """Write a limit as a flag, such as `--left 0.5` or `--right none`."""
-    value = "none" if limit is None else in_full(limit)
+    value = "none" if limit is None else format_in_full(limit)
     return f"--{side} {value}"
 
 
-def as_flags(limits: Limit, is_logged: bool) -> str:
+def spell_limit_flags(limits: Limit, is_logged: bool) -> str:
     """Write a (left, right) pair as the two flags that state it, in the original units."""
     flags = []
     for side, limit in zip(("left", "right"), limits, strict=True):
         if np.isfinite(limit):
             original = np.exp(limit) if is_logged else limit
             # Ten digits hide the rounding error of exp(log(limit)).
-            flags.append(on_the_command_line(side, float(f"{original:.10g}")))
+            flags.append(spell_as_flag(side, float(f"{original:.10g}")))
         else:
-            flags.append(on_the_command_line(side, None))
+            flags.append(spell_as_flag(side, None))
     return " ".join(flags)
 
 
-def in_full(value: float) -> str:
+def format_in_full(value: float) -> str:
     """Write a number with every digit that it needs, and with no exponent."""
     return np.format_float_positional(value, trim="-")
 
 
-class Censored(NamedTuple):
+class ReviewedResponse(NamedTuple):
     """A response that has been reviewed, with the limits that its rows were subject to."""
 
     bounds: Bounds
@@ -83,12 +83,12 @@ class Censored(NamedTuple):
     row_limits: Floats | None = None  # (n, 2), if the rows' limits differ and all are known
     limits_differ: bool = False
 
-    def rescale(self, centre: float, scale: float) -> "Censored":
+    def rescale(self, centre: float, scale: float) -> "ReviewedResponse":
         """Return the bounds and limits of (y* − centre)/scale, where y* is the latent response."""
         left, right = ((limit - centre) / scale for limit in self.limits)
         row_limits = None if self.row_limits is None else (self.row_limits - centre) / scale
         bounds = self.bounds.rescale(centre, scale)
-        return Censored(bounds, (left, right), row_limits, self.limits_differ)
+        return ReviewedResponse(bounds, (left, right), row_limits, self.limits_differ)
 
 
 class _SideLimits(NamedTuple):
@@ -100,7 +100,9 @@ class _SideLimits(NamedTuple):
     are_known: bool  # whether `by_row` can be trusted for the observed rows too
 
 
-def with_limits(bounds: Bounds, left: Limit = math.nan, right: Limit = math.nan) -> Censored:
+def attach_limits(
+    bounds: Bounds, left: Limit = math.nan, right: Limit = math.nan
+) -> ReviewedResponse:
     """Return the bounds together with the limits that their rows were subject to.
 
     `left` and `right` are the limits that the user stated, and NaN where none was. Whatever was
@@ -110,13 +112,13 @@ def with_limits(bounds: Bounds, left: Limit = math.nan, right: Limit = math.nan)
     on_right = _find_side_limits(right, bounds.right_censored, bounds.lower, sign=-1)
     if on_left.typical >= on_right.typical:
         # As in current-status data, where the limits describe no recorded response.
-        return Censored(bounds, (-math.inf, math.inf))
+        return ReviewedResponse(bounds, (-math.inf, math.inf))
 
     limits_differ = on_left.differ or on_right.differ
     row_limits = None
     if limits_differ and on_left.are_known and on_right.are_known:
         row_limits = np.column_stack([on_left.by_row, on_right.by_row])
-    return Censored(bounds, (on_left.typical, on_right.typical), row_limits, limits_differ)
+    return ReviewedResponse(bounds, (on_left.typical, on_right.typical), row_limits, limits_differ)
 
 
 def _find_side_limits(
@@ -148,7 +150,7 @@ def _find_side_limits(
 
 
 def censor_at_limits(
-    values: Floats, left: Limit, right: Limit, spell: Spelling = in_python
+    values: Floats, left: Limit, right: Limit, spell: Spelling = spell_in_python
 ) -> tuple[Bounds, list[str]]:
     """Return the bounds of values that are censored where they reach a limit, and any warnings.
 
@@ -173,8 +175,8 @@ def censor_at_limits(
     return censor(values, left, right), warnings
 
 
-def concerns(
-    bounds: Bounds, left: Limit = None, right: Limit = None, spell: Spelling = in_python
+def find_concerns(
+    bounds: Bounds, left: Limit = None, right: Limit = None, spell: Spelling = spell_in_python
 ) -> list[str]:
     """Return warnings of a stated limit that censors no row, and of a pile left uncensored.
 
@@ -211,8 +213,8 @@ def _side_concerns(
         else:
             finding = f"{spell(side, limit)} censors no row"
         warnings.append(
-            f"{finding}: the {end} value is {in_full(extreme)}. Check the limit and its units; "
-            f"if nothing is censored there, give {spell(side, None)}"
+            f"{finding}: the {end} value is {format_in_full(extreme)}. Check the limit and its "
+            f"units; if nothing is censored there, give {spell(side, None)}"
         )
 
     if is_pile(counts):
@@ -221,13 +223,13 @@ def _side_concerns(
         else:
             advice = f"If that is a limit, give {spell(side, extreme)}"
         warnings.append(
-            f"{counts[0]} of {len(is_censored)} values sit at the {end} value, {in_full(extreme)}, "
-            f"and are treated as observed. {advice}"
+            f"{counts[0]} of {len(is_censored)} values sit at the {end} value, "
+            f"{format_in_full(extreme)}, and are treated as observed. {advice}"
         )
     return warnings
 
 
-def side_shown(values: Floats, observed: Floats) -> str | None:
+def infer_censored_side(values: Floats, observed: Floats) -> str | None:
     """Return the side on which rows with those `values` would be censored, if the data show it.
 
     They show it if the values all lie at one end of the `observed` ones, or if they look like

@@ -34,7 +34,7 @@ the whole fit along, so a row that lies far from all the other values needs less
 """
 
 
-def wild_values(bounds: Bounds, mean: Floats, sigma: float) -> list[str]:
+def wild_value_warnings(bounds: Bounds, mean: Floats, sigma: float) -> list[str]:
     """Return a warning of the rows that lie far from their fitted `mean`, or no warning.
 
     A censored row's residual is the distance from its mean to the nearest point of its interval.

@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from hstobit.cli.arguments import build_parser, with_values_attached
+from hstobit.cli.arguments import attach_negative_values, build_parser
 from hstobit.cli.init import INSTALL_WORKFLOW
 
 BAD_INPUT = 2
@@ -24,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     _escape_unprintable_letters()
     words = sys.argv[1:] if argv is None else argv
-    arguments = build_parser().parse_args(with_values_attached(words))
+    arguments = build_parser().parse_args(attach_negative_values(words))
     try:
         # Each command is imported only when asked for, so that --help is quick.
         command = importlib.import_module(f"hstobit.cli.{arguments.command}")

@@ -56,7 +56,7 @@ def build_parser() -> Parser:
     return parser
 
 
-def with_values_attached(words: Sequence[str]) -> list[str]:
+def attach_negative_values(words: Sequence[str]) -> list[str]:
     """Return the command line with each value that starts with a minus sign joined to its flag.
 
     argparse takes a value such as -1=left or -99,-98 for another flag, unless it is written as in

@@ -18,19 +18,16 @@ import pandas as pd
 
 from hstobit.core.atomic import write_text
 from hstobit.core.source import file_digest
-from hstobit.errors import InputError, suggestion
+from hstobit.errors import InputError, suggest_choices
 from hstobit.files.dataset.reading import Dataset, read_dataset
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import fold
 from hstobit.models import COMMANDS, resolve
-from hstobit.options import ALPHA, FLAGS, FOLDS, Flag
+from hstobit.options import ALPHA, FLAGS, FOLDS
 
 OUTPUTS = ("coefficients.csv", "report.html", "fit.npz")
 PRINTED_TERMS = 15
 FORMULA_SIGNS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one of these
-# Of several flags that the model does not take, the message names the earliest of these, or else
-# the earliest in the help.
-REFUSED_FIRST = ("--draws", "--warmup", "--chains", "--folds", "--thin", "--power", "--alpha")
 
 
 class Setting(NamedTuple):
@@ -61,7 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
     out = Path(arguments.out)
     _check_destination(out, arguments.overwrite)
 
-    options = ReadOptions(**ReadOptions.among(vars(arguments)))
+    options = ReadOptions(**ReadOptions.select_fields(vars(arguments)))
     data = read_dataset(arguments.data, options)
     data_warnings = [f"Warning: {caution}" for caution in data.warnings]
     print("\n".join([*data.report, *data_warnings]), flush=True)
@@ -107,7 +104,7 @@ def _build_estimator(arguments: argparse.Namespace, data: Dataset) -> Any:
 def _read_settings(arguments: argparse.Namespace, data: Dataset) -> list[Setting]:
     """Return a setting for each of the model's flags that was given."""
     settings = []
-    for flag in sorted(FLAGS, key=_refusal_rank):
+    for flag in FLAGS:
         value = getattr(arguments, flag.attribute)
         if value is None:
             continue
@@ -119,12 +116,6 @@ def _read_settings(arguments: argparse.Namespace, data: Dataset) -> list[Setting
         terms = [term for name in arguments.unshrunk for term in _find_terms(name, data)]
         settings.append(Setting("--unshrunk", "unshrunk", terms))
     return settings
-
-
-def _refusal_rank(flag: Flag) -> int:
-    if flag.name in REFUSED_FIRST:
-        return REFUSED_FIRST.index(flag.name)
-    return len(REFUSED_FIRST)
 
 
 def _find_terms(name: str, data: Dataset) -> list[str]:
@@ -139,7 +130,7 @@ def _find_terms(name: str, data: Dataset) -> list[str]:
         if fold(predictor.name) == fold(name):
             return predictor.terms()
     names = [predictor.name for predictor in data.predictors]
-    raise InputError(f"--unshrunk {name!r} is not a predictor. {suggestion(name, names)}")
+    raise InputError(f"--unshrunk {name!r} is not a predictor. {suggest_choices(name, names)}")
 
 
 def _fit(model: Any, data: Dataset, options: ReadOptions) -> Result:
@@ -152,18 +143,18 @@ def _fit(model: Any, data: Dataset, options: ReadOptions) -> Result:
         str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)
     ]
 
-    from hstobit.report.fit_page import interpretation, with_ratios
+    from hstobit.report.fit_page import add_ratios, describe_fit
 
     summary = model.summary()
     if options.log:  # each effect on the logarithm is a ratio on the response's own scale
-        summary = with_ratios(summary)
+        summary = add_ratios(summary)
     response = options.response or f"{options.lower} to {options.upper}"
     return Result(
         model=model,
         X=X,
         title=f"{type(model).__name__} fit of {response}",
         summary=summary,
-        findings=interpretation(model, options.log),
+        findings=describe_fit(model, options.log),
         cautions=cautions,
     )
 
@@ -210,14 +201,14 @@ def _escape_formula(term: str) -> str:
 
 def _write_report(path: Path, result: Result, data: Dataset, source: Path) -> None:
     """Write the HTML page about the fit to the data file `source`."""
-    from hstobit.report.fit_page import fit_page
+    from hstobit.report.fit_page import render_fit_page
 
     account = [f"File: {source.name}", *data.report, *result.findings]
     cautions = data.warnings + result.cautions
     with warnings.catch_warnings():
         # The tables show any name that the plots' font cannot.
         warnings.filterwarnings("ignore", "Glyph")
-        page = fit_page(
+        page = render_fit_page(
             result.title, result.model, result.summary, result.X, data, account, cautions
         )
     write_text(path, page)
@@ -255,11 +246,11 @@ def _publish(staging: Path, out: Path) -> None:
 
 def _print_result(result: Result, data: Dataset) -> None:
     """Print the clearest terms, the findings and the warnings."""
-    from hstobit.report.fit_page import as_text, clearest
+    from hstobit.report.fit_page import format_estimates, keep_clearest_terms
 
-    printed = clearest(result.summary, PRINTED_TERMS)
+    printed = keep_clearest_terms(result.summary, PRINTED_TERMS)
     print(f"\n{result.title}: {_headline(result.model, result.summary)}")
-    print(as_text(printed).rename_axis(None).to_string())
+    print(format_estimates(printed).rename_axis(None).to_string())
     if len(printed) < len(result.summary):
         print(f"These are the {PRINTED_TERMS} clearest of {result.X.shape[1]} terms.")
     for finding in result.findings:
@@ -272,9 +263,12 @@ def _print_result(result: Result, data: Dataset) -> None:
 
 def _headline(model: Any, summary: pd.DataFrame) -> str:
     """Return the maximised log-likelihood, or else the number of selected terms, as a phrase."""
-    if hasattr(model, "log_likelihood_"):
+    from hstobit.estimators.view import Kind, view_of
+
+    kind = view_of(model).kind
+    if kind is Kind.MAXIMUM_LIKELIHOOD:
         return f"log-likelihood {model.log_likelihood_:.5f}"
     headline = f"{summary['selected'].sum()} of {model.n_features_in_} terms selected"
-    if hasattr(model, "alpha_"):
+    if kind is Kind.CROSS_VALIDATED:
         headline += f", at alpha = {model.alpha_:.4g}"
     return headline

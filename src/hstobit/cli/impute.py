@@ -60,14 +60,16 @@ def run(arguments: argparse.Namespace) -> None:
 
     is_censored = ~bounds.observed
     notes = [*data.notes, f"Filled in {is_censored.sum()} censored values, of {len(is_censored)}."]
-    if not data.rows.all():
-        notes.append(f"{(~data.rows).sum()} further rows are left empty. {data.incomplete}")
+    if not data.complete_mask.all():
+        notes.append(
+            f"{(~data.complete_mask).sum()} further rows are left empty. {data.incomplete_note}"
+        )
     if options.log:
         notes.append("The values are in the response's original units.")
     if arguments.draws is None:
         notes.append("Means vary too little for standard errors; for those, give --draws 20.")
     print(*notes, sep="\n", file=sys.stderr)
-    write_rows({"censored": is_censored} | columns, data.rows, arguments.out)
+    write_rows({"censored": is_censored} | columns, data.complete_mask, arguments.out)
 
 
 def _read_options(arguments: argparse.Namespace, saved: SavedFit) -> ReadOptions:
@@ -93,7 +95,7 @@ def _read_options(arguments: argparse.Namespace, saved: SavedFit) -> ReadOptions
 def _given_flags(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the options of reading that the user gave. A value of 0 is one, though 0 == False."""
     given = {}
-    for name, value in ReadOptions.among(vars(arguments)).items():
+    for name, value in ReadOptions.select_fields(vars(arguments)).items():
         is_absent = value is False or value in (None, [])
         if not is_absent:
             given[name] = value

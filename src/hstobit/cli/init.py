@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from hstobit.bundle import bundled, pip_requirement
+from hstobit.bundle import bundled_path, pip_requirement
 from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
 
@@ -57,7 +57,7 @@ def _create(folder: Path) -> None:
 
 def _upgrade(folder: Path) -> None:
     """Make the folder use the installed workflow, and keep its earlier one in a subfolder."""
-    is_our_source = folder.resolve() == bundled().resolve()
+    is_our_source = folder.resolve() == bundled_path().resolve()
     if is_our_source or not (folder / "Snakefile").is_file():
         raise InputError(
             f"{folder} is not a folder that `hstobit init` laid out. Name one, or drop --upgrade."
@@ -97,11 +97,11 @@ def _lay_out(names: Iterable[str], folder: Path) -> None:
 
 def _copy_bundled(name: str, folder: Path) -> None:
     """Copy a file or a folder that comes with hstobit into `folder`, without Python's caches."""
-    origin = bundled(name)
+    origin = bundled_path(name)
     sources = sorted(origin.rglob("*")) if origin.is_dir() else [origin]
     for source in sources:
         if source.is_file() and "__pycache__" not in source.parts:
-            target = folder / source.relative_to(bundled())
+            target = folder / source.relative_to(bundled_path())
             target.parent.mkdir(parents=True, exist_ok=True)
             # Permissions are not copied, because the installation may be read-only.
             shutil.copyfile(source, target)

@@ -11,13 +11,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from hstobit.bundle import bundled
-from hstobit.cli.printing import columns
-from hstobit.errors import listing
-from hstobit.study.launch import checked_config, replacement_notice, warnings_before
-from hstobit.study.preflight import is_at_hand
+from hstobit.bundle import bundled_path
+from hstobit.cli.printing import format_columns
+from hstobit.errors import list_names
+from hstobit.study.launch import list_warnings_before_run, load_config, replacement_notice
+from hstobit.study.preflight import has_its_files
 from hstobit.study.spec.config import Config
-from hstobit.study.spec.definitions import Method, Study, wanted_fits
+from hstobit.study.spec.definitions import Method, Study, count_wanted_fits
 from hstobit.study.spec.reading import read_file
 from hstobit.study.store import costs
 from hstobit.study.store.batches import Batch
@@ -61,7 +61,7 @@ def run(arguments: argparse.Namespace) -> None:
         seconds=sum(workload.seconds for workload in workloads),
     )
     rows = [_format_row(workload) for workload in [*workloads, total]]
-    print(columns(HEADER, rows, texts=2), end="\n\n")
+    print(format_columns(HEADER, rows, texts=2), end="\n\n")
 
     jobs = _list_fitting_jobs(plan, workloads)
     if jobs:
@@ -72,7 +72,7 @@ def run(arguments: argparse.Namespace) -> None:
     notices = [
         *_note_outdated_fits(plan),
         *_note_guesses(plan, studies),
-        *warnings_before(config),
+        *list_warnings_before_run(config),
         replacement_notice(config, bool(arguments.configfile)),
     ]
     for notice in notices:
@@ -84,10 +84,10 @@ def _read_config(overrides: list[str]) -> Config:
     """Return the checked config: this folder's config.yaml, or else ours, under the overrides."""
     base = Path("config.yaml")
     if not base.exists():
-        base = bundled("config.yaml")
+        base = bundled_path("config.yaml")
     files: list[str | Path] = [base, *overrides]
     contents = [read_file(file)[0] for file in files]
-    return checked_config(contents, files)
+    return load_config(contents, files)
 
 
 def _count_fits(plan: Plan, studies: list[Study]) -> Iterator[Workload]:
@@ -194,7 +194,7 @@ def _note_outdated_fits(plan: Plan) -> Iterator[str]:
     """Yield a note for each method whose code or files have changed since its stored fits."""
     for method, changed in plan.outdated.items():
         if changed:
-            names = listing(sorted(changed), MOST_CHANGES_LISTED)
+            names = list_names(sorted(changed), MOST_CHANGES_LISTED)
             yield f"Stored fits of {method} no longer apply. Changed since: {names}."
 
 
@@ -202,7 +202,7 @@ def _note_guesses(plan: Plan, studies: list[Study]) -> Iterator[str]:
     """Yield a note for each reason that the run may cost more or less than the table says."""
     for study in studies:
         yield from _note_top_ups(plan, study)
-        if not is_at_hand(study):
+        if not has_its_files(study):
             yield f"The data of {study.name} are still to be downloaded, so their size is a guess."
 
     methods = [method for study in studies for method in study.methods]
@@ -223,7 +223,7 @@ def _note_top_ups(plan: Plan, study: Study) -> Iterator[str]:
         return
     n_fits = 0
     seconds = 0.0
-    for (scenario, method), n_replicates in wanted_fits([study]).items():
+    for (scenario, method), n_replicates in count_wanted_fits([study]).items():
         n_more = study.precision.most - n_replicates
         n_fits += n_more
         seconds += n_more * plan.seconds_each(scenario, method)

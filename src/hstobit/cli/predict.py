@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 
-from hstobit.censoring.review import as_flags
+from hstobit.censoring.review import spell_limit_flags
 from hstobit.cli.saved_fit import (
     SavedFit,
     name_columns,
@@ -40,12 +40,12 @@ def run(arguments: argparse.Namespace) -> None:
     about_limits = _describe_limits(fit, data, options, limits)
     notes = [*data.notes, about_limits, *_describe_predictions(fit, data, options)]
     print(*notes, sep="\n", file=sys.stderr)
-    write_rows(columns, data.rows, arguments.out)
+    write_rows(columns, data.complete_mask, arguments.out)
 
 
 def _read_options(arguments: argparse.Namespace, saved: SavedFit) -> ReadOptions:
     """Return how to read the new file: by the flags, with the fit's --log and order of dates."""
-    flags = ReadOptions.among(vars(arguments))
+    flags = ReadOptions.select_fields(vars(arguments))
     flags["date_order"] = arguments.date_order or saved.date_order
     return ReadOptions(log=saved.is_logged, **flags)
 
@@ -56,7 +56,13 @@ def _read_rows(path: str | None, saved: SavedFit, options: ReadOptions) -> NewDa
         return read_new_data(path, saved.predictors, options)
     if saved.predictors or options.limit_column or options.group:
         raise InputError("Give NEWDATA, a file with the fit's predictors.")
-    return NewData(X=np.empty((1, 0)), rows=np.ones(1, bool), incomplete="", limits=None, notes=[])
+    return NewData(
+        X=np.empty((1, 0)),
+        complete_mask=np.ones(1, bool),
+        incomplete_note="",
+        limits=None,
+        notes=[],
+    )
 
 
 def _choose_limits(fit: FitView, data: NewData, options: ReadOptions) -> Limits:
@@ -98,7 +104,7 @@ def _describe_limits(fit: FitView, data: NewData, options: ReadOptions, limits: 
         return (
             "No limit applies, so these describe the latent response; --left and --right set one."
         )
-    note = f"The limits used are {as_flags(limits, options.log)}."
+    note = f"The limits used are {spell_limit_flags(limits, options.log)}."
     if fit.limits_differ and options.left is None and options.right is None:
         note += " The fit's rows had several; choose with those flags or with --limit-column."
     return note
@@ -148,10 +154,11 @@ def _describe_predictions(fit: FitView, data: NewData, options: ReadOptions) -> 
         notes.append(
             "Each row is taken to be of a new group. --group COL adds the fitted groups' effects."
         )
-    if not data.rows.all():
-        n_incomplete = (~data.rows).sum()
+    if not data.complete_mask.all():
+        n_incomplete = (~data.complete_mask).sum()
         notes.append(
-            f"{n_incomplete} of {len(data.rows)} rows have no prediction. {data.incomplete}"
+            f"{n_incomplete} of {len(data.complete_mask)} rows have no prediction. "
+            f"{data.incomplete_note}"
         )
     if options.log:
         notes.append(

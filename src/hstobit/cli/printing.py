@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 
-def columns(header: Sequence[str], rows: Sequence[Sequence[object]], texts: int = 1) -> str:
+def format_columns(header: Sequence[str], rows: Sequence[Sequence[object]], texts: int = 1) -> str:
     """Return the header and the rows as lines of aligned columns.
 
     The first `texts` columns hold text and are aligned left. The others are aligned right.

@@ -18,13 +18,13 @@ from threadpoolctl import threadpool_limits
 from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Floats, column_names
 from hstobit.core.atomic import write_text
-from hstobit.errors import InputError, suggestion
+from hstobit.errors import InputError, suggest_choices
 from hstobit.study.contracts import Fit, Replicate
 from hstobit.study.data.replicate import checksum, make_replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.environment import environment
-from hstobit.study.fit.adapters import adapter
-from hstobit.study.fit.attempt import Outcome, attempt
+from hstobit.study.fit.adapters import load_fitter
+from hstobit.study.fit.attempt import Outcome, attempt_fit
 from hstobit.study.score.scoring import load_metrics, score_record
 from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.spec.definitions import Scenario
@@ -52,14 +52,14 @@ def run(arguments: argparse.Namespace) -> int:
     folder = _check_save_folder(arguments.save)
 
     identity = {"scenario": scenario.name, "method": method.name, "replicate": replicate}
-    fitter = adapter(method)
+    fitter = load_fitter(method)
     metrics = load_metrics(config.metrics)
     with threadpool_limits(1):  # as in a study's jobs
         try:
             data = make_replicate(config.seed, scenario, replicate)
             if folder:  # before the fit, which may fail or hang
                 _save_data(folder, data)
-            outcome = attempt(fitter, data, config.seed, scenario, replicate, method)
+            outcome = attempt_fit(fitter, data, config.seed, scenario, replicate, method)
         except InputError:
             raise  # bad input gets a message, and no traceback
         except Exception:
@@ -95,7 +95,7 @@ def _index_scenarios(config: Config) -> dict[str, Scenario]:
 def _look_up(name: str, known: Mapping[str, Entry]) -> Entry:
     """Return the run's scenario or method of that name, or refuse it and suggest another."""
     if name not in known:
-        raise InputError(f"{name!r} is not in that run. {suggestion(name, known)}")
+        raise InputError(f"{name!r} is not in that run. {suggest_choices(name, known)}")
     return known[name]
 
 

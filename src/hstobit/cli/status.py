@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterable
 from pathlib import Path
 
-from hstobit.cli.printing import columns
+from hstobit.cli.printing import format_columns
 from hstobit.study.store.progress import Progress, duration, read_progress
 
 HEADER = ["method", "done", "failed", "left", "CPU time to go"]
@@ -16,7 +16,7 @@ def run(arguments: argparse.Namespace) -> None:
     total = _add_up(by_method.values())
     rows = [_format_row(method, progress) for method, progress in by_method.items()]
     rows.append(_format_row("all", total))
-    print(columns(HEADER, rows), end="\n\n")
+    print(format_columns(HEADER, rows), end="\n\n")
 
     if not total.left:
         print("No fit is left.")

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hstobit.cli.printing import columns
+from hstobit.cli.printing import format_columns
 from hstobit.errors import InputError
 from hstobit.study.data.streams import Stream
 from hstobit.study.fit.running import Runner
 from hstobit.study.notices import replay_command
-from hstobit.study.score.scoring import located
+from hstobit.study.score.scoring import locate_scenarios
 from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.store.batches import Record, read_batch, read_header
 from hstobit.study.store.comparing import CLOSE, DIFFERENT, SAME, compare, latest_run, stored_fits
@@ -93,7 +93,9 @@ def _refit(config: Config, chosen: dict[Path, set[FitKey]]) -> Iterator[tuple[Re
     """Yield the stored record of each chosen fit, with the record that today's code makes."""
     for file, keys in chosen.items():
         batch = read_batch(file)
-        scenarios = located(batch, config)  # with any data file where the config now has it
+        scenarios = locate_scenarios(
+            batch, config
+        )  # with any data file where the config now has it
         with Runner(batch) as runner:
             for stored in stored_fits(file):
                 key = FitKey(stored["scenario"], stored["replicate"])
@@ -125,7 +127,7 @@ def _print_verdicts(verdicts_by_method: dict[str, Counter[str]]) -> None:
     rows = []
     for method, counts in verdicts_by_method.items():
         rows.append([method, counts.total(), *(counts[verdict] for verdict in shown)])
-    print(columns(["method", "refitted", *shown], rows), end="\n\n")
+    print(format_columns(["method", "refitted", *shown], rows), end="\n\n")
     if is_any_close:
         print(
             "Some chains ran on another kind of processor, "

@@ -66,7 +66,7 @@ class ColumnRanges(NamedTuple):
     has_two_values: Booleans
 
 
-def two_values(X: Floats) -> ColumnRanges:
+def find_two_valued_columns(X: Floats) -> ColumnRanges:
     """Find the columns that take exactly two values, as a dummy does, and every column's range."""
     low = X.min(axis=0)
     high = X.max(axis=0)
@@ -82,7 +82,7 @@ def column_moments(X: Floats, weights: Floats | None = None) -> tuple[Floats, Fl
 
     The variance's divisor is n − 1, where n is the number of rows that the weights stand for.
     """
-    n = weighted_rows(len(X), weights)
+    n = count_weighted_rows(len(X), weights)
     mean = X.mean(axis=0) if weights is None else weights @ X / weights.sum()
     squares = np.zeros(X.shape[1])
     for start in range(0, len(X), ROWS_AT_ONCE):
@@ -104,19 +104,19 @@ def are_counts(weights: Floats) -> bool:
     return bool((weights == np.rint(weights)).all())
 
 
-def weighted_rows(n: int, weights: Floats | None) -> int:
+def count_weighted_rows(n: int, weights: Floats | None) -> int:
     """Return how many rows the n rows stand for: the sum of weights that are counts, or else n."""
     if weights is not None and are_counts(weights):
         return int(weights.sum())
     return n
 
 
-def evenly(count: int, most: int) -> Integers:
+def evenly_spaced_positions(count: int, most: int) -> Integers:
     """Return at most `most` of the positions 0, ..., count − 1, spaced evenly from end to end."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
-def in_proportion(weights: Floats, count: int) -> Integers:
+def positions_by_weight(weights: Floats, count: int) -> Integers:
     """Return `count` positions in `weights`, each about as often as its share of the weight.
 
     This is systematic sampling with no randomness: the positions are those at evenly spaced

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 @contextlib.contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
+def atomic_path(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path to write to, which takes `path`'s place when the block ends.
 
     The scratch file lies beside `path`, in a folder that is made if need be, and has the same
@@ -28,5 +28,5 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 def write_text(path: str | Path, text: str) -> None:
     """Write the text atomically, in UTF-8 and with Unix line ends on every system."""
-    with replacing(path) as scratch:
+    with atomic_path(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")

@@ -14,10 +14,10 @@ from hstobit.core.arrays import Floats
 from hstobit.core.compiled import kernel, vector_kernel
 from hstobit.core.elementary import logarithm, sine
 
-WIDTH = 32
+N_STREAMS = 32
 """The number of streams."""
 
-BATCH = 2 * WIDTH
+BATCH = 2 * N_STREAMS
 """The functions here fill whole batches, so round a buffer's length up to a multiple of this."""
 
 Streams = NDArray[np.uint64]
@@ -29,7 +29,7 @@ _JUST_UNDER_ONE = 1 - 2.0**-53
 
 def new_streams(rng: Generator) -> Streams:
     """Return streams whose states are drawn from `rng`."""
-    return rng.integers(2**64, size=4 * WIDTH, dtype=np.uint64)
+    return rng.integers(2**64, size=4 * N_STREAMS, dtype=np.uint64)
 
 
 @kernel
@@ -38,19 +38,19 @@ def fill_uniform(streams: Streams, values: Floats, count: int) -> None:
 
     `count` is rounded up to a multiple of WIDTH, and `values` must have room for that many.
     """
-    for start in range(0, count, WIDTH):
+    for start in range(0, count, N_STREAMS):
         batch = values[start:]
-        for k in range(WIDTH):
+        for k in range(N_STREAMS):
             # One step of SFC64, in stream k.
             a = streams[k]
-            b = streams[WIDTH + k]
-            c = streams[2 * WIDTH + k]
-            counter = streams[3 * WIDTH + k]
+            b = streams[N_STREAMS + k]
+            c = streams[2 * N_STREAMS + k]
+            counter = streams[3 * N_STREAMS + k]
             bits = a + b + counter
             streams[k] = b ^ (b >> np.uint64(11))
-            streams[WIDTH + k] = c + (c << np.uint64(3))
-            streams[2 * WIDTH + k] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
-            streams[3 * WIDTH + k] = counter + np.uint64(1)
+            streams[N_STREAMS + k] = c + (c << np.uint64(3))
+            streams[2 * N_STREAMS + k] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
+            streams[3 * N_STREAMS + k] = counter + np.uint64(1)
 
             # The top 52 bits become the mantissa of a number in [1, 2).
             one_to_two = np.uint64((bits >> np.uint64(12)) | _BITS_OF_ONE).view(np.float64)
@@ -63,7 +63,7 @@ def fill_normal(streams: Streams, values: Floats, count: int) -> None:
 
     `count` is rounded up to a multiple of BATCH, and `values` must have room for that many.
     """
-    pairs = (count + BATCH - 1) // BATCH * WIDTH
+    pairs = (count + BATCH - 1) // BATCH * N_STREAMS
     fill_uniform(streams, values, 2 * pairs)
     first, second = values[:pairs], values[pairs:]
     for k in range(pairs):

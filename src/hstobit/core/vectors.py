@@ -20,7 +20,7 @@ from hstobit.core.compiled import (
 Vector = Any
 """A one-dimensional array, in single or double precision."""
 
-UNCACHED = 1_500_000
+PREFETCH_CELLS = 1_500_000
 """A design with more cells than this outgrows the processor's cache: its columns are prefetched."""
 
 LANES = 16
@@ -94,7 +94,7 @@ def subtract_product(residual: Floats, columns: Floats, beta: Floats) -> None:
     for j in range(left_over, len(beta), 4):
         b0, b1, b2, b3 = beta[j], beta[j + 1], beta[j + 2], beta[j + 3]
         x0, x1, x2, x3 = columns[j], columns[j + 1], columns[j + 2], columns[j + 3]
-        if columns.size > UNCACHED and j + 12 <= len(beta):
+        if columns.size > PREFETCH_CELLS and j + 12 <= len(beta):
             for k in range(j + 8, j + 12):  # the columns of the pass after next
                 if beta[k]:
                     prefetch(columns[k])

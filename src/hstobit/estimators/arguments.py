@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import suggestion
+from hstobit.errors import suggest_choices
 
 Columns = Sequence[int | str] | None  # names or positions
 
@@ -56,5 +56,5 @@ def _position_of(column: Any, names: list[str]) -> int:
         return names.index(str(column))
     raise ValueError(
         f"unshrunk holds {column!r}, which is no column's name or position. "
-        f"{suggestion(column, names)}"
+        f"{suggest_choices(column, names)}"
     )

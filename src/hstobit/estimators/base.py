@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import validate_data
 
 from hstobit.censoring.bounds import Bounds, check_bounds
-from hstobit.censoring.review import Censored
-from hstobit.censoring.wild import wild_values
+from hstobit.censoring.review import ReviewedResponse
+from hstobit.censoring.wild import wild_value_warnings
 from hstobit.core.arrays import Floats, check_design
 from hstobit.core.threads import single_threaded
 from hstobit.estimators.docstrings import fill_docstring
 from hstobit.estimators.effects import find_dummy_groups
 from hstobit.estimators.fitted import Fitted
-from hstobit.estimators.response import response_array, reviewed
+from hstobit.estimators.response import response_array, review_response
 from hstobit.estimators.rows import Rows, check_group_labels, check_weights, to_dense
 from hstobit.estimators.view import design_digest
 
@@ -79,11 +79,13 @@ class CensoredRegressor(Fitted):
             X = self._read_design(X, y)
             values = response_array(y, type(self).__name__)
             X = check_design(X, len(values), self._view.names)
-            if isinstance(y, Censored):  # the command and the study review a response themselves
+            if isinstance(
+                y, ReviewedResponse
+            ):  # the command and the study review a response themselves
                 response = y
                 cautions: list[str] = []
             else:
-                response, cautions = reviewed(values, self.left, self.right)
+                response, cautions = review_response(values, self.left, self.right)
             rows = self._read_weights_and_groups(X, response.bounds, sample_weight, groups)
             check_bounds(rows.bounds)
             _warn_caller_of_fit(cautions)
@@ -95,7 +97,7 @@ class CensoredRegressor(Fitted):
 
             if self._view.requested_df is None:  # t noise allows for wild values
                 fitted_means = self._view.latent_mean(rows.X, rows.groups)
-                _warn_caller_of_fit(wild_values(rows.bounds, fitted_means, self.sigma_))
+                _warn_caller_of_fit(wild_value_warnings(rows.bounds, fitted_means, self.sigma_))
         return self
 
     def __sklearn_tags__(self) -> Any:
@@ -153,7 +155,7 @@ class CensoredRegressor(Fitted):
         self.groups_, numbers = np.unique(rows.groups, return_inverse=True)
         return rows._replace(groups=numbers)
 
-    def _keep_limits(self, X: Floats, response: Censored) -> None:
+    def _keep_limits(self, X: Floats, response: ReviewedResponse) -> None:
         """Set the attributes from which predictions learn the limits of their rows."""
         self.limits_ = response.limits
         self.limits_differ_ = response.limits_differ

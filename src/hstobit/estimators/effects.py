@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hstobit.censoring.parameters import Parameters
-from hstobit.core.arrays import Floats, Integers, in_proportion
+from hstobit.core.arrays import Floats, Integers, positions_by_weight
 from hstobit.estimators.response import Limits, take_limits
 
-WORK = 4_000_000  # the most rows × draws × (dummies + 1) that are averaged exactly
+MOST_EXACT_CELLS = 4_000_000  # the most rows × draws × (dummies + 1) that are averaged exactly
 FEWEST_ROWS = 64  # that an approximate average is taken over
 
 NO_DUMMY = -1
@@ -73,16 +73,16 @@ def average_effects(parameters: Parameters, rows: AveragedRows) -> Floats:
     every_row = slice(None)
     shares = rows.weights / rows.weights.sum()
 
-    n_sampled = max(WORK // (n_draws * passes), FEWEST_ROWS)
+    n_sampled = max(MOST_EXACT_CELLS // (n_draws * passes), FEWEST_ROWS)
     if n_rows <= n_sampled:
         return _average_over(parameters, rows, every_row, shares)
 
     order = np.argsort(rows.latent_means)
-    sampled_rows = order[in_proportion(rows.weights[order], n_sampled)]
+    sampled_rows = order[positions_by_weight(rows.weights[order], n_sampled)]
     equal_shares = np.full(len(sampled_rows), 1 / len(sampled_rows))
     effects = _average_over(parameters, rows, sampled_rows, equal_shares)
 
-    n_exact_draws = max(WORK // (n_rows * passes), 1)
+    n_exact_draws = max(MOST_EXACT_CELLS // (n_rows * passes), 1)
     few_draws = slice(None, None, math.ceil(n_draws / n_exact_draws))
     exact = _average_over(parameters.take(few_draws), rows, every_row, shares)
     rough = effects[few_draws]
@@ -100,18 +100,18 @@ def _average_over(
     X = rows.X[chosen]
     coef = parameters.coef
     left, right = take_limits(rows.limits, chosen)
-    latent = parameters.latent(X)
+    latent = parameters.latent_distribution(X)
 
     # The slope of E[y | x] in x_j is β_j times the probability of not being censored.
-    uncensored = 1 - shares @ latent.censored(left, right)
+    uncensored = 1 - shares @ latent.censored_probability(left, right)
     effects = coef * uncensored[:, None]
 
     # A dummy's effect is the change as every row moves from the reference level to its level.
     for category in np.unique(rows.dummy_groups[rows.dummy_groups != NO_DUMMY]):
         dummies = np.flatnonzero(rows.dummy_groups == category)
         at_reference = replace(latent, mean=latent.mean - X[:, dummies] @ coef[:, dummies].T)
-        baseline = shares @ at_reference.expected(left, right)
+        baseline = shares @ at_reference.expected_response(left, right)
         for j in dummies:
             at_level = replace(at_reference, mean=at_reference.mean + coef[:, j])
-            effects[:, j] = shares @ at_level.expected(left, right) - baseline
+            effects[:, j] = shares @ at_level.expected_response(left, right) - baseline
     return effects

@@ -11,7 +11,7 @@ import numpy as np
 
 from hstobit.censoring.separation import Direction
 from hstobit.core.arrays import Floats, Integers
-from hstobit.errors import listing
+from hstobit.errors import list_names
 from hstobit.samplers.memory.prior import HORSESHOE_PRIOR
 from hstobit.samplers.model import Posterior
 
@@ -72,7 +72,7 @@ def _describe_unbounded_columns(
 ) -> str:
     """Return the warning that the data bound these columns' effects on one side only."""
     verb = "sets" if len(columns) == 1 else "set"
-    cause = f"Every row that {listing(names[j] for j in columns)} {verb} apart is censored"
+    cause = f"Every row that {list_names(names[j] for j in columns)} {verb} apart is censored"
     if any(len(direction.columns) > 1 for direction in directions):
         cause += " (it may be the reference level)"
 

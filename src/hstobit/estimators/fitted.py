@@ -12,9 +12,9 @@ from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
 from hstobit.censoring.bounds import Limit
-from hstobit.censoring.parameters import Parameters, strips
+from hstobit.censoring.parameters import Parameters, split_into_strips
 from hstobit.core.arrays import Booleans, Floats, Integers
-from hstobit.errors import suggestion
+from hstobit.errors import suggest_choices
 from hstobit.estimators import effects, imputation, prediction
 from hstobit.estimators.arguments import check_count, seed_sequence, tail_probabilities
 from hstobit.estimators.docstrings import fill_docstring
@@ -87,7 +87,9 @@ class Fitted(RegressorMixin, BaseEstimator):
         array([-0.9,  2.9])
         """
         if kind not in KINDS_OF_PREDICTION:
-            raise ValueError(f"kind={kind!r} is unknown. {suggestion(kind, KINDS_OF_PREDICTION)}")
+            raise ValueError(
+                f"kind={kind!r} is unknown. {suggest_choices(kind, KINDS_OF_PREDICTION)}"
+            )
         fit = self._view
         X, group_numbers = fit.read_rows(X, groups)
         if kind == "latent":
@@ -347,13 +349,15 @@ class Fitted(RegressorMixin, BaseEstimator):
         """
 
         def log_means(parameters: Parameters, rows: Integers) -> Floats:
-            latent = parameters.latent(X[rows], None if groups is None else groups[rows])
+            latent = parameters.latent_distribution(
+                X[rows], None if groups is None else groups[rows]
+            )
             return latent.log_expected_exponential(*take_limits(limits, rows)).T
 
         # Rows are taken a strip at a time to save memory. Each needs a value for every draw, or
         # under the delta method for two steps along every coefficient.
         values_per_row = max(len(self._parameters().sigma), 2 * self.n_features_in_)
-        row_strips = strips(len(X), values_per_row, groups)
+        row_strips = split_into_strips(len(X), values_per_row, groups)
         summaries = []
         for rows in row_strips:
             derived = functools.partial(log_means, rows=rows)
@@ -392,7 +396,7 @@ class Fitted(RegressorMixin, BaseEstimator):
         self, X: Floats, groups: Integers | None, tails: tuple[float, float]
     ) -> Floats:
         """Return the (n, 2) quantiles at `tails` of each row's new latent response."""
-        return self._parameters().at_most(MOST_INTERVAL_DRAWS).interval(X, tails, groups)
+        return self._parameters().thin_to(MOST_INTERVAL_DRAWS).interval(X, tails, groups)
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
         """Return the columns of `summary` after `estimate`: of the intercept, each β and σ."""

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from hstobit import diagnostics
-from hstobit.censoring.parameters import Parameters, central
+from hstobit.censoring.parameters import Parameters, point_estimates
 from hstobit.censoring.predictive import Normal
 from hstobit.core.arrays import Booleans, Floats, Integers
 from hstobit.estimators.arguments import tail_probabilities
@@ -110,7 +110,7 @@ class FittedSampler(Fitted):
         def log_likelihood(latent: Normal, rows: Integers) -> Floats:
             return latent.log_likelihood(bounds.take(rows))
 
-        by_row = self._parameters().by_rows(X, group_numbers, log_likelihood)
+        by_row = self._parameters().map_row_strips(X, group_numbers, log_likelihood)
         return by_row.T.reshape(*self.draws_["sigma"].shape, len(X))
 
     def _parameters(self) -> Parameters:
@@ -174,4 +174,9 @@ class FittedSampler(Fitted):
         by_quantity = np.ascontiguousarray(draws.T)
         lower, upper = np.quantile(by_quantity, tail_probabilities(level), axis=1)
         sd = np.where(has_no_mean, np.nan, draws.std(axis=0, ddof=1))
-        return {"estimate": central(draws, has_no_mean), "sd": sd, "lower": lower, "upper": upper}
+        return {
+            "estimate": point_estimates(draws, has_no_mean),
+            "sd": sd,
+            "lower": lower,
+            "upper": upper,
+        }

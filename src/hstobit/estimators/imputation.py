@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.censoring.bounds import Bounds
-from hstobit.censoring.parameters import Parameters, central
+from hstobit.censoring.parameters import Parameters, point_estimates
 from hstobit.censoring.predictive import Normal
 from hstobit.core.arrays import Booleans, Floats, Integers
 from hstobit.estimators.rows import Rows
@@ -61,9 +61,11 @@ def _fill_censored(
     def average(latent: Normal, strip: Integers) -> Floats:
         with np.errstate(over="ignore"):
             by_draw = conditional_mean(latent, censored.bounds.take(strip))
-        return central(by_draw.T, has_no_mean[places[strip]])
+        return point_estimates(by_draw.T, has_no_mean[places[strip]])
 
-    values[places] = parameters.at_most(MOST_DRAWS).by_rows(censored.X, censored.groups, average)
+    values[places] = parameters.thin_to(MOST_DRAWS).map_row_strips(
+        censored.X, censored.groups, average
+    )
 
 
 def draw_imputations(rng: Generator, parameters: Parameters, rows: Rows) -> Floats:
@@ -81,5 +83,5 @@ def draw_imputations(rng: Generator, parameters: Parameters, rows: Rows) -> Floa
         uniforms = rng.uniform(LEAST_UNIFORM, 1, latent.mean.shape)
         return latent.quantile_within(censored.bounds.take(strip), uniforms)
 
-    values[:, places] = parameters.by_rows(censored.X, censored.groups, draw).T
+    values[:, places] = parameters.map_row_strips(censored.X, censored.groups, draw).T
     return values

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri, stdtrit
 from hstobit.censoring.bounds import Limit
 from hstobit.censoring.parameters import Parameters
 from hstobit.censoring.student import Df
-from hstobit.core.arrays import Booleans, Floats, Integers, weighted_rows
+from hstobit.core.arrays import Booleans, Floats, Integers, count_weighted_rows
 from hstobit.estimators.arguments import tail_probabilities
 from hstobit.estimators.base import CensoredRegressor
 from hstobit.estimators.docstrings import fill_docstring
@@ -90,7 +90,7 @@ class Tobit(CensoredRegressor):
         self.covariance_ = best.covariance
         if self.df is not None:
             self.df_ = best.df
-        self.n_rows_ = weighted_rows(len(rows.X), rows.weights)
+        self.n_rows_ = count_weighted_rows(len(rows.X), rows.weights)
 
         if rows.groups is not None and len(self.groups_) < FEWEST_GROUPS:
             warnings.warn(

@@ -16,7 +16,7 @@ from hstobit.core.arrays import Floats
 from hstobit.diagnostics import bulk_ess
 from hstobit.samplers.chain import Chain, new_generator
 from hstobit.samplers.model import Horseshoe, Posterior
-from hstobit.samplers.warmup.choices import sweep_cost
+from hstobit.samplers.warmup.choices import estimate_sweep_nanoseconds
 
 # The pilot's own prior on σ². Each b0 is tried in turn, until the residual sum of squares is
 # SWAMPING times as large, so that the prior is not what holds σ up.
@@ -126,7 +126,7 @@ def _run_until_settled(chain: Chain, first_batch: Batch, n_rows: int, p: int) ->
     Where the columns could fit the noise, σ has a low tail that a short chain may never have
     visited. The pilot then runs for the shortest length however precise it seems.
     """
-    nanoseconds_per_batch = BATCH_DRAWS * chain.thin * sweep_cost(chain.model, 0)
+    nanoseconds_per_batch = BATCH_DRAWS * chain.thin * estimate_sweep_nanoseconds(chain.model, 0)
     could_fit_noise = 2 * p >= n_rows
     fewest = SHORTEST.batches(nanoseconds_per_batch) if could_fit_noise else 1
     most = LONGEST.batches(nanoseconds_per_batch)

@@ -5,7 +5,7 @@ A fit that is not sampled counts as having one draw, which is its estimate.
 
 import numpy as np
 
-from hstobit.censoring.parameters import central
+from hstobit.censoring.parameters import point_estimates
 from hstobit.censoring.predictive import Normal
 from hstobit.core.arrays import Booleans, Floats, Integers
 from hstobit.estimators.response import Limits, take_limits
@@ -19,10 +19,10 @@ def expected_response(fit: FitView, X: Floats, groups: Integers | None, limits: 
     has_no_mean = find_rows_without_mean(fit, X, limits)
 
     def average(latent: Normal, rows: Integers) -> Floats:
-        by_draw = latent.expected(*take_limits(limits, rows))
-        return central(by_draw.T, has_no_mean[rows])
+        by_draw = latent.expected_response(*take_limits(limits, rows))
+        return point_estimates(by_draw.T, has_no_mean[rows])
 
-    return fit.parameters().by_rows(X, groups, average)
+    return fit.parameters().map_row_strips(X, groups, average)
 
 
 def censoring_probability(
@@ -31,10 +31,10 @@ def censoring_probability(
     """Return each row's probability of being censored, on either side."""
 
     def average(latent: Normal, rows: Integers) -> Floats:
-        by_draw = latent.censored(*take_limits(limits, rows))
+        by_draw = latent.censored_probability(*take_limits(limits, rows))
         return by_draw.T.mean(axis=0)
 
-    return fit.parameters().by_rows(X, groups, average)
+    return fit.parameters().map_row_strips(X, groups, average)
 
 
 def find_rows_without_mean(fit: FitView, X: Floats, limits: Limits) -> Booleans:

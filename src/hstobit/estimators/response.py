@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_array, column_or_1d
 
 from hstobit.censoring import review
 from hstobit.censoring.bounds import Bounds, Limit, check_intervals, check_limits, refuse_rows
-from hstobit.censoring.review import Censored
+from hstobit.censoring.review import ReviewedResponse
 from hstobit.core.arrays import Floats, Integers
 
 Limits = tuple[Limit, Limit]  # left and right, each a number or one number for each row
@@ -32,7 +32,7 @@ def response_array(y: Any, estimator_name: str) -> Floats:
         raise ValueError(f"{estimator_name} requires y to be passed, but the target y is None.")
     if _has_named_fields(y):
         raise ValueError(NOT_BOUNDS)
-    if isinstance(y, Censored):
+    if isinstance(y, ReviewedResponse):
         y = y.bounds
     if isinstance(y, Bounds):
         y = np.column_stack(y)
@@ -52,7 +52,7 @@ def _has_named_fields(y: Any) -> bool:
     return bool(getattr(dtype, "names", None))
 
 
-def reviewed(y: Floats, left: Limit, right: Limit) -> tuple[Censored, list[str]]:
+def review_response(y: Floats, left: Limit, right: Limit) -> tuple[ReviewedResponse, list[str]]:
     """Return the response as bounds and limits, and the warnings that the user must hear of it.
 
     `y` is a vector that is censored at `left` and `right`, or (n, 2) bounds.
@@ -62,7 +62,7 @@ def reviewed(y: Floats, left: Limit, right: Limit) -> tuple[Censored, list[str]]
     return _review_vector(y, left, right)
 
 
-def _review_vector(y: Floats, left: Limit, right: Limit) -> tuple[Censored, list[str]]:
+def _review_vector(y: Floats, left: Limit, right: Limit) -> tuple[ReviewedResponse, list[str]]:
     """Censor a vector at its limits, and return it with any warnings about those limits."""
     refuse_rows(
         ~np.isfinite(y), "y is NaN or infinite", "drop the row, or give (n, 2) bounds with ±inf"
@@ -74,11 +74,11 @@ def _review_vector(y: Floats, left: Limit, right: Limit) -> tuple[Censored, list
             "well. Give left=None if only the right side is censored, or left=0 to confirm."
         )
     stated_left = None if left is UNSTATED else left
-    cautions += review.concerns(bounds, stated_left, right)
-    return review.with_limits(bounds, *check_limits(left, right, len(y))), cautions
+    cautions += review.find_concerns(bounds, stated_left, right)
+    return review.attach_limits(bounds, *check_limits(left, right, len(y))), cautions
 
 
-def _review_bounds(y: Floats, left: Limit, right: Limit) -> tuple[Censored, list[str]]:
+def _review_bounds(y: Floats, left: Limit, right: Limit) -> tuple[ReviewedResponse, list[str]]:
     """Return (n, 2) bounds as a response, with warnings if they look like something else.
 
     The bounds override a limit that is one number. Limits for each row are kept, because the bounds
@@ -98,9 +98,9 @@ def _review_bounds(y: Floats, left: Limit, right: Limit) -> tuple[Censored, list
         cautions.append(NOT_BOUNDS)
     if review.looks_inverted(bounds):
         cautions.append(review.INVERTED)
-    response = review.with_limits(bounds, *stated)
+    response = review.attach_limits(bounds, *stated)
     if not cautions:
-        cautions = review.concerns(bounds, spell=_spell_as_bound)
+        cautions = review.find_concerns(bounds, spell=_spell_as_bound)
     return response, cautions
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 from scipy import sparse
 
 from hstobit.censoring.bounds import Bounds, refuse_rows
-from hstobit.censoring.parameters import NEW
+from hstobit.censoring.parameters import NEW_GROUP
 from hstobit.core.arrays import Floats, Integers, are_counts
-from hstobit.errors import listing, most_cells, over_the_limit
+from hstobit.errors import cell_limit_error, list_names, most_cells
 
 MOST_SORTED_CELLS = 2_000_000  # a larger X is not worth the copy that sorting makes
 BYTES_PER_CELL = 30  # roughly what a fit needs for each cell of X
@@ -64,7 +64,7 @@ class Rows(NamedTuple):
         places = np.repeat(np.arange(len(self.X)), self.weights.astype(int))
         return self.take(places)._replace(weights=None)
 
-    def in_order(self) -> "Rows":
+    def sort_canonically(self) -> "Rows":
         """Return the rows sorted, so that a seed gives one fit however they were listed.
 
         They are sorted by group, then by their bounds, and then by a fixed random projection of X,
@@ -101,7 +101,7 @@ def _check_size(description: str, cells: int) -> None:
     limit = most_cells()
     if cells > limit:
         what = f"{description}, with {cells:,} cells in full,"
-        raise over_the_limit(what, f"{limit:,}", BYTES_PER_CELL)
+        raise cell_limit_error(what, f"{limit:,}", BYTES_PER_CELL)
 
 
 def check_weights(sample_weight: Any, n_rows: int) -> Floats:
@@ -161,11 +161,11 @@ def group_numbers(fitted_labels: Any, groups: Any, n_rows: int) -> Integers:
         new_labels = dict.fromkeys(texts[is_new].tolist())  # each once, in their order
         warnings.warn(
             f"{is_new.sum()} of {n_rows} rows are in groups that the fit has not seen: "
-            f"{listing(new_labels, 5)}. They are predicted as new groups, whose effect is unknown. "
-            "Check the labels if that is not meant.",
+            f"{list_names(new_labels, 5)}. They are predicted as new groups, whose effect is "
+            "unknown. Check the labels if that is not meant.",
             stacklevel=4,
         )
-    return np.where(is_new, NEW, numbers)
+    return np.where(is_new, NEW_GROUP, numbers)
 
 
 def _labels_as_text(labels: Any) -> list[str]:

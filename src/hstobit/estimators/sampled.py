@@ -13,7 +13,7 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from hstobit.censoring.bounds import Bounds
-from hstobit.censoring.parameters import central
+from hstobit.censoring.parameters import point_estimates
 from hstobit.censoring.student import Df, check_df
 from hstobit.conflicts import check_combination
 from hstobit.core.arrays import Booleans, Floats, Integers
@@ -30,7 +30,11 @@ from hstobit.samplers.driver import Length, run_chains
 from hstobit.samplers.length import Mixing
 from hstobit.samplers.memory.state import Draws
 from hstobit.samplers.model import Horseshoe, Mixture, Posterior, SpikeSlab
-from hstobit.samplers.moves.copies import Copies, inclusion_probabilities, pooled
+from hstobit.samplers.moves.copies import (
+    Copies,
+    compute_inclusion_probabilities,
+    summarise_pooling_copies,
+)
 
 Pair = tuple[float, float]
 
@@ -96,7 +100,7 @@ class Sampled(FittedSampler, CensoredRegressor):
 
     def _fit(self, rows: Rows) -> None:
         """Run the chains, keep their draws and estimates, and warn of what makes them doubtful."""
-        rows = rows.repeat_by_weight().in_order()
+        rows = rows.repeat_by_weight().sort_canonically()
         self._check_settings()
         self._check_size(n_columns=rows.X.shape[1])
 
@@ -203,12 +207,14 @@ class Sampled(FittedSampler, CensoredRegressor):
         has_no_mean = self._terms_without_mean()
 
         def estimate(values: Floats, columns: Integers) -> Floats:
-            return central(values, has_no_mean[1 + columns])
+            return point_estimates(values, has_no_mean[1 + columns])
 
-        self.coef_ = pooled(copies, beta, estimate)[:p] * scaling.coefficient_factors()
+        self.coef_ = (
+            summarise_pooling_copies(copies, beta, estimate)[:p] * scaling.coefficient_factors()
+        )
         if has_zeros:
             is_constant = ~np.isfinite(scaling.x_scale)
-            probabilities = inclusion_probabilities(copies, beta)[:p]
+            probabilities = compute_inclusion_probabilities(copies, beta)[:p]
             self.inclusion_probability_ = np.where(is_constant, 0.0, probabilities)
 
     def _keep_draws(self, draws: Draws, scaling: Scaling, scale_name: str) -> None:
@@ -246,7 +252,7 @@ class Sampled(FittedSampler, CensoredRegressor):
         """Set `intercept_` and `sigma_` to their posterior means, or medians if they have none."""
         draws = np.column_stack([self.draws_["intercept"].ravel(), self.draws_["sigma"].ravel()])
         has_no_mean = self._terms_without_mean()[[0, -1]]
-        self.intercept_, self.sigma_ = central(draws, has_no_mean).tolist()
+        self.intercept_, self.sigma_ = point_estimates(draws, has_no_mean).tolist()
 
     def _warn_unless_mixed(self, mixing: Mixing, scale_name: str) -> None:
         """Warn if an R-hat is too large or an ESS too small, and advise a length that may do."""

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from hstobit.core.atomic import replacing
+from hstobit.core.atomic import atomic_path
 from hstobit.errors import InputError
 from hstobit.estimators.base import CensoredRegressor
 from hstobit.estimators.docstrings import fill_docstring
@@ -97,7 +97,7 @@ def write_fit(estimator: CensoredRegressor, path: str | Path, data: dict[str, An
     }
     arrays: dict[str, Any] = {"header": np.array(json.dumps(header, default=_to_json))}
     arrays |= _fitted_arrays(estimator)
-    with replacing(path) as scratch, scratch.open("wb") as file:
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
         np.savez(file, **arrays)
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hstobit.censoring.bounds import Bounds
-from hstobit.core.arrays import Floats, column_moments, two_values
-from hstobit.samplers.model import VAGUE
+from hstobit.core.arrays import Floats, column_moments, find_two_valued_columns
+from hstobit.samplers.model import VAGUE_SD
 from hstobit.solvers.maximum_likelihood import maximum_likelihood
 
 
@@ -27,7 +27,7 @@ class Scaling(NamedTuple):
     def vague_variances(self) -> tuple[Floats, float]:
         """Return the prior variance of each coefficient if it is unshrunk, and the intercept's."""
         spreads = np.append(self.x_spread, 1.0)
-        variances = (VAGUE * self.y_spread / spreads) ** 2
+        variances = (VAGUE_SD * self.y_spread / spreads) ** 2
         return variances[:-1], variances[-1]
 
     def coefficient_unit(self) -> float:
@@ -94,7 +94,7 @@ def scale_indicators_by_range(scaling: Scaling, X: Floats, is_centred: bool) -> 
 
     A rare indicator has a small sd, which would give it a far wider prior than a common one.
     """
-    low, high, has_two_values = two_values(X)
+    low, high, has_two_values = find_two_valued_columns(X)
     half_range = (high - low) / 2
     balanced_spread = half_range if is_centred else np.sqrt((low**2 + high**2) / 2)
     return scaling._replace(x_scale=np.where(has_two_values, balanced_spread, scaling.x_scale))

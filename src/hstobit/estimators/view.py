@@ -18,10 +18,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from hstobit.censoring.bounds import Bounds, check_limits
 from hstobit.censoring.parameters import Parameters
-from hstobit.censoring.review import in_full
+from hstobit.censoring.review import format_in_full
 from hstobit.censoring.student import Df
 from hstobit.core.arrays import Floats, Integers, check_design, column_names
-from hstobit.estimators.response import Limits, response_array, reviewed
+from hstobit.estimators.response import Limits, response_array, review_response
 from hstobit.estimators.rows import group_numbers, to_dense
 
 
@@ -213,10 +213,10 @@ class FitView:
                 raise ValueError(
                     "The fit's rows had different limits, so give these rows' y as (n, 2) bounds."
                 )
-            response, _ = reviewed(y, *self.choose_limits(X, None))
+            response, _ = review_response(y, *self.choose_limits(X, None))
             return ScoredRows(X, response.bounds, shares_limits=not self.limits_differ)
 
-        response, _ = reviewed(y, None, None)
+        response, _ = review_response(y, None, None)
         bounds = response.bounds
         is_at_limit = np.isin(bounds.recorded(), self.model.limits_) & bounds.one_sided
         is_clipped = bool((is_at_limit | bounds.observed).all())
@@ -265,7 +265,8 @@ class FitView:
             return self.model.row_limits_[:, 0], self.model.row_limits_[:, 1]
         if self.limits_differ:
             used = ", ".join(
-                in_full(limit) if np.isfinite(limit) else "None" for limit in self.model.limits_
+                format_in_full(limit) if np.isfinite(limit) else "None"
+                for limit in self.model.limits_
             )
             warnings.warn(
                 f"The fit's rows had different limits, and ({used}) is used here. "

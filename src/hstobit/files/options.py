@@ -50,7 +50,7 @@ class ReadOptions:
     weights: str | None = None  # a column that says how many times each row counts
 
     @classmethod
-    def among(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+    def select_fields(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         """Return those of a command's arguments that are fields of this class."""
         return {field.name: values[field.name] for field in fields(cls) if field.name in values}
 

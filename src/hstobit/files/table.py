@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, listing, most_cells, over_the_limit, suggestion
+from hstobit.errors import InputError, cell_limit_error, list_names, most_cells, suggest_choices
 
 Cell = str | float  # text is stripped, and an empty cell is "" or NaN
 
@@ -27,7 +27,7 @@ def check_size(what: str, n_cells: int = 0, n_bytes: int = 0) -> None:
     byte_limit = FILE_BYTES_PER_CELL * cell_limit
     if n_cells > cell_limit or n_bytes > byte_limit:
         limits = f"{cell_limit:,} cells, or {byte_limit:,} bytes"
-        raise over_the_limit(what, limits, MEMORY_BYTES_PER_CELL)
+        raise cell_limit_error(what, limits, MEMORY_BYTES_PER_CELL)
 
 
 def fold(name: Cell) -> str:
@@ -119,9 +119,11 @@ class Table:
         if not matches:
             matches = [k for k, other in enumerate(self.names) if fold(other) == fold(name)]
         if not matches:
-            raise InputError(f"The {role} {name!r} is not a column. {suggestion(name, self.names)}")
+            raise InputError(
+                f"The {role} {name!r} is not a column. {suggest_choices(name, self.names)}"
+            )
         if len(matches) > 1:
-            twins = listing(self.names[column] for column in matches)
+            twins = list_names(self.names[column] for column in matches)
             raise InputError(f"The {role} {name!r} matches {twins}; rename all but one.")
 
         column = matches[0]
@@ -179,7 +181,7 @@ def choose_table(
         for name in top_cells:
             if fold(name) == fold(asked):
                 return name
-        raise InputError(f"There is no {kind} {asked!r}. {suggestion(asked, top_cells)}")
+        raise InputError(f"There is no {kind} {asked!r}. {suggest_choices(asked, top_cells)}")
 
     wanted = {fold(name) for name in expected}
     n_named = {}
@@ -192,7 +194,7 @@ def choose_table(
     best = [name for name, count in n_named.items() if count == max(n_named.values())]
     if len(best) > 1:
         raise InputError(
-            f"The file holds more than one {kind} that could be meant: {listing(best)}. "
+            f"The file holds more than one {kind} that could be meant: {list_names(best)}. "
             f"Choose one, as in --sheet {shlex.quote(best[0])}"
         )
     return best[0]

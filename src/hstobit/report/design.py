@@ -14,7 +14,7 @@ from hstobit.report.wording import Paragraph, distinct, docstring_summary, join_
 from hstobit.study.score.summaries import drawn_metrics, shown_metrics
 from hstobit.study.spec.definitions import Measure, Method, Study
 from hstobit.study.spec.measures import split_term
-from hstobit.study.spec.methods import shown
+from hstobit.study.spec.methods import format_setting
 from hstobit.study.spec.plugins import is_r, is_regressor, load
 
 SIMULATED_ESTIMANDS = (
@@ -137,7 +137,7 @@ def _describe_options(family: Sequence[Method]) -> str:
         keys += [*method.options, *method.varied]
     clauses = []
     for key in distinct(keys):
-        values = distinct(shown(method.options.get(key)) for method in family)
+        values = distinct(format_setting(method.options.get(key)) for method in family)
         clauses.append(f"{key} = {join_words(values, 'or')}")
     return "; ".join(clauses)
 

@@ -20,8 +20,8 @@ from hstobit.report.wording import (
     join_words,
 )
 from hstobit.study.spec.definitions import Scenario, Study
-from hstobit.study.spec.methods import shown
-from hstobit.study.spec.schema import defaults
+from hstobit.study.spec.methods import format_setting
+from hstobit.study.spec.schema import defaults_of
 
 ALWAYS_STATED = ("n", "p", "s", "rho", "noise", "censoring")  # even at their default values
 DIGEST_CHARACTERS = 12  # of a file's SHA-256 that are printed
@@ -253,15 +253,15 @@ def _clauses_on_settings(scenarios: Sequence[Scenario]) -> list[str]:
     """
     points = [scenario.settings for scenario in scenarios]
     has_user_generator = scenarios[0].kind == "generator"
-    default_values = {} if has_user_generator else defaults("grid")
+    default_values = {} if has_user_generator else defaults_of("grid")
     keys = [key for point in points for key in point]
 
     clauses = []
     for key in distinct([*ALWAYS_STATED, *keys]):
-        values = distinct(shown(point[key]) for point in points if key in point)
+        values = distinct(format_setting(point[key]) for point in points if key in point)
         if not values or key == "n_test":
             continue
-        is_at_default = values == [shown(default_values.get(key))]
+        is_at_default = values == [format_setting(default_values.get(key))]
         if key in ALWAYS_STATED or not is_at_default:
             clauses.append(f"{symbol(key)} = {join_words(values, 'or')}")
 

@@ -10,12 +10,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hstobit import plots
-from hstobit.censoring.review import as_flags
-from hstobit.core.arrays import Floats, Integers, in_proportion, weighted_rows
+from hstobit.censoring.review import spell_limit_flags
+from hstobit.core.arrays import Floats, Integers, count_weighted_rows, positions_by_weight
 from hstobit.estimators.view import FitView, Kind, view_of
 from hstobit.files.dataset.reading import Dataset
-from hstobit.report.grid import Grid, number
-from hstobit.report.html import render
+from hstobit.report.grid import Grid, format_number
+from hstobit.report.html import render_template
 from hstobit.style import as_png
 
 PAGE_TERMS = 100  # the most coefficients in a table of the page
@@ -29,7 +29,7 @@ ABOUT_EFFECTS = (
 )
 
 
-def clearest(table: pd.DataFrame, most: int) -> pd.DataFrame:
+def keep_clearest_terms(table: pd.DataFrame, most: int) -> pd.DataFrame:
     """Return a summary cut to the `most` coefficients that are most sds from 0, in their order.
 
     The intercept, σ and any group_sd always stay. A penalised fit has no sd, so it keeps its
@@ -46,7 +46,7 @@ def clearest(table: pd.DataFrame, most: int) -> pd.DataFrame:
     return table.iloc[np.sort(kept)]
 
 
-def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
+def add_ratios(summary: pd.DataFrame) -> pd.DataFrame:
     """Return a logged response's summary with the factor by which each term multiplies it."""
     ratios = {}
     for column, ratio_column in RATIO_COLUMNS.items():
@@ -56,7 +56,7 @@ def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
     return summary.assign(**ratios)
 
 
-def interpretation(model: Any, is_logged: bool) -> list[str]:
+def describe_fit(model: Any, is_logged: bool) -> list[str]:
     """Return the sentences that a reader needs beside the table of estimates."""
     fit = view_of(model)
     lines = []
@@ -93,7 +93,7 @@ def _describe_groups(fit: FitView) -> str:
 
 def _describe_differing_limits(fit: FitView, is_logged: bool) -> str:
     """Say which limits the effects and predictions use, where the fitted rows had several."""
-    flags = as_flags(fit.model.limits_, is_logged)
+    flags = spell_limit_flags(fit.model.limits_, is_logged)
     if fit.has_row_limits:
         use = f"Effects use each row's own, and new rows get {flags}"
     else:
@@ -121,7 +121,7 @@ def _describe_overall_mean(fit: FitView) -> str:
     """State the mean of a logged response in its own units, from a fit of an intercept alone."""
     one_row = np.empty((1, 0))
     columns = fit.mean_in_original_units(one_row, limits=(-np.inf, np.inf), level=0.95)
-    mean = {name: number(values[0], 4) for name, values in columns.items()}
+    mean = {name: format_number(values[0], 4) for name, values in columns.items()}
 
     details = []
     if fit.is_sampler:
@@ -134,7 +134,7 @@ def _describe_overall_mean(fit: FitView) -> str:
     return f"{sentence}."
 
 
-def as_text(table: pd.DataFrame) -> pd.DataFrame:
+def format_estimates(table: pd.DataFrame) -> pd.DataFrame:
     """Return a table of estimates with each cell as text, to the precision that suits it."""
     columns = {}
     for column in table:
@@ -152,10 +152,10 @@ def _format_cell(column: str, value: Any) -> str:
     if column == "r_hat":
         return f"{value:.2f}"
     digits = 2 if column == "p_value" else 4
-    return number(value, digits)
+    return format_number(value, digits)
 
 
-def fit_page(
+def render_fit_page(
     title: str,
     model: Any,
     summary: pd.DataFrame,
@@ -171,7 +171,7 @@ def fit_page(
     """
     figures = _draw_figures(model, X, data)
 
-    shown = clearest(summary, PAGE_TERMS)
+    shown = keep_clearest_terms(summary, PAGE_TERMS)
     about_cut = ""
     if len(shown) < len(summary):
         about_cut = f" The {PAGE_TERMS} clearest terms; coefficients.csv has all."
@@ -189,7 +189,7 @@ def fit_page(
         caption = "Effects on the recorded response"
         effects_grid = _to_grid(effects, caption, ABOUT_EFFECTS + about_cut)
 
-    return render(
+    return render_template(
         "fit.html",
         title=title,
         understood=understood,
@@ -231,7 +231,7 @@ def _rows_in_proportion(weights: Floats | None, n_rows: int) -> Integers:
     if weights is None:
         return np.arange(n_rows)
     most = max(n_rows, MOST_REPEATED_ROWS)
-    return in_proportion(weights, min(weighted_rows(n_rows, weights), most))
+    return positions_by_weight(weights, min(count_weighted_rows(n_rows, weights), most))
 
 
 def _describe_settings(model: Any) -> str:
@@ -246,6 +246,6 @@ def _describe_settings(model: Any) -> str:
 
 def _to_grid(table: pd.DataFrame, caption: str, note: str) -> Grid:
     """Return a table of estimates as the page sets it: one block of rows, which has no heading."""
-    text = as_text(table).reset_index()
+    text = format_estimates(table).reset_index()
     block = ("", text.to_numpy().tolist())
     return Grid(caption, list(text.columns), [block], note)

@@ -46,7 +46,7 @@ class Grid(NamedTuple):
         return widths
 
 
-def number(value: float, digits: int = 3) -> str:
+def format_number(value: float, digits: int = 3) -> str:
     """Write a number to that many significant digits, with trailing zeros kept.
 
     Digits before the decimal point are all shown, and only a very large or very small number gets
@@ -72,12 +72,12 @@ def format_with_spread(mean: float, spread: float) -> str:
 
     That is the place of the mean's third digit, or of the spread's first digit if it is finer.
     """
-    mean_text = number(mean)
+    mean_text = format_number(mean)
     if not math.isfinite(spread) or not math.isfinite(mean):
         return mean_text
     if _has_exponent(mean_text):
-        return f"{mean_text} ({number(spread, 2)})"
-    places = max(_decimal_places(mean_text), _decimal_places(number(spread, 1)))
+        return f"{mean_text} ({format_number(spread, 2)})"
+    places = max(_decimal_places(mean_text), _decimal_places(format_number(spread, 1)))
     return f"{mean:.{places}f} ({spread:.{places}f})"
 
 
@@ -90,8 +90,8 @@ def format_column(values: Sequence[float], spreads: Sequence[float]) -> list[tup
     cells = []
     for value, spread in zip(values, spreads, strict=True):
         if places is None:
-            value_text = number(value)
-            spread_text = number(spread, 2)
+            value_text = format_number(value)
+            spread_text = format_number(spread, 2)
         else:
             value_text = _format_to_places(value, places)
             spread_text = _format_to_places(spread, places)
@@ -111,7 +111,7 @@ def _places_for_column(values: Sequence[float], spreads: Sequence[float]) -> int
     value_sizes = _nonzero_sizes(values)
     if not value_sizes:
         return None
-    largest_text = number(max(value_sizes))
+    largest_text = format_number(max(value_sizes))
     if _has_exponent(largest_text):
         return None
 
@@ -148,6 +148,6 @@ def _has_exponent(text: str) -> bool:
 def _format_to_places(value: float, places: int) -> str:
     """Write a number to that many decimal places, and never as a negative zero."""
     if not math.isfinite(value):
-        return number(value)
+        return format_number(value)
     rounded = round(value, places) + 0.0  # -0.0 + 0.0 is 0.0
     return f"{rounded:.{places}f}"

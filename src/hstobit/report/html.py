@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 
 
-def render(template: str, **context: Any) -> str:
+def render_template(template: str, **context: Any) -> str:
     """Fill in the named file of `templates/` with those variables.
 
     Text is escaped, and a variable that the template needs and lacks is an error. Templates embed

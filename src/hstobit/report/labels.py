@@ -5,8 +5,8 @@ from typing import Any
 
 from hstobit.report.wording import distinct
 from hstobit.study.spec.definitions import KEY_COLUMNS, Study
-from hstobit.study.spec.methods import shown
-from hstobit.study.spec.schema import defaults
+from hstobit.study.spec.methods import format_setting
+from hstobit.study.spec.schema import defaults_of
 
 SYMBOLS = {"s": "s*", "rho": "ρ", "p_over_n": "p/n"}
 OFTEN_DERIVED = ("p", "s")  # the sizes that most often follow from another setting
@@ -29,9 +29,9 @@ def describe_settings(point: Point, keys: Iterable[str]) -> str:
         if key not in point:
             continue
         if key == "data":
-            parts.append(shown(point[key]))
+            parts.append(format_setting(point[key]))
         else:
-            parts.append(f"{symbol(key)} = {shown(point[key])}")
+            parts.append(f"{symbol(key)} = {format_setting(point[key])}")
     return ", ".join(parts)
 
 
@@ -40,7 +40,7 @@ def count_combinations(points: Sequence[Point], keys: Sequence[str]) -> int:
 
     Values are compared as they are printed, and lacking a setting counts as one value of it.
     """
-    return len({tuple(shown(point.get(key)) for key in keys) for point in points})
+    return len({tuple(format_setting(point.get(key)) for key in keys) for point in points})
 
 
 def varying_keys(points: Sequence[Point]) -> list[str]:
@@ -84,7 +84,7 @@ def describe_fixed_settings(study: Study) -> str:
     points = _points_of(study)
     first = points[0]
     varying = varying_keys(points)
-    default_values = defaults("grid")
+    default_values = defaults_of("grid")
     if study.scenarios[0].kind == "generator":  # only this default applies to a user's function
         default_values = {"n_test": default_values["n_test"]}
 

@@ -13,13 +13,13 @@ from hstobit.report import tables
 from hstobit.report.design import design_sections
 from hstobit.report.figures.overview import draw_overview
 from hstobit.report.findings import FINDINGS_NOTE, Comparison, describe_findings, group_comparisons
-from hstobit.report.grid import Grid, Row, number
-from hstobit.report.html import render
+from hstobit.report.grid import Grid, Row, format_number
+from hstobit.report.html import render_template
 from hstobit.report.latex import sections_as_latex
 from hstobit.report.outputs import CHAIN_FIGURE_KINDS, chain_stem, compares_methods, study_outputs
 from hstobit.report.replication import replication_grid
 from hstobit.study.notices import (
-    counted_warnings,
+    count_warnings,
     environment_notices,
     read_notices,
     replay_command,
@@ -98,7 +98,7 @@ def write_page(
     config_text = yaml.safe_dump(
         provenance["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
     )
-    page = render(
+    page = render_template(
         "study.html",
         fits=len(fits),
         failed=int((fits["status"] != "ok").sum()),
@@ -214,7 +214,7 @@ def _failures_table(fits: pd.DataFrame, results: Path) -> Grid | None:
 
 def _warnings_table(fits: pd.DataFrame) -> Grid | None:
     """Count the fits of each method that gave each warning."""
-    rows = [[method, str(count), message] for method, message, count in counted_warnings(fits)]
+    rows = [[method, str(count), message] for method, message, count in count_warnings(fits)]
     note = "Messages that differ only in their numbers are counted together, under the first."
     return _table_of_problems("Warnings", ["Method", "Fits", "Message"], rows, note)
 
@@ -230,8 +230,8 @@ def _mixing_table(fits: pd.DataFrame) -> Grid | None:
             [
                 f"{scenario}: {method}",
                 f"{n_poorly_mixed} of {group['poorly_mixed'].count()}",
-                number(group["ess_min"].median()),
-                number(group["ess_median"].median()),
+                format_number(group["ess_min"].median()),
+                format_number(group["ess_median"].median()),
             ]
         )
     header = ["Scenario and method", "Chains", "Least ESS", "Median ESS"]

@@ -11,12 +11,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hstobit.report.figures.axes import legend
-from hstobit.report.grid import MISSING, Grid, Row, format_with_spread, number
+from hstobit.report.figures.axes import add_legend
+from hstobit.report.grid import MISSING, Grid, Row, format_number, format_with_spread
 from hstobit.report.labels import describe_settings
 from hstobit.study.score.replication import BORDERLINE, DIFFERS
-from hstobit.study.spec.measures import BUILT_IN
-from hstobit.style import GREY, Styles, panels
+from hstobit.study.spec.measures import BUILT_IN_MEASURES
+from hstobit.style import GREY, Styles, figure_with_panels
 
 POINT_STYLE = {"linestyle": "", "alpha": 0.7, "markersize": 3.5}
 Z_TICKS = [-30, -10, -3, 0, 3, 10, 30]
@@ -58,12 +58,12 @@ def _block_heading(cell: dict[Any, Any]) -> str:
 def _format_row(cell: dict[Any, Any]) -> Row:
     """Return the row that sets a published cell beside our value and an independent program's."""
     return [
-        f"{cell['method'].capitalize()}, {BUILT_IN[cell['metric']].label}",
+        f"{cell['method'].capitalize()}, {BUILT_IN_MEASURES[cell['metric']].label}",
         f"{cell['published']:g}",
         format_with_spread(cell["ours"], cell["mcse"]),
         _format_z(cell["z"]),
         cell["verdict"],
-        number(cell["independent"]),
+        format_number(cell["independent"]),
         _format_z(cell["z_independent"]),
     ]
 
@@ -74,11 +74,11 @@ def _format_z(z: float) -> str:
 
 def draw_replication(table: pd.DataFrame, styles: Styles) -> Figure:
     """Draw our value of each cell against the published one, and beside that each cell's z."""
-    with panels(1, 2, height=3.3) as (figure, grid):
+    with figure_with_panels(1, 2, height=3.3) as (figure, grid):
         value_axes, z_axes = grid[0]
         _draw_values(value_axes, table, styles)
         _draw_z(z_axes, table, styles)
-        legend(figure, [value_axes])
+        add_legend(figure, [value_axes])
     return figure
 
 

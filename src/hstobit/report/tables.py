@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from hstobit.report.grid import MISSING, Average, Block, Grid, format_column, number
+from hstobit.report.grid import MISSING, Average, Block, Grid, format_column, format_number
 from hstobit.report.labels import scenario_labels
 from hstobit.report.wording import describe_precision, describe_replicates
-from hstobit.study.score.precision import shortfalls
+from hstobit.study.score.precision import measure_shortfalls
 from hstobit.study.score.summaries import (
     UNCLEAR,
-    averaged,
+    find_incomplete_means,
     note_on_means,
-    short_cells,
     shown_metrics,
+    with_shown_average,
 )
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.measures import PAPER_METRICS
@@ -64,7 +64,7 @@ def main_table(summary: pd.DataFrame, study: Study, leaders: pd.DataFrame | None
     and on each metric. One that is listed alone is printed in bold.
     """
     spread = "mcse" if study.average == "median" else study.spread
-    averages = averaged(summary, study)
+    averages = with_shown_average(summary, study)
     if spread != "mcse":
         averages = averages.assign(error=averages["sd"])
     winners = set() if leaders is None else _find_clear_winners(leaders)
@@ -84,7 +84,7 @@ def measure_tables(summary: pd.DataFrame, study: Study) -> list[Grid]:
     further_metrics = tuple(metric for metric in study.measures if metric not in with_a_topic)
     topics = METRICS_BY_TOPIC | {"Further measures": further_metrics}
 
-    means = averaged(summary, study._replace(average="mean"))
+    means = with_shown_average(summary, study._replace(average="mean"))
     return [
         _table_of_averages(means, study, metrics, caption=topic, note="Mean (Monte Carlo SE).")
         for topic, metrics in topics.items()
@@ -117,7 +117,7 @@ def paired_table(paired: pd.DataFrame, study: Study) -> Grid:
 
 def precision_table(summary: pd.DataFrame, study: Study) -> Grid:
     """Return each scenario's number of replicates, and whether it reached the target precision."""
-    mcse_over_target = shortfalls(summary, study)
+    mcse_over_target = measure_shortfalls(summary, study)
     rows = []
     for name, label in scenario_labels(study).items():
         ratio = mcse_over_target[name]
@@ -127,7 +127,9 @@ def precision_table(summary: pd.DataFrame, study: Study) -> Grid:
             verdict = "stopped by the cap"
         else:
             verdict = "reached"
-        rows.append([label or study.name, f"{study.counts[name]:,}", number(ratio, 3), verdict])
+        rows.append(
+            [label or study.name, f"{study.counts[name]:,}", format_number(ratio, 3), verdict]
+        )
     return Grid(
         caption="Replicates to the target precision",
         header=["Scenario", "Replicates", "Largest MCSE over the target", "Precision"],
@@ -198,7 +200,7 @@ def _table_of_averages(
     if any_failed:
         header.append("Failed")
         note += " Failed fits are left out of the means."
-    on_fewer_replicates = short_cells(averages[averages["metric"].isin(metrics)], study)
+    on_fewer_replicates = find_incomplete_means(averages[averages["metric"].isin(metrics)], study)
     if len(on_fewer_replicates) > 0:
         note += " A mean that rests on fewer replicates says how many."
     return Grid(caption, header, _scenario_blocks(study, cells_of_row), note)
@@ -239,7 +241,10 @@ def _format_metric(
 
 def _format_difference(row: dict[str, Any], study: Study) -> str:
     """Write a paired difference, its interval, and its verdict if that is clear."""
-    text = f"{number(row['difference'], 2)} [{number(row['lower'], 2)}, {number(row['upper'], 2)}]"
+    difference = format_number(row["difference"], 2)
+    lower = format_number(row["lower"], 2)
+    upper = format_number(row["upper"], 2)
+    text = f"{difference} [{lower}, {upper}]"
     if row["verdict"] != UNCLEAR:
         text += f" {row['verdict']}"
     return text + _count_if_short(row["pairs"], wanted=study.counts[row["scenario"]])

@@ -7,7 +7,7 @@ from typing import IO
 
 import pandas as pd
 
-from hstobit.core.atomic import replacing, write_text
+from hstobit.core.atomic import atomic_path, write_text
 from hstobit.report.figures.choice import custom_figure, main_figure, paired_figure
 from hstobit.report.labels import describe_fixed_settings
 from hstobit.report.latex_table import as_latex
@@ -24,15 +24,15 @@ from hstobit.report.replication import draw_replication, replication_grid
 from hstobit.report.tables import main_table
 from hstobit.study.notices import study_notices
 from hstobit.study.score import coefficients
-from hstobit.study.score.collecting import checked_reads, collect
+from hstobit.study.score.collecting import check_batch_reads, collect
 from hstobit.study.score.replication import replication_table
-from hstobit.study.score.summaries import leaders, paired_differences, summarise
+from hstobit.study.score.summaries import find_leaders, paired_differences, summarise
 from hstobit.study.spec.config import Config
-from hstobit.study.spec.definitions import Study, wanted_fits
+from hstobit.study.spec.definitions import Study, count_wanted_fits
 from hstobit.study.store.estimates import Estimates, read_estimates
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.tables import as_csv, read_table, write_table
-from hstobit.style import method_styles, save
+from hstobit.style import method_styles, save_figure
 
 
 def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
@@ -41,7 +41,7 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
     `scores` are the paths of the files that hold its fits' scores, one for each batch of fits.
     """
     outputs = study_outputs(config.results, study)
-    reads = checked_reads(config, scores)
+    reads = check_batch_reads(config, scores)
     fits = collect(scores, [study])
     batches = Layout(config.results).batches_of(scores)
     if "coefficients" in outputs:
@@ -54,26 +54,26 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
     notices = study_notices(study, fits, summary, reads)
     write_text(outputs["notices"][0], "".join(f"{notice}\n" for notice in notices))
 
-    leading_methods = leaders(fits, study) if compares_methods(study) else None
+    leading_methods = find_leaders(fits, study) if compares_methods(study) else None
     printed_table = main_table(summary, study, leading_methods)
     write_text(outputs["md"][0], as_markdown(printed_table))
     write_text(outputs["tex"][0], as_latex(printed_table, study.name))
 
     def load_estimates() -> Iterator[Estimates]:
-        return read_estimates(batches, wanted_fits([study]))
+        return read_estimates(batches, count_wanted_fits([study]))
 
     study = _mark_shares(study, fits)
     styles = method_styles(config.methods)
-    save(main_figure(summary, study, styles), outputs["figure"])
+    save_figure(main_figure(summary, study, styles), outputs["figure"])
     for name, spec in study.figures.items():
         figure = custom_figure(spec, summary, fits, load_estimates, study, styles)
-        save(figure, outputs[f"figure.{name}"])
+        save_figure(figure, outputs[f"figure.{name}"])
 
     if leading_methods is not None:
         paired = paired_differences(fits, study)
         write_table(outputs["paired_csv"][0], paired)
         write_table(outputs["leaders"][0], leading_methods)
-        save(paired_figure(paired, study, styles), outputs["paired_figure"])
+        save_figure(paired_figure(paired, study, styles), outputs["paired_figure"])
 
 
 def write_chain_figures(config: Config, study: Study, chains: Iterable[str]) -> None:
@@ -81,15 +81,15 @@ def write_chain_figures(config: Config, study: Study, chains: Iterable[str]) -> 
 
     `chains` are the paths of the methods' stored draws, in the order of the methods.
     """
-    from hstobit.report.figures.chains import chain_figure  # it loads the compiler
+    from hstobit.report.figures.chains import draw_chain_figure  # it loads the compiler
 
     styles = method_styles(config.methods)
     settings = describe_fixed_settings(study)
     for method, path in zip(study.methods, chains, strict=True):
         colour = styles[method.name]["color"]
         for kind in CHAIN_FIGURE_KINDS:
-            figure = chain_figure(path, kind, method.label, colour, settings)
-            save(figure, figure_files(config.results, chain_stem(study, method, kind)))
+            figure = draw_chain_figure(path, kind, method.label, colour, settings)
+            save_figure(figure, figure_files(config.results, chain_stem(study, method, kind)))
 
 
 def write_replication(config: Config, stem: str, tables: Iterable[str]) -> None:
@@ -104,7 +104,7 @@ def write_replication(config: Config, stem: str, tables: Iterable[str]) -> None:
     write_table(csv_path, comparison.drop(columns="scenario"))
     write_text(markdown_path, as_markdown(replication_grid(comparison)))
     styles = method_styles(["horseshoe", "lasso"])
-    save(draw_replication(comparison, styles), outputs["figure"])
+    save_figure(draw_replication(comparison, styles), outputs["figure"])
 
 
 class _CoefficientSpool:
@@ -117,7 +117,7 @@ class _CoefficientSpool:
         self._scratch = scratch
         # For each scenario and method, in the study's order, the start and size of its tables.
         self._extents: dict[tuple[str, str], list[tuple[int, int]]] = {
-            key: [] for key in wanted_fits([study])
+            key: [] for key in count_wanted_fits([study])
         }
 
     def add(self, table: pd.DataFrame) -> None:
@@ -130,7 +130,7 @@ class _CoefficientSpool:
 
     def write_csv(self, path: str) -> None:
         """Write all the tables as one CSV file, atomically."""
-        with replacing(path) as new_path, new_path.open("wb") as file:
+        with atomic_path(path) as new_path, new_path.open("wb") as file:
             file.write(f"{','.join(coefficients.COLUMNS)}\n".encode())
             for extents in self._extents.values():
                 for start, size in extents:

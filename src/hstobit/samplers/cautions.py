@@ -12,7 +12,7 @@ LARGEST_ROUNDING = 0.02  # in σ; docs/samplers.md has the error that this allow
 LARGEST_LENGTH_RATIO = 1e4  # between two shrunk columns, for the paper's sampler
 
 
-def arithmetic_cautions(chains: Sequence[Chain]) -> list[str]:
+def list_arithmetic_cautions(chains: Sequence[Chain]) -> list[str]:
     """Return a warning about these chains of one posterior, as a list that may be empty."""
     model = chains[0].layout
     rounding = max(chain.rounding for chain in chains)

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from hstobit.conflicts import check_combination
+from hstobit.options import SAMPLERS
 from hstobit.samplers.cycles import run_cycles
 from hstobit.samplers.gibbs import run_gibbs
 from hstobit.samplers.memory.layout import Model, lay_out
@@ -49,7 +51,7 @@ def new_generator(seed: Any) -> Generator:
     return Generator(np.random.SFC64(seed))
 
 
-def prepare(posterior: Posterior, sampler: str) -> Model:
+def prepare_model(posterior: Posterior, sampler: str) -> Model:
     """Check that the sampler suits the posterior, and lay that out. Chains may share the result."""
     if sampler not in SAMPLERS:
         raise ValueError(f"sampler must be 'auto' or 'gibbs', not {sampler!r}.")
@@ -78,7 +80,7 @@ class Chain:
         The sweeps or Gibbs iterations in a draw. By default a draw is one Gibbs iteration, or as
         many sweeps as warm-up finds to be needed.
     model : Model or None
-        The result of `prepare`, if several chains are to share it.
+        The result of `prepare_model`, if several chains are to share it.
     progress : callable
         Is told the size of each batch of draws, and may raise to stop the run.
     direction : +1, −1 or None
@@ -107,7 +109,7 @@ class Chain:
         self.rng = rng
         self.sampler = sampler
         self.progress = progress
-        self.layout = model or prepare(posterior, sampler)
+        self.layout = model or prepare_model(posterior, sampler)
         self.model = copy_weighted_arrays(self.layout) if posterior.df else self.layout
         self.copies = find_copies(self.layout, posterior.fixed_variances())
 

@@ -21,8 +21,8 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.models import LARGEST_R_HAT
-from hstobit.samplers.cautions import arithmetic_cautions
-from hstobit.samplers.chain import Chain, new_generator, prepare
+from hstobit.samplers.cautions import list_arithmetic_cautions
+from hstobit.samplers.chain import Chain, new_generator, prepare_model
 from hstobit.samplers.length import Mixing, run_until_mixed
 from hstobit.samplers.memory.state import Draws, empty_draws
 from hstobit.samplers.model import Posterior
@@ -76,7 +76,7 @@ class Driver:
         self.sampler = sampler
         self.starts = starts
         self.length = length
-        self.model = prepare(posterior, sampler)  # the data as the kernels read them
+        self.model = prepare_model(posterior, sampler)  # the data as the kernels read them
         self.draws = empty_draws(self.model, len(starts), length.n_draws)
         self.chains: list[Chain] = []
 
@@ -141,7 +141,7 @@ class Driver:
 
     def list_cautions(self) -> list[str]:
         """Return a warning if rounding or the columns' scales may have changed the answer."""
-        return arithmetic_cautions(self.chains)
+        return list_arithmetic_cautions(self.chains)
 
 
 def run_chains(

@@ -26,7 +26,7 @@ from hstobit.samplers.memory.prior import HORSESHOE_PRIOR, MIXTURE_PRIOR, SPIKE_
 
 # The prior sd of an unshrunk coefficient, in standard deviations of the response for each standard
 # deviation of its column.
-VAGUE = 100.0
+VAGUE_SD = 100.0
 
 # The default of `Posterior.unbounded`, which asks for a search.
 UNSEARCHED: tuple[Direction, ...] = ()
@@ -35,7 +35,7 @@ UNSEARCHED: tuple[Direction, ...] = ()
 def vague_intercept_variance(bounds: Bounds) -> float:
     """Return a prior variance for the intercept that covers the response wherever it lies."""
     centre, scale = bounds.centre_and_scale()
-    return (VAGUE * (scale + abs(centre))) ** 2
+    return (VAGUE_SD * (scale + abs(centre))) ** 2
 
 
 def _check_positive_pair(name: str, pair: object) -> None:

@@ -19,7 +19,7 @@ from hstobit.core.arrays import (
     column_moments,
     column_names,
 )
-from hstobit.errors import listing
+from hstobit.errors import list_names
 from hstobit.solvers.newton import ALTERNATIVES, Maximum, maximise, maximise_with_df
 
 NEGLIGIBLE_SHARE = 1e-6
@@ -205,7 +205,7 @@ def _list_terms_involved(directions: Floats, terms: list[str]) -> str:
     """Return, for a message, the terms that have a part in any row of `directions`."""
     sizes = np.abs(directions).max(axis=0)
     is_involved = sizes > NEGLIGIBLE_SHARE * sizes.max()
-    return listing(term for term, involved in zip(terms, is_involved, strict=True) if involved)
+    return list_names(term for term, involved in zip(terms, is_involved, strict=True) if involved)
 
 
 def _check_rank(design: Floats, terms: list[str]) -> None:

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from hstobit.censoring.bounds import Bounds, check_bounds
-from hstobit.core.arrays import Booleans, Floats, check_design, column_moments, weighted_rows
+from hstobit.core.arrays import Booleans, Floats, check_design, column_moments, count_weighted_rows
 from hstobit.solvers.proximal_newton import (
     GAMMA,
     INTERCEPT,
@@ -92,7 +92,7 @@ class PenalisedTobit:
         if penalty.unshrunk is not None:
             self.is_shrunk = ~penalty.unshrunk
         self.penalty_factors = self.is_shrunk.astype(float)
-        self.n_rows = weighted_rows(len(X), weights)
+        self.n_rows = count_weighted_rows(len(X), weights)
         self.informative_rows = bounds.informative_rows()
 
         self.column_mean, spread = column_moments(X, weights)

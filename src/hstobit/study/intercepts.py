@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hstobit.errors import listing
+from hstobit.errors import list_names
 from hstobit.study.preflight import make_first_replicate, select_scenarios_to_try
 from hstobit.study.spec.definitions import Method, Study
 
@@ -31,7 +31,7 @@ def has_intercept(seed: int, study: Study) -> bool | None:
     return False if is_truth_known else None
 
 
-def intercept_notice(
+def describe_missing_intercept(
     study: Study, lacking: Sequence[Method], data_have_one: bool | None
 ) -> str | None:
     """Return a warning that the methods `lacking` an intercept are misjudged, if they are.
@@ -53,6 +53,6 @@ def intercept_notice(
     else:
         mend = "Have each fit and return an `intercept`"
     return (
-        f"{study.name}: the data {have} an intercept, and {listing(names)} {are} scored without "
+        f"{study.name}: the data {have} an intercept, and {list_names(names)} {are} scored without "
         f"one, so the errors and any ranking mislead. {mend}."
     )

@@ -11,22 +11,22 @@ from typing import Any
 
 from hstobit.errors import InputError
 from hstobit.models import MODELS
-from hstobit.study.intercepts import has_intercept, intercept_notice
+from hstobit.study.intercepts import describe_missing_intercept, has_intercept
 from hstobit.study.preflight import (
-    absent_files,
     can_be_loaded,
     find_accepted_options,
-    is_at_hand,
+    has_its_files,
+    list_absent_files,
     preflight,
 )
 from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.spec.definitions import Method, Study
 from hstobit.study.spec.reading import locate_error, merge_configs
-from hstobit.study.spec.schema import as_list, definition
+from hstobit.study.spec.schema import as_list, schema_of
 from hstobit.study.store.layout import Layout
 
 
-def checked_config(
+def load_config(
     layers: Sequence[Mapping[str, Any]], files: Sequence[str | Path], run_code: bool = True
 ) -> Config:
     """Merge each layer over those before it, and return the checked config.
@@ -75,7 +75,7 @@ def _drop_options_of_replaced_models(
 
 def _keep_options(entry: dict[str, Any], accepted: set[str]) -> dict[str, Any]:
     """Return a method's entry with only the accepted options, and the keys of any method."""
-    common_keys = definition("method")["properties"]
+    common_keys = schema_of("method")["properties"]
     kept = {key: value for key, value in entry.items() if key in accepted or key in common_keys}
     if isinstance(entry.get("vary"), dict):
         kept["vary"] = {key: values for key, values in entry["vary"].items() if key in accepted}
@@ -103,7 +103,7 @@ def _drop_unavailable_methods(config: Config) -> Config:
     return parse_config(settings)
 
 
-def warnings_before(config: Config) -> list[str]:
+def list_warnings_before_run(config: Config) -> list[str]:
     """Return warnings of optional methods that are left out, and of comparisons that mislead."""
     notices = [
         f"{name} is left out, because it cannot be loaded here. "
@@ -113,8 +113,8 @@ def warnings_before(config: Config) -> list[str]:
     ]
     for study in config.studies.values():
         lacking = [method for method in study.methods if _lacks_intercept(method)]
-        if lacking and is_at_hand(study):
-            notice = intercept_notice(study, lacking, has_intercept(config.seed, study))
+        if lacking and has_its_files(study):
+            notice = describe_missing_intercept(study, lacking, has_intercept(config.seed, study))
             if notice:
                 notices.append(notice)
     return notices
@@ -163,12 +163,12 @@ def _holds_other_outputs(config: Config, is_overridden: bool) -> bool:
     return (earlier | ignored) != (current | ignored)
 
 
-def missing_data(study: Study, reasons: str) -> str:
+def describe_missing_data(study: Study, reasons: str) -> str:
     """Return a message that says which of a study's files are absent, and how to supply them.
 
     `reasons` has a line for each of them, which says why it was not downloaded.
     """
-    pairs = zip(absent_files(study), reasons.splitlines(), strict=False)
+    pairs = zip(list_absent_files(study), reasons.splitlines(), strict=False)
     return "\n".join(_describe_missing_file(study, file, reason) for file, reason in pairs)
 
 

@@ -10,7 +10,7 @@ from hstobit.errors import InputError
 
 
 @contextlib.contextmanager
-def logged(path: str) -> Iterator[None]:
+def log_to_file(path: str) -> Iterator[None]:
     """Send what the block prints to the log at `path`, and end the log with the job's CPU time.
 
     An error is written to the log and reaches the terminal too. A mistake in the user's input

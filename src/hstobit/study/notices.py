@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hstobit.study.intercepts import intercept_notice
-from hstobit.study.score.precision import shortfalls
+from hstobit.study.intercepts import describe_missing_intercept
+from hstobit.study.score.precision import measure_shortfalls
 from hstobit.study.score.scoring import METRIC_FAILED, SEPARATOR
-from hstobit.study.score.summaries import drawn_metrics, short_cells
+from hstobit.study.score.summaries import drawn_metrics, find_incomplete_means
 from hstobit.study.spec.config import Config
-from hstobit.study.spec.definitions import Study, wanted_fits
-from hstobit.study.spec.measures import BUILT_IN
+from hstobit.study.spec.definitions import Study, count_wanted_fits
+from hstobit.study.spec.measures import BUILT_IN_MEASURES
 from hstobit.study.store.batches import KILLED, OUT_OF_MEMORY
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.provenance import read_provenance
@@ -39,13 +39,13 @@ class WarningCount(NamedTuple):
     n_fits: int
 
 
-def review(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | None]:
+def review_run(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | None]:
     """Return lines about all that went amiss in a finished run, and any reason to fail the run.
 
     A run fails if a metric or a method failed on every fit. This reads the results' files.
     """
     fits = read_fits(config.results)
-    warning_counts = counted_warnings(fits)
+    warning_counts = count_warnings(fits)
     lines = [
         *read_notices(config.results, studies),
         *environment_notices(read_provenance(config.results)),
@@ -62,7 +62,7 @@ def review(config: Config, studies: Sequence[Study]) -> tuple[list[str], str | N
 
 def _drop_timing_fits(fits: pd.DataFrame, studies: Sequence[Study]) -> pd.DataFrame:
     """Return `fits` without those that were run only to be timed, whose mixing is of no concern."""
-    wanted = wanted_fits([study for study in studies if study.kind != "timing"])
+    wanted = count_wanted_fits([study for study in studies if study.kind != "timing"])
     keys = fits[["scenario", "method", "replicate"]].itertuples(index=False)
     is_kept = [
         replicate < wanted.get((scenario, method), 0) for scenario, method, replicate in keys
@@ -145,7 +145,7 @@ def replay_command(scenario: str, method: str, replicate: object, results: Path)
     )
 
 
-def counted_warnings(fits: pd.DataFrame) -> list[WarningCount]:
+def count_warnings(fits: pd.DataFrame) -> list[WarningCount]:
     """Return each method's kinds of warning with their numbers of fits, the commonest first."""
     counts: Counter[tuple[str, str]] = Counter()
     examples: dict[tuple[str, str], str] = {}
@@ -172,7 +172,7 @@ def study_notices(
         method for method in study.methods if method.name in fits.attrs["without_intercept"]
     ]
     lines = [
-        intercept_notice(study, without_intercept, fits.attrs["has_intercept"]),
+        describe_missing_intercept(study, without_intercept, fits.attrs["has_intercept"]),
         *_describe_doubtful_means(study, fits, summary),
         *_describe_missed_precision(study, summary),
         *_describe_changing_files(study, reads),
@@ -191,9 +191,9 @@ def _describe_doubtful_means(
     watched = [
         name
         for name, measure in study.measures.items()
-        if name in drawn or measure != BUILT_IN.get(name)
+        if name in drawn or measure != BUILT_IN_MEASURES.get(name)
     ]
-    short = short_cells(summary[summary["metric"].isin(watched)], study)
+    short = find_incomplete_means(summary[summary["metric"].isin(watched)], study)
 
     for method, method_fits in fits.groupby("method", sort=False):
         subject = f"{study.name}: {method}'s"
@@ -233,7 +233,7 @@ def _describe_missed_precision(study: Study, summary: pd.DataFrame) -> Iterator[
     """Yield a line if the cap on replicates kept any scenario from the precision asked for."""
     if not study.precision:
         return
-    ratios = shortfalls(summary, study)  # each scenario's Monte Carlo SE over its target
+    ratios = measure_shortfalls(summary, study)  # each scenario's Monte Carlo SE over its target
     n_short = int((ratios > 1).sum())
     if n_short:
         yield (

@@ -11,21 +11,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from hstobit.errors import InputError, suggestion
+from hstobit.errors import InputError, suggest_choices
 from hstobit.models import MODELS
 from hstobit.study.contracts import Replicate
 from hstobit.study.data.replicate import generator_keys, make_replicate
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study
 from hstobit.study.spec.measures import split_term
-from hstobit.study.spec.methods import find_conflict_with_groups, shown
+from hstobit.study.spec.methods import find_conflict_with_groups, format_setting
 from hstobit.study.spec.plugins import (
+    has_parameter,
     is_ours,
     is_r,
     is_regressor,
     load,
     load_module,
-    names_argument,
     split_reference,
 )
 
@@ -47,7 +47,7 @@ def preflight(config: Config) -> None:
             _check_user_method(method)
 
     for study in studies:
-        if is_at_hand(study):
+        if has_its_files(study):
             _check_data(config.seed, study)
     for study in studies:
         _check_groups(config.seed, study)
@@ -89,14 +89,14 @@ def find_accepted_options(model: str) -> set[str] | None:
     return None if takes_any else names
 
 
-def options_given(method: Method) -> dict[str, Any]:
+def list_call_options(method: Method) -> dict[str, Any]:
     """Return all of the options with which the method's function is called.
 
     A user's Python function also gets timeout_seconds and keep_draws, if it has such parameters.
     """
     is_python_of_user = not method.built_in and not is_r(method.model)
     if is_python_of_user and (method.timeout_seconds or method.keep_draws):
-        own_options = load("hstobit.study.fit.adapters:own_options")  # slow to import
+        own_options = load("hstobit.study.fit.adapters:gather_function_options")  # slow to import
         return own_options(method, load(method.model))
     return method.options
 
@@ -114,9 +114,9 @@ def _check_user_method(method: Method) -> None:
         return
 
     keywords: dict[str, Any] = {}
-    if names_argument(function, "groups"):
+    if has_parameter(function, "groups"):
         keywords["groups"] = None  # a fit gives these where the data have them
-    keywords |= options_given(method)
+    keywords |= list_call_options(method)
     _check_call(function, ("X", "bounds", "rng"), keywords, where)
 
 
@@ -154,7 +154,7 @@ def _load_function(reference: str, where: str) -> Any:
         public_names = [other for other in dir(module) if not other.startswith("_")]
         functions = [other for other in public_names if callable(getattr(module, other, None))]
         raise InputError(
-            f"{where}: {place} has no function {name!r}. {suggestion(name, functions)}"
+            f"{where}: {place} has no function {name!r}. {suggest_choices(name, functions)}"
         )
     return function
 
@@ -177,7 +177,7 @@ def _check_call(
         accepted = list(signature.parameters)[len(positional) :]
         unknown = [key for key in keywords if key not in accepted]
         if unknown and accepted:
-            message += f" {suggestion(unknown[0], accepted)}"
+            message += f" {suggest_choices(unknown[0], accepted)}"
         raise InputError(message) from None
 
 
@@ -190,19 +190,19 @@ def _silence_output() -> Iterator[None]:
 # The data
 
 
-def is_at_hand(study: Study) -> bool:
+def has_its_files(study: Study) -> bool:
     """Tell whether every data file of the study is on disk, so that none awaits a download."""
-    return not absent_files(study)
+    return not list_absent_files(study)
 
 
-def absent_files(study: Study) -> list[dict[str, Any]]:
+def list_absent_files(study: Study) -> list[dict[str, Any]]:
     """Return the `data` keys, such as path and url, of each of the study's files that is absent."""
     files = [scenario.values for scenario in study.scenarios if scenario.kind == "file"]
     return [file for file in files if not Path(file["path"]).exists()]
 
 
 def make_first_replicate(seed: int, scenario: Scenario) -> Replicate:
-    """Make a scenario's first data set without printing, and note its shape for `shape_of`."""
+    """Make a scenario's first data set quietly, and note its shape for `estimate_shape`."""
     with _silence_output():
         data = make_replicate(seed, scenario, 0)
     n, p = data.X.shape
@@ -210,7 +210,7 @@ def make_first_replicate(seed: int, scenario: Scenario) -> Replicate:
     return data
 
 
-def shape_of(seed: int, scenario: Scenario) -> tuple[int, int]:
+def estimate_shape(seed: int, scenario: Scenario) -> tuple[int, int]:
     """Return the (n, p) of a scenario's training data, as well as costs need it.
 
     A generator's p is its key of that name, or else the p that it gave when it was last tried.
@@ -231,7 +231,7 @@ def select_scenarios_to_try(scenarios: Iterable[Scenario]) -> Iterator[Scenario]
     """Yield a few scenarios that between them have each value of each key."""
     tried: set[tuple[str, str]] = set()
     for scenario in scenarios:
-        values = {(key, shown(value)) for key, value in scenario.values.items()}
+        values = {(key, format_setting(value)) for key, value in scenario.values.items()}
         if not values <= tried:
             tried |= values
             yield scenario
@@ -303,7 +303,7 @@ def _check_terms(terms: set[str], data: Replicate, where: str) -> None:
     unknown = terms - set(columns)
     if unknown:
         term = min(unknown)
-        raise InputError(f"{where}: there is no term {term!r}. {suggestion(term, columns)}")
+        raise InputError(f"{where}: there is no term {term!r}. {suggest_choices(term, columns)}")
 
 
 def _check_groups(seed: int, study: Study) -> None:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
-from hstobit.study.logs import logged
+from hstobit.study.logs import log_to_file
 from hstobit.study.reads.states import Reads
 from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.spec.definitions import Study
-from hstobit.study.spec.schema import defaults
+from hstobit.study.spec.schema import defaults_of
 from hstobit.study.store.batches import read_batch
 from hstobit.study.store.layout import Layout
 
@@ -48,7 +48,7 @@ class Job(NamedTuple):
 
     @property
     def layout(self) -> Layout:
-        return Layout(Path((defaults() | self.raw_config)["results_dir"]))
+        return Layout(Path((defaults_of() | self.raw_config)["results_dir"]))
 
     def config(self) -> Config:
         """With only its own study, if it has one."""
@@ -58,11 +58,11 @@ class Job(NamedTuple):
 
     def studies(self, config: Config) -> list[Study]:
         """Those at hand, with the replicates that their top-ups gave them."""
-        from hstobit.study.preflight import is_at_hand
+        from hstobit.study.preflight import has_its_files
         from hstobit.study.score.precision import with_sizes
 
         return list(
-            filter(is_at_hand, with_sizes(config.studies, self.inputs.get("sizes", ())).values())
+            filter(has_its_files, with_sizes(config.studies, self.inputs.get("sizes", ())).values())
         )
 
 
@@ -71,7 +71,7 @@ def run_job(snakemake: Any) -> None:
 
 
 def perform(job: Job) -> None:
-    with logged(job.log):
+    with log_to_file(job.log):
         (COMPUTING.get(job.name) or _present)(job)
 
 
@@ -84,12 +84,12 @@ def _with_receipt(layout: Layout, step: Any, work: Callable[[], Reads | None]) -
 
 def _download(job: Job) -> None:
     from hstobit.study.data.download import download
-    from hstobit.study.preflight import absent_files
+    from hstobit.study.preflight import list_absent_files
 
     for earlier in Path(job.outputs[0]).parent.glob(f"{job.keys['study']}.*"):
         earlier.unlink()
     obstacles = "\n".join(
-        filter(None, map(download, absent_files(job.config().studies[job.keys["study"]])))
+        filter(None, map(download, list_absent_files(job.config().studies[job.keys["study"]])))
     )
     print(obstacles or "downloaded")
     write_text(job.outputs[0], obstacles)
@@ -180,9 +180,9 @@ def _page(job: Job, config: Config) -> None:
 
 
 def _review(job: Job, config: Config) -> None:
-    from hstobit.study.notices import review
+    from hstobit.study.notices import review_run
 
-    lines, verdict = review(config, job.studies(config))
+    lines, verdict = review_run(config, job.studies(config))
     if verdict:
         raise InputError("\n".join([*lines, verdict]))
     write_text(job.outputs[0], "".join(f"{line}\n" for line in lines))

@@ -16,11 +16,16 @@ from typing import Any
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
-from hstobit.bundle import bundled
+from hstobit.bundle import bundled_path
 from hstobit.errors import InputError
 from hstobit.report.outputs import replication_outputs, replication_stem, study_outputs
-from hstobit.study.launch import checked_config, missing_data, replacement_notice, warnings_before
-from hstobit.study.preflight import is_at_hand
+from hstobit.study.launch import (
+    describe_missing_data,
+    list_warnings_before_run,
+    load_config,
+    replacement_notice,
+)
+from hstobit.study.preflight import has_its_files
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.reading import read_file, typed
@@ -42,9 +47,9 @@ def _read_config(workflow: Any, config: dict[str, Any]) -> Config:
     """hstobit reads the files itself, to take any encoding and to name the line of a mistake."""
     given, beside = (
         workflow.config_settings,
-        Path(workflow.globals.get(HOME, bundled()), "config.yaml"),
+        Path(workflow.globals.get(HOME, bundled_path()), "config.yaml"),
     )
-    beside = beside if beside.exists() else bundled("config.yaml")
+    beside = beside if beside.exists() else bundled_path("config.yaml")
     if workflow.modifier.skip_configfile:  # a module that is handed its config
         files = [] if {"methods", "studies"} <= set(config) else [beside]
         layers = [*(read_file(file)[0] for file in files), config]
@@ -57,7 +62,7 @@ def _read_config(workflow: Any, config: dict[str, Any]) -> Config:
             *(read_file(f)[0] for f in files),
             typed(given.config),
         ]
-    checked = checked_config(layers, files, run_code=workflow.is_main_process)
+    checked = load_config(layers, files, run_code=workflow.is_main_process)
     config.clear()
     config.update(checked.settings)
     return checked
@@ -75,7 +80,7 @@ class Run:
             raise WorkflowError(str(error)) from None
         self.workflow, self.checkpoints, self._raw = workflow, checkpoints, config
         self.layout, self.studies = Layout(self.config.results), self.config.studies
-        self.at_hand = list(filter(is_at_hand, self.studies.values()))
+        self.at_hand = list(filter(has_its_files, self.studies.values()))
         self._absent = self.studies.keys() - {study.name for study in self.at_hand}
         self._id = uuid.uuid4().hex[:8]
         self._forced: set[str] = set()
@@ -87,7 +92,7 @@ class Run:
             replaced = replacement_notice(
                 self.config, bool(workflow.config_settings.overwrite_config)
             )
-            for notice in filter(None, [replaced, *warnings_before(self.config)]):
+            for notice in filter(None, [replaced, *list_warnings_before_run(self.config)]):
                 print(f"hstobit: {notice}", file=sys.stderr)
 
     # Where things go
@@ -146,13 +151,15 @@ class Run:
         """Whether its data are at hand. This waits for any download to be tried."""
         if study.name in self._absent and not self.download_status(study.name).exists():
             self.checkpoints.download.get(study=study.name)
-        return is_at_hand(study)
+        return has_its_files(study)
 
     def _available(self) -> list[Study]:
         return list(filter(self._is_available, self.studies.values()))
 
     def _missing_data(self, study: Study) -> str:
-        return missing_data(study, self.download_status(study.name).read_text(encoding="utf-8"))
+        return describe_missing_data(
+            study, self.download_status(study.name).read_text(encoding="utf-8")
+        )
 
     def _scored(self, studies: Iterable[Study]) -> Inputs:
         """This waits for their top-ups."""
@@ -324,7 +331,9 @@ class Run:
             return run
 
         for rule in self.workflow.rules:
-            is_ours = rule.is_script and Path(rule.snakefile).parent == bundled("workflow", "rules")
+            is_ours = rule.is_script and Path(rule.snakefile).parent == bundled_path(
+                "workflow", "rules"
+            )
             if is_ours and not hasattr(rule.run_func, "__wrapped__"):
                 rule.run_func = forked(rule.run_func)
 
@@ -346,5 +355,5 @@ class Run:
             ):
                 print(Path(file).read_text(encoding="utf-8"), end="", file=sys.stderr)
         for study in map(self.studies.__getitem__, sorted(self._absent)):
-            if self.download_status(study.name).exists() and not is_at_hand(study):
+            if self.download_status(study.name).exists() and not has_its_files(study):
                 print(self._missing_data(study), file=sys.stderr)

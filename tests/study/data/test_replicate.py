@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hstobit.study.data.replicate import as_replicate, make_replicate
-from hstobit.study.spec.scenarios import expand_grid, file_scenario, generator_grid
+from hstobit.study.spec.scenarios import build_file_scenario, expand_generator_grid, expand_grid
 from tests.conftest import ROOT
 from tests.study.data.grids import scenario
 
@@ -28,7 +28,9 @@ def test_released_scenarios_keep_their_names_and_data():
     """The stored study's rows were written by a release, from these settings."""
     stored = ROOT / "tests" / "stored" / "study-1"
     points = expand_grid({"n": 30, "p": 5, "s": 2, "censored_fraction": [0.3, 0.5]}, "", 10**9)
-    points.append(file_scenario({"path": str(stored / "data.csv"), "response": "y", "left": 0}, ""))
+    points.append(
+        build_file_scenario({"path": str(stored / "data.csv"), "response": "y", "left": 0}, "")
+    )
     points_by_name = {point.name: point for point in points}
     rows = pd.concat(pd.read_csv(stored / name) for name in ("replicates.csv", "splits.csv"))
     assert set(rows["scenario"]) == set(points_by_name)
@@ -43,7 +45,7 @@ def test_a_generator_is_called_once_and_its_last_rows_are_the_test(tmp_path):
         "import numpy as np\ndef g(rng, n, shift):\n    y = np.arange(n) + shift\n"
         "    return {'X': np.c_[rng.random(n), np.random.random(n)], 'lower': y, 'upper': y}\n"
     )
-    (point,) = generator_grid(f"{tmp_path}/g.py:g", {"n": 5, "n_test": 2, "shift": 0.5}, "")
+    (point,) = expand_generator_grid(f"{tmp_path}/g.py:g", {"n": 5, "n_test": 2, "shift": 0.5}, "")
     first, again, other = (make_replicate(0, point, k) for k in (0, 0, 1))
     assert first.bounds_test.lower.tolist() == [5.5, 6.5]
     assert first.beta is None

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hstobit.study.launch import warnings_before
+from hstobit.study.launch import list_warnings_before_run
 
 
 def test_an_optional_method_joins_only_if_it_loads(lab):
@@ -11,12 +11,12 @@ def test_an_optional_method_joins_only_if_it_loads(lab):
     lab.study["methods"] = ["lasso", "own"]
     config = lab.plan().config
     assert [method.name for method in config.studies["a"].methods] == ["lasso"]
-    assert "own is left out" in warnings_before(config)[0]
+    assert "own is left out" in list_warnings_before_run(config)[0]
 
     lab.write("own.py", "def fit(X, bounds, rng):\n    return X[0]\n")
     config = lab.plan().config
     assert len(config.studies["a"].methods) == 2
-    assert not warnings_before(config)
+    assert not list_warnings_before_run(config)
 
 
 def test_groups_reach_the_methods_that_take_them(lab):

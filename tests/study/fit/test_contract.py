@@ -1,6 +1,6 @@
 """A method's further values and its warnings are kept."""
 
-from hstobit.study.notices import counted_warnings
+from hstobit.study.notices import count_warnings
 from tests.study.methods import body
 
 
@@ -15,5 +15,5 @@ def test_scalars_are_columns_and_warnings_are_counted(lab):
     scalars = fits[["steps", "fit_n", "n", "how", "sigma_error"]].drop_duplicates()
     assert scalars.values.tolist() == [[7, 2, 30, "fast", 2]]
     assert (fits["l2_xbeta"] > 0.2).all()  # it was scored on the data as they were
-    found = [(message[:6], count) for _, message, count in counted_warnings(fits)]
+    found = [(message[:6], count) for _, message, count in count_warnings(fits)]
     assert found == [("off by", 4), ("'inter", 4)]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from hstobit.study.score.summaries import leaders, paired_differences, summarise
+from hstobit.study.score.summaries import find_leaders, paired_differences, summarise
 
 
 def test_summaries_match_scipy_and_leave_failures_out(lab):
@@ -35,7 +35,7 @@ def test_summaries_match_scipy_and_leave_failures_out(lab):
         verdicts = paired_differences(fits, study).set_index("metric")["verdict"]
         assert verdicts[["l2_y_test", "tpr", "l2_y"]].tolist() == ["worse", "better", "higher"]
         assert verdicts["sigma_ratio"] == verdict
-    best = leaders(fits, study).groupby("metric")["method"].agg(set).to_dict()
+    best = find_leaders(fits, study).groupby("metric")["method"].agg(set).to_dict()
     assert best == {"sigma_ratio": {"hs", "lasso"}}  # training error ranks nothing
 
 

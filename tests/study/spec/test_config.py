@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from hstobit.errors import InputError
-from hstobit.study.launch import checked_config
+from hstobit.study.launch import load_config
 from hstobit.study.spec.config import parse_config
 from tests.conftest import ROOT
 from tests.study.spec.configs import config_with, scenario
@@ -83,7 +83,7 @@ def test_numbers_have_one_form_and_scenarios_one_name():
 )
 def test_refusals_name_the_key(path, value, message):
     with pytest.raises(InputError, match=message):
-        checked_config([config_with(path, value)], [])
+        load_config([config_with(path, value)], [])
 
 
 @pytest.mark.parametrize(
@@ -95,4 +95,4 @@ def test_examples_are_valid(example, monkeypatch):
     monkeypatch.chdir(ROOT)
     config = yaml.safe_load((ROOT / "config.yaml").read_bytes())
     update_config(config, yaml.safe_load(example.read_bytes()))
-    assert checked_config([config], []).results.as_posix() == f"results/{example.stem}"
+    assert load_config([config], []).results.as_posix() == f"results/{example.stem}"

@@ -3,7 +3,7 @@
 import pytest
 
 from hstobit.errors import InputError
-from hstobit.study.launch import checked_config
+from hstobit.study.launch import load_config
 from hstobit.study.spec import reading
 from hstobit.study.spec.config import parse_config
 from hstobit.study.spec.reading import check_command_line, read_file, read_files, restore_types
@@ -77,4 +77,4 @@ def test_a_mistake_is_located(old, new, message, tmp_path):
     path = tmp_path / "c.yaml"
     path.write_text(TEXT.replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=f"c.yaml, {message}"):
-        checked_config([read_files([path])], [path])
+        load_config([read_files([path])], [path])

@@ -14,7 +14,7 @@ from hstobit.errors import InputError
 from hstobit.report.figures.choice import main_figure
 from hstobit.study.environment import processor
 from hstobit.study.fit import worker
-from hstobit.study.launch import checked_config, warnings_before
+from hstobit.study.launch import list_warnings_before_run, load_config
 from hstobit.study.spec.reading import read_file
 from hstobit.study.store.tables import read_table
 from hstobit.style import method_styles
@@ -166,7 +166,10 @@ def test_an_intercept_that_is_not_scored_gets_a_notice(lab, data, methods, befor
     )
     lab.raw["studies"]["a"] = source | {"methods": methods}
     lab.run()
-    for text, names in (("".join(warnings_before(lab.config)), before), (lab.notices(), after)):
+    for text, names in (
+        ("".join(list_warnings_before_run(lab.config)), before),
+        (lab.notices(), after),
+    ):
         assert f"{names} scored without one" in text if names else text == ""
 
 
@@ -191,10 +194,10 @@ def test_a_new_model_inherits_only_what_it_takes(lab, name, model, options):
         read_file(ROOT / "config.yaml")[0],
         {"run": ["table1"], "methods": {name: {"model": model}}},
     )
-    assert checked_config([base, own], []).methods[name].options == options
+    assert load_config([base, own], []).methods[name].options == options
     if model.endswith("Lasso"):  # what the user wrote is never dropped
         with pytest.raises(InputError, match="folds"):
-            checked_config([base, own | {"methods": {name: {"model": model, "folds": 3}}}], [])
+            load_config([base, own | {"methods": {name: {"model": model, "folds": 3}}}], [])
 
 
 def test_without_the_compiler_the_message_is_clear():

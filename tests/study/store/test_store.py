@@ -14,7 +14,7 @@ import pytest
 import hstobit
 from hstobit.cli import main
 from hstobit.errors import InputError
-from hstobit.report.figures.chains import chain_figure
+from hstobit.report.figures.chains import draw_chain_figure
 from hstobit.report.writers import write_study
 from hstobit.study.fit import worker
 from hstobit.study.notices import environment_notices
@@ -216,7 +216,11 @@ def test_format_1_opens_whole(lab, capsys):
     with pytest.raises(InputError, match="kept scores and no estimates"):
         opened.estimates()
     assert (
-        len(chain_figure(STORED / "study-1/chains/chains/horseshoe.npz", "acf", "a", "red").axes)
+        len(
+            draw_chain_figure(
+                STORED / "study-1/chains/chains/horseshoe.npz", "acf", "a", "red"
+            ).axes
+        )
         == 7
     )
 

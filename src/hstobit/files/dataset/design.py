@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hstobit.core.arrays import Booleans, Floats, Integers
-from hstobit.errors import InputError, listing
+from hstobit.errors import InputError, list_names
 from hstobit.files.cells.dates import DAYS_PER_UNIT, read_dates
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import NumberReader
@@ -111,6 +111,6 @@ def _index_levels(table: Table, column: int, levels: list[str], rows: Booleans) 
         row = int(is_unseen.argmax())
         raise InputError(
             f"{table.locate(row, column)} holds {texts[row]!r}, a level that the fit never saw. "
-            f"Use one of {listing(levels)}."
+            f"Use one of {list_names(levels)}."
         )
     return indices[rows]

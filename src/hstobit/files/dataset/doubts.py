@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from hstobit.core.arrays import Booleans, Floats
-from hstobit.errors import listing
+from hstobit.errors import list_names
 from hstobit.files.cells.numbers import is_missing
 from hstobit.files.dataset.flag_column import side_named_by
 from hstobit.files.table import Cell, Table, as_text, fold
@@ -61,7 +61,7 @@ def warn_of_twin_groups(name: str, labels: Collection[str]) -> list[str]:
         return []
     twins.sort(key=lambda label: simplified[label])
     return [
-        f"Column {name!r} holds {listing(twins, 6)}, as separate groups. "
+        f"Column {name!r} holds {list_names(twins, 6)}, as separate groups. "
         "If some are one, make them agree."
     ]
 
@@ -96,7 +96,7 @@ def warn_of_text_columns(
     if len(unit_filters) > 1:
         first_filter = next(iter(unit_filters.values()))
         warnings.append(
-            f"The rows mix the units {listing(unit_filters)}. Convert them, or keep one, "
+            f"The rows mix the units {list_names(unit_filters)}. Convert them, or keep one, "
             f"as in --where {shlex.quote(first_filter)}"
         )
     return warnings
@@ -122,7 +122,7 @@ def _warn_of_mixed_analytes(name: str, texts: list[str]) -> list[str]:
     if not ANALYTE_NAME.fullmatch(fold(name)) or len(set(map(fold, texts))) < 2:
         return []
     first_filter = shlex.quote(f"{name}={texts[0]}")
-    return [f"The rows mix {listing(texts, 4)}. Keep one, as in --where {first_filter}"]
+    return [f"The rows mix {list_names(texts, 4)}. Keep one, as in --where {first_filter}"]
 
 
 def _warn_of_unused_flags(name: str, texts: list[str], cells: Sequence[Cell]) -> list[str]:
@@ -135,7 +135,7 @@ def _warn_of_unused_flags(name: str, texts: list[str], cells: Sequence[Cell]) ->
     if flags == ["U"] and "" not in cells:  # with no blanks beside it, U may be a level
         return []
     return [
-        f"Column {name!r} holds {listing(flags)}. "
+        f"Column {name!r} holds {list_names(flags)}. "
         f"If it flags censored rows, give --censored-column {shlex.quote(name)}"
     ]
 

@@ -74,7 +74,7 @@ def find_doubt_about_events(column: FlagColumn, side_of: dict[str, str]) -> str 
 
     with_event = column.response_where(event_codes)
     without_event = column.response_where(no_event_codes)
-    lie_low = review.side_shown(without_event, with_event) == "left"
+    lie_low = review.infer_censored_side(without_event, with_event) == "left"
     if lie_low and len(without_event) >= MIN_NON_DETECTS:
         return (
             "The rows with no event lie at the bottom, as non-detects do. "
@@ -121,10 +121,12 @@ def _doubt_from_name(column: FlagColumn, split: _Split) -> str | None:
     # do, unless the response is a time.
     names_event = False
     if EVENT_NAME.fullmatch(name) and len(split.observed):
-        names_event = is_time or not review.side_shown(split.flagged, split.observed)
+        names_event = is_time or not review.infer_censored_side(split.flagged, split.observed)
 
     # If the other rows lie at the bottom, though, the "event" is a detection.
-    if names_event and (is_time or review.side_shown(split.observed, split.flagged) != "left"):
+    if names_event and (
+        is_time or review.infer_censored_side(split.observed, split.flagged) != "left"
+    ):
         doubt = f"{lead} an event. If so, give {column.format_event_option()}"
         if _is_side_stated(column.options):
             return doubt

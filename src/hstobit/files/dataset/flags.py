@@ -10,7 +10,7 @@ import numpy as np
 
 from hstobit.censoring import review
 from hstobit.core.arrays import Floats
-from hstobit.errors import InputError, listing
+from hstobit.errors import InputError, list_names
 from hstobit.files.cells.marks import SIGN_OF_SIDE
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.flag_column import (
@@ -107,8 +107,8 @@ def _interpret_flags(column: FlagColumn) -> dict[str, str]:
 
 def _unknown_codes_error(column: FlagColumn, unknown: list[str], advice: str) -> InputError:
     return InputError(
-        f"Column {column.name!r} holds the codes {listing(map(str.upper, column.present))}, "
-        f"and the meaning of {listing(map(str.upper, unknown))} is unknown. {advice}"
+        f"Column {column.name!r} holds the codes {list_names(map(str.upper, column.present))}, "
+        f"and the meaning of {list_names(map(str.upper, unknown))} is unknown. {advice}"
     )
 
 
@@ -138,7 +138,7 @@ def _advise_on_survival_codes(column: FlagColumn) -> str:
     if column.options.censored_side != "right":
         for code, other in (("2", "1"), ("1", "2")):
             values = column.response_where([code])
-            if review.side_shown(values, column.response_where([other])) == "left":
+            if review.infer_censored_side(values, column.response_where([other])) == "left":
                 sides = {"1": "none", "2": "none"} | {code: "left"}
                 return f"As the rows lie, give {format_codes_option(sides)}"
     return f"For survival data, give {column.format_event_option()}"
@@ -163,4 +163,4 @@ def _guess_side(column: FlagColumn, code: str, side_of: dict[str, str]) -> str |
     others = column.response_where(observed_codes)
     if not len(others):
         others = column.response_where(column.counts)
-    return review.side_shown(column.response_where([code]), others)
+    return review.infer_censored_side(column.response_where([code]), others)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, listing
+from hstobit.errors import InputError, list_names
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.predictors import (
     Predictor,
@@ -103,7 +103,7 @@ def _describe_predictor(table: Table, column: int, predictor: Predictor) -> str 
     name = predictor.name
     if predictor.levels is not None:
         reference, *others = predictor.levels
-        dummies = listing(others) or "no other"
+        dummies = list_names(others) or "no other"
         return f"Text column {name!r}: reference level {reference!r}; dummies for {dummies}."
     if predictor.unit:
         unit = "days since 1970" if predictor.unit == "date" else predictor.unit
@@ -112,7 +112,7 @@ def _describe_predictor(table: Table, column: int, predictor: Predictor) -> str 
     if labels:
         return (
             f"Column {name!r} is read as numbers, but has the labels "
-            f"{listing(labels.values(), 4)}. "
+            f"{list_names(labels.values(), 4)}. "
             f"For a category, give --categorical {quote_list_item(name)}"
         )
     return None
@@ -123,7 +123,7 @@ def _describe_rows(table: Table, rows: Booleans, gaps_note: str) -> str:
     n_dropped = (~rows).sum() + len(table.skipped_rows)
     sentences = [f"Rows: {rows.sum()} used, {n_dropped} dropped."]
     if table.skipped_rows:
-        sentences.append(f"Not data: rows {listing(table.skipped_rows)}.")
+        sentences.append(f"Not data: rows {list_names(table.skipped_rows)}.")
     if gaps_note:
         sentences.append(gaps_note)
     return " ".join(sentences)

@@ -13,9 +13,9 @@ import math
 
 import numpy as np
 
-from hstobit.censoring.review import on_the_command_line
+from hstobit.censoring.review import spell_as_flag
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, listing
+from hstobit.errors import InputError, list_names
 from hstobit.files.cells.marks import LEFT, SIGN_OF_SIDE, Mark, read_mark
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.flag_column import format_codes_option
@@ -171,8 +171,8 @@ def _warn_of_shared_limit(marks: list[Mark], left: float) -> list[str]:
     words = word_of_kind.values()
     template = ",".join(f"{word}=…" for word in words)
     return [
-        f"The words {listing(words)} name different limits, but all take "
-        f"{on_the_command_line('left', left)}. Give each its own, with --limits {template}"
+        f"The words {list_names(words)} name different limits, but all take "
+        f"{spell_as_flag('left', left)}. Give each its own, with --limits {template}"
     ]
 
 
@@ -189,7 +189,7 @@ def _take_stated_limit(results: Results, rows: Booleans, side: str, limit: float
     is_short = rows & ~is_empty & ~is_beyond & ~is_at_limit
     is_substitute = is_beyond & (values == 0) if is_short.any() else is_beyond
 
-    option = on_the_command_line(side, limit)
+    option = spell_as_flag(side, limit)
     for takers, reason in (
         (is_empty, "give no limit of their own"),
         (is_substitute, "hold a substitute beyond the limit"),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, listing, suggestion
+from hstobit.errors import InputError, list_names, suggest_choices
 from hstobit.files.cells.dates import is_date
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import MISSING_AMONG_LEVELS, NumberReader, guess_number
@@ -124,7 +124,7 @@ def check_meaning_of_na(reader: NumberReader, column: int) -> None:
         if "NA" in cells and not np.isnan(reader.read_column(other).values).all():
             return
     raise InputError(
-        f"Column {table.names[column]!r} holds NA beside {listing(sorted(levels), 3)}. "
+        f"Column {table.names[column]!r} holds NA beside {list_names(sorted(levels), 3)}. "
         "If it is a level too, give --not-missing NA; if it means missing, --missing NA"
     )
 
@@ -172,7 +172,8 @@ def _find_reference(name: str, reference: str, levels: list[str]) -> str:
         if fold(level) == fold(reference):
             return level
     raise InputError(
-        f"--reference: {reference!r} is not a level of {name!r}. {suggestion(reference, levels)}"
+        f"--reference: {reference!r} is not a level of {name!r}. "
+        f"{suggest_choices(reference, levels)}"
     )
 
 
@@ -208,7 +209,7 @@ def _check_texts_are_levels(name: str, counts: Counter[str]) -> None:
     if twins:
         raise InputError(
             f"Column {name!r} has levels that differ only in case, spaces or a dot: "
-            f"{listing(twins)}. Make them agree, or {keep_as_levels}"
+            f"{list_names(twins)}. Make them agree, or {keep_as_levels}"
         )
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hstobit.censoring.bounds import Bounds, check_bounds
-from hstobit.censoring.review import Censored
+from hstobit.censoring.review import ReviewedResponse
 from hstobit.core.arrays import Booleans, Floats, are_counts
 from hstobit.errors import InputError
 from hstobit.files.cells.numbers import NumberReader
@@ -36,7 +36,7 @@ class Dataset(NamedTuple):
     """The complete rows of a file, ready to be fitted."""
 
     X: Floats  # (rows, terms), with no column of ones
-    response: Censored
+    response: ReviewedResponse
     predictors: list[Predictor]
     report: list[str]  # what was understood, in sentences
     warnings: list[str]
@@ -63,11 +63,11 @@ class Design(NamedTuple):
 
 
 class NewData(NamedTuple):
-    """A file's rows, coded as a fit's were. All but `rows` leave out the incomplete ones."""
+    """A file's rows, coded as a fit's were. All but the mask leave out the incomplete ones."""
 
     X: Floats
-    rows: Booleans  # for each row of the table, whether it is complete
-    incomplete: str  # a sentence that locates the others
+    complete_mask: Booleans  # for each row of the table, whether it is complete
+    incomplete_note: str  # a sentence that locates the others
     limits: Floats | None  # from the limit column, if the options name no response
     notes: list[str]  # what was understood, and any warnings
     groups: list[str] | None = None
@@ -170,8 +170,8 @@ def read_new_data(
     warnings += _warn_of_new_columns(reader, by_column, rows)
     return NewData(
         X=X,
-        rows=rows,
-        incomplete=gaps_note,
+        complete_mask=rows,
+        incomplete_note=gaps_note,
         limits=None if limits is None else limits[rows],
         notes=notes + _label_warnings(warnings),
         groups=None if groups is None else groups[rows].tolist(),

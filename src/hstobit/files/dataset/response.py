@@ -7,7 +7,7 @@ import numpy as np
 
 from hstobit.censoring import review
 from hstobit.censoring.bounds import Bounds, Limit
-from hstobit.censoring.review import Censored, on_the_command_line
+from hstobit.censoring.review import ReviewedResponse, spell_as_flag
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import InputError
 from hstobit.files.cells.marks import LEFT, OBSERVED, RIGHT, SIGN_OF_SIDE
@@ -30,11 +30,11 @@ class Response(NamedTuple):
     notes: list[str]
     warnings: list[str]
 
-    def take(self, rows: Booleans) -> Censored:
+    def take(self, rows: Booleans) -> ReviewedResponse:
         """Return the response of those rows, with the limits that they were subject to."""
         left = self.left[rows] if np.ndim(self.left) else self.left
         right = self.right[rows] if np.ndim(self.right) else self.right
-        return review.with_limits(self.bounds.take(rows), left, right)
+        return review.attach_limits(self.bounds.take(rows), left, right)
 
     def add_warnings_to(self, error: ValueError) -> InputError:
         """Return an error that goes on with the warnings, one of which may name its real cause."""
@@ -107,7 +107,7 @@ def _read_bounds(reader: NumberReader, lower_name: str, upper_name: str) -> Resp
         return f"those rows an empty bound on the {side}"
 
     present = bounds.take(~is_missing)
-    warnings = review.concerns(present, spell=spell_limit)
+    warnings = review.find_concerns(present, spell=spell_limit)
     if review.looks_inverted(present):
         warnings.append(review.INVERTED)
     return Response(bounds, left=math.nan, right=math.nan, notes=[], warnings=warnings)
@@ -159,7 +159,7 @@ def _censor_results(results: Results, options: ReadOptions) -> Response:
         warnings.append(results.flags.doubt)  # any other symptom may follow from this one
     else:
         warnings += limit_warnings
-        warnings += review.concerns(present, active["left"], active["right"], on_the_command_line)
+        warnings += review.find_concerns(present, active["left"], active["right"], spell_as_flag)
         if results.flags and stated["left"] is None and review.looks_substituted(present):
             warnings.append(review.SUBSTITUTED)
 
@@ -185,7 +185,7 @@ def _check_censoring_is_stated(results: Results, stated: Limits, name: str) -> N
         if count > 1:
             sentences.append(
                 f"{count} of {len(known)} values sit at the {end}, "
-                f"which suggests {on_the_command_line(side, value)}."
+                f"which suggests {spell_as_flag(side, value)}."
             )
     if len(known) < len(results.values):
         sentences.append("If its empty cells are non-detects, give --blank-censored too.")
@@ -210,7 +210,7 @@ def _build_bounds(results: Results, active: Limits) -> tuple[Bounds, list[str]]:
 
     plain_values = np.where((results.sides == OBSERVED) & ~is_range, values, np.nan)
     plain, warnings = review.censor_at_limits(
-        plain_values, active["left"], active["right"], on_the_command_line
+        plain_values, active["left"], active["right"], spell_as_flag
     )
     # In np.select, the first condition that holds wins.
     lower = np.select(
@@ -235,7 +235,7 @@ def _warn_of_overruled_limit(results: Results, side: str, limit: float) -> list[
     if not n_spared and np.isclose(censored_values, limit, rtol=LIMIT_TOLERANCE).any():
         return []
     warning = (
-        f"{on_the_command_line(side, limit)} censors no row that lacks a mark or a flag: "
+        f"{spell_as_flag(side, limit)} censors no row that lacks a mark or a flag: "
         "where rows carry those, only they decide."
     )
     if n_spared:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.censoring.review import on_the_command_line
+from hstobit.censoring.review import spell_as_flag
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.files.cells.marks import (
     LEFT,
@@ -224,5 +224,5 @@ def _warn_of_flags_at_both_ends(values: Floats, sides: Floats) -> list[str]:
         return []
     if np.ptp(low) != 0 or np.ptp(high) != 0:
         return []
-    limits = f"{on_the_command_line('left', low[0])} {on_the_command_line('right', high[0])}"
+    limits = f"{spell_as_flag('left', low[0])} {spell_as_flag('right', high[0])}"
     return [f"Flagged rows lie at both ends of the data. For a floor and a ceiling, give {limits}"]

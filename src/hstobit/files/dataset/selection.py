@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, listing, suggestion
+from hstobit.errors import InputError, list_names, suggest_choices
 from hstobit.files.cells.numbers import PLAIN_NUMBER
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Cell, Table, fold
@@ -58,7 +58,8 @@ def _find_spellings(
     )
     if not spellings:
         raise InputError(
-            f"--where: no row has {value!r} in {name!r}. {suggestion(value, sorted(cell_of_text))}"
+            f"--where: no row has {value!r} in {name!r}. "
+            f"{suggest_choices(value, sorted(cell_of_text))}"
         )
 
     # 7 and 007 may be two wells, and Co and CO are two substances. But Lead and LEAD are one
@@ -76,7 +77,7 @@ def _which_spelling_error(name: str, value: str, spellings: list[str]) -> InputE
     only_one = shlex.quote(f"{name}=={likeliest}")
     every_one = " ".join("--where " + shlex.quote(f"{name}={text}") for text in spellings)
     return InputError(
-        f"--where: {name!r} holds {listing(spellings)}. In its place, give --where {only_one} "
+        f"--where: {name!r} holds {list_names(spellings)}. In its place, give --where {only_one} "
         f"for that one alone, or {every_one} if they are the same."
     )
 
@@ -149,5 +150,5 @@ def find_complete_rows(table: Table, gaps: Gaps) -> tuple[Booleans, str]:
     columns = ", ".join(worst_first[:MAX_COLUMNS_LISTED])
     if len(worst_first) > MAX_COLUMNS_LISTED:
         columns += ", ..."
-    row_numbers = listing(table.row_numbers[row] for row in np.flatnonzero(has_gap))
+    row_numbers = list_names(table.row_numbers[row] for row in np.flatnonzero(has_gap))
     return ~has_gap, f"Empty or NA cells in {columns}: rows {row_numbers}."

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from hstobit.errors import InputError, listing, most_cells
+from hstobit.errors import InputError, list_names, most_cells
 from hstobit.files.formats.excel import read_excel
 from hstobit.files.formats.r_data import read_r
 from hstobit.files.formats.statistical import read_statistical
@@ -130,5 +130,5 @@ def _skip_rows(table: Table, numbers: set[int] | None) -> Table:
         )
     kept = table.take([k for k, number in enumerate(table.row_numbers) if number not in numbers])
     kept.skipped_rows = sorted(numbers.intersection(table.row_numbers))
-    kept.notes.append(f"Skipped row(s) {listing(kept.skipped_rows)} as asked.")
+    kept.notes.append(f"Skipped row(s) {list_names(kept.skipped_rows)} as asked.")
     return kept

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hstobit.errors import InputError, listing
+from hstobit.errors import InputError, list_names
 from hstobit.files.formats.extra_rows import ExtraRows, find_extra_rows
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import HEADER_SEARCH_ROWS, Cell, Row, Table, as_text, fold
@@ -102,9 +102,9 @@ def _describe_extra_rows(body: list[Row], kinds: dict[int, str]) -> list[str]:
     notes = []
     for kind in dict.fromkeys(kinds.values()):
         rows = [body[k] for k in sorted(kinds) if kinds[k] == kind]
-        numbers = listing(row.number for row in rows)
+        numbers = list_names(row.number for row in rows)
         first_cells = [as_text(cell) for cell in rows[0].cells if cell != ""]
-        notes.append(f"Skipped row(s) {numbers} as {kind}: {listing(first_cells, 4)}.")
+        notes.append(f"Skipped row(s) {numbers} as {kind}: {list_names(first_cells, 4)}.")
     return notes
 
 

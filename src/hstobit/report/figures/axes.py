@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from hstobit.report.labels import describe_fixed_settings
 from hstobit.study.spec.definitions import Study
-from hstobit.style import plain
+from hstobit.style import escape_dollars
 
 PAGE_HEIGHT = 9.0  # inches: the tallest figure that leaves room on a page for a caption
 
@@ -37,12 +37,12 @@ def add_remarks(figure: Figure, study: Study, remarks: Iterable[str]) -> None:
     if fixed_settings:
         paragraphs.append(f"Held fixed: {fixed_settings}")
     text = "\n".join(wrap_remark(figure, paragraph) for paragraph in paragraphs)
-    figure.supxlabel(plain(text), fontsize=8)
+    figure.supxlabel(escape_dollars(text), fontsize=8)
     n_lines = text.count("\n") + 1
     _make_taller(figure, REMARK_LINE_HEIGHT * (n_lines - 2))
 
 
-def legend(figure: Figure, all_axes: Iterable[Axes]) -> None:
+def add_legend(figure: Figure, all_axes: Iterable[Axes]) -> None:
     """Put one legend for all those axes above the panels, in as many columns as fit.
 
     A label that several axes have is listed once. The figure grows for each row after the first.
@@ -64,7 +64,12 @@ def legend(figure: Figure, all_axes: Iterable[Axes]) -> None:
 def add_row_title(axes: Axes, title: str) -> None:
     """Write a row's title down the right side of its last panel."""
     axes.annotate(
-        plain(title), (1.03, 0.5), xycoords="axes fraction", rotation=-90, va="center", size=8
+        escape_dollars(title),
+        (1.03, 0.5),
+        xycoords="axes fraction",
+        rotation=-90,
+        va="center",
+        size=8,
     )
 
 

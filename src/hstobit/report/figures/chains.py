@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from hstobit.core.arrays import Floats
 from hstobit.diagnostics import bulk_ess
-from hstobit.style import autocorrelation, panels, plain
+from hstobit.style import autocorrelation, escape_dollars, figure_with_panels
 
 N_COLUMNS = 3
 LONGEST_LAG = 30
@@ -18,7 +18,9 @@ ROW_HEIGHT = 1.5  # inches
 TEXT_HEIGHT = 0.7  # inches, of the title and the label of the x axis
 
 
-def chain_figure(path: str | Path, kind: str, label: str, colour: str, setting: str = "") -> Figure:
+def draw_chain_figure(
+    path: str | Path, kind: str, label: str, colour: str, setting: str = ""
+) -> Figure:
     """Draw a panel for each coefficient whose draws are stored in the .npz file at `path`.
 
     `kind` is "trace" or "acf". The rows hold positive, negative and zero coefficients. The title
@@ -32,7 +34,10 @@ def chain_figure(path: str | Path, kind: str, label: str, colour: str, setting: 
     n_rows = math.ceil(len(indices) / N_COLUMNS)
     height = TEXT_HEIGHT + ROW_HEIGHT * n_rows
 
-    with panels(n_rows, N_COLUMNS, height, sharex=True, sharey=kind == "acf") as (figure, grid):
+    with figure_with_panels(n_rows, N_COLUMNS, height, sharex=True, sharey=kind == "acf") as (
+        figure,
+        grid,
+    ):
         for k, axes in enumerate(grid.flat):
             if k >= len(indices):
                 axes.remove()
@@ -44,7 +49,7 @@ def chain_figure(path: str | Path, kind: str, label: str, colour: str, setting: 
             axes.set_title(rf"$\beta_{{{indices[k] + 1}}}$ = {truth[k]:g}, ESS {ess[k]:.0f}")
 
         title = f"{label}: {len(draws)} draws after warm-up\n{setting}".strip()
-        figure.suptitle(plain(title), fontsize=9)
+        figure.suptitle(escape_dollars(title), fontsize=9)
         if kind == "trace":
             figure.supxlabel("draw", fontsize=9)
             figure.supylabel("coefficient (red: the true value)", fontsize=9)

@@ -36,7 +36,7 @@ from hstobit.report.figures.timing import draw_timing
 from hstobit.report.figures.zip_plot import draw_zip_plot
 from hstobit.study.score.summaries import shown_metrics
 from hstobit.study.spec.definitions import FigureSpec, Measure, Study
-from hstobit.study.spec.figures import cells_of
+from hstobit.study.spec.figures import select_cells
 from hstobit.study.store.estimates import Estimates
 from hstobit.style import Styles
 
@@ -85,7 +85,7 @@ def paired_figure(paired: pd.DataFrame, study: Study, styles: Styles) -> Figure:
     }
     others = study._replace(methods=other_methods, measures=differences)
     x = study.plot_x
-    if not any(x in cell.values for cell in cells_of(others)):
+    if not any(x in cell.values for cell in select_cells(others)):
         x = None  # it is "rate", or an option that only the first method has
     return _draw_to_suit_grid(table, others, styles, metrics, x, f"{caption}.")
 
@@ -103,7 +103,7 @@ def custom_figure(
     A box plot needs `fits`, which has a row for each fit. Only a zip plot calls `load_estimates`,
     which reads the stored coefficients and their intervals.
     """
-    cells = cells_of(study, spec.where)
+    cells = select_cells(study, spec.where)
     selection = describe_selection(spec)
     if spec.kind == "zip":
         return draw_zip_plot(load_estimates(), study, spec, cells, selection)
@@ -147,7 +147,7 @@ def _draw_to_suit_grid(
     curves becomes a nested-loop plot. `x` is the setting that the config wants along x, if any.
     """
     spec = FigureSpec(kind="", metrics=metrics, x=x)
-    cells = cells_of(study)
+    cells = select_cells(study)
     gaps = describe_gaps(table, study, metrics)
     dots_fit = dot_plot_height(study) <= TALLEST_DOT_PLOT and len(metrics) <= MOST_DOT_PANELS
     if dots_fit and not x and len(study.scenarios) <= MOST_DOTS:

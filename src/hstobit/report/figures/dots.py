@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hstobit.report.figures.axes import PAGE_HEIGHT, add_remarks, legend
+from hstobit.report.figures.axes import PAGE_HEIGHT, add_legend, add_remarks
 from hstobit.report.figures.intervals import choose_scales, error_bars
 from hstobit.report.figures.scales import fractions_along_x
 from hstobit.report.figures.x_axis import DIGIT_WIDTH, LETTER_WIDTH
@@ -16,7 +16,7 @@ from hstobit.report.labels import scenario_labels
 from hstobit.report.tables import RowsByKey, index_rows
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.figures import Cell
-from hstobit.style import WIDTH, Styles, panels, plain
+from hstobit.style import WIDTH, Styles, escape_dollars, figure_with_panels
 
 LABEL_LINE_LENGTH = 34  # characters of a scenario's label
 TITLE_LINE_LENGTH = 20
@@ -66,7 +66,7 @@ def draw_dots(
     panel_width = (width - label_width - SIDE_MARGINS) / n_panels - PANEL_GAP
     height = min(dot_plot_height(study) + SPARE_HEIGHT, PAGE_HEIGHT)
 
-    with panels(1, n_panels, height, width, sharey=True) as (figure, grid):
+    with figure_with_panels(1, n_panels, height, width, sharey=True) as (figure, grid):
         for axes, (metric, scale) in zip(grid[0], scales.items(), strict=True):
             _draw_methods(axes, rows, metric, study, styles, cells)
             scale.apply_to_x(axes)
@@ -75,10 +75,10 @@ def draw_dots(
                 axes.axhspan(shaded_row - 0.5, shaded_row + 0.5, color="0.95", zorder=0)
             axes.set_title(scale.heading(TITLE_LINE_LENGTH))
         first_axes = grid[0, 0]
-        first_axes.set_yticks(range(len(labels)), [plain(label) for label in labels])
+        first_axes.set_yticks(range(len(labels)), [escape_dollars(label) for label in labels])
         first_axes.set_ylim(len(labels) - 0.5, -0.5)  # the first scenario is at the top
         add_remarks(figure, study, remarks)
-        legend(figure, [first_axes])
+        add_legend(figure, [first_axes])
     return figure
 
 
@@ -109,7 +109,7 @@ def _draw_methods(
             heights,
             xerr=reaches,
             linestyle="",
-            label=plain(method.label),
+            label=escape_dollars(method.label),
             **styles[method.name],
         )
 

@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hstobit.report.figures.axes import PAGE_HEIGHT, add_remarks, add_row_title, legend
+from hstobit.report.figures.axes import PAGE_HEIGHT, add_legend, add_remarks, add_row_title
 from hstobit.report.figures.layouts import Layout, Panel, panels_of
 from hstobit.report.figures.scales import (
     SHORTEST_Y_LABEL_LINE,
@@ -23,7 +23,7 @@ from hstobit.report.figures.scales import (
 from hstobit.report.figures.x_axis import XAxis, make_x_axis
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.figures import Cell
-from hstobit.style import WIDTH, panels, plain
+from hstobit.style import WIDTH, escape_dollars, figure_with_panels
 
 ONE_COLUMN_WIDTH = 4.6  # of a figure that is one panel wide
 NARROWEST_COLUMN = 1.05
@@ -85,7 +85,7 @@ def draw_page(
     title_length = max(int(TITLE_CHARACTERS_PER_INCH * panel_width), SHORTEST_TITLE_LINE)
     measures_are_side_by_side = len(panels_of(layout)) == 1
 
-    with panels(n_rows, n_columns, height, width) as (figure, grid):
+    with figure_with_panels(n_rows, n_columns, height, width) as (figure, grid):
         for (i, j), axes in np.ndenumerate(grid):
             plot = page[i][j]
             if plot is None:
@@ -98,7 +98,7 @@ def draw_page(
             x_axis.apply(axes, panel_width)
 
             if not _has_same_x_below(page, i, j, panel.x):
-                axes.set_xlabel(plain(x_axis.label))
+                axes.set_xlabel(escape_dollars(x_axis.label))
             elif not x_axis.is_numeric or n_rows > 2:
                 axes.tick_params(labelbottom=False)
 
@@ -109,12 +109,12 @@ def draw_page(
                 axes.tick_params(labelleft=False)
 
             if _needs_title(page, i, j):
-                axes.set_title(plain(textwrap.fill(panel.title, title_length)), fontsize=8)
+                axes.set_title(escape_dollars(textwrap.fill(panel.title, title_length)), fontsize=8)
             is_last_in_row = not any(page[i][j + 1 :])
             if panel.row_title and is_last_in_row:
                 add_row_title(axes, panel.row_title)
         add_remarks(figure, study, remarks)
-        legend(figure, figure.axes)
+        add_legend(figure, figure.axes)
     return figure
 
 

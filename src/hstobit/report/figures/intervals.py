@@ -12,7 +12,7 @@ import pandas as pd
 from hstobit.core.arrays import Floats
 from hstobit.report.figures.scales import Scale, choose_scale
 from hstobit.report.tables import RowKey, RowsByKey
-from hstobit.study.score.summaries import averaged
+from hstobit.study.score.summaries import with_shown_average
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.figures import Cell
 
@@ -22,7 +22,7 @@ def interval_table(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
 
     The SE itself is `error`. The bar of a share, such as a coverage, stays within 0 and 1.
     """
-    table = averaged(summary, study)
+    table = with_shown_average(summary, study)
     low = table["centre"] - 2 * table["error"]
     high = table["centre"] + 2 * table["error"]
     shares = [metric for metric, measure in study.measures.items() if measure.is_share]

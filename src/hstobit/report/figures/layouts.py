@@ -20,7 +20,7 @@ from hstobit.report.labels import (
 )
 from hstobit.report.wording import distinct
 from hstobit.study.spec.figures import Cell
-from hstobit.study.spec.methods import shown
+from hstobit.study.spec.methods import format_setting
 from hstobit.study.spec.schema import is_number
 
 MOST_COLUMNS = 4  # of facets that wrap into rows
@@ -62,7 +62,9 @@ def settings_of(cells: Iterable[Cell]) -> list[Point]:
 
 def levels_of(cells: Iterable[Cell], key: str) -> list[Any]:
     """Return the values that a key takes: sorted if they are numbers, or else as in the config."""
-    by_text = {shown(cell.values[key]): cell.values[key] for cell in cells if key in cell.values}
+    by_text = {
+        format_setting(cell.values[key]): cell.values[key] for cell in cells if key in cell.values
+    }
     levels = list(by_text.values())
     if all(is_number(level) for level in levels):
         return sorted(levels)
@@ -177,7 +179,7 @@ def _group_cells(cells: Sequence[Cell], keys: Sequence[str]) -> list[list[Cell]]
     groups = [list(cells)]
     for key in keys:
         finer_groups = []
-        levels = [shown(level) for level in levels_of(cells, key)]
+        levels = [format_setting(level) for level in levels_of(cells, key)]
         is_option = any(key in cell.method.varied for cell in cells)
         for group in groups:
             finer_groups += _split_group(group, key, levels, is_option)
@@ -195,13 +197,13 @@ def _split_group(
     """
     parts: dict[str, list[Cell]] = {level: [] for level in levels}
     if not is_option:
-        parts.setdefault(shown(None), [])
+        parts.setdefault(format_setting(None), [])
     for cell in group:
         if is_option and key not in cell.values:
             for part in parts.values():
                 part.append(cell)
         else:
-            parts[shown(cell.values.get(key))].append(cell)
+            parts[format_setting(cell.values.get(key))].append(cell)
     return [part for part in parts.values() if part]
 
 

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hstobit.core.arrays import Floats, Integers
-from hstobit.report.figures.axes import PAGE_HEIGHT, add_remarks, legend
+from hstobit.report.figures.axes import PAGE_HEIGHT, add_legend, add_remarks
 from hstobit.report.figures.intervals import choose_scales, error_bars
 from hstobit.report.figures.layouts import levels_of, settings_of
 from hstobit.report.figures.scales import SHORTEST_Y_LABEL_LINE, Y_LABEL_CHARACTERS_PER_INCH
@@ -24,8 +24,8 @@ from hstobit.report.tables import index_rows
 from hstobit.report.wording import distinct
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.figures import Cell
-from hstobit.study.spec.methods import shown
-from hstobit.style import GREY, Styles, panels, plain
+from hstobit.study.spec.methods import format_setting
+from hstobit.style import GREY, Styles, escape_dollars, figure_with_panels
 
 MOST_MARKED = 100  # scenarios; with more, the steps have no markers or bars
 MARKERS_SHARE_OF_STEP = 0.8  # how much of a scenario's width its methods are spread over
@@ -69,14 +69,17 @@ def draw_nested_loop(
     heights = [panel_height] * n_panels + [guide_height]
     y_label_length = max(int(Y_LABEL_CHARACTERS_PER_INCH * panel_height), SHORTEST_Y_LABEL_LINE)
 
-    with panels(n_panels + 1, 1, height, height_ratios=heights, sharex=True) as (figure, grid):
+    with figure_with_panels(n_panels + 1, 1, height, height_ratios=heights, sharex=True) as (
+        figure,
+        grid,
+    ):
         *measure_axes, guide_axes = grid[:, 0]
         for axes, (metric, scale) in zip(measure_axes, scales.items(), strict=True):
             for k, method in enumerate(methods):
                 # A scenario that does not run the method leaves a gap in its steps.
                 method_cells = [Cell(scenario, method, values={}) for scenario in scenarios]
                 centres, reaches = error_bars(rows, method_cells, metric)
-                style = styles[method.name] | {"label": plain(method.label)}
+                style = styles[method.name] | {"label": escape_dollars(method.label)}
                 shift = MARKERS_SHARE_OF_STEP * (k - (len(methods) - 1) / 2) / len(methods)
                 _draw_steps(axes, centres, reaches, style, shift)
             scale.apply_to_y(axes)
@@ -86,7 +89,7 @@ def draw_nested_loop(
                 _shade_alternate_runs(axes, ranks[:, 0])
         _draw_guide(guide_axes, loops, ranks)
         add_remarks(figure, study, remarks)
-        legend(figure, measure_axes[:1])
+        add_legend(figure, measure_axes[:1])
     return figure
 
 
@@ -104,9 +107,9 @@ def _choose_loops(cells: Sequence[Cell], spec: FigureSpec) -> Loops:
 
     loops = {}
     for key in [*outer, *middle, *inner]:
-        levels = [shown(level) for level in levels_of(cells, key)]
+        levels = [format_setting(level) for level in levels_of(cells, key)]
         # These add "none", last, if some scenario lacks the setting.
-        values_of_scenarios = [shown(point.get(key)) for point in points]
+        values_of_scenarios = [format_setting(point.get(key)) for point in points]
         loops[key] = distinct([*levels, *values_of_scenarios])
     return loops
 
@@ -119,7 +122,7 @@ def _sort_scenarios(cells: Sequence[Cell], loops: Loops) -> tuple[list[str], Int
     ranks_of = {}
     for cell in cells:
         ranks_of[cell.scenario] = [
-            values.index(shown(cell.values.get(key))) for key, values in loops.items()
+            values.index(format_setting(cell.values.get(key))) for key, values in loops.items()
         ]
     scenarios = sorted(ranks_of, key=lambda scenario: ranks_of[scenario])
     return scenarios, np.array([ranks_of[scenario] for scenario in scenarios])
@@ -178,6 +181,6 @@ def _draw_guide(axes: Axes, loops: Loops, ranks: Integers) -> None:
         axes.stairs(step_heights, np.arange(n_scenarios + 1) - 0.5, baseline=None, color=GREY)
         text = f"{symbol(key)} = {', '.join(values)}"
         text = textwrap.shorten(text, LONGEST_GUIDE_TEXT, placeholder=" …")
-        axes.text(-0.5, -k + 0.5, plain(text), fontsize=7.5, va="bottom")
+        axes.text(-0.5, -k + 0.5, escape_dollars(text), fontsize=7.5, va="bottom")
     axes.set(xlim=(-0.5, n_scenarios - 0.5), ylim=(0.9 - max(len(loops), 1), 1))
     axes.set_axis_off()

@@ -20,11 +20,11 @@ from matplotlib.figure import Figure, SubFigure
 from hstobit.core.arrays import Floats
 from hstobit.report.figures.axes import wrap_remark
 from hstobit.report.findings import Group, ranked_metrics
-from hstobit.report.grid import number
+from hstobit.report.grid import format_number
 from hstobit.report.labels import scenario_labels
-from hstobit.study.score.summaries import averaged, loss
+from hstobit.study.score.summaries import loss, with_shown_average
 from hstobit.study.spec.definitions import Measure, Method, Study
-from hstobit.style import BLUE, WIDTH, blank_figure, plain
+from hstobit.style import BLUE, WIDTH, blank_figure, escape_dollars
 
 COLOUR_KEY = (
     "Blue: the best average (●), dark where it is clearly the best, and the methods that are not "
@@ -133,7 +133,7 @@ def _collect_rows(group: Group) -> list[ScenarioRow]:
     rows = []
     for study, summary, leaders in group:
         averages_of: dict[str, dict[tuple[str, str], float]] = {}
-        for entry in averaged(summary, study).to_dict("records"):
+        for entry in with_shown_average(summary, study).to_dict("records"):
             averages = averages_of.setdefault(entry["scenario"], {})
             averages[entry["metric"], entry["method"]] = entry["centre"]
 
@@ -190,12 +190,12 @@ def _draw_strip(subfigure: SubFigure, strip: Strip) -> None:
 
     n_rows = len(strip.rows)
     rows_per_label = math.ceil(n_rows / MOST_ROWS_WITH_TEXT)
-    labels = [plain(row.label) for row in strip.rows[::rows_per_label]]
+    labels = [escape_dollars(row.label) for row in strip.rows[::rows_per_label]]
     all_axes[0].set_yticks(range(0, n_rows, rows_per_label), labels, fontsize=7.5)
     all_axes[0].set_ylim(n_rows - 0.5, -0.5)  # the first scenario is at the top
     if strip.title is not None:
         title = textwrap.shorten(strip.title, LONGEST_STUDY_TITLE, placeholder=" …")
-        subfigure.suptitle(plain(title), fontsize=9, x=0.01, ha="left")
+        subfigure.suptitle(escape_dollars(title), fontsize=9, x=0.01, ha="left")
 
 
 def _draw_heat_map(axes: Axes, strip: Strip, metric: str) -> None:
@@ -238,14 +238,14 @@ def _draw_heat_map(axes: Axes, strip: Strip, metric: str) -> None:
 
 def _label_heat_map(axes: Axes, strip: Strip, metric: str) -> None:
     """Put the methods' labels above the columns, and the measure's label above those."""
-    labels = [plain(label) for label in _method_labels(strip)]
+    labels = [escape_dollars(label) for label in _method_labels(strip)]
     slant = SLANTED if strip.has_slanted_labels else {}
     axes.set_xticks(range(len(labels)), labels, fontsize=7.5, **slant)
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.spines[:].set_visible(False)
     line_length = max(TITLE_LINE_LENGTH // len(strip.metrics), SHORTEST_TITLE_LINE)
     title = textwrap.fill(strip.study.measures[metric].label, line_length)
-    axes.set_title(plain(title), fontweight="bold")
+    axes.set_title(escape_dollars(title), fontweight="bold")
 
 
 def _measure_shortfalls(averages: Floats, measure: Measure) -> Shortfalls:
@@ -285,4 +285,4 @@ def _format_distance(distance: float) -> str:
     """Write a distance to two digits. One that is mere rounding error is 0."""
     if np.isnan(distance):
         return ""
-    return number(round(distance, 12), 2)
+    return format_number(round(distance, 12), 2)

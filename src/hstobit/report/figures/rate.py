@@ -13,7 +13,7 @@ from hstobit.report.figures.axes import add_remarks
 from hstobit.report.figures.remarks import describe_gaps
 from hstobit.report.figures.scales import set_log_ticks
 from hstobit.study.spec.definitions import Study
-from hstobit.style import Styles, panels, plain
+from hstobit.style import Styles, escape_dollars, figure_with_panels
 
 FEWEST_RATES_FOR_A_LINE = 3  # with fewer, its slope has no standard error
 
@@ -54,14 +54,16 @@ def draw_rate(table: pd.DataFrame, study: Study, styles: Styles) -> Figure:
     scenario_names = [scenario.name for scenario in study.scenarios]
     l2_beta = table[table["metric"] == "l2_beta"]
 
-    with panels(1, 1, height=3.6, width=5.0) as (figure, grid):
+    with figure_with_panels(1, 1, height=3.6, width=5.0) as (figure, grid):
         axes = grid[0, 0]
         for method in study.methods:
             rows = l2_beta[l2_beta["method"] == method.name]
             rows = rows.set_index("scenario").reindex(scenario_names)
             errors = p * rows["centre"].to_numpy()  # l2_beta is the squared norm divided by p
             reaches = 2 * p * rows["error"]
-            _draw_method(axes, rates, errors, reaches, plain(method.label), styles[method.name])
+            _draw_method(
+                axes, rates, errors, reaches, escape_dollars(method.label), styles[method.name]
+            )
         axes.set(
             xscale="log",
             yscale="log",

@@ -13,9 +13,9 @@ import pandas as pd
 from hstobit.report.figures.layouts import Layout, Panel, levels_of, panels_of, settings_of
 from hstobit.report.labels import describe_settings, scenario_labels, symbol, varying_keys
 from hstobit.report.wording import distinct
-from hstobit.study.score.summaries import note_on_means, short_cells
+from hstobit.study.score.summaries import find_incomplete_means, note_on_means
 from hstobit.study.spec.definitions import FigureSpec, Study
-from hstobit.study.spec.methods import shown
+from hstobit.study.spec.methods import format_setting
 from hstobit.study.spec.schema import is_number
 
 MOST_POINTS_NAMED = 4  # in one sentence; any others are only counted
@@ -30,7 +30,7 @@ def describe_selection(spec: FigureSpec) -> str:
     """Say to which scenarios and methods the figure's `where` confines it."""
     if not spec.where:
         return ""
-    conditions = [f"{symbol(key)} = {shown(value)}" for key, value in spec.where.items()]
+    conditions = [f"{symbol(key)} = {format_setting(value)}" for key, value in spec.where.items()]
     return f"Only {'; '.join(conditions)}."
 
 
@@ -41,7 +41,7 @@ def describe_gaps(table: pd.DataFrame, study: Study, metrics: Sequence[str]) -> 
     """
     table = table[table["metric"].isin(metrics)]
     sentences = []
-    on_fewer = short_cells(table, study).sort_values("replicates")
+    on_fewer = find_incomplete_means(table, study).sort_values("replicates")
     if len(on_fewer) > 0:
         sentences.append(f"On fewer replicates: {_list_points(on_fewer, study, with_counts=True)}.")
     infinite = table[np.isinf(table["centre"].astype(float))]
@@ -96,7 +96,7 @@ def _describe_moving_settings(panels: Sequence[Panel]) -> list[str]:
             points.sort(key=itemgetter(x))
         for key in varying_keys(points):
             if key != x:
-                values = distinct(shown(point.get(key)) for point in points)
+                values = distinct(format_setting(point.get(key)) for point in points)
                 value_lists[f"{symbol(key)} moves with {symbol(x)}"].append(", ".join(values))
 
     sentences = []

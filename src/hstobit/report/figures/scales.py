@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from hstobit.core.arrays import Floats
 from hstobit.study.spec.definitions import Measure
-from hstobit.style import GREY, plain
+from hstobit.style import GREY, escape_dollars
 
 LOG_SCALE_RATIO = 12  # a largest value that is over this many times the least calls for a log axis
 MARGIN = 0.07  # beyond the values at each end, as a share of their range
@@ -36,7 +36,7 @@ class Scale(NamedTuple):
             notes.append("log scale")
         if self.ideal:  # a line at 0 needs no note
             notes.append(f"dashed: {self.ideal:g}")
-        text = plain(textwrap.fill(self.label, line_length))
+        text = escape_dollars(textwrap.fill(self.label, line_length))
         if notes:
             text += f"\n({', '.join(notes)})"
         return text

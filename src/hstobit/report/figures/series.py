@@ -12,7 +12,7 @@ from hstobit.report.figures.layouts import Layout, Panel, cells_in, panels_of
 from hstobit.report.labels import describe_settings
 from hstobit.study.spec.definitions import FigureSpec, Method
 from hstobit.study.spec.figures import Cell
-from hstobit.style import Styles, plain
+from hstobit.style import Styles, escape_dollars
 
 
 class Series(NamedTuple):
@@ -34,7 +34,7 @@ class SeriesFinder:
             label = _series_label(method, keys_with_a_role)
             self._label_of_method[method.name] = label
             if label not in self._style_of_label:  # a series looks like its first method
-                self._style_of_label[label] = styles[method.name] | {"label": plain(label)}
+                self._style_of_label[label] = styles[method.name] | {"label": escape_dollars(label)}
 
     def series_in(self, panel: Panel) -> list[Series]:
         """Return the series that have cells in the panel, in the order of the legend."""

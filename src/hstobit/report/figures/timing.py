@@ -16,7 +16,7 @@ from hstobit.report.figures.layouts import (
 from hstobit.report.figures.remarks import describe_bars, describe_gaps
 from hstobit.report.labels import describe_settings, varying_keys
 from hstobit.study.spec.definitions import FigureSpec, Measure, Study
-from hstobit.study.spec.figures import Cell, cells_of
+from hstobit.study.spec.figures import Cell, select_cells
 from hstobit.style import Styles
 
 TIMING_MEASURES = {
@@ -38,7 +38,7 @@ def draw_timing(table: pd.DataFrame, study: Study, styles: Styles) -> Figure:
 
     all_panels = []
     for scenario_names in study.grids:
-        grid_cells = [cell for cell in cells_of(study) if cell.scenario in scenario_names]
+        grid_cells = [cell for cell in select_cells(study) if cell.scenario in scenario_names]
         all_panels += _panels_of_grid(grid_cells)
 
     metrics = metrics_with_values(times, list(TIMING_MEASURES))

@@ -11,9 +11,9 @@ from hstobit.report.figures.layouts import levels_of, settings_of
 from hstobit.report.figures.scales import fractions_along_x, set_log_ticks
 from hstobit.report.labels import describe_settings, symbol, varying_keys
 from hstobit.study.spec.figures import Cell
-from hstobit.study.spec.methods import shown
+from hstobit.study.spec.methods import format_setting
 from hstobit.study.spec.schema import is_number
-from hstobit.style import plain
+from hstobit.style import escape_dollars
 
 MARGIN = 0.12  # beyond the values at each end of a numeric axis, as a share of their range
 LOG_EVENNESS_GAIN = 1.5  # a log axis is chosen if it spaces the values this much more evenly
@@ -91,7 +91,7 @@ def _wrap_tick_label(label: str, panel_width: float, n_ticks: int) -> str:
     """Break a tick's label into lines that fit its share of the panel, if that is not too short."""
     room = int(TICK_CHARACTERS_PER_INCH * panel_width / n_ticks)
     shortest = SHORTEST_TICK_LINE_WITH_SETTINGS if " = " in label else SHORTEST_TICK_LINE
-    return plain(textwrap.fill(label, max(room, shortest)))
+    return escape_dollars(textwrap.fill(label, max(room, shortest)))
 
 
 def _are_too_wide(labels: Sequence[str], panel_width: float) -> bool:
@@ -134,10 +134,10 @@ def _scenario_axis(cells: Sequence[Cell]) -> XAxis:
 
 def _category_axis(x: str, levels: Sequence[Any]) -> XAxis:
     """Return an axis on which the values of x are evenly spaced."""
-    positions = {shown(level): k for k, level in enumerate(levels)}
+    positions = {format_setting(level): k for k, level in enumerate(levels)}
     return XAxis(
         label="" if x == "method" else symbol(x),
-        position_of=lambda cell: positions.get(shown(cell.values.get(x))),
+        position_of=lambda cell: positions.get(format_setting(cell.values.get(x))),
         ticks={float(k): label for label, k in positions.items()},
     )
 

@@ -14,14 +14,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hstobit.core.arrays import Floats
-from hstobit.report.figures.axes import PAGE_HEIGHT, add_remarks, add_row_title, legend
+from hstobit.report.figures.axes import PAGE_HEIGHT, add_legend, add_remarks, add_row_title
 from hstobit.report.figures.layouts import Layout, Panel, facet_layout, settings_of
 from hstobit.report.labels import describe_settings, varying_keys
 from hstobit.report.wording import distinct
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.figures import Cell
 from hstobit.study.store.estimates import Estimates
-from hstobit.style import BLUE, GREY, VERMILION, WIDTH, panels, plain
+from hstobit.style import BLUE, GREY, VERMILION, WIDTH, escape_dollars, figure_with_panels
 
 MOST_ROWS = 8
 NOMINAL_PERCENT = 95
@@ -78,7 +78,10 @@ def draw_zip_plot(
     width = max(preferred_width, NARROWEST_COLUMN * n_columns)
     title_length = int(TITLE_CHARACTERS_PER_INCH * width / n_columns)
 
-    with panels(n_rows, n_columns, height, width, sharex=True, sharey=True) as (figure, grid):
+    with figure_with_panels(n_rows, n_columns, height, width, sharex=True, sharey=True) as (
+        figure,
+        grid,
+    ):
         for (i, j), axes in np.ndenumerate(grid):
             panel = layout[i][j]
             if panel is None:
@@ -91,7 +94,7 @@ def draw_zip_plot(
                 add_row_title(axes, textwrap.fill(panel.row_title, ROW_TITLE_LINE_LENGTH))
         figure.supylabel("centile of the error, in interval widths", fontsize=9)
         add_remarks(figure, study, [" ".join(sentences)])
-        legend(figure, figure.axes)
+        add_legend(figure, figure.axes)
     return figure
 
 
@@ -189,7 +192,7 @@ def _draw_panel(axes: Axes, errors: Errors, title: str, x_limit: float) -> None:
     axes.axvline(0, color="black", linewidth=0.6)
     axes.axhline(NOMINAL_PERCENT, color=GREY, linewidth=0.7, linestyle="--")
     coverage = f"{covers.mean():.0%} of {n_replicates} cover"
-    axes.set_title(plain(f"{title}\n{coverage}".strip()), fontsize=8)
+    axes.set_title(escape_dollars(f"{title}\n{coverage}".strip()), fontsize=8)
     axes.set(xlim=(-x_limit, x_limit), ylim=(0, 100), yticks=(0, 50, NOMINAL_PERCENT))
     axes.xaxis.set_major_locator(MaxNLocator(3, symmetric=True))
 

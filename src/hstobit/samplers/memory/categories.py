@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hstobit.core.arrays import Booleans, Floats, Integers, two_values
+from hstobit.core.arrays import Booleans, Floats, Integers, find_two_valued_columns
 from hstobit.samplers.memory.prior import MIXTURE_PRIOR
 from hstobit.samplers.model import Posterior
 
@@ -46,7 +46,7 @@ def find_categories(posterior: Posterior, position: Integers) -> Categories:
         )
 
     X = posterior.X
-    low, high, has_two_values = two_values(X)
+    low, high, has_two_values = find_two_valued_columns(X)
     is_shrunk = posterior.fixed_variances()[:-1] == 0
     indicators = np.flatnonzero(has_two_values & is_shrunk)
     is_set = np.ascontiguousarray((high == X).T[indicators])

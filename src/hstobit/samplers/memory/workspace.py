@@ -10,7 +10,7 @@ from hstobit.core.streams import BATCH, Streams, new_streams
 from hstobit.core.vectors import aligned_zeros
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State, empty_state
-from hstobit.samplers.weighing.student_rows import TABLE, Table
+from hstobit.samplers.weighing.student_rows import STUDENT_TABLE, Table
 
 # Coefficients are planned so many at a time, which keeps their plans in the nearest cache.
 CHUNK = 128
@@ -62,7 +62,7 @@ def new_workspace(rng: Generator, model: Model) -> Workspace:
         coefficient_scratch=aligned_zeros(p),
         row_scratch=aligned_zeros(m),
         component_fits=aligned_zeros(len(model.prior.components), m),
-        student_table=np.zeros(1, TABLE)[0],
+        student_table=np.zeros(1, STUDENT_TABLE)[0],
         group_sums=np.zeros((2, model.groups.n_groups)),
         before_cycle=empty_state(model),
         before_stage=empty_state(model),

@@ -22,7 +22,7 @@ from hstobit.core.arrays import Floats, Indices, Singles
 from hstobit.core.compiled import disjoint_kernel, inlined, kernel, prefetch, vector_kernel
 from hstobit.core.elementary import logarithm
 from hstobit.core.streams import fill_normal, fill_uniform
-from hstobit.core.vectors import LANES, UNCACHED
+from hstobit.core.vectors import LANES, PREFETCH_CELLS
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State
 from hstobit.samplers.memory.tuning import Tuning
@@ -202,7 +202,7 @@ def _scan(
     moved = visits[a], visits[b], visits[c], visits[d]
     steps = 0.0, 0.0, 0.0, 0.0
     for _ in range(len(grams)):
-        if columns.size > UNCACHED and 0 <= quartet + QUARTETS_AHEAD * direction < len(grams):
+        if columns.size > PREFETCH_CELLS and 0 <= quartet + QUARTETS_AHEAD * direction < len(grams):
             for j in visits[4 * (quartet + QUARTETS_AHEAD * direction) :][:4]:
                 prefetch(columns[j])
         gram = grams[np.uint64(quartet)]

@@ -83,7 +83,7 @@ def shuffle_copies(rng: Generator, copies: list[Copies], beta: Floats) -> None:
         beta[:, columns] = np.take_along_axis(beta[:, columns] * signs, sources, axis=1) * signs
 
 
-def pooled(
+def summarise_pooling_copies(
     copies: list[Copies], beta: Floats, summary: Callable[[Floats, Integers], Floats]
 ) -> Floats:
     """Return a summary of each coefficient in (draws, p) `beta`, such that copies agree.
@@ -98,7 +98,7 @@ def pooled(
     return values
 
 
-def inclusion_probabilities(copies: list[Copies], beta: Floats) -> Floats:
+def compute_inclusion_probabilities(copies: list[Copies], beta: Floats) -> Floats:
     """Return the share of draws in which each coefficient is not 0, averaged over its copies."""
     shares = np.count_nonzero(beta, axis=0) / len(beta)
     for columns, _ in copies:

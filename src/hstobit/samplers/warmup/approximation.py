@@ -15,7 +15,7 @@ from hstobit.samplers.memory.layout import Model, round_to_single
 from hstobit.samplers.memory.state import Draws, empty_state
 from hstobit.samplers.memory.workspace import new_workspace
 from hstobit.samplers.moves.collapsed import Approximation
-from hstobit.samplers.warmup.choices import sweep_cost
+from hstobit.samplers.warmup.choices import estimate_sweep_nanoseconds
 from hstobit.samplers.warmup.tuning import choose_moves, make_initial_tuning
 
 # The over-relaxation is mild: with no z to drag on β, the draws are close to independent already.
@@ -41,7 +41,9 @@ def build_approximation(rng: Generator, model: Model, recent: Draws) -> Approxim
     tuning = make_initial_tuning(inner_model, "auto")
     tuning = tuning._replace(is_corrected=False, n_segments=0, relaxation=RELAXATION)
     # Further sweeps are made if they cost little beside the test on the whole of the data.
-    is_affordable = sweep_cost(model, 0) > 2 * MOST_INNER_SWEEPS * sweep_cost(inner_model, 0)
+    is_affordable = estimate_sweep_nanoseconds(
+        model, 0
+    ) > 2 * MOST_INNER_SWEEPS * estimate_sweep_nanoseconds(inner_model, 0)
     return Approximation(
         inner_sweeps=MOST_INNER_SWEEPS if is_affordable else 1,
         model=inner_model,

@@ -19,7 +19,7 @@ TIME_FLOOR = 12.0  # the part of an autocorrelation time that no block removes, 
 HALF_WEIGHT_SIZE = 20  # in judging a block, a coefficient of this size has half the full weight
 
 # The pairs of columns that may exchange their roles. One of each, its leader, must be large.
-STRONG = 0.7  # their correlation must be beyond this
+STRONG_CORRELATION = 0.7  # their correlation must be beyond this
 LEAST_LEADER_SIZE = 2.0
 MOST_LEADERS = 256
 MOST_PAIRS = 512
@@ -80,7 +80,7 @@ def choose_pairs(model: Model, sizes: Floats) -> Integers:
         with np.errstate(invalid="ignore"):  # a column of zeros gets NaN, and so no partner
             correlations = np.abs(columns[leaders] @ columns.T) / lengths / lengths[leaders, None]
         correlations[np.arange(len(leaders)), leaders] = 0
-        rows, partners = np.nonzero(correlations > STRONG)
+        rows, partners = np.nonzero(correlations > STRONG_CORRELATION)
         pairs.append(np.column_stack([leaders[rows], partners]))
         strengths.append(correlations[rows, partners])
 
@@ -108,7 +108,7 @@ def choose_block(model: Model, beta: Floats, sigma: float) -> Integers:
         from_block = np.einsum("ij,ij->j", covariance[:k], precision[:k, :k] @ covariance[:k])
         from_others = precision.diagonal()[k:] @ covariance[k:] ** 2
         sweeps = TIME_FLOOR + 2 * (from_block + from_others) / covariance.diagonal()
-        return float(np.average(sweeps, weights=weights)) * sweep_cost(model, k)
+        return float(np.average(sweeps, weights=weights)) * estimate_sweep_nanoseconds(model, k)
 
     shorter_lengths = [k for k in BLOCK_LENGTHS if k < len(candidates)]
     best = min([0, *shorter_lengths, len(candidates)], key=estimate_time_per_draw)
@@ -137,7 +137,7 @@ def _approximate_posterior(
     return precision, np.linalg.inv(precision - lost @ lost.T + jitter)
 
 
-def sweep_cost(model: Model, k: int) -> float:
+def estimate_sweep_nanoseconds(model: Model, k: int) -> float:
     """Return the rough nanoseconds of a sweep with a block of k coefficients."""
     p, m = model.columns.shape
     n_censored = len(model.lower)

@@ -10,7 +10,7 @@ from hstobit.core.arrays import Integers
 from hstobit.samplers import sweep
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.prior import HORSESHOE_PRIOR, MIXTURE_PRIOR
-from hstobit.samplers.warmup.choices import sweep_cost
+from hstobit.samplers.warmup.choices import estimate_sweep_nanoseconds
 
 DENSE_PERIOD = 3  # with many large coefficients the moves of τ are dear, and come this seldom
 SWEEP_PER_EXCHANGE = 8  # the exchanges come seldom enough to cost one part in so many of a sweep
@@ -102,5 +102,8 @@ def _choose_exchange_period(model: Model, n_pairs: int, n_block: int) -> int:
     """Return the sweeps between two rounds of exchanges, which keeps their share of time small."""
     nanoseconds_per_pair = 60 + 0.5 * model.columns.shape[1]
     return math.ceil(
-        SWEEP_PER_EXCHANGE * n_pairs * nanoseconds_per_pair / sweep_cost(model, n_block)
+        SWEEP_PER_EXCHANGE
+        * n_pairs
+        * nanoseconds_per_pair
+        / estimate_sweep_nanoseconds(model, n_block)
     )

@@ -15,7 +15,7 @@ from hstobit.core.vectors import dot
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.state import State
 from hstobit.samplers.weighing.row_terms import sum_row_terms
-from hstobit.samplers.weighing.student_rows import Table, sum_student_rows, tabulate
+from hstobit.samplers.weighing.student_rows import Table, sum_student_rows, tabulate_student
 
 
 @kernel
@@ -66,7 +66,7 @@ def student_log_likelihood(
     constant = math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(df) / 2 - math.log(sigma)
     total = len(errors) * constant - (df + 1) / 2 * log_kernels
     if n_hidden:
-        tabulate(table, df)
+        tabulate_student(table, df)
         total += sum_student_rows(table, model.lower, model.upper, latent, residual, sigma)
     return total
 

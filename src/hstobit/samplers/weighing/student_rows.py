@@ -21,7 +21,7 @@ NARROW = 1e-3  # of σ: such an interval's probability is its width times the de
 MOST_FRACTION_STEPS = 500
 FRACTION_TOLERANCE = 1e-12
 
-TABLE = np.dtype(
+STUDENT_TABLE = np.dtype(
     [
         ("df", "f8"),  # the ν for which the table is filled
         ("log_peak", "f8"),  # log f(0)
@@ -33,7 +33,7 @@ Table = Any  # one record of TABLE
 
 
 @kernel
-def tabulate(table: Table, df: float) -> None:
+def tabulate_student(table: Table, df: float) -> None:
     """Fill the table with log F for `df` degrees of freedom, unless it holds that already."""
     if table.df == df:
         return

@@ -5,7 +5,7 @@ import http.client
 import urllib.request
 from typing import Any
 
-from hstobit.core.atomic import replacing
+from hstobit.core.atomic import atomic_path
 
 TIMEOUT_SECONDS = 20
 LARGEST_BYTES = 2**30
@@ -25,7 +25,7 @@ def download(values: dict[str, Any]) -> str:
         sha256 = hashlib.sha256(content).hexdigest()
         if sha256 != values["sha256"]:
             return f"the download has SHA-256 {sha256}, which is not the pinned file"
-        with replacing(values["path"]) as scratch:
+        with atomic_path(values["path"]) as scratch:
             scratch.write_bytes(content)
     except (OSError, http.client.HTTPException) as error:
         return f"the download failed ({error})"

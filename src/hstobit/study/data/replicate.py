@@ -11,11 +11,11 @@ import numpy as np
 
 from hstobit.censoring.bounds import Bounds, check_intervals
 from hstobit.core.arrays import Floats, Integers, check_design
-from hstobit.errors import suggestion
+from hstobit.errors import suggest_choices
 from hstobit.study.contracts import Limits, Replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Scenario
-from hstobit.study.spec.plugins import load, names_argument
+from hstobit.study.spec.plugins import has_parameter, load
 
 # The keys of the dict that a generator returns.
 REQUIRED_KEYS = ("X", "lower", "upper")
@@ -62,7 +62,7 @@ def generator_keys(generate: Any, scenario: Scenario) -> dict[str, Any]:
     It gets `n_test` only if it has an argument of that name.
     """
     withheld = {"generator", "n"}
-    if not names_argument(generate, "n_test"):
+    if not has_parameter(generate, "n_test"):
         withheld.add("n_test")
     return {key: value for key, value in scenario.values.items() if key not in withheld}
 
@@ -127,7 +127,7 @@ def _check_keys(result: Any) -> None:
     for key in result:
         if key not in KNOWN_KEYS:
             raise ValueError(
-                f"The generator returned the key {key!r}. {suggestion(key, KNOWN_KEYS)}"
+                f"The generator returned the key {key!r}. {suggest_choices(key, KNOWN_KEYS)}"
             )
 
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hstobit.censoring.bounds import censor
-from hstobit.censoring.review import Censored, with_limits
+from hstobit.censoring.review import ReviewedResponse, attach_limits
 from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import InputError
 from hstobit.files.dataset.reading import read_dataset
@@ -36,7 +36,7 @@ class Rows(NamedTuple):
     """All the rows of a data file, before they are split."""
 
     X: Floats
-    response: Censored
+    response: ReviewedResponse
     terms: list[str] | None  # the columns' names
     groups: Any  # a label for each row, or None
     warnings: list[str]
@@ -54,7 +54,7 @@ def generate(rng: Stream, **values: Any) -> tuple[dict[str, Any], int]:
 
     The test rows come last.
     """
-    data = load(values)
+    data = load_rows(values)
     if "folds" in values:
         order, n_test = _choose_fold(rng, data, values)
     else:
@@ -78,7 +78,7 @@ def generate(rng: Stream, **values: Any) -> tuple[dict[str, Any], int]:
     return result, n_test
 
 
-def _choose_limits(response: Censored, order: Integers) -> Limits:
+def _choose_limits(response: ReviewedResponse, order: Integers) -> Limits:
     """Return the (left, right) limits that clip the predictions for the rows in that order."""
     if response.row_limits is not None:
         left, right = response.row_limits[order].T
@@ -158,14 +158,14 @@ def _balance_folds(shuffled_groups: Integers, group_sizes: Integers, n_folds: in
     return fold_of_group
 
 
-def load(values: dict[str, Any]) -> Rows:
+def load_rows(values: dict[str, Any]) -> Rows:
     """Return the file's rows, standardised and censored as the `data` section says."""
     without_split = {key: value for key, value in values.items() if key not in ("n_test", "folds")}
-    return _load(json.dumps(without_split))
+    return _load_prepared_rows(json.dumps(without_split))
 
 
 @functools.lru_cache(maxsize=2)
-def _load(section_json: str) -> Rows:
+def _load_prepared_rows(section_json: str) -> Rows:
     """Read and prepare a file's rows. The section comes as JSON, so that the cache can hash it.
 
     `standardize` scales the columns and the response. `censor_at` centres an uncensored response
@@ -189,7 +189,7 @@ def _load(section_json: str) -> Rows:
         response = response.rescale(centre, 1.0)
 
     if censor_at:
-        response = with_limits(censor(response.bounds.lower, left=0.0))
+        response = attach_limits(censor(response.bounds.lower, left=0.0))
     return data._replace(X=X, response=response)
 
 
@@ -215,7 +215,7 @@ def _call_loader(reference: str, path: Path) -> Rows:
 
     data = as_replicate(result, n=len(result["X"]), n_test=0)
     if result.get("limits") is None:
-        response = with_limits(data.bounds)
+        response = attach_limits(data.bounds)
     else:
-        response = with_limits(data.bounds, *data.limits)
+        response = attach_limits(data.bounds, *data.limits)
     return Rows(data.X, response, data.terms, data.groups, list(data.warnings))

@@ -12,7 +12,7 @@ from hstobit.models import BuiltIn
 from hstobit.study.contracts import Replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.spec.definitions import Method
-from hstobit.study.spec.plugins import is_r, is_regressor, load, names_argument
+from hstobit.study.spec.plugins import has_parameter, is_r, is_regressor, load
 
 # A fitter fits one method to a replicate's training rows, and returns the result unchecked.
 Fitter = Callable[[Replicate, Generator], Any]
@@ -21,7 +21,7 @@ TOY_ROWS = 60
 TOY_OPTIONS = {"n_warmup": 20, "n_draws": 10, "folds": 2}  # they keep the toy fit short
 
 
-def adapter(method: Method) -> Fitter:
+def load_fitter(method: Method) -> Fitter:
     """Load a method's code, and return its fitter.
 
     The loading is done here so that no fit's time includes it. The modules for R and for
@@ -42,11 +42,11 @@ def _adapt_users_function(function: Callable[..., Any], method: Method) -> Fitte
 
     The function gets the rows' groups if it has an argument `groups` that no option fills.
     """
-    options = own_options(method, function)
-    takes_groups = names_argument(function, "groups") and "groups" not in options
+    options = gather_function_options(method, function)
+    takes_groups = has_parameter(function, "groups") and "groups" not in options
 
     def fit(data: Replicate, rng: Generator) -> Any:
-        X, bounds = copies(data)
+        X, bounds = copy_training_rows(data)
         if takes_groups and data.groups is not None:
             return function(X, bounds, rng, **options, groups=data.groups.copy())
         return function(X, bounds, rng, **options)
@@ -80,11 +80,11 @@ def _adapt_built_in(
 
     toy_options = {key: TOY_OPTIONS.get(key, value) for key, value in options.items()}
     with warnings.catch_warnings(action="ignore"):  # a chain so short is bound to warn
-        fit(toy_data(), Stream("toy").plain(), toy_options)
+        fit(make_toy_data(), Stream("toy").plain(), toy_options)
     return fit
 
 
-def own_options(method: Method, function: Callable[..., Any]) -> dict[str, Any]:
+def gather_function_options(method: Method, function: Callable[..., Any]) -> dict[str, Any]:
     """Return the keyword arguments that a user's function gets from its entry in the config.
 
     `timeout_seconds` and `keep_draws` are addressed to the study, so the function gets them only
@@ -93,12 +93,12 @@ def own_options(method: Method, function: Callable[..., Any]) -> dict[str, Any]:
     options = dict(method.options)
     study_settings = {"timeout_seconds": method.timeout_seconds, "keep_draws": method.keep_draws}
     for name, value in study_settings.items():
-        if value and names_argument(function, name):
+        if value and has_parameter(function, name):
             options[name] = value
     return options
 
 
-def copies(data: Replicate) -> tuple[Any, Bounds]:
+def copy_training_rows(data: Replicate) -> tuple[Any, Bounds]:
     """Return copies of the training rows' X and bounds.
 
     A function that standardises them in place then cannot alter what it is scored on.
@@ -106,7 +106,7 @@ def copies(data: Replicate) -> tuple[Any, Bounds]:
     return data.X.copy(), Bounds(data.bounds.lower.copy(), data.bounds.upper.copy())
 
 
-def toy_data() -> Replicate:
+def make_toy_data() -> Replicate:
     """Return a small fixed data set. A fit to it compiles the kernels, or loads them."""
     rng = Stream("toy")
     beta = np.ones(2)

@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
     warnings: list[str]  # the distinct warnings, first the data's and then the method's
 
 
-def attempt(
+def attempt_fit(
     fitter: Fitter, data: Replicate, seed: int, scenario: Scenario, replicate: int, method: Method
 ) -> Outcome:
     """Fit a method to one replicate's data. Any error of the method's is passed on.

@@ -6,12 +6,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hstobit.core.arrays import Floats, Integers
-from hstobit.core.atomic import replacing
+from hstobit.core.atomic import atomic_path
 from hstobit.errors import InputError
 from hstobit.study.data.replicate import make_replicate
 from hstobit.study.data.streams import Stream
-from hstobit.study.fit.adapters import adapter
-from hstobit.study.fit.attempt import attempt
+from hstobit.study.fit.adapters import load_fitter
+from hstobit.study.fit.attempt import attempt_fit
 from hstobit.study.fit.running import Runner
 from hstobit.study.reads.recorder import recorded
 from hstobit.study.reads.states import Reads
@@ -44,12 +44,12 @@ def _draw_and_save(path: str | Path, batch: Batch) -> None:
 
     # A trace shows every draw, and a chain that is lengthened to reach an ESS is thinned.
     options = batch.method.options | {"target_ess": None}
-    fitter = adapter(batch.method._replace(options=options))
+    fitter = load_fitter(batch.method._replace(options=options))
     with threadpool_limits(1):
-        outcome = attempt(fitter, data, batch.seed, scenario, TRACED_REPLICATE, batch.method)
+        outcome = attempt_fit(fitter, data, batch.seed, scenario, TRACED_REPLICATE, batch.method)
     draws = outcome.returned["draws"][:, traced]
 
-    with replacing(path) as scratch:
+    with atomic_path(path) as scratch:
         np.savez(
             scratch,
             format_version=FORMAT_VERSION,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.core.arrays import Booleans, Floats, evenly, quantiles_of_sorted
+from hstobit.core.arrays import Booleans, Floats, evenly_spaced_positions, quantiles_of_sorted
 from hstobit.study.contracts import Fit, Replicate
 from hstobit.study.fit.contract import MATCHING_DRAWS
 from hstobit.study.fit.predictive import TAILS, predict_from_draws
@@ -33,7 +33,7 @@ def condense(fields: dict[str, Any], data: Replicate, keep_draws: int | None = N
     if keep_draws:
         for key, values in all_draws.items():
             if key in Fit._fields:
-                fields[key] = values[evenly(len(values), keep_draws)]
+                fields[key] = values[evenly_spaced_positions(len(values), keep_draws)]
 
     draws = all_draws.get("draws")
     sigma_draws = all_draws.get("sigma_draws")

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.errors import suggestion
+from hstobit.errors import suggest_choices
 from hstobit.study.contracts import Replicate
 
 Shape = tuple[int, ...]
@@ -153,7 +153,7 @@ def _check_extra(key: Any, value: Any, shapes: Mapping[str, Shape]) -> Any:
 
     if similar_fields or not isinstance(key, str):
         raise ValueError(
-            f"The function returned an array under the key {key!r}. {suggestion(key, shapes)}"
+            f"The function returned an array under the key {key!r}. {suggest_choices(key, shapes)}"
         )
     try:
         return np.array(value, dtype=float)

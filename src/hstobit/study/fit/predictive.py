@@ -42,10 +42,10 @@ def predict_from_draws(fields: dict[str, Any], data: Replicate) -> dict[str, Any
         group_sd=fields.get("group_sd_draws"),
     )
 
-    for_density = posterior.at_most(MOST_DRAWS_FOR_DENSITY)
+    for_density = posterior.thin_to(MOST_DRAWS_FOR_DENSITY)
     log_densities = for_density.log_predictive(data.X_test, data.bounds_test)
     predictions: dict[str, Any] = {"log_predictive": float(log_densities.mean())}
     if "predicted_interval" not in fields:
-        for_interval = posterior.at_most(MOST_DRAWS_FOR_INTERVAL)
+        for_interval = posterior.thin_to(MOST_DRAWS_FOR_INTERVAL)
         predictions["predicted_interval"] = for_interval.interval(data.X_test, TAILS)
     return predictions

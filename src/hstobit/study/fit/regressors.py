@@ -12,14 +12,14 @@ import numpy as np
 from numpy.random import Generator
 
 from hstobit.censoring.bounds import Bounds
-from hstobit.censoring.review import with_limits
+from hstobit.censoring.review import attach_limits
 from hstobit.censoring.student import Df
 from hstobit.core.arrays import Floats, Integers
 from hstobit.estimators.adaptive import AdaptiveTobit
 from hstobit.estimators.base import CensoredRegressor
 from hstobit.estimators.view import Kind, view_of
 from hstobit.study.contracts import Replicate
-from hstobit.study.fit.adapters import Fitter, copies, toy_data
+from hstobit.study.fit.adapters import Fitter, copy_training_rows, make_toy_data
 from hstobit.study.fit.stopwatch import STOPWATCH
 from hstobit.study.fit.student_noise import with_standard_deviation
 
@@ -90,7 +90,7 @@ def _load_kernels(model: Any) -> None:
     accepted = model.get_params()
     model.set_params(**{name: value for name, value in TOY_SETTINGS.items() if name in accepted})
     with warnings.catch_warnings(action="ignore"), contextlib.suppress(ValueError):
-        data = toy_data()
+        data = make_toy_data()
         _fit_ours(model, data.X, data.bounds, None, data.X_test)
 
 
@@ -99,7 +99,7 @@ def _fit_foreign(model: Any, data: Replicate) -> dict[str, Any]:
 
     Its own predictions are kept, because even those of a model with `coef_` need not be xβ̂.
     """
-    X, bounds = copies(data)
+    X, bounds = copy_training_rows(data)
     model.fit(X, bounds.recorded())
     with STOPWATCH.paused():
         result = {
@@ -122,7 +122,7 @@ def _fit_ours(
     """
     unset = [name for name, value in model.get_params().items() if value is None]
     model.set_params(**{name: value for name, value in JOB_SETTINGS.items() if name in unset})
-    response = with_limits(bounds)  # in this form `fit` does not review the bounds again
+    response = attach_limits(bounds)  # in this form `fit` does not review the bounds again
     if groups is None:
         model.fit(X, response)
     else:

@@ -15,7 +15,11 @@ from hstobit.core.arrays import Floats
 from hstobit.samplers.driver import ChainStart, Driver, Length
 from hstobit.samplers.memory.state import Draws
 from hstobit.samplers.model import Horseshoe, Posterior, SpikeSlab, vague_intercept_variance
-from hstobit.samplers.moves.copies import Copies, inclusion_probabilities, pooled
+from hstobit.samplers.moves.copies import (
+    Copies,
+    compute_inclusion_probabilities,
+    summarise_pooling_copies,
+)
 from hstobit.study.fit.student_noise import with_standard_deviation
 
 Pair = tuple[float, float]
@@ -100,11 +104,11 @@ def _summarise_draws(posterior: Posterior, draws: Draws, copies: list[Copies]) -
     """
     p = posterior.X.shape[1]
     has_intercept = posterior.intercept_variance is not None
-    means = pooled(copies, draws.beta, lambda values, _: values.mean(axis=0))
+    means = summarise_pooling_copies(copies, draws.beta, lambda values, _: values.mean(axis=0))
 
     summary: dict[str, Any] = {}
     if posterior.prior.has_zeros:
-        summary["inclusion"] = inclusion_probabilities(copies, draws.beta)[:p]
+        summary["inclusion"] = compute_inclusion_probabilities(copies, draws.beta)[:p]
     summary |= {
         "coef": means[:p],
         "intercept": draws.beta[:, p].mean() if has_intercept else 0.0,

@@ -27,8 +27,8 @@ from hstobit.errors import InputError
 from hstobit.study.contracts import Replicate
 from hstobit.study.data.replicate import checksum, make_replicate
 from hstobit.study.environment import environment
-from hstobit.study.fit.adapters import Fitter, adapter
-from hstobit.study.fit.attempt import attempt, shorten_to_line
+from hstobit.study.fit.adapters import Fitter, load_fitter
+from hstobit.study.fit.attempt import attempt_fit, shorten_to_line
 from hstobit.study.fit.contract import Killed
 from hstobit.study.fit.stopwatch import STOPWATCH
 from hstobit.study.reads import watch
@@ -186,7 +186,7 @@ def _serve_fits(pipe: Any, seed: int, method: Method) -> None:
     STOPWATCH.pause_for_imports()
     if not method.built_in:  # a file that an option names may be opened where we cannot see it
         watch.note_mentioned_files(method.options)
-    fitter = adapter(method)
+    fitter = load_fitter(method)
 
     # One thread gives the same sums in the same order on any machine size, and honest CPU times.
     with threadpool_limits(1), contextlib.ExitStack() as cleanup:
@@ -221,7 +221,7 @@ def _fit_replicate(
             watch.note_mentioned_files(scenario.values)
         data = make_replicate(seed, scenario, replicate)
         pipe.send(_describe_data(data))
-        outcome = attempt(fitter, data, seed, scenario, replicate, method)
+        outcome = attempt_fit(fitter, data, seed, scenario, replicate, method)
         record = {"status": "ok", "seconds": outcome.seconds, "warnings": outcome.warnings}
         return record | encode_fit(outcome.fit, data.beta, data.terms)
     except (MemoryError, Killed) as error:

@@ -14,7 +14,7 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from hstobit.bundle import bundled
+from hstobit.bundle import bundled_path
 from hstobit.core.source import PACKAGE
 from hstobit.errors import InputError
 from hstobit.study.environment import NUMERICAL_PACKAGES
@@ -91,7 +91,7 @@ class Recorder:
         self._fixed: States = defaultdict(dict)  # states that are not looked up again
         self._present, self._sites = Present(), packages.site_folders()
         self._ignored = [
-            bundled("workflow"),
+            bundled_path("workflow"),
             *map(Path, map(sysconfig.get_path, ("stdlib", "platstdlib"))),
         ]
         self._ignored += [

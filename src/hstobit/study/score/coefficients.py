@@ -14,7 +14,7 @@ import pandas as pd
 
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.study.score.collecting import FIT_KEY
-from hstobit.study.spec.definitions import Study, wanted_fits
+from hstobit.study.spec.definitions import Study, count_wanted_fits
 from hstobit.study.spec.measures import split_term
 from hstobit.study.store.estimates import Estimates, read_estimates
 
@@ -123,7 +123,7 @@ def with_coefficient_measures(
     names = [name for name, measure in study.measures.items() if not measure.function]
     score_tables = []
     if names or keep:
-        for estimates in read_estimates(batches, wanted_fits([study])):
+        for estimates in read_estimates(batches, count_wanted_fits([study])):
             if np.isnan(estimates.truth).any():
                 continue
             if keep and estimates.terms:

@@ -11,9 +11,9 @@ from hstobit.core.atomic import write_text
 from hstobit.study.reads.recorder import edited_error
 from hstobit.study.reads.states import Present, Reads
 from hstobit.study.spec.config import Config
-from hstobit.study.spec.definitions import KEY_COLUMNS, Study, wanted_fits
-from hstobit.study.spec.measures import BUILT_IN
-from hstobit.study.spec.methods import shown
+from hstobit.study.spec.definitions import KEY_COLUMNS, Study, count_wanted_fits
+from hstobit.study.spec.measures import BUILT_IN_MEASURES
+from hstobit.study.spec.methods import format_setting
 from hstobit.study.store.batches import KILLED, OUT_OF_MEMORY, TIMED_OUT, read_header
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.provenance import provenance
@@ -24,7 +24,7 @@ Row = dict[str, Any]
 FIT_KEY = ["scenario", "method", "replicate"]
 # The leading columns have fixed places in the released files. The built-in measures after
 # `poorly_mixed` come further to the right, behind the settings.
-LEADING_MEASURES = list(BUILT_IN)[: list(BUILT_IN).index("poorly_mixed") + 1]
+LEADING_MEASURES = list(BUILT_IN_MEASURES)[: list(BUILT_IN_MEASURES).index("poorly_mixed") + 1]
 LEADING_COLUMNS = [
     *KEY_COLUMNS,
     "method",
@@ -88,7 +88,7 @@ class _ScoreReader:
     """
 
     def __init__(self, studies: Sequence[Study]) -> None:
-        self.wanted = wanted_fits(list(studies))
+        self.wanted = count_wanted_fits(list(studies))
         self._ranks = {pair: rank for rank, pair in enumerate(self.wanted)}
         self._scenario_cells: dict[str, Row] = {}
         self._method_cells: dict[str, Row] = {}
@@ -143,7 +143,7 @@ class _ScoreReader:
 def _as_cells(settings: dict[str, Any]) -> Row:
     """Return settings as cells of a table, with text for any that is no number or string."""
     return {
-        key: value if isinstance(value, int | float | str) else shown(value)
+        key: value if isinstance(value, int | float | str) else format_setting(value)
         for key, value in settings.items()
     }
 
@@ -172,7 +172,7 @@ def _summarise_intercepts(fits: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def checked_reads(config: Config, scores: Iterable[str]) -> list[tuple[str, Reads]]:
+def check_batch_reads(config: Config, scores: Iterable[str]) -> list[tuple[str, Reads]]:
     """Return the method's name and the reads of the batch behind each file of scores.
 
     A batch's *reads* are the code, packages and files that its fits depended on. If any of them
@@ -194,7 +194,7 @@ def write_fits(config: Config, studies: Sequence[Study], scores: Sequence[str]) 
 
     The first has the fits to simulated data, and the second those to splits of data files.
     """
-    checked_reads(config, scores)
+    check_batch_reads(config, scores)
     fits = collect(scores, studies)
     layout = Layout(config.results)
 

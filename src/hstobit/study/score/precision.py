@@ -23,7 +23,7 @@ from hstobit.study.store.layout import Layout
 SAFETY_FACTOR = 1.1  # the sd is itself an estimate, and a little more now saves another round
 
 
-def shortfalls(summary: pd.DataFrame, study: Study) -> pd.Series:
+def measure_shortfalls(summary: pd.DataFrame, study: Study) -> pd.Series:
     """Return, by scenario, the least precise method's Monte Carlo SE as a multiple of its target.
 
     A ratio over 1 falls short. It is NaN where nothing was measured. `summary` has a row for each
@@ -42,7 +42,7 @@ def choose_next_counts(summary: pd.DataFrame, study: Study) -> dict[str, int]:
     """Return each scenario's number of replicates for the next round, up to the study's cap."""
     precision = study.precision
     assert precision is not None
-    ratios = shortfalls(summary, study)
+    ratios = measure_shortfalls(summary, study)
     is_measured = summary.loc[summary["metric"] == precision.metric, "replicates"].any()
     if not is_measured and summary["replicates"].max() > 1:
         raise InputError(

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from hstobit.bundle import bundled
+from hstobit.bundle import bundled_path
 from hstobit.study.spec.definitions import KEY_COLUMNS, Study
 from hstobit.study.spec.scenarios import expand_grid
 
@@ -57,7 +57,7 @@ def replication_table(
 
 def _read_reference(file_name: str) -> pd.DataFrame:
     """Return a bundled table of reference results, with the name of each cell's scenario added."""
-    table = pd.read_csv(bundled("workflow", "reference", file_name))
+    table = pd.read_csv(bundled_path("workflow", "reference", file_name))
     names = []
     for point in table[list(KEY_COLUMNS)].to_dict("records"):
         if pd.isna(point["s"]):  # only simulated data have a known number of signals

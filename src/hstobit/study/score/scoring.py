@@ -22,9 +22,9 @@ from hstobit.study.reads.recorder import Recorder, recorded
 from hstobit.study.reads.states import Reads
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import KEY_COLUMNS, Scenario
-from hstobit.study.spec.measures import TAKEN
+from hstobit.study.spec.measures import RESERVED_NAMES
 from hstobit.study.spec.plugins import is_ours, load
-from hstobit.study.spec.scenarios import source_of
+from hstobit.study.spec.scenarios import identify_source
 from hstobit.study.store.batches import Batch, Record, decode_fit, read_batch, read_records
 from hstobit.study.store.layout import Layout
 
@@ -54,7 +54,7 @@ def score_batch(config: Config, key: str) -> Reads:
     layout = Layout(config.results)
     batch_file = layout.batch(key)
     batch = read_batch(batch_file)
-    scenarios = located(batch, config)
+    scenarios = locate_scenarios(batch, config)
     has_users_metrics = not all(map(is_ours, config.metrics.values()))
 
     rows = []
@@ -84,7 +84,7 @@ def _make_recorder(config: Config, batch_file: str, scenarios: list[Scenario]) -
     return Recorder(called_functions, config.functions, arguments, [batch_file, *data_files])
 
 
-def located(batch: Batch, config: Config) -> dict[str, Scenario]:
+def locate_scenarios(batch: Batch, config: Config) -> dict[str, Scenario]:
     """Return the batch's scenarios by name, with any data file where the config now has it.
 
     A stored batch gives the path that the file had then, and the file may have moved since.
@@ -98,10 +98,10 @@ def located(batch: Batch, config: Config) -> dict[str, Scenario]:
 
 def _find_file_section(config: Config, stored: Scenario) -> dict[str, Any] | None:
     """Return the config's section that reads the same content as `stored`, in the same way."""
-    source = source_of(stored)
+    source = identify_source(stored)
     for study in config.studies.values():
         for scenario in study.scenarios:
-            if scenario.file and source_of(scenario) == source:
+            if scenario.file and identify_source(scenario) == source:
                 return scenario.file
     return None
 
@@ -157,7 +157,7 @@ def _select_extra_columns(fit: Fit) -> dict[str, Any]:
     for name, value in fit.extras.items():
         if name in EXTRAS_WITH_METRICS or np.ndim(value) > 0:
             continue
-        is_taken = name in TAKEN or name in KEY_COLUMNS
+        is_taken = name in RESERVED_NAMES or name in KEY_COLUMNS
         columns[f"fit_{name}" if is_taken else name] = value
     return columns
 

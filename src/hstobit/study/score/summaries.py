@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from hstobit.study.spec.definitions import KEY_COLUMNS, Measure, Study
-from hstobit.study.spec.measures import BUILT_IN, PAPER_METRICS, split_term
+from hstobit.study.spec.measures import BUILT_IN_MEASURES, PAPER_METRICS, split_term
 
 ALWAYS_PAIRED = (*PAPER_METRICS, "tpr", "fdr", "seconds")
 PREDICTION_METRICS = ("l2_y", "l2_y_test")  # those of the paper's that need no true coefficients
@@ -51,7 +51,7 @@ def shows_median(study: Study, metric: str) -> bool:
     """
     if study.average != "median":
         return False
-    is_share = metric in BUILT_IN and BUILT_IN[metric].is_share
+    is_share = metric in BUILT_IN_MEASURES and BUILT_IN_MEASURES[metric].is_share
     is_of_one_fit = bool(study.measures[metric].function)
     return is_of_one_fit and not is_share
 
@@ -144,7 +144,7 @@ def median_mcse(groups: Any) -> pd.DataFrame:
     return pd.DataFrame(rows, index=counts.index, columns=counts.columns, dtype=float)
 
 
-def averaged(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
+def with_shown_average(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
     """Return the summary with the study's chosen average as `centre`, and its MCSE as `error`.
 
     That average is the mean or the median, measure by measure.
@@ -159,7 +159,9 @@ def averaged(summary: pd.DataFrame, study: Study) -> pd.DataFrame:
     )
 
 
-def short_cells(table: pd.DataFrame, study: Study, count: str = "replicates") -> pd.DataFrame:
+def find_incomplete_means(
+    table: pd.DataFrame, study: Study, count: str = "replicates"
+) -> pd.DataFrame:
     """Return the rows of a summary whose means rest on some of the replicates, but not on all.
 
     `count` names the column that counts the values in a mean. The result gains the column
@@ -186,7 +188,7 @@ def paired_differences(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
     interval and a verdict.
     """
     not_built_in = [
-        name for name, measure in study.measures.items() if measure != BUILT_IN.get(name)
+        name for name, measure in study.measures.items() if measure != BUILT_IN_MEASURES.get(name)
     ]
     names = [*ALWAYS_PAIRED, *(study.metrics or ()), *(study.plot_metrics or ()), *not_built_in]
     metrics = list(dict.fromkeys(names))
@@ -199,7 +201,7 @@ def paired_differences(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
     return _add_settings(table, fits)
 
 
-def leaders(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
+def find_leaders(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
     """Return the leading methods of each scenario, on each measure in the study's table.
 
     The method with the best average comes first, and then those that are not clearly worse. The

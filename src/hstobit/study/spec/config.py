@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from hstobit.errors import InputError
 from hstobit.models import MODELS
 from hstobit.study.spec.definitions import KEY_COLUMNS, Measure, Method, Study
-from hstobit.study.spec.measures import BUILT_IN, TAKEN, parse_user_measures
+from hstobit.study.spec.measures import BUILT_IN_MEASURES, RESERVED_NAMES, parse_user_measures
 from hstobit.study.spec.methods import Families, expand_families
 from hstobit.study.spec.plugins import is_ours, split_reference
 from hstobit.study.spec.scenarios import count_grid_points
@@ -19,8 +19,8 @@ from hstobit.study.spec.schema import (
     LONGEST_NAME,
     as_list,
     check_choice,
-    defaults,
-    definition,
+    defaults_of,
+    schema_of,
     suits_a_file_name,
     validate,
     validate_section,
@@ -83,7 +83,7 @@ def parse_config(raw: dict[str, Any], only: Collection[str] | None = None) -> Co
     If `only` is given, just the studies that it names are expanded. That spares a job the work for
     those that it does not use.
     """
-    settings = defaults() | validate(dict(raw), definition(), where="")
+    settings = defaults_of() | validate(dict(raw), schema_of(), where="")
     sections = {
         name: validate_section(entry, "study", f"studies.{name}")
         for name, entry in _read_entries(settings, "studies").items()
@@ -97,7 +97,7 @@ def parse_config(raw: dict[str, Any], only: Collection[str] | None = None) -> Co
         check_choice(name, families, "optional")
     methods = {method.name: method for family in families.values() for method in family}
 
-    measures = BUILT_IN | parse_user_measures(_read_entries(settings, "metrics"))
+    measures = BUILT_IN_MEASURES | parse_user_measures(_read_entries(settings, "metrics"))
 
     names_to_run = settings.get("run", sections)
     if only is not None:
@@ -191,7 +191,9 @@ def _check_column_names(studies: list[Study], measures: dict[str, Measure]) -> N
 
     # A built-in measure that is not in TAKEN leaves its name to any setting of the user's.
     metric_names = {
-        name for name, measure in measures.items() if name in TAKEN or measure != BUILT_IN.get(name)
+        name
+        for name, measure in measures.items()
+        if name in RESERVED_NAMES or measure != BUILT_IN_MEASURES.get(name)
     }
     clashes = setting_names & metric_names
     if clashes:

@@ -189,16 +189,16 @@ class Study(NamedTuple):
         return self.scenarios[0].kind != "file"
 
 
-Wanted = dict[tuple[str, str], int]  # a number of replicates, by the names (scenario, method)
+WantedFits = dict[tuple[str, str], int]  # a number of replicates, by the names (scenario, method)
 
 
-def wanted_fits(studies: list[Study]) -> Wanted:
+def count_wanted_fits(studies: list[Study]) -> WantedFits:
     """Return the number of replicates that each (scenario, method) needs, in the config's order.
 
     Studies share their fits, so a pair that is in several needs the largest of their numbers. A
     study of `kind: chains` needs none, since its chains are run apart.
     """
-    wanted: Wanted = {}
+    wanted: WantedFits = {}
     for study in studies:
         if study.kind == "chains":
             continue

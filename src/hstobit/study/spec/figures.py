@@ -5,7 +5,7 @@ A figure's *settings* are the keys of the grid, the options that methods vary, a
 
 from typing import Any, NamedTuple
 
-from hstobit.errors import InputError, suggestion
+from hstobit.errors import InputError, suggest_choices
 from hstobit.study.spec.definitions import FigureSpec, Method, Study
 from hstobit.study.spec.schema import as_list, suits_a_file_name, validate_section
 
@@ -26,7 +26,7 @@ class Cell(NamedTuple):
     values: dict[str, Any]  # the scenario's settings, the method's varied options, and `method`
 
 
-def cells_of(study: Study, where: dict[str, Any] | None = None) -> list[Cell]:
+def select_cells(study: Study, where: dict[str, Any] | None = None) -> list[Cell]:
     """Return the study's cells that have, for each setting in `where`, one of its values there."""
     cells = []
     for scenario in study.scenarios:
@@ -117,7 +117,7 @@ def _check_settings(spec: FigureSpec, values: dict[str, list[Any]], where: str) 
     for key, setting in [*laid_out.items(), *filtered]:
         if setting not in values:
             raise InputError(
-                f"{where}.{key}: {setting!r} is no setting here. {suggestion(setting, values)}"
+                f"{where}.{key}: {setting!r} is no setting here. {suggest_choices(setting, values)}"
             )
     if len(set(laid_out.values())) < len(laid_out):
         raise InputError(f"{where}: x, rows and columns must name different settings.")
@@ -128,9 +128,9 @@ def _check_filter(spec: FigureSpec, values: dict[str, list[Any]], study: Study, 
     for setting, wanted in spec.where.items():
         for value in as_list(wanted):
             if not _is_among(value, values[setting]):
-                hint = suggestion(value, dict.fromkeys(map(str, values[setting])))
+                hint = suggest_choices(value, dict.fromkeys(map(str, values[setting])))
                 raise InputError(f"{where}.{setting}: nothing has {value}. {hint}")
-    if not cells_of(study, spec.where):
+    if not select_cells(study, spec.where):
         raise InputError(
             f"{where}: no scenario has all of those values together; drop one of them."
         )

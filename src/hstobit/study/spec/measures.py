@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from hstobit.errors import InputError, suggestion
+from hstobit.errors import InputError, suggest_choices
 from hstobit.study.spec.definitions import KEY_COLUMNS, Measure
-from hstobit.study.spec.schema import definition, validate
+from hstobit.study.spec.schema import schema_of, validate
 
 NOMINAL = 0.95  # the coverage that an interval should have
 PAPER_METRICS = ("l2_beta", "l2_xbeta", "l2_y", "l2_y_test")
@@ -144,7 +144,7 @@ _DESCRIPTIONS = {
     ),
 }
 
-BUILT_IN = {
+BUILT_IN_MEASURES = {
     name: measure._replace(function=f"hstobit.study.score.metrics:{name}")
     for name, measure in _DESCRIPTIONS.items()
 }
@@ -203,7 +203,12 @@ _SUMMARY_COLUMNS = {
 # A user's config may be older than this measure of ours, and use its name for something else.
 _NOT_RESERVED = {"log_predictive"}
 
-TAKEN = {*_IDENTIFYING_COLUMNS, *_SUMMARY_COLUMNS, *BUILT_IN, *PER_COEFFICIENT} - _NOT_RESERVED
+RESERVED_NAMES = {
+    *_IDENTIFYING_COLUMNS,
+    *_SUMMARY_COLUMNS,
+    *BUILT_IN_MEASURES,
+    *PER_COEFFICIENT,
+} - _NOT_RESERVED
 """The names that the output files use, and so no setting, varied option or user's metric may."""
 
 
@@ -215,13 +220,13 @@ def parse_user_measures(entries: dict[str, Any]) -> dict[str, Measure]:
     measures = {}
     for name, entry in entries.items():
         where = f"metrics.{name}"
-        if name in TAKEN or name in KEY_COLUMNS:
+        if name in RESERVED_NAMES or name in KEY_COLUMNS:
             raise InputError(
                 f"{where}: replicates.csv has a column of that name already; rename the metric."
             )
         if isinstance(entry, str):
             entry = {"function": entry}
-        entry = validate(entry, definition("metric"), where)
+        entry = validate(entry, schema_of("metric"), where)
         measures[name] = Measure(
             label=entry.get("label", name),
             definition="",
@@ -249,6 +254,6 @@ def find_measure(name: str, known: dict[str, Measure], where: str) -> Measure:
         measure = PER_COEFFICIENT[base_name]
         return measure._replace(label=f"{measure.label}, {term or 'non-zero β'}")
     if name not in known:
-        hint = suggestion(name, [*known, *PER_COEFFICIENT])
+        hint = suggest_choices(name, [*known, *PER_COEFFICIENT])
         raise InputError(f"{where}: {name!r} is not defined. {hint}")
     return known[name]

@@ -10,11 +10,11 @@ from collections.abc import Collection
 from typing import Any
 
 from hstobit.conflicts import Choices, Conflict, find_conflicts
-from hstobit.errors import InputError, suggestion
+from hstobit.errors import InputError, suggest_choices
 from hstobit.models import MODELS
 from hstobit.study.spec.definitions import Method, digest
-from hstobit.study.spec.measures import TAKEN
-from hstobit.study.spec.schema import as_list, defaults, definition, parse_scientific, validate
+from hstobit.study.spec.measures import RESERVED_NAMES
+from hstobit.study.spec.schema import as_list, defaults_of, parse_scientific, schema_of, validate
 
 Families = dict[str, list[Method]]  # the methods behind each name that a study may list
 
@@ -47,10 +47,10 @@ def expand_families(entries: dict[str, Any], listed: Collection[str]) -> Familie
 def expand_method(name: str, entry: Any) -> list[Method]:
     """Return an entry's one method, or one for each combination of the options under `vary`."""
     where = f"methods.{name}"
-    entry = validate(entry, definition("method"), where)
+    entry = validate(entry, schema_of("method"), where)
     model = entry["model"]
     if ":" not in model and model not in MODELS:
-        hint = suggestion(model, [*MODELS, "file.py:function"])
+        hint = suggest_choices(model, [*MODELS, "file.py:function"])
         raise InputError(f"{where}.model: {model!r} is not defined. {hint}")
     fixed_options, axes = _split_options(entry)
     _check_axes(axes, where)
@@ -73,13 +73,13 @@ def expand_method(name: str, entry: Any) -> list[Method]:
     return list(methods.values())
 
 
-def shown(value: Any) -> str:
+def format_setting(value: Any) -> str:
     """Return a setting as people write it, such as `none`, `true` or `(1, 0.1)`.
 
     The names of methods and scenarios are made from this, so its results must never change.
     """
     if isinstance(value, list):
-        return f"({', '.join(map(shown, value))})"
+        return f"({', '.join(map(format_setting, value))})"
     if value is None:
         return "none"
     if isinstance(value, bool):
@@ -102,7 +102,7 @@ def _split_options(entry: dict[str, Any]) -> tuple[dict[str, Any], dict[str, lis
 
     The keys that any method may have, such as `label`, are in neither.
     """
-    common_keys = definition("method")["properties"]
+    common_keys = schema_of("method")["properties"]
     fixed_options = {key: value for key, value in entry.items() if key not in common_keys}
     vary = entry.get("vary", {})
     if not isinstance(vary, dict):  # a user's function may have an option of that name
@@ -116,7 +116,7 @@ def _check_axes(axes: dict[str, list[Any]], where: str) -> None:
     for key, values in axes.items():
         if not values:
             raise InputError(f"{where}.vary.{key}: the list is empty; give it a value.")
-        if key in TAKEN or key in definition("method")["properties"]:
+        if key in RESERVED_NAMES or key in schema_of("method")["properties"]:
             raise InputError(
                 f"{where}.vary.{key}: that name is taken in the outputs. "
                 "Write an entry for each value."
@@ -132,13 +132,13 @@ def _name_by_varied_options(
     methods with different options may get the same one. The later then gains a digest.
     """
     varied = {key: method.options.get(key) for key in varied_keys}
-    suffix = "".join(f"_{key}_{shown(value)}" for key, value in varied.items())
+    suffix = "".join(f"_{key}_{format_setting(value)}" for key, value in varied.items())
     suffix = re.sub(r"[^A-Za-z0-9.-]+", "_", suffix).rstrip("_")
     name = method.name + suffix[:LONGEST_SUFFIX]
     if name in siblings and siblings[name].options != method.options:
         name += f"_{digest(varied)[:DIGEST_LENGTH]}"
 
-    detail = ", ".join(f"{key} = {shown(value)}" for key, value in varied.items())
+    detail = ", ".join(f"{key} = {format_setting(value)}" for key, value in varied.items())
     return method._replace(
         name=name,
         label=f"{method.label} ({detail})",
@@ -157,12 +157,12 @@ def _complete_options(model: str, written: dict[str, Any], where: str) -> dict[s
         return {key: parse_scientific(value) for key, value in written.items()}
 
     # The keys of any method join the model's, so that a misspelt `label` gets its suggestion.
-    rule = definition(model)
-    common_rules = definition("method")["properties"]
+    rule = schema_of(model)
+    common_rules = schema_of("method")["properties"]
     suggestible = {key: common_rules[key] for key in common_rules if key not in written}
     written = validate(written, rule | {"properties": rule["properties"] | suggestible}, where)
 
-    options = defaults(model) | written
+    options = defaults_of(model) | written
     if options.get("df") == "none":
         del options["df"]
 

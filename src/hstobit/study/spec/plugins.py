@@ -41,7 +41,7 @@ def is_regressor(loaded: Any) -> bool:
     return isinstance(loaded, type) and hasattr(loaded, "fit") and hasattr(loaded, "predict")
 
 
-def names_argument(function: Any, name: str) -> bool:
+def has_parameter(function: Any, name: str) -> bool:
     """Tell whether a function has a parameter of that name. Taking **keywords does not count."""
     return name in inspect.signature(function).parameters
 

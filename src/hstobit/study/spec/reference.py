@@ -7,8 +7,8 @@ import re
 
 from hstobit.options import Schema
 from hstobit.study.spec.definitions import Measure
-from hstobit.study.spec.measures import BUILT_IN, PER_COEFFICIENT
-from hstobit.study.spec.schema import definition, describe_allowed_values
+from hstobit.study.spec.measures import BUILT_IN_MEASURES, PER_COEFFICIENT
+from hstobit.study.spec.schema import describe_allowed_values, schema_of
 
 INTRODUCTION = """\
 # Config reference
@@ -20,14 +20,14 @@ A `--configfile` is merged over `config.yaml`: maps merge, lists replace, and `n
 
 def reference_page() -> str:
     """Return the text of docs/config.md."""
-    schema = definition()
+    schema = schema_of()
     lines = [INTRODUCTION]
     first_titles: dict[str, str] = {}
     for section in [schema, *schema["$defs"].values()]:
         lines += _format_section(section, first_titles)
 
     lines += ["", "## Measures", "", "| Name | Better | Definition |", "|---|---|---|"]
-    for name, measure in (BUILT_IN | PER_COEFFICIENT).items():
+    for name, measure in (BUILT_IN_MEASURES | PER_COEFFICIENT).items():
         lines.append(f"| `{name}` | {_describe_better(measure)} | {measure.definition} |")
 
     # The parts that a section lacks leave runs of blank lines.

@@ -17,14 +17,14 @@ from hstobit.core.source import file_digest
 from hstobit.errors import InputError
 from hstobit.models import MODELS
 from hstobit.study.spec.definitions import KEY_COLUMNS, Scenario, digest
-from hstobit.study.spec.measures import TAKEN
-from hstobit.study.spec.methods import shown
+from hstobit.study.spec.measures import RESERVED_NAMES
+from hstobit.study.spec.methods import format_setting
 from hstobit.study.spec.schema import (
     as_list,
     canonical_number,
-    defaults,
-    definition,
+    defaults_of,
     parse_scientific,
+    schema_of,
     validate,
 )
 
@@ -63,7 +63,7 @@ CENSORING_KEYS = {"left", "right", "lower", "censored_column", "event_column"}
 DIGEST_LENGTH = 10  # of a file's identity, within a scenario's name
 
 
-def source_of(scenario: Scenario) -> tuple[str, str | None]:
+def identify_source(scenario: Scenario) -> tuple[str, str | None]:
     """Return what makes a scenario's data: its generator, and the identity of any file.
 
     When a source changes, the stored fits of all of its scenarios are outdated together.
@@ -103,7 +103,7 @@ def expand_grid(grid: Any, where: str, max_cells: int) -> list[Scenario]:
 
 def _parse_axes(grid: Any, where: str) -> Axes:
     """Return the grid's axes in the schema's order, with each value validated."""
-    rule = definition("grid")
+    rule = schema_of("grid")
     key_rules = rule["properties"]
     if isinstance(grid, dict):
         for key, values in grid.items():
@@ -142,7 +142,7 @@ def _check_axes(axes: Axes, where: str) -> None:
 
 def _build_scenario(point: Values, where: str, max_cells: int) -> Scenario:
     """Return the scenario at one point of a grid."""
-    values = defaults("grid") | point
+    values = defaults_of("grid") | point
     p_over_n = values.pop("p_over_n", None)
     if p_over_n is not None:  # this is the same scenario as if p had been written out
         values["p"] = max(1, round(p_over_n * values["n"]))
@@ -176,7 +176,7 @@ def _normalise(values: Values) -> Values:
 
     Values that cannot matter take their defaults, and `t3.0` becomes `t3`.
     """
-    usual = defaults("grid")
+    usual = defaults_of("grid")
     values = dict(values)
     if "group_size" in values:
         values.setdefault("group_sd", 1)
@@ -204,7 +204,7 @@ def _name_point(values: Values) -> str:
 
     numbers = [f"{key}{named[key]}" for key in KEY_COLUMNS if key in named and key != "noise"]
     name = "_".join([*numbers, named["noise"]])
-    usual = defaults("grid")
+    usual = defaults_of("grid")
     for key in sorted(named):
         if key not in KEY_COLUMNS and named[key] != usual.get(key):
             name += f",{key}={named[key]}"
@@ -228,13 +228,13 @@ def _describe_point(values: Values, p_over_n: float | None) -> Values:
 # A grid of a user's generator
 
 
-def generator_grid(generator: str, grid: Any, where: str) -> list[Scenario]:
+def expand_generator_grid(generator: str, grid: Any, where: str) -> list[Scenario]:
     """Return a scenario for each point of the grid of a user's function.
 
     Only the keys n and n_test are ours. The others are the function's arguments.
     """
     grid = validate(grid, {"type": "object", "required": ["n"]}, where)
-    taken = (TAKEN | {"generator", "rng"}).intersection(grid)
+    taken = (RESERVED_NAMES | {"generator", "rng"}).intersection(grid)
     if taken:
         raise InputError(
             f"{where}.{min(taken)}: that name is taken in the outputs; "
@@ -245,7 +245,7 @@ def generator_grid(generator: str, grid: Any, where: str) -> list[Scenario]:
         if values is not None:
             axes[key] = [_parse_generator_value(key, value, where) for value in as_list(values)]
 
-    usual = {"n_test": defaults("grid")["n_test"]}
+    usual = {"n_test": defaults_of("grid")["n_test"]}
     scenarios = []
     for point in _list_points(axes, where):
         settings = usual | point
@@ -257,7 +257,7 @@ def generator_grid(generator: str, grid: Any, where: str) -> list[Scenario]:
 def _parse_generator_value(key: str, value: Any, where: str) -> Any:
     """Return one value of a generator's grid, validated if its key is ours."""
     if key in ("n", "n_test"):
-        return validate(value, definition("grid")["properties"][key], f"{where}.{key}")
+        return validate(value, schema_of("grid")["properties"][key], f"{where}.{key}")
     return parse_scientific(value)
 
 
@@ -270,26 +270,26 @@ def _name_generator_point(generator: str, point: Values, usual: Values) -> str:
         value = point[key]
         if isinstance(value, float):
             value = canonical_number(value)
-        name += f",{key}={shown(value)}"
+        name += f",{key}={format_setting(value)}"
     return name
 
 
 # Files
 
 
-def file_scenario(section: Any, where: str, is_one_of_many: bool = False) -> Scenario:
+def build_file_scenario(section: Any, where: str, is_one_of_many: bool = False) -> Scenario:
     """Return the scenario whose replicates are splits of a data file.
 
     Its name rests on the file's content and on how it is read, and not on where it lies or what
     the tables call it. They call it by its key `name`, or if it is one of many by the file's stem.
     """
-    written = validate(section, definition("data"), where)
+    written = validate(section, schema_of("data"), where)
     label = written.pop("name", None)
     if label is None and is_one_of_many:
         label = Path(written["path"]).stem
     _check_file_keys(written, where)
 
-    values = _add_digest(defaults("data") | written, where)
+    values = _add_digest(defaults_of("data") | written, where)
     name = f"data_{_identify_file(values)[:DIGEST_LENGTH]}"
     settings = {"data": label} if label else {}
     return Scenario(name, values, settings)
@@ -318,8 +318,8 @@ def _parse_design(entry: Any, where: str) -> Values:
     """Return a grid's real design, given as a path or as a map, with its file's digest."""
     if isinstance(entry, str):
         entry = {"path": entry}
-    data_rule = definition("data")
-    key_rules = {key: data_rule["properties"][key] for key in definition("design")["shared"]}
+    data_rule = schema_of("data")
+    key_rules = {key: data_rule["properties"][key] for key in schema_of("design")["shared"]}
     values = validate(entry, data_rule | {"properties": key_rules}, where)
     return _add_digest(values, where)
 
@@ -351,7 +351,7 @@ def _identify_file(file: Values) -> str:
 
     Keys that have their defaults are left out, so that adding a key to hstobit changes no digest.
     """
-    usual = defaults("data")
+    usual = defaults_of("data")
     identity = {
         key: value
         for key, value in file.items()

@@ -12,8 +12,8 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from hstobit.bundle import bundled
-from hstobit.errors import InputError, suggestion
+from hstobit.bundle import bundled_path
+from hstobit.errors import InputError, suggest_choices
 from hstobit.models import MODELS
 from hstobit.options import Schema
 
@@ -30,15 +30,15 @@ LIMIT_SIGNS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exc
 
 
 @functools.cache
-def definition(name: str | None = None) -> Schema:
+def schema_of(name: str | None = None) -> Schema:
     """Return the rule of one section, such as "grid" or "horseshoe", or else the whole schema.
 
     The sections are those under `$defs` in config.schema.yaml, and one for each built-in model.
     The result is shared, and must not be changed.
     """
     if name is not None:
-        return definition()["$defs"][name]
-    text = bundled("workflow", "schemas", "config.schema.yaml").read_text(encoding="utf-8")
+        return schema_of()["$defs"][name]
+    text = bundled_path("workflow", "schemas", "config.schema.yaml").read_text(encoding="utf-8")
     fastest_loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # every job reads the schema
     schema = yaml.load(text, fastest_loader)
     for model_name, model in MODELS.items():
@@ -52,9 +52,9 @@ def definition(name: str | None = None) -> Schema:
     return schema
 
 
-def defaults(name: str | None = None) -> dict[str, Any]:
+def defaults_of(name: str | None = None) -> dict[str, Any]:
     """Return the defaults of the keys that have one, in the named section or at the top level."""
-    rules = definition(name)["properties"]
+    rules = schema_of(name)["properties"]
     return {key: rule["default"] for key, rule in rules.items() if "default" in rule}
 
 
@@ -77,13 +77,13 @@ def validate(value: Any, rule: Schema, where: str) -> Any:
 
 def validate_section(section: Any, name: str, where: str) -> dict[str, Any]:
     """Return a section of the config, validated by the rule `name`, with its defaults added."""
-    return defaults(name) | validate(section, definition(name), where)
+    return defaults_of(name) | validate(section, schema_of(name), where)
 
 
 def check_choice(value: str, choices: Collection[str], where: str) -> None:
     """Refuse a name that is not among the choices, and suggest the nearest."""
     if value not in choices:
-        raise InputError(f"{where}: {value!r} is not defined. {suggestion(value, choices)}")
+        raise InputError(f"{where}: {value!r} is not defined. {suggest_choices(value, choices)}")
 
 
 def suits_a_file_name(name: str) -> bool:
@@ -182,7 +182,7 @@ def _explain(error: ValidationError) -> str:
     value: Any = error.instance
     if error.validator == "additionalProperties":
         unknown = next(key for key in value if key not in rule["properties"])
-        return f"unknown key {unknown!r}. {suggestion(unknown, rule['properties'])}"
+        return f"unknown key {unknown!r}. {suggest_choices(unknown, rule['properties'])}"
     if isinstance(value, bool) and "string" in as_list(rule.get("type")):
         return (
             f"YAML reads words such as no and on as {str(value).lower()}; "
@@ -192,7 +192,7 @@ def _explain(error: ValidationError) -> str:
         return f"{value!r} is not valid; {rule['errorMessage']}."
     choices = rule.get("enum") or rule.get("examples")
     if choices:
-        return f"{value!r} is not valid. {suggestion(value, choices)}"
+        return f"{value!r} is not valid. {suggest_choices(value, choices)}"
     if error.validator == "required":
         return f"{error.message}; add it."
     return f"{error.message}; it takes {describe_allowed_values(rule)}."

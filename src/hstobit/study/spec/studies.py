@@ -12,7 +12,7 @@ from hstobit.study.spec.definitions import FigureSpec, Measure, Method, Precisio
 from hstobit.study.spec.figures import check_figures, parse_figures
 from hstobit.study.spec.measures import find_measure
 from hstobit.study.spec.methods import Families
-from hstobit.study.spec.scenarios import expand_grid, file_scenario, generator_grid
+from hstobit.study.spec.scenarios import build_file_scenario, expand_generator_grid, expand_grid
 from hstobit.study.spec.schema import as_list, check_choice, is_number, validate, validate_section
 
 
@@ -147,14 +147,17 @@ def _expand_scenarios(
     if "data" in section:
         return [_expand_files(section["data"], f"{where}.data")]
     if "generator" in section:
-        return [generator_grid(section["generator"], grid.axes, f"{where}.grid") for grid in grids]
+        return [
+            expand_generator_grid(section["generator"], grid.axes, f"{where}.grid")
+            for grid in grids
+        ]
     return [expand_grid(grid.axes, f"{where}.grid", max_cells) for grid in grids]
 
 
 def _expand_files(data: Any, where: str) -> list[Scenario]:
     """Return a scenario for each file under `data`, refusing two that cannot be told apart."""
     is_list = isinstance(data, list)
-    scenarios = [file_scenario(file, where, is_list) for file in as_list(data)]
+    scenarios = [build_file_scenario(file, where, is_list) for file in as_list(data)]
     labels = {scenario.settings.get("data") for scenario in scenarios}
     names = {scenario.name for scenario in scenarios}
     if len(labels) < len(scenarios) or len(names) < len(scenarios):

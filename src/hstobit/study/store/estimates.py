@@ -9,7 +9,7 @@ import numpy as np
 
 from hstobit.core.arrays import Floats, column_names
 from hstobit.errors import InputError
-from hstobit.study.spec.definitions import Wanted
+from hstobit.study.spec.definitions import WantedFits
 from hstobit.study.store.batches import Record, decode_fit, decode_terms, decode_truth, read_records
 
 
@@ -27,7 +27,7 @@ class Estimates(NamedTuple):
     selected: Floats
 
 
-def read_estimates(files: Iterable[Path], wanted: Wanted) -> Iterator[Estimates]:
+def read_estimates(files: Iterable[Path], wanted: WantedFits) -> Iterator[Estimates]:
     """A generator whose p changes between replicates gives one item for each p."""
     groups: dict[tuple[str, str], dict[int, Record]] = defaultdict(dict)
     left = dict(wanted)

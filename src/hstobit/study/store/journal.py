@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hstobit.core.atomic import replacing
+from hstobit.core.atomic import atomic_path
 from hstobit.study.reads.states import Present, Reads
 from hstobit.study.spec.definitions import digest
 from hstobit.study.store.batches import Batch, Record, as_line
@@ -91,7 +91,7 @@ class Journal:
             name: getattr(self, name) for name in ("environments", "failures", "seconds")
         }
         with (
-            replacing(self.path) as scratch,
+            atomic_path(self.path) as scratch,
             scratch.open("w", encoding="utf-8", newline="\n") as file,
         ):
             file.write(

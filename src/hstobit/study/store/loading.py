@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hstobit.errors import InputError, suggestion
+from hstobit.errors import InputError, suggest_choices
 from hstobit.study.store.batches import read_header, read_records
 from hstobit.study.store.estimates import Estimates, read_estimates
 from hstobit.study.store.layout import Layout
@@ -18,7 +18,20 @@ VALUES = ("truth", "estimate", "lower", "upper", "selected")
 
 
 class StudyResults:
-    """`scores` has a row per fit, as replicates.csv and splits.csv do. `provenance` is provenance.json."""
+    """A finished study, as `load_study` returns it.
+
+    Parameters
+    ----------
+    folder : str or Path
+        The `results_dir` of a run that has ended.
+
+    Attributes
+    ----------
+    scores : DataFrame
+        A row for each fit, with the columns of replicates.csv and splits.csv.
+    provenance : dict
+        The content of provenance.json.
+    """
 
     def __init__(self, folder: str | Path) -> None:
         self._layout = Layout(Path(folder).resolve())
@@ -37,9 +50,27 @@ class StudyResults:
             self.provenance, self.scores = read_provenance(folder), read_fits(self._layout.root)
 
     def estimates(self, study: str | None = None, method: str | None = None) -> pd.DataFrame:
-        """A row per coefficient of each fit that succeeded, in one study or all, for one method or all.
+        """Return a row for each coefficient of each fit that succeeded.
 
-        The columns are scenario, method, replicate, term, truth, estimate, lower, upper and selected.
+        Parameters
+        ----------
+        study : str or None, default=None
+            The name of one study. None takes them all.
+        method : str or None, default=None
+            The name of one method, or of an entry whose `vary` made several. None takes them all.
+
+        Returns
+        -------
+        estimates : DataFrame
+            Its columns are scenario, method, replicate, term, truth, estimate, lower, upper and
+            selected.
+
+        Examples
+        --------
+        >>> from hstobit import load_study
+        >>> estimates = load_study("results").estimates(study="mine", method="lasso")
+        >>> estimates.query("replicate == 0")["term"].tolist()
+        ['x0', 'x1', 'x2', 'x3']
         """
         if "studies" not in self.provenance:
             raise InputError(
@@ -51,7 +82,9 @@ class StudyResults:
             name: family for entry in studies.values() for name, family in entry["methods"].items()
         }
         if method is not None and method not in (*families, *families.values()):
-            raise InputError(f"There is no method {method!r} there. {suggestion(method, families)}")
+            raise InputError(
+                f"There is no method {method!r} there. {suggest_choices(method, families)}"
+            )
         methods = {name for name, family in families.items() if method in (None, name, family)}
         wanted: dict[tuple[str, str], int] = {}
         for entry in studies.values():
@@ -73,7 +106,9 @@ class StudyResults:
 
 def _chosen(entries: dict[str, Any], name: str | None, kind: str) -> dict[str, Any]:
     if name is not None and name not in entries:
-        raise InputError(f"There is no {kind} {name!r} in that run. {suggestion(name, entries)}")
+        raise InputError(
+            f"There is no {kind} {name!r} in that run. {suggest_choices(name, entries)}"
+        )
     return entries if name is None else {name: entries[name]}
 
 
@@ -95,5 +130,23 @@ def _tidy(groups: Iterable[Estimates]) -> pd.DataFrame:
 
 
 def load_study(folder: str | Path) -> StudyResults:
-    """Open a study's `results_dir`. It needs neither the config nor any of the study's own code."""
+    """Open a study's `results_dir`. It needs neither the config nor any of the study's own code.
+
+    Parameters
+    ----------
+    folder : str or Path
+        The `results_dir` of a run that has ended.
+
+    Returns
+    -------
+    study : StudyResults
+        Its `scores` have a row for each fit, and its `estimates()` one for each coefficient.
+
+    Examples
+    --------
+    >>> from hstobit import load_study
+    >>> study = load_study("results")
+    >>> sorted(study.scores["method"].unique().tolist())
+    ['horseshoe', 'lasso', 'ols', 'own']
+    """
     return StudyResults(folder)

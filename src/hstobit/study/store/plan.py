@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import Any
 
 from hstobit.core.atomic import write_text
-from hstobit.study.preflight import is_at_hand, options_given, shape_of
+from hstobit.study.preflight import estimate_shape, has_its_files, list_call_options
 from hstobit.study.reads.states import Present, Reads
 from hstobit.study.spec.config import Config
-from hstobit.study.spec.definitions import Method, Scenario, Study, digest, wanted_fits
-from hstobit.study.spec.scenarios import source_of
+from hstobit.study.spec.definitions import Method, Scenario, Study, count_wanted_fits, digest
+from hstobit.study.spec.scenarios import identify_source
 from hstobit.study.store import costs, steps
 from hstobit.study.store.batches import (
     FORMAT_VERSION,
@@ -61,7 +61,9 @@ class Plan:
             for scenario in study.scenarios
         }
         self._holding: dict[tuple[str, str], list[tuple[str, int]]] = defaultdict(list)
-        self._source = {name: source_of(scenario) for name, scenario in self._scenarios.items()}
+        self._source = {
+            name: identify_source(scenario) for name, scenario in self._scenarios.items()
+        }
         self._examples = {source: self._scenarios[name] for name, source in self._source.items()}
         self._stored = functools.cache(self._read_stored)
         self._sizes: dict[Path, dict[str, int]] = {}
@@ -69,7 +71,7 @@ class Plan:
 
     def add(self, studies: Iterable[Study]) -> None:
         missing: dict[tuple[str, Any], dict[str, set[int]]] = defaultdict(dict)
-        for (scenario, method), count in wanted_fits(list(studies)).items():
+        for (scenario, method), count in count_wanted_fits(list(studies)).items():
             if count > (before := self.wanted.get((scenario, method), 0)):
                 self.wanted[scenario, method] = count
                 missing[method, self._source[scenario]][scenario] = set(range(before, count))
@@ -78,7 +80,7 @@ class Plan:
 
     def keys_of(self, studies: Iterable[Study]) -> list[str]:
         self.add(studies := list(studies))
-        wanted = wanted_fits(studies).items()
+        wanted = count_wanted_fits(studies).items()
         return sorted(
             {key for fits, count in wanted for key, first in self._holding[fits] if first < count}
         )
@@ -131,7 +133,7 @@ class Plan:
         growing = [
             own.name
             for own in studies
-            if own.precision and not (is_at_hand(own) and self.topped_up(own)[2])
+            if own.precision and not (has_its_files(own) and self.topped_up(own)[2])
         ]
         due = {self.layout.order(key): self.batches[key] for key in self.due}
         for study in studies:
@@ -152,11 +154,11 @@ class Plan:
 
     def seconds_each(self, scenario: str, method: str) -> float:
         return costs.fit_seconds(
-            self.config.methods[method], shape_of(self.config.seed, self._scenarios[scenario])
+            self.config.methods[method], estimate_shape(self.config.seed, self._scenarios[scenario])
         )
 
     def _fingerprint(self, method: Method, source: Any) -> str:
-        of_method = method.name, method.model, options_given(method), method.keep_draws
+        of_method = method.name, method.model, list_call_options(method), method.keep_draws
         return digest([FORMAT_VERSION, self.config.seed, *of_method, source])[:12]
 
     def _read_stored(
@@ -222,7 +224,7 @@ class Plan:
         if stored:
             return stored._replace(method=method, parts=parts, **run)
         shapes = [
-            (shape_of(self.config.seed, scenario), len(replicates))
+            (estimate_shape(self.config.seed, scenario), len(replicates))
             for scenario, replicates in parts
         ]
         seconds = sum(count * costs.fit_seconds(method, shape) for shape, count in shapes)

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hstobit.bundle import bundled
+from hstobit.bundle import bundled_path
 from hstobit.core.atomic import write_text
 from hstobit.core.source import file_digest, source_digest
 from hstobit.errors import InputError
@@ -45,7 +45,7 @@ def _contents(layout: Layout, files: Iterable[str]) -> dict[str, str | None]:
 
 
 def made_from(layout: Layout, step: Step) -> str:
-    code = source_digest((".", str(bundled("workflow", "reference"))))
+    code = source_digest((".", str(bundled_path("workflow", "reference"))))
     return digest([FORMAT_VERSION, code, step.settings, _contents(layout, step.inputs)])[:16]
 
 

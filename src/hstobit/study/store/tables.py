@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hstobit.core.atomic import replacing
+from hstobit.core.atomic import atomic_path
 from hstobit.errors import InputError
 
 FIT_TABLES = ("replicates.csv", "splits.csv")
@@ -15,7 +15,7 @@ def as_csv(table: pd.DataFrame, header: bool = True) -> str:
 
 
 def write_table(path: str | Path, table: pd.DataFrame) -> None:
-    with replacing(path) as scratch:
+    with atomic_path(path) as scratch:
         table.to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
 
 
