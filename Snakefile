@@ -18,6 +18,7 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        RUN.files_of(RUN.at_hand),  # so that they need not wait for a download
+        RUN.ready_summaries,  # so that they need not wait for another study's data
+        RUN.final_plan,
         f"{RESULTS}/report.html",
         f"{RESULTS}/notices.txt",

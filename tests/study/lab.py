@@ -1,16 +1,21 @@
 """The study's stages, run in this process without Snakemake."""
 
+import contextlib
 import copy
 import importlib
 import json
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 import pytest
 
 import hstobit
+from hstobit.bundle import bundled_path
+from hstobit.core.atomic import write_text
 from hstobit.diagnostics import bulk_ess
 from hstobit.report.writers import write_study
 from hstobit.study.data import splits
@@ -22,7 +27,6 @@ from hstobit.study.spec import plugins
 from hstobit.study.spec.config import parse_config
 from hstobit.study.store import steps
 from hstobit.study.store.plan import Plan
-from hstobit.workflow.jobs import COMPUTING, Job
 
 LIBRARIES = set()
 
@@ -55,8 +59,17 @@ def start_afresh():
     importlib.invalidate_caches()
 
 
+def write_orders(plan):
+    write_text(plan.layout.manifest, json.dumps(plan.describe(), default=str))
+    for key in plan.due:
+        write_text(plan.layout.order(key), json.dumps(plan.batches[key].header()))
+
+
 class Lab:
-    retries, attempt = 0, 1
+    """A small study in the working folder, whose config `raw` a test may edit between runs."""
+
+    retries = 0
+    attempt = 1
 
     def __init__(self):
         self.study = {"grid": {"n": [30, 40], "p": 5, "s": 2}, "methods": ["hs", "lasso"]}
@@ -77,48 +90,71 @@ class Lab:
         self.study |= {"grid": {"n": 30, "p": 5, "s": 2}, "methods": ["own"]}
 
     def plan(self):
+        """Plan a run, and write down the plan and its orders as the workflow's rules do."""
         start_afresh()
         plan = Plan(load_config([copy.deepcopy(self.raw)], []), retries=self.retries)
         plan.add(plan.config.studies.values())
-        plan.place_orders()
+        write_orders(plan)
         return plan
 
-    def job(self, name, output, keys, **inputs):
+    def job(self, rule, inputs, outputs, **wildcards):
+        """Run a rule's real script, with a stand-in for Snakemake's object. Its errors are raised."""
         start_afresh()
-        COMPUTING[name](Job(name, self.raw, keys, inputs, [str(output)], "", self.attempt))
+        snakemake = SimpleNamespace(
+            config=self.raw,
+            input=SimpleNamespace(**inputs),
+            output=SimpleNamespace(**{name: str(path) for name, path in outputs.items()}),
+            wildcards=SimpleNamespace(**wildcards),
+            resources=SimpleNamespace(attempt=self.attempt),
+            log=[""],
+        )
+        script = bundled_path("workflow", "scripts", f"{rule}.py")
+        with mock.patch("hstobit.study.logs.log_to_file", contextlib.nullcontext):
+            exec(script.read_text("utf-8"), {"__name__": "__main__", "snakemake": snakemake})
+
+    def fit(self, layout, key):
+        """Run the job that fits one batch."""
+        self.job("fit", {"order": layout.order(key)}, {"batch": layout.batch(key)}, batch=key)
+
+    def fit_and_score(self, plan, studies, made):
+        """Return the studies' files of scores, and add each fit that this makes to `made`."""
+        layout = plan.layout
+        files = plan.scores_of(studies)
+        write_orders(plan)
+        for key in layout.keys_of(files):
+            if not layout.batch(key).exists():
+                self.fit(layout, key)
+                batch = plan.batches[key]
+                for scenario, replicates in batch.parts:
+                    made += [(batch.method.name, scenario.values.get("n"), k) for k in replicates]
+            if not plan.ledger.is_ready(steps.scoring(plan.config, key)):
+                inputs = {"batch": layout.batch(key)}
+                self.job("score", inputs, {"scores": layout.scores(key)}, batch=key)
+        return files
+
+    def top_up(self, plan, study, made):
+        """Return the study at its final size, after running its top-ups."""
+        layout = plan.layout
+        so_far = plan.topped_up(study)
+        while not so_far.is_final:
+            number = so_far.top_ups
+            earlier = [layout.sizes(study.name, number - 1)] if number else []
+            inputs = {"scores": self.fit_and_score(plan, [so_far.study], made), "sizes": earlier}
+            outputs = {"sizes": layout.sizes(study.name, number)}
+            self.job("top_up", inputs, outputs, study=study.name, number=number)
+            so_far = plan.topped_up(study)
+        return so_far.study
 
     def run(self):
-        plan, made = self.plan(), []
-        layout = plan.layout
-
-        def scores(studies):
-            files = plan.scores_of(studies)
-            plan.place_orders()
-            for key in layout.keys_of(files):
-                if not layout.batch(key).exists():
-                    self.job("fit", layout.batch(key), {"batch": key})
-                    batch = plan.batches[key]
-                    made.extend(
-                        (batch.method.name, s.values.get("n"), k)
-                        for s, part in batch.parts
-                        for k in part
-                    )
-                if not plan.ledger.is_ready(steps.scoring(plan.config, key)):
-                    self.job("score", layout.scores(key), {"batch": key})
-            return files
-
-        for study in plan.config.studies.values():
-            while not (state := plan.topped_up(study))[2]:
-                keys, earlier = (
-                    {"study": study.name, "number": state[1]},
-                    layout.sizes(study.name, state[1] - 1),
-                )
-                inputs = {"scores": scores([state[0]]), "sizes": [earlier] * bool(state[1])}
-                self.job("top_up", layout.sizes(study.name, state[1]), keys, **inputs)
-        studies = [plan.topped_up(study)[0] for study in plan.config.studies.values()]
-        self.scores, self.ran, self.config = scores(studies), studies[0], plan.config
+        """Run every stage up to replicates.csv."""
+        plan = self.plan()
+        made = []
+        studies = [self.top_up(plan, study, made) for study in plan.config.studies.values()]
+        self.scores = self.fit_and_score(plan, studies, made)
+        self.ran = studies[0]
+        self.config = plan.config
         write_fits(plan.config, studies, self.scores)
-        return Run(sorted(made), collect(self.scores, studies), layout.batches_of(self.scores))
+        return Run(sorted(made), collect(self.scores, studies), plan.layout.batches_of(self.scores))
 
     def notices(self):
         """Those of the first study, whose tables and figures this writes."""

@@ -5,6 +5,7 @@ from this process, which has loaded no user's code. A fit's time is fixed, and a
 words that it shows, so that equal results are equal files.
 """
 
+import atexit
 import contextlib
 import gc
 import importlib
@@ -71,7 +72,11 @@ def run(folder, arguments):
 
     forked(serve_scripts)
     snakemake.script.PythonScript.execute_script = execute_script
-    snakemake.cli.main([*arguments, "--cores", "1", "--scheduler", "greedy"])
+    atexit._clear()
+    try:
+        snakemake.cli.main([*arguments, "--cores", "1", "--scheduler", "greedy"])
+    finally:
+        atexit._run_exitfuncs()  # a forked process skips them, and one fails a run that is stale
 
 
 def describe(figure, path, **_):
@@ -85,14 +90,11 @@ def main():
     for package in (hstobit.study, hstobit.report):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
-    with contextlib.suppress(ImportError):  # an earlier release has neither
-        importlib.import_module("hstobit.workflow.run").Run._warm_up = lambda self: None
-        importlib.import_module("hstobit.workflow.jobs")
-        importlib.import_module("hstobit.study.reads.packages").our_dependencies()
-        for file in PACKAGE.rglob("*.py"):
-            importlib.import_module("hstobit.study.reads.code").whole_digest(
-                file.read_bytes(), False
-            )
+    importlib.import_module("hstobit.workflow.run")
+    importlib.import_module("hstobit.workflow.jobs")
+    importlib.import_module("hstobit.study.reads.packages").our_dependencies()
+    for file in PACKAGE.rglob("*.py"):
+        importlib.import_module("hstobit.study.reads.code").whole_digest(file.read_bytes(), False)
     Stopwatch.read, Figure.savefig = lambda self: 1.0, describe
     environment(), versions(PACKAGES)
     hstobit.study.store.provenance._commit = lambda: "any"

@@ -1,12 +1,17 @@
-# The run, which reads and checks the config, plans the fits, and knows each rule's inputs.
+# What every rule shares.
+#
+# RUN reads and checks the config, plans the fits, and has the rules' input functions.
+#
+# Most rules have an input named `trigger`. hstobit judges a job's outputs by their content, and by
+# the code and files that made them. The trigger is newer than the outputs if they are stale, and is
+# ancient() if they are fresh. A rule of your own needs none. See hstobit/workflow/freshness.py.
 
 from functools import partial
 
-from hstobit.workflow import Run
+from hstobit.workflow.run import Run
 
 RUN = Run(workflow, config, checkpoints)
 RESULTS = RUN.config.results
-ENVIRONMENT = "../../environment.yml"
 
 
 def for_report(files_by_role, category):
@@ -34,8 +39,8 @@ onstart:
 
 
 onsuccess:
-    RUN.announce()
+    RUN.end(has_failed=False)
 
 
 onerror:
-    RUN.announce()
+    RUN.end(has_failed=True)

@@ -1,57 +1,102 @@
-# The computing. Only fits and chains go to a cluster.
+# From the config to stored fits. Only `fit` and `draw_chain` go to a cluster.
 
 
-# Try for a pinned data file, once in each run. A failure is recorded, and the other studies go on.
 checkpoint download:
+    """Try once in each run to fetch a study's pinned data. If that fails, the others go on."""
+    input:
+        trigger=RUN.always,
     output:
-        RUN.download_status("{study}"),
+        obstacles=f"{RESULTS}/downloads/{{study}}.txt",
     log:
         f"{RESULTS}/logs/download/{{study}}.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=10,
-    params:
-        job="download",
     script:
-        "../scripts/job.py"
+        "../scripts/download.py"
 
 
-# One batch of one method's fits.
-rule fit:
+checkpoint made_files:
+    """Wait for those of a study's files that your own rules make. Its fits are planned afterwards."""
     input:
-        RUN.fit_inputs,
+        files=RUN.data.made_files,
+        trigger=RUN.data.made_files_trigger,
     output:
-        RUN.layout.batch("{batch}"),
+        touch(f"{RESULTS}/orders/{{study}}.made"),
+    localrule: True
+
+
+rule plan:
+    """List the run's fits and batches. `hstobit status`, `replay` and `verify` read the latest."""
+    input:
+        trigger=RUN.plan_trigger,
+    output:
+        f"{RESULTS}/orders/plan-{{number}}.json",
+    localrule: True
+    params:
+        plan=RUN.plan_text,
+        latest=RUN.layout.manifest,
+    shell:
+        "printf '%s\\n' {params.plan:q} > {output:q} && cp {output:q} {params.latest:q}"
+
+
+rule order_fits:
+    """Write down what a batch holds: one method, and some replicates of some scenarios."""
+    input:
+        plan=RUN.first_plan_with_batch,
+        trigger=RUN.always,
+    output:
+        f"{RESULTS}/orders/{{batch}}.json",
+    localrule: True
+    params:
+        order=RUN.order_text,
+    shell:
+        "printf '%s\\n' {params.order:q} > {output:q}"
+
+
+rule fit:
+    """Fit one batch. A batch that is stored, and still holds, has no job."""
+    input:
+        order=RUN.order_if_due,
+    output:
+        batch=f"{RESULTS}/fits/{{batch}}.jsonl",
     log:
         f"{RESULTS}/logs/fit/{{batch}}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=RUN.memory_mb,
         runtime=RUN.runtime_minutes,
         attempt=lambda wildcards, attempt: attempt,
-    params:
-        job="fit",
     script:
-        "../scripts/job.py"
+        "../scripts/fit.py"
+
+
+rule order_chain:
+    """Write down the one fit whose draws a study of `kind: chains` shows."""
+    input:
+        trigger=RUN.chain_trigger,
+    output:
+        f"{RESULTS}/orders/chains.{{study}}/{{method}}.json",
+    localrule: True
+    params:
+        order=RUN.order_text,
+    shell:
+        "printf '%s\\n' {params.order:q} > {output:q}"
 
 
 rule draw_chain:
+    """Keep the draws of a few coefficients, for the trace and autocorrelation figures."""
     input:
-        unpack(RUN.chain_inputs),
+        order=ancient(f"{RESULTS}/orders/chains.{{study}}/{{method}}.json"),
+        trigger=RUN.chain_trigger,
     output:
-        RUN.layout.chain("{study}", "{method}"),
+        chain=f"{RESULTS}/chains/{{study}}/{{method}}.npz",
     log:
         f"{RESULTS}/logs/draw_chain/{{study}}/{{method}}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=RUN.memory_mb,
         runtime=RUN.runtime_minutes,
     params:
-        job="draw_chain",
+        results=RESULTS,
     script:
-        "../scripts/job.py"
+        "../scripts/draw_chain.py"

@@ -1,44 +1,46 @@
-# The page, and the last word on failures.
+# The report, and the last word on failures.
 
 
 rule page:
+    """Put every table and figure on one page, and remove the outputs of studies that are gone."""
     input:
-        unpack(RUN.page_inputs),
+        simulated=f"{RESULTS}/replicates.csv",
+        splits=f"{RESULTS}/splits.csv",
+        provenance=f"{RESULTS}/provenance.json",
+        summaries=RUN.summaries,
+        replication=RUN.replication,
+        sizes=partial(RUN.sizes, None),
+        trigger=RUN.page_trigger,
     output:
-        report(f"{RESULTS}/report.html", caption="../report/page.rst", category="report"),
-        f"{RESULTS}/design.tex",
+        page=report(f"{RESULTS}/report.html", caption="../report/page.rst", category="report"),
+        design=f"{RESULTS}/design.tex",
     log:
         f"{RESULTS}/logs/page.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=10,
-    params:
-        job="page",
     script:
-        "../scripts/job.py"
+        "../scripts/page.py"
 
 
-# Count failures and poor mixing. A method that never succeeded fails the run, once all else is built.
 rule review:
+    """Count failures and poor mixing. A method that never succeeded fails the run, at its end."""
     input:
-        unpack(RUN.review_inputs),
+        page=f"{RESULTS}/report.html",
+        simulated=f"{RESULTS}/replicates.csv",
+        splits=f"{RESULTS}/splits.csv",
+        provenance=f"{RESULTS}/provenance.json",
+        summaries=RUN.summaries,
+        sizes=partial(RUN.sizes, None),
+        trigger=RUN.review_trigger,
     output:
-        f"{RESULTS}/notices.txt",
+        notices=f"{RESULTS}/notices.txt",
     log:
         f"{RESULTS}/logs/review.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=200,
         runtime=10,
-    params:
-        job="review",
     script:
-        "../scripts/job.py"
-
-
-RUN.take_short_cut()
+        "../scripts/review.py"

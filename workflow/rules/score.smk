@@ -1,41 +1,36 @@
 # From stored estimates to scores, and from a pilot's scores to the number of replicates.
 
 
-# A new or mended metric redoes this, and no fit.
 rule score:
+    """Score one batch on every measure. A new or mended metric redoes this, and no fit."""
     input:
-        unpack(RUN.score_inputs),
+        batch=f"{RESULTS}/fits/{{batch}}.jsonl",
+        trigger=RUN.score_trigger,
     output:
-        RUN.layout.scores("{batch}"),
+        scores=f"{RESULTS}/scores/{{batch}}.json",
     log:
         f"{RESULTS}/logs/score/{{batch}}.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=30,
-    params:
-        job="score",
     script:
-        "../scripts/job.py"
+        "../scripts/score.py"
 
 
-# Raise each scenario's replicates towards its study's precision. It is repeated until none rises.
 checkpoint top_up:
+    """Raise each scenario's replicates towards the study's precision, until none rises."""
     input:
-        unpack(RUN.top_up_inputs),
+        scores=RUN.scores_so_far,
+        sizes=RUN.earlier_sizes,
+        trigger=RUN.top_up_trigger,
     output:
-        RUN.layout.sizes("{study}", "{number}"),
+        sizes=f"{RESULTS}/sizes/{{study}}/{{number}}.json",
     log:
         f"{RESULTS}/logs/top_up/{{study}}/{{number}}.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=30,
-    params:
-        job="top_up",
     script:
-        "../scripts/job.py"
+        "../scripts/top_up.py"

@@ -1,10 +1,13 @@
-# From scores to tables and figures.
+# From scores to tables and figures. An input function that is given None covers every study.
 
 
-# One row per fit, and where the run came from.
 rule collect:
+    """Write one row for each fit, and the record of what the run was made from."""
     input:
-        unpack(RUN.collect_inputs),
+        scores=partial(RUN.scores, None),
+        sizes=partial(RUN.sizes, None),
+        made_files=partial(RUN.data.stamps, None),
+        trigger=RUN.collect_trigger,
     output:
         simulated=f"{RESULTS}/replicates.csv",
         splits=f"{RESULTS}/splits.csv",
@@ -12,61 +15,82 @@ rule collect:
     log:
         f"{RESULTS}/logs/collect.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=30,
-    params:
-        job="collect",
     script:
-        "../scripts/job.py"
+        "../scripts/collect.py"
 
 
+# Each study has a rule of its own, because its config decides which tables and figures it has.
 for study in RUN.studies.values():
+    if study.kind == "chains":
 
-    rule:
-        name:
-            f"summarise_{study.name}"
-        input:
-            unpack(partial(RUN.study_inputs, study)),
-        output:
-            for_report(RUN.outputs_of(study), study.name),
-        log:
-            f"{RESULTS}/logs/summarise/{study.name}.log",
-        localrule: True
-        conda:
-            ENVIRONMENT
-        resources:
-            mem_mb=500,
-            runtime=30,
-        params:
-            job="summarise",
-            study=study.name,
-        script:
-            "../scripts/job.py"
+        rule:
+            """Draw a study's traces and autocorrelations."""
+            name:
+                f"summarise_{study.name}"
+            input:
+                chains=partial(RUN.chains, study.name),
+                made_files=partial(RUN.data.stamps, study.name),
+                trigger=partial(RUN.summary_trigger, study.name),
+            output:
+                for_report(RUN.outputs_of(study), study.name),
+            log:
+                f"{RESULTS}/logs/summarise/{study.name}.log",
+            localrule: True
+            resources:
+                mem_mb=500,
+                runtime=30,
+            params:
+                study=study.name,
+            script:
+                "../scripts/plot_chains.py"
+
+    else:
+
+        rule:
+            """Write a study's tables, figures and notices."""
+            name:
+                f"summarise_{study.name}"
+            input:
+                scores=partial(RUN.scores, study.name),
+                sizes=partial(RUN.sizes, study.name),
+                made_files=partial(RUN.data.stamps, study.name),
+                trigger=partial(RUN.summary_trigger, study.name),
+            output:
+                for_report(RUN.outputs_of(study), study.name),
+            log:
+                f"{RESULTS}/logs/summarise/{study.name}.log",
+            localrule: True
+            resources:
+                mem_mb=500,
+                runtime=30,
+            params:
+                study=study.name,
+            script:
+                "../scripts/summarise.py"
 
 
-# Every published cell beside ours. A run of fewer tables than the first has, makes the second.
+# A run of fewer tables than `replication` covers leaves it alone, and makes `replication.partial`.
 for stem in ("replication", "replication.partial"):
 
     rule:
+        """Set every published cell beside ours."""
         name:
             stem.replace(".", "_")
         input:
-            unpack(partial(RUN.replication_inputs, stem)),
+            tables=RUN.published_tables,
+            trigger=partial(RUN.replication_trigger, stem),
         output:
             for_report(RUN.replication_outputs(stem), "replication"),
         log:
             f"{RESULTS}/logs/{stem}.log",
         localrule: True
-        conda:
-            ENVIRONMENT
         resources:
             mem_mb=500,
             runtime=10,
         params:
-            job="replication",
             stem=stem,
         script:
-            "../scripts/job.py"
+            "../scripts/replication.py"

@@ -47,6 +47,17 @@ properties:
   studies:
     type: object
     description: "Studies by name; see below."
+  labels:
+    type: object
+    additionalProperties: {type: string}
+    description: >-
+      Your words for a measure, a method, a setting or a value, in every table and figure, such as
+      `{l2_beta: MSE, n: Sample size, t3: Student}`.
+  captions:
+    type: boolean
+    description: >-
+      False draws no caption in a figure. Each caption is also written to `figures/<name>.txt`.
+      Absent means true.
   batch_seconds:
     type: number
     exclusiveMinimum: 0
@@ -96,6 +107,15 @@ $defs:
       data:
         type: [object, array]
         description: "A data file, to be split repeatedly; or a list of them, each a scenario."
+      intercept:
+        type: boolean
+        description: >-
+          True puts the methods on equal terms: every built-in one fits an intercept and is scored
+          with it, unless its own entry says otherwise. Absent means the paper's conventions.
+      depends_on:
+        type: array
+        items: {type: string, minLength: 1}
+        description: "Files that its data or its fits depend on, where that cannot be seen."
       kind:
         enum: [errors, timing, chains]
         default: errors
@@ -528,6 +548,10 @@ $defs:
         type: number
         exclusiveMinimum: 0
         description: A fit that lasts longer by the clock is stopped and recorded as failed.
+      depends_on:
+        type: array
+        items: {type: string, minLength: 1}
+        description: "Files that its fits depend on, where that cannot be seen."
       keep_draws:
         type: integer
         minimum: 1

@@ -14,7 +14,8 @@ from typing import NamedTuple
 from hstobit.bundle import bundled_path
 from hstobit.cli.printing import format_columns
 from hstobit.errors import list_names
-from hstobit.study.launch import list_warnings_before_run, load_config, replacement_notice
+from hstobit.study.launch import load_config
+from hstobit.study.opening_notices import list_warnings_before_run, replacement_notice
 from hstobit.study.preflight import has_its_files
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Study, count_wanted_fits

@@ -1,10 +1,11 @@
 """Name scenarios by their settings: those that set one apart, and those that are held fixed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from hstobit.report.wording import distinct
-from hstobit.study.spec.definitions import KEY_COLUMNS, Study
+from hstobit.study.spec.definitions import KEY_COLUMNS, Method, Study
+from hstobit.study.spec.measures import split_term
 from hstobit.study.spec.methods import format_setting
 from hstobit.study.spec.schema import defaults_of
 
@@ -12,14 +13,21 @@ SYMBOLS = {"s": "s*", "rho": "ρ", "p_over_n": "p/n"}
 OFTEN_DERIVED = ("p", "s")  # the sizes that most often follow from another setting
 
 Point = dict[str, Any]  # a point of a grid: one scenario's settings, by their keys
+Labels = Mapping[str, str]  # the config's `labels`: the user's words for names and values
 
 
-def symbol(key: str) -> str:
+def symbol(key: str, labels: Labels = {}) -> str:
     """Return a setting's name as tables and figures print it."""
-    return SYMBOLS.get(key, key.replace("_", " "))
+    return labels.get(key) or SYMBOLS.get(key, key.replace("_", " "))
 
 
-def describe_settings(point: Point, keys: Iterable[str]) -> str:
+def describe_value(value: Any, labels: Labels) -> str:
+    """Return a setting's value as tables and figures print it."""
+    text = format_setting(value)
+    return labels.get(text, text)
+
+
+def describe_settings(point: Point, keys: Iterable[str], labels: Labels = {}) -> str:
     """Return those of the settings that the point has, as in "n = 100, ρ = 0.5".
 
     The name of a data set stands alone, with no "data =".
@@ -28,11 +36,38 @@ def describe_settings(point: Point, keys: Iterable[str]) -> str:
     for key in keys:
         if key not in point:
             continue
-        if key == "data":
-            parts.append(format_setting(point[key]))
-        else:
-            parts.append(f"{symbol(key)} = {format_setting(point[key])}")
+        value = describe_value(point[key], labels)
+        parts.append(value if key == "data" else f"{symbol(key, labels)} = {value}")
     return ", ".join(parts)
+
+
+def apply_labels(study: Study) -> Study:
+    """Return the study with the config's `labels` in place of its measures' and methods' own.
+
+    A label for `bias` also serves `bias[x0]`, as in "Error [x0]".
+    """
+    measures = {}
+    for name, measure in study.measures.items():
+        general_name, term = split_term(name)
+        if name in study.labels:
+            measure = measure._replace(label=study.labels[name])
+        elif general_name in study.labels:
+            label = f"{study.labels[general_name]} [{study.labels.get(str(term), term)}]"
+            measure = measure._replace(label=label)
+        measures[name] = measure
+    methods = [_label_method(method, study.labels) for method in study.methods]
+    return study._replace(measures=measures, methods=methods)
+
+
+def _label_method(method: Method, labels: Labels) -> Method:
+    """Return a method with the user's words for it, and for any options that are varied."""
+    if not method.parent:
+        return method._replace(label=labels.get(method.family, method.label))
+    family_label = labels.get(method.family, method.parent[1])
+    label = f"{family_label} ({describe_settings(method.varied, method.varied, labels)})"
+    return method._replace(
+        label=labels.get(method.name, label), parent=(method.family, family_label)
+    )
 
 
 def count_combinations(points: Sequence[Point], keys: Sequence[str]) -> int:
@@ -71,7 +106,8 @@ def scenario_labels(study: Study) -> dict[str, str]:
     """
     keys = varying_keys(_points_of(study)) or ["n", "p", "s", "data"]
     return {
-        scenario.name: describe_settings(scenario.settings, keys) for scenario in study.scenarios
+        scenario.name: describe_settings(scenario.settings, keys, study.labels)
+        for scenario in study.scenarios
     }
 
 
@@ -95,7 +131,7 @@ def describe_fixed_settings(study: Study) -> str:
         is_always_stated = key in KEY_COLUMNS or key == "censoring"
         if is_always_stated or first[key] != default_values.get(key):
             keys.append(key)
-    return describe_settings(first, keys)
+    return describe_settings(first, keys, study.labels)
 
 
 def _points_of(study: Study) -> list[Point]:

@@ -1,38 +1,39 @@
-"""The start of a run: its checked config, and what the user must hear before any fit.
+"""The start of a run: its checked config, and the message about data that could not be had.
 
 A config arrives in *layers*: config.yaml, then each --configfile, then the values of --config.
 """
 
 import copy
-import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from hstobit.errors import InputError
 from hstobit.models import MODELS
-from hstobit.study.intercepts import describe_missing_intercept, has_intercept
 from hstobit.study.preflight import (
     can_be_loaded,
+    check_files,
     find_accepted_options,
-    has_its_files,
     list_absent_files,
     preflight,
 )
 from hstobit.study.spec.config import Config, parse_config
-from hstobit.study.spec.definitions import Method, Study
+from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.reading import locate_error, merge_configs
 from hstobit.study.spec.schema import as_list, schema_of
-from hstobit.study.store.layout import Layout
 
 
 def load_config(
-    layers: Sequence[Mapping[str, Any]], files: Sequence[str | Path], run_code: bool = True
+    layers: Sequence[Mapping[str, Any]],
+    files: Sequence[str | Path],
+    run_code: bool = True,
+    read_data: bool = True,
 ) -> Config:
     """Merge each layer over those before it, and return the checked config.
 
     `files` are those that the layers came from, so that an InputError can name its line. Without
     `run_code`, the user's code and data are not tried, except to see which optional methods load.
+    Without `read_data`, the caller must call `check_study_files` once the studies' files are made.
     """
     raw: dict[str, Any] = {}
     try:
@@ -44,7 +45,20 @@ def load_config(
             preflight(config)
     except InputError as error:
         raise locate_error(error, files) from None
+    if run_code and read_data:
+        check_study_files(config, config.studies.values(), files)
     return config
+
+
+def check_study_files(
+    config: Config, studies: Iterable[Study], config_files: Sequence[str | Path]
+) -> None:
+    """Refuse any of the studies whose files are absent or unusable, naming the config's line."""
+    try:
+        for study in studies:
+            check_files(config.seed, study)
+    except InputError as error:
+        raise locate_error(error, config_files) from None
 
 
 def _drop_options_of_replaced_models(
@@ -101,66 +115,6 @@ def _drop_unavailable_methods(config: Config) -> Config:
             if isinstance(part.get("methods"), list):
                 part["methods"] = [name for name in part["methods"] if name not in unavailable]
     return parse_config(settings)
-
-
-def list_warnings_before_run(config: Config) -> list[str]:
-    """Return warnings of optional methods that are left out, and of comparisons that mislead."""
-    notices = [
-        f"{name} is left out, because it cannot be loaded here. "
-        "To see why, take it out of `optional`."
-        for name in config.settings.get("optional", ())
-        if _is_left_out(name, config)
-    ]
-    for study in config.studies.values():
-        lacking = [method for method in study.methods if _lacks_intercept(method)]
-        if lacking and has_its_files(study):
-            notice = describe_missing_intercept(study, lacking, has_intercept(config.seed, study))
-            if notice:
-                notices.append(notice)
-    return notices
-
-
-def _is_left_out(family: str, config: Config) -> bool:
-    """Tell whether an entry of `methods` is run by no study, and cannot be loaded."""
-    for study in config.studies.values():
-        if any(method.family == family for method in study.methods):
-            return False
-    members = [method for method in config.methods.values() if method.family == family]
-    return not all(can_be_loaded(method) for method in members)
-
-
-def _lacks_intercept(method: Method) -> bool:
-    """Tell whether a built-in method has no intercept. A model without that option has one."""
-    return method.built_in is not None and not method.options.get("intercept", True)
-
-
-def replacement_notice(config: Config, is_overridden: bool) -> str | None:
-    """Return a warning if this run would replace the outputs of another config.
-
-    `is_overridden` says that this config is not config.yaml alone.
-    """
-    if not _holds_other_outputs(config, is_overridden):
-        return None
-    return (
-        f"{config.results} holds the outputs of another config. This run replaces its report.html "
-        f"and replicates.csv, and the tables and figures of {', '.join(config.studies)}. "
-        "Stored fits are kept. To keep both, stop now and set results_dir."
-    )
-
-
-def _holds_other_outputs(config: Config, is_overridden: bool) -> bool:
-    """Tell whether the results folder was made from other settings.
-
-    If its provenance cannot be read, any tables there are taken to be those of config.yaml alone.
-    """
-    try:
-        provenance = Layout(config.results).provenance.read_text(encoding="utf-8")
-        earlier = json.loads(provenance)["config"]
-    except (OSError, ValueError, KeyError):
-        return is_overridden and (config.results / "tables").is_dir()
-    current = json.loads(json.dumps(config.settings, default=str))  # as provenance would hold it
-    ignored = {"batch_seconds": None}  # it changes no result
-    return (earlier | ignored) != (current | ignored)
 
 
 def describe_missing_data(study: Study, reasons: str) -> str:

@@ -34,7 +34,10 @@ _SHAPES: dict[str, tuple[int, int]] = {}  # the (n, p) of the data that have bee
 
 
 def preflight(config: Config) -> None:
-    """Load and try the user's metrics, methods and data, and raise an InputError at any slip."""
+    """Load and try the user's metrics, methods and data, and raise an InputError at any slip.
+
+    The data of a study that reads files are left to `check_files`, as a rule may yet make those.
+    """
     for name, reference in config.metrics.items():
         if not is_ours(reference):
             metric = _load_function(reference, f"metrics.{name}.function")
@@ -47,10 +50,36 @@ def preflight(config: Config) -> None:
             _check_user_method(method)
 
     for study in studies:
-        if has_its_files(study):
+        if not study.files:
             _check_data(config.seed, study)
-    for study in studies:
-        _check_groups(config.seed, study)
+            _check_groups(config.seed, study)
+
+
+def check_files(seed: int, study: Study) -> None:
+    """Refuse a study whose files are absent and cannot be downloaded, or cannot be used."""
+    if not study.files:
+        return
+    where = f"studies.{study.name}"
+    for scenario in filter(_awaits_its_file, study.scenarios):
+        file = scenario.file or {}
+        if "url" not in file or not file.get("sha256"):
+            key = "data" if scenario.kind == "file" else "grid.design"
+            raise _absent_file_error(file["path"], f"{where}.{key}.path")
+    declared = {f"{where}.depends_on": study.depends_on}
+    declared |= {f"methods.{m.family}.depends_on": m.depends_on for m in study.methods}
+    for place, paths in declared.items():
+        for path in paths:
+            if not Path(path).is_file():
+                raise _absent_file_error(path, place)
+    if has_its_files(study):
+        _check_data(seed, study)
+    _check_groups(seed, study)
+
+
+def _absent_file_error(path: str, where: str) -> InputError:
+    return InputError(
+        f"{where}: there is no file {Path(path)}; paths start from the working folder."
+    )
 
 
 # The user's code
@@ -197,7 +226,7 @@ def has_its_files(study: Study) -> bool:
 
 def list_absent_files(study: Study) -> list[dict[str, Any]]:
     """Return the `data` keys, such as path and url, of each of the study's files that is absent."""
-    files = [scenario.values for scenario in study.scenarios if scenario.kind == "file"]
+    files = [scenario.file for scenario in study.scenarios if scenario.file]
     return [file for file in files if not Path(file["path"]).exists()]
 
 

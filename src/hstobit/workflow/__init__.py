@@ -1,15 +1,21 @@
-"""The one way into hstobit for Snakefiles, rules and scripts.
+"""The Python behind the Snakemake rules in `workflow/`.
 
-A study's own Snakefile calls `include_workflow`, which is public. The installed rules ask a `Run` for their inputs,
-and their one script calls `run_job`.
+A study's own Snakefile calls `include_workflow`, which is public. The rest is internal:
+
+- `run` gives each rule its inputs, from the config and the plan of fits.
+- `freshness` tells Snakemake which outputs are stale, and fails a run that leaves one so.
+- `steps` says what each derived file is made from.
+- `jobs` holds what the rules' scripts share.
+- `console` keeps a local run's terminal quiet, and shows its progress.
+- `invocation` is the one module that looks inside Snakemake.
 """
 
 from typing import Any
 
 from hstobit.bundle import bundled_path
-from hstobit.models import resolve
 
-HOME = "HSTOBIT_FOLDER"  # among the Snakefile's globals: the folder whose config.yaml is the base
+# The Snakefile's global variable that names the folder whose config.yaml is the base.
+HOME = "HSTOBIT_FOLDER"
 
 
 def include_workflow(workflow: Any) -> None:
@@ -30,11 +36,3 @@ def include_workflow(workflow: Any) -> None:
     """
     workflow.globals[HOME] = workflow.current_basedir.get_path_or_uri(secret_free=True)
     workflow.include(str(bundled_path("Snakefile")), overwrite_default_target=True)
-
-
-def __getattr__(name: str) -> Any:
-    """A job imports neither Snakemake nor the plan."""
-    homes = {"Run": "hstobit.workflow.run:Run", "run_job": "hstobit.workflow.jobs:run_job"}
-    if name not in homes:
-        raise AttributeError(f"module 'hstobit.workflow' has no attribute {name!r}")
-    return resolve(homes[name])

@@ -1,123 +1,122 @@
-"""What a local run prints: its progress, and everything that goes wrong. Snakemake's own log still has every job."""
+"""What a local run prints: its progress, and everything that goes wrong.
 
-import atexit
+Snakemake's own log, under .snakemake/log, still lists every job.
+"""
+
 import contextlib
-import functools
-import gc
 import logging
 import sys
 import threading
 import time
 from pathlib import Path
-from typing import Any
+
+from snakemake_interface_logger_plugins.common import LogEvent
 
 from hstobit.study.store.progress import duration, read_progress
+from hstobit.workflow.invocation import Invocation
 
-ROUTINE_EVENTS = (
-    "job_info",
-    "job_started",
-    "job_finished",
-    "progress",
-    "run_info",
-    "resources_info",
-)
-ROUTINE_LINES = (
-    "Select jobs",
-    "Execute ",
-    "Updating checkpoint",
-    "Building DAG",
-    "Using shell",
-    "Provided ",
-    "Conda e",
-)
-FIRST_WAIT, LONGEST_WAIT = 10.0, 300.0  # seconds between lines; on a terminal one line is rewritten
+FIRST_WAIT_SECONDS = 10.0
+LONGEST_WAIT_SECONDS = 300.0
+WAIT_GROWTH = 1.5  # so that the log of a long run stays short
+CLEAR_LINE = "\x1b[K"
 
 
-def quieten(logger: Any, workflow: Any) -> None:
-    """Leave out the lines that say only that a job began or ended well.
+class QuietTerminal(logging.Filter):
+    """Shows only Snakemake's warnings and errors while a local run's jobs are at work.
 
-    A dry run, a cluster's run and a verbose one print everything. The banner waits until the kind of run is known.
+    Snakemake's own --quiet would hide a failed job's report too. A dry run, a cluster's run and a
+    run with --verbose or --printshellcmds show every job.
     """
-    held: list[logging.LogRecord] = []
 
-    def is_news(handler: logging.Handler, record: logging.LogRecord) -> bool:
-        event, asked = (
-            getattr(getattr(record, "event", None), "value", None),
-            workflow.output_settings,
-        )
-        if getattr(workflow, "_executor_plugin", None) is None:
-            held.extend([record] * (event == "workflow_started"))
-            return event != "workflow_started"
-        if workflow.dryrun or not workflow.local_exec or asked.verbose or asked.printshellcmds:
-            while held:
-                handler.emit(held.pop(0))
+    def __init__(self, invocation: Invocation) -> None:
+        super().__init__()
+        self._invocation = invocation
+        self._is_quiet = False
+        if not invocation.wants_every_job_shown:
+            for handler in invocation.terminal_handlers():
+                handler.addFilter(self)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        """Tell whether to show a line of Snakemake's, by its level and its kind of event."""
+        event = getattr(record, "event", None)
+        if record.levelno > logging.INFO:
             return True
-        return record.levelno > logging.INFO or not (
-            event in ROUTINE_EVENTS or str(record.msg).startswith(ROUTINE_LINES)
-        )
+        if event == LogEvent.WORKFLOW_STARTED:
+            return False
+        if event in (LogEvent.RESOURCES_INFO, LogEvent.RUN_INFO):  # the jobs are about to start
+            self._is_quiet = self._invocation.is_local
+        return not self._is_quiet
 
-    for handler in logger.handlers:
-        if handler.name == "DefaultStreamHandler":
-            handler.addFilter(functools.partial(is_news, handler))
-
-
-def hasten_exit() -> None:
-    """Python would wait a second for the timers of Snakemake's finished scheduler, and then collect its garbage."""
-    for thread in threading.enumerate():
-        if isinstance(thread, threading.Timer) and getattr(
-            thread.function, "__module__", ""
-        ).startswith("snakemake."):
-            thread.cancel()
-    atexit.register(gc.freeze)
+    def show_the_rest(self) -> None:
+        """Show Snakemake's closing lines, which say where its log is."""
+        self._is_quiet = False
 
 
 class Ticker:
-    """Says now and then how many fits are done, and how long the others will take."""
+    """Says now and then how many fits are done, and how long the others will take.
 
-    def __init__(self, results: Path, cores: int) -> None:
-        self.results, self.cores, self._stop = results, cores, threading.Event()
-        self._first: tuple[float, float] | None = (
-            None  # the clock and the CPU seconds spent, at the first look
-        )
-        self._thread = threading.Thread(target=self._run, daemon=True)
+    `most_jobs` is how many jobs can run at once, or None on a cluster. On a terminal one line is
+    written again and again; elsewhere the lines come ever more seldom.
+    """
+
+    def __init__(self, results: Path, most_jobs: int | None) -> None:
+        self._results = results
+        self._most_jobs = most_jobs
+        # The clock, and the CPU seconds spent on fits, when the first finished fit was seen.
+        self._first_look: tuple[float, float] | None = None
+        self._is_stopped = threading.Event()
+        self._thread = threading.Thread(target=self._tick, daemon=True)
         self._thread.start()
 
+    def stop(self) -> None:
+        """Stop printing, and wait until the last line is out."""
+        self._is_stopped.set()
+        self._thread.join()
+
     def line(self) -> str:
-        progress, growing = read_progress(self.results)
-        done, left = (
-            sum(own.done + own.failed for own in progress.values()),
-            sum(own.left for own in progress.values()),
-        )
+        """Return one line about the run's progress."""
+        by_method, growing_studies = read_progress(self._results)
+        methods = by_method.values()
+        done = sum(method.done + method.failed for method in methods)
+        left = sum(method.left for method in methods)
         if not left:
             return f"hstobit: {done:,} fits done; scoring and drawing"
-        at_once = sum(own.jobs for own in progress.values()) or self.cores
-        pace = self._pace(sum(own.seconds_done for own in progress.values())) or 1 / min(
-            at_once, self.cores
-        )
-        to_go = duration(pace * sum(own.seconds_left for own in progress.values()))
-        more = ", and any top-ups" if growing else ""
-        return f"hstobit: {done:,} of {done + left:,} fits done; about {to_go} to go{more}"
 
-    def _pace(self, spent: float) -> float | None:
-        """Seconds by the clock for each CPU second of fitting. It allows for scoring, queues and a busy machine."""
-        self._first = self._first or ((time.monotonic(), spent) if spent else None)
-        if self._first is None or spent < self._first[1] + FIRST_WAIT:
+        pace = self._measure_pace(sum(method.seconds_done for method in methods))
+        if pace is None:
+            jobs = sum(method.jobs for method in methods) or self._most_jobs or 1
+            pace = 1 / min(jobs, self._most_jobs or jobs)
+        to_go = duration(pace * sum(method.seconds_left for method in methods))
+        line = f"hstobit: {done:,} of {done + left:,} fits done; about {to_go} to go"
+        if growing_studies:
+            line += ", and any top-ups"
+        return line
+
+    def _measure_pace(self, cpu_seconds: float) -> float | None:
+        """Return the seconds by the clock that a CPU second of fitting has taken so far.
+
+        That allows for scoring, queues and a busy machine. It is None until enough has been seen.
+        """
+        if self._first_look is None:
+            if cpu_seconds:
+                self._first_look = time.monotonic(), cpu_seconds
             return None
-        return (time.monotonic() - self._first[0]) / (spent - self._first[1])
+        first_clock, first_cpu_seconds = self._first_look
+        if cpu_seconds < first_cpu_seconds + FIRST_WAIT_SECONDS:
+            return None
+        return (time.monotonic() - first_clock) / (cpu_seconds - first_cpu_seconds)
 
-    def _run(self) -> None:
-        wait, is_terminal = FIRST_WAIT, sys.stderr.isatty()
-        while not self._stop.wait(wait):
+    def _tick(self) -> None:
+        """Print lines until the ticker is stopped."""
+        is_terminal = sys.stderr.isatty()
+        wait = FIRST_WAIT_SECONDS
+        while not self._is_stopped.wait(wait):
             with contextlib.suppress(OSError, ValueError):  # a job may be replacing what is read
-                print(
-                    f"\x1b[K{self.line()}\r" if is_terminal else f"{self.line()}\n",
-                    end="",
-                    file=sys.stderr,
-                    flush=True,
-                )
-            wait = FIRST_WAIT if is_terminal else min(1.5 * wait, LONGEST_WAIT)
-        print("\x1b[K" * is_terminal, end="", file=sys.stderr)
-
-    def stop(self) -> None:
-        self._stop.set()
-        self._thread.join()
+                if is_terminal:
+                    print(CLEAR_LINE + self.line(), end="\r", file=sys.stderr, flush=True)
+                else:
+                    print(self.line(), file=sys.stderr, flush=True)
+            if not is_terminal:
+                wait = min(WAIT_GROWTH * wait, LONGEST_WAIT_SECONDS)
+        if is_terminal:
+            print(CLEAR_LINE, end="", file=sys.stderr)

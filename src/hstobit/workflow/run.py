@@ -1,359 +1,379 @@
-"""One run of Snakemake: its config, its plan, and the inputs of each rule.
+"""One run of Snakemake: its config, its plan of fits, and the input functions of its rules.
 
-Snakemake's own triggers are off behind a checkpoint and absent in a copied folder, so nothing rests on them. Each input
-function asks the ledger whether its job's outputs are fresh, and forces the job if they are not.
+The rules in workflow/rules call these methods. Some of them wait for a checkpoint: Snakemake then
+interrupts the call, runs the checkpoint's job, and calls again.
 """
 
 import functools
-import os
+import json
 import sys
-import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
-from snakemake.logging import logger
 
-from hstobit.bundle import bundled_path
 from hstobit.errors import InputError
 from hstobit.report.outputs import replication_outputs, replication_stem, study_outputs
-from hstobit.study.launch import (
-    describe_missing_data,
-    list_warnings_before_run,
-    load_config,
-    replacement_notice,
-)
+from hstobit.study.launch import load_config
+from hstobit.study.opening_notices import list_warnings_before_run, replacement_notice
 from hstobit.study.preflight import has_its_files
-from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Study
-from hstobit.study.spec.reading import read_file, typed
 from hstobit.study.store import costs, steps
 from hstobit.study.store.batches import Batch, read_batch
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.plan import Plan
 from hstobit.study.store.receipts import Step
-from hstobit.workflow import HOME
-from hstobit.workflow.console import Ticker, hasten_exit, quieten
-from hstobit.workflow.jobs import Job
-from hstobit.workflow.server import Server
-from hstobit.workflow.steps import settings_of
+from hstobit.workflow.console import QuietTerminal, Ticker
+from hstobit.workflow.data_files import DataFiles
+from hstobit.workflow.freshness import Freshness, renew_trigger, trigger_if
+from hstobit.workflow.invocation import Invocation
+from hstobit.workflow.steps import page_settings, run_settings, study_settings
 
-Inputs = dict[str, list[str]]
-
-
-def _read_config(workflow: Any, config: dict[str, Any]) -> Config:
-    """hstobit reads the files itself, to take any encoding and to name the line of a mistake."""
-    given, beside = (
-        workflow.config_settings,
-        Path(workflow.globals.get(HOME, bundled_path()), "config.yaml"),
-    )
-    beside = beside if beside.exists() else bundled_path("config.yaml")
-    if workflow.modifier.skip_configfile:  # a module that is handed its config
-        files = [] if {"methods", "studies"} <= set(config) else [beside]
-        layers = [*(read_file(file)[0] for file in files), config]
-    else:
-        is_replaced = given.replace_workflow_config and (given.configfiles or given.config)
-        base = Path("config.yaml") if Path("config.yaml").exists() else beside
-        files = [*([] if is_replaced else [base]), *given.configfiles]
-        layers = [
-            {} if given.overwrite_config else config,
-            *(read_file(f)[0] for f in files),
-            typed(given.config),
-        ]
-    checked = load_config(layers, files, run_code=workflow.is_main_process)
-    config.clear()
-    config.update(checked.settings)
-    return checked
-
-
-def _flat(files: Inputs) -> list[str]:
-    return [file for role in files.values() for file in role]
+Wildcards = Any
 
 
 class Run:
+    """Reads and checks the config, and then answers the rules' questions.
+
+    `workflow`, `config` and `checkpoints` are the Snakefile's global variables of those names.
+    `config` is replaced by the merged config, which is what the jobs then get.
+
+    A method with a `study` argument covers that study, or every study if it is None.
+    """
+
     def __init__(self, workflow: Any, config: dict[str, Any], checkpoints: Any) -> None:
+        self._invocation = Invocation(workflow)
+        self._checkpoints = checkpoints
+        is_main_process = self._invocation.is_main_process
         try:
-            self.config = _read_config(workflow, config)
+            layers, files = self._invocation.config_layers(config)
+            # The data files are checked later, once we know which of them the user's rules make.
+            self.config = load_config(layers, files, is_main_process, read_data=False)
         except InputError as error:
             raise WorkflowError(str(error)) from None
-        self.workflow, self.checkpoints, self._raw = workflow, checkpoints, config
-        self.layout, self.studies = Layout(self.config.results), self.config.studies
-        self.at_hand = list(filter(has_its_files, self.studies.values()))
-        self._absent = self.studies.keys() - {study.name for study in self.at_hand}
-        self._id = uuid.uuid4().hex[:8]
-        self._forced: set[str] = set()
-        self._judged: dict[str, Step] = {}
-        self._server: Server | None = None
+        config.clear()
+        config.update(self.config.settings)
+
+        self.layout = Layout(self.config.results)
+        self.studies = self.config.studies
+        self.at_hand = [study for study in self.studies.values() if has_its_files(study)]
+        self.data = DataFiles(self.config, files, self._invocation, checkpoints)
+        self._plan_files: dict[str, Path] = {}
         self._ticker: Ticker | None = None
-        if workflow.is_main_process:
-            quieten(logger, workflow)
-            replaced = replacement_notice(
-                self.config, bool(workflow.config_settings.overwrite_config)
-            )
-            for notice in filter(None, [replaced, *list_warnings_before_run(self.config)]):
-                print(f"hstobit: {notice}", file=sys.stderr)
+        if is_main_process:
+            renew_trigger()
+            self._terminal = QuietTerminal(self._invocation)
+            self._print_opening_notices()
 
-    # Where things go
+    # Where the outputs go
 
-    def outputs_of(self, study: Study) -> Inputs:
+    def outputs_of(self, study: Study) -> dict[str, list[str]]:
+        """Return a study's tables and figures, by their roles."""
         return study_outputs(self.config.results, study)
 
     def files_of(self, studies: Iterable[Study]) -> list[str]:
-        return [file for study in studies for file in _flat(self.outputs_of(study))]
+        """Return the tables and figures of those studies."""
+        return [file for study in studies for file in _flatten(self.outputs_of(study))]
 
-    def replication_outputs(self, stem: str) -> Inputs:
+    def replication_outputs(self, stem: str) -> dict[str, list[str]]:
+        """Return the table and figure that compare our results with the paper's."""
         return replication_outputs(self.config.results, stem)
-
-    def download_status(self, study: str) -> Path:
-        return self.config.results / "downloads" / f"{study}.{self._id}.txt"
 
     def _in_results(self, *names: str) -> list[str]:
         return [str(self.config.results / name) for name in names]
 
-    # The plan, and freshness
+    # The plan, which exists only in the process that the user started
 
     @functools.cached_property
-    def plan(self) -> Plan:
-        """Made only where Snakemake was started. A cluster's job reads its order instead."""
-        asked, execution = self.workflow.dag_settings, self.workflow.execution_settings
-        refit = bool(asked) and (asked.forceall or "fit" in map(str, asked.forcerun))
-        plan = Plan(self.config, refit, execution.retries if execution else 0)
-        plan.add(self.at_hand)
+    def _plan(self) -> Plan:
+        """Return the plan, which begins with every study whose data are ready."""
+
+        def is_forced(key: str) -> bool:
+            return self._invocation.is_forced("fit", self.layout.batch(key))
+
+        plan = Plan(self.config, is_forced, self._invocation.retries)
+        plan.add(self.data.ready_from_the_start)
         return plan
 
-    def _judge(self, outputs: list[str], find: Callable[[], tuple[Step, Inputs]]) -> Inputs:
-        """The job's inputs. It is forced while `find` waits for a checkpoint, and afterwards unless it is fresh."""
-        forced, first = self.workflow.dag.forcefiles, outputs[0]
-        if first not in forced:
-            forced.add(first)
-            self._forced.add(first)
-        self._judged[first], inputs = find()
-        if not self.plan.ledger.is_fresh(self._judged[first]):
-            self._warm_up()
-        elif first in self._forced:
-            forced.discard(first)
-        if not self.workflow.dryrun:
-            self.plan.place_orders()
-        return inputs
+    @functools.cached_property
+    def _freshness(self) -> Freshness:
+        return Freshness(self._plan.ledger, self._invocation)
 
-    def _presented(
-        self, job: str, outputs: list[str], find: Callable[[], Inputs], study: str | None = None
-    ) -> Inputs:
-        def step() -> tuple[Step, Inputs]:
-            inputs = find()
-            return Step(settings_of(job, self.config, study), _flat(inputs), outputs), inputs
+    def plan_text(self, wildcards: Wildcards) -> str:
+        """Return the plan as it stands, as a line of JSON."""
+        return json.dumps(self._plan.describe(), default=str)
 
-        return self._judge(outputs, step)
+    def plan_trigger(self, wildcards: Wildcards) -> str:
+        """Return the trigger that has the plan written, unless it is the one on record."""
+        manifest = self.layout.manifest
+        on_record = manifest.read_text(encoding="utf-8") if manifest.exists() else ""
+        return trigger_if(on_record.strip() != self.plan_text(wildcards))
 
-    def _is_available(self, study: Study) -> bool:
-        """Whether its data are at hand. This waits for any download to be tried."""
-        if study.name in self._absent and not self.download_status(study.name).exists():
-            self.checkpoints.download.get(study=study.name)
-        return has_its_files(study)
+    def first_plan_with_batch(self, wildcards: Wildcards) -> Path:
+        """Return the file of the plan that first held this batch. Top-ups lead to later plans."""
+        latest = self.layout.plan(self._plan.revision)
+        return self._plan_files.setdefault(wildcards.batch, latest)
 
-    def _available(self) -> list[Study]:
-        return list(filter(self._is_available, self.studies.values()))
+    def final_plan(self, wildcards: Wildcards) -> Path:
+        """Return the file of the last plan, after waiting for every top-up."""
+        self.scores(None)
+        return self.layout.plan(self._plan.revision)
 
-    def _missing_data(self, study: Study) -> str:
-        return describe_missing_data(
-            study, self.download_status(study.name).read_text(encoding="utf-8")
-        )
+    # Fits and chains. A cluster's job calls these too, and has only its order to go by.
 
-    def _scored(self, studies: Iterable[Study]) -> Inputs:
-        """This waits for their top-ups."""
-        final, sizes = [], []
-        for study in studies:
-            study, number, is_final = self.plan.topped_up(study)
-            if not is_final:
-                self.checkpoints.top_up.get(study=study.name, number=number)
-                raise WorkflowError(
-                    f"The top-up of {study.name} has left no receipt. Run the workflow again."
-                )
-            final.append(study)
-            sizes += [str(self.layout.sizes(study.name, number - 1))] if number else []
-        return {"scores": self.plan.scores_of(final), "sizes": sizes}
-
-    # Each rule's inputs and resources
-
-    def fit_inputs(self, wildcards: Any) -> list[Path]:
-        """A stored batch asks for a file that no rule makes. Snakemake then takes it as given, and never remakes it."""
-        if self.workflow.is_main_process and wildcards.batch not in self.plan.due:
-            return [self.config.results / "never-made"]
-        if self.workflow.is_main_process and not self.workflow.dryrun:
-            self.plan.place_orders()
-        return []
-
-    def chain_inputs(self, wildcards: Any) -> Inputs:
-        if not self.workflow.is_main_process:
-            return {}
-        step = self.plan.chain_step(
-            self.studies[wildcards.study], self.config.methods[wildcards.method]
-        )
-        return self._judge(step.outputs, lambda: (step, {}))
-
-    def _batch(self, wildcards: Any) -> Batch:
+    def _batch(self, wildcards: Wildcards) -> Batch:
+        """Return the batch of a `fit` job, or the batch of one fit behind a `draw_chain` job."""
         key = wildcards.get("batch")
-        if not self.workflow.is_main_process:
-            return read_batch(
-                self.layout.order(key) if key else self.layout.chain_order(*wildcards)
-            )
+        if self._invocation.is_main_process:
+            if key:
+                return self._plan.batches[key]
+            study = self.data.wait_for(wildcards.study)
+            return self._plan.chain(study, self.config.methods[wildcards.method])
         if key:
-            return self.plan.batches[key]
-        return self.plan.chain(self.studies[wildcards.study], self.config.methods[wildcards.method])
+            return read_batch(self.layout.order(key))
+        return read_batch(self.layout.chain_order(wildcards.study, wildcards.method))
 
-    def memory_mb(self, wildcards: Any, attempt: int) -> int:
+    def order_text(self, wildcards: Wildcards) -> str:
+        """Return the description of the job's batch, as JSON."""
+        return json.dumps(self._batch(wildcards).header())
+
+    def memory_mb(self, wildcards: Wildcards, attempt: int) -> int:
+        """Return the memory that the job asks a cluster for."""
         return costs.memory_mb(self._batch(wildcards), attempt)
 
-    def runtime_minutes(self, wildcards: Any, attempt: int) -> int:
+    def runtime_minutes(self, wildcards: Wildcards, attempt: int) -> int:
+        """Return the time that the job asks a cluster for."""
         return costs.runtime_minutes(self._batch(wildcards), attempt)
 
-    def score_inputs(self, wildcards: Any) -> Inputs:
-        step = steps.scoring(self.config, wildcards.batch)
-        return self._judge(step.outputs, lambda: (step, {"batch": step.inputs}))
+    def order_if_due(self, wildcards: Wildcards) -> Path:
+        """Return the order of a batch that is to be fitted, and keep a stored batch from any job.
 
-    def top_up_inputs(self, wildcards: Any) -> Inputs:
-        study, number, _ = self.plan.topped_up(self.studies[wildcards.study], int(wildcards.number))
-        step, earlier = (
-            self.plan.top_up(study, number),
-            [str(self.layout.sizes(study.name, number - 1))],
-        )
-        return self._judge(
-            step.outputs, lambda: (step, {"scores": step.inputs, "sizes": earlier * bool(number)})
-        )
-
-    def study_inputs(self, study: Study, _: Any = None) -> Inputs:
-        def find() -> Inputs:
-            if not self._is_available(study):
-                raise WorkflowError(self._missing_data(study))
-            if study.kind != "chains":
-                return self._scored([study])
-            for method in study.methods:
-                self.chain_inputs(SimpleNamespace(study=study.name, method=method.name))
-            return {
-                "chains": [
-                    str(self.layout.chain(study.name, method.name)) for method in study.methods
-                ]
-            }
-
-        return self._presented("summarise", self.files_of([study]), find, study.name)
-
-    def _summarised(self, studies: list[Study]) -> list[Study]:
-        for study in studies:
-            self.study_inputs(study)
-        return studies
-
-    def collect_inputs(self, _: Any = None) -> Inputs:
-        return self._presented("collect", self._collected, lambda: self._scored(self._available()))
-
-    @property
-    def _collected(self) -> list[str]:
-        return self._in_results("replicates.csv", "splits.csv", "provenance.json")
-
-    def replication_inputs(self, stem: str, _: Any = None) -> Inputs:
-        def find() -> Inputs:
-            studies = self._summarised(
-                [study for study in self._available() if study.published_table]
+        Snakemake deletes a job's output before it runs the job, and it has reasons of its own to
+        run one, such as a newer script. So a stored batch asks for a file that no rule makes.
+        Snakemake then takes the batch as it takes any file that exists and cannot be made.
+        """
+        key = wildcards.batch
+        if not self._invocation.is_main_process or key in self._plan.due:
+            return self.layout.order(key)
+        path = self.layout.batch(key)
+        if key not in self._plan.batches and self._invocation.is_forced("fit", path):
+            raise WorkflowError(
+                f"{path} is not among the fits that this config and today's code need, so it is "
+                "not made again. Run without that target, and the fits that are due will be made."
             )
-            return {"tables": [self.outputs_of(study)["csv"][0] for study in studies]}
+        if self._invocation.is_target(path):
+            raise WorkflowError(
+                f"{path} is not due to be fitted. If it is stored, --force fits it again."
+            )
+        return self.config.results / "stored-fits-have-no-order"
 
-        return self._presented("replication", _flat(self.replication_outputs(stem)), find)
+    def chain_trigger(self, wildcards: Wildcards) -> str | list[str]:
+        """Return the trigger of a chain, and of its order."""
+        if not self._invocation.is_main_process:
+            return []
+        output = self.layout.chain(wildcards.study, wildcards.method)
+        return self._freshness.trigger(
+            output, lambda: self._chain_step(wildcards.study, wildcards.method)
+        )
+
+    def _chain_step(self, study: str, method: str) -> Step:
+        return self._plan.chain_step(self.data.wait_for(study), self.config.methods[method])
+
+    def chains(self, study: str, wildcards: Wildcards = None) -> list[str]:
+        """Return the files of a study's chains, one for each method."""
+        chain_steps = [self._chain_step(study, m.name) for m in self.studies[study].methods]
+        return self._judge(chain_steps)
+
+    # Scores and top-ups
+
+    def score_trigger(self, wildcards: Wildcards) -> str:
+        """Return the trigger of one batch's scores."""
+        step = steps.scoring(self.config, wildcards.batch)
+        return self._freshness.trigger(step.outputs[0], lambda: step)
+
+    def _top_up_step(self, wildcards: Wildcards) -> Step:
+        study = self.data.wait_for(wildcards.study)
+        so_far = self._plan.topped_up(study, most=int(wildcards.number))
+        return self._plan.top_up(so_far.study, so_far.top_ups)
+
+    def scores_so_far(self, wildcards: Wildcards) -> list[str]:
+        """Return the scores from which a top-up judges the precision."""
+        return self._top_up_step(wildcards).inputs
+
+    def earlier_sizes(self, wildcards: Wildcards) -> list[Path]:
+        """Return the output of the top-up before this one, if there is one."""
+        number = int(wildcards.number)
+        if number == 0:
+            return []
+        return [self.layout.sizes(wildcards.study, number - 1)]
+
+    def top_up_trigger(self, wildcards: Wildcards) -> str:
+        """Return the trigger of a top-up."""
+        output = self.layout.sizes(wildcards.study, wildcards.number)
+        return self._freshness.trigger(output, lambda: self._top_up_step(wildcards))
+
+    def _final_studies(self, study: str | None) -> list[tuple[Study, int]]:
+        """Return each study at its final size, with its number of top-ups. This waits for them."""
+        studies = self.data.available() if study is None else [self.data.wait_for(study)]
+        final = []
+        for pilot in studies:
+            so_far = self._plan.topped_up(pilot)
+            if not so_far.is_final:
+                self._checkpoints.top_up.get(study=pilot.name, number=so_far.top_ups)
+                raise WorkflowError(
+                    f"Snakemake did not run the top-up of {pilot.name}, though it is out of date. "
+                    f"Delete {self.layout.sizes(pilot.name, 0).parent}, and run again."
+                )
+            final.append((so_far.study, so_far.top_ups))
+        return final
+
+    def scores(self, study: str | None, wildcards: Wildcards = None) -> list[str]:
+        """Return the scores of every batch that holds one of the study's fits."""
+        return self._plan.scores_of([final for final, _ in self._final_studies(study)])
+
+    def sizes(self, study: str | None, wildcards: Wildcards = None) -> list[str]:
+        """Return the last top-up's numbers of replicates, for a study that has top-ups."""
+        return [
+            str(self.layout.sizes(final.name, top_ups - 1))
+            for final, top_ups in self._final_studies(study)
+            if top_ups
+        ]
+
+    # Tables, figures and the report
+
+    def _judge(self, earlier_steps: list[Step]) -> list[str]:
+        """Return the outputs of those steps, once the ledger knows which of them are stale.
+
+        A step that takes a stale file is stale too, so steps are judged from the first to the last.
+        """
+        for step in earlier_steps:
+            self._plan.ledger.is_fresh(step)
+        return [output for step in earlier_steps for output in step.outputs]
+
+    def _summary_step(self, name: str) -> Step:
+        study = self.data.wait_for(name)
+        if study.kind == "chains":
+            inputs = self.chains(name)
+        else:
+            inputs = self.scores(name) + self.sizes(name)
+        inputs += self.data.stamps(name)
+        return Step(study_settings(self.config, name), inputs, self.files_of([study]))
+
+    def summary_trigger(self, study: str, wildcards: Wildcards) -> str:
+        """Return the trigger of a study's tables and figures."""
+        first_output = self.files_of([self.studies[study]])[0]
+        return self._freshness.trigger(first_output, lambda: self._summary_step(study))
+
+    def summaries(self, wildcards: Wildcards = None) -> list[str]:
+        """Return the tables and figures of every study whose data could be had."""
+        return self._judge([self._summary_step(study.name) for study in self.data.available()])
+
+    def ready_summaries(self, wildcards: Wildcards) -> list[str]:
+        """Return the tables and figures of the studies that need not wait for their data."""
+        return self.files_of(self.data.ready_from_the_start)
+
+    def _collect_step(self) -> Step:
+        inputs = self.scores(None) + self.sizes(None) + self.data.stamps(None)
+        outputs = self._in_results("replicates.csv", "splits.csv", "provenance.json")
+        return Step(run_settings(self.config), inputs, outputs)
+
+    def collect_trigger(self, wildcards: Wildcards) -> str:
+        """Return the trigger of the tables that have a row for each fit."""
+        return self._freshness.trigger(self.config.results / "replicates.csv", self._collect_step)
+
+    def published_tables(self, wildcards: Wildcards = None) -> list[str]:
+        """Return our table of each study that repeats one of the paper's."""
+        studies = [study for study in self.data.available() if study.published_table]
+        self._judge([self._summary_step(study.name) for study in studies])
+        return [self.outputs_of(study)["csv"][0] for study in studies]
+
+    def _replication_step(self, stem: str) -> Step:
+        outputs = _flatten(self.replication_outputs(stem))
+        return Step(run_settings(self.config), self.published_tables(), outputs)
+
+    def replication_trigger(self, stem: str, wildcards: Wildcards) -> str:
+        """Return the trigger of the comparison with the paper."""
+        first_output = _flatten(self.replication_outputs(stem))[0]
+        return self._freshness.trigger(first_output, lambda: self._replication_step(stem))
 
     @functools.cached_property
-    def _stem(self) -> str | None:
-        return replication_stem(self.config.results, self._available())
+    def _replication_stem(self) -> str | None:
+        """Return the comparison's name. It is found once, since it rests on an earlier output."""
+        return replication_stem(self.config.results, self.data.available())
 
-    def page_inputs(self, _: Any = None) -> Inputs:
-        def find() -> Inputs:
-            sizes, studies = (
-                self.collect_inputs()["sizes"],
-                self.files_of(self._summarised(self._available())),
-            )
-            if self._stem:
-                self.replication_inputs(self._stem)
-            compared = _flat(self.replication_outputs(self._stem)) if self._stem else []
-            return {
-                "fits": self._collected,
-                "studies": studies,
-                "replication": compared,
-                "sizes": sizes,
-            }
+    def replication(self, wildcards: Wildcards = None) -> list[str]:
+        """Return the files of the comparison with the paper, if any study repeats its tables."""
+        if self._replication_stem is None:
+            return []
+        return self._judge([self._replication_step(self._replication_stem)])
 
-        return self._presented("page", self._in_results("report.html", "design.tex"), find)
+    def _page_step(self) -> Step:
+        inputs = self._judge([self._collect_step()])
+        inputs += self.summaries() + self.replication() + self.sizes(None)
+        outputs = self._in_results("report.html", "design.tex")
+        return Step(page_settings(self.config), inputs, outputs)
 
-    def review_inputs(self, _: Any = None) -> Inputs:
-        page = {"page": self._in_results("report.html")}
-        return self._presented(
-            "review", self._in_results("notices.txt"), lambda: self.page_inputs() | page
-        )
+    def page_trigger(self, wildcards: Wildcards) -> str:
+        """Return the trigger of the report."""
+        return self._freshness.trigger(self.config.results / "report.html", self._page_step)
 
-    # Running, and the last word
+    def _review_step(self) -> Step:
+        page = self._judge([self._page_step()])[0]
+        inputs = [page, *self._collect_step().outputs, *self.summaries(), *self.sizes(None)]
+        return Step(run_settings(self.config), inputs, self._in_results("notices.txt"))
+
+    def review_trigger(self, wildcards: Wildcards) -> str:
+        """Return the trigger of the closing notices."""
+        return self._freshness.trigger(self.config.results / "notices.txt", self._review_step)
+
+    def always(self, wildcards: Wildcards) -> str:
+        """Return the trigger of a job that is out of date in every run that needs it."""
+        return trigger_if(True)
+
+    # What the run says
+
+    def _print_opening_notices(self) -> None:
+        replacement = replacement_notice(self.config, self._invocation.overrides_config)
+        for notice in [replacement, *list_warnings_before_run(self.config)]:
+            if notice:
+                print(f"hstobit: {notice}", file=sys.stderr)
 
     def begin(self) -> None:
-        due = sum(
-            len(replicates)
-            for key in self.plan.due
-            for _, replicates in self.plan.batches[key].parts
+        """Say how many fits are stored, and start to show the progress of the others."""
+        if self._invocation.wants_silence:
+            return
+        wanted = sum(self._plan.wanted.values())
+        due = self._plan.count_due_fits()
+        print(
+            f"hstobit: {wanted - due:,} of the config's {wanted:,} fits are stored.",
+            file=sys.stderr,
         )
-        if not self.workflow.output_settings.quiet:
-            wanted = sum(self.plan.wanted.values())
-            print(
-                f"hstobit: {wanted - due:,} of the config's {wanted:,} fits are stored.",
-                file=sys.stderr,
-            )
-            self._ticker = Ticker(
-                self.config.results,
-                min(self.workflow.cores or 1, os.cpu_count() or 1)
-                if self.workflow.local_exec
-                else 10**6,
-            )
+        most_jobs = self._invocation.local_cores if self._invocation.is_local else None
+        self._ticker = Ticker(self.config.results, most_jobs)
 
-    def _warm_up(self) -> None:
-        if self._server is None and sys.platform == "linux" and not self.workflow.dryrun:
-            self._server = Server()
-
-    def take_short_cut(self) -> None:
-        """Have our rules' local jobs forked from the server, for as long as it lives."""
-
-        def forked(script: Callable[..., None]) -> Callable[..., None]:
-            @functools.wraps(script)
-            def run(*arguments: Any) -> None:
-                if not (self._server and self._server.is_alive()):
-                    return script(*arguments)
-                names = ("input", "output", "params", "wildcards", "threads", "resources", "log")
-                job = Job.of(
-                    SimpleNamespace(config=self._raw, **dict(zip(names, arguments, strict=False)))
-                )
-                if not self._server.perform(job):
-                    raise WorkflowError(f"The job failed. Its log is {job.log}.")
-
-            return run
-
-        for rule in self.workflow.rules:
-            is_ours = rule.is_script and Path(rule.snakefile).parent == bundled_path(
-                "workflow", "rules"
-            )
-            if is_ours and not hasattr(rule.run_func, "__wrapped__"):
-                rule.run_func = forked(rule.run_func)
-
-    def announce(self) -> None:
-        """The review's lines if it was asked for, and otherwise those of the studies that were. None is from before."""
+    def end(self, has_failed: bool) -> None:
+        """Print the notices of this run, and never any that are out of date."""
         if self._ticker:
             self._ticker.stop()
-        hasten_exit()
-        files = self._in_results("notices.txt")
-        if files[0] not in self._forced:
-            files = [
-                file
-                for study in self.studies.values()
-                for file in self.outputs_of(study).get("notices", ())
-            ]
-        for step in self._judged.values():
-            for file in (
-                set(files).intersection(step.outputs) if self.plan.ledger.is_ready(step) else ()
-            ):
-                print(Path(file).read_text(encoding="utf-8"), end="", file=sys.stderr)
-        for study in map(self.studies.__getitem__, sorted(self._absent)):
-            if self.download_status(study.name).exists() and not has_its_files(study):
-                print(self._missing_data(study), file=sys.stderr)
+        if has_failed:
+            self._terminal.show_the_rest()
+        for file in self._notice_files():
+            print(Path(file).read_text(encoding="utf-8"), end="", file=sys.stderr)
+        for message in self.data.failed_downloads():
+            print(message, file=sys.stderr)
+
+    def _notice_files(self) -> list[str]:
+        """Return the whole run's notices if they were asked for, or else those of its studies."""
+        (whole_run,) = self._in_results("notices.txt")
+        if whole_run in self._freshness.steps:
+            return [whole_run] if self._freshness.is_up_to_date(whole_run) else []
+        files = []
+        for study in self.studies.values():
+            if self._freshness.is_up_to_date(self.files_of([study])[0]):
+                files += self.outputs_of(study).get("notices", [])
+        return files
+
+
+def _flatten(files_by_role: dict[str, list[str]]) -> list[str]:
+    return [file for files in files_by_role.values() for file in files]

@@ -1,4 +1,9 @@
-"""The settings that each table, figure and page is made from. The run and the job that makes it both ask here."""
+"""The settings that each table, figure and page is made from.
+
+With a job's input files and hstobit's own source, these are all that its outputs depend on. The run
+asks here to judge the outputs, and the job asks here to write their receipt. The settings are
+given as text, which keeps the order of a map: the tables follow that order.
+"""
 
 from typing import Any
 
@@ -6,28 +11,29 @@ from hstobit.study.spec.config import Config
 from hstobit.study.spec.plugins import is_ours, is_r, load
 
 
-def settings_of(job: str, config: Config, study: str | None = None) -> Any:
-    """With the job's inputs, this is all that its outputs depend on. Maps keep their order, which tables follow."""
-    if job == "summarise":  # the order of all the methods fixes their colours
-        return repr([config.studies[str(study)], list(config.methods)])
-    scenarios = [
-        list(own.counts) for own in config.studies.values()
-    ]  # a data file's digest is in its scenario's name
-    return [repr(config.settings), scenarios, job == "page" and _docstrings(config)]
+def study_settings(config: Config, study: str) -> Any:
+    """Return the settings of one study's tables and figures."""
+    all_methods = list(config.methods)  # their order fixes their colours
+    return repr([config.studies[study], all_methods])
 
 
-def _docstrings(config: Config) -> list[str | None]:
-    """The page quotes them."""
-    studies = config.studies.values()
-    references = [
-        method.reference for study in studies for method in study.methods if not method.built_in
-    ]
-    references += [
-        *config.metrics.values(),
-        *(own for study in studies for s in study.scenarios for own in s.references),
-    ]
-    return [
+def run_settings(config: Config) -> Any:
+    """Return the settings of an output that covers every study."""
+    # A scenario's name holds the digest of any data file that it reads.
+    scenarios = [list(study.counts) for study in config.studies.values()]
+    return [repr(config.settings), scenarios]
+
+
+def page_settings(config: Config) -> Any:
+    """Return the settings of the report, which also quotes the docstrings of the user's code."""
+    references = list(config.metrics.values())
+    for study in config.studies.values():
+        references += [method.reference for method in study.methods if not method.built_in]
+        for scenario in study.scenarios:
+            references += scenario.references
+    docstrings = [
         load(reference).__doc__
         for reference in dict.fromkeys(references)
         if not is_ours(reference) and not is_r(reference)
     ]
+    return [run_settings(config), docstrings]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hstobit.study.launch import list_warnings_before_run
+from hstobit.study.opening_notices import list_warnings_before_run
 
 
 def test_an_optional_method_joins_only_if_it_loads(lab):

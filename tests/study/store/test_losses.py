@@ -14,7 +14,8 @@ from hstobit.errors import InputError
 from hstobit.report.figures.choice import main_figure
 from hstobit.study.environment import processor
 from hstobit.study.fit import worker
-from hstobit.study.launch import list_warnings_before_run, load_config
+from hstobit.study.launch import load_config
+from hstobit.study.opening_notices import list_warnings_before_run
 from hstobit.study.spec.reading import read_file
 from hstobit.study.store.tables import read_table
 from hstobit.style import method_styles

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from hstobit.errors import InputError
 from hstobit.models import MODELS
 from hstobit.study.spec.definitions import KEY_COLUMNS, Measure, Method, Study
+from hstobit.study.spec.equal_terms import families_by_study
 from hstobit.study.spec.measures import BUILT_IN_MEASURES, RESERVED_NAMES, parse_user_measures
 from hstobit.study.spec.methods import Families, expand_families
 from hstobit.study.spec.plugins import is_ours, split_reference
@@ -92,21 +93,25 @@ def parse_config(raw: dict[str, Any], only: Collection[str] | None = None) -> Co
         check_choice(name, sections, "run")
 
     listed_methods = {name for section in sections.values() for name in section["methods"]}
-    families = expand_families(_read_entries(settings, "methods"), listed_methods)
+    method_entries = _read_entries(settings, "methods")
+    families = expand_families(method_entries, listed_methods)
     for name in settings.get("optional", ()):
         check_choice(name, families, "optional")
-    methods = {method.name: method for family in families.values() for method in family}
 
     measures = BUILT_IN_MEASURES | parse_user_measures(_read_entries(settings, "metrics"))
 
-    names_to_run = settings.get("run", sections)
-    if only is not None:
-        names_to_run = [name for name in names_to_run if name in only]
-    sections_to_run = {name: sections[name] for name in names_to_run}
+    sections_to_run = {name: sections[name] for name in settings.get("run", sections)}
     _check_size(sections_to_run, families, settings)
+    families_of = families_by_study(sections_to_run, families, method_entries)
+    methods = {method.name: method for family in families.values() for method in family}
+    for name, section in sections_to_run.items():  # a study may have given some an intercept
+        for listed in section["methods"]:
+            methods |= {method.name: method for method in families_of[name][listed]}
+
     studies = {
-        name: build_study(name, section, families, measures, settings)
+        name: build_study(name, section, families_of[name], measures, settings)
         for name, section in sections_to_run.items()
+        if only is None or name in only
     }
     _check_column_names(list(studies.values()), measures)
     return Config(settings, methods, measures, studies)
@@ -189,7 +194,7 @@ def _check_column_names(studies: list[Study], measures: dict[str, Measure]) -> N
         for scenario in study.scenarios:
             setting_names.update(scenario.settings)
 
-    # A built-in measure that is not in TAKEN leaves its name to any setting of the user's.
+    # A built-in measure that is not in RESERVED_NAMES leaves its name to any setting of the user's.
     metric_names = {
         name
         for name, measure in measures.items()

@@ -86,17 +86,20 @@ class Method(NamedTuple):
     # Its values of the options under `vary`. The shared default is never changed.
     varied: dict[str, Any] = {}  # noqa: RUF012
     keep_draws: int | None = None  # how many draws of each fit are stored
+    # The files that its entry says that it reads. The shared default is never changed.
+    depends_on: list[str] = []  # noqa: RUF012
+    twin_of: str | None = None  # the method that this one is, but for a study's `intercept: true`
 
     @property
     def family(self) -> str:
         """The name of the method's entry in the config.
 
-        The methods that one entry makes by `vary` share a folder and their random numbers.
+        The methods that come from one entry share a folder and their random numbers.
         """
         if self.parent:
             name, _ = self.parent
             return name
-        return self.name
+        return self.twin_of or self.name
 
     @property
     def built_in(self) -> BuiltIn | None:
@@ -176,12 +179,27 @@ class Study(NamedTuple):
     average: str
     figures: dict[str, FigureSpec]
     only: dict[str, list[str]]  # the methods of each scenario that does not run them all
+    depends_on: list[str]
+    labels: dict[str, str]  # the config's own, by the name or the value as it is printed
+    captions: bool  # the config's own
 
     def methods_of(self, scenario: str) -> list[Method]:
         """Return the methods that run on the scenario of that name."""
         if scenario not in self.only:
             return list(self.methods)
         return [method for method in self.methods if method.name in self.only[scenario]]
+
+    @property
+    def declared_files(self) -> list[str]:
+        """The files that `depends_on` names, in the study's entry or in any of its methods'."""
+        of_methods = [file for method in self.methods for file in method.depends_on]
+        return list(dict.fromkeys([*self.depends_on, *of_methods]))
+
+    @property
+    def files(self) -> list[str]:
+        """The files that must be there before its fits are planned: its data and those declared."""
+        data = [scenario.file["path"] for scenario in self.scenarios if scenario.file]
+        return list(dict.fromkeys([*data, *self.declared_files]))
 
     @property
     def is_simulated(self) -> bool:

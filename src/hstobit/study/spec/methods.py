@@ -66,6 +66,7 @@ def expand_method(name: str, entry: Any) -> list[Method]:
             expected_seconds=entry.get("expected_seconds"),
             timeout_seconds=entry.get("timeout_seconds"),
             keep_draws=entry.get("keep_draws"),
+            depends_on=entry.get("depends_on", []),
         )
         if axes:
             method = _name_by_varied_options(method, axes, methods)

@@ -327,16 +327,12 @@ def _parse_design(entry: Any, where: str) -> Values:
 def _add_digest(values: Values, where: str) -> Values:
     """Return a file's keys with its SHA-256, refusing a file that differs from a stated one.
 
-    The file may be absent only if it has a `url` and a stated digest, and so may be supplied later.
+    The file may be absent, to be downloaded or made by a rule. `preflight` checks that it can be.
     """
     path = Path(values["path"])
     stated = values.get("sha256")
     if not path.is_file():
-        if "url" in values and stated:
-            return values
-        raise InputError(
-            f"{where}.path: there is no file {path}; paths start from the working folder."
-        )
+        return values
     found = file_digest(path)
     if stated and found != stated:
         raise InputError(

@@ -11,7 +11,7 @@ from hstobit.options import POSITIVE_NUMBER
 from hstobit.study.spec.definitions import FigureSpec, Measure, Method, Precision, Scenario, Study
 from hstobit.study.spec.figures import check_figures, parse_figures
 from hstobit.study.spec.measures import find_measure
-from hstobit.study.spec.methods import Families
+from hstobit.study.spec.methods import Families, format_setting
 from hstobit.study.spec.scenarios import build_file_scenario, expand_generator_grid, expand_grid
 from hstobit.study.spec.schema import as_list, check_choice, is_number, validate, validate_section
 
@@ -70,6 +70,9 @@ def build_study(
         average=section["average"],
         figures=figures,
         only=restrictions,
+        depends_on=section.get("depends_on", []),
+        labels={format_setting(key): text for key, text in settings.get("labels", {}).items()},
+        captions=settings.get("captions", True),
     )
 
     check_figures(study, f"{where}.figures")

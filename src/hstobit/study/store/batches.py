@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hstobit.core.arrays import Floats
-from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
 from hstobit.study.contracts import Fit
 from hstobit.study.spec.definitions import Method, Scenario, digest
@@ -42,6 +41,7 @@ class Batch(NamedTuple):
     generation: int = 0  # sets it apart from the same fits made by other code, which are kept
     functions: list[str] = []  # noqa: RUF012 (never changed) all of the user's that the config names
     retries: int = 0  # how often its job may be run again, with more memory
+    depends_on: list[str] = []  # noqa: RUF012 (never changed) the files that the config declares
 
     @property
     def key(self) -> str:
@@ -63,10 +63,6 @@ class Batch(NamedTuple):
 
 def as_line(entry: dict[str, Any]) -> str:
     return json.dumps(entry, separators=(",", ":")) + "\n"
-
-
-def write_order(path: str | Path, batch: Batch) -> None:
-    write_text(path, as_line(batch.header()))
 
 
 def read_header(path: str | Path) -> dict[str, Any]:

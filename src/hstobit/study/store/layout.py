@@ -6,45 +6,80 @@ from typing import NamedTuple
 
 
 class Layout(NamedTuple):
+    """The paths under one `results_dir`. The rules in workflow/rules spell out the same ones.
+
+    A batch is known by its key, `<method>/<fingerprint>-<digest of its contents>`.
+    """
+
     root: Path
 
     def fits(self, family: str = "") -> Path:
+        """Return the folder of one method's batches, or with no name the folder of them all."""
         return self.root / "fits" / family
 
     def batch(self, key: str) -> Path:
+        """Return the file of a finished batch."""
         return self.root / "fits" / f"{key}.jsonl"
 
     def chain(self, study: str, method: str) -> Path:
+        """Return the file of the draws behind a trace figure."""
         return self.root / "chains" / study / f"{method}.npz"
 
     def order(self, key: str) -> Path:
+        """Return the file that tells a job what its batch holds."""
         return self.root / "orders" / f"{key}.json"
 
     def chain_order(self, study: str, method: str) -> Path:
+        """Return the file that tells a job which chain to draw."""
         return self.order(f"chains.{study}/{method}")
 
+    def plan(self, revision: int) -> Path:
+        """Return the file of one revision of a run's plan."""
+        return self.root / "orders" / f"plan-{revision}.json"
+
+    def made_files(self, study: str) -> Path:
+        """Return the empty file that says that the user's rules have made a study's files."""
+        return self.root / "orders" / f"{study}.made"
+
+    def download(self, study: str) -> Path:
+        """Return the file that says why a study's data could not be downloaded."""
+        return self.root / "downloads" / f"{study}.txt"
+
     def scores(self, key: str) -> Path:
+        """Return the file of a batch's scores."""
         return self.root / "scores" / f"{key}.json"
 
-    def sizes(self, study: str, step: int | str) -> Path:
-        return self.root / "sizes" / study / f"{step}.json"
+    def sizes(self, study: str, top_up: int | str) -> Path:
+        """Return the file of each scenario's replicates after a top-up, counted from 0."""
+        return self.root / "sizes" / study / f"{top_up}.json"
 
     def notices(self, study: str) -> Path:
+        """Return the file of what a reader of that study's table must know."""
         return self.root / "notices" / f"{study}.txt"
 
-    def receipt(self, output: str | Path) -> Path:
-        return self.root / "receipts" / f"{Path(output).relative_to(self.root)}.json"
+    def receipt(self, first_output: str | Path) -> Path:
+        """Return the receipt of the job that has that file as its first output."""
+        return self.receipts / f"{Path(first_output).relative_to(self.root)}.json"
 
     def keys_of(self, scores: Iterable[str]) -> list[str]:
+        """Return the key of the batch behind each file of scores."""
         return [f"{path.parent.name}/{path.stem}" for path in map(Path, scores)]
 
     def batches_of(self, scores: Iterable[str]) -> list[Path]:
+        """Return the batch behind each file of scores."""
         return [self.batch(key) for key in self.keys_of(scores)]
 
     @property
+    def receipts(self) -> Path:
+        """Return the folder of the receipts."""
+        return self.root / "receipts"
+
+    @property
     def manifest(self) -> Path:
+        """Return the copy of the latest plan, which lists a run's fits before they are made."""
         return self.root / "orders" / "run.json"
 
     @property
     def provenance(self) -> Path:
+        """Return the record of what a finished run was made from."""
         return self.root / "provenance.json"

@@ -1,248 +1,343 @@
 """Which batches a config needs: the stored ones that still apply, and new ones for the other fits.
 
-A batch is known by its key, `<method>/<fingerprint>-<digest of the contents>`. The fingerprint covers the config, and
-the batch's reads cover the code and files. Edit either, and the stored batch no longer applies; undo the edit, and it
-applies again.
+A batch is known by its key, `<method>/<fingerprint>-<digest of its contents>`. The fingerprint
+covers the config, and the batch's reads cover the code and files. Edit either, and the stored batch
+no longer applies; undo the edit, and it applies again.
 """
 
-import functools
-import itertools
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from hstobit.core.atomic import write_text
 from hstobit.study.preflight import estimate_shape, has_its_files, list_call_options
 from hstobit.study.reads.states import Present, Reads
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study, count_wanted_fits, digest
 from hstobit.study.spec.scenarios import identify_source
 from hstobit.study.store import costs, steps
-from hstobit.study.store.batches import (
-    FORMAT_VERSION,
-    Batch,
-    Parts,
-    as_batch,
-    read_header,
-    write_order,
-)
+from hstobit.study.store.batches import FORMAT_VERSION, Batch, Parts, as_batch, read_header
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.receipts import Ledger, Step
 
+FINGERPRINT_LENGTH = 12
+Replicates = dict[str, set[int]]  # the numbers of some replicates, by their scenario's name
+Source = tuple[str, str | None]  # what makes a scenario's data: a generator, and any file
+
+
+class StoredBatch(NamedTuple):
+    """A finished batch that still applies, and the fits in it that need not be tried again."""
+
+    key: str
+    batch: Batch
+    settled: Replicates
+
+
+class ToppedUp(NamedTuple):
+    """A study with the replicates that its first `top_ups` top-ups gave it."""
+
+    study: Study
+    top_ups: int
+    is_final: bool
+
 
 class Plan:
-    """It grows as the run does: a study is added once its data are at hand, and again after each top-up.
+    """The batches of one run. Planning writes no file.
 
-    `refit` makes stored batches due again. `retries` is how often Snakemake would run a failed job again.
+    The plan grows as the run does: a study is added once its data are at hand, and again after each
+    top-up. `is_forced(key)` tells whether a stored batch is to be fitted again all the same.
+    `retries` is how often Snakemake would run a failed job again.
+
+    Attributes
+    ----------
+    batches : dict
+        Every batch of the run, stored or not, by its key.
+    due : set
+        The keys of the batches that are to be fitted.
+    wanted : dict
+        The number of replicates of each (scenario, method).
+    outdated : dict
+        For each method whose stored fits no longer apply, the names of what has changed.
+    ledger : Ledger
+        The verdicts on the files that are derived from the batches.
     """
 
-    def __init__(self, config: Config, refit: bool = False, retries: int = 0) -> None:
-        self.config, self.layout, self.refit, self.retries = (
-            config,
-            Layout(config.results),
-            refit,
-            retries,
-        )
-        self.functions = config.functions
-        self.present = Present(self.functions)
+    def __init__(
+        self, config: Config, is_forced: Callable[[str], bool] = lambda key: False, retries: int = 0
+    ) -> None:
+        self.config = config
+        self.layout = Layout(config.results)
+        self.present = Present(config.functions)
         self.ledger = Ledger(self.layout, self.present)
-        self.outdated: dict[str, set[str]] = defaultdict(
-            set
-        )  # by method, what has changed since it was last fitted
         self.batches: dict[str, Batch] = {}
         self.due: set[str] = set()
         self.wanted: dict[tuple[str, str], int] = {}
-        self._scenarios = {
-            scenario.name: scenario
-            for study in config.studies.values()
-            for scenario in study.scenarios
-        }
-        self._holding: dict[tuple[str, str], list[tuple[str, int]]] = defaultdict(list)
-        self._source = {
-            name: identify_source(scenario) for name, scenario in self._scenarios.items()
-        }
-        self._examples = {source: self._scenarios[name] for name, source in self._source.items()}
-        self._stored = functools.cache(self._read_stored)
-        self._sizes: dict[Path, dict[str, int]] = {}
-        self._placed: Any = None
+        self.outdated: dict[str, set[str]] = defaultdict(set)
+        self._is_forced = is_forced
+        self._retries = retries
+        self._functions = config.functions
+        self._scenarios = _scenarios_by_name(config.studies.values())
+        # For each (scenario, method), the key and the first replicate of each batch that has some.
+        self._holders: dict[tuple[str, str], list[tuple[str, int]]] = defaultdict(list)
+        self._stored: dict[str, list[StoredBatch]] = {}  # by fingerprint
+        self._sizes: dict[Path, dict[str, int]] = {}  # what each finished top-up decided
+
+    # Studies
 
     def add(self, studies: Iterable[Study]) -> None:
-        missing: dict[tuple[str, Any], dict[str, set[int]]] = defaultdict(dict)
-        for (scenario, method), count in count_wanted_fits(list(studies)).items():
-            if count > (before := self.wanted.get((scenario, method), 0)):
+        """Find or plan a batch for each fit of those studies that the plan does not hold yet."""
+        studies = list(studies)
+        self._scenarios |= _scenarios_by_name(studies)
+        missing: dict[tuple[str, Source], Replicates] = defaultdict(dict)
+        for (scenario, method), count in count_wanted_fits(studies).items():
+            planned = self.wanted.get((scenario, method), 0)
+            if count > planned:
                 self.wanted[scenario, method] = count
-                missing[method, self._source[scenario]][scenario] = set(range(before, count))
-        for (method, source), fits in missing.items():
-            self._add_fits(self.config.methods[method], source, fits)
-
-    def keys_of(self, studies: Iterable[Study]) -> list[str]:
-        self.add(studies := list(studies))
-        wanted = count_wanted_fits(studies).items()
-        return sorted(
-            {key for fits, count in wanted for key, first in self._holding[fits] if first < count}
-        )
+                source = identify_source(self._scenarios[scenario])
+                missing[method, source][scenario] = set(range(planned, count))
+        for (method, source), replicates in missing.items():
+            self._add_fits(self.config.methods[method], source, replicates)
 
     def scores_of(self, studies: Iterable[Study]) -> list[str]:
-        """Those that are stale are entered as such in the ledger."""
-        scorings = [steps.scoring(self.config, key) for key in self.keys_of(studies)]
+        """Return the files of those studies' scores, once the ledger knows which are stale."""
+        studies = list(studies)
+        self.add(studies)
+        keys = set()
+        for scenario_and_method, count in count_wanted_fits(studies).items():
+            for key, first_replicate in self._holders[scenario_and_method]:
+                if first_replicate < count:
+                    keys.add(key)
+        scorings = [steps.scoring(self.config, key) for key in sorted(keys)]
         for step in scorings:
             self.ledger.is_fresh(step)
         return [step.outputs[0] for step in scorings]
 
     def chain(self, study: Study, method: Method) -> Batch:
+        """Return the batch of the one fit whose draws a study of `kind: chains` shows."""
         scenario = study.scenarios[0]
-        return self._batch(
-            method, self._fingerprint(method, self._source[scenario.name]), [(scenario, [0])]
-        )
+        fingerprint = self._fingerprint(method, identify_source(scenario))
+        return self._new_batch(method, fingerprint, [(scenario, [0])])
 
     def chain_step(self, study: Study, method: Method) -> Step:
-        return steps.chain(
-            self.chain(study, method), str(self.layout.chain(study.name, method.name))
-        )
+        """Return the step that draws that chain."""
+        output = self.layout.chain(study.name, method.name)
+        return steps.chain(self.chain(study, method), str(output))
 
     def top_up(self, study: Study, number: int) -> Step:
+        """Return the step of a top-up. `study` has the replicates that the earlier ones gave it."""
         return steps.top_up(self.config, study, number, self.scores_of([study]))
 
-    def topped_up(self, study: Study, most: float = math.inf) -> tuple[Study, int, bool]:
-        """The study after the top-ups that are ready, how many those are, and whether its size is final."""
-        number, is_final = 0, study.precision is None
-        while not is_final and number < most:
-            if (path := self.layout.sizes(study.name, number)) not in self._sizes:
-                if not self.ledger.is_ready(self.top_up(study, number)):
+    def topped_up(self, study: Study, most: float = math.inf) -> ToppedUp:
+        """Apply to a study those of its top-ups that are ready, and at most `most` of them.
+
+        Its size is final once a top-up has added nothing.
+        """
+        top_ups = 0
+        is_final = study.precision is None
+        while not is_final and top_ups < most:
+            path = self.layout.sizes(study.name, top_ups)
+            if path not in self._sizes:
+                if not self.ledger.is_ready(self.top_up(study, top_ups)):
                     break
                 self._sizes[path] = json.loads(path.read_text(encoding="utf-8"))["counts"]
-            counts = self._sizes[path]
-            study, number, is_final = (
-                study._replace(counts=counts),
-                number + 1,
-                counts == study.counts,
-            )
-        return study, number, is_final
+            is_final = self._sizes[path] == study.counts
+            study = study._replace(counts=self._sizes[path])
+            top_ups += 1
+        return ToppedUp(study, top_ups, is_final)
 
-    def place_orders(self) -> None:
-        """Write what each due job must do, and the list that `hstobit status` reads.
+    # The plan as a whole
 
-        On a cluster a job reads the config anew, so these files are what holds it to this plan.
+    @property
+    def revision(self) -> int:
+        """Return a number that rises whenever the plan changes."""
+        return len(self.batches) + len(self._sizes)
+
+    def describe(self) -> dict[str, Any]:
+        """Return the manifest, from which `hstobit status`, `replay` and `verify` know the run.
+
+        `wanted` has a row of scenario, method, replicates and expected seconds for each fit.
+        `growing` names the studies that a top-up may still enlarge.
         """
-        if (len(self.batches), len(self._sizes)) == self._placed:
-            return
-        studies = self.config.studies.values()
-        growing = [
-            own.name
-            for own in studies
-            if own.precision and not (has_its_files(own) and self.topped_up(own)[2])
+        growing = [study.name for study in self.config.studies.values() if self._may_grow(study)]
+        wanted = [
+            [scenario, method, count, self.seconds_each(scenario, method)]
+            for (scenario, method), count in self.wanted.items()
         ]
-        due = {self.layout.order(key): self.batches[key] for key in self.due}
-        for study in studies:
-            for method in study.methods if study.kind == "chains" else ():
-                due[self.layout.chain_order(study.name, method.name)] = self.chain(study, method)
-        for path, batch in due.items():
-            if not path.exists() or read_header(path) != json.loads(json.dumps(batch.header())):
-                write_order(path, batch)
-        wanted = [[*fits, count, self.seconds_each(*fits)] for fits, count in self.wanted.items()]
-        manifest = {
+        return {
             "config": self.config.settings,
             "wanted": wanted,
-            "keys": list(self.batches),
+            "keys": sorted(self.batches),
             "growing": growing,
         }
-        write_text(self.layout.manifest, json.dumps(manifest, default=str))
-        self._placed = len(self.batches), len(self._sizes)
+
+    def _may_grow(self, study: Study) -> bool:
+        """Tell whether a study has a precision to reach, and its last top-up is still to come."""
+        if study.precision is None:
+            return False
+        is_planned = count_wanted_fits([study]).keys() <= self.wanted.keys()
+        return not (is_planned and has_its_files(study) and self.topped_up(study).is_final)
+
+    def count_due_fits(self) -> int:
+        """Return the number of fits in the batches that are due."""
+        parts = (part for key in self.due for part in self.batches[key].parts)
+        return sum(len(replicates) for _, replicates in parts)
 
     def seconds_each(self, scenario: str, method: str) -> float:
-        return costs.fit_seconds(
-            self.config.methods[method], estimate_shape(self.config.seed, self._scenarios[scenario])
-        )
+        """Return the CPU seconds that one fit is expected to take."""
+        shape = estimate_shape(self.config.seed, self._scenarios[scenario])
+        return costs.fit_seconds(self.config.methods[method], shape)
 
-    def _fingerprint(self, method: Method, source: Any) -> str:
+    # Stored batches
+
+    def _fingerprint(self, method: Method, source: Source) -> str:
+        """Return the digest of all in the config that a fit depends on, but for its scenario."""
         of_method = method.name, method.model, list_call_options(method), method.keep_draws
-        return digest([FORMAT_VERSION, self.config.seed, *of_method, source])[:12]
+        return digest([FORMAT_VERSION, self.config.seed, *of_method, source])[:FINGERPRINT_LENGTH]
 
-    def _read_stored(
-        self, method: str, fingerprint: str
-    ) -> dict[str, tuple[Batch, dict[str, set[int]]]]:
-        """Each stored batch whose reads hold, with the fits that it settles.
+    def _stored_batches(self, method: Method, fingerprint: str) -> list[StoredBatch]:
+        """Return the stored batches with that fingerprint whose reads still hold.
 
-        It does not settle one that ran out of less time than the method now has.
+        If there are none, note in `outdated` what has changed since the nearest one was fitted.
         """
-        stored, own, fewest = {}, self.config.methods[method], list[tuple[str, str]]()
-        for path in sorted(self.layout.fits(own.family).glob(f"{fingerprint}-*.jsonl")):
-            batch = as_batch(header := read_header(path))
-            if changes := self.present.changes(Reads(**header["reads"])):
-                fewest = min(fewest or changes, changes, key=len)
-                continue
-            if not all(self._is_current(scenario) for scenario, _ in batch.parts):
-                continue
-            settled = {scenario.name: set(replicates) for scenario, replicates in batch.parts}
-            for scenario, replicate, timeout in header["failures"]:
-                if timeout is not None and timeout < (own.timeout_seconds or math.inf):
-                    settled[scenario].discard(replicate)
-            stored[f"{own.family}/{path.stem}"] = batch, settled
-        self.outdated[own.family] |= {
-            "hstobit" if kind == "ours" else name for kind, name in fewest if not stored
-        }
+        if fingerprint in self._stored:
+            return self._stored[fingerprint]
+        stored = []
+        changes_since = []  # one list for each batch that no longer applies
+        for path in sorted(self.layout.fits(method.family).glob(f"{fingerprint}-*.jsonl")):
+            header = read_header(path)
+            batch = as_batch(header)
+            changes = self.present.changes(Reads(**header["reads"]))
+            declared = self._declared_files(method, batch.parts)
+            changes += [("file", name) for name in declared if name not in batch.depends_on]
+            if changes:
+                changes_since.append(changes)
+            elif all(self._is_current(scenario) for scenario, _ in batch.parts):
+                settled = _settled_fits(batch, header["failures"], method)
+                stored.append(StoredBatch(f"{method.family}/{path.stem}", batch, settled))
+        if changes_since and not stored:
+            for kind, name in min(changes_since, key=len):
+                self.outdated[method.family].add("hstobit" if kind == "ours" else name)
+        self._stored[fingerprint] = stored
         return stored
 
-    def _is_current(self, stored: Scenario) -> bool:
-        """A generator's 1, 1.0 and "1" give its scenarios the same name."""
-        now = self._scenarios.get(stored.name, stored)
-        return stored.kind != "generator" or digest(stored.values) == digest(now.values)
+    def _declared_files(self, method: Method, parts: Parts) -> list[str]:
+        """Return the files that `depends_on` names for the method, or for a study of those fits."""
+        files = set(method.depends_on)
+        for study in self.config.studies.values():
+            has_scenario = any(scenario.name in study.counts for scenario, _ in parts)
+            if has_scenario and method in study.methods:
+                files.update(study.depends_on)
+        return sorted(files)
 
-    def _add_fits(self, method: Method, source: Any, missing: dict[str, set[int]]) -> None:
+    def _is_current(self, stored: Scenario) -> bool:
+        """Tell whether a stored scenario is the one that has its name today.
+
+        A generator's argument may be 1, 1.0 or "1", and all three give the same name.
+        """
+        today = self._scenarios.get(stored.name, stored)
+        return stored.kind != "generator" or digest(stored.values) == digest(today.values)
+
+    def _add_fits(self, method: Method, source: Source, missing: Replicates) -> None:
+        """Take the missing fits from stored batches where possible, and plan the others."""
         fingerprint = self._fingerprint(method, source)
-        for key, (batch, settled) in self._stored(method.name, fingerprint).items():
-            if any(missing.get(scenario, set()) & done for scenario, done in settled.items()):
-                parts = [(self._scenarios.get(old.name, old), done) for old, done in batch.parts]
-                self._enter(key, self._batch(method, fingerprint, parts, batch), self.refit)
-                for scenario, done in settled.items():
-                    missing.get(scenario, set()).difference_update(done)
-        left = [(self._scenarios[name], sorted(replicates)) for name, replicates in missing.items()]
+        for key, batch, settled in self._stored_batches(method, fingerprint):
+            shared = missing.keys() & settled.keys()
+            if any(missing[scenario] & settled[scenario] for scenario in shared):
+                self._enter(key, self._in_todays_terms(batch, method), self._is_forced(key))
+                for scenario in shared:
+                    missing[scenario] -= settled[scenario]
+
+        left = [(self._scenarios[name], sorted(numbers)) for name, numbers in missing.items()]
         for parts in self._pack(method, left):
-            batch = self._batch(method, fingerprint, parts)
-            generations = (
-                batch._replace(generation=generation) for generation in itertools.count()
-            )
-            batch = next(own for own in generations if not self.layout.batch(own.key).exists())
-            self._enter(batch.key, batch, True)
+            batch = self._new_batch(method, fingerprint, parts)
+            while self.layout.batch(batch.key).exists():  # the same fits, made by other code
+                batch = batch._replace(generation=batch.generation + 1)
+            self._enter(batch.key, batch, is_due=True)
+
+    def _in_todays_terms(self, stored: Batch, method: Method) -> Batch:
+        """Return a stored batch as a job would be told to fit it today, should it be forced."""
+        parts = [
+            (self._scenarios.get(scenario.name, scenario), replicates)
+            for scenario, replicates in stored.parts
+        ]
+        return stored._replace(
+            method=method,
+            parts=parts,
+            functions=self._functions,
+            retries=self._retries,
+            depends_on=self._declared_files(method, parts),
+        )
 
     def _enter(self, key: str, batch: Batch, is_due: bool) -> None:
-        if key not in self.batches:
-            self.batches[key] = batch
-            if is_due:
-                self.due.add(key)
-                self.ledger.stale.add(str(self.layout.batch(key)))
-            for scenario, replicates in batch.parts:
-                self._holding[scenario.name, batch.method.name].append((key, min(replicates)))
+        """Make a batch part of the run, unless it is already."""
+        if key in self.batches:
+            return
+        self.batches[key] = batch
+        if is_due:
+            self.due.add(key)
+            self.ledger.stale.add(str(self.layout.batch(key)))
+        for scenario, replicates in batch.parts:
+            self._holders[scenario.name, batch.method.name].append((key, min(replicates)))
 
-    def _batch(
-        self, method: Method, fingerprint: str, parts: Parts, stored: Batch | None = None
-    ) -> Batch:
-        run: dict[str, Any] = {"functions": self.functions, "retries": self.retries}
-        if stored:
-            return stored._replace(method=method, parts=parts, **run)
-        shapes = [
-            (estimate_shape(self.config.seed, scenario), len(replicates))
-            for scenario, replicates in parts
-        ]
-        seconds = sum(count * costs.fit_seconds(method, shape) for shape, count in shapes)
-        megabytes = max(costs.fit_mb(method, shape) for shape, _ in shapes)
-        return Batch(self.config.seed, method, parts, fingerprint, seconds, megabytes, **run)
+    # New batches
 
-    def _pack(self, method: Method, fits: list[tuple[Scenario, list[int]]]) -> Iterator[Parts]:
-        """Fill each batch until it is expected to take `batch_seconds`."""
+    def _new_batch(self, method: Method, fingerprint: str, parts: Parts) -> Batch:
+        """Return a batch of those fits, with the time and memory that it is expected to take."""
+        seconds = 0.0
+        megabytes = 0.0
+        for scenario, replicates in parts:
+            shape = estimate_shape(self.config.seed, scenario)
+            seconds += len(replicates) * costs.fit_seconds(method, shape)
+            megabytes = max(megabytes, costs.fit_mb(method, shape))
+        return Batch(
+            seed=self.config.seed,
+            method=method,
+            parts=parts,
+            fingerprint=fingerprint,
+            expected_seconds=seconds,
+            expected_mb=megabytes,
+            functions=self._functions,
+            retries=self._retries,
+            depends_on=self._declared_files(method, parts),
+        )
+
+    def _pack(self, method: Method, fits: Parts) -> Iterator[Parts]:
+        """Yield the contents of new batches, each filled until it should take `batch_seconds`."""
+        target = self.config.settings["batch_seconds"]
         parts: Parts = []
-        seconds, target = 0.0, self.config.settings["batch_seconds"]
+        seconds = 0.0
         for scenario, replicates in fits:
-            each, start = self.seconds_each(scenario.name, method.name), 0
+            each = self.seconds_each(scenario.name, method.name)
+            start = 0
             while start < len(replicates):
-                taken = replicates[start : start + int((target - seconds) / each) + 1]
+                room = int((target - seconds) / each) + 1
+                taken = replicates[start : start + room]
                 parts.append((scenario, taken))
-                start, seconds = start + len(taken), seconds + each * len(taken)
+                start += len(taken)
+                seconds += each * len(taken)
                 if seconds >= target:
                     yield parts
-                    parts, seconds = [], 0.0
+                    parts = []
+                    seconds = 0.0
         if parts:
             yield parts
+
+
+def _scenarios_by_name(studies: Iterable[Study]) -> dict[str, Scenario]:
+    return {scenario.name: scenario for study in studies for scenario in study.scenarios}
+
+
+def _settled_fits(batch: Batch, failures: list[list[Any]], method: Method) -> Replicates:
+    """Return the fits of a stored batch, less those that ran out of less time than it now has.
+
+    A failure is [scenario, replicate, timeout]. The timeout is None for the method's own failure,
+    and 0 for one of the machine, which is therefore always tried again.
+    """
+    settled = {scenario.name: set(replicates) for scenario, replicates in batch.parts}
+    time_allowed = method.timeout_seconds or math.inf
+    for scenario, replicate, timeout in failures:
+        if timeout is not None and timeout < time_allowed:
+            settled[scenario].discard(replicate)
+    return settled
