@@ -1,4 +1,9 @@
-"""The response as one interval for each row, and the checks of limits and of bounds."""
+"""The response as one interval for each row, and the checks of limits and of bounds.
+
+A row's *bounds* are the ends of the interval that holds its latent value. A *limit* is a point at
+which censoring sets in, such as a detection limit. So a left-censored row's limit is its upper
+bound, and a right-censored row's limit is its lower bound.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -12,7 +17,10 @@ Limit = Any
 """A censoring limit: None for no limit, a number, or one number for each row."""
 
 FEWEST_VALUES_FOR_FENCES = 5
+"""With fewer distinct recorded values than this, none counts as an outlier."""
+
 WINSORISING_REACH = 1.5
+"""Winsorising keeps what lies within this many widths of the middle 80%. See `Bounds.fences`."""
 
 
 class Bounds(NamedTuple):
@@ -73,8 +81,8 @@ class Bounds(NamedTuple):
     def limits(self) -> tuple[float, float]:
         """Return the (left, right) limits that all rows share.
 
-        A side has one if its censored rows all lie at the extreme recorded value. On a side with no
-        limit, or with several, the result is infinite.
+        The left limit is the lowest recorded value, if all the left-censored rows lie there. It is
+        −inf if some lie elsewhere, or if there are none. The right limit is found likewise.
         """
         recorded = self.recorded()
         lowest, highest = recorded.min(), recorded.max()
@@ -85,19 +93,20 @@ class Bounds(NamedTuple):
         return left, right
 
     def shares_limits(self) -> bool:
-        """Return whether the rows are one response clipped to `limits()`.
+        """Return whether every censored row is one-sided, and lies at one of the `limits()`.
 
-        If they are, the recorded values say all that the bounds do.
+        If so, the recorded values say all that the bounds do.
         """
         is_censored = ~self.observed
         are_at_limits = np.isin(self.recorded()[is_censored], self.limits()).all()
         return bool(are_at_limits and self.one_sided[is_censored].all())
 
     def informative_rows(self) -> int:
-        """Return about how many rows tell of the response's scale.
+        """Return about how many rows carry information about the response's scale, σ.
 
         Every row with two finite bounds does. One-sided rows do only if some left limit lies above
-        some right limit, as in current-status data. Then those of the rarer side are counted.
+        some right limit. That happens in current-status data, where each row says only on which
+        side of its own limit it lies. The rows of the rarer side are then counted too.
         """
         count = int((~self.one_sided).sum())
         left_limits = self.upper[self.left_censored]
@@ -142,7 +151,7 @@ class Bounds(NamedTuple):
         return Bounds(pull_in(self.lower), pull_in(self.upper))
 
     def centre_and_scale(self, weights: Floats | None = None) -> tuple[float, float]:
-        """Return a centre and a positive scale for the response, which follow a change of units.
+        """Return a centre and a positive scale for the response, both in the response's units.
 
         They are the mean and sd of the recorded values. If those values are all equal, the scale is
         the width of the widest finite interval, and failing that 1.
@@ -171,9 +180,10 @@ def censor(y: ArrayLike, left: Limit = None, right: Limit = None) -> Bounds:
 
 
 def check_limits(left: Limit, right: Limit, rows: int) -> tuple[Limit, Limit]:
-    """Return each limit as a float or as an array of `rows` floats, with ±inf for no limit.
+    """Return each limit as a float or as an array of one float a row, with ±inf for no limit.
 
-    Raise a ValueError if a limit is NaN or of the wrong length, or if left is not below right.
+    `rows` is the number of rows. Raise a ValueError if a limit is NaN or of the wrong length, or if
+    left is not below right.
     """
     left_values = _check_limit(left, rows, side="left", if_absent=-np.inf)
     right_values = _check_limit(right, rows, side="right", if_absent=np.inf)
@@ -221,7 +231,7 @@ def check_intervals(bounds: Bounds) -> Bounds:
 
 
 def check_bounds(bounds: Bounds) -> Bounds:
-    """Return the bounds, or raise a ValueError if they are not intervals or cannot fix a fit."""
+    """Return the bounds, or raise a ValueError if they are not intervals or say nothing of σ."""
     check_intervals(bounds)
     if bounds.informative_rows() == 0:
         raise ValueError(
@@ -233,6 +243,9 @@ def check_bounds(bounds: Bounds) -> Bounds:
 
 
 def refuse_rows(rows: Booleans, cause: str, mend: str) -> None:
-    """Raise a ValueError if any row is marked. It names the first such row, and counts them."""
+    """Raise a ValueError if the mask `rows` marks any row.
+
+    The message gives the `cause`, the first such row, their number, and `mend`: what to do next.
+    """
     if rows.any():
         raise ValueError(f"{cause} at row {int(rows.argmax())} ({rows.sum()} in all); {mend}.")

@@ -4,11 +4,14 @@ from scipy.special import pdtrc
 
 from hstobit.core.arrays import Integers
 
-SMALLEST_PILE = 3
+SMALLEST_PILE = 3  # in rows
 SMALLEST_SHARE_OF_ROWS = 0.005
+
+# A value's count is compared with those of the next distinct values: a few, and a wider set.
 NEAREST_NEIGHBOURS = 3
 WIDER_NEIGHBOURS = 20
-SIGNIFICANCE = 1e-3
+
+SIGNIFICANCE = 1e-3  # the p-value below which ties are not put down to chance
 
 
 def is_pile(counts: Integers) -> bool:

@@ -32,8 +32,9 @@ SCREENING_ROWS = 32
 # The linear programme takes at most so many distinct rows, which are compared to so many decimals.
 MOST_PATTERNS = 5000
 PATTERN_DECIMALS = 9
-NEGLIGIBLE_GAIN = 1e-9
-LONGEST_MOVE = 1e4
+
+NEGLIGIBLE_GAIN = 1e-9  # the linear programme takes a smaller entry as 0
+LONGEST_MOVE = 1e4  # its bound on each coordinate of a direction
 
 
 class Direction(NamedTuple):

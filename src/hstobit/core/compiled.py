@@ -129,8 +129,8 @@ It does without Numba's reference counting (`_nrt`), so a call costs nanoseconds
 vector_kernel = _kernel_decorator(_nrt=False, fastmath={"reassoc", "contract"})
 """Compile a kernel whose sums and products may be reordered and fused, so that loops use SIMD.
 
-The compiler then chooses the rounding, so even rearranging the statements can change a result's
-last bits.
+SIMD instructions each work on several numbers at once. The compiler chooses the rounding, so even
+rearranging the statements can change a result's last bits.
 """
 
 disjoint_kernel = _kernel_decorator(

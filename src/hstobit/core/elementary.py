@@ -1,6 +1,7 @@
 """The logarithm and the sine, by series that are accurate to double precision.
 
-Unlike the C library's functions, these let a loop that calls them run in SIMD.
+Unlike the C library's functions, these let a loop that calls them run in SIMD, that is, on
+several numbers at once.
 """
 
 import math

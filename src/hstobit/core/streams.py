@@ -1,7 +1,7 @@
 """Random numbers in batches, for compiled code.
 
 A *stream* is a copy of NumPy's SFC64 generator with a state of its own. Many streams advance side
-by side, so that they run in SIMD.
+by side, so that one processor instruction advances several of them (SIMD).
 """
 
 import math

@@ -1,6 +1,10 @@
 """The compiled inner loops of linear algebra. None of them checks its arguments' lengths.
 
 A design is stored by columns: `columns[j]` is x_j, contiguous in memory.
+
+Numba compiles each function that is marked as a *kernel*. An `allocating_kernel` may make arrays.
+A `vector_kernel` may reorder its sums so as to use SIMD: processor instructions that each work on
+several numbers at once. Memory reaches the processor's cache in blocks called *cache lines*.
 """
 
 import math
@@ -21,16 +25,19 @@ Vector = Any
 """A one-dimensional array, in single or double precision."""
 
 PREFETCH_CELLS = 1_500_000
-"""A design with more cells than this outgrows the processor's cache: its columns are prefetched."""
+"""A design with more entries (n·p) than this outgrows the processor's cache.
+
+Its columns are then *prefetched*: asked for from memory shortly before they are needed.
+"""
 
 LANES = 16
-"""A vector whose length is a multiple of this runs through SIMD loops with no scalar remainder."""
+"""The samplers pad vectors to a multiple of this length, so that SIMD leaves no entries over."""
 
 
 def aligned_zeros(*shape: int, dtype: type = np.float64) -> Any:
-    """Return an array of zeros that starts on a cache line, so that no SIMD load straddles two."""
+    """Return an array of zeros that starts where a cache line does, which SIMD reads fastest."""
     size = math.prod(shape)
-    spare = CACHE_LINE_BYTES // 4  # a line's worth of entries, even in single precision
+    spare = CACHE_LINE_BYTES // 4  # enough to fill a line, even with 4-byte entries
     buffer: Any = np.zeros(size + spare, dtype)
     bytes_to_next_line = -buffer.ctypes.data % CACHE_LINE_BYTES
     start = bytes_to_next_line // buffer.itemsize
@@ -39,7 +46,7 @@ def aligned_zeros(*shape: int, dtype: type = np.float64) -> Any:
 
 @vector_kernel
 def dot(a: Vector, b: Vector) -> float:
-    """Return a·b, summed in double precision over the length of a. The vector b may be longer."""
+    """Return a·b, summed in double precision. Any entries of b beyond a's length are ignored."""
     total = 0.0
     for i in range(len(a)):
         total += np.float64(a[i]) * b[i]
@@ -86,7 +93,7 @@ def subtract_product(residual: Floats, columns: Floats, beta: Floats) -> None:
     """Subtract Xβ from `residual`, in place.
 
     Each pass takes four columns, so that the residual is stored less often. A pass whose four
-    coefficients are all 0 is skipped.
+    coefficients are all 0 is skipped. The columns that do not fill a pass go first, one by one.
     """
     left_over = len(beta) % 4
     for j in range(left_over):
@@ -95,7 +102,7 @@ def subtract_product(residual: Floats, columns: Floats, beta: Floats) -> None:
         b0, b1, b2, b3 = beta[j], beta[j + 1], beta[j + 2], beta[j + 3]
         x0, x1, x2, x3 = columns[j], columns[j + 1], columns[j + 2], columns[j + 3]
         if columns.size > PREFETCH_CELLS and j + 12 <= len(beta):
-            for k in range(j + 8, j + 12):  # the columns of the pass after next
+            for k in range(j + 8, j + 12):  # the four columns of the pass after next
                 if beta[k]:
                     prefetch(columns[k])
         if b0 or b1 or b2 or b3:

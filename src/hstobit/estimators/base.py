@@ -95,7 +95,7 @@ class CensoredRegressor(Fitted):
             with single_threaded():
                 self._fit(rows)
 
-            if self._view.requested_df is None:  # t noise allows for wild values
+            if self._view.requested_df is None:  # t noise allows for outliers
                 fitted_means = self._view.latent_mean(rows.X, rows.groups)
                 _warn_caller_of_fit(wild_value_warnings(rows.bounds, fitted_means, self.sigma_))
         return self

@@ -91,7 +91,7 @@ def _describe_unbounded_columns(
 
 
 def _sigma_has_no_sd(posterior: Posterior) -> bool:
-    """Return whether too few rows speak of σ to tame the tail of its inverse-gamma prior.
+    """Return whether too few rows inform σ to lighten the tail of its inverse-gamma prior.
 
     For large σ, each row with two finite bounds multiplies the prior's tail by σ^−α. So σ² has the
     tail of an inverse gamma of shape a0 + α·rows/2, which has a mean only if that exceeds 1.
@@ -101,6 +101,6 @@ def _sigma_has_no_sd(posterior: Posterior) -> bool:
         return False
     n_two_sided = int((~posterior.bounds.one_sided).sum())
     shape = posterior.sigma2_prior[0] + posterior.power * n_two_sided / 2
-    # One-sided rows speak of σ too where their limits overlap, as in current-status data.
+    # One-sided rows inform σ too where their limits overlap, as in current-status data.
     others_are_silent = n_two_sided == posterior.bounds.informative_rows()
     return shape <= 1 and others_are_silent

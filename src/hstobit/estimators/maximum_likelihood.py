@@ -136,8 +136,8 @@ class Tobit(CensoredRegressor):
     def _residual_freedom(self, effective_rows: float) -> float:
         """Return the degrees of freedom that the terms leave of the effective rows, at least 1.
 
-        Censored rows help to fix the terms, so a term costs less than one degree. The square root
-        of the effective share of the rows gave the best coverage in simulations.
+        Censored rows help to estimate the terms, so a term costs less than one degree. The square
+        root of the effective share of the rows gave the best coverage in simulations.
         """
         n_terms = self.n_features_in_
         if self.fit_intercept:

@@ -1,6 +1,7 @@
 """Tobit maximum likelihood by Newton's method, after a check that a maximum exists.
 
-The search is on standardised data, in θ = (δ, γ), where δ = β/σ and γ = 1/σ.
+The search is on standardised data, in θ = (δ, γ), where δ = β/σ and γ = 1/σ. For normal noise the
+log-likelihood is concave in θ. A *term* is a column of the design, or the intercept.
 """
 
 from collections.abc import Sequence
@@ -23,9 +24,10 @@ from hstobit.errors import list_names
 from hstobit.solvers.newton import ALTERNATIVES, Maximum, maximise, maximise_with_df
 
 NEGLIGIBLE_SHARE = 1e-6
-"""A term is no part of a direction if its entry is no more than this share of the largest."""
+"""A message names a term only if its entry in a vector exceeds this share of the largest entry."""
 
-# In the check that a maximum exists, a smaller total gain, or rise in γ, is rounding error.
+# A direction from `_find_rising_direction` has a total gain and a rise in γ. Below these, they are
+# taken for rounding error.
 NEGLIGIBLE_GAIN = 1e-6
 NEGLIGIBLE_RISE_IN_GAMMA = 1e-8
 
@@ -45,7 +47,7 @@ class _Standardisation(NamedTuple):
     """The centres and scales that standardise the data. With no intercept, the centres are 0."""
 
     column_centre: Floats
-    column_scale: Floats  # infinite for a constant column, which so becomes 0
+    column_scale: Floats  # infinite for a constant column, so that dividing makes it 0
     response_centre: float
     response_scale: float
     has_intercept: bool
@@ -62,7 +64,8 @@ class _Standardisation(NamedTuple):
     def matrix_to_user_units(self) -> Floats:
         """Return the matrix that takes the design's coefficients and σ to the user's units.
 
-        Its rows are for (intercept, coef, σ). The intercept still lacks the response's centre.
+        Its rows are for (intercept, coef, σ). The caller must add the response's centre to the
+        intercept.
         """
         diagonal = np.concatenate([[1.0], 1 / self.column_scale, [1.0]])
         matrix = self.response_scale * np.diag(diagonal)
@@ -82,8 +85,10 @@ def maximum_likelihood(
     """Return the maximum-likelihood fit, or raise a ValueError that says why there is none.
 
     `df` is None for normal noise, or the degrees of freedom of t noise, or "estimate". `names` are
-    the columns', for messages. The covariance is the inverse of the observed information. With
-    `groups`, numbered from 0, or with weights that are not counts, it is the robust sandwich.
+    the columns' names, for messages. `groups` gives each row's cluster, numbered from 0.
+
+    The covariance is the inverse of the observed information. With `groups`, or with weights that
+    are not all whole numbers, it is the robust sandwich estimate instead.
     """
     check_bounds(bounds)
     X = check_design(X, len(bounds.lower), names)
@@ -99,31 +104,33 @@ def maximum_likelihood(
             f"{ALTERNATIVES}"
         )
 
-    # t noise allows for wild values, which must then set neither the scale nor the start.
+    # t noise allows for outliers, which must set neither the scale nor the search's starting point.
     check_df(df)
-    tame_bounds = bounds if df is None else bounds.winsorised()
-    standardisation = _choose_standardisation(X, tame_bounds, fit_intercept)
+    bounds_for_start = bounds if df is None else bounds.winsorised()
+    standardisation = _choose_standardisation(X, bounds_for_start, fit_intercept)
     design = standardisation.design(X)
     response = standardisation.response(bounds)
     _check_rank(design, terms)
     _check_existence(design, response, terms)
 
-    # Newton's method works with a mean weight of 1, for which its tolerance is made.
+    # The tolerance of Newton's method assumes a mean weight of 1.
     if weights is None:
         weights = np.ones(n)
     mean_weight = weights.mean()
-    tame_response = standardisation.response(tame_bounds)
-    best = _find_maximum(design, response, tame_response, weights / mean_weight, df)
+    response_for_start = standardisation.response(bounds_for_start)
+    best = _find_maximum(design, response, response_for_start, weights / mean_weight, df)
 
     if groups is not None:
         theta_covariance = _sandwich_covariance(best, groups)
     elif not are_counts(weights):
         theta_covariance = _sandwich_covariance(best, groups=np.arange(n))
     else:
+        # `df_covariance` is what estimating df adds. It is 0 if df is fixed.
         theta_covariance = (best.covariance + best.df_covariance) / mean_weight
     estimate, covariance = _to_user_units(best.theta, theta_covariance, standardisation)
 
-    # An observed row's density is per unit of the response. A censored row's probability is not.
+    # Standardising multiplied each observed row's density by the response's scale. It left the
+    # censored rows' probabilities as they were.
     log_jacobian = weights[bounds.observed].sum() * np.log(standardisation.response_scale)
     return MaximumLikelihood(
         coef=estimate[1:-1],
@@ -151,15 +158,15 @@ def _choose_standardisation(X: Floats, bounds: Bounds, has_intercept: bool) -> _
 
 
 def _find_maximum(
-    design: Floats, response: Bounds, tame_response: Bounds, weights: Floats, df: Df
+    design: Floats, response: Bounds, response_for_start: Bounds, weights: Floats, df: Df
 ) -> Maximum:
     """Return the maximum of the standardised data's likelihood.
 
     The t likelihood may have several maxima. So its search starts from the normal fit to
-    `tame_response`, which no wild value has moved. For normal noise the two responses are the same.
+    `response_for_start`, which is winsorised. For normal noise the two responses are the same.
     """
     start = np.append(np.zeros(design.shape[1]), 1.0)  # δ = 0 and γ = 1
-    normal_fit = maximise(design, tame_response, weights, start, df=np.inf)
+    normal_fit = maximise(design, response_for_start, weights, start, df=np.inf)
     if df is None:
         return normal_fit
     if isinstance(df, str):  # "estimate"
@@ -191,13 +198,13 @@ def _to_user_units(
     """
     gamma = theta[-1]
     numerators = np.append(theta[:-1], 1.0)
-    first_jacobian = np.eye(len(theta)) / gamma
-    first_jacobian[:, -1] = -numerators / gamma**2
+    ratio_jacobian = np.eye(len(theta)) / gamma
+    ratio_jacobian[:, -1] = -numerators / gamma**2
     change_of_units = standardisation.matrix_to_user_units()
 
     estimate = change_of_units @ numerators / gamma
     estimate[0] += standardisation.response_centre
-    jacobian = change_of_units @ first_jacobian
+    jacobian = change_of_units @ ratio_jacobian
     return estimate, jacobian @ theta_covariance @ jacobian.T
 
 
@@ -229,9 +236,10 @@ def _check_existence(design: Floats, bounds: Bounds, terms: list[str]) -> None:
     if direction[-1] > NEGLIGIBLE_RISE_IN_GAMMA:
         cause = "the columns fit the uncensored rows exactly, so σ tends to 0"
     else:
-        # The intercept moves with any group, so naming it would say nothing.
-        first = 1 if terms[:1] == ["intercept"] else 0
-        involved = _list_terms_involved(direction[None, first:-1], terms[first:])
+        # This is separation, as when every row with some dummy is censored. The intercept may move
+        # whichever columns are the cause, so naming it would say nothing.
+        first_column = 1 if terms[:1] == ["intercept"] else 0
+        involved = _list_terms_involved(direction[None, first_column:-1], terms[first_column:])
         cause = f"the rows of a group are all censored; see {involved}"
     raise ValueError(f"No maximum-likelihood estimate exists: {cause}. {ALTERNATIVES}")
 
@@ -239,26 +247,27 @@ def _check_existence(design: Floats, bounds: Bounds, terms: list[str]) -> None:
 def _find_rising_direction(design: Floats, bounds: Bounds) -> Floats | None:
     """Return a direction in (δ, γ) along which the likelihood rises for ever, or None.
 
-    Such a direction keeps every observed row's residual γy − xᵀδ, moves no censored row's mean
-    towards one of its bounds, and does not lower γ. A linear programme looks for the one that gains
-    most in all.
+    Such a direction leaves every observed row's residual γy − xᵀδ unchanged. It lowers neither γ,
+    nor a censored row's room to a finite bound: γ·upper − xᵀδ, or xᵀδ − γ·lower. The rises in these
+    quantities are its *gains*. A linear programme looks for the direction with the largest total.
     """
     lower, upper = bounds
     observed = bounds.observed
-    keeping_residuals = null_space(np.column_stack([design[observed], -lower[observed]]))
-    if len(keeping_residuals) == 0:
+    null_basis = null_space(np.column_stack([design[observed], -lower[observed]]))
+    if len(null_basis) == 0:
         return None
     from scipy.optimize import linprog
 
-    # Each row of `gains`, times the direction, is a quantity that must not fall.
+    # The direction is a combination of the rows of `null_basis`. Each row of `gains`, times the
+    # coefficients of that combination, is one gain.
     has_upper = ~observed & np.isfinite(upper)
     has_lower = ~observed & np.isfinite(lower)
     room_below_upper = np.column_stack([-design[has_upper], upper[has_upper]])
     room_above_lower = np.column_stack([design[has_lower], -lower[has_lower]])
     gamma_itself = np.eye(design.shape[1] + 1)[-1]
-    gains = np.vstack([room_below_upper, room_above_lower, gamma_itself]) @ keeping_residuals.T
+    gains = np.vstack([room_below_upper, room_above_lower, gamma_itself]) @ null_basis.T
 
     solution = linprog(-gains.sum(axis=0), A_ub=-gains, b_ub=np.zeros(len(gains)), bounds=(-1, 1))
     if not solution.success or -solution.fun < NEGLIGIBLE_GAIN:
         return None
-    return solution.x @ keeping_residuals
+    return solution.x @ null_basis

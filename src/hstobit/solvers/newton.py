@@ -28,6 +28,7 @@ ROUNDING_ERROR = 1e-10
 """A relative fall in the log-likelihood of no more than this is no fall."""
 
 LEAST_EIGENVALUE_SHARE = 1e-10
+"""An eigenvalue that is made positive is at least this share of the largest."""
 
 STARTING_DF = 4.0
 LARGEST_ESTIMATED_DF = 1000.0

@@ -32,7 +32,7 @@ DATE = re.compile(rf"{_CALENDAR_DATE}(?:[ t]{_TIME} ?(?:{_ZONE})?)?", re.IGNOREC
 
 
 def is_date(text: str) -> bool:
-    """Tell whether a text has the form of a date. It may still name a day that does not exist."""
+    """Return whether a text has the form of a date. It may still name a day that does not exist."""
     return _match_date(text) is not None
 
 
@@ -76,7 +76,7 @@ def _match_date(text: str) -> re.Match[str] | None:
 
 
 def _needs_order(date: re.Match[str]) -> bool:
-    """Tell whether a date's form allows both orders, as it starts with two plain numbers."""
+    """Return whether a date's form allows both orders, as it starts with two plain numbers."""
     return len(date["first"]) < 3 and date["first"].isdigit() and date["second"].isdigit()
 
 

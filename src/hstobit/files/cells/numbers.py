@@ -66,7 +66,7 @@ class Punctuation(NamedTuple):
 
 
 def is_missing(cell: Cell) -> bool:
-    """Tell whether a cell is empty, or holds a usual code for a missing number, such as NA."""
+    """Return whether a cell is empty, or holds a usual code for a missing number, such as NA."""
     if isinstance(cell, float):
         return math.isnan(cell)
     return len(cell) <= LONGEST_MISSING_CODE and cell.lower() in MISSING_AMONG_NUMBERS
@@ -101,7 +101,7 @@ class NumberReader:
         self._punctuation: dict[int, Punctuation] = {}
 
     def is_stated_missing(self, cell: Cell) -> bool:
-        """Tell whether a cell is one of the user's codes for a missing value, as text or number."""
+        """Return whether a cell is one of the user's missing-value codes, as text or number."""
         if not self._missing_codes:
             return False
         if fold(cell) in self._missing_codes:
@@ -170,7 +170,7 @@ class NumberReader:
         return NumberColumn(values, is_text)
 
     def _means_missing(self, cell: Cell) -> bool:
-        """Tell whether a cell is missing, by a usual code or by one of the user's."""
+        """Return whether a cell is missing, by a usual code or by one of the user's."""
         if is_missing(cell) and as_text(cell) not in self.options.not_missing:
             return True
         return self.is_stated_missing(cell)
@@ -203,7 +203,7 @@ class NumberReader:
         return values
 
     def _is_plainly_decimal(self, mark: str, cells: Sequence[Cell]) -> bool:
-        """Tell whether the user, or a number such as 2,5, shows this to be the decimal mark."""
+        """Return whether the user, or a number such as 2,5, shows this to be the decimal mark."""
         if self.options.decimal:
             return mark == self.options.decimal
         texts = (text for text in map(as_text, cells) if mark in text)
@@ -212,7 +212,7 @@ class NumberReader:
         )
 
     def _is_decimal_mark(self, mark: str, column: int) -> bool | None:
-        """Tell whether the mark in an ambiguous number is decimal. None if nothing settles it."""
+        """Return whether the mark in an ambiguous number is decimal. None if nothing settles it."""
         if self.options.decimal:
             return mark == self.options.decimal
         decimal_marks, grouping_marks = self._punctuation_of(column)

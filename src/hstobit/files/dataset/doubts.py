@@ -1,4 +1,10 @@
-"""Warn of what a table may mean beyond what the options say. Each function returns a list."""
+"""Warn of signs that a table is being misread, such as −999 taken for a measurement.
+
+Each function that warns returns a list of messages, which is empty if all is well. A *flag* is a
+cell that says whether its row is censored. A *level* is one value of a categorical column. An
+*analyte* is a substance that a laboratory measures. Texts are compared after `fold`, which removes
+differences of letter case and spacing.
+"""
 
 import re
 import shlex
@@ -15,8 +21,8 @@ from hstobit.files.table import Cell, Table, as_text, fold
 
 SENTINELS = (-99999, -9999, -999, -99, -9, 999, 9999, 99999)  # usual codes for a missing value
 MIN_OTHER_VALUES = 5  # it takes this many values to show that a sentinel is far from them
-SAMPLE_CELLS = 8  # this many first cells show whether a column holds words
-MAX_FLAG_CODES = 12  # a column with more different texts is not one of flags
+SAMPLE_CELLS = 8  # a column's first cells, this many, show whether it holds words
+MAX_FLAG_CODES = 12  # a column with more different texts is not a column of flags
 
 # These patterns are matched against text in lower case.
 WHOLE_WITH_ZEROS = re.compile(r"^(\d+)[.,]0+$")  # 7.0
@@ -29,7 +35,8 @@ ANALYTE_NAME = re.compile(r"analyte|characteristic ?_?name|parameter|determinand
 def warn_of_sentinels(name: str, values: Floats) -> list[str]:
     """Warn of a usual code for a missing value, such as −999, that lies far from the other values.
 
-    Far means by more than twice their range, or −99 and below where no other value is negative.
+    A code is far if it lies outside their range by more than twice that range's width. If none of
+    them is negative, a code of −99 or below is far in any case.
     """
     is_sentinel = np.isin(values, SENTINELS)
     if not is_sentinel.any():
@@ -74,42 +81,42 @@ def warn_of_text_columns(
     predictor_columns: Collection[int],
     has_flags: bool,
 ) -> list[str]:
-    """Warn of columns of words that show a mixture of analytes or units, or unused censoring flags.
+    """Warn if columns of words show mixed analytes, mixed units, or flags that are not in use.
 
-    Only those `rows` are looked at. `has_flags` says that a column of flags is in use already.
+    `rows` marks the rows to look at. `has_flags` says that a column of flags is in use already.
     """
     used_rows = np.flatnonzero(rows).tolist()
     warnings = []
-    unit_filters: dict[str, str] = {}
+    filter_of_unit: dict[str, str] = {}
     for column, name in enumerate(table.names):
         cells = table.columns[column]
-        if column in response_columns or _starts_with_numbers(cells):
+        if column in response_columns or _looks_numeric(cells):
             continue
         texts = sorted({as_text(cells[row]) for row in used_rows if not is_missing(cells[row])})
         if "unit" in fold(name):
-            unit_filters |= _find_units(name, texts)
+            filter_of_unit |= _find_units(name, texts)
         if column not in predictor_columns:
             warnings += _warn_of_mixed_analytes(name, texts)
         if not has_flags:
             warnings += _warn_of_unused_flags(name, texts, cells)
 
-    if len(unit_filters) > 1:
-        first_filter = next(iter(unit_filters.values()))
+    if len(filter_of_unit) > 1:
+        first_filter = next(iter(filter_of_unit.values()))
         warnings.append(
-            f"The rows mix the units {list_names(unit_filters)}. Convert them, or keep one, "
+            f"The rows mix the units {list_names(filter_of_unit)}. Convert them, or keep one, "
             f"as in --where {shlex.quote(first_filter)}"
         )
     return warnings
 
 
-def _starts_with_numbers(cells: Sequence[Cell]) -> bool:
-    """Tell whether any of a column's first cells is a number, or at least ends in a digit."""
+def _looks_numeric(cells: Sequence[Cell]) -> bool:
+    """Return whether any of a column's first cells is a number, or at least ends in a digit."""
     sample = [cell for cell in cells[:SAMPLE_CELLS] if not is_missing(cell)]
     return any(isinstance(cell, float) or cell[-1].isdigit() for cell in sample)
 
 
 def _find_units(name: str, texts: list[str]) -> dict[str, str]:
-    """Return each unit of concentration in a column, with the filter that would keep its rows."""
+    """Map each unit of concentration in a column to the --where filter that keeps its rows."""
     return {
         fold(text).replace("μ", "u"): f"{name}={text}"
         for text in texts
@@ -126,13 +133,18 @@ def _warn_of_mixed_analytes(name: str, texts: list[str]) -> list[str]:
 
 
 def _warn_of_unused_flags(name: str, texts: list[str], cells: Sequence[Cell]) -> list[str]:
-    """Warn if a column holds codes such as < or BDL. `texts` are its different cells in use."""
+    """Warn if a column holds flags such as < or BDL (below the detection limit).
+
+    `texts` are the distinct texts in the rows in use. `cells` is the whole column.
+    """
     if len(texts) > MAX_FLAG_CODES:
         return []
     flags = [text for text in texts if _looks_like_flag(text)]
     if not flags:
         return []
-    if flags == ["U"] and "" not in cells:  # with no blanks beside it, U may be a level
+    # Laboratories write U for undetected, and leave other rows blank. With no blank, it may be a
+    # level.
+    if flags == ["U"] and "" not in cells:
         return []
     return [
         f"Column {name!r} holds {list_names(flags)}. "
@@ -141,7 +153,11 @@ def _warn_of_unused_flags(name: str, texts: list[str], cells: Sequence[Cell]) ->
 
 
 def _looks_like_flag(text: str) -> bool:
-    """Tell whether a text marks censoring, and is unlikely to be a level, as ND or left may be."""
+    """Return whether a text marks censoring, and is unlikely to be an ordinary level.
+
+    "left", "right" and most texts of one or two characters do not count. ND, for one, may mean
+    North Dakota as well as not detected.
+    """
     code = fold(text)
     if code in ("<", ">", "u"):
         return True

@@ -192,12 +192,12 @@ def _check_not_follow_up(column: FlagColumn, split: _Split) -> None:
 
 
 def _is_side_stated(options: ReadOptions) -> bool:
-    """Tell whether the user gave a side, either outright or by a limit."""
+    """Return whether the user gave a side, either outright or by a limit."""
     return bool(options.censored_side) or options.left is not None or options.right is not None
 
 
 def _is_time_to_event(options: ReadOptions, side: str) -> bool:
-    """Tell whether the response seems to be a time, by its name or its being right-censored."""
+    """Return whether the response seems to be a time, by its name or its being right-censored."""
     return side == "right" or bool(TIME_NAME.fullmatch(fold(options.response or "")))
 
 

@@ -164,7 +164,10 @@ def _read_word_limits(options: ReadOptions) -> tuple[WordLimits, WordLimits]:
 
 
 def _warn_of_shared_limit(marks: list[Mark], left: float) -> list[str]:
-    """Return a warning if words of different kinds, such as ND and BLQ, all take the left limit."""
+    """Return a warning if words of different kinds all take the left limit.
+
+    Two such words are ND (not detected) and BLQ (below the limit of quantification).
+    """
     word_of_kind = {mark.kind: mark.word for mark in marks if mark.side == LEFT and mark.kind}
     if len(word_of_kind) < 2:
         return []

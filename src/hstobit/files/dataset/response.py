@@ -193,7 +193,7 @@ def _check_censoring_is_stated(results: Results, stated: Limits, name: str) -> N
 
 
 def _is_decided_by_rows(results: Results, side: str, options: ReadOptions) -> bool:
-    """Tell whether marks or flags, and not the stated limit, decide the censoring on a side."""
+    """Return whether marks or flags, and not the stated limit, decide the censoring on a side."""
     if (results.sides == SIGN_OF_SIDE[side]).any():
         return True
     # A column of flags that calls every row observed has decided for its side too.

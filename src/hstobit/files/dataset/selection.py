@@ -88,7 +88,7 @@ def _read_decimal(text: str) -> Decimal | None:
 
 
 def _equals_number(cell: Cell, number: Decimal | None) -> bool:
-    """Tell whether a cell is that number exactly, or is that fraction in single precision."""
+    """Return whether a cell is that number exactly, or is that fraction in single precision."""
     if number is None:
         return False
     if isinstance(cell, str):

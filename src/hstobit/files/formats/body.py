@@ -22,7 +22,7 @@ FINAL_BRACKETS = re.compile(r" ?\(.*\)$")  # the " (mg/l)" of "lod (mg/l)"
 
 
 def is_value(cell: Cell) -> bool:
-    """Tell whether a cell could be a measurement: a number, a date, or a mark such as <0.5."""
+    """Return whether a cell could be a measurement: a number, a date, or a mark such as <0.5."""
     if not math.isnan(guess_number(cell)):
         return True
     return isinstance(cell, str) and (is_date(cell) or read_mark(cell) is not None)
@@ -108,7 +108,7 @@ class Body:
         return filled
 
     def is_complete(self, row: int) -> bool:
-        """Tell whether a row fills every column that the rows of data always fill."""
+        """Return whether a row fills every column that the rows of data always fill."""
         return self.full_columns <= self.filled_cells(row).keys()
 
     def count_cells(self, column: int) -> Counter[Cell]:
@@ -118,7 +118,7 @@ class Body:
         return self._counts[column]
 
     def is_selected_level(self, label: Cell) -> bool:
-        """Tell whether --where asks for this label, which shows that its rows are data."""
+        """Return whether --where asks for this label, which shows that its rows are data."""
         return fold(label) in self._selected_levels
 
     def undecided_error(self, row: int, label: Cell, kind: str) -> InputError:

@@ -76,7 +76,7 @@ def _count_names(line: str, wanted: set[str]) -> int:
 
 
 def _has_shape_of_row(line: str, delimiter: str | None, n_delimiters: int) -> bool:
-    """Tell whether a line has as many delimiters as the header, and leaves no quote open."""
+    """Return whether a line has as many delimiters as the header, and leaves no quote open."""
     if not delimiter or not n_delimiters:
         return False
     return line.count(delimiter) == n_delimiters and line.count('"') % 2 == 0

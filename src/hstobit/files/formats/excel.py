@@ -122,7 +122,7 @@ def _read_cell(cell: Any) -> Cell:
 
 
 def _is_duration(cell: Any) -> bool:
-    """Tell whether an openpyxl cell holds a duration or a time of day."""
+    """Return whether an openpyxl cell holds a duration or a time of day."""
     if isinstance(cell.value, datetime.date):
         # Past 24 hours, a cell in the format h:mm comes as a date just after Excel's first day.
         is_early = cell.value.year < FIRST_CALENDAR_YEAR

@@ -35,7 +35,7 @@ COMPARISONS = {
 
 
 def shows_calendar_date(number_format: str) -> bool:
-    """Tell whether a format shows a day or a year, unlike h:mm."""
+    """Return whether a format shows a day or a year, unlike h:mm."""
     return bool(DAY_OR_YEAR.search(BRACKETED_OR_QUOTED.sub("", number_format)))
 
 
@@ -75,7 +75,7 @@ def _choose_section(value: float, number_format: str) -> tuple[str, float]:
 
 
 def _meets_condition(value: float, condition: re.Match[str] | None) -> bool:
-    """Tell whether a value meets a section's condition. A section with none takes any value."""
+    """Return whether a value meets a section's condition. A section with none takes any value."""
     if not condition:
         return True
     compare = COMPARISONS[condition["comparison"]]

@@ -1,7 +1,8 @@
 """Read R's .rds and .rda files.
 
-They are read from the parse tree of the package rdata, since its own conversion drops classes and
-duplicate names. A *node* of that tree is one R object, with its `value` and its `attributes`.
+The Python package rdata parses a file into a tree. Its conversion of that tree to pandas drops R's
+classes and duplicate names, so the tree is read here. A *node* of it is one R object, with its
+`value` and its `attributes`.
 """
 
 import warnings
@@ -17,9 +18,9 @@ from hstobit.files.table import Cell, ColumnMetadata, Table, check_size, choose_
 Node = Any
 
 # R's types, as rdata names them.
-ATOMIC_TYPES = ("LGL", "INT", "REAL", "STR")
-LIST_TYPE = "VEC"
-PAIRLIST_TYPE = "LIST"
+ATOMIC_TYPES = ("LGL", "INT", "REAL", "STR")  # logical, integer, double and character
+LIST_TYPE = "VEC"  # what list() makes; a data frame is one
+PAIRLIST_TYPE = "LIST"  # a linked list
 
 # The classes that do not change what a column's numbers mean.
 PLAIN_CLASSES = {
@@ -40,14 +41,14 @@ LOGICAL_TEXTS = {1.0: "TRUE", 0.0: "FALSE"}
 
 
 class Column(NamedTuple):
-    """One column of a data frame. It has no cells if its metadata has a fault."""
+    """One column of a data frame. An unusable one has no cells, and `metadata.fault` says why."""
 
     cells: Sequence[Cell]
     metadata: ColumnMetadata = ColumnMetadata()
 
 
 def read_r(content: bytes, expected: Sequence[str], asked: str | None) -> Table:
-    """Read the data frame that is `asked` for, or else the one that has the `expected` columns."""
+    """Read the data frame named `asked`, or else the one with the column names in `expected`."""
     import rdata  # noqa: F401  (a broken installation must not be blamed on the file)
 
     try:
@@ -89,7 +90,8 @@ def _parse_objects(content: bytes) -> dict[str, Node]:
     """Return a file's objects by their names. The one object of an .rds file is called "data"."""
     import rdata
 
-    is_rds = content.startswith(b"X\n")
+    is_rds = content.startswith(b"X\n")  # an .rda file starts with "RD" instead
+    # R stores some vectors in a compact form (ALTREP), and rdata has an expander for each form.
     expanders: Any = {**rdata.parser.DEFAULT_ALTREP_MAP, b"compact_intseq": _expand_sequence}
     with warnings.catch_warnings(action="ignore"):
         parsed = rdata.parser.parse_data(
@@ -103,13 +105,14 @@ def _parse_objects(content: bytes) -> dict[str, Node]:
 def _expand_sequence(state: Node) -> tuple[Any, Any]:
     """Expand a sequence such as 50:1, which R stores as its length, start and step.
 
-    rdata's own expansion loses the end of a sequence that falls.
+    Return the node's header, which gives its type, and its values. rdata's own expansion loses the
+    end of a decreasing sequence.
     """
     import rdata
 
-    info, _ = rdata.parser.DEFAULT_ALTREP_MAP[b"compact_intseq"](state)
+    node_header, _ = rdata.parser.DEFAULT_ALTREP_MAP[b"compact_intseq"](state)
     length, start, step = map(int, state.value)
-    return info, start + step * np.arange(length)
+    return node_header, start + step * np.arange(length)
 
 
 def _type_of(node: Node) -> str:
@@ -117,7 +120,10 @@ def _type_of(node: Node) -> str:
 
 
 def _follow_reference(node: Node) -> Node:
-    """Return the node that this one refers to, or the node itself if it is no reference."""
+    """Return the node that this one refers to, or the node itself if it is not a reference.
+
+    R writes some objects, such as attributes' names, only once, and then refers back to them.
+    """
     return node.referenced_object if _type_of(node) == "REF" else node
 
 
@@ -131,14 +137,17 @@ def _read_string(node: Node) -> str:
 
 
 def _read_strings(node: Node | None) -> list[str]:
-    """Return the strings of a character vector, and none for anything else."""
+    """Return the strings of a character vector, or an empty list for anything else."""
     if node is None or _type_of(node) != "STR":
         return []
     return [_read_string(element) for element in node.value]
 
 
 def _read_pairlist(node: Node | None) -> dict[str, Node]:
-    """Return by name the items of a linked list, in which R keeps attributes and saved objects."""
+    """Return by name the items of a linked list, in which R keeps attributes and saved objects.
+
+    A link's `tag` holds its name, and its `value` is the pair (item, next link).
+    """
     items = {}
     while node is not None and _type_of(node) == PAIRLIST_TYPE:
         name = _read_string(_follow_reference(node.tag).value)
@@ -156,7 +165,7 @@ def _read_names(node: Node) -> list[str]:
 
 
 def _find_frames(name: str, node: Node) -> Iterator[tuple[str, Node]]:
-    """Yield each data frame or matrix with named columns in an object, with a name for it.
+    """Yield (name, node) for each data frame or matrix in an object, if its columns are named.
 
     Lists are searched too, and their items get names such as "results$first" or "results$2".
     """
@@ -189,7 +198,10 @@ def _read_columns(frame: Node) -> list[Column]:
 
 
 def _read_vector(node: Node) -> list[Any]:
-    """Return an atomic vector as floats with NaN for NA, or as texts with "" for NA."""
+    """Return an atomic vector as floats with NaN for NA, or as texts with "" for NA.
+
+    Numbers give floats. Strings give texts, and so do logicals: "TRUE" and "FALSE".
+    """
     if _type_of(node) == "STR":
         return _read_strings(node)
     values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan).tolist()
@@ -202,9 +214,10 @@ def _read_column(node: Node) -> Column:
     """Read a column of a data frame as its class says. An unknown class makes it unusable."""
     attributes = _read_pairlist(node.attributes)
     classes = set(_read_strings(attributes.get("class"))) - PLAIN_CLASSES
-    is_matrix = "dim" in attributes and np.prod(attributes["dim"].value[1:]) > 1
-    if is_matrix or _type_of(node) not in ATOMIC_TYPES:
-        kind = min(classes, default="matrix" if is_matrix else "list")
+    has_subcolumns = "dim" in attributes and np.prod(attributes["dim"].value[1:]) > 1
+    if has_subcolumns or _type_of(node) not in ATOMIC_TYPES:
+        # Any class would do for the message. The least is the same one in every run.
+        kind = min(classes, default="matrix" if has_subcolumns else "list")
         fault = f"is an R {kind}, with several values in a row. Split it into plain columns in R"
         return Column([], ColumnMetadata(fault=fault))
 
@@ -215,9 +228,10 @@ def _read_column(node: Node) -> Column:
     if "integer64" in classes:
         return Column(_read_integer64(node))
     if classes & {"Date", "POSIXct"}:
-        per_day = float(SECONDS_PER_DAY) if "POSIXct" in classes else 1.0
-        days = [cell / per_day for cell in cells]
-        return Column(days, ColumnMetadata(unit="date", stored_scale=per_day))
+        # R counts from 1970: a POSIXct in seconds, and a Date in days.
+        stored_units_per_day = float(SECONDS_PER_DAY) if "POSIXct" in classes else 1.0
+        days = [cell / stored_units_per_day for cell in cells]
+        return Column(days, ColumnMetadata(unit="date", stored_scale=stored_units_per_day))
     if "difftime" in classes:
         unit = _read_strings(attributes["units"])[0]
         if unit in DAYS_PER_UNIT:
@@ -235,7 +249,7 @@ def _read_column(node: Node) -> Column:
 
 
 def _read_integer64(node: Node) -> list[float]:
-    """Read 64-bit integers, whose bits R keeps in doubles. The smallest one stands for NA."""
+    """Read 64-bit integers, whose bits R keeps in doubles. The value −2⁶³ stands for NA."""
     integers = np.ascontiguousarray(node.value, dtype=np.float64).view(np.int64)
     return np.where(integers == np.iinfo(np.int64).min, np.nan, integers).tolist()
 

@@ -131,7 +131,7 @@ def _find_footer_start(labels: list[Label], n_rows: int) -> int:
 
 
 def _may_be_summary(body: Body, label: Label, in_footer: bool) -> bool:
-    """Tell whether a labelled row is worth checking, or is plainly data."""
+    """Return whether a labelled row is worth checking, or is plainly data."""
     if label.is_unique:
         return in_footer or label.name not in AMBIGUOUS_LABELS
     if not label.is_total:  # only subtotals recur
@@ -160,7 +160,7 @@ def _compare_with_rows(body: Body, label: Label, labels: list[Label], section_st
 
 
 def _judge_agreement(body: Body, label: Label, n_agreeing: int, in_footer: bool) -> bool:
-    """Tell whether a row with that many agreeing numbers is a summary.
+    """Return whether a row with that many agreeing numbers is a summary.
 
     A row that could be either is refused. A row of the footer that is kept as data gets a warning,
     if its label is one word that occurs once.
@@ -177,7 +177,7 @@ def _judge_agreement(body: Body, label: Label, n_agreeing: int, in_footer: bool)
 
 
 def _could_be_level(body: Body, label: Label, n_agreeing: int) -> bool:
-    """Tell whether a complete row may be data, although its numbers agree with its label."""
+    """Return whether a complete row may be data, although its numbers agree with its label."""
     if label.name in ("total", "totals"):
         # A recurring Total, beside Dissolved and Suspended, may be the name of a fraction.
         return not label.is_unique
@@ -195,7 +195,7 @@ def _could_be_level(body: Body, label: Label, n_agreeing: int) -> bool:
 
 
 def _exceeds_other_rows(body: Body, row: int) -> bool:
-    """Tell whether each number in a row is above every different number in its column."""
+    """Return whether each number in a row is above every different number in its column."""
     for column, cell in body.filled_cells(row).items():
         value = guess_number(cell)
         if math.isnan(value):
@@ -207,7 +207,7 @@ def _exceeds_other_rows(body: Body, row: int) -> bool:
 
 
 def _ends_in_unlabelled_total(body: Body, section_start: int) -> bool:
-    """Tell whether the last row has unusual gaps, and holds the exact sums of its section."""
+    """Return whether the last row has unusual gaps, and holds the exact sums of its section."""
     last = len(body.rows) - 1
     section = range(section_start, last)
     if len(section) < MIN_UNLABELLED_TERMS or last in body.extra_kinds or body.is_complete(last):
@@ -244,7 +244,7 @@ def _half_last_digit(cell: Cell) -> float:
 
 
 def _is_statistic_of(cell: Cell, name: str, terms: list[Cell], tolerance: float) -> bool:
-    """Tell whether a cell is the statistic `name` of the terms, to that absolute tolerance.
+    """Return whether a cell is the statistic `name` of the terms, to that absolute tolerance.
 
     The author may have left out marks such as <0.5, or counted them at their limits, and 1,234 may
     be a whole number. Agreement under any of these readings will do.

@@ -138,7 +138,7 @@ def _split_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _has_swallowed_rows(cell: str, delimiter: str) -> bool:
-    """Tell whether a cell's inner lines all look like rows, as they do after a stray quote."""
+    """Return whether a cell's inner lines all look like rows, as they do after a stray quote."""
     inner_lines = cell.splitlines()[1:-1]
     if delimiter == " " or not inner_lines:
         return False

@@ -74,14 +74,14 @@ def _split_numeric_cells(body: Body, cells: dict[int, Cell]) -> tuple[dict[int, 
 
 
 def _is_unit_or_limit_label(body: Body, column: int, cell: Cell) -> bool:
-    """Tell whether a cell is a label such as Units or LOD, and is not a level of its column."""
+    """Return whether a cell is a label such as Units or LOD, and is not a level of its column."""
     if not UNIT_OR_LIMIT_LABEL.fullmatch(simplify_label(cell)):
         return False
     return body.count_cells(column)[cell] == 1 and not body.is_selected_level(cell)
 
 
 def _describes_columns(body: Body, cells: dict[int, Cell], words: set[str]) -> bool:
-    """Tell whether a row with no values describes the columns.
+    """Return whether a row with no values describes the columns.
 
     It may instead be a sample that has words for its results, such as "not sampled". `words` are
     its cells in the numeric columns.
@@ -107,13 +107,13 @@ def _describes_columns(body: Body, cells: dict[int, Cell], words: set[str]) -> b
 
 
 def _recurs_further_down(body: Body, column: int, cell: Cell) -> bool:
-    """Tell whether a cell occurs in its column more often than the top rows account for."""
+    """Return whether a cell occurs in its column more often than the top rows account for."""
     n_top_rows = sum(cell in cells for cells in body.rows[:TOP_ROWS])
     return body.count_cells(column)[cell] > n_top_rows
 
 
 def _holds_limits(body: Body, row: int, label: Cell, values: dict[int, Cell]) -> bool:
-    """Tell whether the values of a row with a label such as LOD really are limits.
+    """Return whether the values of a row with a label such as LOD really are limits.
 
     They are if each recurs in a mark of its column, as 0.5 does in <0.5. Under a label that cannot
     be a name, it is enough that each is its column's extreme, or that the row has unusual gaps.
