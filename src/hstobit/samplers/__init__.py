@@ -6,7 +6,7 @@ Read it from the top:
     chain.py      one chain: its warm-up, then its draws
     length.py     running chains on until they have mixed
     cautions.py   warnings about a chain's arithmetic
-    cycles.py     the fast sampler's outer loop; gibbs.py is the paper's sampler
+    cycles.py     the fast sampler's outer loop; gibbs.py is the sampler of the paper, Mai (2025)
     sweep.py      its inner loop, which calls the moves in turn
     moves/        the moves
     weighing/     the exact likelihood, and the tests on it
@@ -17,6 +17,7 @@ Its notation:
 
     β, σ       The coefficients, and the scale of the noise.
     d_j        The prior variance of β_j. Under the horseshoe it is τ²λ_j².
+    τ, θ       The prior's global scale, and its probability that a coefficient is not 0.
     z, r       The latent response, and the residual z − Xβ.
     α          The power to which the likelihood is raised.
     ν          The degrees of freedom of Student t noise.

@@ -9,7 +9,7 @@ from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.prior import HORSESHOE_PRIOR
 
 LARGEST_ROUNDING = 0.02  # in σ; docs/samplers.md has the error that this allows
-LARGEST_LENGTH_RATIO = 1e4  # between two shrunk columns, for the paper's sampler
+LARGEST_LENGTH_RATIO = 1e4  # between two shrunk columns, for the sampler of Mai (2025)
 
 
 def list_arithmetic_cautions(chains: Sequence[Chain]) -> list[str]:

@@ -75,7 +75,7 @@ class Chain:
     posterior : Posterior
         The distribution to be sampled.
     sampler : "auto" or "gibbs"
-        The fast sampler, or the paper's.
+        The fast sampler, or the Gibbs sampler of Mai (2025).
     thin : int or None
         The sweeps or Gibbs iterations in a draw. By default a draw is one Gibbs iteration, or as
         many sweeps as warm-up finds to be needed.

@@ -1,6 +1,9 @@
 """Running on until the chains have mixed.
 
-The rule sees only the draws: no true value, and no clock.
+The stopping rule sees only the draws: no true value, and no clock. It judges the *watched*
+coefficients, which are those that are unshrunk or larger than their standard errors. It also judges
+the noise's scale σ and degrees of freedom ν, the groups' sd γ, and if asked the prior's scale τ.
+A *sweep* is one iteration of the sampler, and a chain's `thin` is the number of sweeps per draw.
 """
 
 import math
@@ -24,16 +27,17 @@ MARGIN = 1.15
 LEAST_GROWTH = 1.3
 MOST_GROWTH = 4.0
 
-# As further warm-up, this share of each addition's length is dropped from the start of the chain.
+# When a chain grows by n sweeps, its first SETTLING_SHARE · n are dropped, as further warm-up.
 SETTLING_SHARE = 0.1
 
-COEFFICIENTS_PER_STRIP = 256  # they are assessed so many at a time, to bound memory
+COEFFICIENTS_PER_STRIP = 256  # so many are assessed at a time, to bound memory
 
 
 class Mixing(NamedTuple):
     """The R-hat and the ESS of the watched coefficients, and then of σ, τ, ν and γ.
 
-    A parameter that is fixed has an R-hat of 1 and an infinite ESS.
+    A parameter that is fixed or not watched has an R-hat of 1 and an infinite ESS. If τ is stuck in
+    some chain, that ESS is 1 instead.
     """
 
     watched: Integers  # the coefficients that are large or unshrunk, in the caller's order
@@ -50,12 +54,12 @@ def run_until_mixed(
     watches_tau: bool = False,
     each: Callable[[Callable[[int], Any], Iterable[int]], Iterable[Any]] = map,
 ) -> Mixing:
-    """Lengthen the chains until their least ESS is the target and their R-hat is small enough.
+    """Lengthen the chains until their least ESS reaches `target` and their R-hat is small enough.
 
     They stop in any case at LONGEST times their first length. `draws` has a leading axis for the
     chain, and is changed in place. The number of draws stays the same: the earlier ones are
-    thinned, and the later ones are as far apart. `each` maps a task over the chains' numbers, and
-    may do so in parallel.
+    thinned, and the new ones get the same wider spacing. `each` is `map`, or a parallel version of
+    it, and is called with the chains' indices.
     """
     first_thins = [chain.thin for chain in chains]
     length = 1.0
@@ -69,17 +73,21 @@ def run_until_mixed(
         shortfall = _estimate_shortfall(mixing, target, largest_r_hat, draws.sigma.size)
         if shortfall <= 1 or length >= LONGEST:
             return mixing._replace(length=length)
-        reached = min(chain.thin / first for chain, first in zip(chains, first_thins, strict=True))
+        # Each `thin` is rounded up, so the chains may be longer than `length` asked.
+        actual_length = min(
+            chain.thin / first for chain, first in zip(chains, first_thins, strict=True)
+        )
         growth = np.clip(MARGIN * shortfall, LEAST_GROWTH, MOST_GROWTH)
-        length = float(min(reached * growth, LONGEST))
+        length = float(min(actual_length * growth, LONGEST))
         list(each(extend, range(len(chains))))
 
 
 def assess_mixing(chain: Chain, draws: Draws, watches_tau: bool) -> Mixing:
     """Return the R-hat and the ESS of `draws`, which have a leading axis for the chain.
 
-    `chain` is any of the chains. The coefficients of equal columns are shuffled in every draw, so
-    the first of each set is judged by the set's total.
+    `chain` is any of the chains. Where columns of X are equal or opposite, their coefficients are
+    shuffled in every draw, and would look well mixed. So the first of each such set is judged by
+    the set's signed total.
     """
     totals = {
         copies.columns[0]: draws.beta[..., copies.columns] @ copies.signs for copies in chain.copies
@@ -93,12 +101,13 @@ def assess_mixing(chain: Chain, draws: Draws, watches_tau: bool) -> Mixing:
         for k in np.flatnonzero(np.isin(columns, list(totals))):
             strip[..., k] = totals[columns[k]]
         diagnostics.append(r_hat_and_ess(strip))
+    # An unwatched τ is replaced by a constant, which keeps its place in the result.
     tau = draws.tau if watches_tau else np.zeros_like(draws.tau)
     diagnostics.append(r_hat_and_ess(np.dstack([draws.sigma, tau, draws.df, draws.group_sd])))
     r_hat, ess = np.hstack(diagnostics)
 
-    # A constant has NaN for both. τ is never fixed, so a chain in which it is constant has refused
-    # every move.
+    # A constant has NaN for its R-hat and ESS, which usually means a fixed parameter. But τ is
+    # never fixed, so a chain in which it is constant has refused every move, and must not pass.
     is_stuck = (np.ptp(draws.tau, axis=1) == 0).any()
     ess_of_constant = 1.0 if is_stuck else np.inf
     return Mixing(
@@ -116,6 +125,7 @@ def _choose_watched(model: Model, draws: Draws, totals: dict[int, Floats]) -> In
     sampler_index = np.argsort(model.position)
     squared_norms = model.squared_norms[sampler_index]
     noise_squares = np.sum(draws.sigma**2)
+    # A coefficient's size is its mean square over its sampling variance, σ²/‖x_j‖².
     size = squared_norms * np.einsum("ctj,ctj->j", draws.beta, draws.beta) / noise_squares
     for first, total in totals.items():
         size[first] = squared_norms[first] * np.sum(total**2) / noise_squares
@@ -139,7 +149,11 @@ def _estimate_shortfall(
 
 
 def _round_up_to_odd(sweeps: float) -> int:
-    """Return the next odd number, because two over-relaxed moves in a row undo each other."""
+    """Round a spacing up to an odd number of sweeps.
+
+    An over-relaxed move nearly reflects a value through its mean, so an even number would bring it
+    back close to where it began.
+    """
     return 2 * math.ceil((sweeps - 1) / 2) + 1
 
 
@@ -151,9 +165,10 @@ def _extend_chain(chain: Chain, draws: Draws, thin: int) -> None:
 
     settled_share = max(1 - SETTLING_SHARE * (growth - 1), 0)
     n_kept = int(n_draws * settled_share / growth)
+    # The kept draws are `growth` apart, counted back from the last one.
     kept = np.rint(n_draws - 1 - growth * np.arange(n_kept)[::-1]).astype(int)
     for values in draws:
         # The draws move one by one, as a copy of them all may not fit in memory.
-        for target, source in enumerate(kept):
-            values[target] = values[source]
+        for destination, source in enumerate(kept):
+            values[destination] = values[source]
     chain.draw(n_draws - n_kept, into=draws.select(slice(n_kept, None)))

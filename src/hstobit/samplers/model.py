@@ -8,7 +8,7 @@ them, so that no caller need test for a class:
     has_zeros        Whether a coefficient can be exactly 0.
     has_light_tails  Whether the prior's tails are no heavier than a normal's. If so, a coefficient
                      has a posterior mean and sd even where the data bound it on one side only.
-    lay_out          The method that returns the prior as the kernels read it.
+    lay_out          The method that returns the prior as the *kernels*, the compiled code, read it.
 """
 
 from collections.abc import Sequence
@@ -24,11 +24,11 @@ from hstobit.conflicts import check_combination
 from hstobit.core.arrays import Floats, Integers, check_design
 from hstobit.samplers.memory.prior import HORSESHOE_PRIOR, MIXTURE_PRIOR, SPIKE_SLAB_PRIOR, Prior
 
-# The prior sd of an unshrunk coefficient, in standard deviations of the response for each standard
-# deviation of its column.
+# The prior sd of an unshrunk coefficient is VAGUE_SD · sd(response) / sd(its column).
 VAGUE_SD = 100.0
 
-# The default of `Posterior.unbounded`, which asks for a search.
+# The default of `Posterior.unbounded`, which asks for those directions to be searched for. It is
+# recognised by identity, so an empty list means that there are none.
 UNSEARCHED: tuple[Direction, ...] = ()
 
 
@@ -60,8 +60,9 @@ def _resolve_inclusion_prior(
 class Horseshoe:
     """The prior β_j ~ N(0, τ²λ_j²), with λ_j and τ standard half-Cauchy.
 
-    With an `inclusion_prior`, that is so with probability θ ~ Beta(inclusion_prior), and otherwise
-    β_j is 0. A `slab_scale` c multiplies the prior by exp(−β_j²/2c²), as Nishimura and Suchard do.
+    With an `inclusion_prior`, β_j has that prior with probability θ ~ Beta(inclusion_prior), and is
+    otherwise 0. A `slab_scale` c lightens the tails: it multiplies the prior by exp(−β_j²/2c²), as
+    Nishimura and Suchard do.
     """
 
     inclusion_prior: tuple[float, float] | None = None
@@ -146,7 +147,8 @@ class Component(NamedTuple):
 class Mixture:
     """The prior β_j ~ Σ π_k N(0, s_k²), in which the weights π_k and the sds s_k are learned.
 
-    The first component should be the one with the most members.
+    The first component should be the one to which most coefficients belong. The moves are
+    designed for that case.
     """
 
     components: tuple[Component, ...]
@@ -164,6 +166,9 @@ class Mixture:
 @dataclass(frozen=True)
 class Posterior:
     """The distribution L^power × prior, for the regression of `bounds` on (X − centre) / scale.
+
+    L is the Tobit likelihood. A coefficient is *shrunk* if `prior` covers it, and *unshrunk* if it
+    has a normal prior of fixed variance instead.
 
     Attributes
     ----------
@@ -238,7 +243,7 @@ class Posterior:
         return np.append(variances, intercept)
 
     def _check_power_and_noise(self) -> None:
-        """Raise ValueError if the power or a setting of the noise is out of range or they clash."""
+        """Raise ValueError if the power and the noise's settings are invalid, alone or together."""
         if not 0 < self.power <= 1:
             raise ValueError(
                 f"power must lie in (0, 1], not {self.power}; 1 is the ordinary posterior."

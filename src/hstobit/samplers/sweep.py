@@ -2,6 +2,9 @@
 
 At a power below 1 the stages move a *surrogate*: the nearby model whose conditionals are conjugate.
 A test of the tempering weight corrects for that, either here after each stage, or once in a cycle.
+
+Below, z is the latent response, τ the prior's global scale, θ the prior probability that a
+coefficient is not 0, and γ the sd of the groups' effects.
 """
 
 from numpy.random import Generator

@@ -3,6 +3,9 @@
 Every scenario lies along one axis, in the order in which nested loops over the settings would visit
 them. A guide beneath the panels has a line of steps for each loop, which says which scenario is
 which.
+
+A *scenario* is one combination of a simulation study's settings. A *measure* is a score by which
+methods are compared, and a *metric* is a measure's name.
 """
 
 import textwrap
@@ -37,8 +40,8 @@ ONE_PANEL_HEIGHT = 2.6  # if there is one measure
 USUAL_PANEL_HEIGHT = 1.7
 GUIDE_PADDING = 0.1
 GUIDE_HEIGHT_PER_LOOP = 0.33
-TEXT_HEIGHT = 0.9  # of the legend and the remarks, before they grow
-HEIGHT_KEPT_FOR_TEXT = 1.2  # of a page, so that they have room to grow
+TEXT_HEIGHT = 0.9  # the first allowance for the legend and the remarks, which may need more
+HEIGHT_KEPT_FOR_TEXT = 1.2  # the part of a page that the panels and the guide leave to that text
 
 Loops = dict[str, list[str]]  # each setting's printed values, from the outermost loop inwards
 
@@ -54,7 +57,8 @@ def draw_nested_loop(
     """Draw a panel for each measure, with a line of steps for each method, above the guide.
 
     `table` has a row for each scenario, method and metric, with its `centre`, `low` and `high`.
-    Each of `cells` is a method in a scenario that runs it.
+    These are an average and the ends of its error bar. Each of `cells` is a method in a scenario
+    that runs it. `remarks` are printed with the figure.
     """
     loops = _choose_loops(cells, spec)
     scenarios, ranks = _sort_scenarios(cells, loops)
@@ -69,19 +73,18 @@ def draw_nested_loop(
     heights = [panel_height] * n_panels + [guide_height]
     y_label_length = max(int(Y_LABEL_CHARACTERS_PER_INCH * panel_height), SHORTEST_Y_LABEL_LINE)
 
-    with figure_with_panels(n_panels + 1, 1, height, height_ratios=heights, sharex=True) as (
-        figure,
-        grid,
-    ):
+    panels = figure_with_panels(n_panels + 1, 1, height, height_ratios=heights, sharex=True)
+    with panels as (figure, grid):
         *measure_axes, guide_axes = grid[:, 0]
         for axes, (metric, scale) in zip(measure_axes, scales.items(), strict=True):
             for k, method in enumerate(methods):
                 # A scenario that does not run the method leaves a gap in its steps.
                 method_cells = [Cell(scenario, method, values={}) for scenario in scenarios]
-                centres, reaches = error_bars(rows, method_cells, metric)
+                centres, bar_lengths = error_bars(rows, method_cells, metric)
                 style = styles[method.name] | {"label": escape_dollars(method.label)}
-                shift = MARKERS_SHARE_OF_STEP * (k - (len(methods) - 1) / 2) / len(methods)
-                _draw_steps(axes, centres, reaches, style, shift)
+                places_from_middle = k - (len(methods) - 1) / 2
+                shift = MARKERS_SHARE_OF_STEP * places_from_middle / len(methods)
+                _draw_steps(axes, centres, bar_lengths, style, shift)
             scale.apply_to_y(axes)
             axes.set_ylabel(scale.heading(y_label_length))
             axes.tick_params(bottom=False)
@@ -96,8 +99,8 @@ def draw_nested_loop(
 def _choose_loops(cells: Sequence[Cell], spec: FigureSpec) -> Loops:
     """Return the settings to loop over, with their values.
 
-    The figure's `rows` and `columns` are the outer loops, and its `x` is the innermost. Between
-    them come any other settings that are needed to tell the scenarios apart.
+    The settings that `spec` names as `rows` and `columns` are the outer loops, and its `x` is the
+    innermost. Between them come any others that are needed to tell the scenarios apart.
     """
     points = settings_of(cells)
     setting_keys = {key for point in points for key in point}
@@ -108,7 +111,7 @@ def _choose_loops(cells: Sequence[Cell], spec: FigureSpec) -> Loops:
     loops = {}
     for key in [*outer, *middle, *inner]:
         levels = [format_setting(level) for level in levels_of(cells, key)]
-        # These add "none", last, if some scenario lacks the setting.
+        # A scenario that lacks the setting has the value "none", which goes after the levels.
         values_of_scenarios = [format_setting(point.get(key)) for point in points]
         loops[key] = distinct([*levels, *values_of_scenarios])
     return loops
@@ -117,7 +120,7 @@ def _choose_loops(cells: Sequence[Cell], spec: FigureSpec) -> Loops:
 def _sort_scenarios(cells: Sequence[Cell], loops: Loops) -> tuple[list[str], Integers]:
     """Return the scenarios' names in the order of the loops, and their ranks in each loop.
 
-    The ranks have shape (n_scenarios, n_loops). A rank is the index of a value among its loop's.
+    The ranks have shape (n_scenarios, n_loops). A rank is an index into that loop's values.
     """
     ranks_of = {}
     for cell in cells:
@@ -131,16 +134,17 @@ def _sort_scenarios(cells: Sequence[Cell], loops: Loops) -> tuple[list[str], Int
 def _panel_height(n_panels: int, guide_height: float) -> float:
     """Return the height of each measure's panel, such that all of them fit a page."""
     preferred = ONE_PANEL_HEIGHT if n_panels == 1 else USUAL_PANEL_HEIGHT
-    that_fits = (PAGE_HEIGHT - HEIGHT_KEPT_FOR_TEXT - guide_height) / n_panels
-    return min(preferred, that_fits)
+    tallest_that_fits = (PAGE_HEIGHT - HEIGHT_KEPT_FOR_TEXT - guide_height) / n_panels
+    return min(preferred, tallest_that_fits)
 
 
 def _draw_steps(
-    axes: Axes, centres: Floats, reaches: Floats, style: dict[str, Any], shift: float
+    axes: Axes, centres: Floats, bar_lengths: Floats, style: dict[str, Any], shift: float
 ) -> None:
     """Draw one method's averages as steps, with markers and error bars if there is room.
 
-    The k-th step runs from k − 0.5 to k + 0.5, and its marker is at k + `shift`.
+    The k-th step runs from k − 0.5 to k + 0.5, and its marker is at k + `shift`. `bar_lengths` is
+    (2, n_scenarios): how far each error bar reaches below and above its centre.
     """
     n_scenarios = len(centres)
     step_ends = np.repeat(np.arange(n_scenarios + 1), 2)[1:-1] - 0.5
@@ -153,7 +157,7 @@ def _draw_steps(
     axes.errorbar(
         np.arange(n_scenarios) + shift,
         centres,
-        yerr=reaches,
+        yerr=bar_lengths,
         linestyle="",
         markersize=2.5,
         elinewidth=0.7,
@@ -172,7 +176,8 @@ def _shade_alternate_runs(axes: Axes, ranks: Integers) -> None:
 def _draw_guide(axes: Axes, loops: Loops, ranks: Integers) -> None:
     """Draw each loop as steps that climb through its values, beneath a line that lists them.
 
-    The k-th loop takes the heights from −k to −k + 1.
+    The k-th loop takes the heights from −k to −k + 1, with its text in the upper half. The y axis
+    ends 0.1 below the last loop, so that its lowest step is not clipped.
     """
     n_scenarios = len(ranks)
     for k, (key, values) in enumerate(loops.items()):

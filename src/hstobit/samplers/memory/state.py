@@ -1,4 +1,7 @@
-"""Where a chain is, and what it has drawn."""
+"""Where a chain is, and what it has drawn.
+
+Below, z is the latent response, u the groups' effects, and d_j the prior variance of β_j.
+"""
 
 import math
 from typing import Any, NamedTuple

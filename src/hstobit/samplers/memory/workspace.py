@@ -45,7 +45,7 @@ class Workspace(NamedTuple):
     coefficient_scratch: Floats  # (p,)
     row_scratch: Floats  # (m,)
     component_fits: Floats  # (components, m): each mixture component's part of Xβ
-    student_table: Table  # the t distribution function at the latest ν
+    student_table: Table  # the t distribution function at the latest degrees of freedom
     group_sums: Floats  # (2, groups)
     before_cycle: State  # the states to return to, if a cycle or a stage is refused
     before_stage: State

@@ -1,4 +1,8 @@
-"""A joint draw of the large coefficients, which crosses the ridges that correlated columns make."""
+"""A joint draw of the large coefficients, which crosses the ridges that correlated columns make.
+
+The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
+power below 1; see weighing/tempering.py.
+"""
 
 import math
 

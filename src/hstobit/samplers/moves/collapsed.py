@@ -1,4 +1,4 @@
-"""The *collapsed* cycle, for n ≫ p, which needs no latent z.
+"""The *collapsed* cycle, for n ≫ p, which needs no latent response z.
 
 Each row's log-likelihood is replaced by its second-order expansion. All rows then compress to p, on
 which sweeps cost O(p²). Their result is a proposal, accepted on the exact likelihood. Throughout,

@@ -2,6 +2,9 @@
 
 `relaxation` is Adler's ρ of over-relaxation: 0 gives a Gibbs draw, and −1 a reflection through the
 mean.
+
+The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
+power below 1; see weighing/tempering.py.
 """
 
 import math

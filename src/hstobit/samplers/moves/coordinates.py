@@ -11,6 +11,9 @@ The coefficients are taken a chunk at a time, in three steps:
 3. `apply_plan` stores the new β_j and d_j.
 
 Below, `precision` is α/σ², and the *route* is the list of the coefficients that scans visit.
+
+The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
+power below 1; see weighing/tempering.py.
 """
 
 import math

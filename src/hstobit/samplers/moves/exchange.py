@@ -3,6 +3,9 @@
 Given the other coefficients, the pair β = (β_j, β_k) has the likelihood
 
     exp(b·β − (s[0]·β_j² + s[1]·β_k²)/2 − cross·β_j·β_k).
+
+The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
+power below 1; see weighing/tempering.py.
 """
 
 import math

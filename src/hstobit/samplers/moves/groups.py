@@ -3,6 +3,9 @@
 Large groups pin each u_g to the other terms of its rows' means, and small ones pin u_g to γ. So γ
 moves both with the effects held and with them rescaled. And the *group-level* columns, which vary
 mostly between groups, move with the effects making up for them.
+
+The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
+power below 1; see weighing/tempering.py.
 """
 
 import math

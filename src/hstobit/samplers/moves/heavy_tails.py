@@ -1,8 +1,9 @@
 """Student t noise, as normal noise whose precision in row i has the weight ω_i ~ Gamma(ν/2, ν/2).
 
 Given the weights, multiplying each row and its bounds by √ω_i leaves an ordinary Tobit model, which
-the sweeps then move. The moves of ν integrate the weights out. They also integrate z out of the
-first `n_hidden` rows: all the censored rows in a collapsed cycle, and otherwise none.
+the sweeps then move. The moves of ν integrate the weights out. They also integrate the latent
+response z out of the first `n_hidden` rows: all the censored rows in a collapsed cycle, and
+otherwise none.
 """
 
 import math

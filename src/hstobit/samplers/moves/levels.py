@@ -2,7 +2,7 @@
 
 Under a mixture prior those are separate modes, since several coefficients would have to change
 their components at once. The columns are standardised, so raising a level's *effect* by 1 adds the
-level's weight to its coefficient, and its offset to the intercept.
+level's weight to its coefficient, and its offset to the intercept. Below, z is the latent response.
 """
 
 import math

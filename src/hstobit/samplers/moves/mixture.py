@@ -2,6 +2,9 @@
 
 A coefficient belongs to the component whose v_k its prior variance d_j equals. So every change of a
 v_k is copied to its members.
+
+The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
+power below 1; see weighing/tempering.py.
 """
 
 import math
@@ -65,7 +68,7 @@ def rescale_components(
     n_components = len(state.component_weights)
     precision = model.power / scalars.sigma**2
 
-    # The first component has the most members, so its fit is what the others leave of Xβ.
+    # The first component has the most members, so its fit is Xβ less that of the others.
     fill_regression(model, state, fits[0])
     for k in range(1, n_components):
         for i in range(fits.shape[1]):

@@ -1,6 +1,11 @@
 """The moves of the scales of a horseshoe or spike-and-slab prior: θ, τ and the large d_j.
 
-d_j is the prior variance of β_j, and θ is the probability that it is not 0.
+d_j is the prior variance of β_j, and θ is the probability that it is not 0. τ is the global scale:
+such a d_j is τ²λ_j² under the horseshoe, and τ² under spike-and-slab. A coefficient is *small* or
+*large* beside σ²/‖x_j‖², its sampling variance.
+
+The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
+power below 1; see weighing/tempering.py.
 """
 
 import math
@@ -23,13 +28,13 @@ SMALL = 2.0
 # d_j is drawn given β_j when β_j² is over this many times σ²/‖x_j‖².
 LARGE = 16.0
 
-# A slice in the logarithm of a factor starts SLICE_WIDTH/√k wide, up to a limit, where k terms
-# inform the factor. If it shrinks to NARROWEST_SLICE, the factor is 1.
+# In `draw_scale_factor`, the interval for log g starts SLICE_WIDTH/√(n_fixed + 1) wide, and at most
+# WIDEST_SLICE. If it shrinks to NARROWEST_SLICE, g is 1.
 SLICE_WIDTH = 12
 WIDEST_SLICE = 3.0
 NARROWEST_SLICE = 1e-12
 
-# Each factor of a product is within exp(±2·WIDEST_SLICE), so this many cannot overflow.
+# Each factor in `_log_product` is within exp(±2·WIDEST_SLICE), so this many cannot overflow.
 FACTORS_PER_LOGARITHM = 96
 
 
@@ -37,9 +42,9 @@ FACTORS_PER_LOGARITHM = 96
 def draw_local_scales(rng: Generator, prior: Prior, squared_norms: Floats, state: State) -> None:
     """Draw the horseshoe's d_j = τ²λ_j² given β_j, wherever β_j is large.
 
-    These are the paper's Steps 4 and 3: ν_j ~ InvGamma(1, 1 + 1/λ_j²), and then
-    λ_j² ~ InvGamma(1, 1/ν_j + β_j²/2τ²). The other d_j are served by the scan's proposals. The
-    choice may look at β_j and σ, because this step changes neither.
+    These are Steps 4 and 3 of Mai (2025): an auxiliary ν_j ~ InvGamma(1, 1 + 1/λ_j²), and then
+    λ_j² ~ InvGamma(1, 1/ν_j + β_j²/2τ²). The other d_j move with their β_j, in coordinates.py.
+    Which d_j are drawn may depend on β_j and σ, because this step changes neither.
     """
     tau2 = state.scalars.tau**2
     beta = state.beta
@@ -55,6 +60,7 @@ def draw_global_scale(rng: Generator, prior: Prior, state: State, kappa: Floats)
     """Draw θ and τ, given the k coefficients that are not 0. `kappa` is scratch.
 
     θ ~ Beta(a + k, b + p − k). The horseshoe's τ has the density ∝ 1/(1 + τ²) · Π τ/(τ² + d_j).
+    It is drawn by `draw_scale_factor`, with κ_j = τ²/(τ² + d_j) and no term from the likelihood.
     Under spike-and-slab, τ² ~ InvGamma(shape + k/2, rate + ‖β‖²/2).
     """
     scalars = state.scalars
@@ -103,8 +109,9 @@ def rescale_small_coefficients(
     small_fit = work.row_scratch
 
     # Each mark starts as a uniform variable, and becomes 1 for a small coefficient and otherwise 0.
-    # Either kind puts a factor 1/(1 + (g² − 1)·κ_j) in the density of g: a small one through q, and
-    # a large one through the prior of its d_j, which stays while τ moves.
+    # Every coefficient puts a factor 1/(1 + (g² − 1)·κ_j) in the density of g. For a small one it
+    # comes from q, and κ_j = 1 − q. For a large one it comes from the prior of d_j, which stays
+    # while τ moves, and κ_j = τ²/(τ² + d_j).
     marks = work.scratch
     fill_uniform(work.streams, marks, p)
     n_large = 0
@@ -119,13 +126,16 @@ def rescale_small_coefficients(
         small_squares += is_small * beta[j] ** 2
         marks[j] = is_small
 
-    # The small coefficients are the many, so their fit is Xβ less that of the others.
+    # Most coefficients are small, so their fit is found fastest as Xβ less that of the others.
     fill_regression(model, state, small_fit)
     for j in range(len(model.columns)):
         if j >= p or not marks[j]:
             subtract(small_fit, beta[j], model.columns[j])
     for i in range(len(small_fit)):
         small_fit[i] *= model.row_scale[i]
+
+    # The log likelihood, the tilt and the prior's factor exp(−ridge·β_j²/2) change together by
+    # slope·(g − 1) − curvature·(g − 1)²/2.
     slope = (
         precision * dot(small_fit, residual)
         + dot(tuning.tilt.rows, small_fit)
@@ -152,7 +162,7 @@ def draw_scale_factor(
         g^(n_fixed + 1) · exp(slope·(g − 1) − curvature·(g − 1)²/2) / Π (1 + (g² − 1)·κ).
 
     The product is over the given κ_j and κ = τ²/(1 + τ²), which stands for the prior of τ itself.
-    `n_fixed` counts the variances that depend on τ a priori, but stay as they are.
+    `n_fixed` counts the variances whose prior has the scale τ, but which are not rescaled with it.
     """
     width = min(SLICE_WIDTH / math.sqrt(n_fixed + 1), WIDEST_SLICE)
     low = -width * rng.random()

@@ -2,7 +2,7 @@
 
 Their posterior has the prior's tail. Each direction of that kind is a list of coefficients with
 weights. The first is its *pivot*. The others, such as the intercept, move with it so that the rows
-outside the group keep their means.
+outside the group keep their means. Below, z is the latent response.
 """
 
 import math

@@ -1,5 +1,8 @@
 """Building the uncensored linear model from which the collapsed cycle draws its proposals.
 
+That cycle integrates out the latent response z. It runs sweeps on this *inner* model, which has
+only p rows for p coefficients, and accepts or refuses their result on the likelihood of all m rows.
+
 Each row's log-likelihood ℓ is expanded to second order in η = μ/σ, where μ is the row's mean.
 Below, γ is 1/σ. A *derivative table* has a column for each row of the data, and five rows: the
 slopes ∂ℓ/∂η and ∂ℓ/∂γ, and the curvatures −∂²ℓ/∂η², −∂²ℓ/∂η∂γ and −∂²ℓ/∂γ².
@@ -18,7 +21,8 @@ from hstobit.samplers.moves.collapsed import Approximation
 from hstobit.samplers.warmup.choices import estimate_sweep_nanoseconds
 from hstobit.samplers.warmup.tuning import choose_moves, make_initial_tuning
 
-# The over-relaxation is mild: with no z to drag on β, the draws are close to independent already.
+# Over-relaxation runs from 0, a Gibbs draw, to −1, a reflection through the mean. Here it is mild:
+# with no z to hold β back, the draws are close to independent already.
 RELAXATION = -0.5
 MOST_INNER_SWEEPS = 3
 ROWS_PER_STRIP = 1024  # the Gram matrix is summed over strips, so that no second X is needed
@@ -35,29 +39,36 @@ def build_approximation(rng: Generator, model: Model, recent: Draws) -> Approxim
     gamma = gammas.mean()
 
     data = _compress_rows(model, table, eta, gamma)
-    inner_model = _make_linear_model(model, columns=data[:-2], response=data[-2])
+    columns = data[:-2]
+    response, response_slope = data[-2:]
+    inner_model = _make_linear_model(model, columns, response)
     noise_shape, noise_rate = _match_inverse_gamma(model, table, eta, gamma)
 
     tuning = make_initial_tuning(inner_model, "auto")
+    # The inner model has no censored rows, so a power below 1 needs no correction in its sweeps.
     tuning = tuning._replace(is_corrected=False, n_segments=0, relaxation=RELAXATION)
-    # Further sweeps are made if they cost little beside the test on the whole of the data.
-    is_affordable = estimate_sweep_nanoseconds(
-        model, 0
-    ) > 2 * MOST_INNER_SWEEPS * estimate_sweep_nanoseconds(inner_model, 0)
+    # Each proposal costs a pass over all the data. It gets several inner sweeps if together they
+    # cost less than half a sweep of the full model.
+    full_sweep_cost = estimate_sweep_nanoseconds(model, k=0)
+    inner_sweep_cost = estimate_sweep_nanoseconds(inner_model, k=0)
+    is_affordable = full_sweep_cost > 2 * MOST_INNER_SWEEPS * inner_sweep_cost
     return Approximation(
         inner_sweeps=MOST_INNER_SWEEPS if is_affordable else 1,
         model=inner_model,
         tuning=choose_moves(tuning, inner_model, beta, float(recent.sigma.mean())),
         state=empty_state(inner_model),
         work=new_workspace(rng, inner_model),
-        response_slope=data[-1],
+        response_slope=response_slope,
         noise_shape=noise_shape,
         noise_rate=noise_rate,
     )
 
 
 def _average_derivatives(model: Model, etas: Floats, gammas: Floats, dfs: Floats) -> Floats:
-    """Return the derivative table of all m rows, averaged over draws of η (draws, m), γ and ν."""
+    """Return the derivative table of all m rows, averaged over the draws.
+
+    `etas` is (draws, m). `gammas` and `dfs`, the degrees of freedom of t noise, are (draws,).
+    """
     observed = model.response[len(model.lower) :]
     lower = np.append(model.lower, observed)
     upper = np.append(model.upper, observed)
@@ -74,8 +85,8 @@ def _average_derivatives(model: Model, etas: Floats, gammas: Floats, dfs: Floats
 def _compress_rows(model: Model, table: Floats, eta: Floats, gamma: float) -> Floats:
     """Return p rows of a linear model whose log-likelihood in β is the expansion about (η, γ).
 
-    They are transposed, and padded with zeros to a SIMD width. The p columns come first, then the
-    response at σ = 0, and last the response's slope in σ.
+    That model's response is linear in σ. The result holds p + 2 vectors, each padded with zeros to
+    a SIMD width: the design's p columns, the response at σ = 0, and the response's slope in σ.
     """
     p, m = model.columns.shape
     slope, _, curvature, cross, _ = table
@@ -91,10 +102,10 @@ def _compress_rows(model: Model, table: Floats, eta: Floats, gamma: float) -> Fl
 
 
 def _factor_quadratic(gram: Floats, linear: Floats) -> Floats:
-    """Return F with F Fᵀ = gram, and below it the yᵀ with F y = each of two columns of `linear`.
+    """Factor `gram` as F Fᵀ, and solve F Y = `linear`, which is (p, 2). Return F stacked on Yᵀ.
 
-    The rows are padded with zeros to a SIMD width. Directions with no curvature are left to the
-    prior.
+    The rows are padded with zeros to a SIMD width. Directions with no curvature get zeros in F and
+    Y, so that only the prior acts along them.
     """
     p = len(gram)
     scale = np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1.0))
@@ -131,16 +142,18 @@ def _match_inverse_gamma(
 ) -> tuple[float, float]:
     """Return a shape and a rate for which (σ²)^−shape · exp(−rate/σ²) imitates the censored rows.
 
-    It matches the first two derivatives of their log-likelihood in log γ. The means μ are held, so
-    that η = γμ moves too.
+    It matches the first two derivatives in log γ of their log-likelihood, times the likelihood's
+    power. The means μ are held, so that η = γμ moves too. The rate is kept from being negative, and
+    the shape from cancelling more than the observed rows add to that of σ²'s proposal.
     """
     n_censored = len(model.lower)
     slope, scale_slope, curvature, cross, scale_curvature = table[:, :n_censored]
     eta = eta[:n_censored]
-    first = model.power * (slope @ eta + gamma * scale_slope.sum())
-    bend = model.power * (  # the second derivative is first − bend
+    first_derivative = model.power * (slope @ eta + gamma * scale_slope.sum())
+    # The second derivative is first_derivative − total_curvature.
+    total_curvature = model.power * (
         curvature @ eta**2 + 2 * gamma * cross @ eta + gamma**2 * scale_curvature.sum()
     )
-    rate = max(bend - first, 0.0) / (4 * gamma**2)
-    shape = max(first / 2 + rate * gamma**2, -model.power * model.n_observed / 2)
+    rate = max(total_curvature - first_derivative, 0.0) / (4 * gamma**2)
+    shape = max(first_derivative / 2 + rate * gamma**2, -model.power * model.n_observed / 2)
     return float(shape), float(rate)

@@ -1,6 +1,9 @@
 """Building the *route*: the coefficients that scans visit, with what a scan needs to know of each.
 
 A scan takes the coefficients in *quartets*, four at a time.
+
+The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
+power below 1; see weighing/tempering.py.
 """
 
 import numpy as np

@@ -1,4 +1,7 @@
-"""Listing the *stages* of a sweep: which moves are made, in what order, and how often."""
+"""Listing the *stages* of a sweep: which moves are made, in what order, and how often.
+
+Below, z is the latent response, and τ is the prior's global scale.
+"""
 
 import itertools
 import math

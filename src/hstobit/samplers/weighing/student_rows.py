@@ -2,7 +2,7 @@
 
 The distribution function F takes a continued fraction, which is slow. So for each ν, log F is
 tabulated, as quintics that match its value and two derivatives at their ends. They are right to
-1e-8. Below, f is the density.
+1e-8. Below, f is the density, and ν is the degrees of freedom.
 """
 
 import math
