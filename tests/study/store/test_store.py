@@ -266,6 +266,6 @@ def test_the_time_to_go_follows_the_pace_so_far(monkeypatch, tmp_path):
     states = iter([Progress(10, 0, 90, 180.0, 2, 20.0), Progress(30, 0, 70, 140.0, 2, 60.0)])
     monkeypatch.setattr(console, "read_progress", lambda _: ({"own": next(states)}, []))
     monkeypatch.setattr(console, "time", SimpleNamespace(monotonic=iter([0, 120]).__next__))
-    (ticker := console.Ticker(tmp_path, cores=2)).stop()
+    (ticker := console.Ticker(tmp_path, most_jobs=2)).stop()
     assert ticker.line().endswith("10 of 100 fits done; about 1.5 min to go")  # on two cores
     assert ticker.line().endswith("about 7.0 min to go")  # at three seconds for each one of fitting
