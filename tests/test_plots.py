@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hstobit import HorseshoeTobit, LassoTobitCV, Tobit, plots
-from tests.conformance.checks import censored
+from tests.conformance.cases import censor_by_kind
 from tests.estimators.helpers import SHORT, ignore_expected_warnings
 
 
@@ -35,7 +35,7 @@ def test_the_predictive_check_tells_a_right_model_from_a_wrong_one(regression):
 
     def measure_departure(latent):
         """Return the mean distance of the quantile plot's points from its diagonal."""
-        y = np.column_stack(censored(latent, "per_row"))
+        y = np.column_stack(censor_by_kind(latent, "per_row"))
         figure = plots.plot_check(Tobit().fit(X, y), X, y)
         expected, residuals = figure.axes[0].lines[0].get_data()
         return np.mean(np.abs(expected - residuals))

@@ -14,7 +14,7 @@ from hstobit import (
     SpikeSlabTobit,
     Tobit,
 )
-from tests.conformance.checks import censored
+from tests.conformance.cases import censor_by_kind
 from tests.estimators.helpers import (
     ALL,
     SHORT,
@@ -30,7 +30,7 @@ from tests.estimators.helpers import (
 @pytest.mark.parametrize("kind", ["left", "right", "interval", "per_row"])
 def test_recovers_the_truth_under_every_censoring(model, kind, regression):
     X, latent = regression
-    fit = fit_clone(model, X, np.column_stack(censored(latent, kind)))
+    fit = fit_clone(model, X, np.column_stack(censor_by_kind(latent, kind)))
     np.testing.assert_allclose(
         [fit.intercept_, *fit.coef_, fit.sigma_], [0.5, 2, -1, 0, 0, 0, 1], atol=0.35
     )

@@ -45,5 +45,5 @@ def test_effects_on_many_rows_match_the_exact_average(regression, monkeypatch):
     model = HorseshoeTobit(**SHORT).fit(X, np.maximum(latent, 0))
     many_rows = np.tile(X, (10, 1))
     exact = model.marginal_effects(many_rows)
-    monkeypatch.setattr(effects, "WORK", 100_000)
+    monkeypatch.setattr(effects, "MOST_EXACT_CELLS", 100_000)
     np.testing.assert_allclose(model.marginal_effects(many_rows), exact, atol=0.01)

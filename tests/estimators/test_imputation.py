@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from hstobit import AdaptiveTobit, LassoTobit, Tobit
-from tests.conformance.checks import censored
+from tests.conformance.cases import censor_by_kind
 from tests.estimators.helpers import ONE_CHAIN
 
 pytestmark = pytest.mark.filterwarnings(
@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings(
 @pytest.mark.parametrize("df", [None, 3])
 def test_means_and_draws_are_those_of_the_truncated_distribution(df, regression):
     X, latent = regression
-    bounds = censored(latent, "per_row")
+    bounds = censor_by_kind(latent, "per_row")
     y = np.column_stack(bounds)
     model = Tobit(df=df).fit(X, y)
     means = model.impute(X, y)

@@ -12,7 +12,7 @@ from hstobit.censoring.bounds import censor
 from hstobit.estimators.rows import Rows
 from hstobit.samplers.chain import Chain, new_generator
 from hstobit.samplers.model import Posterior
-from tests.conformance.checks import censored
+from tests.conformance.cases import censor_by_kind
 from tests.estimators.helpers import MEDIUM, SHORT, ignore_expected_warnings
 
 
@@ -57,7 +57,7 @@ def test_a_fixed_sigma_is_in_the_users_units(regression):
 def test_the_samplers_agree_with_maximum_likelihood_on_much_data(kind):
     rng = np.random.default_rng(1)
     X = rng.standard_normal((1500, 2))
-    bounds = np.column_stack(censored(0.5 + X @ [1, -0.5] + rng.standard_t(4, 1500), kind))
+    bounds = np.column_stack(censor_by_kind(0.5 + X @ [1, -0.5] + rng.standard_t(4, 1500), kind))
     classical = Tobit(df="estimate").fit(X, bounds)
     sampled = HorseshoeTobit(df="estimate", **MEDIUM).fit(X, bounds)
     expected = classical.summary()

@@ -8,7 +8,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, check_estimator
 
 from hstobit import LassoTobitCV, ScadTobit, ScadTobitCV, Tobit
-from tests.conformance.checks import censored
+from tests.conformance.cases import censor_by_kind
 from tests.estimators.helpers import ALL, for_each, ignore_expected_warnings
 
 pytestmark = ignore_expected_warnings
@@ -42,6 +42,6 @@ def test_scikit_learn_contract(model):
 
 def test_pipelines_and_cross_validation(regression):
     X, latent = regression
-    for y in (np.maximum(latent, 0), np.column_stack(censored(latent, "per_row"))):
+    for y in (np.maximum(latent, 0), np.column_stack(censor_by_kind(latent, "per_row"))):
         pipeline = make_pipeline(StandardScaler(), LassoTobitCV(cv=KFold(3)))
         assert cross_val_score(pipeline, X, y, cv=3).min() > 0.6

@@ -10,7 +10,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from hstobit import HorseshoeTobit, LassoTobit, LassoTobitCV, Tobit
-from tests.conformance.checks import censored
+from tests.conformance.cases import censor_by_kind
 from tests.estimators.helpers import ALL, COUNTS, for_each
 
 pytestmark = pytest.mark.filterwarnings("ignore:The chains have not mixed")
@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:The chains have not mixed")
 @for_each([*ALL, Tobit(df="estimate")])
 def test_whole_weights_give_the_fit_of_the_repeated_rows(model, regression):
     X = regression[0]
-    y = np.column_stack(censored(regression[1], "per_row"))
+    y = np.column_stack(censor_by_kind(regression[1], "per_row"))
     weighted = clone(model).fit(X, y, COUNTS)
     repeated = clone(model).fit(X.repeat(COUNTS, 0), y.repeat(COUNTS, 0))
     pd.testing.assert_frame_equal(weighted.summary(), repeated.summary(), rtol=1e-4, atol=1e-7)

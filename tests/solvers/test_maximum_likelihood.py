@@ -5,14 +5,14 @@ import pytest
 
 from hstobit.censoring.bounds import censor
 from hstobit.solvers.maximum_likelihood import maximum_likelihood
-from tests.conformance.checks import censored
+from tests.conformance.cases import censor_by_kind
 from tests.solvers.oracle import kkt_violation
 
 
 @pytest.mark.parametrize("kind", ["left", "right", "interval", "per_row"])
 def test_maximum_likelihood_is_stationary(regression, kind):
     X, latent = regression
-    bounds = censored(latent, kind)
+    bounds = censor_by_kind(latent, kind)
     assert kkt_violation(X, bounds, maximum_likelihood(X, bounds)[:3], 0.0) < 1e-6
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from hstobit.censoring.bounds import censor
 from hstobit.solvers.penalised import PenalisedTobit, Penalty
-from tests.conformance.checks import censored
+from tests.conformance.cases import censor_by_kind
 from tests.solvers.oracle import kkt_violation, load_tobitnet_reference
 
 
@@ -33,7 +33,7 @@ def test_lasso_meets_its_optimality_conditions(seed, kind, p):
     independent = rng.standard_normal((40, p))
     common_factor = rng.uniform(0, 3) * rng.standard_normal((40, 1))
     X = (independent + common_factor) * rng.uniform(0.5, 2, p)
-    bounds = censored(X[:, 0] - X[:, 1] + rng.standard_normal(40), kind)
+    bounds = censor_by_kind(X[:, 0] - X[:, 1] + rng.standard_normal(40), kind)
     problem = PenalisedTobit(X, bounds, Penalty())
     alpha = problem.alpha_max * rng.uniform(0.05, 0.9)
     solution = problem.fit(alpha)

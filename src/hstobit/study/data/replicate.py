@@ -143,7 +143,7 @@ def _check_array(key: str, value: Any, *shapes: tuple[int, ...]) -> Floats:
 
 def _check_limits(limits: Any, n_rows: int) -> tuple[Floats, Floats]:
     """Return the left and the right limits, each as an array of shape () or (n_rows,)."""
-    if not np.iterable(limits) or len(limits) != 2:
+    if not np.iterable(limits) or len(limits) != 2:  # type: ignore[arg-type]
         raise ValueError(
             "The generator's 'limits' must be a pair (left, right), "
             "with None for a side that has none."

@@ -38,6 +38,7 @@ def true_coefficients(values: Values) -> Floats:
     """
     p, s, pattern = values["p"], values["s"], values["pattern"]
     k = np.arange(s)
+    relative: Floats
     if pattern == "positive":
         relative = np.ones(s)
     elif pattern == "alternating":
