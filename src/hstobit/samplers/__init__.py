@@ -1,9 +1,10 @@
-"""Arrays in, posterior draws out. docs/samplers.md gives the mathematics.
+"""The MCMC samplers of the Tobit posterior. docs/samplers.md gives the mathematics.
 
 Read it from the top:
 
     model.py      the posterior: data, prior and noise
     chain.py      one chain: its warm-up, then its draws
+    driver.py     all the chains of one fit
     length.py     running chains on until they have mixed
     cautions.py   warnings about a chain's arithmetic
     cycles.py     the fast sampler's outer loop; gibbs.py is the sampler of the paper, Mai (2025)
@@ -26,6 +27,8 @@ Its notation:
 
 Its own words:
 
+    kernel     A function that Numba compiles.
+    shrunk     Under the sparse prior. An *unshrunk* coefficient has a fixed normal prior instead.
     sweep      One move of everything, in single precision. Each move in it is a *stage*.
     cycle      Some sweeps, and then one test of their result in double precision.
     scan       The stage that visits the coefficients one at a time.

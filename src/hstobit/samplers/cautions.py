@@ -1,4 +1,9 @@
-"""Warnings that a chain's arithmetic or start may have changed its answer, unseen by R-hat."""
+"""Warnings that a chain's arithmetic or start may have changed its answer, unseen by R-hat.
+
+The fast sampler's *sweeps*, its passes over the parameters, work in single precision, so their
+rounding error can matter beside the noise's scale σ. The Gibbs sampler of Mai (2025), "the paper",
+can stick when the columns under the shrinkage prior differ greatly in length.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,15 @@
-"""Running one chain: warm-up in windows, then draws under frozen tuning."""
+"""Running one Markov chain: a warm-up that tunes it, and then draws with that tuning frozen.
+
+The fast sampler advances by *sweeps*, each of which moves every parameter once. A *cycle* is some
+sweeps and then one Metropolis–Hastings test of their result. An *augmented* cycle moves the latent
+response too. A *collapsed* one integrates it out, and takes its proposals from a normal
+`Approximation` to the likelihood. Data are *tall* if rows far outnumber columns, and *wide* in the
+opposite case.
+
+When the likelihood is raised to a power below 1, the moves sample a nearby conjugate model, the
+*surrogate*. A test on the *tempering weight*, the ratio of the true density to the surrogate's,
+corrects for that. Warm-up *tilts* the surrogate by a linear term, so that fewer moves are refused.
+"""
 
 import math
 from collections.abc import Callable
@@ -31,7 +42,7 @@ SWEEPS_PER_GIBBS_STEP = 3  # so many are worth a Gibbs step, on data that are ne
 
 # Warm-up is run in windows, which are numbered from 0. The tuning changes between them.
 WINDOW_SHARES = (0.15, 0.15, 0.2, 0.25, 0.25)
-CHOOSING_WINDOWS = (1, 3)  # after these the further moves are chosen, and the collapsed cycle built
+CHOOSING_WINDOWS = (1, 3)  # after these the optional moves are chosen, and the approximation built
 FIRST_THINNING_WINDOW = 2  # the thinning waits for the chain to settle
 MOST_WARM_UP_THIN = 5  # at most so many sweeps make a warm-up draw, unless `thin` is given
 MOST_TUNING_DRAWS = 96  # at most so many draws of a window inform the tuning
@@ -52,7 +63,7 @@ def new_generator(seed: Any) -> Generator:
 
 
 def prepare_model(posterior: Posterior, sampler: str) -> Model:
-    """Check that the sampler suits the posterior, and lay that out. Chains may share the result."""
+    """Check that the sampler suits the posterior, and return arrays that its chains may share."""
     if sampler not in SAMPLERS:
         raise ValueError(f"sampler must be 'auto' or 'gibbs', not {sampler!r}.")
     prior = posterior.prior
@@ -84,14 +95,15 @@ class Chain:
     progress : callable
         Is told the size of each batch of draws, and may raise to stop the run.
     direction : +1, −1 or None
-        The direction of the first scans over the coefficients. By default it is random.
+        Whether the coefficients are first visited forwards or backwards. By default it is random.
 
     Attributes
     ----------
     layout : Model
         The posterior as it was laid out. It never changes, and the tuning is worked out from it.
     model : Model
-        What the kernels work on. It is `layout`, but for t noise, whose weights change some arrays.
+        What the compiled code works on. It is `layout` itself, except under t noise, where the
+        chain has its own copies of the arrays that change as it reweights the rows.
     copies : list of Copies
         The sets of equal or opposite columns, among which `draw` shuffles the coefficients.
     """

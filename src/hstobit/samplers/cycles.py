@@ -1,8 +1,13 @@
-"""The outer loop of the `auto` sampler.
+"""The outer loop of the fast (`auto`) sampler, which makes its draws from *cycles*.
 
-An *augmented* cycle is some sweeps in single precision, which move the latent response z with the
-rest, and then one test of their result on the exact model. On tall data most cycles are *collapsed*
-instead, and need no z; moves/collapsed.py has those.
+A *sweep* moves every parameter once, in single precision for speed, by a list of moves called
+*stages*. An *augmented* cycle is some sweeps, which move the latent response z with the rest, and
+then one test of their result on the exact model. Where rows far outnumber columns most cycles are
+*collapsed* instead, and need no z; moves/collapsed.py has those.
+
+Two things are called weights. The *tempering weight* is the ratio of the true density to the one
+that the sweeps sample, and is 1 unless the likelihood is raised to a power below 1. The *row
+weights* are the random precisions by which t noise is written as normal noise.
 """
 
 import math
@@ -107,9 +112,11 @@ def _run_augmented_cycle(
     The test covers most of the rounding errors. It also covers the tempering weight, which corrects
     for a power below 1, unless each stage has been tested on that.
 
-    The sweeps in the other order are the reverse of these, so on a rejection the chain turns round.
+    Sweeps are not reversible, but those in the opposite order are their reverse. So a rejection
+    reverses the order, which keeps the posterior invariant.
+
     The rounded residual depends on where the cycle began, so the test is exact only while the
-    rounding error is small. That error is therefore counted.
+    rounding error is small. Its size is recorded, so that the fit can warn of it.
     """
     scalars = state.scalars
     first_direction = scalars.direction

@@ -7,6 +7,9 @@
 - An estimator calls `run_chains`, which runs several chains on threads, as the compiled kernels
   release the GIL. It always assesses them, and also asks for a small R-hat and watches τ.
 
+A *study* is a simulation experiment, ESS is the effective sample size, τ is the prior's global
+scale, and a *sweep* is one iteration of the sampler.
+
 joblib and tqdm are imported only where they are used, so that a study's jobs do not load them.
 """
 

@@ -1,8 +1,13 @@
-"""The Gibbs sampler of Mai (2025), section 3, with the fractional power made exact.
+"""The Gibbs sampler of Mai (2025), section 3, for Tobit regression under the horseshoe prior.
 
-At a power α below 1, the conditionals of β and σ are those of a nearby model. So each is a
-proposal, accepted on the tempering weight w of weighing/tempering.py. `log_w` is log w at the
-current state. Below, s² = σ²/α, and D is the diagonal matrix of the prior variances.
+The prior is β_j ~ N(0, τ²λ_j²), and D is the diagonal matrix of the prior variances. z is the
+latent response, r = z − Xβ, and σ² has the prior InvGamma(a0, b0). The likelihood is raised to the
+power α, and s² = σ²/α.
+
+At α below 1, the conjugate conditionals of β and σ are those of a nearby model. So each draw is a
+proposal, accepted with probability min(1, w′/w), where the *weight* w is the ratio of the true
+density to that model's (weighing/tempering.py). `log_w` is log w at the current state. The *tilt*
+is the linear part of log w, which is moved into the proposals so that fewer are refused.
 """
 
 import math
@@ -79,9 +84,9 @@ def _draw_coefficients(
     s2 = state.scalars.sigma**2 / model.power
     z = state.latent.copy()
     variance = state.variance.copy()
-    for j in range(model.prior.n_shrunk):  # a slab adds `ridge` to the prior precision
+    for j in range(model.prior.n_shrunk):  # a slab (lighter tails) adds the prior precision `ridge`
         variance[j] /= 1 + variance[j] * model.prior.ridge
-    subtract(z, -s2, tuning.tilt.rows)  # tilting by rows·μ is shifting z by s²·rows
+    subtract(z, -s2, tuning.tilt.rows)  # a tilt that is linear in Xβ is a shift of z
 
     # The tuning asks for the p × p form by making all the coefficients its block.
     if len(tuning.block) > 0:

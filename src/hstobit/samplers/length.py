@@ -4,6 +4,7 @@ The stopping rule sees only the draws: no true value, and no clock. It judges th
 coefficients, which are those that are unshrunk or larger than their standard errors. It also judges
 the noise's scale σ and degrees of freedom ν, the groups' sd γ, and if asked the prior's scale τ.
 A *sweep* is one iteration of the sampler, and a chain's `thin` is the number of sweeps per draw.
+ESS is the effective sample size. An *unshrunk* coefficient has a fixed normal prior.
 """
 
 import math

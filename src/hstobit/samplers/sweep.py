@@ -1,10 +1,16 @@
-"""Sweeps in single precision. A sweep is a list of stages, which can be run backwards.
+"""The inner loop of the fast sampler: *sweeps*, each of which moves every parameter in turn.
 
-At a power below 1 the stages move a *surrogate*: the nearby model whose conditionals are conjugate.
-A test of the tempering weight corrects for that, either here after each stage, or once in a cycle.
+A sweep is a list of *stages*, one move each, and works in single precision. A *scan* is a stage
+that updates coefficients one at a time, in the order of a list called the *route*. The caller tests
+the result of several sweeps, a *cycle*, in double precision.
 
-Below, z is the latent response, τ the prior's global scale, θ the prior probability that a
-coefficient is not 0, and γ the sd of the groups' effects.
+When the likelihood is raised to a power below 1, the stages sample a nearby model whose
+conditionals are conjugate. A Metropolis–Hastings test on the *weight* w, the ratio of the true
+density to that model's, corrects for this. If `tuning.n_segments` is positive the test is made
+here, after each stage that changes w. Otherwise the caller makes it, once in a cycle.
+
+Below, z is the latent response, σ the noise's scale, τ the prior's global scale, θ the prior
+probability that a coefficient is not 0, and γ the sd of the groups' effects.
 """
 
 from numpy.random import Generator
@@ -50,8 +56,8 @@ FIRST_WEIGHTED_KIND = NOISE
 # place START up to place STOP.
 KIND, PERIOD, START, STOP = range(4)
 
-# Once in this many sweeps z and σ are drawn afresh, because over-relaxation can strand them in a
-# tail.
+# Once in this many sweeps z and σ are drawn afresh. Otherwise they are over-relaxed (nearly
+# reflected through their means), which can strand them in a tail.
 FRESH_PERIOD = 16
 
 
@@ -61,7 +67,8 @@ def run_sweeps(
 ) -> None:
     """Run the stages of `n_sweeps` sweeps, which keep only the single-precision residual current.
 
-    With both `stage_order` and `direction` turned round, this is its own reverse.
+    Negating the state's `stage_order` and `direction` runs the same moves backwards. That gives
+    the reverse transition, which a Metropolis–Hastings test of the result relies on.
     """
     scalars = state.scalars
     stages = tuning.stages

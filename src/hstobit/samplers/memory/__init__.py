@@ -1,1 +1,1 @@
-"""The arrays that kernels read and change: the posterior, a chain's state, and scratch space."""
+"""The arrays that compiled code works on: the posterior, a chain's state, and scratch space."""

@@ -31,7 +31,7 @@ class Categories(NamedTuple):
 
 
 def find_categories(posterior: Posterior, position: Integers) -> Categories:
-    """Return the categories among the shrunk columns, in the sampler's units and order.
+    """Return the categories among the sparse prior's columns, in the sampler's units and order.
 
     `position[j]` is where the sampler's coefficient j stands in the caller's order. Only a mixture
     prior with an intercept has the move that uses the categories, so any other model gets none.

@@ -1,7 +1,9 @@
-"""The directions in which the data bound the coefficients on one side only, for the kernels.
+"""The directions in which the data bound the coefficients on one side only.
 
 One arises when every row of some set is censored on the same side, and the columns can move the
 means of that set alone. The likelihood then never falls as the coefficients go that way.
+
+They are stored here as arrays for moves/unbounded.py, which takes long steps along them.
 """
 
 from typing import NamedTuple

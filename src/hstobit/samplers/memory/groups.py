@@ -1,4 +1,8 @@
-"""The groups of rows that share an intercept, as the kernels read them."""
+"""The groups of rows that share a random intercept, as arrays for the compiled code.
+
+That intercept is the group's *effect*. The data have n rows and p columns, and are stored in m ≥ n
+rows, of which the last may be padding.
+"""
 
 from typing import NamedTuple
 

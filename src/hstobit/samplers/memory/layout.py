@@ -1,4 +1,10 @@
-"""A posterior as the kernels read it: a `Model`, which holds only numbers and arrays."""
+"""A posterior as the compiled code reads it: a `Model`, which holds only numbers and arrays.
+
+A coefficient is *shrunk* if the sparse prior covers it, and otherwise has a fixed normal prior. σ
+is the noise's scale, and the likelihood L is raised to the power α. At α below 1 the moves sample a
+nearby model, the *surrogate*, and the *tempering weight* is the ratio of the true density to the
+surrogate's (weighing/tempering.py).
+"""
 
 from typing import NamedTuple
 
@@ -50,8 +56,8 @@ class Model(NamedTuple):
     likelihood_terms: RowTerms  # its term in α · log L
     prior: Prior
     noise: Noise
-    # (m,): ones, or under t noise the root of each row's precision weight. That multiplies the row
-    # everywhere but in the columns and `response`.
+    # (m,): ones, or under t noise the root of each row's precision weight. The bounds, the latent
+    # response and the residual are stored multiplied by it. The columns and `response` are not.
     row_scale: Floats
     single_row_scale: Singles  # the same under t noise; otherwise empty, which stands for ones
     sigma_is_fixed: bool

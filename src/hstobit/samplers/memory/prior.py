@@ -1,4 +1,8 @@
-"""The prior on the shrunk coefficients, as the kernels read it."""
+"""The prior on the coefficients, in the one form that the compiled code reads.
+
+It covers the *shrunk* coefficients. The others, such as the intercept, have fixed normal priors. τ
+is the prior's global scale, and λ_j the local scale of β_j.
+"""
 
 from typing import NamedTuple
 
@@ -28,5 +32,7 @@ class Prior(NamedTuple):
     has_zeros: bool = False
     inclusion_prior: tuple[float, float] = (1.0, 1.0)  # θ ~ Beta(inclusion_prior)
     slab_prior: tuple[float, float] = (1.0, 1.0)  # spike-and-slab: τ² ~ InvGamma(slab_prior)
-    ridge: float = 0.0  # the density of each shrunk coefficient is multiplied by exp(−ridge·β_j²/2)
+    # A horseshoe's slab of scale c lightens its tails by the factor exp(−ridge·β_j²/2), with
+    # ridge = 1/c². With no slab it is 0.
+    ridge: float = 0.0
     components: Floats = np.empty((0, 4))  # a mixture: one row for each component

@@ -1,6 +1,12 @@
-"""Where a chain is, and what it has drawn.
+"""The current point of a Markov chain (`State`), and the draws that it has kept (`Draws`).
 
-Below, z is the latent response, u the groups' effects, and d_j the prior variance of β_j.
+Below, z is the latent response, u the groups' effects, r = z − Xβ − u, and d_j the prior variance
+of β_j. There are p coefficients and m stored rows. The *sampler's order* puts the coefficients
+under the sparse prior first, and the *caller's order* is that of X.
+
+A *sweep* moves every parameter once, by a list of *stages*. A *cycle* is some sweeps and one test
+of their result. It is *augmented* if it moves z, and *collapsed* if it integrates z out. The
+*tempering weight* corrects the moves when the likelihood is raised to a power below 1.
 """
 
 import math
@@ -14,13 +20,13 @@ from hstobit.core.vectors import aligned_zeros, copy, mean, subtract_product
 from hstobit.samplers.memory.layout import Model
 from hstobit.samplers.memory.prior import MIXTURE_PRIOR
 
-# A state's single numbers lie in a record, because a kernel cannot assign to a tuple's field.
+# A state's single numbers lie in a record, because Numba cannot assign to a tuple's field.
 SCALARS = np.dtype(
     [
         ("sigma", "f8"),
         ("tau", "f8"),  # the horseshoe's global scale, or the slab's sd; a mixture has none
         ("inclusion", "f8"),  # θ, the prior probability that a coefficient is not 0
-        ("group_sd", "f8"),  # γ, or 0 if there are no groups
+        ("group_sd", "f8"),  # γ, the sd of u, or 0 if there are no groups
         ("df", "f8"),  # ν of t noise, or infinity
         ("log_likelihood", "f8"),  # at the current β and σ, for the moves that integrate z out
         ("stage_order", "i8"),  # +1 or −1: the order in which the stages run
@@ -54,7 +60,7 @@ COUNTERS = (
 class State(NamedTuple):
     """A point of the chain, in the sampler's order. Kernels change it in place."""
 
-    beta: Floats  # (p + 1,): the last belongs to the column of zeros, and is 0
+    beta: Floats  # (p + 1,): the last belongs to a padding column of zeros, and is 0
     variance: Floats  # (p + 1,): d_j, the prior variance of β_j
     latent: Floats  # (m,): z
     residual: Floats  # (m,): z − Xβ − u, which is up to date between cycles

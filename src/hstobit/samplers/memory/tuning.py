@@ -1,4 +1,12 @@
-"""How a chain is tuned, as the kernels read it. The code in warmup/ makes these choices."""
+"""How a chain is tuned, as the compiled code reads it. The code in warmup/ makes these choices.
+
+A *sweep* moves every parameter once, by a list of *stages*, and a *cycle* is some sweeps and one
+test of their result. A *scan* is a stage that updates the coefficients one at a time, each β_j with
+its prior variance d_j. There are p coefficients and m stored rows, and σ is the noise's scale.
+
+When the likelihood is raised to a power below 1, the moves sample a nearby conjugate model. A test
+on the *tempering weight*, the ratio of the true density to that model's, corrects for this.
+"""
 
 from typing import NamedTuple
 
@@ -21,15 +29,15 @@ class Route(NamedTuple):
     """The k coefficients that scans visit, in order, and what a scan needs to know of each.
 
     A scan takes them in *quartets*, four at a time. The route has three parts, each padded to whole
-    quartets with the column of zeros: every coefficient; the largest ones again, on wide data; and
-    those of the group-level columns.
+    quartets with a column of zeros: every coefficient; the largest ones again, if columns far
+    outnumber rows; and those whose columns vary mostly between groups.
     """
 
     visits: Indices  # (k,)
     grams: Floats  # (k/4, 4, 4): the Gram matrix of each quartet's columns
     squared_norms: Floats  # (k,): ‖x_j‖²
     tilt: Floats  # (k,): the slope of the tilt in β_j
-    ridge: Floats  # (k,): the prior precision that β_j has beside 1/d_j
+    ridge: Floats  # (k,): what a horseshoe's slab adds to β_j's prior precision 1/d_j, or 0
     # (k,): about the size of β_j, at which some proposals of √d_j aim; 0 if it is not shrunk
     proposal_scale: Floats
 
@@ -51,5 +59,5 @@ class Tuning(NamedTuple):
     block_gram: Floats  # (b, b): the inner products of their columns
     pairs: Integers  # (pairs, 2): correlated columns, whose roles may be exchanged
     pair_products: Floats  # (pairs,): the inner product of each pair
-    relaxation: float  # Adler's ρ: 0 is a Gibbs draw, and −1 a reflection through the mean
+    relaxation: float  # ρ of over-relaxation: 0 is a Gibbs draw, −1 a reflection through the mean
     depth: float  # a censored row whose mean is this far inside its bounds moves with σ

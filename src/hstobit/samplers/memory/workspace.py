@@ -1,4 +1,9 @@
-"""The scratch arrays of a chain, which spare the kernels from allocating."""
+"""The scratch arrays of a chain, which spare the compiled code from allocating.
+
+The *plan* serves the *scan* of moves/coordinates.py, which updates the coefficients one at a time.
+A *stage* is one move, and a *cycle* is a run of moves that is accepted or refused as a whole. There
+are p coefficients and m stored rows.
+"""
 
 from typing import Any, NamedTuple
 
@@ -22,8 +27,8 @@ PLAN_FIELDS = (
     "variance",  # its prior variance d
     "uniform",  # random numbers
     "normal",
-    "proposed_variance",  # d′
-    "odds",  # the Metropolis–Hastings ratio of d′, but for the likelihood
+    "proposed_variance",  # d′, a proposal for d
+    "odds",  # the Metropolis–Hastings ratio of d′, leaving out the likelihood
     "base",  # the part of b that does not involve the residual
     "gain",  # if d′ is refused, the new β_j is gain·b + offset
     "offset",

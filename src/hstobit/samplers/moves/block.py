@@ -1,7 +1,16 @@
-"""A joint draw of the large coefficients, which crosses the ridges that correlated columns make.
+"""A joint draw of the large coefficients, which mix slowly one at a time if they are correlated.
 
-The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
-power below 1; see weighing/tempering.py.
+Warm-up chooses that set B, the *block*. X_B holds its columns, the diagonal D_B its prior
+variances, and σ is the noise's scale. `ridge` is the prior precision that a horseshoe's slab adds
+to each shrunk coefficient, or 0.
+
+An *over-relaxed* draw tends to land on the other side of the mean, so the chain travels faster. Its
+ρ, `relaxation`, runs from 0, a Gibbs draw, to −1, a reflection.
+
+α is the power to which the likelihood is raised. Below 1, the moves here sample an approximate
+model, and a later Metropolis–Hastings test corrects for that (weighing/tempering.py). The *tilt* is
+a linear term in that model's log likelihood, which makes the test refuse less often. At α = 1 it is
+0.
 """
 
 import math
@@ -24,7 +33,7 @@ from hstobit.samplers.memory.tuning import Tuning
 
 @allocating_kernel
 def draw_block(rng: Generator, model: Model, tuning: Tuning, state: State) -> None:
-    """Draw the block's coefficients β_B, but for exact zeros, from their conditional N(m, Q⁻¹).
+    """Draw the block's nonzero coefficients β_B from their conditional N(m, Q⁻¹).
 
     The precision is Q = α·X_BᵀX_B/σ² + D_B⁻¹ = L Lᵀ. With g the gradient of the log density at β_B,
     the mean is m = β_B + Q⁻¹g. The draw is over-relaxed by Adler's ρ, so the step from β_B is

@@ -1,8 +1,12 @@
-"""The *collapsed* cycle, for n ≫ p, which needs no latent response z.
+"""The *collapsed* cycle: an update for n ≫ p that integrates out the latent response z.
 
-Each row's log-likelihood is replaced by its second-order expansion. All rows then compress to p, on
-which sweeps cost O(p²). Their result is a proposal, accepted on the exact likelihood. Throughout,
-`state.scalars.log_likelihood` is kept equal to α · log L at the current state.
+It spares the chain the slow mixing that z causes, and most of its work on the n rows. Each row's
+log-likelihood is replaced by its second-order expansion. All rows then compress to p, on which a
+*sweep*, one move of every coefficient, costs O(p²). The result of some sweeps is a proposal,
+accepted on the exact likelihood L.
+
+σ is the noise's scale, ν the degrees of freedom of t noise, and α the power to which L is raised.
+Throughout, `state.scalars.log_likelihood` is kept equal to α · log L at the current state.
 """
 
 import math
@@ -25,7 +29,7 @@ from hstobit.samplers.weighing.exact import log_likelihood, log_noise_prior, nor
 from hstobit.samplers.weighing.tempering import accept
 
 # Under t noise, log σ makes N_SIGMA_STEPS steps of a random walk. Their sd is SIGMA_STEP/√n, where
-# n counts so many censored rows as one observed row.
+# n counts CENSORED_PER_OBSERVED censored rows as one observed row.
 N_SIGMA_STEPS = 2
 SIGMA_STEP = 1.8
 CENSORED_PER_OBSERVED = 10
@@ -88,7 +92,7 @@ def run_collapsed_cycle(
         scalars.log_likelihood = new_log_likelihood
         copy_coefficients(inner, state)
         copy(new_residual, state.residual)
-    else:  # the sweeps are not reversible, so a rejection must turn them round
+    else:  # the sweeps are not reversible, so a rejection must reverse their order
         inner.scalars.stage_order = -inner.scalars.stage_order
         inner.scalars.direction = -inner.scalars.direction
 

@@ -1,10 +1,14 @@
-"""The sweep's moves of the latent response z and of σ.
+"""The moves of the latent response z and of the noise's scale σ, each given all the rest.
 
-`relaxation` is Adler's ρ of over-relaxation: 0 gives a Gibbs draw, and −1 a reflection through the
-mean.
+r = z − Xβ is the residual. σ² has the prior InvGamma(a0, b0), times exp(−decay·σ²).
 
-The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
-power below 1; see weighing/tempering.py.
+An *over-relaxed* draw tends to land on the other side of the mean, so the chain travels faster. Its
+ρ, `relaxation`, runs from 0, a Gibbs draw, to −1, a reflection.
+
+α is the power to which the likelihood is raised. Below 1, the moves here sample an approximate
+model, and a later Metropolis–Hastings test corrects for that (weighing/tempering.py). The *tilt* is
+a linear term in that model's log likelihood, which makes the test refuse less often. At α = 1 it is
+0.
 """
 
 import math
@@ -38,9 +42,9 @@ def draw_latent(
 ) -> None:
     """Draw z_i ~ N(x_iᵀβ, σ²/α) within its bounds, for each censored row. `normal` is scratch.
 
-    A row with room is over-relaxed. That move is reversible for the untruncated normal, so it needs
-    only to be refused outside the bounds. Any other row gets a fresh draw. The choice between the
-    two rests on β and σ, which this step does not change.
+    A row whose mean is over ROOM sd inside its bounds is over-relaxed. That move is reversible for
+    the untruncated normal, so it needs only to be refused outside the bounds. Any other row gets a
+    fresh draw. The choice between the two rests on β and σ, which this step does not change.
     """
     lower, upper = model.lower, model.upper
     latent = state.latent
@@ -85,8 +89,9 @@ def draw_noise(
     """Draw σ² ~ InvGamma(a0 + (α·observed + censored)/2, b0 + α‖r‖²/2), leaving out the deep rows.
 
     A *deep* row is a censored one whose mean lies far inside its bounds. It says almost nothing of
-    σ, yet its z would hold σ in place. So it keeps r/σ instead, and the move is refused if that
-    takes it out of its bounds. `deep_residual` is scratch, for r on those rows and 0 on the others.
+    σ, yet its z would hold σ in place. So its z moves with σ, keeping r/σ fixed, and the move is
+    refused if that takes z out of its bounds. `deep_residual` is scratch, for r on those rows and 0
+    on the others.
 
     Any factor exp(−decay·σ²) in the prior is met by a Metropolis test.
     """

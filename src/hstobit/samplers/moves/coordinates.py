@@ -1,19 +1,28 @@
-"""The *scan*: one pass over some coefficients, each with its prior variance, in O(n) for each.
+"""The *scan*: updating the coefficients one at a time, each β_j with its prior variance d_j.
+
+Moving the two together lets a coefficient pass between nearly 0 and large in one step of O(n).
 
 Given the rest, the likelihood of β_j is exp(b·β_j − s·β_j²/2), and only b involves the residual.
 Under a N(0, d) prior, β_j is then N(V·b, V) with V = d / (1 + d·s), and d has the marginal
 likelihood exp(V·b²/2) / √(1 + d·s).
 
-The coefficients are taken a chunk at a time, in three steps:
+For speed the coefficients are taken a chunk at a time, in three steps:
 
-1. `make_plan` works out, in SIMD, all of each move that does not depend on b.
-2. `_scan` finds each b in turn, and updates the residual.
+1. `make_plan` works out, in SIMD, the *plan*: all of each move that does not depend on b.
+2. `_scan` finds each b in turn, and updates the residual r.
 3. `apply_plan` stores the new β_j and d_j.
 
-Below, `precision` is α/σ², and the *route* is the list of the coefficients that scans visit.
+Below, `precision` is α/σ², where σ is the noise's scale. The *route* is the list of the
+coefficients that scans visit, and a *quartet* is four in a row on it. `ridge` is the prior
+precision that a horseshoe's slab adds to each shrunk coefficient, or 0.
 
-The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
-power below 1; see weighing/tempering.py.
+An *over-relaxed* draw tends to land on the other side of the mean, so the chain travels faster. Its
+ρ, `relaxation`, runs from 0, a Gibbs draw, to −1, a reflection.
+
+α is the power to which the likelihood is raised. Below 1, the moves here sample an approximate
+model, and a later Metropolis–Hastings test corrects for that (weighing/tempering.py). The *tilt* is
+a linear term in that model's log likelihood, which makes the test refuse less often. At α = 1 it is
+0.
 """
 
 import math
@@ -113,7 +122,7 @@ def _plan_moves(
     on its marginal likelihood, and either way u is over-relaxed, to ρu + √(1 − ρ²)ε. The new β_j is
     then linear in b: gain·b + offset, with one gain and offset for d, and another for d′.
 
-    Twice the logarithm of the Metropolis–Hastings test of d′ is b²·widening > hurdle.
+    Taking logarithms turns the Metropolis–Hastings test of d′ into b²·widening > hurdle.
     """
     for k in range(len(squared_norms)):
         beta = plan.beta[k]

@@ -29,7 +29,8 @@ class Copies(NamedTuple):
 def find_copies(model: Model, fixed_variances: Floats) -> list[Copies]:
     """Return every set of copies.
 
-    `fixed_variances` holds the prior variances in the caller's order, with 0 for a shrunk column.
+    `fixed_variances` holds the prior variances in the caller's order, with 0 for a column whose
+    variance is learned.
     """
     lengths = np.sqrt(model.squared_norms[:-1])
     found = []

@@ -1,11 +1,19 @@
-"""An exchange of roles between two correlated columns, which crosses between their modes.
+"""A swap of roles between two correlated columns, so that an effect can pass between them.
+
+A sparse prior gives the posterior one mode for each column that could carry the effect, and moves
+of one coefficient seldom cross between those.
 
 Given the other coefficients, the pair β = (β_j, β_k) has the likelihood
 
     exp(b·β − (s[0]·β_j² + s[1]·β_k²)/2 − cross·β_j·β_k).
 
-The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
-power below 1; see weighing/tempering.py.
+`cross` is α·x_jᵀx_k/σ², where σ is the noise's scale. s also includes `ridge`, the prior precision
+that a horseshoe's slab adds.
+
+α is the power to which the likelihood is raised. Below 1, the moves here sample an approximate
+model, and a later Metropolis–Hastings test corrects for that (weighing/tempering.py). The *tilt* is
+a linear term in that model's log likelihood, which makes the test refuse less often. At α = 1 it is
+0.
 """
 
 import math

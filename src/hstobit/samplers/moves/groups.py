@@ -1,11 +1,21 @@
-"""The moves of the groups' effects u_g ~ N(0, γ²), and of γ.
+"""The moves of the groups' random intercepts, or *effects*, u_g ~ N(0, γ²), and of their sd γ.
 
-Large groups pin each u_g to the other terms of its rows' means, and small ones pin u_g to γ. So γ
-moves both with the effects held and with them rescaled. And the *group-level* columns, which vary
-mostly between groups, move with the effects making up for them.
+γ is drawn given the effects, which mixes well when groups are large. It is also rescaled together
+with them, which mixes well when groups are small. A *group-level* column varies mostly between
+groups, so the effects would hold its coefficient in place. It therefore moves with the effects
+making up for it.
 
-The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
-power below 1; see weighing/tempering.py.
+A *scan* updates each coefficient β_j in turn, with its prior variance d_j. The *route* lists the
+coefficients that it visits, and the *plan* holds what can be worked out beforehand; see
+coordinates.py.
+
+An *over-relaxed* draw tends to land on the other side of the mean, so the chain travels faster. Its
+ρ, `relaxation`, runs from 0, a Gibbs draw, to −1, a reflection.
+
+α is the power to which the likelihood is raised. Below 1, the moves here sample an approximate
+model, and a later Metropolis–Hastings test corrects for that (weighing/tempering.py). The *tilt* is
+a linear term in that model's log likelihood, which makes the test refuse less often. At α = 1 it is
+0.
 """
 
 import math
@@ -71,8 +81,8 @@ def move_effects(
         for g in range(len(effects)):
             curvature += curvatures[g] * effects[g] ** 2
         standard_sd = scalars.group_sd / model.groups.sd_scale  # a standard half-Cauchy
-        # No effect is held fixed. That is counted by `len`, since Numba would compile the function
-        # again for a literal 0.
+        # Every effect is rescaled, so none is held fixed. That count is passed as a `len`, since
+        # Numba would compile `draw_scale_factor` again for a literal 0.
         none_held = steps[:0]
         slope = dot(effects, slopes)
         factor = draw_scale_factor(rng, standard_sd, none_held, len(none_held), slope, curvature)

@@ -1,9 +1,11 @@
 """Student t noise, as normal noise whose precision in row i has the weight ω_i ~ Gamma(ν/2, ν/2).
 
-Given the weights, multiplying each row and its bounds by √ω_i leaves an ordinary Tobit model, which
-the sweeps then move. The moves of ν integrate the weights out. They also integrate the latent
-response z out of the first `n_hidden` rows: all the censored rows in a collapsed cycle, and
-otherwise none.
+Given the weights, multiplying each row and its bounds by √ω_i leaves an ordinary Tobit model, so
+the moves for normal noise serve unchanged. This file draws the weights and the degrees of freedom
+ν. σ is the noise's scale, z the latent response, and r the residual.
+
+The moves of ν integrate the weights out. They also integrate z out of the first `n_hidden` rows:
+all the censored rows when collapsed.py calls them, and otherwise none.
 """
 
 import math
@@ -148,10 +150,11 @@ def try_student_noise(
 
 @vector_kernel
 def _renew_route(model: Model, tuning: Tuning) -> None:
-    """Recompute, in one pass over X, the weighted inner products that a scan needs.
+    """Recompute, in one pass over X, the weighted inner products that coordinates.py needs.
 
-    Those are the columns' squared norms, and the products within each quartet of the route. A scan
-    never reads the diagonal of a quartet's Gram matrix, so that is left as it was.
+    It visits the columns in the order of the *route*, four (a *quartet*) at a time. It needs their
+    squared norms, and the products within each quartet. It never reads the diagonal of a quartet's
+    Gram matrix, so that is left as it was.
     """
     route = tuning.route
     columns = model.single_columns

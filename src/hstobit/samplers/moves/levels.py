@@ -1,8 +1,11 @@
 """A jump between two accounts of a category: "the rare level is high", and "the others are low".
 
-Under a mixture prior those are separate modes, since several coefficients would have to change
-their components at once. The columns are standardised, so raising a level's *effect* by 1 adds the
-level's weight to its coefficient, and its offset to the intercept. Below, z is the latent response.
+A category is a set of indicator columns, one for each *level*, and a level is *common* if it has
+many rows. The two accounts fit the data alike. But under the mixture prior Σ π_k N(0, v_k) they are
+separate modes, since several coefficients would have to change their components at once.
+
+The columns are standardised, so raising a level's *effect* by 1 adds `weights[level]` to its
+coefficient, and `offsets[level]` to the intercept. Below, z is the latent response.
 """
 
 import math
@@ -25,9 +28,9 @@ TRIES_PER_CATEGORY = 20
 def shift_levels(rng: Generator, model: Model, state: State, work: Workspace) -> bool:
     """Propose to shift some levels by the gap between two of them, and the intercept against them.
 
-    The two levels, a and b, are picked at random. They and the common levels are shifted, and each
-    other level is with probability one half. Level a then has b's old effect, and picking the two
-    the other way round undoes that, so the proposal is symmetric.
+    The two levels, a and b, are picked at random. They and the common levels are always shifted,
+    and each other level is shifted with probability one half. Level a then has b's old effect.
+    Picking the two the other way round undoes that, so the proposal is symmetric.
 
     z and the coefficients' components are integrated out. The prior is tested first, because the
     likelihood costs far more. Return whether anything moved, in which case z must be drawn afresh.
@@ -48,7 +51,7 @@ def shift_levels(rng: Generator, model: Model, state: State, work: Workspace) ->
         b = start + int((stop - start) * rng.random())
         gap = beta[coefficients[b]] / weights[b] - beta[coefficients[a]] / weights[a]
         if abs(gap) < state.scalars.sigma or not (is_common[a] or is_common[b]):
-            continue  # the sweeps can make that move
+            continue  # the ordinary moves of the coefficients can do this
 
         # Choose the shifts, and test them on the prior.
         log_prior_ratio = 0.0

@@ -1,10 +1,15 @@
-"""The moves of a learned mixture of normals: its weights π_k, and its components' variances v_k.
+"""The moves of the mixture prior β_j ~ Σ π_k N(0, v_k): its weights π_k and its variances v_k.
 
 A coefficient belongs to the component whose v_k its prior variance d_j equals. So every change of a
 v_k is copied to its members.
 
-The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
-power below 1; see weighing/tempering.py.
+Many members would hold v_k in place. So it is both drawn given them, and rescaled together with
+them.
+
+α is the power to which the likelihood is raised. Below 1, the moves here sample an approximate
+model, and a later Metropolis–Hastings test corrects for that (weighing/tempering.py). The *tilt* is
+a linear term in that model's log likelihood, which makes the test refuse less often. At α = 1 it is
+0.
 """
 
 import math

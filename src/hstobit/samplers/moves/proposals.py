@@ -1,8 +1,12 @@
-"""Proposals of a new prior variance d′ for each coefficient of a scan.
+"""Metropolis–Hastings proposals of a new prior variance d′ for each coefficient β ~ N(0, d).
 
-Each comes with its *odds*: the Metropolis–Hastings ratio, but for the likelihood. With w(d) for the
-prior's density of d over that of its being proposed, the odds are w(d′)/w(d). The *rarity* of d is
-1/w(d).
+They are made for a batch of coefficients at once, and written to the *plan*: the record from which
+coordinates.py then accepts or refuses them. τ is the prior's global scale. A coefficient is
+*included* if d > 0, which has the prior probability θ. An *unshrunk* one has a fixed d.
+
+Each proposal comes with its *odds*: the Metropolis–Hastings ratio without the likelihood. Let w(d)
+be the prior density of d divided by its proposal density. The odds are then w(d′)/w(d), and the
+*rarity* of d is 1/w(d).
 
 The loops over the coefficients run in SIMD, so each choice in them is between two values.
 """
@@ -37,9 +41,9 @@ def propose_variances(
 ) -> None:
     """Fill the plan's `proposed_variance` and `odds`, from its `variance` and `uniform`.
 
-    A coefficient at 0 is always proposed a positive variance. An included one is proposed 0: always
-    under spike-and-slab, and at times under a horseshoe with exact zeros. `proposal_scale` holds
-    about the size of each coefficient, or 0 if it is not shrunk.
+    Where d = 0, d′ is always positive. Where d > 0, d′ is always 0 under spike-and-slab, and at
+    times 0 under a horseshoe with exact zeros. `proposal_scale` holds about the size of each
+    coefficient, or 0 if it is not shrunk.
     """
     variance = plan.variance
     proposed = plan.proposed_variance
@@ -89,8 +93,9 @@ def propose_variances(
 def _propose_components(variances: Floats, weights: Floats, plan: Plan, count: int) -> None:
     """Propose a component of the mixture to each of the plan's first `count` coefficients.
 
-    A member of the first component is proposed a later one. Any other is proposed the first with
-    probability ZERO_SHARE. Until the last loop, `plan.odds` holds w(d′), and `plan.b` holds w(d).
+    For a member of the first component, the proposal is a later component. For any other, it is the
+    first with probability ZERO_SHARE, and otherwise a later one. Until the last loop, `plan.odds`
+    holds w(d′), and `plan.b` holds w(d).
     """
     first_w = weights[0] / ZERO_SHARE
     later_weight = 0.0

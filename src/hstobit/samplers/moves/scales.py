@@ -2,10 +2,14 @@
 
 d_j is the prior variance of β_j, and θ is the probability that it is not 0. τ is the global scale:
 such a d_j is τ²λ_j² under the horseshoe, and τ² under spike-and-slab. A coefficient is *small* or
-*large* beside σ²/‖x_j‖², its sampling variance.
+*large* beside σ²/‖x_j‖², its sampling variance. The many small ones would hold the horseshoe's τ in
+place, so it is also rescaled together with them. `ridge` is the prior precision that a horseshoe's
+slab adds to each shrunk coefficient, or 0.
 
-The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
-power below 1; see weighing/tempering.py.
+α is the power to which the likelihood is raised. Below 1, the moves here sample an approximate
+model, and a later Metropolis–Hastings test corrects for that (weighing/tempering.py). The *tilt* is
+a linear term in that model's log likelihood, which makes the test refuse less often. At α = 1 it is
+0.
 """
 
 import math
@@ -108,7 +112,8 @@ def rescale_small_coefficients(
     kappa = work.coefficient_scratch
     small_fit = work.row_scratch
 
-    # Each mark starts as a uniform variable, and becomes 1 for a small coefficient and otherwise 0.
+    # `marks` records which coefficients count as small. Each entry starts as a uniform variable,
+    # and becomes 1 for a small coefficient and otherwise 0.
     # Every coefficient puts a factor 1/(1 + (g² − 1)·κ_j) in the density of g. For a small one it
     # comes from q, and κ_j = 1 − q. For a large one it comes from the prior of d_j, which stays
     # while τ moves, and κ_j = τ²/(τ² + d_j).

@@ -1,8 +1,12 @@
 """A move for coefficients that the data bound on one side only, as a wholly censored group does.
 
-Their posterior has the prior's tail. Each direction of that kind is a list of coefficients with
-weights. The first is its *pivot*. The others, such as the intercept, move with it so that the rows
-outside the group keep their means. Below, z is the latent response.
+Their posterior has the prior's tail, which ordinary steps of about the noise's scale σ explore
+slowly. So this move multiplies them by a random factor.
+
+Each *direction* of that kind is a list of coefficients. The first is its *pivot*. The others, such
+as the intercept, move by their `weights` times the pivot's step, so that the rows outside the group
+keep their means. Below, z is the latent response, and d a coefficient's prior variance. `ridge` is
+the prior precision that a horseshoe's slab adds to each shrunk coefficient, or 0.
 """
 
 import math

@@ -1,11 +1,12 @@
-"""Building the uncensored linear model from which the collapsed cycle draws its proposals.
+"""Building an uncensored linear model that imitates the likelihood, as a source of proposals.
 
-That cycle integrates out the latent response z. It runs sweeps on this *inner* model, which has
-only p rows for p coefficients, and accepts or refuses their result on the likelihood of all m rows.
+The *collapsed* cycle (moves/collapsed.py) integrates out the latent response z. It runs *sweeps*,
+each one move of every coefficient, on this *inner* model. They are cheap, since it has only p rows
+for p coefficients. The cycle then accepts or refuses their result on the likelihood of all m rows.
 
-Each row's log-likelihood ℓ is expanded to second order in η = μ/σ, where μ is the row's mean.
-Below, γ is 1/σ. A *derivative table* has a column for each row of the data, and five rows: the
-slopes ∂ℓ/∂η and ∂ℓ/∂γ, and the curvatures −∂²ℓ/∂η², −∂²ℓ/∂η∂γ and −∂²ℓ/∂γ².
+Each row's log-likelihood ℓ is expanded to second order in η = μ/σ, where μ is the row's mean and σ
+the noise's scale. Below, γ is 1/σ. A *derivative table* has a column for each row of the data, and
+five rows: the slopes ∂ℓ/∂η and ∂ℓ/∂γ, and the curvatures −∂²ℓ/∂η², −∂²ℓ/∂η∂γ and −∂²ℓ/∂γ².
 """
 
 import numpy as np
@@ -143,8 +144,9 @@ def _match_inverse_gamma(
     """Return a shape and a rate for which (σ²)^−shape · exp(−rate/σ²) imitates the censored rows.
 
     It matches the first two derivatives in log γ of their log-likelihood, times the likelihood's
-    power. The means μ are held, so that η = γμ moves too. The rate is kept from being negative, and
-    the shape from cancelling more than the observed rows add to that of σ²'s proposal.
+    power. The means μ are held, so that η = γμ moves too. Both results are added to the parameters
+    of σ²'s proposal. So the rate is kept at 0 or above, and a negative shape may at most cancel
+    what the observed rows add.
     """
     n_censored = len(model.lower)
     slope, scale_slope, curvature, cross, scale_curvature = table[:, :n_censored]

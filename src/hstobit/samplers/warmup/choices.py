@@ -1,8 +1,14 @@
-"""Which coefficients get further moves, beyond the scan that visits each of them.
+"""Choosing, from warm-up draws, the coefficients that need further moves to mix well.
+
+Each *sweep*, or iteration, has a *scan* that updates the coefficients one at a time. It may also
+draw a *block* of them jointly, swap the roles of correlated *pairs*, and scan a *focus* of the
+largest ones again.
 
 Every choice rests on draws and on counts of operations, never on a clock. A coefficient's *size* is
 its mean square over its sampling variance. Above 1, the data outweigh the prior. Draws of β are
 (draws, p), in the sampler's order.
+
+σ is the noise's scale, z the latent response, and α the power to which the likelihood is raised.
 """
 
 import numpy as np
@@ -92,9 +98,10 @@ def choose_pairs(model: Model, sizes: Floats) -> Integers:
 def choose_block(model: Model, beta: Floats, sigma: float) -> Integers:
     """Return the k largest coefficients, for the k (perhaps 0) with least time per effective draw.
 
-    For a normal posterior with covariance Σ, Gibbs draws of blocks whose conditional precisions
-    form the block-diagonal D give coefficient j an autocorrelation time of about 2·(Σ D Σ)_jj /
-    Σ_jj.
+    A longer block mixes in fewer sweeps, but makes each dearer. To weigh the two, take the
+    posterior to be normal with covariance Σ, and let the block-diagonal D hold the conditional
+    precision of each set that is drawn jointly. Coefficient j then has an autocorrelation time of
+    about 2·(Σ D Σ)_jj / Σ_jj.
     """
     sizes = compute_sizes(model, beta, sigma)
     candidates = find_largest(sizes, LEAST_BLOCK_SIZE, LARGEST_BLOCK)

@@ -1,9 +1,13 @@
 """Building the *route*: the coefficients that scans visit, with what a scan needs to know of each.
 
-A scan takes the coefficients in *quartets*, four at a time.
+A *scan* (moves/coordinates.py) updates the coefficients one at a time, each with its prior
+variance. For speed it reads their columns in *quartets*, four at a time, and so needs each
+quartet's Gram matrix. Some of its proposals of a prior sd are *wide*: they aim at the coefficient's
+own size, so that it can escape shrinkage. An *unshrunk* coefficient has a fixed prior variance.
 
-The *tilt* is a linear term in the log likelihood, which is 0 unless the likelihood is raised to a
-power below 1; see weighing/tempering.py.
+`ridge` is the prior precision that a horseshoe's slab adds to each shrunk coefficient, or 0. The
+*tilt* is a linear term that the scan adds to the log likelihood. It is 0 unless the likelihood is
+raised to a power below 1; see weighing/tempering.py.
 """
 
 import numpy as np

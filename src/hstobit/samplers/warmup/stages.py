@@ -1,5 +1,10 @@
 """Listing the *stages* of a sweep: which moves are made, in what order, and how often.
 
+A *sweep* is one iteration of the fast sampler. A *scan* updates coefficients one at a time, and may
+be cut into *segments* so that each is accepted or refused alone. An *exchange* swaps the roles of
+two correlated columns. The *focus* is the largest coefficients, which get further scans where
+columns far outnumber rows.
+
 Below, z is the latent response, and τ is the prior's global scale.
 """
 
@@ -54,7 +59,8 @@ def list_stages(
     drawn jointly, the pairs that may be exchanged, and the coefficients that get further scans.
     `is_dense` says that many coefficients are large.
     """
-    # z moves before each move of β, because two over-relaxed moves of β in a row undo each other.
+    # z moves before each move of β. Those nearly reflect β through its conditional mean, so two in
+    # a row would undo each other.
     latent = [Stage(sweep.LATENT)] if len(model.lower) > 0 else []
     noise = [] if model.sigma_is_fixed else [Stage(sweep.NOISE)]
 

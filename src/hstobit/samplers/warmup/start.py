@@ -1,4 +1,7 @@
-"""The random point at which a chain starts."""
+"""The random point at which a chain starts, so that R-hat can reveal chains that disagree.
+
+A coefficient is *shrunk* if the sparse prior covers it, and τ is that prior's global scale.
+"""
 
 import numpy as np
 from numpy.random import Generator

@@ -1,4 +1,8 @@
-"""How many sweeps make one kept draw."""
+"""Choosing how many *sweeps*, or iterations of the sampler, make one kept draw.
+
+The aim is kept draws that are only mildly correlated. A coefficient's *size* is its mean square
+over its sampling variance.
+"""
 
 import numpy as np
 
@@ -16,7 +20,7 @@ def choose_thin(model: Model, recent: Draws, thin: int) -> int:
     """Return the sweeps per draw that give the large coefficients the target autocorrelation time.
 
     `thin` is that of the recent draws, and is returned if they tell too little. Any other result is
-    odd, because two over-relaxed moves in a row undo each other.
+    odd, because a sweep nearly reflects a coefficient through its mean, and two undo each other.
     """
     beta = recent.beta[:, model.position]
     sizes = compute_sizes(model, beta, float(recent.sigma.mean()))

@@ -1,9 +1,14 @@
-"""Making a chain's `Tuning`, and changing it between the windows of warm-up.
+"""Making a chain's `Tuning`, and changing it between the *windows*, or periods, of warm-up.
 
-At a power below 1, moves are tested on a tempering *weight*. Warm-up learns the *tilt*, which takes
-the linear part of the log weight out of that test, and how often the test is made. It also chooses
-the *further moves*: a block of coefficients to draw jointly, pairs to exchange, and a focus to scan
-again.
+A *sweep* moves every parameter once, by a list of *stages*, and a *cycle* is some sweeps and one
+test of their result. A *scan* is a stage that updates coefficients one at a time, in the order of
+the *route*. Warm-up chooses the *further moves*: a block of coefficients to draw jointly,
+correlated pairs to exchange, and a *focus* of large coefficients to scan again.
+
+When the likelihood is raised to a power below 1, the moves sample a nearby conjugate model. They
+are then tested on the *weight*, the ratio of the true density to that model's. To have fewer
+refused, warm-up fits the *tilt*, which takes the linear part of the log weight out of that test. It
+may also cut each scan into *segments* that are tested separately.
 """
 
 import math
@@ -20,7 +25,7 @@ from hstobit.samplers.warmup.route import build_route, compute_proposal_scales, 
 from hstobit.samplers.warmup.stages import RouteParts, list_stages
 from hstobit.samplers.weighing.tempering import fit_tilt, make_zero_tilt
 
-RELAXATION = -0.9  # Adler's ρ of over-relaxation
+RELAXATION = -0.9  # ρ of over-relaxation: 0 is a Gibbs draw, −1 a reflection through the mean
 MOST_TILT_DRAWS = 8  # the tilt is averaged over at most so many draws
 
 # The weight is tested once in a cycle if the sd of its logarithm is under MILD_WEIGHT_SD, and
@@ -85,7 +90,8 @@ def retune(
     if sampler == "gibbs":
         return tuning
 
-    # A censored row moves with σ if it lies so deep that few such moves take any row out of bounds.
+    # A censored row's residual is rescaled with σ if its mean lies over `depth` inside its bounds.
+    # That is deep enough for few such moves to take any row out of bounds.
     sigma = float(recent.sigma.mean())
     tuning = tuning._replace(depth=sigma * math.sqrt(0.6 * math.log(len(model.lower) + 20)))
 
@@ -133,8 +139,8 @@ def set_moves(
 ) -> Tuning:
     """Return the tuning with exactly these further moves, and the route and stages that they need.
 
-    `proposal_scales` holds the scale of each coefficient's wide proposals of its prior sd. By
-    default the old ones are kept. `is_dense` says that many coefficients are large.
+    `proposal_scales` holds about each coefficient's size, at which some proposals of its prior sd
+    aim. By default the old ones are kept. `is_dense` says that many coefficients are large.
     """
     p = len(model.columns)
     old_route = tuning.route

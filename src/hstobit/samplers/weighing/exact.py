@@ -1,5 +1,9 @@
 """The likelihood with the latent response z integrated out, and the draw that brings z back.
 
+Moves that z would hold back are tested on this likelihood L, and z is then drawn afresh. α is the
+power to which L is raised, σ the noise's scale, and ν the degrees of freedom of t noise. That noise
+is normal given a random precision for each row, the row's *weight*.
+
 The rows' means are always given as z − r, for a latent response z and a residual r.
 """
 

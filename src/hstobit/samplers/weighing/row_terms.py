@@ -1,11 +1,16 @@
 """Fast sums of one term for each censored row, under normal noise.
 
-Let P_σ(row) be the probability that the row lies within its bounds. The term is α·log P_σ(row),
-which sums to the log likelihood. With `less_surrogate` it is α·log P_σ(row) − log P_{σ/√α}(row),
-which sums to the log of the tempering weight.
+Let P_σ(row) be the probability that the row lies within its bounds when the noise has the sd σ, and
+α the power to which the likelihood is raised. The term is α·log P_σ(row), which sums to the
+censored rows' log likelihood at that power.
 
-For a one-sided row either is a smooth function of one number, t, the standardised distance from the
-mean to the limit. Piecewise polynomials give it to 1e-12, about ten times faster than log Φ itself.
+At α below 1 the sampler moves in a *surrogate* model, whose censored rows have the sd σ/√α. With
+`less_surrogate` the term is α·log P_σ(row) − log P_{σ/√α}(row). That sums to the log ratio of the
+true density to the surrogate's, on which those moves are tested; see tempering.py.
+
+For a one-sided row either term is a smooth function of one number, t, the standardised distance
+from the mean to the limit. Piecewise polynomials give it to 1e-12, about ten times faster than log
+Φ itself.
 """
 
 import functools

@@ -29,7 +29,7 @@ STUDENT_TABLE = np.dtype(
         ("pieces", "f8", (N_KNOTS, 6)),
     ]
 )
-Table = Any  # one record of TABLE
+Table = Any  # one record of STUDENT_TABLE
 
 
 @kernel

@@ -1,12 +1,18 @@
-"""The exact fractional power.
+"""The correction that makes sampling exact when the likelihood L is raised to a power α below 1.
 
-With latent z_i ~ N(μ_i, σ²/α) every conditional is conjugate, but a censored row then contributes
-P_{σ/√α}(row) where P_σ(row)^α is wanted. Call that model the *surrogate*, and the product of the
-ratios the *weight* w(β, σ). A move that is reversible for the surrogate becomes exact for L^α when
-it is accepted with probability min(1, w′/w).
+Row i has the mean μ_i, and P_σ(row) is the probability that it lies within its bounds when the
+noise has the sd σ. With a latent response z_i ~ N(μ_i, σ²/α) every conditional is conjugate, but a
+censored row then contributes P_{σ/√α}(row) where P_σ(row)^α is wanted. Call that model the
+*surrogate*. The *weight* is the ratio of the true density to the surrogate's:
 
-The *tilt* is a linear approximation to log w, in the means μ and in log σ. The surrogate takes it
-on, so that only the rest is left to that test.
+    w(β, σ) = Π over the censored rows of P_σ(row)^α / P_{σ/√α}(row).
+
+A move that is reversible for the surrogate becomes exact for L^α when it is accepted with
+probability min(1, w′/w), where w′ is the weight after the move.
+
+The *tilt* is a linear approximation to log w, in the means μ and in log σ. It is added to the
+surrogate's log density, which stays conjugate. Only the rest of w is then left to that test, so
+fewer moves are refused.
 """
 
 import math
