@@ -38,11 +38,10 @@ def true_coefficients(values: Values) -> Floats:
     """
     p, s, pattern = values["p"], values["s"], values["pattern"]
     k = np.arange(s)
-    relative: Floats
     if pattern == "positive":
         relative = np.ones(s)
     elif pattern == "alternating":
-        relative = (-1.0) ** k
+        relative = np.where(k % 2 == 0, 1.0, -1.0)
     elif pattern == "decaying":
         relative = (-1.0) ** k / (k + 1)
     else:  # "halves" or "spread": the first half are positive, and the rest negative
