@@ -10,7 +10,7 @@ dependencies:
       - jinja2>=3.1
       - joblib>=1.3
       - matplotlib>=3.9
-      - numba>=0.61
+      - numba>=0.61,<0.69
       - numpy>=2.0
       - openpyxl>=3.1
       - pandas>=2.2
@@ -22,6 +22,6 @@ dependencies:
       - jsonschema>=4.21
       - psutil>=5.9
       - pyyaml>=6.0
-      - snakemake[reports]>=9.27
+      - snakemake[reports]>=9.27,<9.28
       - snakemake-executor-plugin-slurm>=2.8
       - --editable .

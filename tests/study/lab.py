@@ -98,7 +98,7 @@ class Lab:
         return plan
 
     def job(self, rule, inputs, outputs, **wildcards):
-        """Run a rule's real script, with a stand-in for Snakemake's object. Its errors are raised."""
+        """Run a rule's real script, with a stand-in for Snakemake's object. Errors are raised."""
         start_afresh()
         snakemake = SimpleNamespace(
             config=self.raw,

@@ -1,8 +1,8 @@
 """The real Snakemake and the real jobs, without their start-up: python -m tests.workflow.quick
 
-Each line of input is [folder, arguments], and each line of output the exit status of that run. Runs and jobs are forked
-from this process, which has loaded no user's code. A fit's time is fixed, and a figure is saved as the numbers and
-words that it shows, so that equal results are equal files.
+Each line of input is [folder, arguments], and each line of output is the exit status of that run.
+Runs and jobs are forked from this process, which has loaded no user's code. A fit's time is fixed,
+and a figure is saved as the numbers and words that it shows, so that equal results are equal files.
 """
 
 import atexit
@@ -41,7 +41,8 @@ def forked(work):
         status = 0
     except SystemExit as stop:
         status = bool(stop.code)
-        print(stop.code, file=sys.stderr)
+        if isinstance(stop.code, str):
+            print(stop.code, file=sys.stderr)
     except BaseException:
         traceback.print_exc()
     finally:

@@ -207,6 +207,8 @@ def test_a_second_run_only_retries_the_download(study):
 
 @pytest.mark.thorough
 def test_lint_and_snakemakes_own_report(study):
-    assert "good condition" in study.run("--lint")
+    # Every job runs in the environment that Snakemake itself runs in, so no rule names its own.
+    complaints = re.findall(r"^    \* (.*):$", study.run("--lint", status=1), re.M)
+    assert set(complaints) == {"Specify a conda environment or container for each rule."}
     study.run("--report", "own.html")
     assert "table1.csv" in (study.path / "own.html").read_text(encoding="utf-8")

@@ -1,3 +1,5 @@
+"""The workflow through kills, full disks, absent data and earlier releases' folders."""
+
 import contextlib
 import functools
 import hashlib
@@ -23,11 +25,6 @@ from tests.conftest import ROOT
 from tests.workflow.folder import METHOD, Folder, own_study, rules_run
 
 FITS = "results/replicates.csv"
-
-
-@pytest.fixture
-def folder(tmp_path):
-    return Folder(tmp_path / "study")
 
 
 @pytest.mark.thorough
@@ -77,9 +74,9 @@ def test_kill_resume_and_edit(folder, capsys):
 def test_a_run_is_quiet_unless_it_fails_and_a_rule_of_ones_own_joins_it(folder):
     with (folder.path / "Snakefile").open("a") as file:
         for name, command in (("good", "cp {input} {output}"), ("bad", "false")):
-            file.write(
-                f'\nrule {name}:\n    input: f"{{RESULTS}}/replicates.csv"\n    output: "{name}.csv"\n'
-            )
+            file.write(f"\nrule {name}:\n")
+            file.write('    input: f"{RESULTS}/replicates.csv"\n')
+            file.write(f'    output: "{name}.csv"\n')
             file.write(f"    shell: {command!r}\n")
     folder.configure(own_study())
     assert all(text in folder.run("--dry-run") for text in ("SNAKEMAKE", "Job stats", "rule fit:"))

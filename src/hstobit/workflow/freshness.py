@@ -92,9 +92,9 @@ class Freshness:
         if not stale:
             return
         print(
-            f"hstobit: Snakemake did not rebuild {list_names(stale, 3)}, though out of date. Do not "
-            "use those results. If the files are dated in the future, or the run was told to take "
-            "them as they are, delete them and run again. No stored fit is lost by that.",
+            f"hstobit: Snakemake did not rebuild {list_names(stale, 3)}, though out of date. "
+            "Do not use those results. If the files are dated in the future, or the run was told "
+            "to take them as they are, delete them and run again. No stored fit is lost by that.",
             file=sys.stderr,
         )
         sys.stdout.flush()
