@@ -1,5 +1,7 @@
 # The simulation study of Mai (2025), arXiv:2505.08288. docs/config.md lists every key.
 # To ask another question, add an entry under `studies`, or copy a file from examples/.
+# The studies here keep the paper's conventions: the horseshoe is told that the intercept is 0, and the Lasso is scored
+# without the one that it fits. Give a study of your own `intercept: true`, which puts the methods on equal terms.
 
 seed: 2025
 replicates: 100

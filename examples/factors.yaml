@@ -12,6 +12,7 @@ studies:
     title: Four factors, crossed
     grid: {n: [50, 100, 200], p: 30, s: [3, 10], rho: [0, 0.7], noise: [normal, t3]}
     methods: [horseshoe, spike_slab, lasso]
+    intercept: true # equal terms: every method fits an intercept, and is scored with it
     metrics: [l2_beta, coverage_nonzero, log_predictive]
     figures:
       error: {kind: curve, metric: l2_beta, x: n, rows: s, columns: noise, where: {rho: 0}, y_scale: log}
@@ -28,5 +29,6 @@ studies:
       - {n: 100, p: 30, s: 3, signal: 0.4, rho: [0.4, 0.8]}
       - {n: 100, p: 30, s: 3, signal: 0.4, noise: [t3, skewed]}
     methods: [horseshoe, spike_slab, lasso]
+    intercept: true
     metrics: [l2_beta, auc, coverage_new]
     average: median

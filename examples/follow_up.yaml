@@ -14,6 +14,7 @@ studies:
     generator: "examples/follow_up.py:generate"
     grid: {n: 150, p: 50, outliers: [0, 0.05]}
     methods: [tempered, elastic_net]
+    intercept: true # the elastic net fits one, so the horseshoe must too
     metrics: [l2_beta, max_error, bias, coverage_nonzero]
     spread: mcse
     plot_x: power

@@ -1,5 +1,6 @@
 # Why the two hardest cells differ from independent programs at power 1: the power, or the mixing?
 #   snakemake --cores 4 --configfile examples/hard_cells.yaml
+# There is no `intercept: true`, because these are cells of the paper's tables. Every method is told that it is 0.
 results_dir: results/hard_cells
 run: [hard_cells]
 methods:

@@ -1,5 +1,6 @@
 # The library's default prior on σ², on designs that had no part in choosing it. docs/library.md has the table.
 #   snakemake --cores 4 --configfile examples/noise_prior.yaml
+# It needs no `intercept: true`, because the library's estimators fit an intercept by default.
 results_dir: results/noise_prior
 seed: 20261220
 run: [noise_prior]

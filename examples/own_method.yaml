@@ -8,4 +8,5 @@ studies:
   own_method:
     grid: {n: 100, p: 50, s: 6, covariance: block, rho: 0.6, noise: [normal, laplace]}
     methods: [horseshoe, ridge]
+    intercept: true # the built-in methods fit one and are scored with it, as ridge.py is
     replicates: 20

@@ -1,5 +1,6 @@
 # What the power does to error and coverage, when the model is right and when it is not.
 #   snakemake --cores 4 --configfile examples/power.yaml
+# There is no `intercept: true`, because the question is about the paper's own model. Every method is told that it is 0.
 results_dir: results/power
 run: [power]
 methods:

@@ -1,6 +1,7 @@
 # Which model predicts really censored data best? docs/choosing.md has the findings.
 #   snakemake --cores 4 --configfile examples/real_data.yaml
 # The four files are downloaded to resources/ if they are absent.
+# The study needs no `intercept: true`, because each method has an intercept by its entry or by default.
 results_dir: results/real_data
 seed: 20261222
 run: [real_data]

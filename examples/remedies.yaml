@@ -7,6 +7,8 @@ run: [sparse, heavy_tails, not_sparse, weak, precise, wide, real_design, unseen]
 
 # `horseshoe` is the paper's: it has no intercept, and its priors are centred on the truth. The others have the
 # library's defaults, so they must learn the intercept and every scale. To save time, the last two run one chain.
+# The studies have no `intercept: true`, because the paper's method as published is their yardstick. The terms are
+# unequal on purpose, in its favour, and the run gives a notice of that.
 methods:
   calibrated: &library {model: "hstobit:HorseshoeTobit", label: Library's horseshoe, n_chains: 1, n_warmup: 500, n_draws: 700}
   spike_library: {<<: *library, model: "hstobit:SpikeSlabTobit", label: "Spike-and-slab (1, 1)", inclusion_prior: [1, 1]}

@@ -1,6 +1,7 @@
 # Thirty subjects with ten visits each. Does the interval for a subject's own covariate, x0, cover?
 #   snakemake --cores 4 --configfile examples/repeated.yaml
 # A method with no effects for the groups counts them as noise, so its interval for σ is not expected to cover.
+# The study needs no `intercept: true`, because each method has an intercept by its entry or by default.
 results_dir: results/repeated
 seed: 20261223
 run: [repeated]

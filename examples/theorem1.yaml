@@ -1,5 +1,7 @@
 # Theorem 1 on trial: does the squared error grow in proportion to s* log(p / s*) / n?
 #   snakemake --cores 4 --configfile examples/theorem1.yaml
+# There is no `intercept: true`, because the theorem is about a model that has none. As in the paper, the Lasso
+# alone fits one, which its scores leave out.
 results_dir: results/theorem1
 run: [rate]
 methods:

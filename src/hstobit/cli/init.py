@@ -49,7 +49,9 @@ def _create(folder: Path) -> None:
         f"Laid out a study in {folder}. There, run\n"
         "  snakemake --cores 4 --configfile examples/small.yaml\n"
         "for a one-minute study, or edit config.yaml, which holds the paper's, "
-        "and run snakemake --cores 16."
+        "and run snakemake --cores 16.\n"
+        "For a study of your own, copy examples/own_method.yaml. "
+        "Its `intercept: true` puts the methods on equal terms."
     )
     if importlib.util.find_spec("snakemake") is None:
         print(INSTALL_WORKFLOW)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hstobit.study.intercepts import describe_missing_intercept
+from hstobit.study.intercepts import intercept_notice_after_run
 from hstobit.study.score.precision import measure_shortfalls
 from hstobit.study.score.scoring import METRIC_FAILED, SEPARATOR
 from hstobit.study.score.summaries import drawn_metrics, find_incomplete_means
@@ -168,11 +168,8 @@ def study_notices(
 
     `reads` has a pair for each batch: its method's name, and the record of what its fits read.
     """
-    without_intercept = [
-        method for method in study.methods if method.name in fits.attrs["without_intercept"]
-    ]
     lines = [
-        describe_missing_intercept(study, without_intercept, fits.attrs["has_intercept"]),
+        intercept_notice_after_run(study, fits),
         *_describe_doubtful_means(study, fits, summary),
         *_describe_missed_precision(study, summary),
         *_describe_changing_files(study, reads),

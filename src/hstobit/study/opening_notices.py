@@ -1,29 +1,83 @@
 """What the user must hear before any fit. None of it stops the run."""
 
 import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
-from hstobit.study.intercepts import describe_missing_intercept, has_intercept
-from hstobit.study.preflight import can_be_loaded, has_its_files
+from hstobit.study.idle_settings import describe_idle_labels, describe_idle_values
+from hstobit.study.intercepts import intercept_notice_before_run
+from hstobit.study.preflight import can_be_loaded
 from hstobit.study.spec.config import Config
-from hstobit.study.spec.definitions import Method
+from hstobit.study.spec.definitions import Study
+from hstobit.study.spec.reading import read_file
 from hstobit.study.store.layout import Layout
 
 
-def list_warnings_before_run(config: Config) -> list[str]:
-    """Return warnings of optional methods that are left out, and of comparisons that mislead."""
-    notices = [
-        f"{name} is left out, because it cannot be loaded here. "
-        "To see why, take it out of `optional`."
-        for name in config.settings.get("optional", ())
-        if _is_left_out(name, config)
-    ]
+def list_warnings_before_run(config: Config, config_files: Sequence[str | Path] = ()) -> list[str]:
+    """Return warnings of comparisons that mislead, and of settings that do not do as they seem.
+
+    `config_files` are those that were merged, in order, beginning with config.yaml.
+    """
+    notices = [_describe_missing_run(config, config_files)]
+    for name in config.settings.get("optional", ()):
+        if _is_left_out(name, config):
+            notices.append(
+                f"{name} is left out, because it cannot be loaded here. "
+                "To see why, take it out of `optional`."
+            )
     for study in config.studies.values():
-        lacking = [method for method in study.methods if _lacks_intercept(method)]
-        if lacking and has_its_files(study):
-            notice = describe_missing_intercept(study, lacking, has_intercept(config.seed, study))
-            if notice:
-                notices.append(notice)
-    return notices
+        notices.append(intercept_notice_before_run(config.seed, study))
+        notices += _describe_untested_rows(study)
+        notices += describe_idle_values(config, study)
+    notices += describe_idle_labels(config)
+    return list(dict.fromkeys(notice for notice in notices if notice))
+
+
+def _describe_missing_run(config: Config, config_files: Sequence[str | Path]) -> str | None:
+    """Return a warning if a later file adds a study, and leaves the first to say what is run."""
+    if len(config_files) < 2:
+        return None
+    base, *overrides = [read_file(file).config for file in config_files]
+    if any("run" in layer for layer in overrides) or config.settings.get("run") != base.get("run"):
+        return None
+
+    inherited = base.get("studies") or {}
+    written = {name for layer in overrides for name in layer.get("studies") or {}}
+    added = [
+        name
+        for name, section in config.settings["studies"].items()
+        if section and name in written and name not in inherited
+    ]
+    others = [name for name in config.studies if name in inherited]
+    if not added or not others:
+        return None
+
+    names = ", ".join(added)
+    base_name = Path(config_files[0]).name
+    if any(name in config.studies for name in added):
+        outcome = f"{base_name}'s studies are planned too: {', '.join(others)}"
+    else:
+        outcome = f"that of {base_name} holds, and only {', '.join(others)} will run"
+    return (
+        f"Your config adds {names} but has no `run`, so {outcome}. "
+        f"To run just what it adds, write `run: [{names}]`."
+    )
+
+
+def _describe_untested_rows(study: Study) -> Iterator[str]:
+    """Yield a line for each data file that has more folds than replicates."""
+    if study.is_simulated:
+        return
+    for scenario in study.scenarios:
+        n_folds = scenario.values.get("folds", 0)
+        n_replicates = study.counts[scenario.name]
+        if n_replicates < n_folds:
+            key = "replicates.least" if study.precision else "replicates"
+            yield (
+                f"{study.name}: each replicate is one fold, so with `{key}: {n_replicates}` and "
+                f"`folds: {n_folds}` some rows of {scenario.values['path']} go untested. "
+                f"Make `{key}` a multiple of {n_folds}."
+            )
 
 
 def _is_left_out(family: str, config: Config) -> bool:
@@ -33,11 +87,6 @@ def _is_left_out(family: str, config: Config) -> bool:
             return False
     members = [method for method in config.methods.values() if method.family == family]
     return not all(can_be_loaded(method) for method in members)
-
-
-def _lacks_intercept(method: Method) -> bool:
-    """Tell whether a built-in method has no intercept. A model without that option has one."""
-    return method.built_in is not None and not method.options.get("intercept", True)
 
 
 def replacement_notice(config: Config, is_overridden: bool) -> str | None:

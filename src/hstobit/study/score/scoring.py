@@ -139,8 +139,7 @@ def score_record(record: Record, data: Replicate | None, metrics: Metrics) -> di
 
     fit = decode_fit(record)
     row["extras"] = _select_extra_columns(fit)
-    # A fit that has predictions of its own may hold an intercept within them.
-    row["lacks_intercept"] = fit.predicted is None and fit.intercept == 0
+    row["lacks_intercept"] = _lacks_intercept(fit, data)
     is_intercept_known = data.beta is not None or data.intercept != 0
     row["has_intercept"] = data.intercept != 0 if is_intercept_known else None
 
@@ -149,6 +148,15 @@ def score_record(record: Record, data: Replicate | None, metrics: Metrics) -> di
     _make_read_only(fit, data)
     scores, problems = _apply_metrics(metrics, fit, data, record)
     return row | scores | {"warnings": _join_warnings([*record["warnings"], *problems])}
+
+
+def _lacks_intercept(fit: Fit, data: Replicate) -> bool:
+    """Tell whether a fit has no intercept, not even within any predictions of its own."""
+    if fit.intercept != 0:
+        return False
+    if fit.predicted is None:
+        return True
+    return fit.coef is not None and np.allclose(fit.predicted, data.X_test @ fit.coef, atol=0)
 
 
 def _select_extra_columns(fit: Fit) -> dict[str, Any]:

@@ -25,11 +25,11 @@ def families_by_study(
     run_as_they_are = set()
     for section in sections.values():
         if not section.get("intercept"):
-            for name in section["methods"]:
-                run_as_they_are.update(method.name for method in families.get(name, ()))
+            run_as_they_are |= _name_listed_methods(section, families)
 
-    def on_equal_terms(method: Method) -> Method:
-        if not _can_gain_intercept(method, entries.get(method.family, {})):
+    def on_equal_terms(method: Method, listed: set[str]) -> Method:
+        entry = entries.get(method.family, {})
+        if method.name not in listed or not _can_gain_intercept(method, entry):
             return method
         return _with_intercept(method, method.name in run_as_they_are, families)
 
@@ -37,11 +37,17 @@ def families_by_study(
     for study, section in sections.items():
         by_study[study] = families
         if section.get("intercept"):
+            listed = _name_listed_methods(section, families)
             by_study[study] = {
-                name: [on_equal_terms(method) for method in family]
+                name: [on_equal_terms(method, listed) for method in family]
                 for name, family in families.items()
             }
     return by_study
+
+
+def _name_listed_methods(section: dict[str, Any], families: Families) -> set[str]:
+    """Return the names of the methods that a study's list stands for."""
+    return {method.name for name in section["methods"] for method in families.get(name, ())}
 
 
 def _can_gain_intercept(method: Method, entry: dict[str, Any]) -> bool:
