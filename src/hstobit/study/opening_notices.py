@@ -43,11 +43,8 @@ def _describe_missing_run(config: Config, config_files: Sequence[str | Path]) ->
 
     inherited = base.get("studies") or {}
     written = {name for layer in overrides for name in layer.get("studies") or {}}
-    added = [
-        name
-        for name, section in config.settings["studies"].items()
-        if section and name in written and name not in inherited
-    ]
+    defined = [name for name, section in config.settings["studies"].items() if section]
+    added = [name for name in defined if name in written and name not in inherited]
     others = [name for name in config.studies if name in inherited]
     if not added or not others:
         return None
