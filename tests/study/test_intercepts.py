@@ -118,3 +118,11 @@ def test_the_notice_after_the_run_is_the_one_before_it(lab):
     before = notice_before(lab, BINARY, ["mle", "lasso"])
     lab.run()
     assert before in lab.notices()
+
+
+@pytest.mark.thorough
+def test_the_notices_are_written_though_one_of_two_methods_always_fails(lab):
+    lab.own(CODE, kind="broken")
+    lab.study["methods"] = ["own", "ols"]
+    lab.run()
+    assert "the others failed" in lab.notices()

@@ -177,6 +177,22 @@ def test_a_newer_script_or_lost_notes_refit_nothing(finished, snakemake):
     assert "fit" not in rules_run(snakemake(finished, "--printshellcmds"))
 
 
+def test_a_chain_is_drawn_again_only_when_its_numbers_may_change(new, snakemake):
+    def rules_after(**options):
+        method = {"model": "horseshoe", "n_warmup": 20, "n_draws": 20} | options
+        study = {"kind": "chains", "grid": {"n": 20, "p": 4, "s": 2}, "methods": ["hs"]}
+        config = {"methods": {"hs": method}, "studies": {"a": study}}
+        (new / "config.yaml").write_text(yaml.safe_dump(config))
+        return rules_run(snakemake(new, "--printshellcmds"))
+
+    assert "draw_chain" in rules_after()
+    relabelled = rules_after(label="Another name")
+    assert "summarise_a" in relabelled
+    assert "draw_chain" not in relabelled
+    assert "draw_chain" in rules_after(power=0.5)
+    assert "Nothing to be done" in snakemake(new, "results/chains/a/hs.npz")
+
+
 def test_outputs_that_the_config_no_longer_has_go_and_other_files_stay(finished, snakemake):
     tables = finished / "results" / "tables"
     (tables / "a.notes.csv").write_text("mine")

@@ -87,7 +87,7 @@ rule order_chain:
 rule draw_chain:
     """Keep the draws of a few coefficients, for the trace and autocorrelation figures."""
     input:
-        order=ancient(f"{RESULTS}/orders/chains.{{study}}/{{method}}.json"),
+        order=RUN.chain_order_if_due,
         trigger=RUN.chain_trigger,
     output:
         chain=f"{RESULTS}/chains/{{study}}/{{method}}.npz",

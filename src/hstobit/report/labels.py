@@ -66,7 +66,8 @@ def _label_method(method: Method, labels: Labels) -> Method:
     family_label = labels.get(method.family, method.parent[1])
     label = f"{family_label} ({describe_settings(method.varied, method.varied, labels)})"
     return method._replace(
-        label=labels.get(method.name, label), parent=(method.family, family_label)
+        label=labels.get(method.twin_of or method.name, label),
+        parent=(method.family, family_label),
     )
 
 

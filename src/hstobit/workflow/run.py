@@ -31,6 +31,7 @@ from hstobit.workflow.invocation import Invocation
 from hstobit.workflow.steps import page_settings, run_settings, study_settings
 
 Wildcards = Any
+NO_ORDER = "stored-fits-have-no-order"  # a file that never exists; see `Run.order_if_due`
 
 
 class Run:
@@ -64,7 +65,7 @@ class Run:
         if is_main_process:
             renew_trigger()
             self._terminal = QuietTerminal(self._invocation)
-            self._print_opening_notices()
+            self._print_opening_notices(files)
 
     # Where the outputs go
 
@@ -166,7 +167,21 @@ class Run:
             raise WorkflowError(
                 f"{path} is not due to be fitted. If it is stored, --force fits it again."
             )
-        return self.config.results / "stored-fits-have-no-order"
+        return self.config.results / NO_ORDER
+
+    def chain_order_if_due(self, wildcards: Wildcards) -> Path:
+        """Return the order of a chain, and keep a fresh chain from any job in the same way."""
+        order = self.layout.chain_order(wildcards.study, wildcards.method)
+        if not self._invocation.is_main_process:
+            return order
+        path = self.layout.chain(wildcards.study, wildcards.method)
+        is_fresh = self._plan.ledger.is_fresh(self._chain_step(wildcards.study, wildcards.method))
+        is_asked_for = self._invocation.is_target(path) or self._invocation.is_forced(
+            "draw_chain", path
+        )
+        if is_fresh and not is_asked_for:
+            return self.config.results / NO_ORDER
+        return order
 
     def chain_trigger(self, wildcards: Wildcards) -> str | list[str]:
         """Return the trigger of a chain, and of its order."""
@@ -333,9 +348,9 @@ class Run:
 
     # What the run says
 
-    def _print_opening_notices(self) -> None:
+    def _print_opening_notices(self, config_files: list[Path]) -> None:
         replacement = replacement_notice(self.config, self._invocation.overrides_config)
-        for notice in [replacement, *list_warnings_before_run(self.config)]:
+        for notice in [replacement, *list_warnings_before_run(self.config, config_files)]:
             if notice:
                 print(f"hstobit: {notice}", file=sys.stderr)
 

@@ -120,3 +120,14 @@ def test_a_twin_is_loaded_by_the_name_of_its_entry(twins):
 def test_a_twin_is_replayed(twins, capsys):
     main(["replay", twins.ran.scenarios[0].name, "hs_intercept", "1", "--results", "results"])
     assert "This is the stored fit." in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"grid": [GRID, GRID | {"n": 50, "methods": ["hs_power_1"]}]},
+        {"figures": {"one": {"where": {"method": "hs_power_1"}}}},
+    ],
+)
+def test_a_varied_twin_is_named_as_when_its_study_runs_alone(keys):
+    assert "hs_power_1_intercept" in intercepts_of(raw_config(["hs"], VARIED, ["hs"], **keys))

@@ -167,7 +167,7 @@ def find_incomplete_means(
     `count` names the column that counts the values in a mean. The result gains the column
     `wanted`, which is the scenario's number of replicates.
     """
-    table = table.assign(wanted=table["scenario"].map(study.counts))
+    table = table.assign(wanted=table["scenario"].map(study.counts).astype(int))
     return table[(table[count] > 0) & (table[count] < table["wanted"])]
 
 

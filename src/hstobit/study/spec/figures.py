@@ -45,7 +45,8 @@ def _is_kept(cell: Cell, setting: str, wanted: list[Any], study: Study) -> bool:
     filter on `method` takes the name of a method or of its family.
     """
     if setting == "method":
-        return _is_among(cell.method.name, wanted) or _is_among(cell.method.family, wanted)
+        name = cell.method.twin_of or cell.method.name
+        return _is_among(name, wanted) or _is_among(cell.method.family, wanted)
     if setting not in cell.values and any(setting in method.varied for method in study.methods):
         return True
     return _is_among(cell.values.get(setting), wanted)
@@ -100,7 +101,7 @@ def _collect_setting_values(study: Study) -> dict[str, list[Any]]:
     """Return the values that each setting takes in the study, with repeats."""
     values: dict[str, list[Any]] = {"method": []}
     for method in study.methods:
-        values["method"] += [method.name, method.family]
+        values["method"] += [method.twin_of or method.name, method.family]
     points = [scenario.settings for scenario in study.scenarios]
     points += [method.varied for method in study.methods]
     for point in points:

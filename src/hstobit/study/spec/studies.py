@@ -125,7 +125,8 @@ def _split_grid(grid: Any, section: dict[str, Any], families: Families, where: s
         return Grid(grid, all_methods)
 
     listed = as_list(grid["methods"])
-    known = [*section["methods"], *all_methods]
+    methods = _expand_method_names(section["methods"], families).values()
+    known = [*section["methods"], *(method.twin_of or method.name for method in methods)]
     if "generator" in section and not any(name in known for name in listed):
         return Grid(grid, all_methods)
 
