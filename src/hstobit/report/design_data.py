@@ -1,270 +1,233 @@
-"""Describe in words how a run's data were simulated, or split from a file.
+"""Describe in words how each study's data were simulated, generated, or split from a file.
 
-A study's grid is described by *clauses*, such as "n = 50 or 100" and "200 test rows". A clause that
-holds for most of the studies is *shared*: it is said once, and left out of each study's paragraph.
+Every study has a paragraph of its own. Where a part of our simulation is the same as in an earlier
+study, the paragraph refers to that study.
 """
 
-from collections import Counter
+import inspect
 from collections.abc import Sequence
-from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from hstobit.report.labels import Point, symbol
+from hstobit.report.design_simulation import describe_simulation
+from hstobit.report.labels import describe_value, factor_keys, settings_in_effect, symbol
 from hstobit.report.wording import (
     Paragraph,
+    describe_file,
+    describe_function,
     describe_precision,
+    describe_reading,
     describe_replicates,
     distinct,
-    docstring_summary,
     join_words,
 )
+from hstobit.study.data.splits import DEFAULT_TEST_SHARE
 from hstobit.study.spec.definitions import Scenario, Study
-from hstobit.study.spec.methods import format_setting
-from hstobit.study.spec.schema import defaults_of
+from hstobit.study.spec.plugins import load
 
-ALWAYS_STATED = ("n", "p", "s", "rho", "noise", "censoring")  # even at their default values
-DIGEST_CHARACTERS = 12  # of a file's SHA-256 that are printed
+SIZES = ("n", "p", "p_over_n", "s", "rho")  # the settings that are listed even if they do not vary
 
-ON_THE_MODEL = (
-    "In the simulations the latent response is y* = xᵀβ₀ + ε, with no intercept, and s* of the p "
-    "coefficients are not 0. Each replicate has n training rows, and further test rows from the "
-    "same distribution."
-)
-ON_DESIGN_FILES = (
-    "With a design file, rows of X are drawn without replacement from its standardised columns."
-)
-# By a setting's key and then its value, the sentence for a run in which some scenario has it.
-ON_SETTINGS: dict[str, dict[str, str]] = {
-    "covariance": {
-        "ar1": (
-            "Rows of X are standard normal, with correlation ρ to the power |i − j| between "
-            "columns i and j."
-        ),
-        "equicorrelated": (
-            "Equicorrelated rows are standard normal, with correlation ρ between all columns."
-        ),
-        "block": "Block rows are standard normal, with correlation ρ within each block of columns.",
-    },
-    "pattern": {
-        "halves": (
-            "Unless a pattern is named, the first s* coefficients are half positive and then half "
-            "negative."
-        ),
-        "positive": "In the positive pattern the first s* coefficients are all positive.",
-        "alternating": "In the alternating pattern the first s* coefficients alternate in sign.",
-        "decaying": (
-            "In the decaying pattern the first s* coefficients alternate in sign, and shrink as "
-            "1, 1/2, 1/3, …."
-        ),
-        "spread": (
-            "In the spread pattern half are positive and half negative, evenly spaced over the "
-            "columns."
-        ),
-    },
-    "noise": {
-        "normal": "Normal noise is N(0, 1).",
-        "laplace": "Laplace noise has variance 1.",
-        "skewed": "Skewed noise is a standard exponential less 1.",
-        "heteroscedastic": (
-            "Heteroscedastic noise is normal with sd exp(u/2 − 1/4), for the standardised signal u."
-        ),
-        "t": "Noise such as t3 is Student t with those degrees of freedom, not rescaled.",
-    },
-    "censoring": {
-        "left": "Left censoring records max(y*, limit).",
-        "right": "Right censoring records min(y*, limit).",
-        "both": "Censoring on both sides clips y* to the limit and the upper limit.",
-        "per_row": (
-            "Per-row censoring is on the left, at a limit drawn for each row from a normal about "
-            "the limit."
-        ),
-        "interval": (
-            "Interval censoring records only the bracket, of a given width, in which y* lies."
-        ),
-    },
-}
-ON_GROUPS = (
-    "With a group size, the rows come in groups of that many. A group's rows share the first "
-    "column, which is independent of the others, and a normal effect with the group sd, which is "
-    "added to y*. Test rows are new groups."
-)
-ON_DEFAULTS = (
-    "Unless stated, the non-zero coefficients (the signal) have size 1, the noise is not scaled, "
-    "and the limit is 0. Where a censored fraction is given, the limits are set so that this share "
-    "of the population is censored."
-)
+Topics = dict[str, str]  # the sentences on each part of a simulation, by the part's name
 
 
 def describe_data(studies: Sequence[Study], fits: pd.DataFrame, seed: int) -> list[Paragraph]:
-    """Return paragraphs on the simulation, on what the studies share, and on each study's data.
+    """Return a paragraph on each study's data, and one on their randomness.
 
     `fits` has a row for each fit, with the size of its training data and the share censored.
     """
-    shared_clauses = _find_shared_clauses(studies)
-    common_text = (
+    scenario_means = fits.groupby("scenario")[["n", "p", "censored"]].mean()
+    simulations: dict[str, Topics] = {}
+    paragraphs = []
+    for study in studies:
+        means = scenario_means.reindex(list(study.counts))
+        kind = study.scenarios[0].kind
+        if kind == "file":
+            sentences = [_describe_split(scenario, study, means) for scenario in study.scenarios]
+        elif kind == "generator":
+            sentences = [_describe_generator(study), _describe_grids(study)]
+        else:
+            topics = describe_simulation(study)
+            sentences = [_describe_grids(study), *_refer_to_earlier(topics, simulations)]
+            simulations[study.name] = topics
+        sentences += _describe_replication(study, means["censored"].dropna())
+        paragraphs.append(Paragraph(study.name, " ".join(sentences)))
+
+    on_randomness = (
         f"A replicate's data depend only on the seed ({seed}), the scenario and the replicate's "
         "number, so within a scenario every method sees the same data."
     )
-    if shared_clauses:
-        common_text += f" Unless a study says otherwise: {'; '.join(shared_clauses)}."
-
-    paragraphs = [*_describe_simulation(studies), Paragraph("", common_text)]
-    scenario_means = fits.groupby("scenario")[["n", "p", "censored"]].mean()
-    for study in studies:
-        text = _describe_study(study, scenario_means, shared_clauses)
-        paragraphs.append(Paragraph(study.name, text))
-    return paragraphs
+    return [*paragraphs, Paragraph("", on_randomness)]
 
 
-def _describe_simulation(studies: Sequence[Study]) -> list[Paragraph]:
-    """Return a paragraph on the parts of the built-in simulation that are used, if any is."""
-    scenarios = [scenario for study in studies for scenario in study.scenarios]
-    points = [
-        scenario.settings for scenario in scenarios if scenario.kind in ("simulated", "design")
-    ]
-    if not points:
-        return []
+def _refer_to_earlier(topics: Topics, earlier: dict[str, Topics]) -> list[str]:
+    """Return a study's sentences, with a reference in place of those that an earlier study has.
 
-    sentences = [ON_THE_MODEL]
-    if any("design" in point for point in points):
-        sentences.append(ON_DESIGN_FILES)
-    for key, sentence_by_value in ON_SETTINGS.items():
-        used_values = {_general_value(point, key) for point in points}
-        sentences += [text for value, text in sentence_by_value.items() if value in used_values]
-    if any("group_size" in point for point in points):
-        sentences.append(ON_GROUPS)
-    sentences.append(ON_DEFAULTS)
-    return [Paragraph("", " ".join(sentences))]
-
-
-def _general_value(point: Point, key: str) -> str | None:
-    """Return a setting's value, with t noise of any degrees of freedom counted as "t"."""
-    if key == "noise" and point["noise"].startswith("t"):
-        return "t"
-    return point.get(key)
-
-
-def _find_shared_clauses(studies: Sequence[Study]) -> list[str]:
-    """Return the clauses that most of the studies have, and at least two of them.
-
-    A study has a clause if all of its grids do. Its number of replicates is a clause too.
+    The reference is to the one study that shares the most.
     """
-    in_order: list[str] = []
-    n_studies_with: Counter[str] = Counter()
-    for study in studies:
-        if study.is_simulated:
-            grids = _clauses_by_grid(study)
-            for clauses in grids:
-                in_order += clauses
-            n_studies_with.update(set.intersection(*map(set, grids)))
-
-    replicates = [describe_replicates(study) for study in studies if study.kind != "chains"]
-    in_order += replicates
-    n_studies_with.update(replicates)
-
-    threshold = max(len(studies) / 2, 1)
-    return [clause for clause in distinct(in_order) if n_studies_with[clause] > threshold]
+    shared_by_study = {
+        name: [topic for topic, text in topics.items() if others.get(topic) == text]
+        for name, others in earlier.items()
+    }
+    closest = max(shared_by_study, key=lambda name: len(shared_by_study[name]), default="")
+    shared = shared_by_study.get(closest, [])
+    if len(shared) < 2:
+        return list(topics.values())
+    if topics == earlier[closest]:
+        return [f"The data are simulated as in {closest}."]
+    reference = f"{join_words(shared).capitalize()} are as in {closest}."
+    return [reference, *(text for topic, text in topics.items() if topic not in shared)]
 
 
-def _describe_study(study: Study, scenario_means: pd.DataFrame, shared_clauses: list[str]) -> str:
-    """Say where a study's data come from, how many replicates it has, and how much is censored.
-
-    `scenario_means` has the mean n, p and share `censored` of each scenario that was fitted.
-    """
-    if study.scenarios[0].kind == "file":
-        text = " ".join(_describe_file(scenario, scenario_means) for scenario in study.scenarios)
-    else:
-        text = _describe_grids(study, shared_clauses)
+def _describe_replication(study: Study, censored: pd.Series) -> list[str]:
+    """Say how many replicates a study has. `censored` has each scenario's mean censored share."""
     if study.kind == "chains":
-        return f"{text} The first replicate alone."
-
-    replicates = describe_replicates(study)
-    if replicates not in shared_clauses:
-        text += f" {replicates}."
-    censored = scenario_means.reindex(list(study.counts)).dropna()["censored"]
+        return ["The chains are run on the first replicate alone, for a fixed length."]
+    subject = "Each scenario has" if len(study.scenarios) > 1 else "There are"
+    sentences = [f"{subject} {describe_replicates(study)}."]
+    if study.precision:
+        sentences.append(describe_precision(study))
     if len(censored) > 0:
         ends = distinct([f"{censored.min():.0%}", f"{censored.max():.0%}"])
-        text += f" Censored: {' to '.join(ends)} of the training rows."
-    if study.precision:
-        text += f" {describe_precision(study)}"
+        sentences.append(f"On average {' to '.join(ends)} of the training rows are censored.")
+    return sentences
+
+
+def _describe_generator(study: Study) -> str:
+    """Describe a user's generator by its docstring, and by the defaults that the grids rely on."""
+    reference = study.scenarios[0].generator
+    text = f"The data come from {describe_function(reference)}"
+    arguments = list(inspect.signature(load(reference)).parameters.values())[2:]  # after rng and n
+    defaults = []
+    for argument in arguments:
+        is_always_given = all(argument.name in scenario.values for scenario in study.scenarios)
+        if not is_always_given and _is_plain(argument.default):
+            value = describe_value(argument.default, study.labels)
+            defaults.append(f"{symbol(argument.name, study.labels)} = {value}")
+    if defaults:
+        text += f" Unless a scenario sets them, its arguments are {join_words(defaults)}."
     return text
 
 
-def _describe_file(scenario: Scenario, scenario_means: pd.DataFrame) -> str:
-    """Say how a data file is read and split, and how large its training sets are."""
-    values = scenario.values
-    splits = f"{values['folds']}-fold splits" if "folds" in values else "Random splits"
-    file_name = Path(values["path"]).name
-    opening = f"{splits} of {file_name} (SHA-256 {values['sha256'][:DIGEST_CHARACTERS]}…)"
-    if "group" in values:
-        opening += f", by {values['group']}"
+def _is_plain(value: Any) -> bool:
+    """Tell whether a value prints the same in every run, as a function or an object may not."""
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, int | float | str)
 
-    sentences = [f"{opening}."]
+
+def _describe_grids(study: Study) -> str:
+    """List the settings of each of the study's grids, and say how many rows a replicate has."""
+    grids = []
+    for names in map(set, study.grids):
+        scenarios = [scenario for scenario in study.scenarios if scenario.name in names]
+        grids.append("; ".join(_describe_grid(scenarios, study)))
+
+    count = len(study.scenarios)
+    opening = f"The {count} scenarios have" if count > 1 else "The scenario has"
+    if len(grids) > 1:
+        listed = " ".join(f"({k}) {grid}." for k, grid in enumerate(grids, start=1))
+        text = f"The scenarios come from {len(grids)} grids: {listed}"
+    else:
+        text = f"{opening} {grids[0]}."
+
+    test_sizes = distinct(str(scenario.values["n_test"]) for scenario in study.scenarios)
+    test_rows = join_words(test_sizes, "or")
+    return f"{text} A replicate has n training rows and {test_rows} test rows."
+
+
+def _describe_grid(scenarios: Sequence[Scenario], study: Study) -> list[str]:
+    """Return a clause for each size and factor of one grid, and one for any limit on its methods.
+
+    Every setting of a user's generator is listed, since no other sentence gives it.
+    """
+    points = [settings_in_effect(scenario) for scenario in scenarios]
+    is_ours = scenarios[0].kind != "generator"
+    keys = SIZES if is_ours else ["n", *(key for key in points[0] if key != "n_test")]
+
+    clauses = []
+    for key in distinct([*keys, *factor_keys(study)]):
+        values = [describe_value(point[key], study.labels) for point in points if key in point]
+        holds_only_in_part = len(values) < len(points) and len(set(values)) == 1
+        follows_from_ratio = key == "p" and is_ours and "p_over_n" in points[0]
+        if values and not holds_only_in_part and not follows_from_ratio:
+            clauses.append(f"{_name_setting(key, study)} = {join_words(distinct(values), 'or')}")
+
+    methods = [
+        method.label
+        for method in study.methods
+        if all(method in study.methods_of(scenario.name) for scenario in scenarios)
+    ]
+    if len(methods) < len(study.methods):
+        clauses.append(f"only {join_words(methods)}")
+    return clauses
+
+
+def _name_setting(key: str, study: Study) -> str:
+    """Return a setting's name. A size that has a label keeps its symbol, which formulas use."""
+    if key in SIZES and key in study.labels:
+        return f"{study.labels[key]} ({symbol(key, {})})"
+    return symbol(key, study.labels)
+
+
+def _describe_split(scenario: Scenario, study: Study, scenario_means: pd.DataFrame) -> str:
+    """Say how a data file is read, prepared and split, and how large its training sets are."""
+    values = scenario.values
+    subject = "The data"
+    if "data" in scenario.settings:
+        subject += f" called {describe_value(scenario.settings['data'], study.labels)}"
+    sentences = [f"{subject} are {describe_file(values)}."]
     if "loader" in values:
-        loader = values["loader"]
-        sentences.append(f"It is read by {loader}. {docstring_summary(loader)}".rstrip())
+        sentences.append(f"The file is read by {describe_function(values['loader'])}")
+    reading = describe_reading(values)
+    if reading:
+        sentences.append(f"The file is read with {reading}.")
+    sentences += _describe_preparation(values)
+    sentences += _describe_division(values)
+
     n, p = scenario_means.loc[scenario.name, ["n", "p"]]
     if pd.notna(n):
-        sentences.append(f"{n:.0f} training rows and {p:.0f} columns.")
-    if values["standardize"]:
-        sentences.append("The predictors and the response are standardised before splitting.")
-    if "censor_at" in values:
-        sentences.append(f"The response is left-censored at its {values['censor_at']}.")
+        rows = f"{n:.0f}" if n == round(n) else f"about {n:.0f}"
+        sentences.append(f"A training set has {rows} rows and {p:.0f} columns.")
     return " ".join(sentences)
 
 
-def _describe_grids(study: Study, shared_clauses: list[str]) -> str:
-    """Give the clauses of each grid that are not shared, after any user's generator of the data."""
-    grid_texts = []
-    for clauses in _clauses_by_grid(study):
-        unshared = [clause for clause in clauses if clause not in shared_clauses]
-        if unshared:
-            grid_texts.append("; ".join(unshared))
-    text = ". And then ".join(grid_texts) + "."
-
-    first = study.scenarios[0]
-    if first.kind == "generator":
-        return f"From the function {first.generator}. {docstring_summary(first.generator)} {text}"
-    return text
-
-
-def _clauses_by_grid(study: Study) -> list[list[str]]:
-    """Return the clauses of each of the study's grids: its settings, and any limit on methods."""
-    clauses_by_grid = []
-    for names in map(set, study.grids):
-        scenarios = [scenario for scenario in study.scenarios if scenario.name in names]
-        clauses = _clauses_on_settings(scenarios)
-        labels = [
-            method.label
-            for method in study.methods
-            if all(method in study.methods_of(scenario.name) for scenario in scenarios)
-        ]
-        if len(labels) < len(study.methods):
-            clauses.append(f"only {join_words(labels)}")
-        clauses_by_grid.append(clauses)
-    return clauses_by_grid
+def _describe_preparation(values: dict[str, Any]) -> list[str]:
+    """Say what is done to all of a file's rows before they are split, in the order of doing it."""
+    sentences = []
+    centre = values.get("censor_at", "median")
+    if values["log"]:
+        sentences.append("The response and any limits are replaced by their natural logarithms.")
+    if values["standardize"]:
+        sentences.append(
+            "Before splitting, the data are standardised: the predictors are centred at their "
+            f"means, the recorded response at its {centre}, and all are scaled to standard "
+            "deviation 1."
+        )
+    elif "censor_at" in values:
+        sentences.append(f"The response is centred at its {centre}, and nothing is scaled.")
+    else:
+        sentences.append("The data are not standardised.")
+    if "censor_at" in values:
+        sentences.append("The response is then left-censored at 0.")
+    return sentences
 
 
-def _clauses_on_settings(scenarios: Sequence[Scenario]) -> list[str]:
-    """Return a clause for each setting of one grid that is worth stating, and the test rows last.
+def _describe_division(values: dict[str, Any]) -> list[str]:
+    """Say how a replicate's test rows are chosen."""
+    if "folds" in values:
+        folds = values["folds"]
+        split = (
+            f"Each replicate tests on one fold of a {folds}-fold cross-validation, and the rows "
+            f"are shuffled again after every {folds} replicates."
+        )
+    else:
+        size = f"{values['n_test']}" if "n_test" in values else f"{DEFAULT_TEST_SHARE:.0%} of the"
+        about = "about " if "group" in values else ""
+        split = f"Each replicate is a random split, which tests on {about}{size} rows."
 
-    A setting that stays at its default is left out, unless it is one that is always stated.
-    """
-    points = [scenario.settings for scenario in scenarios]
-    has_user_generator = scenarios[0].kind == "generator"
-    default_values = {} if has_user_generator else defaults_of("grid")
-    keys = [key for point in points for key in point]
-
-    clauses = []
-    for key in distinct([*ALWAYS_STATED, *keys]):
-        values = distinct(format_setting(point[key]) for point in points if key in point)
-        if not values or key == "n_test":
-            continue
-        is_at_default = values == [format_setting(default_values.get(key))]
-        if key in ALWAYS_STATED or not is_at_default:
-            clauses.append(f"{symbol(key)} = {join_words(values, 'or')}")
-
-    test_sizes = distinct(str(point["n_test"]) for point in points)
-    clauses.append(f"{join_words(test_sizes, 'or')} test rows")
-    return clauses
+    if "group" in values:
+        return [split, f"Rows with the same {values['group']} are a group, and stay together."]
+    if "loader" in values:
+        return [split, "Any groups that the function returns stay together."]
+    return [split]

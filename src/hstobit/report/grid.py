@@ -32,6 +32,9 @@ class Grid(NamedTuple):
     header: list[str]
     blocks: list[Block]
     note: str = ""
+    # If the blocks are scenarios: the names of the settings that vary, and each block's values.
+    factors: Sequence[str] = ()
+    levels: Sequence[Sequence[str]] = ()
 
     def column(self, k: int) -> list[Any]:
         """Return the cells of the k-th column, through all the blocks."""

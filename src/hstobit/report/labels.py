@@ -4,13 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from hstobit.report.wording import distinct
-from hstobit.study.spec.definitions import KEY_COLUMNS, Method, Study
+from hstobit.study.spec.definitions import KEY_COLUMNS, Method, Scenario, Study
 from hstobit.study.spec.measures import split_term
 from hstobit.study.spec.methods import format_setting
 from hstobit.study.spec.schema import defaults_of
 
 SYMBOLS = {"s": "s*", "rho": "ρ", "p_over_n": "p/n"}
 OFTEN_DERIVED = ("p", "s")  # the sizes that most often follow from another setting
+SOMETIMES_IDLE = ("covariance", "block_size")  # every scenario has them, though some use neither
 
 Point = dict[str, Any]  # a point of a grid: one scenario's settings, by their keys
 Labels = Mapping[str, str]  # the config's `labels`: the user's words for names and values
@@ -66,7 +67,7 @@ def _label_method(method: Method, labels: Labels) -> Method:
     family_label = labels.get(method.family, method.parent[1])
     label = f"{family_label} ({describe_settings(method.varied, method.varied, labels)})"
     return method._replace(
-        label=labels.get(method.name, label), parent=(method.family, family_label)
+        label=labels.get(method.twin_of or method.name, label), parent=(method.family, family_label)
     )
 
 
@@ -99,43 +100,69 @@ def factors_of(points: Sequence[Point], given: Sequence[str] = ()) -> list[str]:
     return factors
 
 
+def settings_in_effect(scenario: Scenario) -> Point:
+    """Return a scenario's settings, less those of our simulation that do not touch its data."""
+    point = dict(scenario.settings)
+    if scenario.kind == "simulated":
+        if point["covariance"] != "block":
+            del point["block_size"]
+        if point["rho"] == 0:
+            del point["covariance"]
+    return point
+
+
+def factor_keys(study: Study) -> list[str]:
+    """Return the keys of the settings that set the study's scenarios apart."""
+    points = [settings_in_effect(scenario) for scenario in study.scenarios]
+    is_ours = study.scenarios[0].kind != "generator"
+    keys = []
+    for key in varying_keys(points):
+        where_in_effect = [point for point in points if key in point]
+        is_one_value = count_combinations(where_in_effect, [key]) == 1
+        if not (is_ours and key in SOMETIMES_IDLE and is_one_value):
+            keys.append(key)
+    return keys
+
+
 def scenario_labels(study: Study) -> dict[str, str]:
     """Return each scenario's label, by its name: the settings that set it apart in the study.
 
     If no setting varies, the label gives the sizes, or the data set.
     """
-    keys = varying_keys(_points_of(study)) or ["n", "p", "s", "data"]
+    keys = factor_keys(study) or ["n", "p", "s", "data"]
     return {
-        scenario.name: describe_settings(scenario.settings, keys, study.labels)
+        scenario.name: describe_settings(settings_in_effect(scenario), keys, study.labels)
         for scenario in study.scenarios
     }
 
 
-def describe_fixed_settings(study: Study) -> str:
-    """Return the settings that are the same throughout the study, and worth stating.
+def list_fixed_settings(study: Study) -> list[str]:
+    """Return each setting that is the same throughout the study and worth stating, as "n = 100".
 
-    They are the paper's five (n, p, s, rho and the noise), the censoring, and any other that is
-    not at its default.
+    They are the paper's five (n, p, s, rho and the noise), the censoring, the size of any blocks,
+    and any other that is not at its default.
     """
-    points = _points_of(study)
-    first = points[0]
-    varying = varying_keys(points)
+    settings: Point = {}
+    for scenario in study.scenarios:
+        settings |= settings_in_effect(scenario)
+    factors = factor_keys(study)
     default_values = defaults_of("grid")
     if study.scenarios[0].kind == "generator":  # only this default applies to a user's function
         default_values = {"n_test": default_values["n_test"]}
 
-    keys = []
-    for key in _ordered_keys(points):
-        if key not in first or key in varying:
+    parts = []
+    for key in _ordered_keys([settings]):
+        if key not in settings or key in factors:
             continue
-        is_always_stated = key in KEY_COLUMNS or key == "censoring"
-        if is_always_stated or first[key] != default_values.get(key):
-            keys.append(key)
-    return describe_settings(first, keys, study.labels)
+        is_always_stated = key in (*KEY_COLUMNS, "censoring", "block_size")
+        if is_always_stated or settings[key] != default_values.get(key):
+            parts.append(describe_settings(settings, [key], study.labels))
+    return parts
 
 
-def _points_of(study: Study) -> list[Point]:
-    return [scenario.settings for scenario in study.scenarios]
+def describe_fixed_settings(study: Study) -> str:
+    """Return the settings that are the same throughout the study, as in "n = 100, ρ = 0.5"."""
+    return ", ".join(list_fixed_settings(study))
 
 
 def _ordered_keys(points: Sequence[Point]) -> list[str]:

@@ -4,7 +4,7 @@ import re
 
 from hstobit.report.grid import Average, Grid
 
-_MARKUP_CHARACTER = re.compile(r"([\\`*_|\[\]$])")
+_MARKUP_CHARACTER = re.compile(r"([\\`*_|\[\]$~])")
 
 
 def as_markdown(grid: Grid) -> str:
@@ -31,7 +31,7 @@ def as_markdown(grid: Grid) -> str:
 
 def _escape(text: str) -> str:
     """Return the text so that none of it is read as Markdown, mathematics or HTML."""
-    text = _MARKUP_CHARACTER.sub(r"\\\1", text)
+    text = _MARKUP_CHARACTER.sub(r"\\\1", " ".join(text.split()))
     return text.replace("&", "&amp;").replace("<", "&lt;")
 
 

@@ -4,14 +4,23 @@ A `summary` has a row for each scenario, method and metric (the name of a measur
 has a block for each scenario, with a row for each method and a column for each measure.
 """
 
+import itertools
+import re
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from hstobit.report.grid import MISSING, Average, Block, Grid, format_column, format_number
-from hstobit.report.labels import scenario_labels
-from hstobit.report.wording import describe_precision, describe_replicates
+from hstobit.report.labels import (
+    describe_value,
+    factor_keys,
+    list_fixed_settings,
+    scenario_labels,
+    settings_in_effect,
+    symbol,
+)
+from hstobit.report.wording import describe_precision, describe_replicates, join_words
 from hstobit.study.score.precision import measure_shortfalls
 from hstobit.study.score.summaries import (
     UNCLEAR,
@@ -69,13 +78,15 @@ def main_table(summary: pd.DataFrame, study: Study, leaders: pd.DataFrame | None
         averages = averages.assign(error=averages["sd"])
     winners = set() if leaders is None else _find_clear_winners(leaders)
 
-    note = (
+    on_averages = (
         f"{study.average.capitalize()} ({SPREAD_NAMES[spread]}) over {describe_replicates(study)}."
     )
+    note = " ".join([*_describe_conditions(study), on_averages])
     note += note_on_means(study)
     if winners:
         note += " Bold: better than each other method by a 95% paired interval."
-    return _table_of_averages(averages, study, shown_metrics(study), study.title, note, winners)
+    table = _table_of_averages(averages, study, shown_metrics(study), study.title, note, winners)
+    return _with_factors(table, study)
 
 
 def measure_tables(summary: pd.DataFrame, study: Study) -> list[Grid]:
@@ -136,6 +147,44 @@ def precision_table(summary: pd.DataFrame, study: Study) -> Grid:
         blocks=[("", rows)],
         note=describe_precision(study),
     )
+
+
+def _describe_conditions(study: Study) -> list[str]:
+    """Return sentences on what is held fixed beyond the title's words, and on a file's scale."""
+    if not study.is_simulated:
+        return [
+            *_describe_files_with(study, "log", "The response is on the log scale"),
+            *_describe_files_with(study, "standardize", "Predictors and response are standardised"),
+        ]
+    in_title = re.split(r"[:,;] ", study.title)
+    fixed = [setting for setting in list_fixed_settings(study) if setting not in in_title]
+    return [f"Held fixed: {', '.join(fixed)}."] if fixed else []
+
+
+def _describe_files_with(study: Study, key: str, statement: str) -> list[str]:
+    """Return the statement if any data file has that key set, and name the files unless all do."""
+    labels = scenario_labels(study)
+    files = [labels[scenario.name] for scenario in study.scenarios if scenario.values[key]]
+    if not files:
+        return []
+    if len(files) < len(study.scenarios):
+        return [f"{statement} for {join_words(files)}."]
+    return [f"{statement}."]
+
+
+def _with_factors(table: Grid, study: Study) -> Grid:
+    """Return a table of the study's scenarios with their factors, the slowest to change first."""
+    points = [settings_in_effect(scenario) for scenario in study.scenarios]
+
+    def count_changes(key: str) -> int:
+        return sum(above.get(key) != below.get(key) for above, below in itertools.pairwise(points))
+
+    keys = sorted(factor_keys(study), key=count_changes)
+    levels = [
+        [describe_value(point[key], study.labels) if key in point else MISSING for key in keys]
+        for point in points
+    ]
+    return table._replace(factors=[symbol(key, study.labels) for key in keys], levels=levels)
 
 
 def _find_clear_winners(leaders: pd.DataFrame) -> set[RowKey]:

@@ -2,12 +2,22 @@
 
 import inspect
 from collections.abc import Hashable, Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
 
 from hstobit.study.spec.definitions import Study
+from hstobit.study.spec.methods import format_setting
 from hstobit.study.spec.plugins import is_r, load
 
 Item = TypeVar("Item", bound=Hashable)
+
+DIGEST_CHARACTERS = 12  # of a file's SHA-256 that are printed
+# The keys of a data file that say where it is or what is done with it, and not how it is read.
+NOT_OF_READING = {
+    *("path", "url", "sha256", "loader"),
+    *("log", "standardize", "censor_at"),
+    *("folds", "n_test", "group"),
+}
 
 
 class Paragraph(NamedTuple):
@@ -27,6 +37,40 @@ def join_words(words: Sequence[str], conjunction: str = "and") -> str:
     if len(words) <= 1:
         return "".join(words)
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+
+
+def as_sentence(text: str) -> str:
+    """Return the text with a full stop, unless it ends as a sentence does already."""
+    return text if text.endswith((".", "?", "!")) else f"{text}."
+
+
+def describe_function(reference: str) -> str:
+    """Return the end of a sentence that names a user's function, and then its docstring's start."""
+    summary = docstring_summary(reference)
+    if not summary:
+        return f"the function {reference}."
+    return f"the function {reference}. {as_sentence(summary)}"
+
+
+def describe_file(section: dict[str, Any]) -> str:
+    """Name the file of a `data` or `design` section, with the start of its digest."""
+    name = Path(section["path"]).name
+    if "sha256" not in section:
+        return name
+    return f"{name} (SHA-256 {section['sha256'][:DIGEST_CHARACTERS]}…)"
+
+
+def describe_reading(section: dict[str, Any]) -> str:
+    """List the keys by which a section's file is read, as in "response = TCE and left = 0.5"."""
+    keys = [key for key in section if key not in NOT_OF_READING]
+    return join_words([f"{key.replace('_', ' ')} = {_format_nested(section[key])}" for key in keys])
+
+
+def _format_nested(value: Any) -> str:
+    """Return a setting as people write it, even if it is a map."""
+    if not isinstance(value, dict):
+        return format_setting(value)
+    return format_setting([f"{key}: {format_setting(item)}" for key, item in value.items()])
 
 
 def docstring_summary(reference: str) -> str:
