@@ -30,6 +30,7 @@ def data_text(**section):
     ("keys", "words"),
     [
         ({}, "independent and standard normal"),
+        ({"rho": [0, 0.5]}, "With ρ ≠ 0, the predictors are standard normal, with correlation"),
         ({"rho": 0.5}, "ρᵏ between columns that are k apart"),
         ({"rho": 0.5, "covariance": "equicorrelated"}, "ρ between any two columns"),
         ({"rho": [0, 0.5], "covariance": "block", "block_size": 4}, "each block of 4 consecutive"),

@@ -8,7 +8,14 @@ full stop, so that a condition can go before it.
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from hstobit.report.labels import Labels, Point, describe_settings, settings_in_effect
+from hstobit.report.labels import (
+    Labels,
+    Point,
+    describe_settings,
+    factor_keys,
+    settings_in_effect,
+    symbol,
+)
 from hstobit.report.wording import describe_file, describe_reading, distinct, join_words
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.methods import format_setting
@@ -94,10 +101,15 @@ def _join_cases(clauses: dict[str, str]) -> str:
 
 def _describe_predictors(study: Study, points: Points) -> str:
     """Say how the rows of X are drawn: from a normal distribution, or from a file."""
+    is_covariance_a_factor = "covariance" in factor_keys(study)
     cases = defaultdict(list)
     for scenario, point in zip(study.scenarios, points, strict=True):
-        key = next(key for key in ("design", "covariance", "rho") if key in point)
-        condition = describe_settings(point, [key], study.labels)
+        if "covariance" not in point:  # the rows are a file's, or the columns are independent
+            condition = describe_settings(point, ["design", "rho"], study.labels)
+        elif is_covariance_a_factor:
+            condition = describe_settings(point, ["covariance"], study.labels)
+        else:
+            condition = f"{symbol('rho', study.labels)} ≠ 0"
         cases[condition].append(point | {"file": scenario.file})
 
     clauses = {}
