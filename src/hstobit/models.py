@@ -192,8 +192,9 @@ MODELS = {
             SAMPLER,
             INCLUSION_PRIOR._replace(
                 description=(
-                    "Makes each coefficient exactly 0, or with this beta's probability a "
-                    "horseshoe's."
+                    "Allows exact zeros: a coefficient has the horseshoe prior with probability "
+                    "π, and is otherwise 0. This is (a, b) of the beta prior on π. Absent means "
+                    "no exact zeros."
                 )
             ),
             SLAB_SCALE,

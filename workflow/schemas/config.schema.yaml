@@ -49,7 +49,9 @@ properties:
     description: "Studies by name; see below."
   labels:
     type: object
-    additionalProperties: {type: string}
+    additionalProperties:
+      type: [string, number, "null"]
+      errorMessage: write the label as text, in quotation marks if it holds brackets or a colon
     description: >-
       Your words for a measure, a method, a setting or a value, in every table and figure, such as
       `{l2_beta: MSE, n: Sample size, t3: Student}`.
@@ -106,6 +108,7 @@ $defs:
           and its keys.
       data:
         type: [object, array]
+        errorMessage: "write the file's keys, as in `{path: my.csv, response: y, left: 0}`"
         description: "A data file, to be split repeatedly; or a list of them, each a scenario."
       intercept:
         type: boolean
@@ -187,6 +190,7 @@ $defs:
           intervals, ranked by their distance from the truth; or every scenario along one axis.
       metric:
         type: [string, array]
+        items: {type: string}
         description: "A measure, or a list of them. Absent means those of the table."
       x:
         type: string
@@ -362,6 +366,7 @@ $defs:
     type: object
     additionalProperties: false
     required: [path]
+    errorMessage: "write the file's keys, as in `{path: my.csv, response: y, left: 0}`"
     properties:
       path:
         type: string
@@ -370,10 +375,12 @@ $defs:
       url:
         type: string
         pattern: '^(https?://.+)?$'
+        errorMessage: write an address that begins with http:// or https://
         description: "Where to download it if `path` is absent; needs `sha256`. Empty means never."
       sha256:
         type: string
         pattern: '^[0-9a-f]{64}$'
+        errorMessage: write the file's SHA-256, which has 64 digits and lower-case letters
         description: The digest that the file must have.
       name:
         type: string
@@ -417,11 +424,13 @@ $defs:
         type: string
         description: The column of upper bounds.
       left:
-        type: number
-        description: The left limit.
+        type: [number, string]
+        anyOf: [{type: number}, {enum: [none]}]
+        description: "The left limit. `none` says that the response has no such limit."
       right:
-        type: number
-        description: The right limit.
+        type: [number, string]
+        anyOf: [{type: number}, {enum: [none]}]
+        description: "The right limit. `none` says that the response has no such limit."
       censored_column:
         type: string
         description: A column that flags censored rows.
@@ -440,6 +449,10 @@ $defs:
         description: "A column with each row's limit."
       limits:
         type: object
+        additionalProperties:
+          type: [number, string]
+          pattern: '^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$'
+          errorMessage: write the limit as a number
         description: "A limit for each word, such as `{LOD: 0.4, LOQ: 1}`."
       blank_censored:
         type: boolean
@@ -517,7 +530,7 @@ $defs:
         description: Its heading. Absent means the entry's name.
       better:
         type: [string, number]
-        pattern: '^(lower|higher)$'
+        anyOf: [{enum: [lower, higher]}, {type: number}]
         errorMessage: write lower, higher or the ideal value
         description: >-
           `lower`, `higher` or the ideal value. Absent means that no method is called better.
@@ -529,6 +542,7 @@ $defs:
       arguments, or the regressor's parameters.
     type: object
     required: [model]
+    errorMessage: "write the method's keys, as in `{model: horseshoe}`"
     properties:
       model:
         type: string

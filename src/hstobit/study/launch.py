@@ -17,8 +17,9 @@ from hstobit.study.preflight import (
     list_absent_files,
     preflight,
 )
-from hstobit.study.spec.config import Config, parse_config
+from hstobit.study.spec.config import Config, examine_config, parse_config
 from hstobit.study.spec.definitions import Study
+from hstobit.study.spec.mistakes import Mistakes
 from hstobit.study.spec.reading import locate_error, merge_configs
 from hstobit.study.spec.schema import as_list, schema_of
 
@@ -31,22 +32,31 @@ def load_config(
 ) -> Config:
     """Merge each layer over those before it, and return the checked config.
 
-    `files` are those that the layers came from, so that an InputError can name its line. Without
-    `run_code`, the user's code and data are not tried, except to see which optional methods load.
+    `files` are those that the layers came from, so that an InputError can name the line of each
+    mistake. Without `run_code`, the user's code and data are not tried, except to see which
+    optional methods load.
+
     Without `read_data`, the caller must call `check_study_files` once the studies' files are made.
+    A config that is refused anyway has its files tried at once, to spare the user a run.
     """
     raw: dict[str, Any] = {}
-    try:
-        for layer in layers:
-            inherited = _drop_options_of_replaced_models(raw, layer, run_code)
-            raw = merge_configs(inherited, layer)
-        config = _drop_unavailable_methods(parse_config(raw))
-        if run_code:
+    for layer in layers:
+        inherited = _drop_options_of_replaced_models(raw, layer, run_code)
+        raw = merge_configs(inherited, layer)
+
+    mistakes = Mistakes()
+    config = examine_config(raw, mistakes)
+    if not mistakes:
+        with mistakes.noting():
+            config = _drop_unavailable_methods(config)
+    if run_code:
+        with mistakes.noting():
             preflight(config)
-    except InputError as error:
-        raise locate_error(error, files) from None
-    if run_code and read_data:
-        check_study_files(config, config.studies.values(), files)
+        if read_data or mistakes:
+            for study in config.studies.values():
+                with mistakes.noting():
+                    check_files(config.seed, study, may_yet_be_made=not read_data)
+    _refuse_any(mistakes, files)
     return config
 
 
@@ -54,9 +64,17 @@ def check_study_files(
     config: Config, studies: Iterable[Study], config_files: Sequence[str | Path]
 ) -> None:
     """Refuse any of the studies whose files are absent or unusable, naming the config's line."""
-    try:
-        for study in studies:
+    mistakes = Mistakes()
+    for study in studies:
+        with mistakes.noting():
             check_files(config.seed, study)
+    _refuse_any(mistakes, config_files)
+
+
+def _refuse_any(mistakes: Mistakes, config_files: Sequence[str | Path]) -> None:
+    """Raise an InputError that gives the line of each mistake, if there are any."""
+    try:
+        mistakes.raise_any()
     except InputError as error:
         raise locate_error(error, config_files) from None
 
@@ -112,7 +130,7 @@ def _drop_unavailable_methods(config: Config) -> Config:
             continue
         grids = as_list(section.get("grid", []))
         for part in (section, *grids):
-            if isinstance(part.get("methods"), list):
+            if isinstance(part, dict) and isinstance(part.get("methods"), list):
                 part["methods"] = [name for name in part["methods"] if name not in unavailable]
     return parse_config(settings)
 

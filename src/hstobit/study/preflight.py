@@ -7,7 +7,7 @@ takes, and the shape of a scenario's data.
 import contextlib
 import inspect
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,15 +19,16 @@ from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study
 from hstobit.study.spec.measures import split_term
 from hstobit.study.spec.methods import find_conflict_with_groups, format_setting
+from hstobit.study.spec.mistakes import Mistake, Mistakes, at_item
 from hstobit.study.spec.plugins import (
     has_parameter,
     is_ours,
     is_r,
     is_regressor,
     load,
-    load_module,
     split_reference,
 )
+from hstobit.study.spec.user_code import check_call, load_function
 
 UNSEEN_SHAPE = (300, 500)  # the (n, p) that is assumed for a file that is still to be downloaded
 _SHAPES: dict[str, tuple[int, int]] = {}  # the (n, p) of the data that have been tried
@@ -38,48 +39,77 @@ def preflight(config: Config) -> None:
 
     The data of a study that reads files are left to `check_files`, as a rule may yet make those.
     """
+    mistakes = Mistakes()
     for name, reference in config.metrics.items():
         if not is_ours(reference):
-            metric = _load_function(reference, f"metrics.{name}.function")
-            _check_call(metric, ("fit", "data"), {}, f"metrics.{name}")
+            with mistakes.noting():
+                metric = load_function(reference, f"metrics.{name}.function")
+                check_call(metric, ("fit", "data"), None, f"metrics.{name}")
 
     studies = config.studies.values()
     methods = {method.name: method for study in studies for method in study.methods}
+    optional = config.settings.get("optional", ())  # these are left out if they cannot be used
     for method in methods.values():
-        if not method.built_in:
-            _check_user_method(method)
+        if not method.built_in and method.family not in optional:
+            where = f"methods.{method.family}"
+            written_at = {f"{where}.{key}": f"{where}.vary.{key}" for key in method.varied}
+            with mistakes.noting(written_at):
+                _check_user_method(method)
 
     for study in studies:
+        generator = config.settings["studies"][study.name].get("generator")
+        if generator:  # this is tried even if its grid has a mistake, and so no scenario
+            with mistakes.noting():
+                load_function(generator, f"studies.{study.name}.generator")
         if not study.files:
-            _check_data(config.seed, study)
-            _check_groups(config.seed, study)
+            _check_data(config.seed, study, mistakes)
+            _check_groups(config.seed, study, mistakes)
+    mistakes.raise_any()
 
 
-def check_files(seed: int, study: Study) -> None:
-    """Refuse a study whose files are absent and cannot be downloaded, or cannot be used."""
+def check_files(seed: int, study: Study, may_yet_be_made: bool = False) -> None:
+    """Refuse a study whose files are absent and cannot be downloaded, or cannot be used.
+
+    `may_yet_be_made` says that the user's rules have not been run.
+    """
     if not study.files:
         return
+    mistakes = Mistakes()
+    ending = " Ignore this if a rule of yours makes it." if may_yet_be_made else ""
+
+    def refuse_absent(path: str, place: str) -> None:
+        raise InputError(
+            f"{place}: there is no file {Path(path)}; paths start from the working folder.{ending}"
+        )
+
     where = f"studies.{study.name}"
     for scenario in filter(_awaits_its_file, study.scenarios):
         file = scenario.file or {}
         if "url" not in file or not file.get("sha256"):
             key = "data" if scenario.kind == "file" else "grid.design"
-            raise _absent_file_error(file["path"], f"{where}.{key}.path")
+            with mistakes.noting(_locate_scenario(study, scenario)):
+                refuse_absent(file["path"], f"{where}.{key}.path")
     declared = {f"{where}.depends_on": study.depends_on}
     declared |= {f"methods.{m.family}.depends_on": m.depends_on for m in study.methods}
     for place, paths in declared.items():
-        for path in paths:
+        for index, path in enumerate(paths):
             if not Path(path).is_file():
-                raise _absent_file_error(path, place)
-    if has_its_files(study):
-        _check_data(seed, study)
-    _check_groups(seed, study)
+                with mistakes.noting(at_item(place, index)):
+                    refuse_absent(path, place)
+
+    if all(Path(path).is_file() for path in study.depends_on):  # its data may need these
+        _check_data(seed, study, mistakes)
+    _check_groups(seed, study, mistakes)
+    mistakes.raise_any()
 
 
-def _absent_file_error(path: str, where: str) -> InputError:
-    return InputError(
-        f"{where}: there is no file {Path(path)}; paths start from the working folder."
-    )
+def _locate_scenario(study: Study, scenario: Scenario) -> dict[str, str]:
+    """Return the `written_at` of the data file's entry, or of the first grid, with a scenario."""
+    where = f"studies.{study.name}"
+    if scenario.kind == "file":
+        return at_item(f"{where}.data", study.scenarios.index(scenario))
+    index = next(index for index, names in enumerate(study.grids) if scenario.name in names)
+    return at_item(f"{where}.grid", index)
 
 
 # The user's code
@@ -137,16 +167,16 @@ def _check_user_method(method: Method) -> None:
         _check_r_method(method, f"{where}.model")
         return
 
-    function = _load_function(method.model, f"{where}.model")
+    function = load_function(method.model, f"{where}.model")
     if is_regressor(function):
-        _check_call(function, (), method.options, where)
+        check_call(function, (), method.options, where)
         return
 
     keywords: dict[str, Any] = {}
     if has_parameter(function, "groups"):
         keywords["groups"] = None  # a fit gives these where the data have them
     keywords |= list_call_options(method)
-    _check_call(function, ("X", "bounds", "rng"), keywords, where)
+    check_call(function, ("X", "bounds", "rng"), keywords, where)
 
 
 def _check_r_method(method: Method, where: str) -> None:
@@ -166,48 +196,6 @@ def _read_r_parameters(method: Method) -> set[str]:
     function = load("hstobit.study.fit.r_process:RFunction")(method)
     function.close()
     return set(function.parameters)
-
-
-def _load_function(reference: str, where: str) -> Any:
-    """Return the function or class that a reference names, or say in an InputError why not."""
-    place, name = split_reference(reference)
-    try:
-        module = load_module(place)
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"{where}: {place} cannot be loaded: {type(error).__name__}: {error}"
-        ) from None
-
-    function = getattr(module, name, None)
-    if not callable(function):
-        public_names = [other for other in dir(module) if not other.startswith("_")]
-        functions = [other for other in public_names if callable(getattr(module, other, None))]
-        raise InputError(
-            f"{where}: {place} has no function {name!r}. {suggest_choices(name, functions)}"
-        )
-    return function
-
-
-def _check_call(
-    function: Any, positional: Sequence[str], keywords: dict[str, Any], where: str
-) -> None:
-    """Refuse a function whose signature does not fit a call. It is not called.
-
-    `positional` has the names by which the message shows the positional arguments.
-    """
-    signature = inspect.signature(function)
-    try:
-        signature.bind(*positional, **keywords)
-    except TypeError as error:
-        name = getattr(function, "__name__", "it")
-        arguments = [*positional, *(f"{key}=…" for key in keywords)]
-        message = f"{where}: {name}({', '.join(arguments)}) fails to bind: {error}."
-
-        accepted = list(signature.parameters)[len(positional) :]
-        unknown = [key for key in keywords if key not in accepted]
-        if unknown and accepted:
-            message += f" {suggest_choices(unknown[0], accepted)}"
-        raise InputError(message) from None
 
 
 @contextlib.contextmanager
@@ -275,22 +263,25 @@ def _awaits_its_file(scenario: Scenario) -> bool:
     return scenario.file is not None and not Path(scenario.file["path"]).exists()
 
 
-def _check_data(seed: int, study: Study) -> None:
-    """Refuse a study whose data cannot be made, or lack a term that it names.
+def _check_data(seed: int, study: Study, mistakes: Mistakes) -> None:
+    """Note a study's data that cannot be made, or that lack a term that it names.
 
-    A file is tried on every scenario, and a user's generator on the first scenario of each grid.
-    Our own simulation is tried there only if there are terms to look for.
+    A file that is at hand is tried on every scenario, and a user's generator on the first scenario
+    of each grid. Our own simulation is tried there only if there are terms to look for.
     """
     where = f"studies.{study.name}"
     terms = _collect_named_terms(study)
-    first_of_each_grid = {names[0] for names in study.grids}
+    first_of_each_grid = {names[0] for names in study.grids if names}
     for scenario in study.scenarios:
-        _check_data_functions(scenario, where)
-        if scenario.name in first_of_each_grid:
+        is_first = scenario.name in first_of_each_grid
+        if _awaits_its_file(scenario) or not (is_first or scenario.file):
+            continue
+        with mistakes.noting(_locate_scenario(study, scenario)):
+            _check_data_functions(scenario, where)
             if scenario.file or scenario.kind == "generator" or terms:
-                _check_terms(terms, _try_scenario(seed, scenario, where), where)
-        elif scenario.file:
-            _try_scenario(seed, scenario, where)
+                data = _try_scenario(seed, scenario, where)
+                if is_first:
+                    _check_terms(terms, data, where, mistakes)
 
 
 def _collect_named_terms(study: Study) -> set[str]:
@@ -303,11 +294,11 @@ def _collect_named_terms(study: Study) -> set[str]:
 def _check_data_functions(scenario: Scenario, where: str) -> None:
     """Refuse a user's generator or loader that cannot be loaded, or cannot take its arguments."""
     if scenario.kind == "generator":
-        generate = _load_function(scenario.generator, f"{where}.generator")
-        _check_call(generate, ("rng", "n"), generator_keys(generate, scenario), f"{where}.grid")
+        generate = load_function(scenario.generator, f"{where}.generator")
+        check_call(generate, ("rng", "n"), generator_keys(generate, scenario), f"{where}.grid")
     if scenario.loader:
-        loader = _load_function(scenario.loader, f"{where}.data.loader")
-        _check_call(loader, ("path",), {}, f"{where}.data.loader")
+        loader = load_function(scenario.loader, f"{where}.data.loader")
+        check_call(loader, ("path",), None, f"{where}.data.loader")
 
 
 def _try_scenario(seed: int, scenario: Scenario, where: str) -> Replicate:
@@ -322,21 +313,23 @@ def _try_scenario(seed: int, scenario: Scenario, where: str) -> Replicate:
         else:
             key = "grid.design"
         # A ValueError is a sentence for the user. Any other may make no sense without its type.
-        cause = error if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+        cause = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+        if scenario.kind == "design" and "`" in cause:
+            path = scenario.values["design"]["path"]
+            cause = f"{cause}\nSuch keys go beside the path, as in `design: {{path: {path}, …}}`."
         raise InputError(f"{where}.{key}: {cause}") from None
 
 
-def _check_terms(terms: set[str], data: Replicate, where: str) -> None:
-    """Refuse a term that is not a column of the data. Unnamed columns are x0, x1 and so on."""
+def _check_terms(terms: set[str], data: Replicate, where: str, mistakes: Mistakes) -> None:
+    """Note each term that is not a column of the data. Unnamed columns are x0, x1 and so on."""
     columns = data.terms or [f"x{j}" for j in range(data.X.shape[1])]
-    unknown = terms - set(columns)
-    if unknown:
-        term = min(unknown)
-        raise InputError(f"{where}: there is no term {term!r}. {suggest_choices(term, columns)}")
+    for term in sorted(terms - set(columns)):
+        message = f"{where}: there is no term {term!r}. {suggest_choices(term, columns)}"
+        mistakes.extend([Mistake(message, where, cause=f"{where}[{term}]")])
 
 
-def _check_groups(seed: int, study: Study) -> None:
-    """Refuse a method that cannot allow for groups, if it would be run on data that have them."""
+def _check_groups(seed: int, study: Study, mistakes: Mistakes) -> None:
+    """Note a method that cannot allow for groups, if it would be run on data that have them."""
     for method in study.methods:
         conflict = find_conflict_with_groups(method)
         if conflict is None:
@@ -345,7 +338,7 @@ def _check_groups(seed: int, study: Study) -> None:
             scenario for scenario in study.scenarios if method in study.methods_of(scenario.name)
         ]
         if any(_has_groups(seed, scenario) for scenario in select_scenarios_to_try(scenarios)):
-            raise InputError(
+            mistakes.add(
                 f"methods.{method.family}: the data of studies.{study.name} have groups, but "
                 f"{conflict.in_config}"
             )

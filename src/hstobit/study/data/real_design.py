@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from hstobit.core.arrays import Floats
 from hstobit.errors import InputError
 from hstobit.files.dataset.reading import read_design
+from hstobit.study.data.advice import reword_flags
 from hstobit.study.data.response import (
     Population,
     settle_censoring,
@@ -20,6 +21,7 @@ from hstobit.study.data.response import (
 from hstobit.study.data.stored_file import (
     check_unchanged,
     extract_read_options,
+    rewording_errors,
     standardise_columns,
 )
 from hstobit.study.data.streams import Stream
@@ -76,6 +78,8 @@ def _read_standardised(section_json: str) -> Design:
     """Read the file of a `design` section, and print how it was read to the job's log."""
     section = json.loads(section_json)
     path = check_unchanged(section)
-    X, terms, report = read_design(path, extract_read_options(section))
-    print("\n".join(report))
+    with rewording_errors(section):
+        X, terms, report = read_design(path, extract_read_options(section))
+    for note in report:
+        print(reword_flags(note, section))
     return Design(standardise_columns(X), terms)

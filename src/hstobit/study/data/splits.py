@@ -19,10 +19,12 @@ from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import InputError
 from hstobit.files.dataset.reading import read_dataset
 from hstobit.study.contracts import Limits
+from hstobit.study.data.advice import reword_flags
 from hstobit.study.data.replicate import as_replicate
 from hstobit.study.data.stored_file import (
     check_unchanged,
     extract_read_options,
+    rewording_errors,
     standardise_columns,
 )
 from hstobit.study.data.streams import Stream
@@ -200,9 +202,12 @@ def _read_rows(path: Path, values: dict[str, Any]) -> Rows:
         return _call_loader(values["loader"], path)
     if values.get("censor_at"):  # the response is censored later, so it is read with no limit
         options = dataclasses.replace(options, left=-math.inf)
-    dataset = read_dataset(path, options)
-    print("\n".join(dataset.report))
-    return Rows(dataset.X, dataset.response, dataset.terms, dataset.groups, dataset.warnings)
+    with rewording_errors(values):
+        dataset = read_dataset(path, options)
+    for note in dataset.report:
+        print(reword_flags(note, values))
+    warnings = [reword_flags(warning, values) for warning in dataset.warnings]
+    return Rows(dataset.X, dataset.response, dataset.terms, dataset.groups, warnings)
 
 
 def _call_loader(reference: str, path: Path) -> Rows:

@@ -1,6 +1,9 @@
 """Steps that are shared by the two generators which read a user's data file."""
 
+import contextlib
 import dataclasses
+import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +13,9 @@ from hstobit.core.arrays import Floats, column_moments
 from hstobit.core.source import file_digest
 from hstobit.errors import InputError
 from hstobit.files.options import ReadOptions
+from hstobit.study.data.advice import reword_flags
+
+NO_LIMIT = {"left": -math.inf, "right": math.inf}  # what `none` stands for
 
 
 def check_unchanged(section: dict[str, Any]) -> Path:
@@ -28,7 +34,20 @@ def check_unchanged(section: dict[str, Any]) -> Path:
 def extract_read_options(section: dict[str, Any]) -> ReadOptions:
     """Return those keys of a `data` or `design` section that say how its file is to be read."""
     names = [field.name for field in dataclasses.fields(ReadOptions)]
-    return ReadOptions(**{name: section[name] for name in names if name in section})
+    options = {name: section[name] for name in names if name in section}
+    for side, limit in NO_LIMIT.items():
+        if options.get(side) == "none":
+            options[side] = limit
+    return ReadOptions(**options)
+
+
+@contextlib.contextmanager
+def rewording_errors(section: dict[str, Any]) -> Iterator[None]:
+    """Put any refusal of the section's file by our reader in the config's keys."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(reword_flags(str(error), section)) from None
 
 
 def standardise_columns(X: Floats) -> Floats:

@@ -4,6 +4,7 @@
 `definitions` describes. It has the help of one module for each section: `studies`, `scenarios`,
 `methods`, `measures` and `figures`. `schema` checks a section against config.schema.yaml, from
 which `reference` also writes docs/config.md. `plugins` loads the code that a config names.
+`mistakes` gathers what the checks find, and `wording` says what is wrong with a value.
 
 Many functions here take `where`, the dotted path of their section in the config, such as
 `studies.mine.grid`. Each error message starts with it, so that the error can be traced to its line.

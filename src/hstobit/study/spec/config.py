@@ -8,25 +8,24 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hstobit.errors import InputError
-from hstobit.models import MODELS
 from hstobit.study.spec.definitions import KEY_COLUMNS, Measure, Method, Study
 from hstobit.study.spec.equal_terms import families_by_study
 from hstobit.study.spec.measures import BUILT_IN_MEASURES, RESERVED_NAMES, parse_user_measures
-from hstobit.study.spec.methods import Families, expand_families
+from hstobit.study.spec.methods import Families, expand_families, format_setting
+from hstobit.study.spec.mistakes import Mistakes
 from hstobit.study.spec.plugins import is_ours, split_reference
 from hstobit.study.spec.scenarios import count_grid_points
 from hstobit.study.spec.schema import (
     LONGEST_NAME,
+    Checked,
     as_list,
     check_choice,
+    check_keys,
     defaults_of,
     schema_of,
     suits_a_file_name,
-    validate,
-    validate_section,
 )
-from hstobit.study.spec.studies import build_study, parse_replicates
+from hstobit.study.spec.studies import Defined, build_study, parse_replicates
 
 RESERVED_STUDY_NAMES = ("replication", "trace", "acf")  # other outputs have these names
 
@@ -84,40 +83,107 @@ def parse_config(raw: dict[str, Any], only: Collection[str] | None = None) -> Co
     If `only` is given, just the studies that it names are expanded. That spares a job the work for
     those that it does not use.
     """
-    settings = defaults_of() | validate(dict(raw), schema_of(), where="")
+    mistakes = Mistakes()
+    config = examine_config(raw, mistakes, only)
+    mistakes.raise_any()
+    return config
+
+
+def examine_config(
+    raw: dict[str, Any], mistakes: Mistakes, only: Collection[str] | None = None
+) -> Config:
+    """Note a config's mistakes, and expand the rest of it.
+
+    If there are any, the result has only the sound parts, and serves only to look for more.
+    """
+    top = check_keys(dict(raw), schema_of(), "", mistakes)
+    settings = _complete_settings(top)
     sections = {
-        name: validate_section(entry, "study", f"studies.{name}")
-        for name, entry in _read_entries(settings, "studies").items()
+        name: _check_study_keys(name, entry, mistakes)
+        for name, entry in _read_entries(settings, "studies", mistakes).items()
     }
-    for name in settings.get("run", ()):
-        check_choice(name, sections, "run")
+    to_run = _select_studies_to_run(top, sections, mistakes)
 
-    listed_methods = {name for section in sections.values() for name in section["methods"]}
-    method_entries = _read_entries(settings, "methods")
-    families = expand_families(method_entries, listed_methods)
+    listed = {name for section in sections.values() for name in section.values["methods"]}
+    method_entries = _read_entries(settings, "methods", mistakes)
+    families = expand_families(method_entries, listed, mistakes)
+    metric_entries = _read_entries(settings, "metrics", mistakes)
+    measures = BUILT_IN_MEASURES | parse_user_measures(metric_entries, mistakes)
+    faulty_methods = method_entries.keys() - families.keys()
+
+    def is_faulty_method(name: str) -> bool:
+        # The name of a varied method begins with that of its entry.
+        has_faulty_entry = any(f"{name}_".startswith(f"{entry}_") for entry in faulty_methods)
+        return has_faulty_entry or "methods" in top.doubtful
+
+    def is_faulty_metric(name: str) -> bool:
+        return name in metric_entries or "metrics" in top.doubtful
+
     for name in settings.get("optional", ()):
-        check_choice(name, families, "optional")
+        if not is_faulty_method(name):
+            with mistakes.noting():
+                check_choice(name, families, "optional")
 
-    measures = BUILT_IN_MEASURES | parse_user_measures(_read_entries(settings, "metrics"))
-
-    sections_to_run = {name: sections[name] for name in settings.get("run", sections)}
-    _check_size(sections_to_run, families, settings)
-    families_of = families_by_study(sections_to_run, families, method_entries)
+    values_to_run = {name: section.values for name, section in to_run.items()}
+    if not _check_size(values_to_run, families, settings, mistakes):
+        to_run = {name: _leave_out_grids(section) for name, section in to_run.items()}
+    families_of = dict.fromkeys(to_run, families)
+    with mistakes.noting():
+        families_of = families_by_study(values_to_run, families, method_entries)
     methods = {method.name: method for family in families.values() for method in family}
-    for name, section in sections_to_run.items():  # a study may have given some an intercept
-        for listed in section["methods"]:
-            methods |= {method.name: method for method in families_of[name][listed]}
+    for name, section in values_to_run.items():  # a study may have given some an intercept
+        for entry in section["methods"]:
+            methods |= {method.name: method for method in families_of[name].get(entry, ())}
 
-    studies = {
-        name: build_study(name, section, families_of[name], measures, settings)
-        for name, section in sections_to_run.items()
-        if only is None or name in only
-    }
-    _check_column_names(list(studies.values()), measures)
+    studies = {}
+    for name, checked in to_run.items():
+        if only is None or name in only:
+            defined = Defined(families_of[name], measures, is_faulty_method, is_faulty_metric)
+            studies[name] = build_study(name, checked, defined, settings, mistakes)
+    _check_column_names(list(studies.values()), measures, mistakes)
+    if mistakes:
+        settings["studies"] = values_to_run
     return Config(settings, methods, measures, studies)
 
 
-def _read_entries(settings: dict[str, Any], section: str) -> dict[str, Any]:
+def _complete_settings(top: Checked) -> dict[str, Any]:
+    """Return the top level with its defaults, and with the labels and their keys as text."""
+    settings = defaults_of() | top.values
+    if "labels" in settings:
+        labels = settings["labels"].items()
+        settings["labels"] = {
+            format_setting(key): str(label) for key, label in labels if label is not None
+        }
+    return settings
+
+
+def _check_study_keys(name: str, entry: Any, mistakes: Mistakes) -> Checked:
+    """Return the sound keys of an entry of `studies`, with their defaults."""
+    checked = check_keys(entry, schema_of("study"), f"studies.{name}", mistakes)
+    return checked._replace(values=defaults_of("study") | {"methods": []} | checked.values)
+
+
+def _leave_out_grids(section: Checked) -> Checked:
+    """Return a study's section without its grids, which may be too large to expand."""
+    if "grid" not in section.values:
+        return section
+    values = {key: value for key, value in section.values.items() if key != "grid"}
+    return section._replace(values=values, doubtful=section.doubtful | {"grid"})
+
+
+def _select_studies_to_run(
+    top: Checked, sections: dict[str, Checked], mistakes: Mistakes
+) -> dict[str, Checked]:
+    """Return the sections that `run` names, or all of them, and note any name that is unknown."""
+    names = top.values.get("run", sections)
+    if "studies" not in top.doubtful:
+        for name in names:
+            with mistakes.noting():
+                check_choice(name, sections, "run")
+    return {name: sections[name] for name in names if name in sections}
+
+
+def _read_entries(settings: dict[str, Any], section: str, mistakes: Mistakes) -> dict[str, Any]:
     """Return the entries of `studies`, `methods` or `metrics`, having checked their names.
 
     An entry that is null has been taken back by a later config file, and is left out. The names
@@ -127,42 +193,50 @@ def _read_entries(settings: dict[str, Any], section: str) -> dict[str, Any]:
     entries = {name: entry for name, entry in written.items() if entry is not None}
     names_in_use = set(RESERVED_STUDY_NAMES) if section == "studies" else set()
     for name in entries:
+        key = f"{section}.{name}"
         if not isinstance(name, str) or not suits_a_file_name(name):
             plain_name = re.sub(r"[^A-Za-z0-9_-]+", "_", str(name)).strip("_")[:LONGEST_NAME]
-            raise InputError(
+            mistakes.add(
                 f"{section}: the name {name!r} becomes a file name, so it must be text of letters, "
-                f"digits, _ and - only. Try {plain_name!r}, in quotation marks."
+                f"digits, _ and - only. Try {plain_name!r}, in quotation marks.",
+                key,
             )
-        if name.lower() in names_in_use:
-            raise InputError(
-                f"{section}: the name {name!r} would clash with another output's; rename it."
+        elif name.lower() in names_in_use:
+            mistakes.add(
+                f"{section}: the name {name!r} would clash with another output's; rename it.", key
             )
-        names_in_use.add(name.lower())
-    return entries
+        names_in_use.add(str(name).lower())
+    return {str(name): entry for name, entry in entries.items()}
 
 
 def _check_size(
-    sections: dict[str, dict[str, Any]], families: Families, settings: dict[str, Any]
-) -> None:
-    """Refuse studies that list an undefined method, or that have too many scenarios or fits.
+    sections: dict[str, dict[str, Any]],
+    families: Families,
+    settings: dict[str, Any],
+    mistakes: Mistakes,
+) -> bool:
+    """Note too many scenarios or else too many fits, and tell whether the grids can be expanded.
 
     This counts without expanding the grids, so that a refusal is quick.
     """
-    known_methods = dict.fromkeys([*families, *MODELS])
-    total_scenarios = 0
-    total_fits = 0
+    totals = {"scenarios": 0, "fits": 0}
     for name, section in sections.items():
-        for method in section["methods"]:
-            check_choice(method, known_methods, f"studies.{name}.methods")
-        n_methods = sum(len(families[method]) for method in section["methods"])
+        n_methods = sum(len(families.get(method, ())) for method in section["methods"])
         n_scenarios = _count_scenarios(section)
-        replicates, precision = parse_replicates(section, settings, f"studies.{name}.replicates")
+        replicates, precision = parse_replicates(name, section, settings, mistakes)
         most_replicates = precision.most if precision else replicates
-        total_scenarios += n_scenarios
-        total_fits += n_scenarios * n_methods * most_replicates
+        totals["scenarios"] += n_scenarios
+        totals["fits"] += n_scenarios * n_methods * most_replicates
 
-    _check_count(total_scenarios, settings["max_scenarios"], "scenarios")
-    _check_count(total_fits, settings["max_fits"], "fits")
+    for noun, count in totals.items():
+        limit = settings[f"max_{noun}"]
+        if count > limit:
+            mistakes.add(
+                f"studies: {count:,} {noun} are over the limit of {limit:,}. "
+                f"Shrink the grid, or raise max_{noun}."
+            )
+            break
+    return bool(totals["scenarios"] <= settings["max_scenarios"])
 
 
 def _count_scenarios(section: dict[str, Any]) -> int:
@@ -175,17 +249,10 @@ def _count_scenarios(section: dict[str, Any]) -> int:
     return 1  # a study with neither is refused when it is built
 
 
-def _check_count(count: int, limit: int, noun: str) -> None:
-    """Refuse more scenarios or fits, as `noun` says, than the config's limit allows."""
-    if count > limit:
-        raise InputError(
-            f"studies: {count:,} {noun} are over the limit of {limit:,}. "
-            f"Shrink the grid, or raise max_{noun}."
-        )
-
-
-def _check_column_names(studies: list[Study], measures: dict[str, Measure]) -> None:
-    """Refuse a name that two of the settings, the metrics and the varied options share.
+def _check_column_names(
+    studies: list[Study], measures: dict[str, Measure], mistakes: Mistakes
+) -> None:
+    """Note a name that two of the settings, the metrics and the varied options share.
 
     Each of them becomes a column of the one table replicates.csv.
     """
@@ -200,18 +267,14 @@ def _check_column_names(studies: list[Study], measures: dict[str, Measure]) -> N
         for name, measure in measures.items()
         if name in RESERVED_NAMES or measure != BUILT_IN_MEASURES.get(name)
     }
-    clashes = setting_names & metric_names
-    if clashes:
-        raise InputError(
-            f"metrics.{min(clashes)}: a grid has a key of that name; rename the metric."
-        )
+    for name in sorted(setting_names & metric_names):
+        mistakes.add(f"metrics.{name}: a grid has a key of that name; rename the metric.")
 
     column_names = setting_names | metric_names
     for study in studies:
         for method in study.methods:
-            clashes = column_names & method.varied.keys()
-            if clashes:
-                raise InputError(
-                    f"methods.{method.family}.vary.{min(clashes)}: a grid key or a metric has that "
+            for name in sorted(column_names & method.varied.keys()):
+                mistakes.add(
+                    f"methods.{method.family}.vary.{name}: a grid key or a metric has that "
                     "name too. Rename one, or write an entry for each value."
                 )

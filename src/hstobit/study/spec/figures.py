@@ -5,9 +5,12 @@ A figure's *settings* are the keys of the grid, the options that methods vary, a
 
 from typing import Any, NamedTuple
 
-from hstobit.errors import InputError, suggest_choices
+from hstobit.errors import suggest_choices
 from hstobit.study.spec.definitions import FigureSpec, Method, Study
-from hstobit.study.spec.schema import as_list, suits_a_file_name, validate_section
+from hstobit.study.spec.methods import format_setting
+from hstobit.study.spec.mistakes import Mistakes
+from hstobit.study.spec.schema import as_list, check_keys, defaults_of, schema_of, suits_a_file_name
+from hstobit.study.spec.wording import show_value
 
 KEYS_OF_ANY_KIND = ("kind", "rows", "columns", "where")
 FURTHER_KEYS_BY_KIND = {
@@ -56,7 +59,7 @@ def _is_among(value: Any, candidates: list[Any]) -> bool:
     return any(value == candidate or str(value) == str(candidate) for candidate in candidates)
 
 
-def parse_figures(entries: dict[str, Any], where: str) -> dict[str, FigureSpec]:
+def parse_figures(entries: dict[str, Any], where: str, mistakes: Mistakes) -> dict[str, FigureSpec]:
     """Return a study's figures by name, leaving out those that a null has taken back."""
     specs = {}
     for name, entry in entries.items():
@@ -64,36 +67,40 @@ def parse_figures(entries: dict[str, Any], where: str) -> dict[str, FigureSpec]:
             continue
         # The figure of paired differences is written as <study>.paired.
         if not suits_a_file_name(str(name)) or name == "paired":
-            raise InputError(
+            mistakes.add(
                 f"{where}: {name!r} becomes part of a file name. "
-                "Use letters, digits, _ and -; not paired."
+                "Use letters, digits, _ and -; not paired.",
+                key=f"{where}.{name}",
             )
-        specs[str(name)] = _parse_figure(entry, f"{where}.{name}")
+        specs[str(name)] = _parse_figure(entry, f"{where}.{name}", mistakes)
     return specs
 
 
-def _parse_figure(entry: Any, where: str) -> FigureSpec:
-    """Return one figure, refusing a key that its kind does not use."""
-    keys = validate_section(entry, "figure", where)
+def _parse_figure(entry: Any, where: str, mistakes: Mistakes) -> FigureSpec:
+    """Return one figure, without any key that is wrong or that its kind does not use."""
+    checked = check_keys(entry, schema_of("figure"), where, mistakes)
+    keys = defaults_of("figure") | checked.values
     kind = keys["kind"]
-    idle = keys.keys() - {*KEYS_OF_ANY_KIND, *FURTHER_KEYS_BY_KIND[kind]}
-    if idle:
-        raise InputError(f"{where}.{min(idle)}: it has no effect on `kind: {kind}`; drop it.")
+    if "kind" not in checked.doubtful:
+        for key in sorted(keys.keys() - {*KEYS_OF_ANY_KIND, *FURTHER_KEYS_BY_KIND[kind]}):
+            mistakes.add(f"{where}.{key}: it has no effect on `kind: {kind}`; drop it.")
+            del keys[key]
     metrics = as_list(keys.pop("metric", []))
     return FigureSpec(metrics=metrics, **keys)
 
 
-def check_figures(study: Study, where: str) -> None:
-    """Refuse any of the study's figures that cannot be drawn from its results."""
+def check_figures(study: Study, where: str, mistakes: Mistakes) -> None:
+    """Note any of the study's figures that cannot be drawn from its results."""
     values = _collect_setting_values(study)
     for name, spec in study.figures.items():
         place = f"{where}.{name}"
         if study.kind == "chains":
-            raise InputError(f"{place}: this study has no scores to draw.")
-        if spec.kind == "zip" and not study.is_simulated:
-            raise InputError(f"{place}: this study has no truth to draw.")
-        _check_settings(spec, values, place)
-        _check_filter(spec, values, study, f"{place}.where")
+            mistakes.add(f"{place}: this study has no scores to draw.")
+        elif spec.kind == "zip" and not study.is_simulated:
+            mistakes.add(f"{place}: this study has no truth to draw.")
+        else:
+            _check_settings(spec, values, place, mistakes)
+            _check_filter(spec, values, study, f"{place}.where", mistakes)
 
 
 def _collect_setting_values(study: Study) -> dict[str, list[Any]]:
@@ -109,28 +116,31 @@ def _collect_setting_values(study: Study) -> dict[str, list[Any]]:
     return values
 
 
-def _check_settings(spec: FigureSpec, values: dict[str, list[Any]], where: str) -> None:
-    """Refuse a figure that names an unknown setting, or lays out one setting in two ways."""
+def _check_settings(
+    spec: FigureSpec, values: dict[str, list[Any]], where: str, mistakes: Mistakes
+) -> None:
+    """Note a figure that names an unknown setting, or lays out one setting in two ways."""
     layout = {"x": spec.x, "rows": spec.rows, "columns": spec.columns}
     laid_out = {key: setting for key, setting in layout.items() if setting}
     filtered = [("where", setting) for setting in spec.where]
     for key, setting in [*laid_out.items(), *filtered]:
         if setting not in values:
-            raise InputError(
-                f"{where}.{key}: {setting!r} is no setting here. {suggest_choices(setting, values)}"
-            )
+            hint = suggest_choices(setting, values)
+            mistakes.add(f"{where}.{key}: {show_value(setting)} is no setting here. {hint}")
     if len(set(laid_out.values())) < len(laid_out):
-        raise InputError(f"{where}: x, rows and columns must name different settings.")
+        mistakes.add(f"{where}: x, rows and columns must name different settings.")
 
 
-def _check_filter(spec: FigureSpec, values: dict[str, list[Any]], study: Study, where: str) -> None:
-    """Refuse a figure whose `where` asks for a value that never occurs, or leaves no cell."""
+def _check_filter(
+    spec: FigureSpec, values: dict[str, list[Any]], study: Study, where: str, mistakes: Mistakes
+) -> None:
+    """Note a figure whose `where` asks for a value that never occurs, or leaves no cell."""
+    does_each_occur = spec.where.keys() <= values.keys()
     for setting, wanted in spec.where.items():
         for value in as_list(wanted):
-            if not _is_among(value, values[setting]):
-                hint = suggest_choices(value, dict.fromkeys(map(str, values[setting])))
-                raise InputError(f"{where}.{setting}: nothing has {value}. {hint}")
-    if not select_cells(study, spec.where):
-        raise InputError(
-            f"{where}: no scenario has all of those values together; drop one of them."
-        )
+            if setting in values and not _is_among(value, values[setting]):
+                does_each_occur = False
+                hint = suggest_choices(value, dict.fromkeys(map(format_setting, values[setting])))
+                mistakes.add(f"{where}.{setting}: nothing has {format_setting(value)}. {hint}")
+    if does_each_occur and not select_cells(study, spec.where):
+        mistakes.add(f"{where}: no scenario has all of those values together; drop one of them.")

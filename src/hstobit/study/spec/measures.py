@@ -5,7 +5,8 @@ from typing import Any
 
 from hstobit.errors import InputError, suggest_choices
 from hstobit.study.spec.definitions import KEY_COLUMNS, Measure
-from hstobit.study.spec.schema import schema_of, validate
+from hstobit.study.spec.mistakes import Mistakes
+from hstobit.study.spec.schema import check_keys, schema_of
 
 NOMINAL = 0.95  # the coverage that an interval should have
 PAPER_METRICS = ("l2_beta", "l2_xbeta", "l2_y", "l2_y_test")
@@ -212,27 +213,29 @@ RESERVED_NAMES = {
 """The names that the output files use, and so no setting, varied option or user's metric may."""
 
 
-def parse_user_measures(entries: dict[str, Any]) -> dict[str, Measure]:
-    """Return the measures that the entries of `metrics` define.
+def parse_user_measures(entries: dict[str, Any], mistakes: Mistakes) -> dict[str, Measure]:
+    """Return the measures that the entries of `metrics` define, and note their mistakes.
 
-    An entry is a map, or just the reference to its function.
+    An entry is a map, or just the reference to its function. One without it is left out.
     """
     measures = {}
     for name, entry in entries.items():
         where = f"metrics.{name}"
-        if name in RESERVED_NAMES or name in KEY_COLUMNS:
-            raise InputError(
+        is_taken = name in RESERVED_NAMES or name in KEY_COLUMNS
+        if is_taken:
+            mistakes.add(
                 f"{where}: replicates.csv has a column of that name already; rename the metric."
             )
         if isinstance(entry, str):
             entry = {"function": entry}
-        entry = validate(entry, schema_of("metric"), where)
-        measures[name] = Measure(
-            label=entry.get("label", name),
-            definition="",
-            function=entry["function"],
-            better=entry.get("better"),
-        )
+        entry = check_keys(entry, schema_of("metric"), where, mistakes).values
+        if "function" in entry and not is_taken:
+            measures[name] = Measure(
+                label=entry.get("label", name),
+                definition="",
+                function=entry["function"],
+                better=entry.get("better"),
+            )
     return measures
 
 

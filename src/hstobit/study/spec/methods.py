@@ -12,9 +12,20 @@ from typing import Any
 from hstobit.conflicts import Choices, Conflict, find_conflicts
 from hstobit.errors import InputError, suggest_choices
 from hstobit.models import MODELS
+from hstobit.options import Schema
 from hstobit.study.spec.definitions import Method, digest
 from hstobit.study.spec.measures import RESERVED_NAMES
-from hstobit.study.spec.schema import as_list, defaults_of, parse_scientific, schema_of, validate
+from hstobit.study.spec.mistakes import Mistakes
+from hstobit.study.spec.schema import (
+    TEXT_KEYS,
+    as_list,
+    check_keys,
+    defaults_of,
+    parse_scientific,
+    schema_of,
+    validate,
+)
+from hstobit.study.spec.wording import show_value
 
 Families = dict[str, list[Method]]  # the methods behind each name that a study may list
 
@@ -22,25 +33,34 @@ LONGEST_SUFFIX = 100  # of a varied method's name, so that it can still name a f
 DIGEST_LENGTH = 6  # of the ending that tells two varied methods of one name apart
 
 
-def expand_families(entries: dict[str, Any], listed: Collection[str]) -> Families:
+def expand_families(
+    entries: dict[str, Any], listed: Collection[str], mistakes: Mistakes
+) -> Families:
     """Return the methods behind each name that a study may list.
 
     Those names are the entries of `methods`, each single method that a `vary` makes, and the
     built-in models among the names that the studies have `listed`, which need no entry.
+    An entry that cannot be expanded is left out, and its mistakes are noted.
     """
     entries = dict(entries)
     for name, model in MODELS.items():
         if name in listed and name not in entries:
             entries[name] = {"model": name, "label": model.label}
-    families = {name: expand_method(name, entry) for name, entry in entries.items()}
+    families = {}
+    for name, entry in entries.items():
+        checked = check_keys(entry, schema_of("method") | TEXT_KEYS, f"methods.{name}", mistakes)
+        if "model" in checked.values:
+            with mistakes.noting():
+                families[name] = expand_method(name, checked.values)
 
     varied_methods = [method for family in families.values() for method in family if method.parent]
     for method in varied_methods:
         if method.name in families:
-            raise InputError(
+            mistakes.add(
                 f"methods.{method.family}.vary: it makes a second {method.name!r}; rename one."
             )
-        families[method.name] = [method]
+        else:
+            families[method.name] = [method]
     return families
 
 
@@ -53,15 +73,22 @@ def expand_method(name: str, entry: Any) -> list[Method]:
         hint = suggest_choices(model, [*MODELS, "file.py:function"])
         raise InputError(f"{where}.model: {model!r} is not defined. {hint}")
     fixed_options, axes = _split_options(entry)
-    _check_axes(axes, where)
+    mistakes = Mistakes()
+    axes = _select_sound_axes(axes, where, mistakes)
+    written_at = {f"{where}.{key}": f"{where}.vary.{key}" for key in axes}
 
     methods: dict[str, Method] = {}
     for values in itertools.product(*axes.values()):  # with no axes, this runs once
         written = fixed_options | dict(zip(axes, values, strict=True))
+        options = None
+        with mistakes.noting(written_at):
+            options = _complete_options(model, written, where)
+        if options is None:
+            continue
         method = Method(
             name=name,
             model=model,
-            options=_complete_options(model, written, where),
+            options=options,
             label=entry.get("label", name),
             expected_seconds=entry.get("expected_seconds"),
             timeout_seconds=entry.get("timeout_seconds"),
@@ -71,6 +98,7 @@ def expand_method(name: str, entry: Any) -> list[Method]:
         if axes:
             method = _name_by_varied_options(method, axes, methods)
         methods[method.name] = method
+    mistakes.raise_any()
     return list(methods.values())
 
 
@@ -112,16 +140,22 @@ def _split_options(entry: dict[str, Any]) -> tuple[dict[str, Any], dict[str, lis
     return fixed_options, axes
 
 
-def _check_axes(axes: dict[str, list[Any]], where: str) -> None:
-    """Refuse a varied option that has no values, or whose name cannot head a column."""
-    for key, values in axes.items():
+def _select_sound_axes(
+    axes: dict[str, list[Any]], where: str, mistakes: Mistakes
+) -> dict[str, list[Any]]:
+    """Return the varied options, noting any that has no values or cannot head a column."""
+    sound = {}
+    for key, values in check_keys(axes, TEXT_KEYS, f"{where}.vary", mistakes).values.items():
         if not values:
-            raise InputError(f"{where}.vary.{key}: the list is empty; give it a value.")
-        if key in RESERVED_NAMES or key in schema_of("method")["properties"]:
-            raise InputError(
+            mistakes.add(f"{where}.vary.{key}: the list is empty; give it a value.")
+        elif key in RESERVED_NAMES or key in schema_of("method")["properties"]:
+            mistakes.add(
                 f"{where}.vary.{key}: that name is taken in the outputs. "
                 "Write an entry for each value."
             )
+        else:
+            sound[key] = values
+    return sound
 
 
 def _name_by_varied_options(
@@ -157,11 +191,9 @@ def _complete_options(model: str, written: dict[str, Any], where: str) -> dict[s
     if model not in MODELS:
         return {key: parse_scientific(value) for key, value in written.items()}
 
-    # The keys of any method join the model's, so that a misspelt `label` gets its suggestion.
-    rule = schema_of(model)
-    common_rules = schema_of("method")["properties"]
-    suggestible = {key: common_rules[key] for key in common_rules if key not in written}
-    written = validate(written, rule | {"properties": rule["properties"] | suggestible}, where)
+    mistakes = Mistakes()
+    checked = check_keys(written, _make_options_rule(model, written), where, mistakes)
+    written = checked.values
 
     options = defaults_of(model) | written
     if options.get("df") == "none":
@@ -170,9 +202,24 @@ def _complete_options(model: str, written: dict[str, Any], where: str) -> dict[s
     # A fixed sigma conflicts with a prior that the user wrote, but not with the default one.
     choices = _read_choices(options)._replace(sigma2_prior=written.get("sigma2_prior"))
     conflicts = find_conflicts(choices)
-    if conflicts:
-        raise InputError(f"{where}: {conflicts[0].in_config}")
+    if conflicts and checked.doubtful.isdisjoint([*Choices._fields, "inclusion_prior"]):
+        mistakes.add(f"{where}: {conflicts[0].in_config}")
+    mistakes.raise_any()
     return options
+
+
+def _make_options_rule(model: str, written: dict[str, Any]) -> Schema:
+    """Return the rule for a built-in model's options, with the advice that suits those written."""
+    rule = schema_of(model)
+    # The keys of any method join the model's, so that a misspelt `label` gets its suggestion.
+    rules = rule["properties"] | schema_of("method")["properties"]
+    rules["vary"] = {"type": "object", "errorMessage": "write `vary: {option: [values]}`"}
+    for key, value in written.items():
+        takes_one_value = key in rule["properties"] and rules[key].get("type") != "array"
+        if takes_one_value and isinstance(value, list):
+            advice = f"to try each of several values, write `vary: {show_value({key: value})}`"
+            rules[key] = rules[key] | {"errorMessage": advice}
+    return rule | {"properties": rules}
 
 
 def _read_choices(options: dict[str, Any]) -> Choices:

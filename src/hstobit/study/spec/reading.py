@@ -5,6 +5,7 @@ So `./run` first runs this module on Snakemake's command line, to check those fi
 """
 
 import codecs
+import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -13,8 +14,10 @@ from typing import Any, NamedTuple
 import yaml
 
 from hstobit.errors import InputError
+from hstobit.study.spec.mistakes import Mistake, Mistakes, format_messages, list_mistakes
 
-Lines = dict[str, int]  # the line of each key, counted from 1, by the key's dotted path
+# The line of each key, counted from 1, by its dotted path. An item of a list is keyed by its index.
+Lines = dict[str, int]
 
 SECTIONS_OF_NAMES = ("methods.", "metrics.", "studies.")  # the user chooses the keys of these
 YAML_WORDS = {"true": True, "false": False, "null": None, "~": None}
@@ -40,14 +43,14 @@ def read_file(path: str | Path) -> ConfigFile:
     if str(path).endswith(".json"):  # JSON allows tabs, and is otherwise valid YAML
         text = text.replace("\t", " ")
 
-    lines: Lines = {}
+    mistakes = Mistakes()
     try:
         root = yaml.compose(text, Loader=yaml.SafeLoader)
-        for key, line in _walk_keys(root, "", path):
-            lines.setdefault(key, line)
+        lines = dict(_walk_keys(root, "", path, mistakes))
         config = yaml.safe_load(text)
     except yaml.YAMLError as error:
         raise _explain_syntax_error(error, text, path) from None
+    mistakes.raise_any()
     if not isinstance(config, dict):
         raise InputError(f"{path} must hold keys with their values, such as `replicates: 10`.")
 
@@ -80,15 +83,18 @@ def _decode(path: Path) -> DecodedText:
         return DecodedText(content.decode("cp1252", errors="replace"), "Windows-1252")
 
 
-def _walk_keys(node: yaml.Node | None, prefix: str, path: str | Path) -> Iterator[tuple[str, int]]:
+def _walk_keys(
+    node: yaml.Node | None, prefix: str, path: str | Path, mistakes: Mistakes
+) -> Iterator[tuple[str, int]]:
     """Yield the dotted path and the line of each key beneath a node of the file `path`.
 
-    On the way, this refuses two slips that YAML readers pass in silence: they keep the last of two
+    On the way, this notes two slips that YAML readers pass in silence: they keep the last of two
     equal keys, and they read a name such as `no` as false.
     """
     if isinstance(node, yaml.SequenceNode):
-        for item in node.value:
-            yield from _walk_keys(item, prefix, path)
+        for index, item in enumerate(node.value):
+            yield f"{prefix}{index}", item.start_mark.line + 1
+            yield from _walk_keys(item, f"{prefix}{index}.", path, mistakes)
     if not isinstance(node, yaml.MappingNode):
         return
 
@@ -97,19 +103,19 @@ def _walk_keys(node: yaml.Node | None, prefix: str, path: str | Path) -> Iterato
         name = str(key.value)
         line = key.start_mark.line + 1
         if name in seen:
-            raise InputError(
+            mistakes.add(
                 f"{path}: duplicate key {name!r}, on lines {seen[name]} and {line}. "
                 "Remove or rename one."
             )
         is_text = key.tag.endswith((":str", ":merge"))  # a merge key is YAML's `<<`
         if prefix in SECTIONS_OF_NAMES and not is_text:
-            raise InputError(
+            mistakes.add(
                 f"{path}, line {line}: YAML does not read the name {name} as text. "
                 f'Write "{name}" wherever it is used.'
             )
         seen[name] = line
         yield prefix + name, line
-        yield from _walk_keys(value, f"{prefix}{name}.", path)
+        yield from _walk_keys(value, f"{prefix}{name}.", path, mistakes)
 
 
 def _explain_syntax_error(error: yaml.YAMLError, text: str, path: str | Path) -> InputError:
@@ -180,27 +186,43 @@ def _parse_scalar(text: str) -> Any:
 
 
 def locate_error(error: InputError, paths: Sequence[str | Path]) -> InputError:
-    """Return an error about `a.b.c: ...` with the file and the line of that key put before it.
+    """Return an error that gives each mistake's file and line, in the order of the files.
 
-    If no file holds the key, the nearest key above it is used. Of several files that hold it, the
-    last is named, since its value is the one that counts.
+    Mistakes that are in no file, as those of `--config`, come last.
     """
-    place, _, complaint = str(error).partition(": ")
-    keys = [] if place == "config" else place.split(".")
-    if complaint.startswith("unknown key '"):
-        unknown_key = complaint.split("'")[1]
-        keys.append(unknown_key)
-
     try:
-        lines_by_file = [(path, read_file(path).lines) for path in reversed(paths)]
+        lines_by_file = [read_file(path).lines for path in paths]
     except InputError:
         return error
+
+    located = []
+    elsewhere = []
+    for mistake in list_mistakes(error):
+        place = _find_line(mistake, lines_by_file)
+        if place:
+            file, line = place
+            located.append((place, f"{paths[file]}, line {line}: {mistake.message}"))
+        else:
+            elsewhere.append(mistake.message)
+    located.sort(key=lambda pair: pair[0])
+    return InputError(format_messages([*(message for _, message in located), *elsewhere]))
+
+
+def _find_line(mistake: Mistake, lines_by_file: list[Lines]) -> tuple[int, int] | None:
+    """Return the index of the file, and the line in it, at which a mistake is written.
+
+    If no file holds the key, the nearest key above it is used. Of several files that hold it, the
+    last is chosen, since its value is the one that counts.
+    """
+    keys = mistake.key.split(".")
     for depth in range(len(keys), 0, -1):
         key = ".".join(keys[:depth])
-        for path, lines in lines_by_file:
-            if key in lines:
-                return InputError(f"{path}, line {lines[key]}: {error}")
-    return error
+        without_index = re.sub(r"\.0(?=\.|$)", "", key)  # a lone item need not be in a list
+        for file, lines in reversed(list(enumerate(lines_by_file))):
+            for spelling in (key, without_index):
+                if spelling in lines:
+                    return file, lines[spelling]
+    return None
 
 
 def check_command_line(arguments: Sequence[str]) -> None:

@@ -8,7 +8,8 @@ import re
 from hstobit.options import Schema
 from hstobit.study.spec.definitions import Measure
 from hstobit.study.spec.measures import BUILT_IN_MEASURES, PER_COEFFICIENT
-from hstobit.study.spec.schema import describe_allowed_values, schema_of
+from hstobit.study.spec.schema import schema_of
+from hstobit.study.spec.wording import describe_allowed_values
 
 INTRODUCTION = """\
 # Config reference

@@ -6,10 +6,12 @@ however the config spells them, and the way in which a name is made must never c
 A grid's *axes* are its keys, each with a list of values. A *point* has one value from each axis.
 """
 
+import datetime
+import functools
 import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,14 +21,19 @@ from hstobit.models import MODELS
 from hstobit.study.spec.definitions import KEY_COLUMNS, Scenario, digest
 from hstobit.study.spec.measures import RESERVED_NAMES
 from hstobit.study.spec.methods import format_setting
+from hstobit.study.spec.mistakes import Mistakes, at_item
 from hstobit.study.spec.schema import (
+    TEXT_KEYS,
+    Checked,
     as_list,
     canonical_number,
+    check_keys,
     defaults_of,
     parse_scientific,
     schema_of,
     validate,
 )
+from hstobit.study.spec.wording import show_value
 
 Axes = dict[str, list[Any]]
 Values = dict[str, Any]
@@ -55,6 +62,7 @@ EXCLUSIVE = {
     ("design", "group_size"): "both describe X",
     ("design", "covariance"): "both describe X",
 }
+WIDTH_KEYS = ("p", "p_over_n", "design")  # a grid needs one of these
 NORMAL_DESIGN_KEYS = ("rho", "covariance", "block_size")
 # The keys of `data` that still apply when a user's loader reads the file.
 LOADER_KEYS = {"loader", "path", "url", "sha256", "n_test", "folds", "standardize", "censor_at"}
@@ -80,13 +88,29 @@ def count_grid_points(grid: Any) -> int:
     return math.prod(len(as_list(values)) for key, values in grid.items() if key != "methods")
 
 
-def _list_points(axes: Axes, where: str) -> Iterator[Values]:
-    """Yield every combination of the axes' values, refusing an axis that has none."""
-    for key, values in axes.items():
-        if not values:
-            raise InputError(f"{where}.{key}: the list is empty; give it a value.")
+def _list_points(axes: Axes) -> Iterator[Values]:
+    """Yield every combination of the axes' values."""
     for combination in itertools.product(*axes.values()):
         yield dict(zip(axes, combination, strict=True))
+
+
+def _parse_axis(
+    written: Any, parse: Callable[[Any, str], Any], where: str, mistakes: Mistakes
+) -> list[Any]:
+    """Return those of an axis's values that `parse(value, where)` accepts, and note the others."""
+    if written == []:
+        mistakes.add(f"{where}: the list is empty; give it a value.")
+    values = []
+    for index, value in enumerate(as_list(written)):
+        with mistakes.noting(at_item(where, index)):
+            values.append(parse(value, where))
+    return values
+
+
+def _parse_grid_value(key: str, value: Any, where: str) -> Any:
+    """Return one value of one of our own keys of a grid, validated."""
+    value = validate(value, schema_of("grid")["properties"][key], where)
+    return _parse_design(value, where) if key == "design" else value
 
 
 # A grid of our own simulation
@@ -94,81 +118,126 @@ def _list_points(axes: Axes, where: str) -> Iterator[Values]:
 
 def expand_grid(grid: Any, where: str, max_cells: int) -> list[Scenario]:
     """Return a scenario for each point of a grid, refusing one of over `max_cells` numbers."""
-    axes = _parse_axes(grid, where)
-    _check_axes(axes, where)
-    if "design" in axes:
-        axes["design"] = [_parse_design(entry, f"{where}.design") for entry in axes["design"]]
-    return [_build_scenario(point, where, max_cells) for point in _list_points(axes, where)]
+    mistakes = Mistakes()
+    checked = _parse_axes(grid, where, mistakes)
+    _check_axes(checked, where, mistakes)
+    _check_points(checked, where, max_cells, mistakes)
+    mistakes.raise_any()
+    return [_build_scenario(point) for point in _list_points(checked.values)]
 
 
-def _parse_axes(grid: Any, where: str) -> Axes:
-    """Return the grid's axes in the schema's order, with each value validated."""
+def _parse_axes(grid: Any, where: str, mistakes: Mistakes) -> Checked:
+    """Return the grid's axes in the schema's order, each with its valid values."""
     rule = schema_of("grid")
     key_rules = rule["properties"]
     if isinstance(grid, dict):
-        for key, values in grid.items():
-            if key not in key_rules and any(key in model.options for model in MODELS.values()):
-                raise InputError(
-                    f"{where}.{key}: that is an option of a method, and a grid describes the data. "
-                    f"To sweep it, give the method `vary: {{{key}: {as_list(values)}}}`."
-                )
+        options = [key for key in grid if key not in key_rules and _is_option_of_a_method(key)]
+        for key in options:
+            mistakes.add(
+                f"{where}.{key}: that is an option of a method, and a grid describes the data. "
+                f"To sweep it, give the method `vary: {show_value({key: as_list(grid[key])})}`."
+            )
+        grid = {key: values for key, values in grid.items() if key not in options}
 
     # A key's rule is for one value and not for a list, so the keys are checked first, alone.
     any_values: dict[str, Any] = {key: {} for key in key_rules}
-    grid = validate(grid, rule | {"properties": any_values}, where)
+    checked = check_keys(grid, rule | {"properties": any_values}, where, mistakes)
     axes = {}
-    for key, key_rule in key_rules.items():
-        if key in grid:
-            values = as_list(grid[key])
-            axes[key] = [validate(value, key_rule, f"{where}.{key}") for value in values]
-    return axes
+    for key in key_rules:
+        if key in checked.values:
+            written = checked.values[key]
+            parse = functools.partial(_parse_grid_value, key)
+            axes[key] = _parse_axis(written, parse, f"{where}.{key}", mistakes)
+            if not axes[key] or len(axes[key]) < len(as_list(written)):
+                checked.doubtful.add(key)
+    return checked._replace(values=axes)
 
 
-def _check_axes(axes: Axes, where: str) -> None:
-    """Refuse a grid that does not give p, has keys that conflict, or has one with no effect."""
-    if not axes.keys() & {"p", "p_over_n", "design"}:
-        raise InputError(f"{where}: 'p' is a required property; add it, or p_over_n, or design.")
+def _is_option_of_a_method(key: str) -> bool:
+    return any(key in model.options for model in MODELS.values())
+
+
+def _check_axes(checked: Checked, where: str, mistakes: Mistakes) -> None:
+    """Note a grid that does not give p, has keys that conflict, or has one with no effect."""
+    axes = checked.values
+    if not checked.has_unknown_key and axes.keys().isdisjoint(WIDTH_KEYS):
+        mistakes.add(f"{where}: the key 'p' is missing; add it, or p_over_n, or design.")
     for (first, second), reason in EXCLUSIVE.items():
         if first in axes and second in axes:
-            raise InputError(f"{where}: {first} and {second} {reason}; keep one.")
+            mistakes.add(f"{where}: {first} and {second} {reason}; keep one.")
+            checked.doubtful.update((first, second))
     for key, needed in ONLY_WITH.items():
-        if key in axes and needed.value not in axes.get(needed.key, ()):
-            raise InputError(
+        is_idle = key in axes and needed.value not in axes.get(needed.key, ())
+        if is_idle and needed.key not in checked.doubtful:
+            mistakes.add(
                 f"{where}.{key}: it has no effect without `{needed.key}: {needed.value}`; add that."
             )
-    if "group_sd" in axes and "group_size" not in axes:
-        raise InputError(f"{where}.group_sd: it has no effect without group_size; add that.")
+    if "group_sd" in axes and "group_size" not in {*axes, *checked.doubtful}:
+        mistakes.add(f"{where}.group_sd: it has no effect without group_size; add that.")
 
 
-def _build_scenario(point: Values, where: str, max_cells: int) -> Scenario:
-    """Return the scenario at one point of a grid."""
-    values = defaults_of("grid") | point
-    p_over_n = values.pop("p_over_n", None)
-    if p_over_n is not None:  # this is the same scenario as if p had been written out
-        values["p"] = max(1, round(p_over_n * values["n"]))
-    _check_point(values, where, max_cells)
-    values = _normalise(values)
-    return Scenario(_name_point(values), values, _describe_point(values, p_over_n))
+def _check_points(checked: Checked, where: str, max_cells: int, mistakes: Mistakes) -> None:
+    """Note values that contradict each other at some point, and a design that is too large.
+
+    Each check is made only if the keys that it reads are sound, and stops at its first bad point.
+    """
+    axes = checked.values
+    size_keys = ("n", "p", "p_over_n") if "p_over_n" in axes else ("p",)
+    checks: dict[tuple[str, ...], Callable[[Values, str], None]] = {
+        ("s", *size_keys): _check_sparsity,
+        ("rho", "covariance"): _check_correlation,
+        ("limit", "upper_limit"): _check_limits,
+        ("n", "n_test", *size_keys): functools.partial(_check_cells, max_cells=max_cells),
+    }
+    for keys, check in checks.items():
+        if checked.doubtful.isdisjoint(keys):
+            with mistakes.noting():
+                for point in _list_points({key: axes[key] for key in keys if key in axes}):
+                    check(_complete_point(point), where)
 
 
-def _check_point(values: Values, where: str, max_cells: int) -> None:
-    """Refuse a point whose values contradict each other, or whose design is too large."""
-    n = values["n"]
-    p = values.get("p", 0)  # a real design's width is not known until its file is read
+def _check_sparsity(values: Values, where: str) -> None:
     s = values["s"]
-    if p and s > p:
+    p = values.get("p", math.inf)  # a real design's width is not known until its file is read
+    if s > p:
         raise InputError(
             f"{where}.s: s = {s} exceeds p = {p}; lower s, or list the grids separately."
         )
+
+
+def _check_correlation(values: Values, where: str) -> None:
     if values["rho"] < 0 and values["covariance"] != "ar1":
         raise InputError(f"{where}.rho: a negative rho needs `covariance: ar1`.")
+
+
+def _check_limits(values: Values, where: str) -> None:
     if values.get("upper_limit", math.inf) <= values["limit"]:
         raise InputError(f"{where}.upper_limit: it must be above the limit, {values['limit']}.")
+
+
+def _check_cells(values: Values, where: str, max_cells: int) -> None:
+    n = values["n"]
+    p = values.get("p", 0)
     if (n + values["n_test"]) * p > max_cells:
         raise InputError(
             f"{where}: n × p = {n:,} × {p:,}, with the test rows, is over the limit of "
             f"{max_cells:,} cells. Raise max_cells if the machine has 32 bytes for each."
         )
+
+
+def _complete_point(point: Values) -> Values:
+    """Return a point with the defaults, and with p in place of any p_over_n."""
+    values = defaults_of("grid") | point
+    p_over_n = values.pop("p_over_n", None)
+    if p_over_n is not None:  # this is the same scenario as if p had been written out
+        values["p"] = max(1, round(p_over_n * values["n"]))
+    return values
+
+
+def _build_scenario(point: Values) -> Scenario:
+    """Return the scenario at one point of a grid."""
+    values = _normalise(_complete_point(point))
+    return Scenario(_name_point(values), values, _describe_point(values, point.get("p_over_n")))
 
 
 def _normalise(values: Values) -> Values:
@@ -233,21 +302,23 @@ def expand_generator_grid(generator: str, grid: Any, where: str) -> list[Scenari
 
     Only the keys n and n_test are ours. The others are the function's arguments.
     """
-    grid = validate(grid, {"type": "object", "required": ["n"]}, where)
-    taken = (RESERVED_NAMES | {"generator", "rng"}).intersection(grid)
-    if taken:
-        raise InputError(
-            f"{where}.{min(taken)}: that name is taken in the outputs; "
-            "rename the function's argument."
-        )
+    if isinstance(grid, dict):
+        grid = {key: values for key, values in grid.items() if values is not None}
+    mistakes = Mistakes()
+    rule = {"type": "object", "required": ["n"]} | TEXT_KEYS
     axes = {}
-    for key, values in grid.items():
-        if values is not None:
-            axes[key] = [_parse_generator_value(key, value, where) for value in as_list(values)]
+    for key, values in check_keys(grid, rule, where, mistakes).values.items():
+        if key in RESERVED_NAMES or key in ("generator", "rng"):
+            mistakes.add(
+                f"{where}.{key}: that name is taken in the outputs; rename the function's argument."
+            )
+        parse = functools.partial(_parse_generator_value, key)
+        axes[key] = _parse_axis(values, parse, f"{where}.{key}", mistakes)
+    mistakes.raise_any()
 
     usual = {"n_test": defaults_of("grid")["n_test"]}
     scenarios = []
-    for point in _list_points(axes, where):
+    for point in _list_points(axes):
         settings = usual | point
         name = _name_generator_point(generator, point, usual)
         scenarios.append(Scenario(name, {"generator": generator} | settings, settings))
@@ -257,7 +328,7 @@ def expand_generator_grid(generator: str, grid: Any, where: str) -> list[Scenari
 def _parse_generator_value(key: str, value: Any, where: str) -> Any:
     """Return one value of a generator's grid, validated if its key is ours."""
     if key in ("n", "n_test"):
-        return validate(value, schema_of("grid")["properties"][key], f"{where}.{key}")
+        return _parse_grid_value(key, value, where)
     return parse_scientific(value)
 
 
@@ -283,35 +354,39 @@ def build_file_scenario(section: Any, where: str, is_one_of_many: bool = False) 
     Its name rests on the file's content and on how it is read, and not on where it lies or what
     the tables call it. They call it by its key `name`, or if it is one of many by the file's stem.
     """
-    written = validate(section, schema_of("data"), where)
+    mistakes = Mistakes()
+    checked = check_keys(section, schema_of("data"), where, mistakes)
+    _check_file_keys(checked, where, mistakes)
+    mistakes.raise_any()
+
+    written = checked.values
     label = written.pop("name", None)
     if label is None and is_one_of_many:
         label = Path(written["path"]).stem
-    _check_file_keys(written, where)
-
     values = _add_digest(defaults_of("data") | written, where)
     name = f"data_{_identify_file(values)[:DIGEST_LENGTH]}"
     settings = {"data": label} if label else {}
     return Scenario(name, values, settings)
 
 
-def _check_file_keys(written: Values, where: str) -> None:
-    """Refuse keys of a `data` section that conflict, or that would have no effect."""
-    idle = written.keys() - LOADER_KEYS
-    if "loader" in written and idle:
-        mend = "have it return `groups`" if "group" in idle else "drop it"
-        raise InputError(
-            f"{where}.{min(idle)}: the loader reads the file, so this has no effect; {mend}."
-        )
+def _check_file_keys(checked: Checked, where: str, mistakes: Mistakes) -> None:
+    """Note keys of a `data` section that conflict, or that would have no effect."""
+    written = checked.values
+    if "loader" in written:
+        for key in sorted(written.keys() - LOADER_KEYS - {"name"}):
+            mend = "have it return `groups`" if key == "group" else "drop it"
+            mistakes.add(
+                f"{where}.{key}: the loader reads the file, so this has no effect; {mend}."
+            )
     if "folds" in written and "n_test" in written:
-        raise InputError(f"{where}: folds and n_test both set the test rows; keep one.")
+        mistakes.add(f"{where}: folds and n_test both set the test rows; keep one.")
     censoring = written.keys() & CENSORING_KEYS
-    if "censor_at" in written and censoring:
-        raise InputError(
+    if "censor_at" in written and censoring and "loader" not in written:
+        mistakes.add(
             f"{where}: censor_at and {min(censoring)} both define the censoring; keep one."
         )
-    if written.get("url") and "sha256" not in written:
-        raise InputError(f"{where}.url: a download needs sha256; add the file's digest.")
+    if written.get("url") and "sha256" not in {*written, *checked.doubtful}:
+        mistakes.add(f"{where}.url: a download needs sha256; add the file's digest.")
 
 
 def _parse_design(entry: Any, where: str) -> Values:
@@ -329,6 +404,7 @@ def _add_digest(values: Values, where: str) -> Values:
 
     The file may be absent, to be downloaded or made by a rule. `preflight` checks that it can be.
     """
+    values = _make_storable(values)
     path = Path(values["path"])
     stated = values.get("sha256")
     if not path.is_file():
@@ -342,11 +418,29 @@ def _add_digest(values: Values, where: str) -> Values:
     return values | {"sha256": found}
 
 
+def _make_storable(value: Any) -> Any:
+    """Return a file's keys in a form that can be sorted and written as JSON.
+
+    Dates become text, and so do the keys of a map such as `{1: left, U: none}`. Keys that are all
+    numbers are kept, since their order enters the scenario's name.
+    """
+    if isinstance(value, list):
+        return [_make_storable(item) for item in value]
+    if isinstance(value, dict):
+        if not all(isinstance(key, int | float) for key in value):
+            value = {format_setting(key): item for key, item in value.items()}
+        return {key: _make_storable(item) for key, item in value.items()}
+    return str(value) if isinstance(value, datetime.date) else value
+
+
 def _identify_file(file: Values) -> str:
     """Return a digest of a file's content and of how it is read, but not of where it lies.
 
     Keys that have their defaults are left out, so that adding a key to hstobit changes no digest.
+    A file that is still to be made has no content, so until then its path tells it from others.
     """
+    if "sha256" not in file:
+        return digest(file)
     usual = defaults_of("data")
     identity = {
         key: value

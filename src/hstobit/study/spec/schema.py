@@ -3,11 +3,12 @@
 A *rule* is any piece of the JSON schema, from that of one key to the whole.
 """
 
+import difflib
 import functools
 import math
 import re
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
@@ -16,17 +17,21 @@ from hstobit.bundle import bundled_path
 from hstobit.errors import InputError, suggest_choices
 from hstobit.models import MODELS
 from hstobit.options import Schema
+from hstobit.study.spec.mistakes import Mistakes
+from hstobit.study.spec.wording import explain_bad_value, list_types, show_value
 
 LONGEST_NAME = 64  # of an entry whose name becomes part of a file's
-TYPE_NOUNS = {
-    "integer": "an integer",
-    "number": "a number",
-    "string": "text",
-    "boolean": "true or false",
-    "array": "a list",
-    "object": "a map",
-}
-LIMIT_SIGNS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+TEXT_KEYS: Schema = {"propertyNames": {"type": "string"}}  # for a map of a function's arguments
+
+
+class Checked(NamedTuple):
+    """What is sound in a map whose mistakes have been noted."""
+
+    values: dict[str, Any]  # without the keys that are unknown, or whose values are wrong
+    # The keys on which no further check may rest: those that are wrong or missing, and those of
+    # which an unknown key may be a misspelling.
+    doubtful: set[str]
+    has_unknown_key: bool  # if so, whatever seems to be missing may be there under that name
 
 
 @functools.cache
@@ -61,23 +66,36 @@ def defaults_of(name: str | None = None) -> dict[str, Any]:
 def validate(value: Any, rule: Schema, where: str) -> Any:
     """Return the value in the types that the rule asks for, or raise an InputError.
 
-    Numbers come back in canonical form, and known keys whose value is null are dropped. The error
-    starts with the path of the offending key, of which `where` is the first part.
+    Numbers come back in canonical form, and known keys whose value is null are dropped. Each of the
+    error's mistakes starts with the path of the offending key, of which `where` is the first part.
     """
     value = _coerce(value, rule)
-    errors = list(Draft202012Validator(rule).iter_errors(value))
-    if not errors:
-        return value
-    # A missing key is reported last, since it may only be misspelt.
-    error = next((error for error in errors if error.validator != "required"), errors[0])
-    path = [where, *map(str, error.path)]
-    place = ".".join(part for part in path if part) or "config"
-    raise InputError(f"{place}: {_explain(error)}")
+    mistakes = Mistakes()
+    _note_breaches(value, rule, where, mistakes)
+    mistakes.raise_any()
+    return value
 
 
-def validate_section(section: Any, name: str, where: str) -> dict[str, Any]:
-    """Return a section of the config, validated by the rule `name`, with its defaults added."""
-    return defaults_of(name) | validate(section, schema_of(name), where)
+def check_keys(section: Any, rule: Schema, where: str, mistakes: Mistakes) -> Checked:
+    """Validate a map as `validate` does, but note its mistakes and return the rest of it."""
+    section = _coerce(section, rule)
+    errors = _note_breaches(section, rule, where, mistakes)
+    known = rule.get("properties", {})
+    if not isinstance(section, dict):
+        return Checked({}, {*known, *rule.get("required", ())}, has_unknown_key=True)
+
+    unknown = _list_unknown_keys(section, rule)
+    wrong = {error.path[0] for error in errors if error.path}
+    values = {
+        key: value
+        for key, value in section.items()
+        if isinstance(key, str) and key not in wrong and key not in unknown
+    }
+    doubtful = {str(key) for key in wrong}
+    doubtful.update(key for key in rule.get("required", ()) if key not in section)
+    for key in unknown:
+        doubtful.update(difflib.get_close_matches(str(key).lower(), known, n=1, cutoff=0.5))
+    return Checked(values, doubtful, bool(unknown))
 
 
 def check_choice(value: str, choices: Collection[str], where: str) -> None:
@@ -122,26 +140,14 @@ def parse_scientific(value: Any) -> Any:
     return value
 
 
-def is_number(value: Any) -> bool:
-    """Tell whether a value is an integer or a float. True and False are neither."""
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
 def as_list(values: Any) -> list[Any]:
     """Return a list as it is, and any other value as a list of one."""
     return values if isinstance(values, list) else [values]
 
 
-def describe_allowed_values(rule: Schema) -> str:
-    """Return a phrase for what the rule accepts, such as "a number > 0 and ≤ 1"."""
-    if "enum" in rule:
-        return " or ".join(f"`{choice}`" for choice in rule["enum"])
-    types = as_list(rule.get("type", "object"))
-    phrase = " or ".join(TYPE_NOUNS[name] for name in types)
-    limits = [f"{sign} {rule[key]}" for key, sign in LIMIT_SIGNS.items() if key in rule]
-    if limits:
-        phrase += " " + " and ".join(limits)
-    return phrase
+def is_number(value: Any) -> bool:
+    """Tell whether a value is an integer or a float. True and False are neither."""
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _coerce(value: Any, rule: Schema) -> Any:
@@ -149,7 +155,7 @@ def _coerce(value: Any, rule: Schema) -> Any:
 
     Snakemake's `--config` gives every nested value as text, so the schema must say what was meant.
     """
-    types = as_list(rule.get("type"))
+    types = list_types(rule)
     wants_number = "integer" in types or "number" in types
     if isinstance(value, str | float) and wants_number:
         return canonical_number(value)
@@ -176,23 +182,59 @@ def _coerce_map(given: dict[str, Any], rules: dict[str, Schema]) -> dict[str, An
     return coerced
 
 
-def _explain(error: ValidationError) -> str:
-    """Return what is wrong with a value, and how to mend it."""
-    rule: Any = error.schema
-    value: Any = error.instance
-    if error.validator == "additionalProperties":
-        unknown = next(key for key in value if key not in rule["properties"])
-        return f"unknown key {unknown!r}. {suggest_choices(unknown, rule['properties'])}"
-    if isinstance(value, bool) and "string" in as_list(rule.get("type")):
-        return (
-            f"YAML reads words such as no and on as {str(value).lower()}; "
-            "put the word in quotation marks."
-        )
-    if "errorMessage" in rule:
-        return f"{value!r} is not valid; {rule['errorMessage']}."
-    choices = rule.get("enum") or rule.get("examples")
-    if choices:
-        return f"{value!r} is not valid. {suggest_choices(value, choices)}"
-    if error.validator == "required":
-        return f"{error.message}; add it."
-    return f"{error.message}; it takes {describe_allowed_values(rule)}."
+def _note_breaches(
+    value: Any, rule: Schema, where: str, mistakes: Mistakes
+) -> list[ValidationError]:
+    """Note what is wrong with a value, once for each part of it, and return every breach."""
+    errors = list(Draft202012Validator(rule).iter_errors(value))
+    explained = set()
+    for error in errors:
+        broken_rule: Any = error.schema
+        key = _join_path(where, *error.path)
+        place = _join_path(where, *_drop_list_indices(value, error))
+        if error.validator in ("additionalProperties", "required"):
+            _note_wrong_keys(error.instance, broken_rule, key, mistakes)
+        elif "propertyNames" in error.schema_path:
+            mistakes.add(
+                f"{place}: YAML reads a key here as {show_value(error.instance)}, and not as text; "
+                "put it in quotation marks."
+            )
+        elif key not in explained:
+            explained.add(key)
+            complaint = explain_bad_value(error.instance, broken_rule, error.validator)
+            mistakes.add(f"{place}: {complaint}", key)
+    return errors
+
+
+def _note_wrong_keys(section: Any, rule: Schema, where: str, mistakes: Mistakes) -> None:
+    """Note a map's unknown keys, or else its missing ones, which may only be misspelt."""
+    unknown = _list_unknown_keys(section, rule)
+    for key in unknown:
+        hint = suggest_choices(str(key).lower(), rule["properties"])
+        mistakes.add(f"{where}: unknown key {show_value(key)}. {hint}", _join_path(where, key))
+    if not unknown:
+        for key in rule.get("required", ()):
+            if key not in section:
+                mistakes.add(f"{where}: the key {key!r} is missing; add it.")
+
+
+def _list_unknown_keys(section: dict[Any, Any], rule: Schema) -> list[Any]:
+    if rule.get("additionalProperties") is not False:
+        return []
+    return [key for key in section if key not in rule["properties"]]
+
+
+def _drop_list_indices(value: Any, error: ValidationError) -> list[Any]:
+    """Return the keys that lead from the value to the error. A config does not number its lists."""
+    keys = []
+    for step in error.path:
+        if isinstance(value, dict):
+            keys.append(step)
+        value = value[step]
+    return keys
+
+
+def _join_path(where: str, *keys: Any) -> str:
+    """Return the dotted path of the keys beneath `where`. The top level is called "config"."""
+    start = [] if where in ("", "config") else [where]
+    return ".".join([*start, *map(str, keys)]) or "config"

@@ -1,55 +1,81 @@
 """From an entry of `studies` to the Study that it describes.
 
 Here `section` is that entry, validated and with its defaults, and `settings` is the config's top
-level.
+level. An entry with mistakes gives a Study of its sound parts, which serves only to find more.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from hstobit.errors import InputError
+from hstobit.models import MODELS
 from hstobit.options import POSITIVE_NUMBER
 from hstobit.study.spec.definitions import FigureSpec, Measure, Method, Precision, Scenario, Study
 from hstobit.study.spec.figures import check_figures, parse_figures
 from hstobit.study.spec.measures import find_measure
 from hstobit.study.spec.methods import Families, format_setting
+from hstobit.study.spec.mistakes import Mistakes, at_item
 from hstobit.study.spec.scenarios import build_file_scenario, expand_generator_grid, expand_grid
-from hstobit.study.spec.schema import as_list, check_choice, is_number, validate, validate_section
+from hstobit.study.spec.schema import (
+    Checked,
+    as_list,
+    canonical_number,
+    check_choice,
+    check_keys,
+    defaults_of,
+    is_number,
+    schema_of,
+    validate,
+)
 
 
 class Grid(NamedTuple):
     """One of a study's grids, divided into what describes the data and what is run on them."""
 
     axes: Any  # the grid as it was written, less its key `methods`
-    methods: list[str]  # the names of the methods that it runs
+    methods: list[Any] | None  # as written under that key; None stands for all of the study's
+
+
+class Defined(NamedTuple):
+    """The methods and the measures that a study may name."""
+
+    families: Families
+    measures: dict[str, Measure]  # those that every fit is scored on
+    # Whether a name may stand for an entry whose own mistake has been noted.
+    is_faulty_method: Callable[[str], bool]
+    is_faulty_metric: Callable[[str], bool]
 
 
 def build_study(
-    name: str,
-    section: dict[str, Any],
-    families: Families,
-    measures: dict[str, Measure],
-    settings: dict[str, Any],
+    name: str, checked: Checked, defined: Defined, settings: dict[str, Any], mistakes: Mistakes
 ) -> Study:
-    """Expand and check one study. `measures` are those that every fit is scored on."""
+    """Expand one study, and note its mistakes."""
     where = f"studies.{name}"
-    methods = _expand_method_names(section["methods"], families)
-    grids = [
-        _split_grid(grid, section, families, f"{where}.grid.methods")
-        for grid in as_list(section.get("grid", []))
-    ]
-    scenarios_by_grid = _expand_scenarios(section, grids, where, settings["max_cells"])
+    section = checked.values
+    listed = _select_defined_methods(section["methods"], defined, f"{where}.methods", mistakes)
+    methods = _expand_method_names(listed, defined.families)
+    has_all_methods = listed == section["methods"] and "methods" not in checked.doubtful
+
+    grids = [_split_grid(grid, section, methods) for grid in as_list(section.get("grid", []))]
+    scenarios_by_grid = _expand_scenarios(checked, grids, where, settings["max_cells"], mistakes)
     # Equal points of a grid, or of two grids, have one name and are one scenario.
     scenarios = {scenario.name: scenario for grid in scenarios_by_grid for scenario in grid}
     names_by_grid = [[scenario.name for scenario in grid] for grid in scenarios_by_grid]
-    restrictions = _restrict_methods(grids, names_by_grid, methods, where)
+    is_whole = has_all_methods and bool(scenarios) and all(names_by_grid)
+    restrictions = {}
+    if has_all_methods:
+        with mistakes.noting():
+            run_by_grid = _list_methods_by_grid(grids, listed, defined.families, f"{where}.grid")
+            if is_whole:
+                restrictions = _restrict_methods(run_by_grid, names_by_grid, methods, where)
 
-    figures = parse_figures(section.get("figures", {}), f"{where}.figures")
-    replicates, precision = parse_replicates(section, settings, f"{where}.replicates")
-    named_measures = _find_named_measures(section, precision, figures, measures, where)
-    scale = {
-        metric: validate(multiplier, POSITIVE_NUMBER, f"{where}.scale.{metric}")
-        for metric, multiplier in section.get("scale", {}).items()
-    }
+    figures = parse_figures(section.get("figures", {}), f"{where}.figures", mistakes)
+    replicates, precision = parse_replicates(name, section, settings, mistakes)
+    named_measures = _find_named_measures(section, precision, figures, defined, where, mistakes)
+    scale = {}
+    for metric, multiplier in section.get("scale", {}).items():
+        with mistakes.noting():
+            scale[metric] = validate(multiplier, POSITIVE_NUMBER, f"{where}.scale.{metric}")
     study = Study(
         name=name,
         kind=section["kind"],
@@ -59,7 +85,7 @@ def build_study(
         methods=list(methods.values()),
         counts=dict.fromkeys(scenarios, replicates),
         precision=None if section["kind"] == "chains" else precision,
-        measures=measures | named_measures,
+        measures=defined.measures | named_measures,
         metrics=section.get("metrics"),
         spread=section["spread"],
         scale=scale,
@@ -71,42 +97,74 @@ def build_study(
         figures=figures,
         only=restrictions,
         depends_on=section.get("depends_on", []),
-        labels={format_setting(key): text for key, text in settings.get("labels", {}).items()},
+        labels=_index_labels(settings.get("labels", {})),
         captions=settings.get("captions", True),
     )
-
-    check_figures(study, f"{where}.figures")
-    if not study.is_simulated:
-        _check_needs_no_truth(study, where)
-    if study.kind == "chains":
-        _check_chains(study, where)
-    if study.plot_x:
-        _check_plot_x(study, study.plot_x, f"{where}.plot_x")
-    _check_size_of_draws(study, settings["max_cells"])
+    if is_whole:
+        _check_whole_study(study, where, settings["max_cells"], mistakes)
     return study
 
 
+def _check_whole_study(study: Study, where: str, max_cells: int, mistakes: Mistakes) -> None:
+    """Note the mistakes that can be seen only once all methods and scenarios are known."""
+    check_figures(study, f"{where}.figures", mistakes)
+    if not study.is_simulated:
+        _check_needs_no_truth(study, where, mistakes)
+    elif study.kind == "chains":
+        with mistakes.noting():
+            _check_chains(study, where)
+    if study.plot_x:
+        with mistakes.noting():
+            _check_plot_x(study, study.plot_x, f"{where}.plot_x")
+    _check_size_of_draws(study, max_cells, mistakes)
+
+
+def _index_labels(labels: dict[str, str]) -> dict[str, str]:
+    """Return the labels by their keys, and a number's label by its canonical form too."""
+    by_number = {format_setting(canonical_number(key)): text for key, text in labels.items()}
+    return by_number | labels
+
+
 def parse_replicates(
-    section: dict[str, Any], settings: dict[str, Any], where: str
+    name: str, section: dict[str, Any], settings: dict[str, Any], mistakes: Mistakes
 ) -> tuple[int, Precision | None]:
     """Return the number of replicates to start with, and the precision to reach if there is one."""
     replicates = section.get("replicates", settings["replicates"])
     if not isinstance(replicates, dict):
         return replicates, None
 
-    precision = Precision(**validate_section(replicates, "precision", where))
-    if (precision.relative_mcse is None) == (precision.mcse is None):
-        raise InputError(f"{where}: give either relative_mcse or mcse.")
-    if precision.least > precision.most:
-        raise InputError(
-            f"{where}: least, {precision.least}, is above most, {precision.most}; raise most."
-        )
-    if precision.metric == "seconds":
-        raise InputError(
+    where = _find_replicates_key(section, f"studies.{name}")
+    checked = check_keys(replicates, schema_of("precision"), where, mistakes)
+    keys = defaults_of("precision") | checked.values
+    has_one_target = ("relative_mcse" in keys) != ("mcse" in keys)
+    if not has_one_target and checked.doubtful.isdisjoint(("relative_mcse", "mcse")):
+        mistakes.add(f"{where}: give either relative_mcse or mcse.")
+    if keys["least"] > keys["most"] and checked.doubtful.isdisjoint(("least", "most")):
+        mistakes.add(f"{where}: least, {keys['least']}, is above most, {keys['most']}; raise most.")
+    if keys.get("metric") == "seconds":
+        mistakes.add(
             f"{where}.metric: times differ from run to run, and so would the results; "
             "choose another."
         )
-    return precision.least, precision
+    precision = Precision(**keys) if "metric" in keys else None
+    return keys["least"], precision
+
+
+def _find_replicates_key(section: dict[str, Any], where: str) -> str:
+    """Return the path of the `replicates` that a study follows: its own, or the top level's."""
+    return f"{where}.replicates" if "replicates" in section else "replicates"
+
+
+def _select_defined_methods(
+    names: list[str], defined: Defined, where: str, mistakes: Mistakes
+) -> list[str]:
+    """Return the names whose entries are sound, and note any name that has no entry."""
+    known = dict.fromkeys([*defined.families, *MODELS])
+    for index, name in enumerate(names):
+        if not defined.is_faulty_method(name):
+            with mistakes.noting(at_item(where, index)):
+                check_choice(name, known, where)
+    return [name for name in names if name in defined.families]
 
 
 def _expand_method_names(names: list[str], families: Families) -> dict[str, Method]:
@@ -114,74 +172,103 @@ def _expand_method_names(names: list[str], families: Families) -> dict[str, Meth
     return {method.name: method for name in names for method in families[name]}
 
 
-def _split_grid(grid: Any, section: dict[str, Any], families: Families, where: str) -> Grid:
+def _split_grid(grid: Any, section: dict[str, Any], methods: dict[str, Method]) -> Grid:
     """Take the key `methods` out of a grid. A grid without one runs all of the study's methods.
 
     A user's generator may have an argument called `methods`, so in its grid the key is left alone
     unless it names one of the study's methods.
     """
-    all_methods = list(_expand_method_names(section["methods"], families))
     if not isinstance(grid, dict) or grid.get("methods") is None:
-        return Grid(grid, all_methods)
-
+        return Grid(grid, None)
     listed = as_list(grid["methods"])
-    known = [*section["methods"], *all_methods]
-    if "generator" in section and not any(name in known for name in listed):
-        return Grid(grid, all_methods)
+    known = [*section["methods"], *methods]
+    if "generator" in section and known and not any(name in known for name in listed):
+        return Grid(grid, None)
+    return Grid({key: values for key, values in grid.items() if key != "methods"}, listed)
 
-    if not listed:
-        raise InputError(f"{where}: the list is empty; name some of the study's methods.")
-    for name in listed:
-        check_choice(name, dict.fromkeys(known), where)
-    axes = {key: values for key, values in grid.items() if key != "methods"}
-    return Grid(axes, list(_expand_method_names(listed, families)))
+
+def _list_methods_by_grid(
+    grids: list[Grid], listed: list[str], families: Families, where: str
+) -> list[list[str]]:
+    """Return the names of the methods that each grid runs, which must be among those `listed`."""
+    known = dict.fromkeys([*listed, *_expand_method_names(listed, families)])
+    mistakes = Mistakes()
+    for index, grid in enumerate(grids):
+        if grid.methods == []:
+            message = f"{where}.methods: the list is empty; name some of the study's methods."
+            mistakes.add(message, key=f"{where}.{index}.methods")
+        for name in grid.methods or ():
+            with mistakes.noting(at_item(where, index)):
+                text = validate(name, {"type": "string"}, f"{where}.methods")
+                check_choice(text, known, f"{where}.methods")
+    mistakes.raise_any()
+    return [list(_expand_method_names(grid.methods or listed, families)) for grid in grids]
 
 
 def _expand_scenarios(
-    section: dict[str, Any], grids: list[Grid], where: str, max_cells: int
+    checked: Checked, grids: list[Grid], where: str, max_cells: int, mistakes: Mistakes
 ) -> list[list[Scenario]]:
-    """Return the scenarios of each grid. A study's data files together count as one grid."""
+    """Return the scenarios of each grid, and none for a grid with a mistake.
+
+    A study's data files together count as one grid.
+    """
+    section = checked.values
+    if not checked.doubtful.isdisjoint({"grid", "data", "generator"} - section.keys()):
+        return []
     has_grid = bool(grids)
     has_data = bool(section.get("data"))
     if has_grid == has_data or ("generator" in section and not has_grid):
-        raise InputError(
-            f"{where}: give either grid or data. A generator takes its arguments from a grid."
-        )
-    if "data" in section:
-        return [_expand_files(section["data"], f"{where}.data")]
-    if "generator" in section:
-        return [
-            expand_generator_grid(section["generator"], grid.axes, f"{where}.grid")
-            for grid in grids
-        ]
-    return [expand_grid(grid.axes, f"{where}.grid", max_cells) for grid in grids]
+        if has_data or not checked.has_unknown_key:
+            mistakes.add(
+                f"{where}: give either grid or data. A generator takes its arguments from a grid."
+            )
+        return []
+    if has_data:
+        return [_expand_files(section["data"], f"{where}.data", mistakes)]
+
+    place = f"{where}.grid"
+    by_grid: list[list[Scenario]] = [[] for _ in grids]
+    for index, grid in enumerate(grids):
+        with mistakes.noting(at_item(place, index)):
+            if "generator" in section:
+                by_grid[index] = expand_generator_grid(section["generator"], grid.axes, place)
+            else:
+                by_grid[index] = expand_grid(grid.axes, place, max_cells)
+    return by_grid
 
 
-def _expand_files(data: Any, where: str) -> list[Scenario]:
-    """Return a scenario for each file under `data`, refusing two that cannot be told apart."""
-    is_list = isinstance(data, list)
-    scenarios = [build_file_scenario(file, where, is_list) for file in as_list(data)]
+def _expand_files(data: Any, where: str, mistakes: Mistakes) -> list[Scenario]:
+    """Return a scenario for each file under `data`, or none if any entry has a mistake."""
+    files = as_list(data)
+    scenarios = []
+    for index, file in enumerate(files):
+        with mistakes.noting(at_item(where, index)):
+            scenarios.append(build_file_scenario(file, where, isinstance(data, list)))
     labels = {scenario.settings.get("data") for scenario in scenarios}
     names = {scenario.name for scenario in scenarios}
     if len(labels) < len(scenarios) or len(names) < len(scenarios):
-        raise InputError(
+        mistakes.add(
             f"{where}: two entries have the same name, or are the same; give each its own `name`."
         )
-    return scenarios
+        return []
+    return scenarios if len(scenarios) == len(files) else []
 
 
 def _restrict_methods(
-    grids: list[Grid], names_by_grid: list[list[str]], methods: dict[str, Method], where: str
+    run_by_grid: list[list[str]],
+    names_by_grid: list[list[str]],
+    methods: dict[str, Method],
+    where: str,
 ) -> dict[str, list[str]]:
     """Return the sorted methods of each scenario that runs only some of the study's.
 
-    `names_by_grid` has the names of each grid's scenarios. One that is in several grids runs the
-    methods of them all. A method that no grid runs is refused.
+    The lists have the names of each grid's methods and scenarios. A scenario that is in several
+    grids runs the methods of them all. A method that no grid runs is refused.
     """
     methods_run: dict[str, set[str]] = {}
-    for grid, scenarios in zip(grids, names_by_grid, strict=False):
+    for run, scenarios in zip(run_by_grid, names_by_grid, strict=False):
         for scenario in scenarios:
-            methods_run.setdefault(scenario, set()).update(grid.methods)
+            methods_run.setdefault(scenario, set()).update(run)
     if not methods_run:  # the study has data files, which run every method
         return {}
 
@@ -201,33 +288,36 @@ def _find_named_measures(
     section: dict[str, Any],
     precision: Precision | None,
     figures: dict[str, FigureSpec],
-    known: dict[str, Measure],
+    defined: Defined,
     where: str,
+    mistakes: Mistakes,
 ) -> dict[str, Measure]:
-    """Return each measure that the study names under any key, refusing one that is undefined."""
-    names_by_key = {key: section.get(key, ()) for key in ("metrics", "plot_metrics", "scale")}
+    """Return each measure that the study names under any key, noting any that is undefined."""
+    names_by_place = {
+        f"{where}.{key}": section.get(key, ()) for key in ("metrics", "plot_metrics", "scale")
+    }
     if precision:
-        names_by_key["replicates.metric"] = [precision.metric]
+        names_by_place[f"{_find_replicates_key(section, where)}.metric"] = [precision.metric]
     for figure, spec in figures.items():
-        names_by_key[f"figures.{figure}.metric"] = spec.metrics
+        names_by_place[f"{where}.figures.{figure}.metric"] = spec.metrics
 
     measures = {}
-    for key, names in names_by_key.items():
-        for name in names:
-            measures[name] = find_measure(name, known, f"{where}.{key}")
+    for place, names in names_by_place.items():
+        for index, name in enumerate(map(str, names)):
+            if name in defined.measures or not defined.is_faulty_metric(name):
+                with mistakes.noting(at_item(place, index)):
+                    measures[name] = find_measure(name, defined.measures, place)
     return measures
 
 
-def _check_needs_no_truth(study: Study, where: str) -> None:
-    """Refuse, in a study of data files, whatever needs simulated data."""
+def _check_needs_no_truth(study: Study, where: str, mistakes: Mistakes) -> None:
+    """Note, in a study of data files, whatever needs simulated data."""
     has_oracle = any(method.built_in and method.built_in.needs_truth for method in study.methods)
     if study.kind != "errors" or has_oracle:
-        raise InputError(
-            f"{where}: kind and the oracle need simulated data; use a grid, or drop them."
-        )
+        mistakes.add(f"{where}: kind and the oracle need simulated data; use a grid, or drop them.")
     for name, measure in study.measures.items():
         if not measure.function:  # these are the measures of single coefficients, such as bias
-            raise InputError(
+            mistakes.add(
                 f"{where}: {name} needs the true coefficients, which a data file lacks; drop it."
             )
 
@@ -253,13 +343,13 @@ def _check_plot_x(study: Study, plot_x: str, where: str) -> None:
                 )
 
 
-def _check_size_of_draws(study: Study, max_cells: int) -> None:
-    """Refuse a sampler that would keep more than `max_cells` numbers in the widest scenario."""
+def _check_size_of_draws(study: Study, max_cells: int, mistakes: Mistakes) -> None:
+    """Note a sampler that would keep more than `max_cells` numbers in the widest scenario."""
     stated_widths = [scenario.settings.get("p") for scenario in study.scenarios]
     widths: list[Any] = [p if is_number(p) else 1 for p in stated_widths]
     for method in study.methods:
         if _is_sampler(method) and method.options["n_draws"] * max(widths) > max_cells:
-            raise InputError(
+            mistakes.add(
                 f"methods.{method.family}.n_draws: draws × p is over the limit of {max_cells:,} "
                 "cells. Keep fewer draws and set thin, or raise max_cells."
             )
