@@ -88,13 +88,20 @@ def test_none_says_that_there_is_no_limit(tmp_path, side):
             "censored_codes",
         ),
         ("survival_died.csv", {"response": "time", "censored_column": "died"}, "event_column"),
-        ("long_table.csv", {"response": "conc"}, "where"),
+        ("long_table.csv", {"response": "conc", "predictors": ["x"]}, "where"),
     ],
 )
 def test_pasted_advice_settles_the_complaint(name, keys, advised):
     data = {"path": str(CASES / name)} | keys
     advice = paste(complaints_about(data), advised)
     assert not complaints_about(data | advice)
+
+
+def test_advice_about_a_row_to_skip_works(tmp_path):
+    rows = [f"a{k % 3},{k**0.5},{k % 5}" for k in range(30)]
+    (tmp_path / "d.csv").write_text("\n".join(["site,y,x", *rows, "Total,3,4"]))
+    data = {"path": str(tmp_path / "d.csv"), "response": "y", "left": "none"}
+    assert not complaints_about(data | paste(complaints_about(data), "skip_rows"))
 
 
 def test_advice_about_a_design_works(tmp_path):

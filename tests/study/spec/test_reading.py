@@ -70,6 +70,7 @@ def test_encodings(encoding, tmp_path):
         ("s: 1}", "s: 1, power: 1}", "line 5: studies.a.grid.power: that is an option"),
         ("    methods", "    titel: x\n    methods", "line 6: studies.a: unknown key 'titel'"),
         ("[hs]", "[hs, scda]", "line 6: .* Did you mean 'scad'"),
+        ("s: 1}", "s: 1:10}", "line 5: YAML reads 1:10 as one number"),
         ("[hs]", "[hs", "line 7: .* brackets"),
     ],
 )

@@ -61,7 +61,8 @@ def reword_flags(message: str, section: dict[str, Any]) -> str:
         if found["flag"]:
             text, position = _reword_flag(found, section)
         else:
-            text, position = found[0], found.end()
+            text = found[0]
+            position = found.end()
         parts.append(text)
         found = landmark.search(message, position)
     return "".join([*parts, message[position:]])

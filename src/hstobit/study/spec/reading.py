@@ -88,13 +88,18 @@ def _walk_keys(
 ) -> Iterator[tuple[str, int]]:
     """Yield the dotted path and the line of each key beneath a node of the file `path`.
 
-    On the way, this notes two slips that YAML readers pass in silence: they keep the last of two
-    equal keys, and they read a name such as `no` as false.
+    On the way, this notes three slips that YAML readers pass in silence: they keep the last of two
+    equal keys, they read a name such as `no` as false, and they read R's range 1:10 as 70.
     """
     if isinstance(node, yaml.SequenceNode):
         for index, item in enumerate(node.value):
             yield f"{prefix}{index}", item.start_mark.line + 1
             yield from _walk_keys(item, f"{prefix}{index}.", path, mistakes)
+    if isinstance(node, yaml.ScalarNode) and _is_range_of_values(node, prefix):
+        mistakes.add(
+            f"{path}, line {node.start_mark.line + 1}: YAML reads {node.value} as one number in "
+            "base 60, and not as a range. List the values, as in [1, 2, 3]."
+        )
     if not isinstance(node, yaml.MappingNode):
         return
 
@@ -116,6 +121,12 @@ def _walk_keys(
         seen[name] = line
         yield prefix + name, line
         yield from _walk_keys(value, f"{prefix}{name}.", path, mistakes)
+
+
+def _is_range_of_values(node: yaml.ScalarNode, prefix: str) -> bool:
+    """Tell whether a value in a grid, or under `vary`, is two integers with a colon between."""
+    takes_several = re.match(r"studies\.[^.]+\.grid\.|methods\.[^.]+\.vary\.", prefix) is not None
+    return takes_several and node.tag.endswith(":int") and node.value.count(":") == 1
 
 
 def _explain_syntax_error(error: yaml.YAMLError, text: str, path: str | Path) -> InputError:

@@ -86,11 +86,9 @@ def check_keys(section: Any, rule: Schema, where: str, mistakes: Mistakes) -> Ch
 
     unknown = _list_unknown_keys(section, rule)
     wrong = {error.path[0] for error in errors if error.path}
-    values = {
-        key: value
-        for key, value in section.items()
-        if isinstance(key, str) and key not in wrong and key not in unknown
-    }
+    not_text = [key for key in section if not isinstance(key, str)]
+    refused = {*wrong, *unknown, *not_text}
+    values = {key: value for key, value in section.items() if key not in refused}
     doubtful = {str(key) for key in wrong}
     doubtful.update(key for key in rule.get("required", ()) if key not in section)
     for key in unknown:
