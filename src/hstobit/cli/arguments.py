@@ -176,6 +176,11 @@ def _define_replay(parser: Parser) -> None:
 def _define_verify(parser: Parser) -> None:
     """Add the arguments of `hstobit verify`."""
     parser.add_argument("--fits", type=int, default=5, metavar="K", help="of each method (5)")
+    parser.add_argument(
+        "--keep",
+        action="store_true",
+        help="after an edit or an upgrade: if the refits agree, count the stored fits as today's",
+    )
     _add_results_flag(parser)
 
 

@@ -6,6 +6,7 @@ as the config asks. A study of `kind: chains` makes one fit for each method, to 
 """
 
 import argparse
+import shlex
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -192,11 +193,20 @@ def _print_costs(jobs: list[Batch], fitting_seconds: float, n_studies: int) -> N
 
 
 def _note_outdated_fits(plan: Plan) -> Iterator[str]:
-    """Yield a note for each method whose code or files have changed since its stored fits."""
+    """Yield a note for each method whose code or files have changed since its stored fits.
+
+    A last note names the command that may spare their refitting.
+    """
     for method, changed in plan.outdated.items():
         if changed:
             names = list_names(sorted(changed), MOST_CHANGES_LISTED)
             yield f"Stored fits of {method} no longer apply. Changed since: {names}."
+    if any(plan.outdated.values()):
+        results = shlex.quote(str(plan.config.results))
+        yield (
+            "If that cannot have changed their numbers, "
+            f"`hstobit verify --keep --results {results}` refits a sample and keeps them."
+        )
 
 
 def _note_guesses(plan: Plan, studies: list[Study]) -> Iterator[str]:

@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from hstobit.core.atomic import write_text
 from hstobit.study.reads.recorder import edited_error
 from hstobit.study.reads.states import Present, Reads
 from hstobit.study.spec.config import Config
@@ -15,8 +14,9 @@ from hstobit.study.spec.definitions import KEY_COLUMNS, Study, count_wanted_fits
 from hstobit.study.spec.measures import BUILT_IN_MEASURES
 from hstobit.study.spec.methods import format_setting
 from hstobit.study.store.batches import KILLED, OUT_OF_MEMORY, TIMED_OUT, read_header
+from hstobit.study.store.keepings import judge_batch
 from hstobit.study.store.layout import Layout
-from hstobit.study.store.provenance import provenance
+from hstobit.study.store.provenance import provenance, write_provenance
 from hstobit.study.store.tables import write_table
 
 Row = dict[str, Any]
@@ -182,7 +182,8 @@ def check_batch_reads(config: Config, scores: Iterable[str]) -> list[tuple[str, 
     batch_reads = []
     for batch in Layout(config.results).batches_of(scores):
         header = read_header(batch)
-        batch_reads.append((header["method"]["name"], Reads(**header["reads"])))
+        reads = judge_batch(batch, header, present).reads  # a keeping's, if the batch was kept
+        batch_reads.append((header["method"]["name"], reads))
     edited = [name for _, reads in batch_reads for name in present.edits(reads)]
     if edited:
         raise edited_error(edited)
@@ -203,5 +204,5 @@ def write_fits(config: Config, studies: Sequence[Study], scores: Sequence[str]) 
     write_table(layout.root / "replicates.csv", fits[~is_split])
     write_table(layout.root / "splits.csv", fits[is_split])
 
-    record = provenance(config.settings, studies, layout.keys_of(scores))
-    write_text(layout.provenance, json.dumps(record, indent=1, default=str))
+    record = provenance(config.settings, studies, layout.keys_of(scores), config.functions)
+    write_provenance(layout, record)

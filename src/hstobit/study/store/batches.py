@@ -1,8 +1,8 @@
 """A batch of fits, and its file.
 
-The file is JSON lines: a header with the format's version and the batch's description, then a record per fit. An
-array in a record is its little-endian bytes, compressed by zlib, in base 64. Format 1 held scores and no estimates,
-and format 2 did not list what the batch had read.
+The file is JSON lines: a *header* with the format's version and the batch's description, and then
+a *record* for each fit. An array in a record is its little-endian bytes, compressed by zlib, in
+base 64. Format 1 holds scores and no estimates, and format 2 does not list what the batch read.
 """
 
 import base64
@@ -20,91 +20,115 @@ from hstobit.study.contracts import Fit
 from hstobit.study.spec.definitions import Method, Scenario, digest
 
 FORMAT_VERSION = 3
+CONTENTS_DIGEST_LENGTH = 12  # within a batch's key
+FASTEST_COMPRESSION = 1
+
+# How the status of a fit begins, if the clock or the machine ended it. A failure of the machine is
+# stored as a timeout of 0 seconds, so that the next run tries it again.
 TIMED_OUT = "Timeout: stopped"
-# The machine's failures. Each is stored as a timeout of 0 seconds, so that the next run tries it again.
-OUT_OF_MEMORY, KILLED = "MemoryError", "Killed"
+OUT_OF_MEMORY = "MemoryError"
+KILLED = "Killed"
+
+Header = dict[str, Any]
 Record = dict[str, Any]
 Parts = list[tuple[Scenario, list[int]]]  # each scenario with its replicates' numbers
 
 
 class Batch(NamedTuple):
-    """Fits of one method, to scenarios of one source."""
+    """The fits that one job makes. They are of one method, to scenarios of one source."""
 
     seed: int
     method: Method
     parts: Parts
-    fingerprint: str = (
-        ""  # of the seed, the method and the source. The code is among the finished batch's reads.
-    )
+    fingerprint: str = ""  # a digest of the seed, the method and the source, but not of any code
     expected_seconds: float = 0.0
     expected_mb: float = 0.0  # beyond what any job needs
-    generation: int = 0  # sets it apart from the same fits made by other code, which are kept
-    functions: list[str] = []  # noqa: RUF012 (never changed) all of the user's that the config names
+    generation: int = 0  # sets it apart from the same fits made by other code, which stay stored
+    functions: list[str] = []  # noqa: RUF012 (never changed) the user's that the config names
     retries: int = 0  # how often its job may be run again, with more memory
     depends_on: list[str] = []  # noqa: RUF012 (never changed) the files that the config declares
 
     @property
     def key(self) -> str:
+        """The batch's name in the store, `<method>/<fingerprint>-<digest of its contents>`."""
         fits = [(scenario.name, replicates) for scenario, replicates in self.parts]
-        contents = fits, self.method.timeout_seconds, self.generation
-        return f"{self.method.family}/{self.fingerprint}-{digest(contents)[:12]}"
+        contents = digest([fits, self.method.timeout_seconds, self.generation])
+        return f"{self.method.family}/{self.fingerprint}-{contents[:CONTENTS_DIGEST_LENGTH]}"
 
-    def header(self) -> dict[str, Any]:
-        parts = [
-            {"name": name, "values": values, "replicates": done}
-            for (name, values, _), done in self.parts
+    def header(self) -> Header:
+        """Return the batch's description as JSON values, from which `as_batch` restores it."""
+        header = {"format_version": FORMAT_VERSION, **self._asdict()}
+        header["method"] = self.method._asdict()
+        header["parts"] = [
+            {"name": scenario.name, "values": scenario.values, "replicates": replicates}
+            for scenario, replicates in self.parts
         ]
-        return (
-            {"format_version": FORMAT_VERSION}
-            | self._asdict()
-            | {"method": self.method._asdict(), "parts": parts}
-        )
+        return header
+
+
+# The file
 
 
 def as_line(entry: dict[str, Any]) -> str:
+    """Return a header or a record as one line of the file."""
     return json.dumps(entry, separators=(",", ":")) + "\n"
 
 
-def read_header(path: str | Path) -> dict[str, Any]:
-    """A finished batch's has more: `reads`, the `digest` of its records, `seconds`, `environments`, and `failures`.
+def read_header(path: str | Path) -> Header:
+    """Return the header of a finished batch, or of the order that tells a job what to fit.
 
-    A failure is [scenario, replicate, any timeout].
+    A finished batch's header has five more keys than `Batch.header` gives:
+
+    reads
+        The code, packages and files that its fits depended on.
+    digest
+        A digest of its records.
+    seconds
+        The time that its fits took.
+    environments
+        The machines and software that made them, by the names that the records use.
+    failures
+        [scenario, replicate, timeout] for each fit that failed. The timeout is None unless the
+        clock or the machine ended the fit.
     """
     with open(path, "rb") as file:
-        header = _parse(file.readline(), path)
-    if header.get("format_version") not in range(1, FORMAT_VERSION + 1):
-        raise InputError(
-            f"{path} has format {header.get('format_version')}, which is unknown; upgrade hstobit."
-        )
+        header = _parse_line(file.readline(), path)
+    version = header.get("format_version")
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise InputError(f"{path} has format {version}, which is unknown; upgrade hstobit.")
     return header
 
 
-def as_batch(header: dict[str, Any]) -> Batch:
-    parts = [
+def as_batch(header: Header) -> Batch:
+    """Return the batch that a header describes. A field that it lacks takes its default."""
+    fields = {name: header[name] for name in Batch._fields if name in header}
+    fields["method"] = Method(**header["method"])
+    fields["parts"] = [
         (Scenario(part["name"], part["values"]), part["replicates"]) for part in header["parts"]
     ]
-    fields = {name: header[name] for name in Batch._fields if name in header}
-    return Batch(**fields | {"method": Method(**header["method"]), "parts": parts})
+    return Batch(**fields)
 
 
 def read_batch(path: str | Path) -> Batch:
+    """Return the batch that a file's header describes."""
     return as_batch(read_header(path))
 
 
 def read_records(path: str | Path) -> Iterator[Record]:
-    """One at a time, each with its method's name."""
+    """Yield the records of a finished batch one at a time, each with its method's name."""
     batch = read_batch(path)
-    left = sum(len(replicates) for _, replicates in batch.parts)
+    n_unread = sum(len(replicates) for _, replicates in batch.parts)
     with open(path, "rb") as file:
-        file.readline()
+        file.readline()  # the header
         for line in file:
-            yield _parse(line, path) | {"method": batch.method.name}
-            left -= 1
-    if left:
+            yield _parse_line(line, path) | {"method": batch.method.name}
+            n_unread -= 1
+    if n_unread:
         raise InputError(f"{path} is cut short. Delete it, and the next run redoes its fits.")
 
 
-def _parse(line: bytes, path: str | Path) -> dict[str, Any]:
+def _parse_line(line: bytes, path: str | Path) -> dict[str, Any]:
+    """Return the header or the record on one line of the file at `path`."""
     try:
         return dict(json.loads(line))
     except (ValueError, TypeError):
@@ -113,62 +137,92 @@ def _parse(line: bytes, path: str | Path) -> dict[str, Any]:
         ) from None
 
 
+# A fit within a record
+
+
 def encode_fit(fit: Fit, truth: Floats | None, terms: list[str] | None) -> Record:
-    given = {
-        key: value for key, value in (fit._asdict() | {"truth": truth}).items() if value is not None
+    """Return the part of a record that holds a fit, the true coefficients and the columns' names.
+
+    Scalars stand under their own names, and arrays are packed under `arrays`. An array among the
+    fit's extras is packed as `extras.<name>`, and its shape is under `shapes`.
+    """
+    record: Record = {}
+    arrays = {}
+    for name, value in (fit._asdict() | {"truth": truth}).items():
+        if isinstance(value, np.ndarray):
+            arrays[name] = value
+        elif value is not None:
+            record[name] = value
+
+    extras = fit.extras
+    extra_arrays = {name: value for name, value in extras.items() if isinstance(value, np.ndarray)}
+    if extra_arrays:
+        record["extras"] = {name: extras[name] for name in extras if name not in extra_arrays}
+        record["shapes"] = {name: array.shape for name, array in extra_arrays.items()}
+        arrays |= {f"extras.{name}": array for name, array in extra_arrays.items()}
+
+    record["arrays"] = {
+        name: _pack(array.astype(_stored_type(name)).tobytes()) for name, array in arrays.items()
     }
-    arrays = {key: value for key, value in given.items() if isinstance(value, np.ndarray)}
-    further = {key: value for key, value in fit.extras.items() if isinstance(value, np.ndarray)}
-    if further:
-        given["extras"] = {key: value for key, value in fit.extras.items() if key not in further}
-        given["shapes"] = {key: value.shape for key, value in further.items()}
-        arrays |= {f"extras.{key}": value for key, value in further.items()}
-    packed = {key: _pack(value.astype(_type_of(key)).tobytes()) for key, value in arrays.items()}
     if terms is not None:
-        packed["terms"] = _pack(json.dumps(terms).encode())
-    return {key: value for key, value in given.items() if key not in arrays} | {"arrays": packed}
+        record["arrays"]["terms"] = _pack(json.dumps(terms).encode())
+    return record
 
 
 def decode_fit(record: Record) -> Fit:
-    arrays = {key: _array(record, key) for key in Fit._fields if key in record["arrays"]}
+    """Return the fit in the record of one that succeeded. Its arrays are read-only."""
+    scalars = {name: record[name] for name in Fit._fields if name in record}
+    arrays = {name: _unpack_array(record, name) for name in Fit._fields if name in record["arrays"]}
+    if "predicted_interval" in arrays:
+        arrays["predicted_interval"] = arrays["predicted_interval"].reshape(-1, 2)
     if "draws" in arrays:
-        arrays["draws"] = arrays["draws"].reshape(
-            -1, len(arrays["coef"]) if "coef" in arrays else record["p"]
-        )
-    further = {
-        key: _array(record, f"extras.{key}").reshape(shape)
-        for key, shape in record.get("shapes", {}).items()
+        p = len(arrays["coef"]) if "coef" in arrays else record["p"]
+        arrays["draws"] = arrays["draws"].reshape(-1, p)
+    fit = Fit(**(scalars | arrays))
+
+    extra_arrays = {
+        name: _unpack_array(record, f"extras.{name}").reshape(shape)
+        for name, shape in record.get("shapes", {}).items()
     }
-    fit = Fit(**{key: record[key] for key in Fit._fields if key in record} | arrays)
-    return fit._replace(extras=fit.extras | further)
+    return fit._replace(extras=fit.extras | extra_arrays)
 
 
 def decode_truth(record: Record) -> Floats | None:
-    return _array(record, "truth") if "truth" in record["arrays"] else None
+    """Return the true coefficients in a record, or None if they are unknown."""
+    if "truth" not in record["arrays"]:
+        return None
+    return _unpack_array(record, "truth")
 
 
 def decode_terms(record: Record) -> list[str] | None:
-    return json.loads(_unpack(record, "terms")) if "terms" in record["arrays"] else None
+    """Return the columns' names in a record, or None if the data gave them none."""
+    if "terms" not in record["arrays"]:
+        return None
+    return json.loads(_unpack(record, "terms"))
 
 
-def _type_of(key: str) -> str:
-    return "?" if key == "selected" else "<f8"
+def _stored_type(name: str) -> str:
+    """Return NumPy's code for the type in which an array is stored: bool, or else float64."""
+    return "?" if name == "selected" else "<f8"
 
 
 def _pack(content: bytes) -> str:
-    return base64.b64encode(zlib.compress(content, 1)).decode()
+    """Return bytes as compressed text that JSON can hold."""
+    return base64.b64encode(zlib.compress(content, FASTEST_COMPRESSION)).decode()
 
 
-def _unpack(record: Record, key: str) -> bytes:
+def _unpack(record: Record, name: str) -> bytes:
+    """Return the bytes that a record has packed under that name."""
     try:
-        return zlib.decompress(base64.b64decode(record["arrays"][key]))
+        return zlib.decompress(base64.b64decode(record["arrays"][name]))
     except (ValueError, zlib.error):
         raise InputError(
-            f"The stored fit of {record['method']} to {record['scenario']}, replicate {record['replicate']}, is "
-            "damaged. Delete its file under fits/, and the next run redoes it."
+            f"The stored fit of {record['method']} to {record['scenario']}, "
+            f"replicate {record['replicate']}, is damaged. "
+            "Delete its file under fits/, and the next run redoes it."
         ) from None
 
 
-def _array(record: Record, key: str) -> Any:
-    values = np.frombuffer(_unpack(record, key), _type_of(key))
-    return values.reshape(-1, 2) if key == "predicted_interval" else values
+def _unpack_array(record: Record, name: str) -> Any:
+    """Return one of a record's arrays, flattened."""
+    return np.frombuffer(_unpack(record, name), _stored_type(name))

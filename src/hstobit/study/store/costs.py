@@ -1,67 +1,92 @@
-"""Rough time and memory of a fit, for batching, cluster requests and `hstobit plan`. They affect no result."""
+"""Guess the time and memory of a fit, for batching, a cluster's requests and `hstobit plan`.
+
+No result depends on these guesses.
+"""
 
 import math
-from typing import Any
 
-from hstobit.models import MODELS
+from hstobit.models import MODELS, BuiltIn, OptionValues
+from hstobit.options import FOLDS, N_CHAINS, N_DRAWS, N_WARMUP
 from hstobit.study.spec.definitions import Method
 from hstobit.study.store.batches import Batch
 
-Shape = tuple[int, int]
-BASE_MB = 900  # a worker during a first compilation, its parent, and the two Snakemakes that a cluster job runs
-HEADROOM = 1.5
+Shape = tuple[int, int]  # the data's n and p
+
+# What any job needs: a worker during a first compilation, its parent, and the two Snakemakes that
+# a cluster job runs.
+BASE_MB = 900
+HEADROOM = 1.5  # a cluster is asked for this many times the memory that a job should need
+BYTES_PER_NUMBER = 8
+COPIES_OF_X = 5
+COPIES_OF_DRAWS = 3
+
 BASE_MINUTES = 5  # start-up and a first compilation, on a slow node
 SAFETY = 3  # a cluster's cores may be this much slower than estimated
-JOB_SECONDS, REPORT_SECONDS = (
-    3.0,
-    3.0,
-)  # the start of a batch's two jobs; a study's tables and figures
-UNKNOWN_SECONDS = 1.0
-LIBRARY_DEFAULTS = {"n_warmup": 1000, "n_draws": 1000, "n_chains": 4, "folds": 5}
+JOB_SECONDS = 3.0  # the start of a batch's two jobs
+REPORT_SECONDS = 3.0  # a study's tables and figures
+UNKNOWN_SECONDS = 1.0  # a fit of the user's that has no expected_seconds
+SECONDS_PER_FIT = 0.003  # whatever the model
+SECONDS_PER_CELL = 3e-8  # to make one number of X
+
+# The options that bear on cost, and whose defaults in the library are not those of a study.
+LIBRARY_OPTIONS = (N_WARMUP, N_DRAWS, N_CHAINS, FOLDS)
 
 
-def _as_built_in(method: Method) -> tuple[str | None, dict[str, Any]]:
-    """The model and options that cost as much. One of the library's estimators is costed as its model is."""
-    for name, model in MODELS.items():
-        if method.model in (
-            f"hstobit:{reference.partition(':')[2]}" for reference in model.estimators
-        ):
-            usual = {key: rule.get("default") for key, rule in model.options.items()}
-            return name, usual | LIBRARY_DEFAULTS | {
-                key: v for key, v in method.options.items() if v is not None
-            }
-    return (method.model if method.built_in else None), method.options
+def _as_built_in(method: Method) -> tuple[BuiltIn | None, OptionValues]:
+    """Return the built-in model and the options that cost as much as the method.
+
+    One of the library's estimators, such as `hstobit:HorseshoeTobit`, costs as much as its model
+    with the library's defaults. The model is None for a user's code.
+    """
+    for model in MODELS.values():
+        class_names = [reference.partition(":")[2] for reference in model.estimators]
+        if method.model in [f"hstobit:{name}" for name in class_names]:
+            options = {key: rule.get("default") for key, rule in model.options.items()}
+            options |= {option.key: option.parameter_default for option in LIBRARY_OPTIONS}
+            options |= {key: value for key, value in method.options.items() if value is not None}
+            return model, options
+    return method.built_in, method.options
 
 
 def is_guessed(method: Method) -> bool:
-    return not method.expected_seconds and _as_built_in(method)[0] is None
+    """Tell whether nothing is known of the method's time, which is then UNKNOWN_SECONDS."""
+    model, _ = _as_built_in(method)
+    return model is None and not method.expected_seconds
 
 
 def fit_seconds(method: Method, shape: Shape) -> float:
-    name, options = _as_built_in(method)
-    if method.expected_seconds or name is None:
-        return method.expected_seconds or UNKNOWN_SECONDS
-    chains = options.get("n_chains", 1) if MODELS[name].is_sampler else 1
-    return 0.003 + 3e-8 * math.prod(shape) + chains * MODELS[name].seconds(*shape, options)
+    """Return the CPU seconds that one fit to data of that shape is expected to take."""
+    if method.expected_seconds:
+        return method.expected_seconds
+    model, options = _as_built_in(method)
+    if model is None:
+        return UNKNOWN_SECONDS
+    n, p = shape
+    n_chains = options.get("n_chains", 1) if model.is_sampler else 1
+    overhead = SECONDS_PER_FIT + SECONDS_PER_CELL * (n * p)
+    return overhead + n_chains * model.seconds(n, p, options)
 
 
 def fit_mb(method: Method, shape: Shape) -> float:
-    (name, options), (n, p) = _as_built_in(method), shape
-    draws = (
-        options["n_draws"] * options.get("n_chains", 1) if name and MODELS[name].is_sampler else 0
-    )
-    square = 8 * min(n, p) ** 2 if options.get("sampler") == "gibbs" or n >= 2 * p else 0
-    return 8 * (5 * n * p + 3 * draws * p + square) / 1e6
+    """Return the megabytes that one fit to data of that shape needs, beyond BASE_MB."""
+    model, options = _as_built_in(method)
+    n, p = shape
+    n_numbers = COPIES_OF_X * n * p
+    if model is not None and model.is_sampler:
+        n_numbers += COPIES_OF_DRAWS * options["n_draws"] * options.get("n_chains", 1) * p
+    if options.get("sampler") == "gibbs" or n >= 2 * p:  # these work with square matrices
+        n_numbers += 8 * min(n, p) ** 2
+    return BYTES_PER_NUMBER * n_numbers / 1e6
 
 
 def runtime_minutes(batch: Batch, attempt: int) -> int:
-    waiting = (
-        batch.method.timeout_seconds or 0
-    ) / 60  # room to record one hung fit; a retry resumes after it
-    return math.ceil(BASE_MINUTES + waiting + SAFETY * batch.expected_seconds / 60) * 2 ** (
-        attempt - 1
-    )
+    """Return the minutes to ask a cluster for. They double with each attempt, counted from 1."""
+    # There is room to record one hung fit, and the next attempt resumes after it.
+    hung_minutes = (batch.method.timeout_seconds or 0) / 60
+    fitting_minutes = SAFETY * batch.expected_seconds / 60
+    return math.ceil(BASE_MINUTES + hung_minutes + fitting_minutes) * 2 ** (attempt - 1)
 
 
 def memory_mb(batch: Batch, attempt: int) -> int:
+    """Return the megabytes to ask a cluster for. They double with each attempt, counted from 1."""
     return math.ceil(HEADROOM * (BASE_MB + batch.expected_mb)) * 2 ** (attempt - 1)

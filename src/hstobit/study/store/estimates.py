@@ -1,4 +1,4 @@
-"""The stored estimates, read a scenario and a method at a time so that memory does not grow with the study."""
+"""Read the stored estimates of one scenario and method at a time, so that memory stays small."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -12,9 +12,14 @@ from hstobit.errors import InputError
 from hstobit.study.spec.definitions import WantedFits
 from hstobit.study.store.batches import Record, decode_fit, decode_terms, decode_truth, read_records
 
+ARRAY_NAMES = ("truth", "estimate", "lower", "upper", "selected")
+
 
 class Estimates(NamedTuple):
-    """Arrays of shape (replicates, p), over the fits that succeeded. What is unknown is NaN."""
+    """One method's estimates in one scenario, from the fits that succeeded.
+
+    Each array has the shape (replicates, p). What is unknown is NaN.
+    """
 
     scenario: str
     method: str
@@ -28,35 +33,57 @@ class Estimates(NamedTuple):
 
 
 def read_estimates(files: Iterable[Path], wanted: WantedFits) -> Iterator[Estimates]:
-    """A generator whose p changes between replicates gives one item for each p."""
-    groups: dict[tuple[str, str], dict[int, Record]] = defaultdict(dict)
-    left = dict(wanted)
+    """Yield the estimates of each wanted scenario and method, as soon as the files have given all.
+
+    A generator whose p changes between replicates gives one item for each p.
+    """
+    unfinished = dict(wanted)
+    gathered: dict[tuple[str, str], dict[int, Record]] = defaultdict(dict)
+    for record in _read_all_records(files):
+        pair = (record["scenario"], record["method"])
+        is_wanted = record["replicate"] < unfinished.get(pair, 0)
+        # A fit that the clock or the machine ended gives way to any later try at it.
+        if not is_wanted or "timeout_seconds" in record:
+            continue
+        gathered[pair][record["replicate"]] = record
+        if len(gathered[pair]) == unfinished[pair]:
+            yield from _stack_by_width(gathered.pop(pair))
+            del unfinished[pair]
+    for records in gathered.values():
+        yield from _stack_by_width(records)
+
+
+def _read_all_records(files: Iterable[Path]) -> Iterator[Record]:
+    """Yield the records of each batch in turn, refusing a file that is missing."""
     for file in files:
         if not file.exists():
             raise InputError(
-                f"{file} is missing, and the estimates with it. Run the workflow again to redo its fits."
+                f"{file} is missing, and the estimates with it. "
+                "Run the workflow again to redo its fits."
             )
-        for record in read_records(file):
-            key = record["scenario"], record["method"]
-            if record["replicate"] < left.get(key, 0) and "timeout_seconds" not in record:
-                groups[key][record["replicate"]] = record
-                if len(groups[key]) == left[key]:
-                    yield from _stack(*key, groups.pop(key))
-                    del left[key]
-    for key, records in groups.items():
-        yield from _stack(*key, records)
+        yield from read_records(file)
 
 
-def _stack(scenario: str, method: str, records: dict[int, Record]) -> Iterator[Estimates]:
-    usable = [record for _, record in sorted(records.items()) if "coef" in record.get("arrays", ())]
-    for p in sorted({record["p"] for record in usable}):
-        chosen = [record for record in usable if record["p"] == p]
-        table = np.full((5, len(chosen), p), np.nan)
-        for row, record in enumerate(chosen):
-            fit = decode_fit(record)
-            for k, values in enumerate(
-                (decode_truth(record), fit.coef, fit.lower, fit.upper, fit.selected)
-            ):
-                table[k, row] = np.nan if values is None else values
-        terms = column_names(p, decode_terms(chosen[0]))
-        yield Estimates(scenario, method, [record["replicate"] for record in chosen], terms, *table)
+def _stack_by_width(by_replicate: dict[int, Record]) -> Iterator[Estimates]:
+    """Yield the estimates for each p, from those of the records that have coefficients."""
+    by_width = defaultdict(list)
+    for _, record in sorted(by_replicate.items()):
+        if "coef" in record.get("arrays", ()):
+            by_width[record["p"]].append(record)
+    for p in sorted(by_width):
+        yield _stack(by_width[p], p)
+
+
+def _stack(records: list[Record], p: int) -> Estimates:
+    """Return the estimates in records of one scenario and method, which have p coefficients."""
+    arrays = np.full((len(ARRAY_NAMES), len(records), p), np.nan)
+    for row, record in enumerate(records):
+        fit = decode_fit(record)
+        vectors = (decode_truth(record), fit.coef, fit.lower, fit.upper, fit.selected)
+        for array, vector in zip(arrays, vectors, strict=True):
+            if vector is not None:
+                array[row] = vector
+    first = records[0]
+    replicates = [record["replicate"] for record in records]
+    terms = column_names(p, decode_terms(first))
+    return Estimates(first["scenario"], first["method"], replicates, terms, *arrays)

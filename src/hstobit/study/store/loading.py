@@ -1,4 +1,4 @@
-"""A finished study's folder, opened for further analysis."""
+"""Open a finished study's folder for further analysis."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from hstobit.errors import InputError, suggest_choices
+from hstobit.study.spec.definitions import WantedFits
 from hstobit.study.store.batches import read_header, read_records
-from hstobit.study.store.estimates import Estimates, read_estimates
+from hstobit.study.store.estimates import ARRAY_NAMES, Estimates, read_estimates
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.provenance import read_provenance
 from hstobit.study.store.tables import read_fits
 
-VALUES = ("truth", "estimate", "lower", "upper", "selected")
+KEY_COLUMNS = ("scenario", "method", "replicate", "term")  # of the table of estimates
 
 
 class StudyResults:
@@ -35,19 +36,15 @@ class StudyResults:
 
     def __init__(self, folder: str | Path) -> None:
         self._layout = Layout(Path(folder).resolve())
-        scored = (
-            []
-            if self._layout.provenance.exists()
-            else sorted(self._layout.fits().glob("*/*.jsonl"))
-        )
         self.provenance: dict[str, Any]
-        if scored and all(
-            read_header(path)["format_version"] == 1 for path in scored
-        ):  # these hold their scores
+        scored_batches = _find_unfinished_run_of_format_1(self._layout)
+        if scored_batches:
             self.provenance = {"format_version": 1}
-            self.scores = pd.DataFrame([record for path in scored for record in read_records(path)])
+            records = [record for path in scored_batches for record in read_records(path)]
+            self.scores = pd.DataFrame(records)
         else:
-            self.provenance, self.scores = read_provenance(folder), read_fits(self._layout.root)
+            self.provenance = read_provenance(folder)
+            self.scores = read_fits(self._layout.root)
 
     def estimates(self, study: str | None = None, method: str | None = None) -> pd.DataFrame:
         """Return a row for each coefficient of each fit that succeeded.
@@ -77,56 +74,84 @@ class StudyResults:
                 f"{self._layout.root} is from a release that kept scores and no estimates. "
                 "Run the workflow there again, which refits and keeps the earlier fits' files."
             )
-        studies = _chosen(self.provenance["studies"], study, "study")
-        families = {
-            name: family for entry in studies.values() for name, family in entry["methods"].items()
-        }
-        if method is not None and method not in (*families, *families.values()):
-            raise InputError(
-                f"There is no method {method!r} there. {suggest_choices(method, families)}"
-            )
-        methods = {name for name, family in families.items() if method in (None, name, family)}
-        wanted: dict[tuple[str, str], int] = {}
-        for entry in studies.values():
-            only = entry.get("only", {})
-            for key in (
-                (s, m)
-                for s in entry["replicates"]
-                for m in only.get(s, entry["methods"])
-                if m in methods
-            ):
-                wanted[key] = max(wanted.get(key, 0), entry["replicates"][key[0]])
-        keys = [
-            key for key, batch in self.provenance["batches"].items() if batch["method"] in methods
+        studies = _choose_studies(self.provenance["studies"], study)
+        methods = _choose_methods(studies, method)
+        wanted = _count_replicates(studies, methods)
+        files = [
+            self._layout.batch(key)
+            for key, batch in self.provenance["batches"].items()
+            if batch["method"] in methods
         ]
-        rank = {key: place for place, key in enumerate(wanted)}
-        groups = read_estimates(map(self._layout.batch, keys), wanted)
-        return _tidy(sorted(groups, key=lambda group: rank[group.scenario, group.method]))
+        groups = list(read_estimates(files, wanted))
+        rank = {pair: place for place, pair in enumerate(wanted)}  # in the config's order
+        groups.sort(key=lambda group: rank[group.scenario, group.method])
+        return _tabulate(groups)
 
 
-def _chosen(entries: dict[str, Any], name: str | None, kind: str) -> dict[str, Any]:
-    if name is not None and name not in entries:
+def _find_unfinished_run_of_format_1(layout: Layout) -> list[Path]:
+    """Return the batches of a folder that has no provenance, if all of them are of format 1.
+
+    Such batches hold their own scores, so the run need not have come to its end.
+    """
+    if layout.provenance.exists():
+        return []
+    batches = sorted(layout.fits().glob("*/*.jsonl"))
+    if all(read_header(path)["format_version"] == 1 for path in batches):
+        return batches
+    return []
+
+
+def _choose_studies(studies: dict[str, Any], name: str | None) -> list[dict[str, Any]]:
+    """Return the provenance's entry for the study of that name, or with None every entry."""
+    if name is None:
+        return list(studies.values())
+    if name not in studies:
         raise InputError(
-            f"There is no {kind} {name!r} in that run. {suggest_choices(name, entries)}"
+            f"There is no study {name!r} in that run. {suggest_choices(name, studies)}"
         )
-    return entries if name is None else {name: entries[name]}
+    return [studies[name]]
 
 
-def _tidy(groups: Iterable[Estimates]) -> pd.DataFrame:
-    frames = [
-        pd.DataFrame(
-            {
-                "scenario": group.scenario,
-                "method": group.method,
-                "replicate": np.repeat(group.replicates, len(group.terms)),
-                "term": np.tile(np.array(group.terms, dtype=object), len(group.replicates)),
-                **{name: getattr(group, name).ravel() for name in VALUES},
-            }
-        )
-        for group in groups
-    ]
-    empty = pd.DataFrame(columns=["scenario", "method", "replicate", "term", *VALUES])
-    return pd.concat(frames or [empty], ignore_index=True).astype({"selected": bool})
+def _choose_methods(studies: list[dict[str, Any]], name: str | None) -> set[str]:
+    """Return the studies' methods that have that name or come from the entry of that name."""
+    family_of: dict[str, str] = {}
+    for study in studies:
+        family_of |= study["methods"]
+    if name is None:
+        return set(family_of)
+    chosen = {method for method, family in family_of.items() if name in (method, family)}
+    if not chosen:
+        raise InputError(f"There is no method {name!r} there. {suggest_choices(name, family_of)}")
+    return chosen
+
+
+def _count_replicates(studies: list[dict[str, Any]], methods: set[str]) -> WantedFits:
+    """Return the most replicates that any of the studies has of each scenario and chosen method."""
+    wanted: WantedFits = {}
+    for study in studies:
+        only = study.get("only", {})  # the methods of each scenario that does not have them all
+        for scenario, count in study["replicates"].items():
+            for method in only.get(scenario, study["methods"]):
+                if method in methods:
+                    wanted[scenario, method] = max(wanted.get((scenario, method), 0), count)
+    return wanted
+
+
+def _tabulate(groups: Iterable[Estimates]) -> pd.DataFrame:
+    """Return one table with a row for each coefficient of each fit."""
+    frames = []
+    for group in groups:
+        columns = {
+            "scenario": group.scenario,
+            "method": group.method,
+            "replicate": np.repeat(group.replicates, len(group.terms)),
+            "term": np.tile(np.array(group.terms, dtype=object), len(group.replicates)),
+        }
+        columns |= {name: getattr(group, name).ravel() for name in ARRAY_NAMES}
+        frames.append(pd.DataFrame(columns))
+    if not frames:
+        frames.append(pd.DataFrame(columns=[*KEY_COLUMNS, *ARRAY_NAMES]))
+    return pd.concat(frames, ignore_index=True).astype({"selected": bool})
 
 
 def load_study(folder: str | Path) -> StudyResults:

@@ -2,7 +2,8 @@
 
 A batch is known by its key, `<method>/<fingerprint>-<digest of its contents>`. The fingerprint
 covers the config, and the batch's reads cover the code and files. Edit either, and the stored batch
-no longer applies; undo the edit, and it applies again.
+no longer applies; undo the edit, and it applies again. So it does once it has been kept, as
+`keepings.py` describes.
 """
 
 import json
@@ -13,22 +14,25 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hstobit.study.preflight import estimate_shape, has_its_files, list_call_options
-from hstobit.study.reads.states import Present, Reads
+from hstobit.study.reads.states import Present
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study, count_wanted_fits, digest
 from hstobit.study.spec.scenarios import identify_source
+from hstobit.study.spec.schema import defaults_of
 from hstobit.study.store import costs, steps
 from hstobit.study.store.batches import FORMAT_VERSION, Batch, Parts, as_batch, read_header
+from hstobit.study.store.keepings import judge_batch
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.receipts import Ledger, Step
 
 FINGERPRINT_LENGTH = 12
+PLACE_KEYS = ("path", "url")  # they say where a file lies, and not what it holds
 Replicates = dict[str, set[int]]  # the numbers of some replicates, by their scenario's name
 Source = tuple[str, str | None]  # what makes a scenario's data: a generator, and any file
 
 
 class StoredBatch(NamedTuple):
-    """A finished batch that still applies, and the fits in it that need not be tried again."""
+    """A finished batch, and the fits in it that need not be tried again."""
 
     key: str
     batch: Batch
@@ -60,6 +64,8 @@ class Plan:
         The number of replicates of each (scenario, method).
     outdated : dict
         For each method whose stored fits no longer apply, the names of what has changed.
+    outdated_batches : list of StoredBatch
+        The stored batches that would apply if their reads had not changed, in today's terms.
     ledger : Ledger
         The verdicts on the files that are derived from the batches.
     """
@@ -75,6 +81,7 @@ class Plan:
         self.due: set[str] = set()
         self.wanted: dict[tuple[str, str], int] = {}
         self.outdated: dict[str, set[str]] = defaultdict(set)
+        self.outdated_batches: list[StoredBatch] = []
         self._is_forced = is_forced
         self._retries = retries
         self._functions = config.functions
@@ -191,13 +198,17 @@ class Plan:
 
     # Stored batches
 
+    def list_stored_batches(self) -> list[StoredBatch]:
+        """Return the stored batches that apply, including any with fits that are not wanted yet."""
+        return [stored for batches in self._stored.values() for stored in batches]
+
     def _fingerprint(self, method: Method, source: Source) -> str:
         """Return the digest of all in the config that a fit depends on, but for its scenario."""
         of_method = method.name, method.model, list_call_options(method), method.keep_draws
         return digest([FORMAT_VERSION, self.config.seed, *of_method, source])[:FINGERPRINT_LENGTH]
 
     def _stored_batches(self, method: Method, fingerprint: str) -> list[StoredBatch]:
-        """Return the stored batches with that fingerprint whose reads still hold.
+        """Return the stored batches with that fingerprint whose reads, or kept reads, hold.
 
         If there are none, note in `outdated` what has changed since the nearest one was fitted.
         """
@@ -208,14 +219,17 @@ class Plan:
         for path in sorted(self.layout.fits(method.family).glob(f"{fingerprint}-*.jsonl")):
             header = read_header(path)
             batch = as_batch(header)
-            changes = self.present.changes(Reads(**header["reads"]))
-            declared = self._declared_files(method, batch.parts)
-            changes += [("file", name) for name in declared if name not in batch.depends_on]
+            if not all(self._is_current(scenario) for scenario, _ in batch.parts):
+                continue
+            batch = self._in_todays_terms(batch, method)
+            settled = _settled_fits(batch, header["failures"], method)
+            found = StoredBatch(f"{method.family}/{path.stem}", batch, settled)
+            changes = judge_batch(path, header, self.present, batch.depends_on).changes
             if changes:
                 changes_since.append(changes)
-            elif all(self._is_current(scenario) for scenario, _ in batch.parts):
-                settled = _settled_fits(batch, header["failures"], method)
-                stored.append(StoredBatch(f"{method.family}/{path.stem}", batch, settled))
+                self.outdated_batches.append(found)
+            else:
+                stored.append(found)
         if changes_since and not stored:
             for kind, name in min(changes_since, key=len):
                 self.outdated[method.family].add("hstobit" if kind == "ours" else name)
@@ -234,10 +248,11 @@ class Plan:
     def _is_current(self, stored: Scenario) -> bool:
         """Tell whether a stored scenario is the one that has its name today.
 
+        A name leaves out the values that have their defaults, and an upgrade may change a default.
         A generator's argument may be 1, 1.0 or "1", and all three give the same name.
         """
         today = self._scenarios.get(stored.name, stored)
-        return stored.kind != "generator" or digest(stored.values) == digest(today.values)
+        return _identify_data(stored) == _identify_data(today)
 
     def _add_fits(self, method: Method, source: Source, missing: Replicates) -> None:
         """Take the missing fits from stored batches where possible, and plan the others."""
@@ -245,7 +260,7 @@ class Plan:
         for key, batch, settled in self._stored_batches(method, fingerprint):
             shared = missing.keys() & settled.keys()
             if any(missing[scenario] & settled[scenario] for scenario in shared):
-                self._enter(key, self._in_todays_terms(batch, method), self._is_forced(key))
+                self._enter(key, batch, self._is_forced(key))
                 for scenario in shared:
                     missing[scenario] -= settled[scenario]
 
@@ -327,6 +342,31 @@ class Plan:
 
 def _scenarios_by_name(studies: Iterable[Study]) -> dict[str, Scenario]:
     return {scenario.name: scenario for study in studies for scenario in study.scenarios}
+
+
+def _identify_data(scenario: Scenario) -> Any:
+    """Return a value that two scenarios of one name share if they describe the same data.
+
+    It leaves out where a file lies, and those of our own keys that have their defaults, so that a
+    file may move and hstobit may gain a key.
+    """
+    values = json.loads(json.dumps(scenario.values))  # as a stored batch gives them back
+    if scenario.kind == "generator":
+        return digest(values)  # this tells 1 from 1.0, as the user's function may
+    if scenario.kind == "file":
+        return _drop_inessential(values, defaults_of("data"))
+    if scenario.kind == "design":
+        values["design"] = _drop_inessential(values["design"], defaults_of("data"))
+    return _drop_inessential(values, defaults_of("grid"))
+
+
+def _drop_inessential(values: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    """Return the values without a file's place, and without those that have their defaults."""
+    return {
+        key: value
+        for key, value in values.items()
+        if key not in PLACE_KEYS and value != defaults.get(key)
+    }
 
 
 def _settled_fits(batch: Batch, failures: list[list[Any]], method: Method) -> Replicates:

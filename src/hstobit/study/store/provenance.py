@@ -1,4 +1,4 @@
-"""What a run was made from and on, and the index by which its folder is opened again."""
+"""provenance.json: what a run was made from and on, and the index by which it is opened again."""
 
 import datetime
 import json
@@ -7,67 +7,144 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from hstobit.core.atomic import write_text
 from hstobit.core.source import PACKAGE
 from hstobit.errors import InputError
 from hstobit.study.environment import NUMERICAL_PACKAGES, hardware, versions
-from hstobit.study.reads.states import Reads
+from hstobit.study.reads.states import Present, Reads
 from hstobit.study.spec.definitions import Study, digest
-from hstobit.study.store.batches import read_header
+from hstobit.study.store.batches import Header, read_header
+from hstobit.study.store.keepings import judge_batch, read_keepings
 from hstobit.study.store.layout import Layout
 
-FORMAT_VERSION = (
-    2  # of provenance.json and the CSV files. 1 had no `studies`, `batches` or `environments`.
-)
+# This is also the version of the CSV files. Format 1 has no `studies`, `batches` or `environments`.
+FORMAT_VERSION = 2
 PACKAGES = (*NUMERICAL_PACKAGES, "pandas", "scikit-learn", "matplotlib", "snakemake")
+KINDS_OF_CODE = ("ours", "python", "r")  # among a batch's reads
+DIGEST_LENGTH = 16
+KEEPING_FACTS = ("date", "hstobit", "compared", "identical")
 
 
 def provenance(
-    settings: dict[str, Any], studies: Sequence[Study], keys: Iterable[str]
+    settings: dict[str, Any],
+    studies: Sequence[Study],
+    keys: Iterable[str],
+    functions: Iterable[str] = (),
 ) -> dict[str, Any]:
-    """`hardware` and `versions` are those that scored and summarised; `environments` are those that fitted.
+    """Return the provenance of a run of those studies, whose batches have those keys.
 
-    `packages` are those that the user's code loaded, each with its version and the digest of its files.
+    Its `hardware` and `versions` are those that scored and summarised, and its `environments` are
+    those that fitted. `functions` are the names of the user's that the config names.
     """
-    layout, environments, batches = Layout(Path(settings["results_dir"])), dict[str, Any](), {}
-    packages, code = dict[str, str](), set[str]()
-    for key in keys:
-        header = read_header(layout.batch(key))
-        environments |= header["environments"]
-        packages |= (reads := Reads(**header["reads"])).packages
-        code |= {
-            f"{name} {state}"
-            for kind in ("ours", "python", "r")
-            for name, state in reads.states.get(kind, {}).items()
-        }
-        batches[key] = {
-            "method": header["method"]["name"],
-            "environments": list(header["environments"]),
-        }
+    layout = Layout(Path(settings["results_dir"]))
+    of_fits = _describe_fits(layout, keys, Present(functions))
     return {
         "format_version": FORMAT_VERSION,
-        "written": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        "written": timestamp(),
         "seed": settings["seed"],
-        "commit": _commit(),
-        "numerical_code": digest(sorted(code))[:16],
+        "commit": _describe_commit(),
+        "numerical_code": of_fits["numerical_code"],
         "hardware": hardware(),
         "versions": versions(PACKAGES),
-        "environments": environments,
-        "packages": dict(sorted(packages.items())),
+        "environments": of_fits["environments"],
+        "packages": of_fits["packages"],
         "config": settings,
         "studies": {
-            study.name: {
-                "methods": {m.name: m.family for m in study.methods},
-                "replicates": study.counts,
-            }
-            | ({"only": study.only} if study.only else {})
-            for study in studies
-            if study.kind != "chains"
+            study.name: _describe_study(study) for study in studies if study.kind != "chains"
         },
+        "batches": of_fits["batches"],
+    }
+
+
+def timestamp() -> str:
+    """Return the date and time in UTC, to the second."""
+    return datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+
+
+def _describe_study(study: Study) -> dict[str, Any]:
+    """Return a study's methods with their entries' names, and each scenario's replicates."""
+    description: dict[str, Any] = {
+        "methods": {method.name: method.family for method in study.methods},
+        "replicates": study.counts,
+    }
+    if study.only:
+        description["only"] = study.only
+    return description
+
+
+def _describe_fits(layout: Layout, keys: Iterable[str], present: Present) -> dict[str, Any]:
+    """Return the entries of the provenance that come from the batches.
+
+    `packages` are those that the user's code loaded, each with its version and the digest of its
+    files. For a batch that was kept, they and the code are those that it now counts as made by.
+    """
+    environments: dict[str, Any] = {}
+    packages: dict[str, str] = {}
+    code: set[str] = set()
+    batches = {}
+    for key in keys:
+        path = layout.batch(key)
+        header = read_header(path)
+        reads = judge_batch(path, header, present).reads
+        environments |= header["environments"]
+        packages |= reads.packages
+        code |= _list_code(reads)
+        batches[key] = _describe_batch(path, header)
+    return {
+        "numerical_code": digest(sorted(code))[:DIGEST_LENGTH],
+        "environments": environments,
+        "packages": dict(sorted(packages.items())),
         "batches": batches,
     }
 
 
+def _list_code(reads: Reads) -> set[str]:
+    """Return the name and the digest of each file of code that a batch read."""
+    code = set()
+    for kind in KINDS_OF_CODE:
+        code |= {f"{name} {state}" for name, state in reads.states.get(kind, {}).items()}
+    return code
+
+
+def _describe_batch(path: Path, header: Header) -> dict[str, Any]:
+    """Return a batch's method and environments, and under `kept` each time that it was kept."""
+    description = {"method": header["method"]["name"], "environments": list(header["environments"])}
+    keepings = read_keepings(path, header)
+    if keepings:
+        description["kept"] = [
+            {fact: getattr(keeping, fact) for fact in KEEPING_FACTS} for keeping in keepings
+        ]
+    return description
+
+
+def write_provenance(layout: Layout, record: dict[str, Any]) -> None:
+    """Write provenance.json."""
+    write_text(layout.provenance, json.dumps(record, indent=1, default=str))
+
+
+def note_keepings(layout: Layout, present: Present) -> None:
+    """Bring what provenance.json says of its batches up to date, once some have been kept.
+
+    If the folder has none that lists a batch, the next run's will be the first to say so.
+    """
+    if not layout.provenance.exists():
+        return
+    record = read_provenance(layout.root)
+    listed = record.get("batches", {})
+    files = {key: layout.batch(key) for key in listed}
+    keys = [key for key, file in files.items() if file.exists() and "reads" in read_header(file)]
+    if not keys:
+        return
+    of_fits = _describe_fits(layout, keys, present)
+    if len(keys) == len(listed):
+        record |= of_fits
+    else:  # the code and the packages of the batches that are gone cannot be worked out again
+        record["batches"] |= of_fits["batches"]
+    write_provenance(layout, record)
+
+
 def read_provenance(results: str | Path) -> dict[str, Any]:
+    """Return the provenance in a results folder, refusing one that is absent, damaged or newer."""
     path = Layout(Path(results)).provenance
     try:
         record = dict(json.loads(path.read_text(encoding="utf-8")))
@@ -79,26 +156,29 @@ def read_provenance(results: str | Path) -> dict[str, Any]:
         raise InputError(
             f"{path} is damaged. Delete it, and run the workflow again; no fit is redone."
         ) from None
-    if record.get("format_version") not in (1, FORMAT_VERSION):
-        raise InputError(
-            f"{path} has format {record.get('format_version')}, which is unknown; upgrade hstobit."
-        )
+    version = record.get("format_version")
+    if version not in (1, FORMAT_VERSION):
+        raise InputError(f"{path} has format {version}, which is unknown; upgrade hstobit.")
     return record
 
 
-def _commit() -> str:
-    """Of hstobit's own checkout. The results that a run rewrites do not count as changes."""
+def _describe_commit() -> str:
+    """Return the commit of hstobit's own checkout, and say if its source has changed since.
 
-    def git(*arguments: str) -> str:
-        done = subprocess.run(
-            ["git", *arguments], cwd=PACKAGE, capture_output=True, text=True, check=True
-        )
-        return done.stdout.strip()
-
+    The results that a run rewrites do not count as changes.
+    """
     try:
-        git("ls-files", "--error-unmatch", "__init__.py")
-        return git("rev-parse", "HEAD") + (
-            " with uncommitted changes" if git("status", "--porcelain", ".") else ""
-        )
+        # An installed package may lie within someone else's repository, which does not track it.
+        _run_git("ls-files", "--error-unmatch", "__init__.py")
+        commit = _run_git("rev-parse", "HEAD")
+        has_changes = bool(_run_git("status", "--porcelain", "."))
     except (OSError, subprocess.CalledProcessError):
         return "none: an installed package"
+    return f"{commit} with uncommitted changes" if has_changes else commit
+
+
+def _run_git(*arguments: str) -> str:
+    """Return what a git command prints in the package's folder."""
+    command = ["git", *arguments]
+    finished = subprocess.run(command, cwd=PACKAGE, capture_output=True, text=True, check=True)
+    return finished.stdout.strip()
