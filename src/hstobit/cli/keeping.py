@@ -163,7 +163,7 @@ def _keep_groups(trials: list[Trial], layout: Layout) -> None:
         method = trial.group.first.method.name
         reads = restate(_join([trial.group.reads, *trial.fresh_reads]), functions)
         # This comes second, so that an edit made since the refits cannot slip into `reads`.
-        objection = _find_objection(trial, Present(functions))
+        objection = _find_objection(trial, reads, Present(functions))
         if objection:
             print(f"{_count_fits(trial.group):,} fits of {method} were not kept: {objection}.")
         else:
@@ -178,10 +178,12 @@ def _keep_groups(trials: list[Trial], layout: Layout) -> None:
     print(f"Kept these stored fits, which now count as made by today's code: {counts}.")
 
 
-def _find_objection(trial: Trial, present: Present) -> str | None:
+def _find_objection(trial: Trial, restated: Reads, present: Present) -> str | None:
     """Return why a group cannot be kept although no refit differed, or None if it can."""
     if not trial.verdicts:
         return "none of them succeeded, so there was nothing to compare"
+    if restated.unsettled:
+        return f"{min(restated.unsettled)} changed while it was in use"
     changed = [name for reads in trial.fresh_reads for _, name in present.changes(reads)]
     if changed:
         return f"{min(changed)} changed while they were being checked"
