@@ -8,7 +8,7 @@ from hstobit.cli.refitting import Findings, choose_fits, read_chosen, refit
 from hstobit.errors import InputError
 from hstobit.study.fit.running import Runner
 from hstobit.study.score.scoring import locate_scenarios
-from hstobit.study.spec.config import parse_config
+from hstobit.study.spec.config import Config, parse_config
 from hstobit.study.store.batches import read_batch
 from hstobit.study.store.comparing import compare, latest_run
 
@@ -35,7 +35,8 @@ def _verify_latest_run(results: Path, size: int) -> Findings:
     raw_config, batch_files = latest_run(results)
     config = parse_config(raw_config)
     findings = Findings(results)
-    for file, keys in choose_fits(config.seed, batch_files, size).items():
+    sample = choose_fits(config.seed, _sort_by_method(batch_files, config), size)
+    for file, keys in sample.items():
         batch = read_batch(file)
         scenarios = locate_scenarios(batch, config)  # a data file may have moved
         with Runner(batch) as runner:
@@ -43,3 +44,12 @@ def _verify_latest_run(results: Path, size: int) -> Findings:
                 fresh = refit(runner, scenarios[stored["scenario"]], stored)
                 findings.add(stored, fresh, *compare(stored, fresh))
     return findings
+
+
+def _sort_by_method(batch_files: list[Path], config: Config) -> list[Path]:
+    """Return the batches in the order in which the studies list their methods."""
+    ranks: dict[str, int] = {}
+    for study in config.studies.values():
+        for method in study.methods:
+            ranks.setdefault(method.name, len(ranks))
+    return sorted(batch_files, key=lambda file: ranks.get(read_batch(file).method.name, len(ranks)))
