@@ -18,7 +18,6 @@ from hstobit.errors import list_names
 from hstobit.study.launch import load_config
 from hstobit.study.opening_notices import list_warnings_before_run, replacement_notice
 from hstobit.study.preflight import has_its_files
-from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Study, count_wanted_fits
 from hstobit.study.spec.reading import read_file
 from hstobit.study.store import costs
@@ -46,7 +45,8 @@ class Workload(NamedTuple):
 
 def run(arguments: argparse.Namespace) -> None:
     """Print the fits of each study and method, the run's time and memory, and any notices."""
-    config = _read_config(arguments.configfile)
+    files = _list_config_files(arguments.configfile)
+    config = load_config([read_file(file)[0] for file in files], files)
     plan = Plan(config)
     studies = []
     for study in config.studies.values():
@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> None:
     notices = [
         *_note_outdated_fits(plan),
         *_note_guesses(plan, studies),
-        *list_warnings_before_run(config),
+        *list_warnings_before_run(config, files),
         replacement_notice(config, bool(arguments.configfile)),
     ]
     for notice in notices:
@@ -82,14 +82,12 @@ def run(arguments: argparse.Namespace) -> None:
             print(notice)
 
 
-def _read_config(overrides: list[str]) -> Config:
-    """Return the checked config: this folder's config.yaml, or else ours, under the overrides."""
+def _list_config_files(overrides: list[str]) -> list[str | Path]:
+    """Return this folder's config.yaml, or else ours, and then the files merged over it."""
     base = Path("config.yaml")
     if not base.exists():
         base = bundled_path("config.yaml")
-    files: list[str | Path] = [base, *overrides]
-    contents = [read_file(file)[0] for file in files]
-    return load_config(contents, files)
+    return [base, *overrides]
 
 
 def _count_fits(plan: Plan, studies: list[Study]) -> Iterator[Workload]:
