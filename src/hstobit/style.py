@@ -2,12 +2,14 @@
 
 import contextlib
 import io
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from hstobit.core.arrays import Floats
@@ -34,11 +36,11 @@ KNOWN_LOOKS = {name: model.look for name, model in MODELS.items()} | {
 
 # Methods that users name take Paul Tol's colours, in this order.
 SPARE_COLOURS = (
-    "#332288",
+    "#882255",
     "#44AA99",
     "#999933",
+    "#332288",
     "#CC6677",
-    "#882255",
     "#88CCEE",
     "#117733",
     "#AA4499",
@@ -49,8 +51,13 @@ SPARE_COLOURS = (
     "#777777",
     "#0077BB",
 )
-SPARE_MARKERS = "oPsX^Dv"
 LIKE_GREEN = ("#44AA99", "#117733")  # too close to the adaptive model's colour
+
+# In grey, methods are told apart by their markers' shapes and fillings, and by their dashes.
+SHAPES = "^DvPso<X>*p"
+FILLINGS = ("none", "left", "right", "bottom", "top")  # beside "full"
+MOST_FULL_SPARE_MARKERS = 3  # at their size, a hollow marker stands out more than one more shape
+SPARE_DASHES = ("--", ":", "-.", (0, (6, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
 
 RC_PARAMS: dict[Any, Any] = {
     "font.size": 9,
@@ -62,32 +69,54 @@ RC_PARAMS: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.markersize": 4,
     "lines.linewidth": 1.2,
+    "lines.markeredgewidth": 0.8,
 }
 
 Styles = dict[str, dict[str, Any]]  # by name, the keyword arguments to plot a method with
 
 
 def method_styles(names: Iterable[str]) -> Styles:
-    """Return a `color` and a `marker` for each method, by its name.
+    """Return a `color`, `marker`, `fillstyle` and `linestyle` for each method, by its name.
 
-    A name that we do not know takes the next spare colour and marker. So pass all the methods of
-    a config, and each will look the same in all of its figures.
+    No two have the same marker and filling. A name that we do not know takes the next spare look,
+    which has a broken line. So pass all the methods of a config, and each will look the same in
+    all of its figures.
     """
     names = list(names)
     colours = list(SPARE_COLOURS)
     if "adaptive" in names:
         colours = [colour for colour in colours if colour not in LIKE_GREEN]
-
-    looks = dict(KNOWN_LOOKS)
-    unknown_names = [name for name in names if name not in KNOWN_LOOKS]
-    for k, name in enumerate(unknown_names):
-        looks[name] = (colours[k % len(colours)], SPARE_MARKERS[k % len(SPARE_MARKERS)])
+    known_shapes = {KNOWN_LOOKS[name][1] for name in names if name in KNOWN_LOOKS}
+    spare_looks = zip(
+        itertools.cycle(colours), _spare_markers(known_shapes), itertools.cycle(SPARE_DASHES)
+    )
 
     styles = {}
     for name in names:
-        colour, marker = looks[name]
-        styles[name] = {"color": colour, "marker": marker}
+        if name in KNOWN_LOOKS:
+            colour, shape = KNOWN_LOOKS[name]
+            filling = "full"
+            dashes: Any = "-"
+        else:
+            colour, (shape, filling), dashes = next(spare_looks)
+        styles[name] = {"color": colour, "marker": shape, "fillstyle": filling, "linestyle": dashes}
     return styles
+
+
+def _spare_markers(known_shapes: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Yield without end the shapes and fillings of markers that no known method has."""
+    free_shapes = [shape for shape in SHAPES if shape not in known_shapes]
+    for shape in free_shapes[:MOST_FULL_SPARE_MARKERS]:
+        yield shape, "full"
+    for filling, shape in itertools.product(FILLINGS, SHAPES):
+        yield shape, filling
+    for number in itertools.count(1):
+        yield f"${number}$", "full"
+
+
+def without_line(style: dict[str, Any]) -> dict[str, Any]:
+    """Return a method's style for points that are not joined."""
+    return style | {"linestyle": ""}
 
 
 def escape_dollars(text: str) -> str:
@@ -141,12 +170,25 @@ def as_png(figure: Figure, dpi: int) -> bytes:
 def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
     """Write the figure to each path, atomically, in the format that the path's suffix names.
 
-    No file holds a date, so that equal figures are equal files. The figure's layout is frozen by
-    the first write.
+    No file holds a date, so that equal figures are equal files. This freezes the figure's layout.
     """
+    _freeze_layout(figure)
     for path in paths:
         with atomic_path(path) as scratch, mpl.rc_context({"pdf.fonttype": TRUETYPE}):
             metadata = {"CreationDate": None} if scratch.suffix == ".pdf" else None
             figure.savefig(scratch, dpi=SAVED_DPI, metadata=metadata)
-        # Laying the figure out is half the work, and once serves every format.
-        figure.set_layout_engine("none")
+
+
+def _freeze_layout(figure: Figure) -> None:
+    """Lay the figure out once for every format, and take away its layout engine.
+
+    While a figure has any engine, even the one called "none", each save draws it twice.
+    """
+    engine = figure.get_layout_engine()
+    if engine is None:
+        return
+    FigureCanvasAgg(figure)  # at the PNG's resolution, so that its texts are measured only once
+    figure.set_dpi(SAVED_DPI)
+    engine.execute(figure)
+    with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)

@@ -11,7 +11,7 @@ from pathlib import Path
 from hstobit.study.spec.definitions import Method, Study
 from hstobit.study.store.layout import Layout
 
-FIGURE_FORMATS = ("pdf", "png")
+FIGURE_SUFFIXES = ("pdf", "png", "txt")  # the last file holds the caption
 CHAIN_FIGURE_KINDS = ("trace", "acf")
 
 
@@ -34,15 +34,23 @@ def chain_stem(study: Study, method: Method, kind: str) -> str:
     return stem
 
 
+def overview_stem(study: Study) -> str:
+    """Return the stem of the picture of which method wins where.
+
+    The name of a user's figure has no dot, so none can have this stem.
+    """
+    return f"{study.name}.leaders.overview"
+
+
 def figure_files(results: Path, stem: str) -> list[str]:
-    """Return the paths of one figure, in each format."""
-    return [f"{results}/figures/{stem}.{suffix}" for suffix in FIGURE_FORMATS]
+    """Return the paths of one figure: its image in each format, and then its caption."""
+    return [f"{results}/figures/{stem}.{suffix}" for suffix in FIGURE_SUFFIXES]
 
 
 def study_outputs(results: Path, study: Study) -> dict[str, list[str]]:
     """Return the paths of the study's files in the folder `results`, by their role.
 
-    A figure has a path for each format, and every other role has one path.
+    A figure has the paths of `figure_files`, and every other role has one path.
     """
     if study.kind == "chains":
         figures = []
@@ -67,6 +75,7 @@ def study_outputs(results: Path, study: Study) -> dict[str, list[str]]:
         outputs["leaders"] = [f"{table}.leaders.csv"]
         outputs["paired_csv"] = [f"{table}.paired.csv"]
         outputs["paired_figure"] = figure_files(results, f"{study.name}.paired")
+        outputs["overview"] = figure_files(results, overview_stem(study))
     return outputs
 
 

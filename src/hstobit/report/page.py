@@ -1,4 +1,7 @@
-"""Write report.html, a whole run on one page: the findings, then the results, then the design."""
+"""Write report.html, a whole run on one page: the findings, then the results, then the design.
+
+The page embeds the figures that other jobs wrote, and so never imports Matplotlib.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -11,12 +14,18 @@ import yaml
 from hstobit.core.atomic import write_text
 from hstobit.report import tables
 from hstobit.report.design import design_sections
-from hstobit.report.figures.overview import draw_overview
 from hstobit.report.findings import FINDINGS_NOTE, Comparison, describe_findings, group_comparisons
 from hstobit.report.grid import Grid, Row, format_number
 from hstobit.report.html import render_template
+from hstobit.report.labels import apply_labels, scenario_labels
 from hstobit.report.latex import sections_as_latex
-from hstobit.report.outputs import CHAIN_FIGURE_KINDS, chain_stem, compares_methods, study_outputs
+from hstobit.report.outputs import (
+    CHAIN_FIGURE_KINDS,
+    chain_stem,
+    compares_methods,
+    overview_stem,
+    study_outputs,
+)
 from hstobit.report.replication import replication_grid
 from hstobit.study.notices import (
     count_warnings,
@@ -27,32 +36,9 @@ from hstobit.study.notices import (
 from hstobit.study.spec.definitions import Study
 from hstobit.study.store.provenance import read_provenance
 from hstobit.study.store.tables import read_fits, read_table
-from hstobit.style import as_png
 
 MOST_ROWS = 200  # of the tables of failures, warnings and poor mixing
-OVERVIEW_DPI = 130
 SELF_EXPLAINING_FACTS = ("processor", "system", "R")  # their values are printed without a name
-
-# By the kind of a figure, or for a study's main figure by the kind of the study.
-CAPTIONS = {
-    "errors": "Averages over the replicates.",
-    "curve": "Averages over the replicates.",
-    "box": "The replicates' own values.",
-    "zip": (
-        "A zip plot. The intervals are ranked by how badly they miss. Only the 5% above the line "
-        "should."
-    ),
-    "nested_loop": "A nested-loop plot. The steps beneath it give each scenario's settings.",
-    "timing": (
-        "CPU time on one thread, without compilation, ± 2 Monte Carlo SE. For samplers the lower "
-        "row divides the mean time by the mean ESS of the median non-zero coefficient."
-    ),
-    "trace": "Traces of coefficients chosen at random, with their bulk effective sample sizes.",
-    "acf": "Autocorrelations of the same draws.",
-    "paired": (
-        "Paired differences. An interval that excludes 0 is a tested claim about that scenario."
-    ),
-}
 
 
 class Picture(NamedTuple):
@@ -60,6 +46,7 @@ class Picture(NamedTuple):
 
     png: bytes
     caption: str
+    has_caption: bool  # whether the caption is drawn in the image
 
 
 class Section(NamedTuple):
@@ -81,20 +68,27 @@ def write_page(
     `absent` names the studies whose data could not be had. `replication` is the name, without its
     suffix, of the files that compare this run with the published tables, if there are any.
     """
+    studies = [apply_labels(study) for study in studies]
     fits = read_fits(results)
     provenance = read_provenance(results)
     design = design_sections(studies, fits, provenance["seed"])
     groups = group_comparisons(
         [_read_comparison(results, study) for study in studies if compares_methods(study)]
     )
-    overview_png = as_png(draw_overview(groups), OVERVIEW_DPI) if groups else None
+    ranked_studies = [comparison.study for group in groups for comparison in group]
+    overviews = [
+        (study.title, _read_picture(results, overview_stem(study), study))
+        for study in ranked_studies
+    ]
 
     replication_table = None
-    replication_png = None
+    replication_picture = None
     if replication:
-        replication_table = replication_grid(read_table(results / "tables" / f"{replication}.csv"))
-        replication_png = _read_png(results, replication)
+        cells = read_table(results / "tables" / f"{replication}.csv")
+        replication_table = replication_grid(cells, studies[0].labels)
+        replication_picture = _read_picture(results, replication, studies[0])
 
+    method_labels = _label_methods(studies)
     config_text = yaml.safe_dump(
         provenance["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
     )
@@ -104,17 +98,17 @@ def write_page(
         failed=int((fits["status"] != "ok").sum()),
         minutes=fits["seconds"].sum() / 60,
         cautions=[*read_notices(results, studies), *environment_notices(provenance)],
-        overview=overview_png,
+        overviews=overviews,
         findings=[describe_findings(group) for group in groups],
         findings_note=FINDINGS_NOTE,
         design=design,
         sections=[_read_section(results, study) for study in studies],
         absent=absent,
         replication=replication_table,
-        replication_png=replication_png,
-        failures=_failures_table(fits, results),
-        warnings=_warnings_table(fits),
-        mixing=_mixing_table(fits),
+        replication_picture=replication_picture,
+        failures=_failures_table(fits, results, method_labels),
+        warnings=_warnings_table(fits, method_labels),
+        mixing=_mixing_table(fits, method_labels, _label_scenarios(studies)),
         origin=_provenance_table(provenance),
         config=config_text,
     )
@@ -130,8 +124,11 @@ def _read_comparison(results: Path, study: Study) -> Comparison:
     return Comparison(study, summary, leaders)
 
 
-def _read_png(results: Path, stem: str) -> bytes:
-    return (results / "figures" / f"{stem}.png").read_bytes()
+def _read_picture(results: Path, stem: str, study: Study) -> Picture:
+    """Read a figure's image and its caption. The study says whether the image holds that."""
+    folder = results / "figures"
+    caption = (folder / f"{stem}.txt").read_text(encoding="utf-8").strip()
+    return Picture((folder / f"{stem}.png").read_bytes(), caption, study.captions)
 
 
 def _read_section(results: Path, study: Study) -> Section:
@@ -154,22 +151,35 @@ def _read_section(results: Path, study: Study) -> Section:
 
 def _read_figures(results: Path, study: Study) -> list[Picture]:
     """Read a study's figures, in the order in which the page shows them."""
-
-    def read_picture(stem: str, kind: str) -> Picture:
-        return Picture(_read_png(results, stem), CAPTIONS[kind])
-
     if study.kind == "chains":
-        return [
-            read_picture(chain_stem(study, method, kind), kind)
+        stems = [
+            chain_stem(study, method, kind)
             for kind in CHAIN_FIGURE_KINDS
             for method in study.methods
         ]
-    figures = [read_picture(study.name, study.kind)]
-    for name, spec in study.figures.items():
-        figures.append(read_picture(f"{study.name}.{name}", spec.kind))
+    else:
+        stems = [study.name, *(f"{study.name}.{name}" for name in study.figures)]
     if compares_methods(study):
-        figures.append(read_picture(f"{study.name}.paired", "paired"))
-    return figures
+        stems.append(f"{study.name}.paired")
+    return [_read_picture(results, stem, study) for stem in stems]
+
+
+def _label_methods(studies: Sequence[Study]) -> dict[str, str]:
+    """Return each method's label, by its name. Methods that share a label add their names."""
+    labels = {method.name: method.label for study in studies for method in study.methods}
+    uses = Counter(labels.values())
+    return {
+        name: label if uses[label] == 1 else f"{label} ({name})" for name, label in labels.items()
+    }
+
+
+def _label_scenarios(studies: Sequence[Study]) -> dict[str, str]:
+    """Return, by a scenario's name, the first study that has it and its label in that study."""
+    labels: dict[str, str] = {}
+    for study in studies:
+        for name, label in scenario_labels(study).items():
+            labels.setdefault(name, f"{study.name}, {label}" if label else study.name)
+    return labels
 
 
 def _provenance_table(provenance: dict[str, Any]) -> Grid:
@@ -199,28 +209,35 @@ def _list_facts(facts: dict[str, str]) -> str:
     return ", ".join(parts)
 
 
-def _failures_table(fits: pd.DataFrame, results: Path) -> Grid | None:
+def _failures_table(fits: pd.DataFrame, results: Path, labels: dict[str, str]) -> Grid | None:
     """Count the failed fits by method, scenario and reason, with a command that replays one."""
     failed_fits = fits[fits["status"] != "ok"]
     groups = failed_fits.groupby(["method", "scenario", "status"], sort=False)
     rows = []
     for (method, scenario, reason), replicates in groups["replicate"]:
         command = replay_command(scenario, method, replicates.iloc[0], results)
-        rows.append([method, str(len(replicates)), reason, command])
+        rows.append([labels[str(method)], str(len(replicates)), reason, command])
     return _table_of_problems(
         "Failed fits", ["Method", "Fits", "Reason", "To replay the first"], rows
     )
 
 
-def _warnings_table(fits: pd.DataFrame) -> Grid | None:
+def _warnings_table(fits: pd.DataFrame, labels: dict[str, str]) -> Grid | None:
     """Count the fits of each method that gave each warning."""
-    rows = [[method, str(count), message] for method, message, count in count_warnings(fits)]
+    rows = [
+        [labels[method], str(count), message] for method, message, count in count_warnings(fits)
+    ]
     note = "Messages that differ only in their numbers are counted together, under the first."
     return _table_of_problems("Warnings", ["Method", "Fits", "Message"], rows, note)
 
 
-def _mixing_table(fits: pd.DataFrame) -> Grid | None:
-    """Count the poorly mixed chains of each scenario and method that has any."""
+def _mixing_table(
+    fits: pd.DataFrame, of_method: dict[str, str], of_scenario: dict[str, str]
+) -> Grid | None:
+    """Count the poorly mixed chains of each scenario and method that has any.
+
+    `of_method` and `of_scenario` give their labels, by their names.
+    """
     rows = []
     for (scenario, method), group in fits.groupby(["scenario", "method"], sort=False):
         n_poorly_mixed = int(group["poorly_mixed"].sum())
@@ -228,7 +245,7 @@ def _mixing_table(fits: pd.DataFrame) -> Grid | None:
             continue
         rows.append(
             [
-                f"{scenario}: {method}",
+                f"{of_scenario[str(scenario)]}: {of_method[str(method)]}",
                 f"{n_poorly_mixed} of {group['poorly_mixed'].count()}",
                 format_number(group["ess_min"].median()),
                 format_number(group["ess_median"].median()),

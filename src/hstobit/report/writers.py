@@ -6,10 +6,15 @@ from pathlib import Path
 from typing import IO
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from hstobit.core.atomic import atomic_path, write_text
+from hstobit.report.figures.axes import caption_of
 from hstobit.report.figures.choice import custom_figure, main_figure, paired_figure
-from hstobit.report.labels import describe_fixed_settings
+from hstobit.report.figures.overview import draw_overview
+from hstobit.report.figures.remarks import describe_constants
+from hstobit.report.figures.replication import draw_replication
+from hstobit.report.labels import apply_labels
 from hstobit.report.latex_table import as_latex
 from hstobit.report.markdown import as_markdown
 from hstobit.report.outputs import (
@@ -20,7 +25,7 @@ from hstobit.report.outputs import (
     replication_outputs,
     study_outputs,
 )
-from hstobit.report.replication import draw_replication, replication_grid
+from hstobit.report.replication import replication_grid
 from hstobit.report.tables import main_table
 from hstobit.study.notices import study_notices
 from hstobit.study.score import coefficients
@@ -32,7 +37,7 @@ from hstobit.study.spec.definitions import Study, count_wanted_fits
 from hstobit.study.store.estimates import Estimates, read_estimates
 from hstobit.study.store.layout import Layout
 from hstobit.study.store.tables import as_csv, read_table, write_table
-from hstobit.style import method_styles, save_figure
+from hstobit.style import Styles, method_styles, save_figure
 
 
 def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
@@ -40,6 +45,7 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
 
     `scores` are the paths of the files that hold its fits' scores, one for each batch of fits.
     """
+    study = apply_labels(study)
     outputs = study_outputs(config.results, study)
     reads = check_batch_reads(config, scores)
     fits = collect(scores, [study])
@@ -63,17 +69,18 @@ def write_study(config: Config, study: Study, scores: Sequence[str]) -> None:
         return read_estimates(batches, count_wanted_fits([study]))
 
     study = _mark_shares(study, fits)
-    styles = method_styles(config.methods)
-    save_figure(main_figure(summary, study, styles), outputs["figure"])
+    styles = _styles_of(study, config)
+    _write_figure(main_figure(summary, study, styles), outputs["figure"])
     for name, spec in study.figures.items():
         figure = custom_figure(spec, summary, fits, load_estimates, study, styles)
-        save_figure(figure, outputs[f"figure.{name}"])
+        _write_figure(figure, outputs[f"figure.{name}"])
 
     if leading_methods is not None:
         paired = paired_differences(fits, study)
         write_table(outputs["paired_csv"][0], paired)
         write_table(outputs["leaders"][0], leading_methods)
-        save_figure(paired_figure(paired, study, styles), outputs["paired_figure"])
+        _write_figure(paired_figure(paired, study, styles), outputs["paired_figure"])
+        _write_figure(draw_overview(summary, leading_methods, study), outputs["overview"])
 
 
 def write_chain_figures(config: Config, study: Study, chains: Iterable[str]) -> None:
@@ -83,13 +90,14 @@ def write_chain_figures(config: Config, study: Study, chains: Iterable[str]) -> 
     """
     from hstobit.report.figures.chains import draw_chain_figure  # it loads the compiler
 
-    styles = method_styles(config.methods)
-    settings = describe_fixed_settings(study)
+    study = apply_labels(study)
+    styles = _styles_of(study, config)
+    constants = describe_constants(study)
     for method, path in zip(study.methods, chains, strict=True):
         colour = styles[method.name]["color"]
         for kind in CHAIN_FIGURE_KINDS:
-            figure = draw_chain_figure(path, kind, method.label, colour, settings)
-            save_figure(figure, figure_files(config.results, chain_stem(study, method, kind)))
+            figure = draw_chain_figure(path, kind, method.label, colour, constants, study.captions)
+            _write_figure(figure, figure_files(config.results, chain_stem(study, method, kind)))
 
 
 def write_replication(config: Config, stem: str, tables: Iterable[str]) -> None:
@@ -97,14 +105,32 @@ def write_replication(config: Config, stem: str, tables: Iterable[str]) -> None:
 
     `tables` are the paths of the studies' summaries, each of which is named after its study.
     """
+    any_study = next(iter(config.studies.values()))  # all have the config's labels and captions
     summaries = {Path(path).stem: read_table(path) for path in tables}
     comparison = replication_table(config.studies, summaries)
     outputs = replication_outputs(config.results, stem)
     csv_path, markdown_path = outputs["tables"]
     write_table(csv_path, comparison.drop(columns="scenario"))
-    write_text(markdown_path, as_markdown(replication_grid(comparison)))
+    write_text(markdown_path, as_markdown(replication_grid(comparison, any_study.labels)))
     styles = method_styles(["horseshoe", "lasso"])
-    save_figure(draw_replication(comparison, styles), outputs["figure"])
+    figure = draw_replication(comparison, styles, any_study.labels, any_study.captions)
+    _write_figure(figure, outputs["figure"])
+
+
+def _styles_of(study: Study, config: Config) -> Styles:
+    """Return the look of each of the study's methods, which it has in every study of the config.
+
+    A twin looks like the method whose label it bears. No study has both.
+    """
+    styles = method_styles(config.methods)
+    return {method.name: styles[method.twin_of or method.name] for method in study.methods}
+
+
+def _write_figure(figure: Figure, paths: Sequence[str]) -> None:
+    """Write a figure's images and its caption, to the paths that `figure_files` gives."""
+    *image_paths, caption_path = paths
+    save_figure(figure, image_paths)
+    write_text(caption_path, f"{caption_of(figure)}\n")
 
 
 class _CoefficientSpool:

@@ -1,10 +1,13 @@
 """Draw a study's figures from made-up averages, with no fitting, and read what they show."""
 
 import itertools
+from unittest import mock
 
 import pandas as pd
+from matplotlib.text import Text
 
 from hstobit.report.figures.choice import custom_figure, main_figure
+from hstobit.report.labels import apply_labels
 from hstobit.study.spec.config import parse_config
 from hstobit.style import method_styles
 
@@ -19,7 +22,7 @@ def figure_of(lab, name=None, estimates=(), **study_keys):
     The error is 100/n², the coverage is 0.98 ± 0.05, and any further measure is 1.
     """
     lab.study |= {"metrics": ["l2_beta", "coverage_nonzero"]} | study_keys
-    study = parse_config(lab.raw).studies["a"]
+    study = apply_labels(parse_config(lab.raw).studies["a"])
     fits = pd.DataFrame(
         {
             "scenario": scenario.name,
@@ -48,6 +51,26 @@ def series_lines(axes):
 def x_values(axes):
     """Return the x of the points of each series that has error bars."""
     return [list(line.get_xdata()) for line in series_lines(axes)]
+
+
+def texts_of(figure):
+    """Lay the figure out, and return the texts that it really draws."""
+    drawn = []
+    draw = Text.draw
+
+    def record(text, renderer):
+        if text.get_visible() and text.get_text():
+            drawn.append(text)
+        draw(text, renderer)
+
+    with mock.patch.object(Text, "draw", record):
+        figure.draw_without_rendering()
+    return drawn
+
+
+def words_of(figure):
+    """Return all that the figure says, on one line."""
+    return " ".join(word for text in texts_of(figure) for word in text.get_text().split())
 
 
 def any_overlap(texts):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hstobit.report.figures.axes import caption_of
 from tests.report.figures.made_up import figure_of, series_lines, x_values
 
 
@@ -15,8 +16,8 @@ def test_one_line_a_method_when_p_moves_with_n(lab):
     figure = figure_of(lab, grid=grid, plot_x="n")
     assert [axes.get_title() for axes in figure.axes] == ["noise = normal", "noise = t3", "", ""]
     assert x_values(figure.axes[0]) == [[50, 100, 200]] * 2
-    assert "p moves with n: 100, 200, 400" in figure.get_supxlabel()
-    assert "s* = 3, ρ = 0" in figure.get_supxlabel()
+    assert "p moves with n: 100, 200, 400" in caption_of(figure)
+    assert "s* = 3, ρ = 0" in caption_of(figure)
     assert [has_line_at(axes, 0.95) for axes in figure.axes] == [False, False, True, True]
 
 

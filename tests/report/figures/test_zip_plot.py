@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hstobit.report.figures.axes import caption_of
 from hstobit.study.spec.config import parse_config
 from hstobit.study.store.estimates import Estimates
 from tests.report.figures.made_up import CENTRE, figure_of
@@ -32,4 +33,5 @@ def test_a_zip_plot_puts_the_misses_on_top(lab):
     assert heights_of(covering) == [12.5, 37.5]
     assert min(heights_of(missing)) > 50
     assert "50% of 4 cover" in figure.axes[0].get_title()
-    assert "No intervals: lasso" in figure.get_supxlabel().replace("\n", " ")
+    assert "No intervals: lasso" in caption_of(figure)
+    assert "interval for x0" in figure.axes[0].get_xlabel()

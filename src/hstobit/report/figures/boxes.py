@@ -16,7 +16,7 @@ from hstobit.report.figures.series import SeriesFinder
 from hstobit.report.figures.x_axis import XAxis
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.figures import Cell
-from hstobit.style import Styles
+from hstobit.style import Styles, without_line
 
 CLUSTER_WIDTH = 0.8  # of all the boxes at one tick, where the ticks are 1 apart
 BOX_SHARE_OF_SLOT = 0.8  # the rest is the gap to the next box
@@ -30,12 +30,12 @@ def draw_boxes(
     layout: Layout,
     remarks: Sequence[str],
 ) -> Figure:
-    """Draw a box for each method in each scenario, of its finite values.
+    """Draw a box for each method in each scenario, of its finite values, and mark its median.
 
     `fits` has a row for each replicate of each scenario and method, and a column for each metric.
     """
     fits_by_cell = dict(iter(fits.groupby(["scenario", "method"], sort=False)))
-    finder = SeriesFinder(layout, spec, styles)
+    finder = SeriesFinder(layout, spec, styles, study.labels)
 
     def finite_values(cell: Cell, metric: str) -> Floats:
         values = fits_by_cell[cell.scenario, cell.method.name][metric].to_numpy(float)
@@ -62,9 +62,10 @@ def draw_boxes(
                 positions=positions,
                 widths=BOX_SHARE_OF_SLOT * slot_width,
                 manage_ticks=False,
-                label=series.style["label"],
                 **_box_style(series.style["color"]),
             )
+            medians = [np.median(sample) if len(sample) else np.nan for sample in samples]
+            axes.plot(positions, medians, zorder=3, **without_line(series.style))
 
     scales = {}
     for metric in spec.metrics:
@@ -88,7 +89,7 @@ def _box_style(colour: str) -> dict[str, Any]:
         "showcaps": False,
         "boxprops": {"edgecolor": colour, "facecolor": (colour, 0.3), "linewidth": 0.8},
         "whiskerprops": {"color": colour, "linewidth": 0.8},
-        "medianprops": {"color": colour, "linewidth": 1.6},
+        "medianprops": {"color": colour, "linewidth": 1.0},
         "flierprops": {
             "marker": ".",
             "markersize": 2.5,

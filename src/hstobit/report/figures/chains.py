@@ -9,22 +9,28 @@ from matplotlib.figure import Figure
 
 from hstobit.core.arrays import Floats
 from hstobit.diagnostics import bulk_ess
-from hstobit.style import autocorrelation, escape_dollars, figure_with_panels
+from hstobit.report.figures.axes import add_caption
+from hstobit.style import autocorrelation, figure_with_panels
 
 N_COLUMNS = 3
 LONGEST_LAG = 30
 RED = "#CC3311"
 ROW_HEIGHT = 1.5  # inches
-TEXT_HEIGHT = 0.7  # inches, of the title and the label of the x axis
+TEXT_HEIGHT = 0.7  # inches, of the caption and the label of the x axis
 
 
 def draw_chain_figure(
-    path: str | Path, kind: str, label: str, colour: str, setting: str = ""
+    path: str | Path,
+    kind: str,
+    label: str,
+    colour: str,
+    remark: str = "",
+    draws_caption: bool = True,
 ) -> Figure:
     """Draw a panel for each coefficient whose draws are stored in the .npz file at `path`.
 
-    `kind` is "trace" or "acf". The rows hold positive, negative and zero coefficients. The title
-    gives the method's `label`, and beneath it `setting`, which describes the scenario.
+    `kind` is "trace" or "acf". The rows hold positive, negative and zero coefficients. The caption
+    gives the method's `label`, and ends with `remark`, which describes the scenario.
     """
     with np.load(path) as saved:
         indices = saved["index"]  # of the coefficients, counted from 0
@@ -47,15 +53,23 @@ def draw_chain_figure(
             else:
                 _draw_autocorrelations(axes, draws[:, k], colour)
             axes.set_title(rf"$\beta_{{{indices[k] + 1}}}$ = {truth[k]:g}, ESS {ess[k]:.0f}")
+            if k + N_COLUMNS >= len(indices):  # no panel is beneath it
+                axes.set_xlabel("draw" if kind == "trace" else "lag")
+                axes.tick_params(labelbottom=True)
 
-        title = f"{label}: {len(draws)} draws after warm-up\n{setting}".strip()
-        figure.suptitle(escape_dollars(title), fontsize=9)
         if kind == "trace":
-            figure.supxlabel("draw", fontsize=9)
+            subject = "Traces"
             figure.supylabel("coefficient (red: the true value)", fontsize=9)
         else:
-            figure.supxlabel("lag", fontsize=9)
+            subject = "Autocorrelations"
             figure.supylabel("autocorrelation", fontsize=9)
+        sentences = [
+            f"{label}: {len(draws)} draws after warm-up.",
+            f"{subject} of coefficients chosen at random, each headed by its true value and its "
+            "bulk effective sample size (ESS).",
+            remark,
+        ]
+        add_caption(figure, sentences, draws_caption)
     return figure
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hstobit.report.figures.axes import PAGE_HEIGHT
+from hstobit.report.figures.axes import PAGE_HEIGHT, add_legend_title
 from hstobit.report.figures.boxes import draw_boxes
 from hstobit.report.figures.curves import draw_curves
 from hstobit.report.figures.dots import dot_plot_height, draw_dots
@@ -28,6 +28,7 @@ from hstobit.report.figures.nested_loop import draw_nested_loop
 from hstobit.report.figures.rate import draw_rate
 from hstobit.report.figures.remarks import (
     describe_bars,
+    describe_constants,
     describe_gaps,
     describe_selection,
     describe_x_axes,
@@ -80,14 +81,16 @@ def paired_figure(paired: pd.DataFrame, study: Study, styles: Styles) -> Figure:
 
     # The differences are drawn as a study of the other methods, on measures with a line at 0.
     differences = {
-        metric: Measure(measure.label, definition="", better=0.0)
+        metric: Measure(f"Difference in {measure.label}", definition="", better=0.0)
         for metric, measure in study.measures.items()
     }
     others = study._replace(methods=other_methods, measures=differences)
     x = study.plot_x
     if not any(x in cell.values for cell in select_cells(others)):
         x = None  # it is "rate", or an option that only the first method has
-    return _draw_to_suit_grid(table, others, styles, metrics, x, f"{caption}.")
+    figure = _draw_to_suit_grid(table, others, styles, metrics, x, f"{caption}.")
+    add_legend_title(figure, f"Each method minus {baseline.label}")
+    return figure
 
 
 def custom_figure(
@@ -104,26 +107,29 @@ def custom_figure(
     which reads the stored coefficients and their intervals.
     """
     cells = select_cells(study, spec.where)
-    selection = describe_selection(spec)
+    selection = describe_selection(spec, study)
     if spec.kind == "zip":
         return draw_zip_plot(load_estimates(), study, spec, cells, selection)
 
     table = interval_table(summary, study)
     if not spec.metrics:
         spec = spec._replace(metrics=_default_metrics(table, study))
-    omissions = [selection, describe_gaps(table, study, spec.metrics)]
+    omissions = [selection, describe_gaps(table, study, spec.metrics), describe_constants(study)]
     if spec.kind == "nested_loop":
         remarks = [describe_bars(study), *omissions]
         return draw_nested_loop(table, study, styles, spec, cells, remarks)
 
     x = spec.x or choose_x(cells, taken=(spec.rows, spec.columns))
     if spec.rows or spec.columns:
-        layout = facet_layout(cells, x, spec.rows, spec.columns)
+        layout = facet_layout(cells, x, study.labels, spec.rows, spec.columns)
     else:
-        layout = choose_layout(cells, x)
-    notes = [describe_x_axes(layout), *omissions]
+        layout = choose_layout(cells, x, study.labels)
+    notes = [describe_x_axes(layout, study.labels), *omissions]
     if spec.kind == "box":
-        remarks = ["Each box has the quartiles of the replicates.", *notes]
+        remarks = [
+            "Each box has the quartiles of the replicates, and a marker at their median.",
+            *notes,
+        ]
         return draw_boxes(fits, study, styles, spec, layout, remarks)
     return draw_curves(table, study, styles, spec, layout, [describe_bars(study), *notes])
 
@@ -148,20 +154,21 @@ def _draw_to_suit_grid(
     """
     spec = FigureSpec(kind="", metrics=metrics, x=x)
     cells = select_cells(study)
-    gaps = describe_gaps(table, study, metrics)
+    notes = [describe_gaps(table, study, metrics), describe_constants(study)]
     dots_fit = dot_plot_height(study) <= TALLEST_DOT_PLOT and len(metrics) <= MOST_DOT_PANELS
     if dots_fit and not x and len(study.scenarios) <= MOST_DOTS:
-        return draw_dots(table, study, styles, spec, cells, [caption, gaps])
+        return draw_dots(table, study, styles, spec, cells, [caption, *notes])
 
-    layout = choose_layout(cells, x or choose_x(cells))
+    layout = choose_layout(cells, x or choose_x(cells), study.labels)
     is_scattered = _has_scattered_scenarios(layout)
     is_too_tall = count_page_rows(layout, len(metrics)) > MOST_CURVE_ROWS
     has_too_many_facets = not x and len(panels_of(layout)) > MOST_FACETS and is_factorial(cells)
     if is_scattered and dots_fit:
-        return draw_dots(table, study, styles, spec, cells, [caption, gaps])
+        return draw_dots(table, study, styles, spec, cells, [caption, *notes])
     if is_scattered or is_too_tall or has_too_many_facets:
-        return draw_nested_loop(table, study, styles, spec, cells, [caption, gaps])
-    return draw_curves(table, study, styles, spec, layout, [caption, describe_x_axes(layout), gaps])
+        return draw_nested_loop(table, study, styles, spec, cells, [caption, *notes])
+    remarks = [caption, describe_x_axes(layout, study.labels), *notes]
+    return draw_curves(table, study, styles, spec, layout, remarks)
 
 
 def _has_scattered_scenarios(layout: Layout) -> bool:

@@ -14,10 +14,11 @@ from hstobit.report.figures.series import Series, SeriesFinder
 from hstobit.report.figures.x_axis import XAxis
 from hstobit.report.tables import RowsByKey, index_rows
 from hstobit.study.spec.definitions import FigureSpec, Study
-from hstobit.style import WIDTH, Styles
+from hstobit.style import WIDTH, Styles, without_line
 
 AXES_SHARE_OF_WIDTH = 0.72  # roughly, how much of a figure's width lies within its panels
 MOST_SERIES_WITH_LARGE_MARKERS = 6
+LEVEL_LINE_POINTS = (0, 0.3, 0.7, 1)  # across the panel; the inner ones are marked
 
 
 def draw_curves(
@@ -34,7 +35,7 @@ def draw_curves(
     The series (usually the methods) are set a little apart, so that none hides another.
     """
     rows = index_rows(table)
-    finder = SeriesFinder(layout, spec, styles)
+    finder = SeriesFinder(layout, spec, styles, study.labels)
 
     def draw_panel(axes: Axes, panel: Panel, x_axis: XAxis, metric: str) -> None:
         """Draw each of the panel's series, as points or as a level line."""
@@ -75,7 +76,13 @@ def _draw_level(axes: Axes, series: Series, rows: RowsByKey, metric: str) -> Non
     centre = centres[0]
     below, above = reaches[:, 0]
     colour = series.style["color"]
-    axes.axhline(centre, color=colour, label=series.style["label"])
+    axes.plot(
+        LEVEL_LINE_POINTS,
+        [centre] * len(LEVEL_LINE_POINTS),
+        transform=axes.get_yaxis_transform(),
+        markevery=slice(1, -1),
+        **series.style,
+    )
     axes.axhspan(centre - below, centre + above, color=colour, alpha=0.15, linewidth=0)
 
 
@@ -93,12 +100,12 @@ def _draw_points(
     positions = [x_axis.position_of(cell) for cell in cells]
     centres, reaches = error_bars(rows, cells, metric)
     translation = ScaledTranslation(shift, 0, axes.figure.dpi_scale_trans)
+    style = series.style if x_axis.is_numeric else without_line(series.style)
     axes.errorbar(
         positions,  # type: ignore[arg-type]
         centres,
         yerr=reaches,
         transform=axes.transData + translation,
-        **series.style,
-        linestyle="-" if x_axis.is_numeric else "",
         markersize=marker_size,
+        **style,
     )

@@ -1,6 +1,5 @@
 """Draw a dot plot, which lists the scenarios down the page and has a panel for each measure."""
 
-import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,19 +7,19 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hstobit.report.figures.axes import PAGE_HEIGHT, add_legend, add_remarks
+from hstobit.report.figures.axes import PAGE_HEIGHT, add_caption, add_legend, make_taller
 from hstobit.report.figures.intervals import choose_scales, error_bars
+from hstobit.report.figures.remarks import name_scenarios
 from hstobit.report.figures.scales import fractions_along_x
+from hstobit.report.figures.text import LINE_HEIGHT, count_lines, longest_line, wrap
 from hstobit.report.figures.x_axis import DIGIT_WIDTH, LETTER_WIDTH
-from hstobit.report.labels import scenario_labels
 from hstobit.report.tables import RowsByKey, index_rows
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.figures import Cell
-from hstobit.style import WIDTH, Styles, escape_dollars, figure_with_panels
+from hstobit.style import WIDTH, Styles, figure_with_panels, without_line
 
 LABEL_LINE_LENGTH = 34  # characters of a scenario's label
-TITLE_LINE_LENGTH = 20
-NO_BREAK_SPACE = "\xa0"
+TITLE_CHARACTERS_PER_INCH = 14
 DOTS_SHARE_OF_ROW = 0.7  # how much of a row's height its methods are spread over
 
 # These are in inches.
@@ -36,7 +35,7 @@ PANEL_GAP = 0.15
 
 def dot_plot_height(study: Study) -> float:
     """Return the inches that the study's dot plot needs, for its dots and for its labels."""
-    most_lines = max(1 + label.count("\n") for label in _wrapped_labels(study).values())
+    most_lines = count_lines(*_wrapped_labels(study))
     height_for_dots = ROW_PADDING + DOT_HEIGHT * len(study.methods)
     row_height = max(height_for_dots, LABEL_LINE_HEIGHT * most_lines)
     return TEXT_HEIGHT + len(study.scenarios) * row_height
@@ -57,11 +56,10 @@ def draw_dots(
     """
     rows = index_rows(table)
     scales = choose_scales(table, study, spec, cells)
-    labels = list(_wrapped_labels(study).values())
+    labels = _wrapped_labels(study)
     n_panels = len(scales)
 
-    longest_line = max(len(line) for label in labels for line in label.split("\n"))
-    label_width = LETTER_WIDTH * longest_line
+    label_width = LETTER_WIDTH * longest_line(*labels)
     width = max(WIDTH, NARROWEST_PANEL * n_panels + label_width)
     panel_width = (width - label_width - SIDE_MARGINS) / n_panels - PANEL_GAP
     height = min(dot_plot_height(study) + SPARE_HEIGHT, PAGE_HEIGHT)
@@ -73,29 +71,26 @@ def draw_dots(
             _slant_crowded_numbers(axes, panel_width)
             for shaded_row in range(1, len(labels), 2):
                 axes.axhspan(shaded_row - 0.5, shaded_row + 0.5, color="0.95", zorder=0)
-            axes.set_title(scale.heading(TITLE_LINE_LENGTH))
+            axes.set_title(scale.heading(int(TITLE_CHARACTERS_PER_INCH * panel_width)))
         first_axes = grid[0, 0]
-        first_axes.set_yticks(range(len(labels)), [escape_dollars(label) for label in labels])
+        first_axes.set_yticks(range(len(labels)), labels)
         first_axes.set_ylim(len(labels) - 0.5, -0.5)  # the first scenario is at the top
-        add_remarks(figure, study, remarks)
+        title_lines = count_lines(*(axes.get_title() for axes in grid[0]))
+        make_taller(figure, LINE_HEIGHT * (title_lines - 1))
+        add_caption(figure, remarks, study.captions)
         add_legend(figure, [first_axes])
     return figure
 
 
-def _wrapped_labels(study: Study) -> dict[str, str]:
-    """Return each scenario's label in lines that never break at an equals sign."""
-    labels = {}
-    for scenario, label in scenario_labels(study).items():
-        protected = label.replace(" = ", f"{NO_BREAK_SPACE}={NO_BREAK_SPACE}")
-        labels[scenario] = textwrap.fill(protected, LABEL_LINE_LENGTH).replace(NO_BREAK_SPACE, " ")
-    return labels
+def _wrapped_labels(study: Study) -> list[str]:
+    return [wrap(label, LABEL_LINE_LENGTH) for label in name_scenarios(study).values()]
 
 
 def _draw_methods(
     axes: Axes, rows: RowsByKey, metric: str, study: Study, styles: Styles, cells: list[Cell]
 ) -> None:
     """Draw one panel's dots. A method has the same height within every scenario's row."""
-    row_of = {scenario: k for k, scenario in enumerate(scenario_labels(study))}
+    row_of = {scenario.name: k for k, scenario in enumerate(study.scenarios)}
     n_methods = len(study.methods)
     for k, method in enumerate(study.methods):
         method_cells = [cell for cell in cells if cell.method.name == method.name]
@@ -108,9 +103,8 @@ def _draw_methods(
             centres,
             heights,
             xerr=reaches,
-            linestyle="",
-            label=escape_dollars(method.label),
-            **styles[method.name],
+            label=method.label,
+            **without_line(styles[method.name]),
         )
 
 

@@ -5,7 +5,6 @@ the labels that would only repeat those of a neighbour. Sizes are in inches.
 """
 
 import math
-import textwrap
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -13,20 +12,29 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hstobit.report.figures.axes import PAGE_HEIGHT, add_legend, add_remarks, add_row_title
+from hstobit.report.figures.axes import (
+    PAGE_HEIGHT,
+    add_caption,
+    add_legend,
+    add_row_title,
+    make_taller,
+)
 from hstobit.report.figures.layouts import Layout, Panel, panels_of
 from hstobit.report.figures.scales import (
     SHORTEST_Y_LABEL_LINE,
     Y_LABEL_CHARACTERS_PER_INCH,
     Scale,
 )
+from hstobit.report.figures.text import LINE_HEIGHT, count_lines, wrap
 from hstobit.report.figures.x_axis import XAxis, make_x_axis
+from hstobit.report.labels import Labels
 from hstobit.study.spec.definitions import Study
 from hstobit.study.spec.figures import Cell
-from hstobit.style import WIDTH, escape_dollars, figure_with_panels
+from hstobit.style import WIDTH, figure_with_panels
 
 ONE_COLUMN_WIDTH = 4.6  # of a figure that is one panel wide
 NARROWEST_COLUMN = 1.05
+NARROWEST_PANEL = 0.5
 Y_LABEL_WIDTH = 0.7
 AXES_SHARE_OF_COLUMN = 0.82  # the rest is the space between panels
 
@@ -36,7 +44,8 @@ LOWEST_ROW_HEIGHT = 1.0
 TEXT_HEIGHT = 1.0  # of the legend and the remarks, before they grow
 HEIGHT_KEPT_FOR_TEXT = 1.8  # of a page, so that they have room to grow
 
-TITLE_CHARACTERS_PER_INCH = 17
+TITLE_CHARACTERS_PER_INCH = 16
+X_LABEL_CHARACTERS_PER_INCH = 14
 SHORTEST_TITLE_LINE = 14  # characters
 
 DrawPanel = Callable[[Axes, Panel, XAxis, str], None]  # the last argument is the metric
@@ -75,15 +84,22 @@ def draw_page(
     of x are evenly spaced even if they are numbers.
     """
     page = _arrange_page(layout, list(scales))
-    x_axes = _make_shared_x_axes(layout, x_scale, is_discrete)
+    x_axes = _make_shared_x_axes(layout, study.labels, x_scale, is_discrete)
     n_rows, n_columns = len(page), len(page[0])
     height = _figure_height(n_rows)
     width = _figure_width(n_columns)
-    panel_width = AXES_SHARE_OF_COLUMN * (width - Y_LABEL_WIDTH) / n_columns
-    y_label_room = int(Y_LABEL_CHARACTERS_PER_INCH * (height - TEXT_HEIGHT) / n_rows)
-    y_label_length = max(y_label_room, SHORTEST_Y_LABEL_LINE)
-    title_length = max(int(TITLE_CHARACTERS_PER_INCH * panel_width), SHORTEST_TITLE_LINE)
+    row_height = (height - TEXT_HEIGHT) / n_rows
+    y_label_length = max(int(Y_LABEL_CHARACTERS_PER_INCH * row_height), SHORTEST_Y_LABEL_LINE)
+    y_labels = {metric: scale.heading(y_label_length) for metric, scale in scales.items()}
     measures_are_side_by_side = len(panels_of(layout)) == 1
+    n_y_labels = n_columns if measures_are_side_by_side else 1
+    extra_y_lines = n_y_labels * (count_lines(*y_labels.values()) - 1)
+    room = width - Y_LABEL_WIDTH - LINE_HEIGHT * extra_y_lines
+    panel_width = max(AXES_SHARE_OF_COLUMN * room / n_columns, NARROWEST_PANEL)
+    x_label_length = int(X_LABEL_CHARACTERS_PER_INCH * panel_width)
+    title_length = max(int(TITLE_CHARACTERS_PER_INCH * panel_width), SHORTEST_TITLE_LINE)
+    # The inches that each panel's text takes beyond one line of title, of ticks and of label.
+    extra_heights = np.zeros((n_rows, n_columns))
 
     with figure_with_panels(n_rows, n_columns, height, width) as (figure, grid):
         for (i, j), axes in np.ndenumerate(grid):
@@ -95,25 +111,29 @@ def draw_page(
             x_axis = x_axes[panel.x]
             draw_panel(axes, panel, x_axis, metric)
             scales[metric].apply_to_y(axes)
-            x_axis.apply(axes, panel_width)
+            tick_depth = x_axis.apply(axes, panel_width)
 
             if not _has_same_x_below(page, i, j, panel.x):
-                axes.set_xlabel(escape_dollars(x_axis.label))
+                axes.set_xlabel(wrap(x_axis.label, x_label_length))
+                extra_heights[i, j] += tick_depth - LINE_HEIGHT
             elif not x_axis.is_numeric or n_rows > 2:
                 axes.tick_params(labelbottom=False)
 
             is_first_in_row = not any(page[i][:j])
             if is_first_in_row or measures_are_side_by_side:
-                axes.set_ylabel(scales[metric].heading(y_label_length))
+                axes.set_ylabel(y_labels[metric])
             else:
                 axes.tick_params(labelleft=False)
 
             if _needs_title(page, i, j):
-                axes.set_title(escape_dollars(textwrap.fill(panel.title, title_length)), fontsize=8)
+                axes.set_title(wrap(panel.title, title_length), fontsize=8)
+            extra_lines = count_lines(axes.get_title()) + count_lines(axes.get_xlabel()) - 2
+            extra_heights[i, j] += LINE_HEIGHT * extra_lines
             is_last_in_row = not any(page[i][j + 1 :])
             if panel.row_title and is_last_in_row:
-                add_row_title(axes, panel.row_title)
-        add_remarks(figure, study, remarks)
+                add_row_title(axes, panel.row_title, row_height)
+        make_taller(figure, extra_heights.max(axis=1).sum())
+        add_caption(figure, remarks, study.captions)
         add_legend(figure, figure.axes)
     return figure
 
@@ -147,13 +167,15 @@ def _arrange_page(layout: Layout, metrics: Sequence[str]) -> Page:
 
 
 def _make_shared_x_axes(
-    layout: Layout, x_scale: str | None, is_discrete: bool
+    layout: Layout, labels: Labels, x_scale: str | None, is_discrete: bool
 ) -> dict[str | None, XAxis]:
     """Return an axis for each x of the layout, which covers the cells of all its panels."""
     cells_by_x: dict[str | None, list[Cell]] = {}
     for panel in panels_of(layout):
         cells_by_x.setdefault(panel.x, []).extend(panel.cells)
-    return {x: make_x_axis(x, cells, x_scale, is_discrete) for x, cells in cells_by_x.items()}
+    return {
+        x: make_x_axis(x, cells, labels, x_scale, is_discrete) for x, cells in cells_by_x.items()
+    }
 
 
 def _figure_width(n_columns: int) -> float:

@@ -3,7 +3,7 @@
 A *cell* is one method in one scenario. Its `values` hold the scenario's settings, the options that
 the method varies, and the method's label under "method". A *key* names any one of those, and its
 *levels* are the values that it takes. The *factors* of some scenarios are the fewest settings that
-tell them apart.
+tell them apart. `labels` are the user's words, in which the panels' titles are written.
 """
 
 import math
@@ -12,6 +12,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from hstobit.report.labels import (
+    Labels,
     Point,
     count_combinations,
     describe_settings,
@@ -92,19 +93,19 @@ def choose_x(cells: Sequence[Cell], taken: Collection[str | None] = ()) -> str:
     return max(candidates, key=merit, default="method")
 
 
-def choose_layout(cells: Sequence[Cell], x: str) -> Layout:
+def choose_layout(cells: Sequence[Cell], x: str, labels: Labels) -> Layout:
     """Return facets along x, unless too many of them would hold a single scenario.
 
     That happens in a grid that varies one setting at a time, which gets a panel for each sweep.
     """
-    facets = facet_layout(cells, x)
+    facets = facet_layout(cells, x, labels)
     x_is_a_setting = any(x in point for point in settings_of(cells))
     if not x_is_a_setting or is_factorial(cells):
         return facets
     scenario_counts = [len(_scenarios_of(panel.cells)) for panel in panels_of(facets)]
     over_a_third_are_single = 3 * scenario_counts.count(1) > len(scenario_counts)
     if over_a_third_are_single:
-        return wrap_panels(_sweep_panels(cells, x), MOST_SWEEP_COLUMNS)
+        return wrap_panels(_sweep_panels(cells, x, labels), MOST_SWEEP_COLUMNS)
     return facets
 
 
@@ -123,6 +124,7 @@ def wrap_panels(panels: Sequence[Panel], most_columns: int = MOST_COLUMNS) -> La
 def facet_layout(
     cells: Sequence[Cell],
     x: str | None,
+    labels: Labels,
     rows: str | None = None,
     columns: str | None = None,
     also_split_by: Sequence[str] = (),
@@ -137,11 +139,13 @@ def facet_layout(
     column_keys += factors_of(settings_of(cells), given=keys_with_a_role)
     column_keys += also_split_by
     if rows:
-        return _cross_facets(cells, x, rows, column_keys)
-    return _wrap_facets(cells, x, column_keys)
+        return _cross_facets(cells, x, rows, column_keys, labels)
+    return _wrap_facets(cells, x, column_keys, labels)
 
 
-def _wrap_facets(cells: Sequence[Cell], x: str | None, keys: Sequence[str]) -> Layout:
+def _wrap_facets(
+    cells: Sequence[Cell], x: str | None, keys: Sequence[str], labels: Labels
+) -> Layout:
     """Return a panel for each combination of the keys' levels, wrapped into rows.
 
     A title gives those keys, and any other setting that varies only between the panels.
@@ -153,18 +157,18 @@ def _wrap_facets(cells: Sequence[Cell], x: str | None, keys: Sequence[str]) -> L
             continue
         if key in keys or all(len(levels_of(group, key)) == 1 for group in groups):
             title_keys.append(key)
-    return wrap_panels([Panel(_title_of(group, title_keys), x, group) for group in groups])
+    return wrap_panels([Panel(_title_of(group, title_keys, labels), x, group) for group in groups])
 
 
 def _cross_facets(
-    cells: Sequence[Cell], x: str | None, row_key: str, column_keys: Sequence[str]
+    cells: Sequence[Cell], x: str | None, row_key: str, column_keys: Sequence[str], labels: Labels
 ) -> Layout:
     """Return a row for each level of one key, and a column for each combination of the others."""
     column_groups = _group_cells(cells, column_keys)
-    column_titles = [_title_of(group, column_keys) for group in column_groups]
+    column_titles = [_title_of(group, column_keys, labels) for group in column_groups]
     layout = []
     for row_group in _group_cells(cells, [row_key]):
-        row_title = _title_of(row_group, [row_key])
+        row_title = _title_of(row_group, [row_key], labels)
         in_row = {(cell.scenario, cell.method.name) for cell in row_group}
         row: list[Panel | None] = []
         for title, column_group in zip(column_titles, column_groups, strict=True):
@@ -207,7 +211,7 @@ def _split_group(
     return [part for part in parts.values() if part]
 
 
-def _title_of(cells: Sequence[Cell], keys: Iterable[str]) -> str:
+def _title_of(cells: Sequence[Cell], keys: Iterable[str], labels: Labels) -> str:
     """Give those of the keys that have one level throughout the cells, with the method last."""
     fixed = {}
     for key in keys:
@@ -215,7 +219,7 @@ def _title_of(cells: Sequence[Cell], keys: Iterable[str]) -> str:
         if len(levels) == 1:
             fixed[key] = levels[0]
     method_label = fixed.pop("method", "")
-    parts = [describe_settings(fixed, list(fixed)), method_label]
+    parts = [describe_settings(fixed, list(fixed), labels), method_label]
     return ", ".join(part for part in parts if part)
 
 
@@ -223,7 +227,7 @@ def _scenarios_of(cells: Iterable[Cell]) -> set[str]:
     return {cell.scenario for cell in cells}
 
 
-def _sweep_panels(cells: Sequence[Cell], preferred_x: str) -> list[Panel]:
+def _sweep_panels(cells: Sequence[Cell], preferred_x: str, labels: Labels) -> list[Panel]:
     """Return panels for a grid that is not factorial: its longest sweeps, and then any leftovers.
 
     A *sweep* is a set of scenarios that differ in one factor alone, which is its panel's x. Those
@@ -236,10 +240,10 @@ def _sweep_panels(cells: Sequence[Cell], preferred_x: str) -> list[Panel]:
     # A title gives the factors that are not at the same level in all the sweeps that fix them.
     title_keys = []
     for key in factors:
-        titles = {_title_of(sweep.cells, [key]) for sweep in sweeps if sweep.x != key}
+        titles = {_title_of(sweep.cells, [key], labels) for sweep in sweeps if sweep.x != key}
         if len(titles) > 1:
             title_keys.append(key)
-    panels = [sweep._replace(title=_title_of(sweep.cells, title_keys)) for sweep in sweeps]
+    panels = [sweep._replace(title=_title_of(sweep.cells, title_keys, labels)) for sweep in sweeps]
 
     swept = {cell.scenario for sweep in sweeps for cell in sweep.cells}
     leftovers = [cell for cell in cells if cell.scenario not in swept]
@@ -255,7 +259,8 @@ def _find_sweeps(cells: Sequence[Cell], factors: Sequence[str]) -> list[Panel]:
         other_factors = [other for other in factors if other != key]
         groups = defaultdict(list)
         for cell in cells:
-            groups[describe_settings(cell.values, other_factors)].append(cell)
+            levels = tuple(format_setting(cell.values.get(other)) for other in other_factors)
+            groups[levels].append(cell)
         for group in groups.values():
             if len(_scenarios_of(group)) > 1:
                 sweeps.append(Panel(title="", x=key, cells=group))

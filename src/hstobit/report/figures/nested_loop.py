@@ -8,7 +8,6 @@ A *scenario* is one combination of a simulation study's settings. A *measure* is
 methods are compared, and a *metric* is a measure's name.
 """
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,28 +17,31 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hstobit.core.arrays import Floats, Integers
-from hstobit.report.figures.axes import PAGE_HEIGHT, add_legend, add_remarks
+from hstobit.report.figures.axes import PAGE_HEIGHT, add_caption, add_legend
 from hstobit.report.figures.intervals import choose_scales, error_bars
 from hstobit.report.figures.layouts import levels_of, settings_of
 from hstobit.report.figures.scales import SHORTEST_Y_LABEL_LINE, Y_LABEL_CHARACTERS_PER_INCH
-from hstobit.report.labels import factors_of, symbol
+from hstobit.report.figures.text import LINE_HEIGHT, count_lines, wrap
+from hstobit.report.labels import Labels, factors_of, symbol
 from hstobit.report.tables import index_rows
 from hstobit.report.wording import distinct
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.figures import Cell
 from hstobit.study.spec.methods import format_setting
-from hstobit.style import GREY, Styles, escape_dollars, figure_with_panels
+from hstobit.style import GREY, Styles, figure_with_panels, without_line
 
-MOST_MARKED = 100  # scenarios; with more, the steps have no markers or bars
+MOST_MARKED = 100  # scenarios; with more, the steps have few markers and no bars
+SPARSE_MARKERS = 12  # along a line of steps that has too many scenarios to mark them all
 MARKERS_SHARE_OF_STEP = 0.8  # how much of a scenario's width its methods are spread over
-GUIDE_STEPS_SHARE = 0.42  # how much of a loop's height its steps climb; its text is above them
-LONGEST_GUIDE_TEXT = 110  # characters
+GUIDE_LINE_LENGTH = 90  # characters
+HOW_TO_READ = "The steps beneath this nested-loop plot give each scenario's settings."
 
 # These are in inches.
 ONE_PANEL_HEIGHT = 2.6  # if there is one measure
 USUAL_PANEL_HEIGHT = 1.7
 GUIDE_PADDING = 0.1
-GUIDE_HEIGHT_PER_LOOP = 0.33
+GUIDE_STEPS_HEIGHT = 0.14  # how far a loop's steps climb
+GUIDE_GAP = 0.03  # on each side of a loop's text
 TEXT_HEIGHT = 0.9  # the first allowance for the legend and the remarks, which may need more
 HEIGHT_KEPT_FOR_TEXT = 1.2  # the part of a page that the panels and the guide leave to that text
 
@@ -58,7 +60,7 @@ def draw_nested_loop(
 
     `table` has a row for each scenario, method and metric, with its `centre`, `low` and `high`.
     These are an average and the ends of its error bar. Each of `cells` is a method in a scenario
-    that runs it. `remarks` are printed with the figure.
+    that runs it. `remarks` make its caption.
     """
     loops = _choose_loops(cells, spec)
     scenarios, ranks = _sort_scenarios(cells, loops)
@@ -67,7 +69,8 @@ def draw_nested_loop(
     scales = choose_scales(table, study, spec, cells)
 
     n_panels = len(scales)
-    guide_height = GUIDE_PADDING + GUIDE_HEIGHT_PER_LOOP * len(loops)
+    guide_texts = [_describe_loop(key, values, study.labels) for key, values in loops.items()]
+    guide_height = GUIDE_PADDING + sum(_loop_height(text) for text in guide_texts)
     panel_height = _panel_height(n_panels, guide_height)
     height = TEXT_HEIGHT + guide_height + panel_height * n_panels
     heights = [panel_height] * n_panels + [guide_height]
@@ -81,7 +84,7 @@ def draw_nested_loop(
                 # A scenario that does not run the method leaves a gap in its steps.
                 method_cells = [Cell(scenario, method, values={}) for scenario in scenarios]
                 centres, bar_lengths = error_bars(rows, method_cells, metric)
-                style = styles[method.name] | {"label": escape_dollars(method.label)}
+                style = styles[method.name] | {"label": method.label}
                 places_from_middle = k - (len(methods) - 1) / 2
                 shift = MARKERS_SHARE_OF_STEP * places_from_middle / len(methods)
                 _draw_steps(axes, centres, bar_lengths, style, shift)
@@ -90,8 +93,8 @@ def draw_nested_loop(
             axes.tick_params(bottom=False)
             if loops:
                 _shade_alternate_runs(axes, ranks[:, 0])
-        _draw_guide(guide_axes, loops, ranks)
-        add_remarks(figure, study, remarks)
+        _draw_guide(guide_axes, guide_texts, ranks)
+        add_caption(figure, [*remarks, HOW_TO_READ if loops else ""], study.captions)
         add_legend(figure, measure_axes[:1])
     return figure
 
@@ -150,18 +153,20 @@ def _draw_steps(
     step_ends = np.repeat(np.arange(n_scenarios + 1), 2)[1:-1] - 0.5
     step_heights = np.repeat(centres, 2)
     if n_scenarios > MOST_MARKED:
-        unmarked_style = style | {"marker": ""}
-        axes.plot(step_ends, step_heights, linewidth=0.7, **unmarked_style)
+        stride = len(step_ends) // SPARSE_MARKERS
+        first_marked = int((shift + 0.5) * stride)
+        axes.plot(step_ends, step_heights, linewidth=0.7, markevery=(first_marked, stride), **style)
         return
-    axes.plot(step_ends, step_heights, linewidth=0.7, color=style["color"])
+    axes.plot(
+        step_ends, step_heights, linewidth=0.7, color=style["color"], linestyle=style["linestyle"]
+    )
     axes.errorbar(
         np.arange(n_scenarios) + shift,
         centres,
         yerr=bar_lengths,
-        linestyle="",
-        markersize=2.5,
+        markersize=3,
         elinewidth=0.7,
-        **style,
+        **without_line(style),
     )
 
 
@@ -173,19 +178,29 @@ def _shade_alternate_runs(axes: Axes, ranks: Integers) -> None:
         axes.axvspan(start - 0.5, stop - 0.5, color="0.95", zorder=0)
 
 
-def _draw_guide(axes: Axes, loops: Loops, ranks: Integers) -> None:
-    """Draw each loop as steps that climb through its values, beneath a line that lists them.
+def _describe_loop(key: str, values: Sequence[str], labels: Labels) -> str:
+    """Return the lines that list a loop's values, from its lowest step to its highest."""
+    listed = ", ".join(labels.get(value, value) for value in values)
+    return wrap(f"{symbol(key, labels)} = {listed}", GUIDE_LINE_LENGTH)
 
-    The k-th loop takes the heights from −k to −k + 1, with its text in the upper half. The y axis
-    ends 0.1 below the last loop, so that its lowest step is not clipped.
+
+def _loop_height(text: str) -> float:
+    """Return the inches that one loop takes in the guide, for its text and its steps."""
+    return LINE_HEIGHT * count_lines(text) + 2 * GUIDE_GAP + GUIDE_STEPS_HEIGHT
+
+
+def _draw_guide(axes: Axes, texts: Sequence[str], ranks: Integers) -> None:
+    """Draw each loop as steps that climb through its values, beneath the text that lists them.
+
+    The y axis is in inches, and has 0 at its top.
     """
     n_scenarios = len(ranks)
-    for k, (key, values) in enumerate(loops.items()):
-        top_rank = max(len(values) - 1, 1)
-        step_heights = -k + GUIDE_STEPS_SHARE * ranks[:, k] / top_rank
+    bottom = 0.0
+    for k, text in enumerate(texts):
+        bottom -= _loop_height(text)
+        top_rank = max(ranks[:, k].max(), 1)
+        step_heights = bottom + GUIDE_STEPS_HEIGHT * ranks[:, k] / top_rank
         axes.stairs(step_heights, np.arange(n_scenarios + 1) - 0.5, baseline=None, color=GREY)
-        text = f"{symbol(key)} = {', '.join(values)}"
-        text = textwrap.shorten(text, LONGEST_GUIDE_TEXT, placeholder=" …")
-        axes.text(-0.5, -k + 0.5, escape_dollars(text), fontsize=7.5, va="bottom")
-    axes.set(xlim=(-0.5, n_scenarios - 0.5), ylim=(0.9 - max(len(loops), 1), 1))
+        axes.text(-0.5, bottom + GUIDE_STEPS_HEIGHT + GUIDE_GAP, text, fontsize=7.5, va="bottom")
+    axes.set(xlim=(-0.5, n_scenarios - 0.5), ylim=(bottom - GUIDE_PADDING, 0))
     axes.set_axis_off()

@@ -1,273 +1,238 @@
-"""Draw the picture that opens the report: which method wins where, and by how much.
+"""Draw the picture that opens the report: which of a study's methods wins where, and by how much.
 
-Each measure has a heat map, with a row for each scenario and a column for each method. A *group* is
-a list of studies that have the same methods and measures, and share their heat maps. The *leaders*
-of a scenario are the method with the best average, and then those that are not clearly worse.
+Each measure has a block of squares, with a row for each scenario and a column for each method. A
+square's colour gives only the verdict of a paired comparison, which means the same for every
+measure. The *leaders* of a scenario are the method with the best average, and then those that are
+not clearly worse. Blocks that stand side by side make a *strip*.
 """
 
 import math
-import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from hstobit.core.arrays import Floats
-from hstobit.report.figures.axes import wrap_remark
-from hstobit.report.findings import Group, ranked_metrics
+from hstobit.report.figures.axes import add_caption, add_key
+from hstobit.report.figures.remarks import describe_constants, name_scenarios
+from hstobit.report.figures.text import LINE_HEIGHT, count_lines, longest_line, wrap, wrap_within
 from hstobit.report.grid import format_number
-from hstobit.report.labels import scenario_labels
-from hstobit.study.score.summaries import loss, with_shown_average
-from hstobit.study.spec.definitions import Measure, Method, Study
-from hstobit.style import BLUE, WIDTH, blank_figure, escape_dollars
+from hstobit.study.score.summaries import loss, shown_metrics, with_shown_average
+from hstobit.study.spec.definitions import Measure, Study
+from hstobit.style import BLUE, GREY, WIDTH, blank_figure, figure_with_panels
 
-COLOUR_KEY = (
-    "Blue: the best average (●), dark where it is clearly the best, and the methods that are not "
-    "clearly worse. Orange: clearly worse, by that ratio to the best (×) or that distance from it."
+BEST = "clearly the best"
+TIED = "not clearly worse"
+WORSE = "clearly worse"
+UNRANKED = "not compared"
+VERDICT_COLOURS = {BEST: BLUE, TIED: "#DCECF6", WORSE: "#F0A04B", UNRANKED: "white"}
+
+HOW_TO_READ = (
+    "Which method wins where. A dot marks the best average, and a colour says how a method "
+    "compares with that one on the same data, by a 95% paired interval. A number says how far it "
+    "is behind: as a ratio (×), or else in the measure's units."
 )
-PALE_BLUE = "#CDE3F1"
-DARKEST_RATIO = 4.0  # a ratio to the best that gets the full colour
+NOTHING_RANKED = "No scenario compares two methods on a measure that has a better direction."
 SLANTED: dict[str, Any] = {"rotation": 50, "ha": "left", "rotation_mode": "anchor"}
 
-MOST_COLUMNS_SIDE_BY_SIDE = 15  # of several measures, so that each square has room for a number
 # Beyond these, the squares shrink and lose their text.
 MOST_COLUMNS_WITH_TEXT = 24
 MOST_ROWS_WITH_TEXT = 70
 
-# These are in characters.
-LONGEST_SCENARIO_LABEL = 90
-LONGEST_METHOD_LABEL = 30
-LONGEST_STUDY_TITLE = 100
-TITLE_LINE_LENGTH = 80  # shared by the measures that stand side by side
-SHORTEST_TITLE_LINE = 14
+SCENARIO_LINE_LENGTH = 42  # characters
+SLANTED_LINE_LENGTH = 18
+MOST_LEVEL_LINES = 3  # of a method's label
+MOST_SLANTED_LINES = 2
+TITLE_CHARACTERS_PER_INCH = 12
 
 # These are in inches.
-ROW_HEIGHT = 0.19
+ROW_PADDING = 0.05
 COLUMN_WIDTH = 0.38
-HEADING_HEIGHT = 0.7  # of the titles, and the methods' labels if they are level
-COLOUR_KEY_HEIGHT = 0.45
-SIDE_MARGINS = 0.6
-ROOM_FOR_LEVEL_LABELS = 4.8  # across all the columns
-SCENARIO_CHARACTER_WIDTH = 0.055
-LEVEL_CHARACTER_WIDTH = 0.062
+STRIP_PADDING = 0.25
+BLOCK_GAP = 0.1
+TEXT_HEIGHT = 0.6  # of the key and the caption, before they grow
+SIDE_MARGINS = 0.2
+CHARACTER_WIDTH = 0.06
 SLANTED_CHARACTER_WIDTH = 0.037
-SLANTED_CHARACTER_HEIGHT = 0.05
+SLANTED_CHARACTER_HEIGHT = 0.045
 
 
-class ScenarioRow(NamedTuple):
-    """A row of the heat maps: one scenario's label and its results."""
+class Block(NamedTuple):
+    """One measure's squares, with a row for each scenario and a column for each method."""
 
-    label: str
-    averages: dict[tuple[str, str], float]  # by metric and method
-    leaders: dict[str, list[str]]  # the methods' names, by metric
-
-
-class Strip(NamedTuple):
-    """Heat maps that stand side by side across the figure, and share their rows."""
-
-    study: Study  # the first of its group, which gives the methods and the measures
-    metrics: list[str]  # one for each heat map
-    rows: list[ScenarioRow]
-    title: str | None
-
-    @property
-    def methods(self) -> list[Method]:
-        return self.study.methods
-
-    @property
-    def n_columns(self) -> int:
-        return len(self.methods) * len(self.metrics)
-
-    @property
-    def has_slanted_labels(self) -> bool:
-        """Whether the methods' labels are too long to be set level above their columns."""
-        longest_label = max(len(method.label) for method in self.methods)
-        return LEVEL_CHARACTER_WIDTH * longest_label * self.n_columns > ROOM_FOR_LEVEL_LABELS
-
-
-class Shortfalls(NamedTuple):
-    """How far each average is from the best of its row, as (n_rows, n_methods) tables."""
-
-    darkness: Floats  # from 0 to 1, or NaN where there is no average
+    title: str
+    verdicts: list[list[str]]
     texts: list[list[str]]
 
 
-def draw_overview(groups: Sequence[Group]) -> Figure:
-    """Draw the heat maps of every group, in strips down the figure, above a key to the colours."""
-    strips = [strip for group in groups for strip in _make_strips(group)]
-    heights = [_strip_height(strip) for strip in strips]
-    longest_label = max(len(row.label) for strip in strips for row in strip.rows)
-    label_width = SCENARIO_CHARACTER_WIDTH * longest_label
-    widest_strip = max(_strip_width(strip) for strip in strips)
-    width = max(WIDTH, SIDE_MARGINS + label_width + widest_strip)
+class Headings(NamedTuple):
+    """The methods' labels, as they stand above a block's columns."""
 
-    with blank_figure(COLOUR_KEY_HEIGHT + sum(heights), width) as figure:
-        subfigures = figure.subfigures(len(strips), 1, height_ratios=heights, squeeze=False)
-        for subfigure, strip in zip(subfigures[:, 0], strips, strict=True):
-            _draw_strip(subfigure, strip)
-        figure.supxlabel(wrap_remark(figure, COLOUR_KEY), fontsize=8)
+    texts: list[str]
+    orientation: dict[str, Any]  # the arguments of their `Text`
+    height: float  # in inches
+
+
+def draw_overview(summary: pd.DataFrame, leaders: pd.DataFrame, study: Study) -> Figure:
+    """Draw a block for each measure that ranks the methods, beneath a key to the colours."""
+    ranked_metrics = set(leaders["metric"])
+    metrics = [metric for metric in shown_metrics(study) if metric in ranked_metrics]
+    if not metrics:
+        return _draw_nothing(study)
+    compared = set(leaders["scenario"])
+    scenarios = {name: label for name, label in name_scenarios(study).items() if name in compared}
+    averages = with_shown_average(summary, study)
+    blocks = [_make_block(averages, leaders, study, metric, list(scenarios)) for metric in metrics]
+    row_labels = [wrap(label, SCENARIO_LINE_LENGTH) for label in scenarios.values()]
+    method_labels = [method.label for method in study.methods]
+
+    label_width = SIDE_MARGINS + CHARACTER_WIDTH * longest_line(*row_labels)
+    least_width = _least_block_width(method_labels)
+    width = max(WIDTH, label_width + least_width)
+    n_strips = math.ceil(len(blocks) / max(int((width - label_width) / least_width), 1))
+    per_strip = math.ceil(len(blocks) / n_strips)
+    block_width = (width - label_width) / per_strip - BLOCK_GAP
+
+    headings = _fit_headings(method_labels, block_width / len(method_labels))
+    titles = [wrap(block.title, int(TITLE_CHARACTERS_PER_INCH * block_width)) for block in blocks]
+    row_height = ROW_PADDING + LINE_HEIGHT * count_lines(*row_labels)
+    rows_height = row_height * min(len(row_labels), MOST_ROWS_WITH_TEXT)
+    headings_height = LINE_HEIGHT * count_lines(*titles) + headings.height
+    height = TEXT_HEIGHT + n_strips * (STRIP_PADDING + headings_height + rows_height)
+
+    with figure_with_panels(n_strips, per_strip, height, width) as (figure, grid):
+        for k, axes in enumerate(grid.flat):
+            if k >= len(blocks):
+                axes.remove()
+                continue
+            _draw_squares(axes, blocks[k])
+            _label_block(axes, titles[k], headings, row_labels if k % per_strip == 0 else [])
+        add_caption(figure, [HOW_TO_READ, describe_constants(study)], study.captions)
+        add_key(figure, _make_key(blocks))
     return figure
 
 
-def _make_strips(group: Group) -> list[Strip]:
-    """Share a group's measures out among strips. A study that is alone gives the first a title."""
-    study = group[0].study
-    rows = _collect_rows(group)
-    metrics = ranked_metrics(group)
-    per_strip = max(MOST_COLUMNS_SIDE_BY_SIDE // len(study.methods), 1)
-    strips = []
-    for start in range(0, len(metrics), per_strip):
-        has_title = start == 0 and len(group) == 1
-        title = study.title if has_title else None
-        strips.append(Strip(study, metrics[start : start + per_strip], rows, title))
-    return strips
+def _draw_nothing(study: Study) -> Figure:
+    """Return a figure that says that there is nothing to rank."""
+    with blank_figure(height=1) as figure:
+        figure.text(0.5, 0.6, "Nothing is ranked", ha="center", va="center")
+        add_caption(figure, [NOTHING_RANKED], study.captions)
+    return figure
 
 
-def _collect_rows(group: Group) -> list[ScenarioRow]:
-    """Return a row for each scenario of the group's studies in which methods are compared."""
-    rows = []
-    for study, summary, leaders in group:
-        averages_of: dict[str, dict[tuple[str, str], float]] = {}
-        for entry in with_shown_average(summary, study).to_dict("records"):
-            averages = averages_of.setdefault(entry["scenario"], {})
-            averages[entry["metric"], entry["method"]] = entry["centre"]
+def _make_block(
+    averages: pd.DataFrame, leaders: pd.DataFrame, study: Study, metric: str, scenarios: list[str]
+) -> Block:
+    """Judge each method in each of those scenarios on one measure, and say how far behind it is."""
+    names = [method.name for method in study.methods]
+    rows = averages[averages["metric"] == metric]
+    by_scenario = rows.pivot(index="scenario", columns="method", values="centre")
+    centres = by_scenario.reindex(index=scenarios, columns=names).to_numpy(float)
+    texts = _describe_shortfalls(centres, study.measures[metric])
+    leaders_of = leaders[leaders["metric"] == metric].groupby("scenario")["method"].agg(list)
 
-        leaders_of: dict[str, dict[str, list[str]]] = {}
-        for entry in leaders.to_dict("records"):
-            by_metric = leaders_of.setdefault(entry["scenario"], {})
-            by_metric.setdefault(entry["metric"], []).append(entry["method"])
-
-        for scenario, label in scenario_labels(study).items():
-            if scenario not in leaders_of:
-                continue
-            label = label or "all splits"
-            if len(group) > 1:
-                label = f"{study.name}: {label}"
-            label = label[:LONGEST_SCENARIO_LABEL]
-            rows.append(ScenarioRow(label, averages_of[scenario], leaders_of[scenario]))
-    return rows
-
-
-def _method_labels(strip: Strip) -> list[str]:
-    return [method.label[:LONGEST_METHOD_LABEL] for method in strip.methods]
+    verdicts = [[UNRANKED] * len(names) for _ in scenarios]
+    for (i, j), centre in np.ndenumerate(centres):
+        leading = leaders_of.get(scenarios[i], [])
+        if not leading or math.isnan(centre):
+            texts[i][j] = ""
+            continue
+        verdicts[i][j] = _judge(names[j], leading)
+        if names[j] == leading[0]:
+            texts[i][j] = "●"
+        elif len(names) > MOST_COLUMNS_WITH_TEXT:
+            texts[i][j] = ""
+    return Block(study.measures[metric].label, verdicts, texts)
 
 
-def _strip_height(strip: Strip) -> float:
-    """Return the inches that a strip needs for its headings and its rows."""
-    heading_height = HEADING_HEIGHT
-    if strip.has_slanted_labels:
-        longest_label = max(len(label) for label in _method_labels(strip))
-        heading_height += SLANTED_CHARACTER_HEIGHT * longest_label
-    return heading_height + ROW_HEIGHT * min(len(strip.rows), MOST_ROWS_WITH_TEXT)
+def _judge(method: str, leading: list[str]) -> str:
+    """Return the verdict on a method, given the names of its scenario's leaders."""
+    if leading == [method]:
+        return BEST
+    return TIED if method in leading else WORSE
 
 
-def _strip_width(strip: Strip) -> float:
-    """Return the inches that a strip's heat maps need.
+def _make_key(blocks: Sequence[Block]) -> dict[str, Patch]:
+    """Return a square of each verdict's colour. That of no verdict is there only if it is used."""
+    key = {
+        verdict: Patch(facecolor=colour, edgecolor=GREY, linewidth=0.4)
+        for verdict, colour in VERDICT_COLOURS.items()
+    }
+    if not any(UNRANKED in row for block in blocks for row in block.verdicts):
+        del key[UNRANKED]
+    return key
 
-    A slanted label may reach past the right edge of its heat map, and needs room there.
-    """
-    width = COLUMN_WIDTH * min(strip.n_columns, MOST_COLUMNS_WITH_TEXT)
-    if not strip.has_slanted_labels:
-        return width
+
+def _fit_headings(labels: Sequence[str], column_width: float) -> Headings:
+    """Set the methods' labels above columns of that many inches: level if they fit, or slanted."""
+    line_length = int(column_width / CHARACTER_WIDTH) - 1
+    level = [wrap(label, line_length) for label in labels]
+    if longest_line(*level) <= line_length and count_lines(*level) <= MOST_LEVEL_LINES:
+        return Headings(level, {}, LINE_HEIGHT * count_lines(*level))
+    most_lines = MOST_SLANTED_LINES if len(labels) <= MOST_COLUMNS_WITH_TEXT else 1
+    slanted = [wrap_within(label, SLANTED_LINE_LENGTH, most_lines) for label in labels]
+    height = LINE_HEIGHT + SLANTED_CHARACTER_HEIGHT * longest_line(*slanted)
+    return Headings(slanted, SLANTED, height)
+
+
+def _least_block_width(method_labels: Sequence[str]) -> float:
+    """Return the inches that a block needs, with any slanted label that passes its right edge."""
+    headings = _fit_headings(method_labels, COLUMN_WIDTH)
     overhang = 0.0
-    for columns_from_right, label in enumerate(reversed(_method_labels(strip))):
-        distance_to_edge = COLUMN_WIDTH * (columns_from_right + 0.5)
-        overhang = max(overhang, SLANTED_CHARACTER_WIDTH * len(label) - distance_to_edge)
-    return width + len(strip.metrics) * overhang
+    if headings.orientation:
+        for columns_from_right, text in enumerate(reversed(headings.texts)):
+            distance_to_edge = COLUMN_WIDTH * (columns_from_right + 0.5)
+            reach = SLANTED_CHARACTER_WIDTH * longest_line(text)
+            overhang = max(overhang, reach - distance_to_edge)
+    return BLOCK_GAP + COLUMN_WIDTH * min(len(method_labels), MOST_COLUMNS_WITH_TEXT) + overhang
 
 
-def _draw_strip(subfigure: SubFigure, strip: Strip) -> None:
-    """Draw a strip's heat maps, with the scenarios' labels on the left and any title above."""
-    all_axes = subfigure.subplots(1, len(strip.metrics), sharey=True, squeeze=False)[0]
-    for axes, metric in zip(all_axes, strip.metrics, strict=True):
-        _draw_heat_map(axes, strip, metric)
-        _label_heat_map(axes, strip, metric)
-
-    n_rows = len(strip.rows)
-    rows_per_label = math.ceil(n_rows / MOST_ROWS_WITH_TEXT)
-    labels = [escape_dollars(row.label) for row in strip.rows[::rows_per_label]]
-    all_axes[0].set_yticks(range(0, n_rows, rows_per_label), labels, fontsize=7.5)
-    all_axes[0].set_ylim(n_rows - 0.5, -0.5)  # the first scenario is at the top
-    if strip.title is not None:
-        title = textwrap.shorten(strip.title, LONGEST_STUDY_TITLE, placeholder=" …")
-        subfigure.suptitle(escape_dollars(title), fontsize=9, x=0.01, ha="left")
-
-
-def _draw_heat_map(axes: Axes, strip: Strip, metric: str) -> None:
-    """Colour one measure's squares, and where there is room write in each how far behind it is."""
-    names = [method.name for method in strip.methods]
-    averages = np.array(
-        [[row.averages.get((metric, name), np.nan) for name in names] for row in strip.rows]
+def _draw_squares(axes: Axes, block: Block) -> None:
+    """Colour a block's squares, and write their texts if the rows have room."""
+    colours = np.array(
+        [[to_rgba(VERDICT_COLOURS[verdict]) for verdict in row] for row in block.verdicts]
     )
-    shortfalls = _measure_shortfalls(averages, strip.study.measures[metric])
-    colours = colormaps["Oranges"](0.1 + 0.55 * np.nan_to_num(shortfalls.darkness))
-    rows_have_room = len(strip.rows) <= MOST_ROWS_WITH_TEXT
-    columns_have_room = strip.n_columns <= MOST_COLUMNS_WITH_TEXT
-
-    for (i, j), average in np.ndenumerate(averages):
-        name = names[j]
-        leaders = strip.rows[i].leaders.get(metric, [])
-        is_clearly_best = leaders == [name]
-        if math.isnan(average):
-            colours[i, j] = to_rgba("white")
-        elif is_clearly_best:
-            colours[i, j] = to_rgba(BLUE)
-        elif name in leaders:
-            colours[i, j] = to_rgba(PALE_BLUE)
-
-        if leaders and leaders[0] == name:
-            text = "●"
-        elif columns_have_room:
-            text = shortfalls.texts[i][j]
-        else:
-            text = ""
-        if text and rows_have_room:
-            text_colour = "white" if is_clearly_best else "black"
-            axes.text(j, i, text, ha="center", va="center", fontsize=7, color=text_colour)
-
-    column_edges = np.arange(len(names) + 1) - 0.5
-    row_edges = np.arange(len(strip.rows) + 1) - 0.5
-    border_width = 0.6 if rows_have_room else 0.0
+    n_rows, n_columns, _ = colours.shape
+    has_room = n_rows <= MOST_ROWS_WITH_TEXT
+    column_edges = np.arange(n_columns + 1) - 0.5
+    row_edges = np.arange(n_rows + 1) - 0.5
+    border_width = 0.6 if has_room else 0.0
     axes.pcolormesh(column_edges, row_edges, colours, edgecolors="white", linewidth=border_width)
+    axes.set_ylim(n_rows - 0.5, -0.5)  # the first scenario is at the top
+    if not has_room:
+        return
+    for i, j in np.ndindex(n_rows, n_columns):
+        colour = "white" if block.verdicts[i][j] == BEST else "black"
+        text = block.texts[i][j]
+        axes.text(j, i, text, ha="center", va="center", fontsize=7, color=colour, in_layout=False)
 
 
-def _label_heat_map(axes: Axes, strip: Strip, metric: str) -> None:
-    """Put the methods' labels above the columns, and the measure's label above those."""
-    labels = [escape_dollars(label) for label in _method_labels(strip)]
-    slant = SLANTED if strip.has_slanted_labels else {}
-    axes.set_xticks(range(len(labels)), labels, fontsize=7.5, **slant)
+def _label_block(axes: Axes, title: str, headings: Headings, row_labels: Sequence[str]) -> None:
+    """Put the methods' labels and the title above a block, and any scenarios' on its left."""
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
+    columns = range(len(headings.texts))
+    axes.set_xticks(columns, headings.texts, fontsize=7.5, **headings.orientation)
+    rows_per_label = max(math.ceil(len(row_labels) / MOST_ROWS_WITH_TEXT), 1)
+    rows = range(0, len(row_labels), rows_per_label)
+    axes.set_yticks(rows, row_labels[::rows_per_label], fontsize=7.5)
     axes.spines[:].set_visible(False)
-    line_length = max(TITLE_LINE_LENGTH // len(strip.metrics), SHORTEST_TITLE_LINE)
-    title = textwrap.fill(strip.study.measures[metric].label, line_length)
-    axes.set_title(escape_dollars(title), fontweight="bold")
+    axes.set_title(title, fontweight="bold")
 
 
-def _measure_shortfalls(averages: Floats, measure: Measure) -> Shortfalls:
-    """Compare each average with the best of its row.
-
-    The comparison is a ratio for a positive error. For any other measure it is a distance, and the
-    largest distance gets the full colour.
-    """
+def _describe_shortfalls(averages: Floats, measure: Measure) -> list[list[str]]:
+    """Compare each average with the best of its row: by ratio for a positive error, or distance."""
     losses = loss(pd.DataFrame(averages), measure).to_numpy()  # type: ignore[arg-type]
     least_losses = np.fmin.reduce(losses, axis=1, keepdims=True)  # it skips NaN, without a warning
     are_positive = (least_losses[~np.isnan(least_losses)] > 0).all()
     with np.errstate(divide="ignore", invalid="ignore"):
         if measure.better == "lower" and not measure.is_share and are_positive:
-            ratios = losses / least_losses
-            darkness = np.log(ratios) / np.log(DARKEST_RATIO)
-            texts = [[_format_ratio(ratio) for ratio in row] for row in ratios]
-        else:
-            distances = losses - least_losses
-            largest = distances[np.isfinite(distances)].max(initial=0)
-            darkness = distances / (largest or 1)
-            texts = [[_format_distance(distance) for distance in row] for row in distances]
-    return Shortfalls(np.clip(darkness, 0, 1), texts)
+            return [[_format_ratio(ratio) for ratio in row] for row in losses / least_losses]
+        return [[_format_distance(distance) for distance in row] for row in losses - least_losses]
 
 
 def _format_ratio(ratio: float) -> str:

@@ -1,4 +1,4 @@
-"""Word the remarks beneath a figure, which say how to read it and what it leaves out.
+"""Word the remarks of a figure's caption, which say how to read it and what it leaves out.
 
 A function returns an empty text when there is nothing to say.
 """
@@ -6,31 +6,67 @@ A function returns an empty text when there is nothing to say.
 from collections import defaultdict
 from collections.abc import Sequence
 from operator import itemgetter
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from hstobit.report.figures.layouts import Layout, Panel, levels_of, panels_of, settings_of
-from hstobit.report.labels import describe_settings, scenario_labels, symbol, varying_keys
-from hstobit.report.wording import distinct
+from hstobit.report.labels import (
+    Labels,
+    describe_fixed_settings,
+    describe_settings,
+    describe_value,
+    scenario_labels,
+    symbol,
+    varying_keys,
+)
+from hstobit.report.wording import describe_replicates, distinct
 from hstobit.study.score.summaries import find_incomplete_means, note_on_means
 from hstobit.study.spec.definitions import FigureSpec, Study
-from hstobit.study.spec.methods import format_setting
-from hstobit.study.spec.schema import is_number
+from hstobit.study.spec.schema import as_list, is_number
 
 MOST_POINTS_NAMED = 4  # in one sentence; any others are only counted
 
 
+def name_scenarios(study: Study) -> dict[str, str]:
+    """Return each scenario's label, by its name. A lone data file goes by the file's stem."""
+    labels = scenario_labels(study)
+    for scenario in study.scenarios:
+        if not labels[scenario.name] and scenario.file:
+            labels[scenario.name] = describe_value(Path(scenario.file["path"]).stem, study.labels)
+    return labels
+
+
 def describe_bars(study: Study) -> str:
     """Say what the points and their error bars are."""
-    return f"{study.average.capitalize()} ± 2 Monte Carlo SE.{note_on_means(study)}"
+    average = study.average.capitalize()
+    return f"{average} ± 2 Monte Carlo SE, over {describe_replicates(study)}.{note_on_means(study)}"
 
 
-def describe_selection(spec: FigureSpec) -> str:
+def describe_constants(study: Study) -> str:
+    """Say what all of the study's scenarios share: some settings, or their one data file."""
+    if not study.is_simulated and len(study.scenarios) == 1:
+        (name,) = name_scenarios(study).values()
+        return f"The replicates are splits of the data set {name}."
+    fixed_settings = describe_fixed_settings(study)
+    return f"Held fixed: {fixed_settings}." if fixed_settings else ""
+
+
+def describe_selection(spec: FigureSpec, study: Study) -> str:
     """Say to which scenarios and methods the figure's `where` confines it."""
     if not spec.where:
         return ""
-    conditions = [f"{symbol(key)} = {format_setting(value)}" for key, value in spec.where.items()]
+    method_labels = dict(method.parent for method in study.methods if method.parent)
+    for method in study.methods:
+        method_labels[method.name] = method.label
+        method_labels.setdefault(method.family, method.label)
+
+    conditions = []
+    for key, wanted in spec.where.items():
+        labels = method_labels if key == "method" else study.labels
+        values = " or ".join(describe_value(value, labels) for value in as_list(wanted))
+        conditions.append(f"{symbol(key, study.labels)} = {values}")
     return f"Only {'; '.join(conditions)}."
 
 
@@ -70,20 +106,20 @@ def _list_points(rows: pd.DataFrame, study: Study, with_counts: bool = False) ->
     return "; ".join(items)
 
 
-def describe_x_axes(layout: Layout) -> str:
+def describe_x_axes(layout: Layout, labels: Labels) -> str:
     """Say what the x axes do not show of the scenarios.
 
     That is any setting which moves with x, and the centre of a grid that varies one setting at a
     time.
     """
     with_x = [panel for panel in panels_of(layout) if panel.x]
-    sentences = _describe_moving_settings(with_x)
+    sentences = _describe_moving_settings(with_x, labels)
     if len({panel.x for panel in with_x}) > 1:
-        sentences.append(_describe_centre(with_x))
+        sentences.append(_describe_centre(with_x, labels))
     return " ".join(sentences).strip()
 
 
-def _describe_moving_settings(panels: Sequence[Panel]) -> list[str]:
+def _describe_moving_settings(panels: Sequence[Panel], labels: Labels) -> list[str]:
     """Return sentences such as "p moves with n: 100, 200, 400."
 
     The values are left out if they differ between the panels.
@@ -96,8 +132,9 @@ def _describe_moving_settings(panels: Sequence[Panel]) -> list[str]:
             points.sort(key=itemgetter(x))
         for key in varying_keys(points):
             if key != x:
-                values = distinct(format_setting(point.get(key)) for point in points)
-                value_lists[f"{symbol(key)} moves with {symbol(x)}"].append(", ".join(values))
+                values = distinct(describe_value(point.get(key), labels) for point in points)
+                statement = f"{symbol(key, labels)} moves with {symbol(x, labels)}"
+                value_lists[statement].append(", ".join(values))
 
     sentences = []
     for statement, lists in value_lists.items():
@@ -108,7 +145,7 @@ def _describe_moving_settings(panels: Sequence[Panel]) -> list[str]:
     return sentences
 
 
-def _describe_centre(panels: Sequence[Panel]) -> str:
+def _describe_centre(panels: Sequence[Panel], labels: Labels) -> str:
     """Give the value that each panel's x has in the other panels, unless their titles do."""
     centre = {}
     for panel in panels:
@@ -119,9 +156,9 @@ def _describe_centre(panels: Sequence[Panel]) -> str:
 
     keys = []
     for key in distinct(str(panel.x) for panel in panels):
-        is_in_a_title = any(f"{symbol(key)} = " in panel.title for panel in panels)
+        is_in_a_title = any(f"{symbol(key, labels)} = " in panel.title for panel in panels)
         if not is_in_a_title:
             keys.append(key)
     if not keys:
         return ""
-    return f"Where they are not on the axis, {describe_settings(centre, keys)}."
+    return f"Where they are not on the axis, {describe_settings(centre, keys, labels)}."

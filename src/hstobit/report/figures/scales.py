@@ -1,7 +1,6 @@
 """Choose the axis of a measure: its limits, whether it is logarithmic, and its ticks."""
 
 import math
-import textwrap
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -10,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from hstobit.core.arrays import Floats
+from hstobit.report.figures.text import wrap
 from hstobit.study.spec.definitions import Measure
-from hstobit.style import GREY, escape_dollars
+from hstobit.style import GREY
 
 LOG_SCALE_RATIO = 12  # a largest value that is over this many times the least calls for a log axis
 MARGIN = 0.07  # beyond the values at each end, as a share of their range
@@ -36,7 +36,7 @@ class Scale(NamedTuple):
             notes.append("log scale")
         if self.ideal:  # a line at 0 needs no note
             notes.append(f"dashed: {self.ideal:g}")
-        text = escape_dollars(textwrap.fill(self.label, line_length))
+        text = wrap(self.label, line_length)
         if notes:
             text += f"\n({', '.join(notes)})"
         return text

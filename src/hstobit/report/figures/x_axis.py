@@ -1,6 +1,6 @@
 """Place cells along a panel's x axis, and label it. A *cell* is one method in one scenario."""
 
-import textwrap
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 
 from hstobit.report.figures.layouts import levels_of, settings_of
 from hstobit.report.figures.scales import fractions_along_x, set_log_ticks
-from hstobit.report.labels import describe_settings, symbol, varying_keys
+from hstobit.report.figures.text import LINE_HEIGHT, count_lines, longest_line, wrap, wrap_within
+from hstobit.report.labels import Labels, describe_settings, describe_value, symbol, varying_keys
 from hstobit.study.spec.figures import Cell
 from hstobit.study.spec.methods import format_setting
 from hstobit.study.spec.schema import is_number
-from hstobit.style import escape_dollars
 
 MARGIN = 0.12  # beyond the values at each end of a numeric axis, as a share of their range
 LOG_EVENNESS_GAIN = 1.5  # a log axis is chosen if it spaces the values this much more evenly
@@ -23,12 +23,20 @@ DIGIT_WIDTH = 0.07
 LETTER_WIDTH = 0.065
 GAP_BETWEEN_NUMBERS = 0.04
 
-# A tick's label wraps to the room that it has, but never into lines shorter than these.
 TICK_CHARACTERS_PER_INCH = 13
-SHORTEST_TICK_LINE = 15
-SHORTEST_TICK_LINE_WITH_SETTINGS = 18  # for a label such as "n = 100, p = 200"
+MOST_LEVEL_LINES = 4  # of a tick's label; one that needs more is turned
+TURNED_LINE_LENGTH = 18  # characters, unless there is no room for so many lines
+SLANT = 35  # degrees
+SLANTED: dict[str, Any] = {"rotation": SLANT, "ha": "right", "rotation_mode": "anchor"}
+UPRIGHT: dict[str, Any] = {"rotation": 90, "multialignment": "right"}
 
-SLANTED: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+
+class TickLabels(NamedTuple):
+    """The labels of an axis's ticks, set so that they stand clear of each other."""
+
+    texts: list[str]
+    orientation: dict[str, Any]  # the arguments of their `Text`
+    depth: float  # the inches that they take below the axis
 
 
 class XAxis(NamedTuple):
@@ -44,18 +52,22 @@ class XAxis(NamedTuple):
     is_numeric: bool = False
     is_log: bool = False
 
-    def apply(self, axes: Axes, panel_width: float) -> None:
-        """Set the scale, limits and ticks of a panel that is about that many inches wide."""
+    def apply(self, axes: Axes, panel_width: float) -> float:
+        """Set the scale, limits and ticks of a panel that is about that many inches wide.
+
+        Return the inches that the ticks' labels take below the axis.
+        """
         self._set_limits(axes)
-        ticks = self.ticks
         if self.is_numeric:
-            ticks = _drop_colliding_ticks(axes, ticks, panel_width)
-        labels = [_wrap_tick_label(label, panel_width, len(ticks)) for label in ticks.values()]
-        if not self.is_numeric and _are_too_wide(labels, panel_width):
-            axes.set_xticks(list(ticks), labels, **SLANTED)
+            ticks = _drop_colliding_ticks(axes, self.ticks, panel_width)
+            texts = list(ticks.values())
+            labels = TickLabels(texts, {}, LINE_HEIGHT * count_lines(*texts))
         else:
-            axes.set_xticks(list(ticks), labels)
+            ticks = self.ticks
+            labels = _fit_tick_labels(list(ticks.values()), panel_width / len(ticks))
+        axes.set_xticks(list(ticks), labels.texts, **labels.orientation)
         axes.tick_params(axis="x", which="minor", bottom=False)
+        return labels.depth
 
     def _set_limits(self, axes: Axes) -> None:
         """Set the scale, and limits that leave a margin beyond the outer ticks."""
@@ -75,35 +87,45 @@ class XAxis(NamedTuple):
 def _drop_colliding_ticks(
     axes: Axes, ticks: dict[float, str], panel_width: float
 ) -> dict[float, str]:
-    """Return the ticks, less each whose number would run into the one kept on its left."""
-    longest_label = max(len(label) for label in ticks.values())
-    least_distance = (DIGIT_WIDTH * longest_label + GAP_BETWEEN_NUMBERS) / panel_width
+    """Return the ticks, less each whose label would run into the one kept on its left.
+
+    Words that stand for a number are broken into short lines.
+    """
+    room = int(TICK_CHARACTERS_PER_INCH * panel_width / len(ticks))
     kept = {}
-    last_fraction = None
+    last_edge = -math.inf
     for x, fraction in zip(ticks, fractions_along_x(axes, ticks), strict=True):
-        if last_fraction is None or fraction - last_fraction > least_distance:
-            kept[x] = ticks[x]
-            last_fraction = fraction
+        label = wrap(ticks[x], room)
+        half_width = DIGIT_WIDTH * longest_line(label) / 2
+        centre = fraction * panel_width
+        if centre - half_width > last_edge + GAP_BETWEEN_NUMBERS:
+            kept[x] = label
+            last_edge = centre + half_width
     return kept
 
 
-def _wrap_tick_label(label: str, panel_width: float, n_ticks: int) -> str:
-    """Break a tick's label into lines that fit its share of the panel, if that is not too short."""
-    room = int(TICK_CHARACTERS_PER_INCH * panel_width / n_ticks)
-    shortest = SHORTEST_TICK_LINE_WITH_SETTINGS if " = " in label else SHORTEST_TICK_LINE
-    return escape_dollars(textwrap.fill(label, max(room, shortest)))
+def _fit_tick_labels(labels: Sequence[str], spacing: float) -> TickLabels:
+    """Set labels that are `spacing` inches apart: level if they fit, or else slanted or upright."""
+    level = [wrap(label, int(TICK_CHARACTERS_PER_INCH * spacing)) for label in labels]
+    if LETTER_WIDTH * longest_line(*level) <= spacing and count_lines(*level) <= MOST_LEVEL_LINES:
+        return TickLabels(level, {}, LINE_HEIGHT * count_lines(*level))
 
+    sine = math.sin(math.radians(SLANT))
+    slanted = [wrap(label, TURNED_LINE_LENGTH) for label in labels]
+    thickness = LINE_HEIGHT * count_lines(*slanted)
+    if thickness <= sine * spacing:
+        depth = sine * LETTER_WIDTH * longest_line(*slanted) + thickness
+        return TickLabels(slanted, SLANTED, depth)
 
-def _are_too_wide(labels: Sequence[str], panel_width: float) -> bool:
-    """Return whether evenly spaced labels would run together if they were set level."""
-    lines = [line for label in labels for line in label.splitlines()]
-    longest_line = max((len(line) for line in lines), default=0)
-    return LETTER_WIDTH * longest_line * len(labels) > panel_width
+    most_lines = int(spacing / LINE_HEIGHT)
+    upright = [wrap_within(label, TURNED_LINE_LENGTH, most_lines) for label in labels]
+    return TickLabels(upright, UPRIGHT, LETTER_WIDTH * longest_line(*upright))
 
 
 def make_x_axis(
     x: str | None,
     cells: Sequence[Cell],
+    labels: Labels,
     requested_scale: str | None = None,
     is_discrete: bool = False,
 ) -> XAxis:
@@ -113,36 +135,40 @@ def make_x_axis(
     even numbers are evenly spaced, as categories are.
     """
     if x is None:
-        return _scenario_axis(cells)
+        return _scenario_axis(cells, labels)
     levels = levels_of(cells, x)
     if is_discrete or not all(is_number(level) for level in levels):
-        return _category_axis(x, levels)
-    return _numeric_axis(x, levels, requested_scale)
+        return _category_axis(x, levels, labels)
+    return _numeric_axis(x, levels, labels, requested_scale)
 
 
-def _scenario_axis(cells: Sequence[Cell]) -> XAxis:
+def _scenario_axis(cells: Sequence[Cell], labels: Labels) -> XAxis:
     """Return an axis with a tick for each scenario, labelled by the settings that set it apart."""
     keys = varying_keys(settings_of(cells)) or ["n", "p", "data"]
-    labels = {cell.scenario: describe_settings(cell.values, keys) for cell in cells}
-    positions = {scenario: k for k, scenario in enumerate(labels)}
+    texts = {cell.scenario: describe_settings(cell.values, keys, labels) for cell in cells}
+    positions = {scenario: k for k, scenario in enumerate(texts)}
     return XAxis(
         label="",
         position_of=lambda cell: positions[cell.scenario],
-        ticks=dict(enumerate(labels.values())),
+        ticks=dict(enumerate(texts.values())),
     )
 
 
-def _category_axis(x: str, levels: Sequence[Any]) -> XAxis:
+def _category_axis(x: str, levels: Sequence[Any], labels: Labels) -> XAxis:
     """Return an axis on which the values of x are evenly spaced."""
+    if x == "method":  # its levels are labels already
+        labels = {}
     positions = {format_setting(level): k for k, level in enumerate(levels)}
     return XAxis(
-        label="" if x == "method" else symbol(x),
+        label="" if x == "method" else symbol(x, labels),
         position_of=lambda cell: positions.get(format_setting(cell.values.get(x))),
-        ticks={float(k): label for label, k in positions.items()},
+        ticks={float(k): describe_value(level, labels) for k, level in enumerate(levels)},
     )
 
 
-def _numeric_axis(x: str, levels: Sequence[float], requested_scale: str | None) -> XAxis:
+def _numeric_axis(
+    x: str, levels: Sequence[float], labels: Labels, requested_scale: str | None
+) -> XAxis:
     """Return an axis whose ticks are the sorted values of x. Only positive ones can be logged."""
     if min(levels) <= 0:
         is_log = False
@@ -151,9 +177,9 @@ def _numeric_axis(x: str, levels: Sequence[float], requested_scale: str | None) 
     else:
         is_log = requested_scale == "log"
     return XAxis(
-        label=f"{symbol(x)} (log scale)" if is_log else symbol(x),
+        label=f"{symbol(x, labels)} (log scale)" if is_log else symbol(x, labels),
         position_of=lambda cell: cell.values.get(x),
-        ticks={level: f"{level:g}" for level in levels},
+        ticks={level: labels.get(format_setting(level), f"{level:g}") for level in levels},
         is_numeric=True,
         is_log=is_log,
     )

@@ -4,7 +4,6 @@ A panel shows one *cell*: one method in one scenario. It has each replicate's in
 coefficient, ranked from the bottom by how badly the interval misses the truth.
 """
 
-import textwrap
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -14,25 +13,33 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hstobit.core.arrays import Floats
-from hstobit.report.figures.axes import PAGE_HEIGHT, add_legend, add_remarks, add_row_title
+from hstobit.report.figures.axes import (
+    PAGE_HEIGHT,
+    add_caption,
+    add_legend,
+    add_row_title,
+    make_taller,
+)
 from hstobit.report.figures.layouts import Layout, Panel, facet_layout, settings_of
-from hstobit.report.labels import describe_settings, varying_keys
+from hstobit.report.figures.remarks import describe_constants
+from hstobit.report.figures.text import LINE_HEIGHT, count_lines, wrap
+from hstobit.report.labels import Labels, describe_settings, describe_value, varying_keys
 from hstobit.report.wording import distinct
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.figures import Cell
 from hstobit.study.store.estimates import Estimates
-from hstobit.style import BLUE, GREY, VERMILION, WIDTH, escape_dollars, figure_with_panels
+from hstobit.style import BLUE, GREY, VERMILION, WIDTH, figure_with_panels
 
 MOST_ROWS = 8
 NOMINAL_PERCENT = 95
+Y_LABEL = "centile of the error, in interval widths"
 SHARE_OF_ENDS_SHOWN = 0.995  # a few wild intervals run off the x axis, and do not stretch it
 PANEL_POINTS = 45  # the height that a panel's lines share out as their widths
-TITLE_CHARACTERS_PER_INCH = 15
-ROW_TITLE_LINE_LENGTH = 22  # characters
+TITLE_CHARACTERS_PER_INCH = 14
 
 # These are in inches.
 ROW_HEIGHT = 1.5
-TEXT_HEIGHT = 1.3  # of the legend and the remarks
+TEXT_HEIGHT = 1.45  # of the legend and the remarks
 TALLEST_FIGURE = PAGE_HEIGHT - 0.4  # they need room to grow
 COLUMN_WIDTH = 2.2
 NARROWEST_COLUMN = 1
@@ -60,10 +67,15 @@ def draw_zip_plot(
     term, errors_by_cell = _collect_errors(estimates, spec.term)
     drawn_cells = [cell for cell in cells if _key_of(cell) in errors_by_cell]
     x_limit = _choose_x_limit([errors_by_cell[_key_of(cell)] for cell in drawn_cells])
-    whole_layout = _choose_layout(drawn_cells, spec)
+    whole_layout = _choose_layout(drawn_cells, spec, study.labels)
     layout = whole_layout[:MOST_ROWS]
 
-    sentences = [f"Each replicate's 95% interval for {term}, less the truth.", note]
+    term_label = describe_value(term, study.labels) if term else "a coefficient"
+    sentences = [
+        f"Each replicate's 95% interval for {term_label}, less the truth.",
+        "They are ranked by how badly they miss. Only the 5% above the dashed line should.",
+        note,
+    ]
     lacking = _labels_without_intervals(cells, errors_by_cell)
     if lacking:
         sentences.append(f"No intervals: {', '.join(lacking)}.")
@@ -76,7 +88,9 @@ def draw_zip_plot(
     height = min(TEXT_HEIGHT + ROW_HEIGHT * n_rows, TALLEST_FIGURE)
     preferred_width = min(SIDE_MARGINS + COLUMN_WIDTH * n_columns, WIDTH)
     width = max(preferred_width, NARROWEST_COLUMN * n_columns)
-    title_length = int(TITLE_CHARACTERS_PER_INCH * width / n_columns)
+    title_length = int(TITLE_CHARACTERS_PER_INCH * (width - SIDE_MARGINS / 2) / n_columns)
+    x_label = wrap(f"interval for {term_label}, less the truth", title_length)
+    row_height = (height - TEXT_HEIGHT) / n_rows
 
     with figure_with_panels(n_rows, n_columns, height, width, sharex=True, sharey=True) as (
         figure,
@@ -88,12 +102,19 @@ def draw_zip_plot(
                 axes.set_axis_off()
                 continue
             errors = errors_by_cell[_key_of(panel.cells[0])]
-            _draw_panel(axes, errors, textwrap.fill(panel.title, title_length), x_limit)
+            _draw_panel(axes, errors, wrap(panel.title, title_length), x_limit)
+            is_last_in_column = not any(row[j] for row in layout[i + 1 :])
+            if is_last_in_column:
+                axes.set_xlabel(x_label, fontsize=8)
+                axes.tick_params(labelbottom=True)
             is_last_in_row = not any(layout[i][j + 1 :])
             if panel.row_title and is_last_in_row:
-                add_row_title(axes, textwrap.fill(panel.row_title, ROW_TITLE_LINE_LENGTH))
-        figure.supylabel("centile of the error, in interval widths", fontsize=9)
-        add_remarks(figure, study, [" ".join(sentences)])
+                add_row_title(axes, panel.row_title, row_height)
+        figure.supylabel(wrap(Y_LABEL, int(TITLE_CHARACTERS_PER_INCH * height)), fontsize=9)
+        title_lines = count_lines(*(axes.get_title() for axes in grid.flat))
+        extra_lines = n_rows * max(title_lines - 2, 0) + count_lines(x_label) - 1
+        make_taller(figure, LINE_HEIGHT * extra_lines)
+        add_caption(figure, [*sentences, describe_constants(study)], study.captions)
         add_legend(figure, figure.axes)
     return figure
 
@@ -139,7 +160,7 @@ def _choose_x_limit(all_errors: Sequence[Errors]) -> float:
     return 1.05 * (reach or 1)
 
 
-def _choose_layout(cells: list[Cell], spec: FigureSpec) -> Layout:
+def _choose_layout(cells: list[Cell], spec: FigureSpec, labels: Labels) -> Layout:
     """Return a panel for each cell, in the figure's `rows` and `columns` if it has any.
 
     Otherwise each scenario has a row of methods. But with one method, or too many scenarios for
@@ -149,20 +170,20 @@ def _choose_layout(cells: list[Cell], spec: FigureSpec) -> Layout:
         return [[None]]
     if spec.rows or spec.columns:
         also_split_by = [] if "method" in (spec.rows, spec.columns) else ["method"]
-        return facet_layout(cells, None, spec.rows, spec.columns, also_split_by)
-    layout = _row_for_each_scenario(cells)
+        return facet_layout(cells, None, labels, spec.rows, spec.columns, also_split_by)
+    layout = _row_for_each_scenario(cells, labels)
     if len(layout[0]) > 1 and len(layout) <= MOST_ROWS:
         return layout
-    return facet_layout(cells, None, also_split_by=["method"])
+    return facet_layout(cells, None, labels, also_split_by=["method"])
 
 
-def _row_for_each_scenario(cells: list[Cell]) -> Layout:
+def _row_for_each_scenario(cells: list[Cell], labels: Labels) -> Layout:
     """Return a layout with a row for each scenario and a column for each method."""
     method_names = distinct(cell.method.name for cell in cells)
     title_keys = varying_keys(settings_of(cells))
     panel_of = {}
     for cell in cells:
-        row_title = describe_settings(cell.values, title_keys)
+        row_title = describe_settings(cell.values, title_keys, labels)
         panel_of[_key_of(cell)] = Panel(cell.method.label, None, [cell], row_title)
     return [
         [panel_of.get((scenario, method)) for method in method_names]
@@ -192,7 +213,7 @@ def _draw_panel(axes: Axes, errors: Errors, title: str, x_limit: float) -> None:
     axes.axvline(0, color="black", linewidth=0.6)
     axes.axhline(NOMINAL_PERCENT, color=GREY, linewidth=0.7, linestyle="--")
     coverage = f"{covers.mean():.0%} of {n_replicates} cover"
-    axes.set_title(escape_dollars(f"{title}\n{coverage}".strip()), fontsize=8)
+    axes.set_title(f"{title}\n{coverage}".strip(), fontsize=8)
     axes.set(xlim=(-x_limit, x_limit), ylim=(0, 100), yticks=(0, 50, NOMINAL_PERCENT))
     axes.xaxis.set_major_locator(MaxNLocator(3, symmetric=True))
 
