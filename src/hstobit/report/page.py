@@ -225,7 +225,8 @@ def _failures_table(fits: pd.DataFrame, results: Path, labels: dict[str, str]) -
 def _warnings_table(fits: pd.DataFrame, labels: dict[str, str]) -> Grid | None:
     """Count the fits of each method that gave each warning."""
     rows = [
-        [labels[method], str(count), message] for method, message, count in count_warnings(fits)
+        [labels[str(method)], str(count), message]
+        for method, message, count in count_warnings(fits)
     ]
     note = "Messages that differ only in their numbers are counted together, under the first."
     return _table_of_problems("Warnings", ["Method", "Fits", "Message"], rows, note)

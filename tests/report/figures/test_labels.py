@@ -2,8 +2,8 @@
 
 import pytest
 
-from hstobit.report.figures.axes import caption_of
-from tests.report.figures.made_up import any_overlap, figure_of, texts_of, words_of
+from hstobit.report.figures.axes import PAGE_HEIGHT, caption_of
+from tests.report.figures.made_up import CROSSED, any_overlap, figure_of, texts_of, words_of
 
 LABELS = {
     "l2_beta": "Mean squared error of the regression coefficients",
@@ -47,6 +47,14 @@ def test_long_labels_stay_apart_and_within_the_figure(lab, name):
     for text in texts:
         assert all(page.contains(*corner) for corner in text.get_window_extent().corners()), text
     assert not any_overlap(texts)
+
+
+def test_long_titles_do_not_crush_the_default_figures_panels(lab):
+    lab.raw["labels"] = LABELS | {"s": "Number of true signals", "rho": "Correlation of columns"}
+    figure = figure_of(lab, grid=CROSSED, plot_x="n")
+    figure.draw_without_rendering()
+    assert figure.get_figheight() <= PAGE_HEIGHT
+    assert figure.axes[0].get_window_extent().height / figure.dpi > 0.6
 
 
 def test_a_caption_has_the_labels_of_its_selection_and_of_what_is_fixed(lab):

@@ -93,8 +93,11 @@ def add_row_title(axes: Axes, title: str, row_height: float) -> None:
     )
 
 
-def make_taller(figure: Figure, inches: float) -> None:
-    """Add to the figure's height, as far as a page allows. It never shrinks."""
+def make_taller(figure: Figure, inches: float, least_height: float = 0) -> None:
+    """Add to the figure's height, as far as a page allows. It never shrinks.
+
+    Below `least_height` its panels could not be read, so it outgrows a page to reach that.
+    """
     height = figure.get_figheight()
     wanted_height = min(height + inches, PAGE_HEIGHT)
-    figure.set_figheight(max(height, wanted_height))
+    figure.set_figheight(max(height, wanted_height, least_height))

@@ -31,6 +31,7 @@ from hstobit.report.figures.remarks import (
     describe_constants,
     describe_gaps,
     describe_selection,
+    describe_subject,
     describe_x_axes,
 )
 from hstobit.report.figures.timing import draw_timing
@@ -47,6 +48,7 @@ TALLEST_DOT_PLOT = PAGE_HEIGHT - 0.8  # inches: the legend and the remarks need 
 MOST_CURVE_ROWS = 6  # rows of panels on a page
 MOST_FACETS = 4  # panels of one measure, for a factorial grid whose config chooses no x
 MOST_SIDE_BY_SIDE = 4  # scenarios in a panel that has no setting along x
+ABOUT_BOXES = "Each box has the quartiles of the replicates, and a marker at their median."
 
 
 def main_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
@@ -57,7 +59,8 @@ def main_figure(summary: pd.DataFrame, study: Study, styles: Styles) -> Figure:
     if study.plot_x == "rate":
         return draw_rate(table, study, styles)
     metrics = _default_metrics(table, study)
-    return _draw_to_suit_grid(table, study, styles, metrics, study.plot_x, describe_bars(study))
+    caption = f"{describe_subject(study, metrics)} {describe_bars(study)}"
+    return _draw_to_suit_grid(table, study, styles, metrics, study.plot_x, caption)
 
 
 def paired_figure(paired: pd.DataFrame, study: Study, styles: Styles) -> Figure:
@@ -114,9 +117,10 @@ def custom_figure(
     table = interval_table(summary, study)
     if not spec.metrics:
         spec = spec._replace(metrics=_default_metrics(table, study))
+    subject = describe_subject(study, spec.metrics)
     omissions = [selection, describe_gaps(table, study, spec.metrics), describe_constants(study)]
     if spec.kind == "nested_loop":
-        remarks = [describe_bars(study), *omissions]
+        remarks = [subject, describe_bars(study), *omissions]
         return draw_nested_loop(table, study, styles, spec, cells, remarks)
 
     x = spec.x or choose_x(cells, taken=(spec.rows, spec.columns))
@@ -126,12 +130,8 @@ def custom_figure(
         layout = choose_layout(cells, x, study.labels)
     notes = [describe_x_axes(layout, study.labels), *omissions]
     if spec.kind == "box":
-        remarks = [
-            "Each box has the quartiles of the replicates, and a marker at their median.",
-            *notes,
-        ]
-        return draw_boxes(fits, study, styles, spec, layout, remarks)
-    return draw_curves(table, study, styles, spec, layout, [describe_bars(study), *notes])
+        return draw_boxes(fits, study, styles, spec, layout, [subject, ABOUT_BOXES, *notes])
+    return draw_curves(table, study, styles, spec, layout, [subject, describe_bars(study), *notes])
 
 
 def _default_metrics(table: pd.DataFrame, study: Study) -> list[str]:
@@ -165,10 +165,12 @@ def _draw_to_suit_grid(
     has_too_many_facets = not x and len(panels_of(layout)) > MOST_FACETS and is_factorial(cells)
     if is_scattered and dots_fit:
         return draw_dots(table, study, styles, spec, cells, [caption, *notes])
-    if is_scattered or is_too_tall or has_too_many_facets:
-        return draw_nested_loop(table, study, styles, spec, cells, [caption, *notes])
-    remarks = [caption, describe_x_axes(layout, study.labels), *notes]
-    return draw_curves(table, study, styles, spec, layout, remarks)
+    if not (is_scattered or is_too_tall or has_too_many_facets):
+        remarks = [caption, describe_x_axes(layout, study.labels), *notes]
+        curves = draw_curves(table, study, styles, spec, layout, remarks)
+        if curves.get_figheight() <= PAGE_HEIGHT:  # long titles can make it taller
+            return curves
+    return draw_nested_loop(table, study, styles, spec, cells, [caption, *notes])
 
 
 def _has_scattered_scenarios(layout: Layout) -> bool:

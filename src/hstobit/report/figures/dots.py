@@ -11,7 +11,7 @@ from hstobit.report.figures.axes import PAGE_HEIGHT, add_caption, add_legend, ma
 from hstobit.report.figures.intervals import choose_scales, error_bars
 from hstobit.report.figures.remarks import name_scenarios
 from hstobit.report.figures.scales import fractions_along_x
-from hstobit.report.figures.text import LINE_HEIGHT, count_lines, longest_line, wrap
+from hstobit.report.figures.text import LINE_HEIGHT, count_lines, longest_line, wrap_settings
 from hstobit.report.figures.x_axis import DIGIT_WIDTH, LETTER_WIDTH
 from hstobit.report.tables import RowsByKey, index_rows
 from hstobit.study.spec.definitions import FigureSpec, Study
@@ -83,7 +83,7 @@ def draw_dots(
 
 
 def _wrapped_labels(study: Study) -> list[str]:
-    return [wrap(label, LABEL_LINE_LENGTH) for label in name_scenarios(study).values()]
+    return [wrap_settings(label, LABEL_LINE_LENGTH) for label in name_scenarios(study).values()]
 
 
 def _draw_methods(

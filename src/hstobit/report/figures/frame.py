@@ -25,7 +25,7 @@ from hstobit.report.figures.scales import (
     Y_LABEL_CHARACTERS_PER_INCH,
     Scale,
 )
-from hstobit.report.figures.text import LINE_HEIGHT, count_lines, wrap
+from hstobit.report.figures.text import LINE_HEIGHT, count_lines, wrap, wrap_settings
 from hstobit.report.figures.x_axis import XAxis, make_x_axis
 from hstobit.report.labels import Labels
 from hstobit.study.spec.definitions import Study
@@ -126,13 +126,15 @@ def draw_page(
                 axes.tick_params(labelleft=False)
 
             if _needs_title(page, i, j):
-                axes.set_title(wrap(panel.title, title_length), fontsize=8)
+                axes.set_title(wrap_settings(panel.title, title_length), fontsize=8)
             extra_lines = count_lines(axes.get_title()) + count_lines(axes.get_xlabel()) - 2
             extra_heights[i, j] += LINE_HEIGHT * extra_lines
             is_last_in_row = not any(page[i][j + 1 :])
             if panel.row_title and is_last_in_row:
                 add_row_title(axes, panel.row_title, row_height)
-        make_taller(figure, extra_heights.max(axis=1).sum())
+        extra_height = extra_heights.max(axis=1).sum()
+        least_height = TEXT_HEIGHT + n_rows * LOWEST_ROW_HEIGHT + extra_height
+        make_taller(figure, extra_height, least_height)
         add_caption(figure, remarks, study.captions)
         add_legend(figure, figure.axes)
     return figure

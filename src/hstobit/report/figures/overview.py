@@ -18,13 +18,20 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from hstobit.core.arrays import Floats
-from hstobit.report.figures.axes import add_caption, add_key
+from hstobit.report.figures.axes import add_caption, add_key, add_legend_title
 from hstobit.report.figures.remarks import describe_constants, name_scenarios
-from hstobit.report.figures.text import LINE_HEIGHT, count_lines, longest_line, wrap, wrap_within
+from hstobit.report.figures.text import (
+    LINE_HEIGHT,
+    count_lines,
+    longest_line,
+    wrap,
+    wrap_settings,
+    wrap_within,
+)
 from hstobit.report.grid import format_number
 from hstobit.study.score.summaries import loss, shown_metrics, with_shown_average
 from hstobit.study.spec.definitions import Measure, Study
-from hstobit.style import BLUE, GREY, WIDTH, blank_figure, figure_with_panels
+from hstobit.style import BLUE, GREY, WIDTH, figure_with_panels
 
 BEST = "clearly the best"
 TIED = "not clearly worse"
@@ -37,6 +44,7 @@ HOW_TO_READ = (
     "compares with that one on the same data, by a 95% paired interval. A number says how far it "
     "is behind: as a ratio (×), or else in the measure's units."
 )
+KEY_TITLE = "● the best average; a number is the gap to it, or the ratio (×)"
 NOTHING_RANKED = "No scenario compares two methods on a measure that has a better direction."
 SLANTED: dict[str, Any] = {"rotation": 50, "ha": "left", "rotation_mode": "anchor"}
 
@@ -88,7 +96,7 @@ def draw_overview(summary: pd.DataFrame, leaders: pd.DataFrame, study: Study) ->
     scenarios = {name: label for name, label in name_scenarios(study).items() if name in compared}
     averages = with_shown_average(summary, study)
     blocks = [_make_block(averages, leaders, study, metric, list(scenarios)) for metric in metrics]
-    row_labels = [wrap(label, SCENARIO_LINE_LENGTH) for label in scenarios.values()]
+    row_labels = [wrap_settings(label, SCENARIO_LINE_LENGTH) for label in scenarios.values()]
     method_labels = [method.label for method in study.methods]
 
     label_width = SIDE_MARGINS + CHARACTER_WIDTH * longest_line(*row_labels)
@@ -96,6 +104,12 @@ def draw_overview(summary: pd.DataFrame, leaders: pd.DataFrame, study: Study) ->
     width = max(WIDTH, label_width + least_width)
     n_strips = math.ceil(len(blocks) / max(int((width - label_width) / least_width), 1))
     per_strip = math.ceil(len(blocks) / n_strips)
+
+    # The scenarios' labels may use any width that the blocks do not need.
+    spare_characters = int((width - label_width - per_strip * least_width) / CHARACTER_WIDTH)
+    line_length = max(longest_line(*row_labels) + spare_characters, SCENARIO_LINE_LENGTH)
+    row_labels = [wrap_settings(label, line_length) for label in scenarios.values()]
+    label_width = SIDE_MARGINS + CHARACTER_WIDTH * longest_line(*row_labels)
     block_width = (width - label_width) / per_strip - BLOCK_GAP
 
     headings = _fit_headings(method_labels, block_width / len(method_labels))
@@ -114,13 +128,15 @@ def draw_overview(summary: pd.DataFrame, leaders: pd.DataFrame, study: Study) ->
             _label_block(axes, titles[k], headings, row_labels if k % per_strip == 0 else [])
         add_caption(figure, [HOW_TO_READ, describe_constants(study)], study.captions)
         add_key(figure, _make_key(blocks))
+        add_legend_title(figure, KEY_TITLE)
     return figure
 
 
 def _draw_nothing(study: Study) -> Figure:
     """Return a figure that says that there is nothing to rank."""
-    with blank_figure(height=1) as figure:
-        figure.text(0.5, 0.6, "Nothing is ranked", ha="center", va="center")
+    with figure_with_panels(1, 1, height=1) as (figure, grid):
+        grid[0, 0].set_axis_off()
+        grid[0, 0].text(0.5, 0.5, "Nothing is ranked", ha="center", va="center")
         add_caption(figure, [NOTHING_RANKED], study.captions)
     return figure
 

@@ -21,7 +21,7 @@ from hstobit.report.labels import (
     symbol,
     varying_keys,
 )
-from hstobit.report.wording import describe_replicates, distinct
+from hstobit.report.wording import describe_replicates, distinct, join_words
 from hstobit.study.score.summaries import find_incomplete_means, note_on_means
 from hstobit.study.spec.definitions import FigureSpec, Study
 from hstobit.study.spec.schema import as_list, is_number
@@ -36,6 +36,12 @@ def name_scenarios(study: Study) -> dict[str, str]:
         if not labels[scenario.name] and scenario.file:
             labels[scenario.name] = describe_value(Path(scenario.file["path"]).stem, study.labels)
     return labels
+
+
+def describe_subject(study: Study, metrics: Sequence[str]) -> str:
+    """Say which measures a figure shows."""
+    measures = join_words([study.measures[metric].label for metric in metrics])
+    return f"{measures}, by method."
 
 
 def describe_bars(study: Study) -> str:

@@ -13,7 +13,7 @@ from hstobit.report.labels import Labels
 from hstobit.report.replication import ABOUT_Z, label_method
 from hstobit.style import GREY, Styles, figure_with_panels
 
-SUBJECT = "Our mean against the published one in each cell of the paper's tables, and each gap's z."
+SUBJECT = "Our mean against the published one in each cell of the paper's tables."
 POINT_STYLE = {"linestyle": "", "alpha": 0.7, "markersize": 3.5}
 Z_TICKS = [-30, -10, -3, 0, 3, 10, 30]
 

@@ -21,6 +21,19 @@ def wrap(text: str, line_length: int) -> str:
     return escape_dollars(textwrap.fill(text, line_length).replace(NO_BREAK_SPACE, " "))
 
 
+def wrap_settings(text: str, line_length: int) -> str:
+    """Break a list such as "n = 100, ρ = 0.5" as `wrap` does, but between its items if it can."""
+    first, *others = text.split(", ")
+    lines = [first]
+    for item in others:
+        if len(f"{lines[-1]}, {item},") <= line_length:
+            lines[-1] += f", {item}"
+        else:
+            lines[-1] += ","
+            lines.append(item)
+    return "\n".join(wrap(line, line_length) for line in lines)
+
+
 def wrap_within(text: str, line_length: int, most_lines: int) -> str:
     """Break a text as `wrap` does, but lengthen its lines until there are at most that many."""
     while count_lines(wrap(text, line_length)) > max(most_lines, 1):

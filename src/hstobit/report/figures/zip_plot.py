@@ -39,6 +39,7 @@ TITLE_CHARACTERS_PER_INCH = 14
 
 # These are in inches.
 ROW_HEIGHT = 1.5
+LOWEST_ROW_HEIGHT = 0.8
 TEXT_HEIGHT = 1.45  # of the legend and the remarks
 TALLEST_FIGURE = PAGE_HEIGHT - 0.4  # they need room to grow
 COLUMN_WIDTH = 2.2
@@ -113,7 +114,8 @@ def draw_zip_plot(
         figure.supylabel(wrap(Y_LABEL, int(TITLE_CHARACTERS_PER_INCH * height)), fontsize=9)
         title_lines = count_lines(*(axes.get_title() for axes in grid.flat))
         extra_lines = n_rows * max(title_lines - 2, 0) + count_lines(x_label) - 1
-        make_taller(figure, LINE_HEIGHT * extra_lines)
+        extra_height = LINE_HEIGHT * extra_lines
+        make_taller(figure, extra_height, TEXT_HEIGHT + n_rows * LOWEST_ROW_HEIGHT + extra_height)
         add_caption(figure, [*sentences, describe_constants(study)], study.captions)
         add_legend(figure, figure.axes)
     return figure
