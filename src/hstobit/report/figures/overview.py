@@ -237,7 +237,7 @@ def _label_block(axes: Axes, title: str, headings: Headings, row_labels: Sequenc
     rows = range(0, len(row_labels), rows_per_label)
     axes.set_yticks(rows, row_labels[::rows_per_label], fontsize=7.5)
     axes.spines[:].set_visible(False)
-    axes.set_title(title, fontweight="bold")
+    axes.set_title(title)  # not bold, since each further font is slow to embed in a PDF
 
 
 def _describe_shortfalls(averages: Floats, measure: Measure) -> list[list[str]]:
