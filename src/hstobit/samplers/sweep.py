@@ -7,10 +7,13 @@ the result of several sweeps, a *cycle*, in double precision.
 When the likelihood is raised to a power below 1, the stages sample a nearby model whose
 conditionals are conjugate. A Metropolis–Hastings test on the *weight* w, the ratio of the true
 density to that model's, corrects for this. If `tuning.n_segments` is positive the test is made
-here, after each stage that changes w. Otherwise the caller makes it, once in a cycle.
+here, after each stage that changes w, and each scan is cut into that many stages. Otherwise the
+caller makes it, once in a cycle. Early warm-up skips it: there `tuning.is_corrected` is false.
 
 Below, z is the latent response, σ the noise's scale, τ the prior's global scale, θ the prior
-probability that a coefficient is not 0, and γ the sd of the groups' effects.
+probability that a coefficient is not 0, and γ the sd of the *effects*, which are the random
+intercepts of groups of rows. A *mixture* is a prior on the coefficients that mixes normals. A
+coefficient is *small* or *large* beside its standard error.
 """
 
 from numpy.random import Generator
@@ -49,7 +52,7 @@ RESCALING = 9  # τ together with the small coefficients
 COMPONENT_RESCALING = 10  # each of a mixture's sds together with its coefficients
 EFFECTS = 11  # the groups' effects
 GROUP_RESCALING = 12  # γ together with the effects
-GROUP_COLUMNS = 13  # a scan of the group-level columns, with the effects moving against them
+GROUP_COLUMNS = 13  # a scan of columns that vary mostly between groups; the effects compensate
 FIRST_WEIGHTED_KIND = NOISE
 
 # The columns of `Tuning.stages`. A stage runs once in PERIOD sweeps. A scan covers the route from
@@ -65,10 +68,13 @@ FRESH_PERIOD = 16
 def run_sweeps(
     rng: Generator, model: Model, tuning: Tuning, state: State, work: Workspace, n_sweeps: int
 ) -> None:
-    """Run the stages of `n_sweeps` sweeps, which keep only the single-precision residual current.
+    """Run the stages of `n_sweeps` sweeps, testing each stage if the tuning says so.
 
-    Negating the state's `stage_order` and `direction` runs the same moves backwards. That gives
-    the reverse transition, which a Metropolis–Hastings test of the result relies on.
+    This changes `state` in place. Its `residual`, in double precision, is left out of date.
+
+    The state's `stage_order` is the order of the stages, and its `direction` that of the
+    coefficients within one. Each is +1 or −1, and negating both runs the same moves backwards. That
+    gives the reverse transition, which a Metropolis–Hastings test of the result relies on.
     """
     scalars = state.scalars
     stages = tuning.stages
@@ -76,7 +82,7 @@ def run_sweeps(
     log_w = 0.0
     if tests_each_stage:
         log_w = log_weight(model, tuning, state.latent, state.single_residual, scalars.sigma)
-    scalars.error_growth = 1.0
+    scalars.error_growth = 1.0  # the factor by which rescalings have magnified the rounding error
 
     n_steps = n_sweeps * len(stages)
     for step in range(n_steps):

@@ -1,9 +1,10 @@
 """The compiled solver of one weighted Lasso problem, by proximal Newton steps.
 
 It minimises −ℓ(b + Xδ, γ)/n + Σ penalty_j·|δ_j| over δ = β/σ, the intercept b and γ = 1/σ. The
-problem is convex. Its first term is the *loss*.
+problem is convex. Its first term is the *loss*. Here ℓ is the Tobit log-likelihood of the n rows,
+β holds the p coefficients, and σ is the noise's scale.
 
-Only the *working set* moves: the coefficients that are not 0 or are about to leave it. A *slot* is
+Only the *working set* moves: the coefficients that are not 0 or are about to move. A *slot* is
 a position in that set. A *step* is a vector with an entry for each slot, and then b's and γ's. The
 *violation* of a coefficient's optimality condition is the distance of 0 from its subdifferential.
 """
@@ -33,7 +34,7 @@ ENTRY_SHARE = 0.95
 """A coefficient belongs in the working set once its gradient is over this share of its penalty."""
 
 BASE_ADMISSIONS = 32
-"""The working set may double at once, and take this many more, before it admits selectively."""
+"""If the candidates outnumber the working set by more than this, only the strongest enter it."""
 
 SLOW_PROGRESS = 0.15
 """The Hessian is renewed after a step that leaves more than this share of the violation."""
@@ -60,7 +61,7 @@ class Iterate(NamedTuple):
     delta: Floats  # (p,)
     scalars: Floats  # (3,): b, γ and the loss, which is NaN until it is first evaluated
     eta: Floats  # (n,): b + Xδ
-    table: Floats  # (5, n): the rows' derivatives, as likelihood.py lays them out
+    table: Floats  # (5, n): each row's derivatives of ℓ; SLOPE is in η, and SCALE_SLOPE in γ
     gradient: Floats  # (p,): of the loss in δ
     last_start: Floats  # (p + 2,): δ, b and γ where the last minimisation began
     hessian: Hessian  # it also holds the working set
@@ -145,7 +146,8 @@ def _evaluate_loss(problem: Problem, eta: Floats, gamma: float, table: Floats) -
 def _update_gradient(problem: Problem, point: Iterate, penalty: Floats, of_members: Any) -> float:
     """Update the gradient in the working set, or outside it, and return the largest violation.
 
-    `of_members` says which. The violations of b and γ always count, and γ's is on the log scale.
+    `of_members` is true for the working set, and false for the rest. The violations of b and γ
+    always count, and γ's is on the log scale.
     """
     of_intercept = abs(mean(point.table[SLOPE]))
     of_gamma = abs(mean(point.table[SCALE_SLOPE])) * point.scalars[GAMMA]

@@ -2,6 +2,7 @@
 
 Each *code* of the column, such as "1" or "nd", gets a *side*: "left", "right", or "none" for an
 observed row. A code of unknown meaning is refused, with advice that is drawn from the data.
+A column's `stated_sides` are those that the user gave in the options, and they override the rest.
 """
 
 from typing import NamedTuple
@@ -64,7 +65,7 @@ def _describe_codes(column: FlagColumn, side_of: dict[str, str]) -> str:
 
 
 def _interpret_events(column: FlagColumn) -> dict[str, str]:
-    """Return each code's side in a column of events, where a row with none is right-censored."""
+    """Return each code's side in a column of events, where no event means right-censored."""
     side_of = dict.fromkeys((*TRUE_CODES, *EVENT_WORDS, "observed"), "none")
     side_of |= dict.fromkeys((*FALSE_CODES, *NO_EVENT_WORDS), "right")
     if "2" in column.present and set(column.present) <= {"1", "2"}:  # as R's Surv() reads them
@@ -134,7 +135,11 @@ def _advise_on_flags(column: FlagColumn, unknown: list[str], side_of: dict[str, 
 
 
 def _advise_on_survival_codes(column: FlagColumn) -> str:
-    """Advise a column of events, unless the rows of code 1 or 2 lie low, as non-detects do."""
+    """Return advice to read the column as events, as in survival data.
+
+    But if the responses of code 1 or 2 are low, as non-detects are, the advice is to read that code
+    as left-censored.
+    """
     if column.options.censored_side != "right":
         for code, other in (("2", "1"), ("1", "2")):
             values = column.response_where([code])
@@ -157,7 +162,8 @@ def _guess_side(column: FlagColumn, code: str, side_of: dict[str, str]) -> str |
     """Return an unknown code's side by custom, by the options, or by where its rows lie."""
     if code in USUAL_QUALIFIER_SIDES:
         return USUAL_QUALIFIER_SIDES[code]
-    if code.isdigit() and column.options.censored_side:  # in CDISC, 2 is a further reason
+    # In CDISC, the standard for clinical trials' data, codes above 1 are other reasons to censor.
+    if code.isdigit() and column.options.censored_side:
         return column.options.censored_side
     observed_codes = [other for other in column.counts if side_of.get(other) == "none"]
     others = column.response_where(observed_codes)

@@ -2,13 +2,19 @@
 
 Moving the two together lets a coefficient pass between nearly 0 and large in one step of O(n).
 
-Given the rest, the likelihood of β_j is exp(b·β_j − s·β_j²/2), and only b involves the residual.
+Given the rest, the likelihood of β_j is exp(b·β_j − s·β_j²/2). Only b involves the residual r, the
+latent response less its mean. With x_j the column of β_j, and the other terms as defined below,
+
+    b = precision·(x_jᵀr + ‖x_j‖²·β_j) + tilt_j, at the current β_j
+    s = precision·‖x_j‖² + ridge_j
+
 Under a N(0, d) prior, β_j is then N(V·b, V) with V = d / (1 + d·s), and d has the marginal
 likelihood exp(V·b²/2) / √(1 + d·s).
 
 For speed the coefficients are taken a chunk at a time, in three steps:
 
-1. `make_plan` works out, in SIMD, the *plan*: all of each move that does not depend on b.
+1. `make_plan` works out the *plan*: all of each move that does not depend on b. It runs in SIMD,
+   that is, with processor instructions that each work on several numbers at once.
 2. `_scan` finds each b in turn, and updates the residual r.
 3. `apply_plan` stores the new β_j and d_j.
 
@@ -123,6 +129,7 @@ def _plan_moves(
     then linear in b: gain·b + offset, with one gain and offset for d, and another for d′.
 
     Taking logarithms turns the Metropolis–Hastings test of d′ into b²·widening > hurdle.
+    `plan.odds` is that test's ratio without the likelihood, and ε is `plan.normal`.
     """
     for k in range(len(squared_norms)):
         beta = plan.beta[k]
@@ -206,9 +213,10 @@ def _scan(
 
     A quartet of coefficients shares one pass over the rows. That pass applies the steps of the last
     quartet, and finds xᵀr for this one. Within the quartet, its Gram matrix tells each coefficient
-    what the steps of the earlier ones have done to its xᵀr.
+    what the steps of the earlier ones have done to its xᵀr. `visits` holds the coefficients'
+    indices, and `grams` a 4 × 4 Gram matrix for each quartet.
     """
-    # These are the places within a quartet, in the order of their visits.
+    # These are the places within a quartet, in the order of their visits (not the b and d above).
     a, b, c, d = _count_four(0, 1) if direction > 0 else _count_four(3, -1)
     quartet = 0 if direction > 0 else len(grams) - 1
     moved = visits[a], visits[b], visits[c], visits[d]
@@ -261,8 +269,9 @@ def _subtract_then_dot(
 ) -> Quartet:
     """Subtract step·x from the residual for each moved column; return xᵀr for the following ones.
 
-    Under t noise `row_scale` multiplies every column. Otherwise it is empty. The number of rows is
-    a multiple of LANES, and saying so in the loops spares them a scalar remainder.
+    Under Student's t noise, `row_scale` weights the rows, and multiplies every column. Otherwise it
+    is empty. The rows are padded to a multiple of LANES. Saying so in the loops tells the compiler
+    that SIMD leaves no rows over.
     """
     a = np.float32(steps[0])
     b = np.float32(steps[1])
