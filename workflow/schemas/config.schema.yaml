@@ -151,7 +151,8 @@ $defs:
       figures:
         type: object
         description: >-
-          Further figures by name; see below. Each is `figures/<study>.<name>.pdf` and `.png`.
+          Further figures by name; see below. Each is `figures/<study>.<name>.pdf`, `.png` and
+          `.txt`.
       title:
         type: string
         description: The caption. Absent means the study's name.

@@ -17,7 +17,7 @@ Point = dict[str, Any]  # a point of a grid: one scenario's settings, by their k
 Labels = Mapping[str, str]  # the config's `labels`: the user's words for names and values
 
 
-def symbol(key: str, labels: Labels = {}) -> str:
+def symbol(key: str, labels: Labels) -> str:
     """Return a setting's name as tables and figures print it."""
     return labels.get(key) or SYMBOLS.get(key, key.replace("_", " "))
 
@@ -28,7 +28,7 @@ def describe_value(value: Any, labels: Labels) -> str:
     return labels.get(text, text)
 
 
-def describe_settings(point: Point, keys: Iterable[str], labels: Labels = {}) -> str:
+def describe_settings(point: Point, keys: Iterable[str], labels: Labels) -> str:
     """Return those of the settings that the point has, as in "n = 100, ρ = 0.5".
 
     The name of a data set stands alone, with no "data =".

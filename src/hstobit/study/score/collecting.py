@@ -37,6 +37,7 @@ LEADING_COLUMNS = [
 # A fit's record gives these settings, since they may be known only once the data are made.
 SETTINGS_FROM_DATA = ("n", "p", "limit", "upper_limit", "limit_spread", "interval_width")
 # These columns serve `collect`, and are not in its result.
+# `lacks_intercept` describes the fit, and `has_intercept` the true model behind the data.
 WORKING_COLUMNS = ("rank", "lacks_intercept", "has_intercept")
 
 
