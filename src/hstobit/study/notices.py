@@ -133,8 +133,9 @@ def _describe_broken_methods(config: Config, fits: pd.DataFrame) -> Iterator[str
         if (method_fits["status"] != "ok").all():
             folder = config.results / "fits" / config.methods[str(method)].family
             yield (
-                f"Every fit of {method} failed. Mend the method and run again; if the mend is "
-                f"outside its code and options, first delete {folder}."
+                f"Every fit of {method} failed. Mend the method and run again. If the mend is in "
+                "a file that it reads unseen, name that file under its depends_on. If it is in no "
+                f"file, as with an environment variable, first delete {folder}."
             )
 
 

@@ -87,11 +87,15 @@ def _adapt_built_in(
 def gather_function_options(method: Method, function: Callable[..., Any]) -> dict[str, Any]:
     """Return the keyword arguments that a user's function gets from its entry in the config.
 
-    `timeout_seconds` and `keep_draws` are addressed to the study, so the function gets them only
-    if it has an argument of that name.
+    `timeout_seconds`, `keep_draws` and `depends_on` are addressed to the study, so the function
+    gets them only if it has an argument of that name.
     """
     options = dict(method.options)
-    study_settings = {"timeout_seconds": method.timeout_seconds, "keep_draws": method.keep_draws}
+    study_settings = {
+        "timeout_seconds": method.timeout_seconds,
+        "keep_draws": method.keep_draws,
+        "depends_on": method.depends_on,
+    }
     for name, value in study_settings.items():
         if value and has_parameter(function, name):
             options[name] = value

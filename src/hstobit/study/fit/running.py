@@ -10,6 +10,7 @@ from pathlib import Path
 from hstobit.errors import InputError
 from hstobit.study.fit.worker import Worker, was_interrupted
 from hstobit.study.reads.recorder import Recorder, edited_error
+from hstobit.study.reads.states import Reads
 from hstobit.study.spec.definitions import Scenario
 from hstobit.study.store.batches import Batch, Record
 from hstobit.study.store.journal import Journal
@@ -29,7 +30,7 @@ def run_batch(batch: Batch, path: Path, attempt: int = 1) -> None:
         for scenario, replicates in batch.parts:
             for replicate in replicates:
                 finished_earlier = journal.earlier.get((scenario.name, replicate))
-                if finished_earlier:
+                if finished_earlier and _has_declared_files(finished_earlier[1], batch):
                     record, reads = finished_earlier
                     runner.recorder.adopt(reads)
                 else:
@@ -38,6 +39,11 @@ def run_batch(batch: Batch, path: Path, attempt: int = 1) -> None:
                     record |= runner.fit(scenario, replicate)
                 journal.add(record, runner.recorder.reads)
         journal.finish()
+
+
+def _has_declared_files(reads: Reads, batch: Batch) -> bool:
+    """Tell whether an earlier fit's reads hold every file that `depends_on` now names."""
+    return reads.states.get("declared", {}).keys() >= set(batch.depends_on)
 
 
 class Runner:
@@ -107,11 +113,11 @@ class Runner:
 
 
 def _make_recorder(batch: Batch) -> Recorder:
-    """Return a recorder of what the batch's method and generator read."""
+    """Return a recorder of what the batch's method and generator read, or declare."""
     scenarios = [scenario for scenario, _ in batch.parts]
     first = scenarios[0]  # a batch's scenarios share their generator and their file
     called_functions = [batch.method.reference, *first.references]
     arguments = (batch.method.options, [scenario.values for scenario in scenarios])
     # A data file is not among the reads, since its content is part of the scenario's name.
     known_files = [first.file["path"]] if first.file else []
-    return Recorder(called_functions, batch.functions, arguments, known_files)
+    return Recorder(called_functions, batch.functions, arguments, known_files, batch.depends_on)

@@ -3,7 +3,7 @@
 # FILE defines FUNCTION(X, lower, upper, ...). Each line "n p seed" of the standard input asks for
 # one fit, to the doubles in FOLDER/data. The result goes to FOLDER/answer and FOLDER/numbers, and
 # the line "hstobit: answered" then says that it is there. LOG, if it is given, gets a line for
-# each file and package that R reads, so that a fit can be redone when one of them changes.
+# each file, package and program that R uses, so that a fit is redone when one of them changes.
 #
 # This code sees base R alone, so nothing that the function defines or removes can change it.
 local(envir = new.env(parent = baseenv()), {
@@ -81,10 +81,59 @@ local(envir = new.env(parent = baseenv()), {
     }
   }
 
-  # Return the words of a shell command, without their quotation marks.
-  split_words <- function(...) {
-    unquoted <- gsub("[\"']", "", as.character(c(...)))
-    unlist(strsplit(unquoted, " "))
+  # Return the first group of each match of a regular expression in one text.
+  find_all <- function(pattern, text) {
+    match <- gregexpr(pattern, text, perl = TRUE)[[1]]
+    if (match[1] == -1) return(character())
+    start <- attr(match, "capture.start")[, 1]
+    substring(text, start, start + attr(match, "capture.length")[, 1] - 1)
+  }
+
+  # Return paths as they are meant by a command that runs in the folder `from`.
+  locate <- function(paths, from) {
+    ifelse(grepl("^([/\\\\~]|[A-Za-z]:)", paths), paths, file.path(from, paths))
+  }
+
+  path_folders <- function() strsplit(Sys.getenv("PATH"), .Platform$path.sep, fixed = TRUE)[[1]]
+  usual_folders <- path_folders()
+
+  # Note programs that are run or looked for. A later run looks along the job's PATH only, so any
+  # folders that the function has added to it count by their files.
+  note_programs <- function(names, from = ".") {
+    for (name in as.character(names[!is.na(names)])) {
+      paths <- name
+      if (basename(name) == name) {
+        note("program", name)
+        paths <- file.path(setdiff(path_folders(), usual_folders), name)
+      }
+      for (path in locate(paths, from)) {
+        note_paths(if (file.access(path, 1) == 0) "mention" else "program", path)
+      }
+    }
+  }
+
+  # These patterns are explained in reads/programs.py, which splits a command by the same rules.
+  SEPARATORS <- "[[:space:]=,;|&<>()'\"`@]+"
+  SHELL_WORD <- "('[^']*'|\"[^\"]*\"|[^\\s;|&()]+)"
+  FIRST_WORD <- "(?:^|[;|&(`\\n])\\s*(?:\\w+=\\S*\\s+)*['\"]?([^\\s;|&<>()'\"`]+)"
+  BARE_NAME <- "^[A-Za-z_][A-Za-z0-9_.+-]*$"
+
+  # Note the programs and the files in a line for the shell, which is given in pieces.
+  note_command <- function(...) {
+    line <- gsub(paste0(">+\\s*", SHELL_WORD), " ", paste(c(...), collapse = " "), perl = TRUE)
+    quoted <- c(find_all("'([^']*)'", line), find_all("\"([^\"]*)\"", line))
+    spaced <- strsplit(gsub("[\"']", "", line), "[[:space:]]+")[[1]]
+    words <- c(spaced, quoted, sub("^[^=]*=", "", quoted), strsplit(line, SEPARATORS)[[1]])
+    words <- unique(words[nzchar(words)])
+    for (word in grep(BARE_NAME, spaced, value = TRUE)) note("word", word)
+
+    from <- getwd()
+    new_folders <- gsub("[\"']", "", find_all(paste0("\\bcd\\s+", SHELL_WORD), line))
+    for (new_folder in c(".", new_folders)) {
+      from <- locate(new_folder, from)
+      note_programs(find_all(FIRST_WORD, line), from)
+      note_paths("mention", locate(words, from))
+    }
   }
 
   # Make each named function of base R begin with the expression `hook`. That runs in the
@@ -97,17 +146,23 @@ local(envir = new.env(parent = baseenv()), {
     }
   }
 
+  # R has no audit hook. So a fit can be redone when something that it read changes only if these
+  # functions are patched, since every read, search and command in R code goes through one of them.
   # In a hook, .(f) stands for our function f itself, which base R could not find by its name.
   watch(c("file", "gzfile", "bzfile", "xzfile"), bquote(.(note_connection)(description, open)))
   watch(c("list.files", "dir", "list.dirs"), bquote(.(note_paths)("list", path)))
   watch("Sys.glob", bquote(.(note_paths)("list", dirname(paths))))
   watch("file.exists", bquote(.(note_paths)("probe", c(...))))
+  watch("dir.exists", bquote(.(note_paths)("probe", paths)))
+  watch("dir.create", bquote(.(note_paths)("mkdir", path)))
   watch("file.create", bquote(.(note_paths)("write", c(...))))
   watch("file.info", bquote(.(note_paths)("mention", c(...))))
   watch("normalizePath", bquote(.(note_paths)("mention", path)))
   watch("dyn.load", bquote(.(note_paths)("open", x)))
-  watch("system", bquote(.(note_paths)("mention", .(split_words)(command))))
-  watch("system2", bquote(.(note_paths)("mention", .(split_words)(command, args))))
+  watch("system", bquote(.(note_command)(command)))
+  watch("system2", bquote(.(note_command)(env, shQuote(command), args, stdin)))
+  watch("pipe", bquote(.(note_command)(description)))
+  watch("Sys.which", bquote(.(note_programs)(names)))
   watch("find.package", bquote(for (name in package) .(note)("r_package", name)))
 
   # R did these things as it started, before any hook was in place.

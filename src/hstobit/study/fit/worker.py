@@ -15,6 +15,7 @@ import contextlib
 import errno
 import multiprocessing
 import signal
+import subprocess
 import sys
 import traceback
 from pathlib import Path
@@ -40,6 +41,26 @@ FAULTS = {
     -getattr(signal, name, 0): name for name in ("SIGSEGV", "SIGABRT", "SIGBUS", "SIGFPE", "SIGILL")
 }
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
+# These errors tell of the machine and not of the method: of permissions, exhausted resources, a
+# failing file system or the network. No read records their mending.
+ENVIRONMENT_ERRORS = (
+    errno.EACCES,
+    errno.EPERM,
+    errno.EROFS,
+    errno.EAGAIN,
+    errno.EMFILE,
+    errno.ENFILE,
+    errno.ENOMEM,
+    errno.EIO,
+    errno.ESTALE,
+    errno.ECONNREFUSED,
+    errno.ECONNRESET,
+    errno.EHOSTUNREACH,
+    errno.ENETUNREACH,
+    errno.ETIMEDOUT,
+)
+# A command ends with one of these if a program, or a library that it needs, cannot be loaded.
+CANNOT_RUN_CODES = (126, 127)
 SECONDS_TO_EXIT = 2  # for a worker that has been asked to end, before it is killed
 
 
@@ -137,7 +158,8 @@ class Worker:
 
 def was_interrupted(record: Record) -> bool:
     """Return whether a fit was killed or ran out of memory. Its record has a timeout of 0."""
-    return record.get("timeout_seconds") == 0
+    is_tried_again = record.get("timeout_seconds") == 0
+    return is_tried_again and record["status"].startswith((KILLED, OUT_OF_MEMORY))
 
 
 def _describe_interruption(kind: str, cause: object) -> Record:
@@ -239,7 +261,24 @@ def _fit_replicate(
         status = f"{type(error).__name__}: {error}"
         if data is None:
             status = f"The generator failed: {status}"
-        return {"status": shorten_to_line(status)}
+        failure: Record = {"status": shorten_to_line(status)}
+        if _is_environments_fault(error):
+            failure["timeout_seconds"] = 0  # so that the next run tries the fit again
+        return failure
+
+
+def _is_environments_fault(error: BaseException) -> bool:
+    """Tell whether an error, or one that it was raised from, may pass with no edit to the study.
+
+    A missing file, package or program is not among these. It counts as read, so the fit is redone
+    once it is there.
+    """
+    for cause in (error, error.__cause__, getattr(error, "reason", None)):
+        if isinstance(cause, OSError) and cause.errno in ENVIRONMENT_ERRORS:
+            return True
+        if isinstance(cause, subprocess.CalledProcessError):
+            return cause.returncode in CANNOT_RUN_CODES
+    return False
 
 
 def _describe_data(data: Replicate) -> Record:

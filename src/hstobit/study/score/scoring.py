@@ -19,7 +19,7 @@ from hstobit.study.contracts import Fit, Replicate
 from hstobit.study.data.replicate import checksum, make_replicate
 from hstobit.study.data.streams import Stream
 from hstobit.study.reads.recorder import Recorder, recorded
-from hstobit.study.reads.states import Reads
+from hstobit.study.reads.states import OUR_KINDS, Reads
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import KEY_COLUMNS, Scenario
 from hstobit.study.spec.measures import RESERVED_NAMES
@@ -71,8 +71,9 @@ def score_batch(config: Config, key: str) -> Reads:
     write_text(layout.scores(key), json.dumps(rows))
 
     # hstobit's own modules are left out, since the job's receipt has a digest of all its source.
-    states = {kind: found for kind, found in recorder.reads.states.items() if kind != "ours"}
-    return recorder.reads._replace(states=states)
+    reads = recorder.reads
+    states = {kind: found for kind, found in reads.states.items() if kind not in OUR_KINDS}
+    return reads._replace(states=states)
 
 
 def _make_recorder(config: Config, batch_file: str, scenarios: list[Scenario]) -> Recorder:
@@ -120,8 +121,9 @@ def _remake_data(seed: int, scenario: Scenario, record: Record) -> Replicate:
         raise InputError(
             f"Replicate {record['replicate']} of {scenario.name} is not the data that "
             f"{record['method']} was fitted to, so it cannot be scored. {scenario.generator} must "
-            "take its randomness from rng. If it depends on something that cannot be seen, or "
-            "NumPy's generators have changed, delete the method's folder in fits/."
+            "take its randomness from rng. If it reads a file where that cannot be seen, name "
+            "the file under the study's depends_on. If it depends on something else that has "
+            "changed, such as NumPy's generators, delete the method's folder in fits/."
         )
     return data
 
