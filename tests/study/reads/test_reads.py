@@ -12,7 +12,7 @@ import pytest
 
 from hstobit.cli import main
 from hstobit.core.source import PACKAGE
-from hstobit.study.reads import packages
+from hstobit.study.reads import r_packages
 from hstobit.study.reads.code import python_digests, whole_digest
 from hstobit.study.store.batches import read_header
 from tests.study.methods import needs_r
@@ -23,6 +23,14 @@ ABSENT = "absent"
 
 def method(value, top=""):
     return f"{top}\ndef fit(X, bounds, rng, name='two'):\n    return [{value}] * 5\n"
+
+
+def in_worker(call, module="multiprocessing"):
+    return {
+        "own.py": method(call, f"import {module}, work"),
+        "work.py": "def read(): return int(open('k').read())",
+        "k": "<1|2>",
+    }
 
 
 REGISTRY = "TABLE = {}\ndef register(f):\n    TABLE['k'] = f\n"
@@ -96,6 +104,38 @@ PYTHON = {  # the files, in one of which <1|2> is first 1 and then 2, as each co
         "own.py": method("int(subprocess.check_output(['sh', 'k.sh']))", "import subprocess"),
         "k.sh": "echo <1|2>",
     },
+    "a script in another folder": {
+        "own.py": method(
+            "int(subprocess.check_output(['sh', 'k.sh'], cwd='r'))", "import subprocess"
+        ),
+        "r/k.sh": "echo <1|2>",
+    },
+    "a script after cd": {
+        "own.py": method("int(os.popen('cd r && sh k.sh').read())", "import os"),
+        "r/k.sh": "echo <1|2>",
+    },
+    "a file after an equals sign": {
+        "own.py": method(
+            "int(subprocess.check_output(['sh', 'k.sh', '--prior=a b.txt']))", "import subprocess"
+        ),
+        "k.sh": 'cat "${1#*=}"',
+        "a b.txt": "<1|2>",
+    },
+    "a script's main block": {
+        "own.py": method(
+            "int(subprocess.check_output([sys.executable, 'tool.py']))", "import subprocess, sys"
+        ),
+        "tool.py": "if __name__ == '__main__':\n    print(<1|2>)\n",
+    },
+    "a forked worker's file": in_worker(
+        "multiprocessing.get_context('fork').Pool(1).apply(work.read)"
+    ),
+    "a spawned worker's file": in_worker(
+        "multiprocessing.get_context('spawn').Pool(1).apply(work.read)"
+    ),
+    "a joblib worker's file": in_worker(
+        "joblib.Parallel(2)([joblib.delayed(work.read)()])[0]", "joblib"
+    ),
     "a docstring that is read": {"own.py": method("len(f.__doc__)", "def f():\n    '<a|ab>'")},
 }
 
@@ -115,6 +155,15 @@ R = {
         ),
         "R/a.R": "K <- 1",
         "R/b.R": "<absent|K = 2>",
+    },
+    "a file after an equals sign": {
+        "own.R": r_method('as.numeric(system2("sh", c("k.sh", "--prior=k.txt"), stdout = TRUE))'),
+        "k.sh": 'cat "${1#*=}"',
+        "k.txt": "<1|2>\n",
+    },
+    "a script after cd": {
+        "own.R": r_method('as.numeric(system("cd r && sh k.sh", intern = TRUE))'),
+        "r/k.sh": "echo <1|2>",
     },
     "a table in the fit": {"own.R": r_method('read.csv("k.csv")$k'), "k.csv": "k\n<1|2>\n"},
     "an optional file": {
@@ -307,7 +356,7 @@ def test_an_r_package_counts_wherever_it_is_installed(lab, monkeypatch):
     for name in ("first", "second"):
         Path(name).mkdir()
     monkeypatch.setenv("R_LIBS", os.pathsep.join(map(os.path.abspath, ("first", "second"))))
-    monkeypatch.setattr(packages, "r_libraries", functools.cache(packages.r_libraries.__wrapped__))
+    monkeypatch.setattr(r_packages, "libraries", functools.cache(r_packages.libraries.__wrapped__))
     lab.own(r_method("theirs::K"), "own.R")
     install("second", "1.0", 1)
     assert [coefficient(lab) for _ in range(2)] == [(4, [1]), (0, [1])]

@@ -115,7 +115,7 @@ local(envir = new.env(parent = baseenv()), {
   # These patterns are explained in reads/programs.py, which splits a command by the same rules.
   SEPARATORS <- "[[:space:]=,;|&<>()'\"`@]+"
   SHELL_WORD <- "('[^']*'|\"[^\"]*\"|[^\\s;|&()]+)"
-  FIRST_WORD <- "(?:^|[;|&(`\\n])\\s*(?:\\w+=\\S*\\s+)*['\"]?([^\\s;|&<>()'\"`]+)"
+  FIRST_WORD <- "(?:^|[;|&(`\\n])\\s*(?:\\w+=\\S*\\s+)*['\"]?(?![-\\d])([^\\s;|&<>()'\"`]+)"
   BARE_NAME <- "^[A-Za-z_][A-Za-z0-9_.+-]*$"
 
   # Note the programs and the files in a line for the shell, which is given in pieces.

@@ -273,7 +273,8 @@ def _is_environments_fault(error: BaseException) -> bool:
     A missing file, package or program is not among these. It counts as read, so the fit is redone
     once it is there.
     """
-    for cause in (error, error.__cause__, getattr(error, "reason", None)):
+    network_error = getattr(error, "reason", None)  # where urllib keeps it
+    for cause in (error, error.__cause__, network_error):
         if isinstance(cause, OSError) and cause.errno in ENVIRONMENT_ERRORS:
             return True
         if isinstance(cause, subprocess.CalledProcessError):

@@ -20,7 +20,8 @@ SEPARATORS = re.compile(r"""[\s=,;|&<>()'"`@]+""")
 QUOTED = re.compile(r"""'([^']*)'|"([^"]*)\"""")
 OUTPUT_REDIRECTION = re.compile(r""">+\s*('[^']*'|"[^"]*"|[^\s;|&()]+)""")
 # The first word of each command in a line for the shell, after any settings such as `SEED=1`.
-FIRST_WORD = re.compile(r"""(?:^|[;|&(`\n])\s*(?:\w+=\S*\s+)*['"]?([^\s;|&<>()'"`]+)""")
+# A number is no program, though it may follow a bracket in code that the line quotes.
+FIRST_WORD = re.compile(r"""(?:^|[;|&(`\n])\s*(?:\w+=\S*\s+)*['"]?(?![-\d])([^\s;|&<>()'"`]+)""")
 NEW_FOLDER = re.compile(r"""\bcd\s+('[^']*'|"[^"]*"|[^\s;|&()]+)""")
 BARE_NAME = re.compile(r"[A-Za-z_][\w.+-]*")  # such a word may be a program on the PATH
 
