@@ -16,7 +16,8 @@ pytestmark = pytest.mark.thorough
         ("closeAllConnections()", "ok"),
         ('options(OutDec = ",", scipen = -5); loadNamespace("splines")', "ok"),
         (
-            'rm(list = ls(globalenv()), envir = globalenv()); assign("paste", 1, globalenv()); setwd(tempdir())',
+            "rm(list = ls(globalenv()), envir = globalenv()); "
+            'assign("paste", 1, globalenv()); setwd(tempdir())',
             "ok",
         ),
         ("return(factor(c(10, 20, 30, 40, 50)))", "RError: The function returned coef as a factor"),
