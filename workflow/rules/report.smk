@@ -2,7 +2,7 @@
 
 
 rule page:
-    """Put every table and figure on one page, and remove the outputs of studies that are gone."""
+    """Put everything on one page, count what went amiss, and remove obsolete outputs."""
     input:
         simulated=f"{RESULTS}/replicates.csv",
         splits=f"{RESULTS}/splits.csv",
@@ -14,6 +14,7 @@ rule page:
     output:
         page=report(f"{RESULTS}/report.html", caption="../report/page.rst", category="report"),
         design=f"{RESULTS}/design.tex",
+        review=f"{RESULTS}/scores/review.json",
     log:
         f"{RESULTS}/logs/page.log",
     localrule: True
@@ -25,14 +26,9 @@ rule page:
 
 
 rule review:
-    """Count failures and poor mixing. A method that never succeeded fails the run, at its end."""
+    """Pass on what went amiss. A method that never succeeded fails the run, once all is built."""
     input:
-        page=f"{RESULTS}/report.html",
-        simulated=f"{RESULTS}/replicates.csv",
-        splits=f"{RESULTS}/splits.csv",
-        provenance=f"{RESULTS}/provenance.json",
-        summaries=RUN.summaries,
-        sizes=partial(RUN.sizes, None),
+        review=f"{RESULTS}/scores/review.json",
         trigger=RUN.review_trigger,
     output:
         notices=f"{RESULTS}/notices.txt",
@@ -42,5 +38,7 @@ rule review:
     resources:
         mem_mb=200,
         runtime=10,
+    params:
+        results=RESULTS,
     script:
         "../scripts/review.py"

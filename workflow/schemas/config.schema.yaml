@@ -327,7 +327,7 @@ $defs:
         description: "The censoring limit; for `both`, the left one."
       upper_limit:
         type: number
-        description: "For `both`. Absent means `limit` plus the latent response's sd."
+        description: "For `both`. Absent means `limit` plus √(Var xβ + noise_scale²)."
       limit_spread:
         type: number
         exclusiveMinimum: 0
@@ -335,7 +335,7 @@ $defs:
       interval_width:
         type: number
         exclusiveMinimum: 0
-        description: "For `interval`. Absent means the latent response's sd."
+        description: "For `interval`. Absent means √(Var xβ + noise_scale²)."
       censored_fraction:
         type: number
         exclusiveMinimum: 0

@@ -1,10 +1,13 @@
-"""Write report.html and design.tex, and remove the outputs that the config no longer has."""
+"""Write report.html, design.tex and the run's review, and remove obsolete outputs."""
 
+import json
 from pathlib import Path
 
+from hstobit.core.atomic import write_text
 from hstobit.report.obsolete import remove_obsolete_outputs
 from hstobit.report.page import write_page
 from hstobit.study.logs import log_to_file
+from hstobit.study.notices import review_run
 from hstobit.study.spec.config import parse_config
 from hstobit.workflow.jobs import finished_studies, receipt_of
 from hstobit.workflow.steps import page_settings
@@ -18,4 +21,7 @@ with log_to_file(snakemake.log[0]):
     replication_stem = Path(replication[0]).stem if replication else None
     with receipt_of(snakemake, config, page_settings(config)):
         write_page(config.results, studies, without_data, replication_stem)
+        notices, reason_to_fail = review_run(config, studies)
+        review = {"notices": notices, "reason_to_fail": reason_to_fail}
+        write_text(snakemake.output.review, json.dumps(review))
         remove_obsolete_outputs(config, replication_stem)

@@ -119,7 +119,7 @@ def _format_character(character: str) -> str:
     if any(character in table for table in (MATH_LETTERS, OPERATORS, SUBSCRIPTS, SUPERSCRIPTS)):
         return f"${_format_piece(character)}$"
 
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if marks and base.isascii() and all(mark in TEXT_ACCENTS for mark in marks):
         latex = base
         for mark in marks:

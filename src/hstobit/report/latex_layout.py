@@ -216,7 +216,7 @@ def _split_rows(
     blocks: list[Block] = []
     height = header_height
     for heading, rows in arrangement.blocks:
-        opening_height = BLOCK_GAP
+        opening_height: float = BLOCK_GAP
         if heading:
             opening_height += size.line * len(wrap(heading, heading_width))
         heights = [height_of(row) for row in blank_repeats(rows, [], arrangement.n_factors)]

@@ -151,10 +151,11 @@ def find_accepted_options(model: str) -> set[str] | None:
 def list_call_options(method: Method) -> dict[str, Any]:
     """Return all of the options with which the method's function is called.
 
-    A user's Python function also gets timeout_seconds and keep_draws, if it has such parameters.
+    A user's Python function also gets timeout_seconds, keep_draws and depends_on, if it has such
+    parameters.
     """
     is_python_of_user = not method.built_in and not is_r(method.model)
-    if is_python_of_user and (method.timeout_seconds or method.keep_draws):
+    if is_python_of_user and (method.timeout_seconds or method.keep_draws or method.depends_on):
         own_options = load("hstobit.study.fit.adapters:gather_function_options")  # slow to import
         return own_options(method, load(method.model))
     return method.options

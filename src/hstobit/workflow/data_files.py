@@ -107,7 +107,7 @@ class DataFiles:
 
     def made_files_trigger(self, wildcards: Any) -> str:
         """Return the trigger that makes Snakemake notice a missing file, or a missing stamp."""
-        needed = [self._layout.made_files(wildcards.study), *self.made_files(wildcards)]
+        needed = [str(self._layout.made_files(wildcards.study)), *self.made_files(wildcards)]
         return trigger_if(not all(map(os.path.exists, needed)))
 
     def stamps(self, study: str | None, wildcards: Any = None) -> list[str]:

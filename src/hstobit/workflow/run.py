@@ -326,7 +326,7 @@ class Run:
     def _page_step(self) -> Step:
         inputs = self._judge([self._collect_step()])
         inputs += self.summaries() + self.replication() + self.sizes(None)
-        outputs = self._in_results("report.html", "design.tex")
+        outputs = [*self._in_results("report.html", "design.tex"), str(self.layout.review)]
         return Step(page_settings(self.config), inputs, outputs)
 
     def page_trigger(self, wildcards: Wildcards) -> str:
@@ -334,9 +334,8 @@ class Run:
         return self._freshness.trigger(self.config.results / "report.html", self._page_step)
 
     def _review_step(self) -> Step:
-        page = self._judge([self._page_step()])[0]
-        inputs = [page, *self._collect_step().outputs, *self.summaries(), *self.sizes(None)]
-        return Step(run_settings(self.config), inputs, self._in_results("notices.txt"))
+        self._judge([self._page_step()])
+        return steps.review(self.layout)
 
     def review_trigger(self, wildcards: Wildcards) -> str:
         """Return the trigger of the closing notices."""

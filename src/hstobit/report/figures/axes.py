@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
 from hstobit.report.figures.text import count_lines, longest_line, wrap
 
@@ -72,7 +73,7 @@ def add_legend_title(figure: Figure, title: str) -> None:
     """Put a heading on the figure's legend, if it has one."""
     text = wrap(title, _legend_line_length(figure))
     for legend in figure.legends:
-        legend.set_title(text, prop={"size": 9})
+        legend.set_title(text, prop=FontProperties(size=9))
         make_taller(figure, LEGEND_LINE_HEIGHT * count_lines(text))
 
 

@@ -4,6 +4,9 @@ Each measure has a block of squares, with a row for each scenario and a column f
 square's colour gives only the verdict of a paired comparison, which means the same for every
 measure. The *leaders* of a scenario are the method with the best average, and then those that are
 not clearly worse. Blocks that stand side by side make a *strip*.
+
+A method is *clearly worse* if a 95% paired interval for its difference from the best excludes 0.
+A *metric* is the name of a measure.
 """
 
 import math

@@ -1,7 +1,8 @@
 """Group methods into series. A *series* has one look and one entry in the legend.
 
-A series is usually one method. But if a figure puts an option that a config varies along x, or in
-rows or columns, the methods that differ only in that option are one series.
+A series is usually one method. But a config's `vary` makes a method for each value of an option.
+If the figure shows that option along x, or in its rows or columns, then the methods that differ
+only in that option form one series.
 """
 
 from collections import defaultdict

@@ -42,6 +42,7 @@ BOOKKEEPING = (
     "conflicts.py",
     "errors.py",
     "estimators/docstrings.py",
+    "study/idle_settings.py",
     "study/intercepts.py",
     "study/notices.py",
     "study/opening_notices.py",

@@ -1,4 +1,9 @@
-"""Join the batches' scores in one table with a row per fit, and write it."""
+"""Join the batches' scores in one table with a row per fit, and write it.
+
+A *fit* is one method on one replicate of a scenario, and its *scores* are its measures' values.
+A *batch* is some fits of one method that are stored together. For a data file, a replicate is a
+*split* into training and test rows.
+"""
 
 import json
 from collections.abc import Iterable, Sequence

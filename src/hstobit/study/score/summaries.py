@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from hstobit.study.spec.definitions import KEY_COLUMNS, Measure, Study
 from hstobit.study.spec.measures import BUILT_IN_MEASURES, PAPER_METRICS, split_term
@@ -257,6 +256,8 @@ def _compare(
     "lower" if the interval excludes 0, and UNCLEAR if it does not.
     """
     table = _average_differences(rows, baseline_scores, average)
+    from scipy.special import stdtrit  # slow to import, and most jobs compare nothing
+
     t_quantiles = stdtrit(table["pairs"].to_numpy(float) - 1, 0.975)
     margin = t_quantiles * table["mcse"]
     margin = margin.mask(np.isinf(table["difference"]), 0.0)  # one infinite score settles the mean

@@ -75,6 +75,11 @@ class Layout(NamedTuple):
         return self.root / "receipts"
 
     @property
+    def review(self) -> Path:
+        """Return the file of what went amiss in the whole run, and of any reason to fail it."""
+        return self.root / "scores" / "review.json"
+
+    @property
     def manifest(self) -> Path:
         """Return the copy of the latest plan, which lists a run's fits before they are made."""
         return self.root / "orders" / "run.json"

@@ -36,3 +36,10 @@ def chain(batch: Batch, path: str) -> Step:
     """Return the step that draws the chain of a batch of one fit, and saves it at `path`."""
     scenario, _ = batch.parts[0]
     return Step(settings=[batch.key, scenario.values, batch.depends_on], inputs=[], outputs=[path])
+
+
+def review(layout: Layout) -> Step:
+    """Return the step that turns the run's review into its closing notices."""
+    return Step(
+        settings=None, inputs=[str(layout.review)], outputs=[str(layout.root / "notices.txt")]
+    )
