@@ -24,7 +24,7 @@ FILE = {"path": "d.csv", "response": "y"}
     [
         ([0, 2], ["lasso", "ols"], "'lasso' is", "'lasso' is"),
         ([2], ["own", "ols"], None, "'own' is"),
-        ([0], ["lasso", "own", "ols"], None, None),
+        ([0], ["mle", "own"], None, None),
         ([2], ["with", "ols"], None, None),
         (FILE | {"left": 0}, ["lasso", "mle"], "'lasso', 'mle' are", "'lasso', 'mle' are"),
         (FILE | {"censor_at": "median"}, ["lasso", "ols"], "'lasso' is", "'lasso' is"),

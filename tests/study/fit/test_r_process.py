@@ -50,5 +50,5 @@ def test_an_r_function(lab):
     assert run.fits["draw"].equals(fits["draw"])
 
     lab.raw["methods"]["own"]["sclae"] = 2
-    with pytest.raises(InputError, match="fails to bind: unused argument"):
+    with pytest.raises(InputError, match="does not take these options: unused argument"):
         lab.plan()

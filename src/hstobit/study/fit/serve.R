@@ -259,7 +259,7 @@ local(envir = new.env(parent = baseenv()), {
   check_arguments <- function(fit, method_options) {
     trial_call <- as.call(c(quote(fit), quote(X), quote(lower), quote(upper), method_options))
     tryCatch(match.call(fit, trial_call), error = function(condition) {
-      stop(function_name, "(X, lower, upper, ...) fails to bind: ", conditionMessage(condition))
+      stop(function_name, "(X, lower, upper, ...) does not take these options: ", conditionMessage(condition))
     })
   }
 

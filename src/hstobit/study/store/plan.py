@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hstobit.study.preflight import estimate_shape, has_its_files, list_call_options
-from hstobit.study.reads.states import Present
+from hstobit.study.reads.states import OUR_KINDS, Present
 from hstobit.study.spec.config import Config
 from hstobit.study.spec.definitions import Method, Scenario, Study, count_wanted_fits, digest
 from hstobit.study.spec.scenarios import identify_source
@@ -232,7 +232,7 @@ class Plan:
                 stored.append(found)
         if changes_since and not stored:
             for kind, name in min(changes_since, key=len):
-                self.outdated[method.family].add("hstobit" if kind == "ours" else name)
+                self.outdated[method.family].add("hstobit" if kind in OUR_KINDS else name)
         self._stored[fingerprint] = stored
         return stored
 

@@ -11,7 +11,7 @@ from hstobit.core.atomic import write_text
 from hstobit.core.source import PACKAGE
 from hstobit.errors import InputError
 from hstobit.study.environment import NUMERICAL_PACKAGES, hardware, versions
-from hstobit.study.reads.states import Present, Reads
+from hstobit.study.reads.states import KINDS_OF_CODE, Present, Reads
 from hstobit.study.spec.definitions import Study, digest
 from hstobit.study.store.batches import Header, read_header
 from hstobit.study.store.keepings import judge_batch, read_keepings
@@ -20,7 +20,6 @@ from hstobit.study.store.layout import Layout
 # This is also the version of the CSV files. Format 1 has no `studies`, `batches` or `environments`.
 FORMAT_VERSION = 2
 PACKAGES = (*NUMERICAL_PACKAGES, "pandas", "scikit-learn", "matplotlib", "snakemake")
-KINDS_OF_CODE = ("ours", "python", "r")  # among a batch's reads
 DIGEST_LENGTH = 16
 KEEPING_FACTS = ("date", "hstobit", "compared", "identical")
 
