@@ -57,7 +57,8 @@ PYTHON = {  # the files, in one of which <1|2> is first 1 and then 2, as each co
     "a subclass": {
         "own.py": method(
             "Base.last.k",
-            "class Base:\n    def __init_subclass__(cls): Base.last = cls\nclass Child(Base):\n    k = <1|2>",
+            "class Base:\n    def __init_subclass__(cls): Base.last = cls\n"
+            "class Child(Base):\n    k = <1|2>",
         )
     },
     "a module by name": {
@@ -214,7 +215,8 @@ def test_other_methods_generators_and_metrics_in_the_file_are_separate(lab):
 import numpy as np
 SIZE = 2
 def draw(rng, n): return rng.random((n, SIZE))
-def generate(rng, n, n_test): return {"X": draw(rng, n), "lower": np.ones(n) * n_test, "upper": np.ones(n) * n_test}
+def generate(rng, n, n_test):
+    return {"X": draw(rng, n), "lower": np.ones(n) * n_test, "upper": np.ones(n) * n_test}
 def other(X, bounds, rng): return np.zeros(X.shape[1]) + bounds[0][0]
 def score(fit, data): return helper()
 """
@@ -281,7 +283,8 @@ def test_a_crash_is_mended_in_a_file_that_only_the_fit_loaded(lab):
 def test_values_that_print_alike_are_different_scenarios(lab):
     lab.write(
         "g.py",
-        "def g(rng, n, k):\n    y = rng.random(n)\n    return dict(X=y[:, None] * len(repr(k)), lower=y, upper=y)",
+        "def g(rng, n, k):\n    y = rng.random(n)\n"
+        "    return dict(X=y[:, None] * len(repr(k)), lower=y, upper=y)",
     )
     for value, slope in ((1, 1), ("1", 1 / 3)):
         lab.study |= {"generator": "g.py:g", "grid": {"n": 20, "k": value}, "methods": ["ols"]}
@@ -406,8 +409,10 @@ def test_a_function_with_an_effect_is_never_separate():
 SCRIPT = """
 import hashlib, pathlib, runpy, sys
 code = runpy.run_path(sys.argv[1] + "/study/reads/code.py")
-sources = {file.name: file.read_bytes() for file in sorted(pathlib.Path(sys.argv[1], "report").glob("*.py"))}
-print(code["python_digests"](sources, ["write_study"], [])[0], list(map(code["whole_digest"], sources.values())))
+files = sorted(pathlib.Path(sys.argv[1], "report").glob("*.py"))
+sources = {file.name: file.read_bytes() for file in files}
+print(code["python_digests"](sources, ["write_study"], [])[0])
+print(list(map(code["whole_digest"], sources.values())))
 """
 
 

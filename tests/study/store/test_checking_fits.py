@@ -37,7 +37,8 @@ def test_verify_and_replay_tell_of_a_change_that_cannot_be_seen(lab, monkeypatch
 def test_another_processor_allows_monte_carlo_error_and_no_more(
     lab, monkeypatch, capsys, processor, shift, status
 ):
-    draws = "np.random.default_rng(int(os.environ['CHAIN'])).normal(float(os.environ['SHIFT']), 1, (1000, 5))"
+    rng = "np.random.default_rng(int(os.environ['CHAIN']))"
+    draws = f"{rng}.normal(float(os.environ['SHIFT']), 1, (1000, 5))"
     lab.own(
         body(
             f"draws = {draws}\n    return {{'coef': draws.mean(axis=0), 'draws': draws}}",
