@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-ROUNDS = 3
+ROUNDS = 5
 METHOD = """\
 def fit(X, bounds, rng, size):
     return size * X.T @ bounds[1] / len(X)

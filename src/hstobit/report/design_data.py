@@ -22,7 +22,6 @@ from hstobit.report.wording import (
     distinct,
     join_words,
 )
-from hstobit.study.data.splits import DEFAULT_TEST_SHARE
 from hstobit.study.spec.definitions import Scenario, Study
 from hstobit.study.spec.plugins import load
 
@@ -222,6 +221,8 @@ def _describe_division(values: dict[str, Any]) -> list[str]:
             f"are shuffled again after every {folds} replicates."
         )
     else:
+        from hstobit.study.data.splits import DEFAULT_TEST_SHARE  # slow to import
+
         size = f"{values['n_test']}" if "n_test" in values else f"{DEFAULT_TEST_SHARE:.0%} of the"
         about = "about " if "group" in values else ""
         split = f"Each replicate is a random split, which tests on {about}{size} rows."

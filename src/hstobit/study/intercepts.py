@@ -9,14 +9,15 @@ By the paper's conventions, a sampler or a maximum of the likelihood is told tha
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
-
-import pandas as pd
+from typing import TYPE_CHECKING, NamedTuple
 
 from hstobit.errors import list_names
 from hstobit.options import SCORED_INTERCEPT
 from hstobit.study.preflight import has_its_files, make_first_replicate, select_scenarios_to_try
 from hstobit.study.spec.definitions import Method, Study
+
+if TYPE_CHECKING:  # Snakemake's own process loads this module, and has no other use for pandas
+    import pandas as pd
 
 
 class Treatments(NamedTuple):
@@ -40,7 +41,7 @@ def intercept_notice_before_run(seed: int, study: Study) -> str | None:
     return _compose_notice(study, treatments, _has_intercept(seed, study))
 
 
-def intercept_notice_after_run(study: Study, fits: pd.DataFrame) -> str | None:
+def intercept_notice_after_run(study: Study, fits: "pd.DataFrame") -> str | None:
     """Return the notice for a study whose `fits` are as `collect` returns them.
 
     A user's method counts as its fits have shown it to be, and not at all if every one failed.

@@ -1,6 +1,7 @@
 """Write a job's log file."""
 
 import contextlib
+import gc
 import os
 import sys
 import traceback
@@ -16,6 +17,9 @@ def log_to_file(path: str) -> Iterator[None]:
     An error is written to the log and reaches the terminal too. A mistake in the user's input
     ends the process with its message alone, and any other error is raised again.
     """
+    # The modules that the job has imported live until it ends. Searching them for garbage, again
+    # and again and at exit, would take a quarter of a small job's time.
+    gc.freeze()
     with open(path, "w", encoding="utf-8", buffering=1) as log, contextlib.redirect_stdout(log):
         try:
             yield

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from hstobit.censoring.bounds import Bounds
-from hstobit.censoring.parameters import Parameters
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.models import LEAST_ESS
 from hstobit.study.contracts import Fit, Limits, Replicate
@@ -157,6 +156,8 @@ def log_score_test(fit: Fit, data: Replicate) -> Score:
     scale = fit.extras.get("t_scale", fit.sigma)
     if not scale or fit.predicted is None:
         return None
+    from hstobit.censoring.parameters import Parameters  # it loads SciPy, which no other needs
+
     group_sd = None
     if "group_sd_estimate" in fit.extras:
         group_sd = np.array([fit.extras["group_sd_estimate"]])
