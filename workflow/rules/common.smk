@@ -1,10 +1,21 @@
 # What every rule shares.
 #
-# RUN reads and checks the config, plans the fits, and has the rules' input functions.
+# RUN reads and checks the config, plans the fits, and has the rules' input functions. They are the
+# methods of Run, in hstobit/workflow/run.py. RESULTS is the config's `results_dir`.
+#
+# The main path is: plan → order_fits → fit → score → collect and summarise_<study> → page → review.
+#
+# batch    The fits of one method that one job makes. Its wildcard is <method>/<digests>.
+# order    A JSON file that tells a job what its batch holds.
+# top-up   A checkpoint that raises the numbers of replicates, its `sizes`, to reach a precision.
+# receipt  The digests of what a job's outputs were made from, which its script saves.
 #
 # Most rules have an input named `trigger`. hstobit judges a job's outputs by their content, and by
 # the code and files that made them. The trigger is newer than the outputs if they are stale, and is
 # ancient() if they are fresh. A rule of your own needs none. See hstobit/workflow/freshness.py.
+#
+# To add a rule, write an ordinary one whose input is a result, such as f"{RESULTS}/replicates.csv",
+# and ask for its output on the command line or in `all`.
 
 from functools import partial
 
@@ -15,7 +26,7 @@ RESULTS = RUN.config.results
 
 
 def for_report(files_by_role, category):
-    """Return a job's outputs, with the PNG figures and CSV tables marked for `snakemake --report`."""
+    """Return a job's outputs, with its PNG and CSV files marked for `snakemake --report`."""
     outputs = []
     for files in files_by_role.values():
         for file in files:

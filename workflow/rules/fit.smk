@@ -2,7 +2,7 @@
 
 
 checkpoint download:
-    """Try once in each run to fetch a study's pinned data. If that fails, the others go on."""
+    """Try once in each run to fetch a study's absent data. If that fails, other studies go on."""
     input:
         trigger=RUN.always,
     output:
@@ -18,7 +18,7 @@ checkpoint download:
 
 
 checkpoint made_files:
-    """Wait for those of a study's files that your own rules make. Its fits are planned afterwards."""
+    """Wait for the files that your own rules make for a study. Its fits are planned afterwards."""
     input:
         files=RUN.data.made_files,
         trigger=RUN.data.made_files_trigger,
@@ -56,8 +56,9 @@ rule order_fits:
 
 
 rule fit:
-    """Fit one batch. A batch that is stored, and still holds, has no job."""
+    """Fit one batch. A stored batch has no job while its config, code and files are unchanged."""
     input:
+        # orders/{batch}.json; for a stored batch, a file that no rule makes, so that no job runs.
         order=RUN.order_if_due,
     output:
         batch=f"{RESULTS}/fits/{{batch}}.jsonl",
@@ -66,7 +67,7 @@ rule fit:
     resources:
         mem_mb=RUN.memory_mb,
         runtime=RUN.runtime_minutes,
-        attempt=lambda wildcards, attempt: attempt,
+        attempt=lambda wildcards, attempt: attempt,  # only as a resource does it reach the script
     script:
         "../scripts/fit.py"
 

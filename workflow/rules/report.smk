@@ -7,8 +7,8 @@ rule page:
         simulated=f"{RESULTS}/replicates.csv",
         splits=f"{RESULTS}/splits.csv",
         provenance=f"{RESULTS}/provenance.json",
-        summaries=RUN.summaries,
-        replication=RUN.replication,
+        summaries=RUN.summaries,  # the outputs of every summarise_<study>
+        replication=RUN.replication,  # the comparison with the paper's tables, if there is one
         sizes=partial(RUN.sizes, None),
         trigger=RUN.page_trigger,
     output:

@@ -1,4 +1,4 @@
-# From stored estimates to scores, and from a pilot's scores to the number of replicates.
+# From stored estimates to scores, and from the scores so far to the number of replicates.
 
 
 rule score:
@@ -21,8 +21,8 @@ rule score:
 checkpoint top_up:
     """Raise each scenario's replicates towards the study's precision, until none rises."""
     input:
-        scores=RUN.scores_so_far,
-        sizes=RUN.earlier_sizes,
+        scores=RUN.scores_so_far,  # scores/{batch}.json, for each of the study's batches
+        sizes=RUN.earlier_sizes,  # the previous top-up's output, if there is one
         trigger=RUN.top_up_trigger,
     output:
         sizes=f"{RESULTS}/sizes/{{study}}/{{number}}.json",

@@ -1,4 +1,9 @@
 # From scores to tables and figures. An input function that is given None covers every study.
+#
+# RUN.scores       scores/{batch}.json, for each of the study's batches
+# RUN.sizes        sizes/{study}/{number}.json of the last top-up, if the study has any
+# RUN.chains       chains/{study}/{method}.npz, for each method
+# RUN.data.stamps  orders/{study}.made, if a rule of your own makes one of the study's files
 
 
 rule collect:
@@ -10,7 +15,7 @@ rule collect:
         trigger=RUN.collect_trigger,
     output:
         simulated=f"{RESULTS}/replicates.csv",
-        splits=f"{RESULTS}/splits.csv",
+        splits=f"{RESULTS}/splits.csv",  # the fits to splits of data files
         provenance=f"{RESULTS}/provenance.json",
     log:
         f"{RESULTS}/logs/collect.log",
@@ -72,11 +77,12 @@ for study in RUN.studies.values():
                 "../scripts/summarise.py"
 
 
-# A run of fewer tables than `replication` covers leaves it alone, and makes `replication.partial`.
+# If an earlier run's `replication` compares tables that this run lacks, it is left alone, and this
+# run makes `replication.partial`.
 for stem in ("replication", "replication.partial"):
 
     rule:
-        """Set every published cell beside ours."""
+        """Set each number in the paper's tables beside ours."""
         name:
             stem.replace(".", "_")
         input:

@@ -2,8 +2,11 @@
 
 No constant serves every data set. A large b0 inflates σ where there is little noise. A small one
 lets the horseshoe's σ collapse when p > n, because its many small coefficients then fit the noise.
-Exact zeros do not, so the pilot has them. The pilot runs until its own Monte Carlo error is too
-small to matter to the fit. Everything here is for a response of unit spread.
+
+The *pilot* is a preliminary chain on the same data. Its prior lets coefficients be exactly 0, so
+that they do not fit the noise. It runs until its own Monte Carlo error is too small to matter to
+the fit, or its budget is spent. Everything here is for a response of unit spread, and `n_rows`
+counts only the rows that carry information about σ: as a rule, those with two finite bounds.
 """
 
 from dataclasses import replace
@@ -43,13 +46,17 @@ BLUR = 0.25  # the width of that edge, in sd; a sharp one would flip with the se
 
 
 class Budget(NamedTuple):
-    """A number of batches: as many as the nanoseconds buy, within two bounds."""
+    """A length for the pilot, as a time and as bounds on the number of batches.
+
+    The time is predicted from the problem's size, and not measured by the clock.
+    """
 
     nanoseconds: float
     fewest: int
     most: int
 
     def batches(self, nanoseconds_per_batch: float) -> float:
+        """Return how many batches the time allows, within the bounds. It may be fractional."""
         return np.clip(self.nanoseconds / nanoseconds_per_batch, self.fewest, self.most)
 
 
@@ -124,7 +131,8 @@ def _run_until_settled(chain: Chain, first_batch: Batch, n_rows: int, p: int) ->
     """Return the pilot's batches, growing them by half at a time until its mean σ is precise.
 
     Where the columns could fit the noise, σ has a low tail that a short chain may never have
-    visited. The pilot then runs for the shortest length however precise it seems.
+    visited. The pilot then runs for the SHORTEST budget however precise it seems. No growth begins
+    beyond the LONGEST budget, though the last may pass it.
     """
     nanoseconds_per_batch = BATCH_DRAWS * chain.thin * estimate_sweep_nanoseconds(chain.model, 0)
     could_fit_noise = 2 * p >= n_rows
@@ -167,8 +175,8 @@ def _count_clear_signals(batches: list[Batch]) -> float:
 def _relative_error(sigma: Floats) -> float:
     """Return the Monte Carlo SE of the mean of the draws, as a share of that mean.
 
-    A chain with very few effective draws has not shown its spread yet, so its error is put just
-    above the precision at which the pilot would stop.
+    A chain with very few effective draws has not shown its spread yet, so its error is at least
+    just above the precision at which the pilot would stop.
     """
     ess = float(np.nan_to_num(bulk_ess(sigma[None]), nan=1.0))
     error = float(sigma.std() / sigma.mean() / np.sqrt(ess))

@@ -1,6 +1,10 @@
 """Lasso-Tobit and SCAD-Tobit, at a given penalty or a cross-validated one.
 
 Columns are standardised for the penalty, and the estimates are in the user's units.
+
+Each public class combines a penalty (the Lasso's or SCAD's) with a way to set its weight (given or
+cross-validated). `CensoredRegressor.fit` checks the data, and then calls `_fit`. The `unshrunk`
+columns have no penalty. `fill_docstring` replaces each %(name)s by text from `docstrings.py`.
 """
 
 import numbers
@@ -29,17 +33,19 @@ class _Penalised(CensoredRegressor):
     unshrunk: Columns
 
     def _penalty(self) -> Penalty:
+        """Return the form of the penalty and the columns that it spares, but not its weight."""
         return Penalty(unshrunk=unshrunk_mask(self.unshrunk, self._view.names))
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
+        """Return the summary table's column that says which coefficients are not 0."""
         return {"selected": selection_column(self.coef_ != 0)}
 
 
 class _Scad(_Penalised):
     """An estimator with SCAD's penalty."""
 
-    a: float
-    steps: int
+    a: float  # the penalty is flat beyond a·alpha
+    steps: int  # the number of weighted Lasso fits
 
     def _penalty(self) -> Penalty:
         lasso = super()._penalty()
@@ -98,7 +104,11 @@ def _can_repeat(rows: Rows) -> bool:
 
 
 def _read_splits(cv: Any, rows: Rows) -> list[Split]:
-    """Return the (train, test) rows of a user's splitter or list, which must keep groups whole."""
+    """Return the (train, test) rows of a user's splitter or list, which must keep groups whole.
+
+    A splitter's `y` says whether each row is left- or right-censored, so that a stratified one
+    balances the censoring.
+    """
     splitter = check_cv(cv)
     is_list = not hasattr(cv, "split")
     if is_list and rows.places is not None:

@@ -2,6 +2,9 @@
 
 The sections are in the order of Morris, White and Crowther (2019): aims, data, estimands, methods
 and measures. Those on the data and the methods are written by `design_data` and `design_methods`.
+
+A *measure*, such as a fit's squared error, is looked up by its name, which is called a *metric*.
+A `Paragraph` is some opening words in bold, perhaps none, and then its text.
 """
 
 from collections import defaultdict
@@ -21,6 +24,7 @@ TRUTH = (
     "standard deviation σ"
 )
 PREDICTED_ESTIMAND = "For prediction: a new row's recorded response."
+# The measures that compare predictions with recorded responses, and so need NOTE_ON_PREDICTIONS.
 PREDICTION_ERRORS = {"l2_y", "l2_y_test", "l2_y_test_intercept"}
 NOTE_ON_PREDICTIONS = (
     "A censored row's recorded response is its limit, or the middle of its interval. A prediction "
@@ -39,6 +43,7 @@ def design_sections(
     studies: Sequence[Study], fits: pd.DataFrame, seed: int
 ) -> dict[str, list[Paragraph]]:
     """Return the paragraphs of each section, by its heading. `fits` has a row for each fit."""
+    # A study of the kind "chains" only plots a sampler's draws, so it has no measures.
     scored_studies = [study for study in studies if study.kind != "chains"]
     return {
         "Aims": _describe_aims(studies),
@@ -82,7 +87,7 @@ def _describe_estimands(studies: Sequence[Study]) -> Paragraph:
 
 def _describe_measures(studies: Sequence[Study]) -> list[Paragraph]:
     """Define each measure of the studies' tables and figures, and then say how it is averaged."""
-    # Metrics such as bias[x1] and bias[x2] share one definition, which all of their labels lead.
+    # Metrics such as bias[x1] and bias[x2] share one paragraph, which opens with all their labels.
     labels = defaultdict(list)
     definitions = {}
     for study in studies:

@@ -7,6 +7,10 @@ problem is convex. Its first term is the *loss*. Here ℓ is the Tobit log-likel
 Only the *working set* moves: the coefficients that are not 0 or are about to move. A *slot* is
 a position in that set. A *step* is a vector with an entry for each slot, and then b's and γ's. The
 *violation* of a coefficient's optimality condition is the distance of 0 from its subdifferential.
+
+`hessian.members[slot]` is the coefficient in a slot, and `hessian.scalars.size` is the number of
+slots in use. The three decorators compile with Numba. `copy(a, b)` copies a into b, and
+`subtract(y, c, x)` takes c·x from y in place.
 """
 
 import math

@@ -3,8 +3,9 @@
 A study's own Snakefile calls `include_workflow`, which is public. The rest is internal:
 
 - `run` gives each rule its inputs, from the config and the plan of fits.
+- `data_files` makes a study wait for files that must first be downloaded or made.
 - `freshness` tells Snakemake which outputs are stale, and fails a run that leaves one so.
-- `steps` says what each derived file is made from.
+- `steps` says which settings each table, figure and page is made from.
 - `jobs` holds what the rules' scripts share.
 - `console` keeps a local run's terminal quiet, and shows its progress.
 - `invocation` is the one module that looks inside Snakemake.

@@ -83,13 +83,13 @@ class Ticker:
             return f"hstobit: {done:,} fits done; scoring and drawing"
 
         pace = self._measure_pace(sum(method.seconds_done for method in methods))
-        if pace is None:
+        if pace is None:  # until it is measured, suppose that each job has a core to itself
             jobs = sum(method.jobs for method in methods) or self._most_jobs or 1
             pace = 1 / min(jobs, self._most_jobs or jobs)
         to_go = duration(pace * sum(method.seconds_left for method in methods))
         line = f"hstobit: {done:,} of {done + left:,} fits done; about {to_go} to go"
         if growing_studies:
-            line += ", and any top-ups"
+            line += ", and any top-ups"  # replicates that are added to reach a precision
         return line
 
     def _measure_pace(self, cpu_seconds: float) -> float | None:

@@ -2,7 +2,11 @@
 
 A scenario is named by the content of its data file, so its fits cannot be planned before that file
 is there. Two checkpoints stand in between: `download`, for a pinned file that is absent, and
-`made_files`, for the outputs of the user's own rules.
+`made_files`, for the outputs of the user's own rules. A *pinned* file is one whose address and
+digest are known. A *stamp* is the empty file that `made_files` writes when it is done.
+
+To *wait* is to call a checkpoint's `get`. Until its job has run, that raises an exception, on which
+Snakemake runs the job and calls the input function again.
 """
 
 import functools
@@ -106,7 +110,7 @@ class DataFiles:
         return self._made_files[wildcards.study]
 
     def made_files_trigger(self, wildcards: Any) -> str:
-        """Return the trigger that makes Snakemake notice a missing file, or a missing stamp."""
+        """Return an input that makes `made_files` run if a file or the stamp is missing."""
         needed = [str(self._layout.made_files(wildcards.study)), *self.made_files(wildcards)]
         return trigger_if(not all(map(os.path.exists, needed)))
 

@@ -5,8 +5,11 @@ imported, and a copied folder has neither. So hstobit judges by content (`store.
 passes each verdict on through two documented rules: a job runs if an input is newer than its
 outputs, unless that input is marked `ancient()`.
 
-Each of our rules therefore has an input named `trigger`. It is always the same empty folder, whose
-time stamp is the start of this run. It is marked ancient where the job's outputs are fresh.
+Each of our rules but `fit` therefore has an input named `trigger`. It is always the same empty
+folder, whose time stamp is the start of this run. It is marked ancient where the outputs are fresh.
+
+A `Step` is one job's settings, input files and output files. The `Ledger` compares it with the
+*receipt*, the digests that the job saved when it last ran, and remembers its verdict for the run.
 """
 
 import atexit

@@ -22,8 +22,8 @@ ConfigLayers = list[dict[str, Any]]
 class Invocation:
     """Answers questions about one call of Snakemake.
 
-    Snakemake reads the Snakefile before it settles what to do with it. Each answer that says so is
-    known only later, when an input function or a hook asks for it.
+    Snakemake reads the Snakefile before it settles what to do with it. So `has_rule_for` and all
+    that follow it may be asked only later, by an input function or a hook such as `onstart`.
     """
 
     def __init__(self, workflow: Any) -> None:
@@ -49,6 +49,7 @@ class Invocation:
         if not beside_snakefile.exists():
             beside_snakefile = bundled_path("config.yaml")
 
+        # This is so where another Snakefile uses ours as a `module`, and gives it a `config:`.
         is_module_with_config = self._workflow.modifier.skip_configfile
         if is_module_with_config:
             if "methods" in config and "studies" in config:

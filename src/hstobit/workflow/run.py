@@ -2,6 +2,18 @@
 
 The rules in workflow/rules call these methods. Some of them wait for a checkpoint: Snakemake then
 interrupts the call, runs the checkpoint's job, and calls again.
+
+batch     The fits of one method that one job makes. It is *stored* once its file is written, and
+          *due* if this run must fit it. Its *key* is the wildcard `batch`.
+plan      The list of the batches that the config needs. It grows as data and top-ups arrive.
+order     A JSON file that tells a job what its batch holds.
+chain     One fit whose draws are kept, for the trace figures.
+top-up    A checkpoint that raises the numbers of replicates, its *sizes*, to reach a precision.
+          The *pilot* is the study before any top-up.
+step      One job's settings, input files and output files.
+ledger    It judges a step *fresh* if all those are as when the job last ran, and otherwise *stale*.
+trigger   An input that makes Snakemake run a job if its step is stale. See `freshness`.
+notices   Warnings for the reader of the results. The *review* gathers those of the whole run.
 """
 
 import functools
@@ -58,6 +70,7 @@ class Run:
 
         self.layout = Layout(self.config.results)
         self.studies = self.config.studies
+        # Only the study folders of release 0.2 use this; see `earlier_folders`.
         self.at_hand = [study for study in self.studies.values() if has_its_files(study)]
         self.data = DataFiles(self.config, files, self._invocation, checkpoints)
         self._plan_files: dict[str, Path] = {}
@@ -70,7 +83,7 @@ class Run:
     # Where the outputs go
 
     def outputs_of(self, study: Study) -> dict[str, list[str]]:
-        """Return a study's tables and figures, by their roles."""
+        """Return a study's tables and figures, by their roles, such as "csv" or "notices"."""
         return study_outputs(self.config.results, study)
 
     def files_of(self, studies: Iterable[Study]) -> list[str]:
@@ -78,7 +91,11 @@ class Run:
         return [file for study in studies for file in _flatten(self.outputs_of(study))]
 
     def replication_outputs(self, stem: str) -> dict[str, list[str]]:
-        """Return the table and figure that compare our results with the paper's."""
+        """Return the table and figure that compare our results with the paper's.
+
+        `stem` names the files: "replication", or "replication.partial" if an earlier comparison
+        covers tables that this run lacks.
+        """
         return replication_outputs(self.config.results, stem)
 
     def _in_results(self, *names: str) -> list[str]:
@@ -118,7 +135,7 @@ class Run:
 
     def final_plan(self, wildcards: Wildcards) -> Path:
         """Return the file of the last plan, after waiting for every top-up."""
-        self.scores(None)
+        self.scores(None)  # called only to wait for the top-ups, and to plan their fits
         return self.layout.plan(self._plan.revision)
 
     # Fits and chains. A cluster's job calls these too, and has only its order to go by.

@@ -1,8 +1,8 @@
 """The settings that each table, figure and page is made from.
 
-With a job's input files and hstobit's own source, these are all that its outputs depend on. The run
-asks here to judge the outputs, and the job asks here to write their receipt. The settings are
-given as text, which keeps the order of a map: the tables follow that order.
+With a job's input files and hstobit's own source, these are all that its outputs depend on. The job
+saves a digest of them in a *receipt*, and a later run redoes the job if that digest has changed.
+The settings are given as text, which keeps the order of a map: the tables follow that order.
 """
 
 from typing import Any
@@ -19,13 +19,14 @@ def study_settings(config: Config, study: str) -> Any:
 
 def run_settings(config: Config) -> Any:
     """Return the settings of an output that covers every study."""
-    # A scenario's name holds the digest of any data file that it reads.
+    # A scenario's name holds the digest of any data file that it reads. `counts` is by that name.
     scenarios = [list(study.counts) for study in config.studies.values()]
     return [repr(config.settings), scenarios]
 
 
 def page_settings(config: Config) -> Any:
     """Return the settings of the report, which also quotes the docstrings of the user's code."""
+    # A reference names a function. Only the user's Python functions are loaded: not ours, nor R's.
     references = list(config.metrics.values())
     for study in config.studies.values():
         references += [method.reference for method in study.methods if not method.built_in]

@@ -1,4 +1,8 @@
-"""Turn the predictors' columns into a design matrix, in the same way for a fit and for new data."""
+"""Turn the predictors' columns into a design matrix, in the same way for a fit and for new data.
+
+A `Predictor` records how the fit read one column: as a category with `levels`, or as numbers in a
+`unit`. A `reader` holds the table and parses its cells. `rows` is a mask of the table's rows.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -38,7 +42,11 @@ def build_design(reader: NumberReader, predictors: Sequence[Predictor], rows: Bo
 
 
 def _read_in_unit(reader: NumberReader, column: int, unit: str | None, rows: Booleans) -> Floats:
-    """Return a whole column's numbers in the fit's `unit`. Those in `rows` must be finite."""
+    """Return a whole column's numbers in the fit's `unit`. Those in `rows` must be finite.
+
+    The unit is None for plain numbers, "date", or a duration's, such as "hours". A fit that was
+    saved in format 1 has AS_STORED, which takes each number as the file holds it, unconverted.
+    """
     table = reader.table
     values = reader.read_column(column).values
     metadata = table.metadata_of(column)
@@ -64,7 +72,8 @@ def _not_a_number_error(table: Table, row: int, column: int) -> InputError:
     """Return the error for a cell of a numeric predictor that is text, or is infinite."""
     text = as_text(table.columns[column][row])
     name = quote_list_item(table.names[column])
-    if read_mark(text):  # to drop the rows in which a predictor is censored is no neutral choice
+    # A mark, such as <0.5, is a censored value. To drop its row as missing could bias the fit.
+    if read_mark(text):
         mend = f"leave the column out with --exclude {name}"
     else:
         mend = f"give --missing {quote_list_item(text)} if it means that there is no value"
@@ -85,8 +94,9 @@ def _describe_unit(unit: str | None) -> str:
 def _index_levels(table: Table, column: int, levels: list[str], rows: Booleans) -> Integers:
     """Return, for each of those rows, the index of its level. Refuse a level that is not there.
 
-    A cell's text, or its value label, is matched exactly, or else without regard to case and
-    spaces if that leaves one level. Failing both, a labelled cell is matched by its code.
+    A cell's text is matched exactly, or else without regard to case and spaces (`fold`) if that
+    leaves one level. Where a file labels its codes, as with 1 for "male", the text is the label,
+    and the code is tried last.
     """
     exact_index = {level: index for index, level in enumerate(levels)}
     n_spellings = Counter(map(fold, levels))

@@ -4,6 +4,9 @@ A *cell* is one method in one scenario. Its `values` hold the scenario's setting
 the method varies, and the method's label under "method". A *key* names any one of those, and its
 *levels* are the values that it takes. The *factors* of some scenarios are the fewest settings that
 tell them apart. `labels` are the user's words, in which the panels' titles are written.
+
+*Facets* are panels that share an x and differ in the levels of other keys. A *sweep* is a set of
+scenarios that differ in one factor alone. A `Point` is one scenario's settings, as a dict.
 """
 
 import math
@@ -132,7 +135,7 @@ def facet_layout(
     """Split the cells into a row for each level of `rows` and a column for each of `columns`.
 
     No two scenarios are ever averaged, so a factor that is none of `x`, `rows` and `columns` gets
-    columns of its own. Without `rows`, the panels wrap.
+    columns of its own, as does each key in `also_split_by`. Without `rows`, the panels wrap.
     """
     keys_with_a_role = [key for key in (x, rows, columns) if key]
     column_keys = [columns] if columns else []
@@ -212,7 +215,7 @@ def _split_group(
 
 
 def _title_of(cells: Sequence[Cell], keys: Iterable[str], labels: Labels) -> str:
-    """Give those of the keys that have one level throughout the cells, with the method last."""
+    """Return a title that states each of the keys with one level in these cells, method last."""
     fixed = {}
     for key in keys:
         levels = levels_of(cells, key)

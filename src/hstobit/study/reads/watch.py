@@ -1,7 +1,10 @@
 """Log what this process reads, as it reads it, so that the log outlives a crash.
 
-Each line is `event <tab> modification time <tab> name`, with no time for what is absent. serve.R
-writes such lines too. These are the events:
+A stored fit is made again when any code, file or program that it used has changed. This log is how
+those are known.
+
+Each line is `event <tab> modification time <tab> name`, with no time for what is absent. serve.R,
+the script that runs a user's R functions, writes such lines too. These are the events:
 
 import      A module's source was loaded.
 open        A file was opened to be read.
@@ -17,7 +20,8 @@ module      A Python module was not found.
 r_package   R looked for a package of this name.
 r_folder    R loaded the package in this folder.
 
-Python's audit hook reports most of these. `_install` says what is patched to learn the rest.
+Python reports most of these to an *audit hook* (`sys.addaudithook`), which here is `_hear`.
+`_install` says what is patched to learn the rest.
 """
 
 import contextlib
@@ -166,6 +170,7 @@ def _note_program(name: str, folder: str = "", env: Mapping[Any, Any] | None = N
         further = [entry for entry in os.get_exec_path(env) if entry not in _log.usual_folders]
         paths = [os.path.join(entry, name) for entry in further]
 
+    # A program that is there counts as a file that was read. Any other path was only looked for.
     for path in paths:
         located = os.path.join(folder, path)
         can_run = os.access(located, os.X_OK)
@@ -235,6 +240,7 @@ def _note_listing(path: Any) -> None:
         _note_path("list", "." if path is None else path)
 
 
+# Each audit event's handler takes the arguments that Python's table of audit events lists for it.
 _HANDLERS: dict[str, Callable[..., None]] = {
     "open": _note_open,
     "import": lambda module, file, *_: _note_path("open", file),  # only compiled ones have a file

@@ -1,6 +1,15 @@
 """The whole config, checked and expanded.
 
 Nothing here runs a user's code. The checks that need to are in `study/preflight.py`.
+
+To *expand* is to turn what is written into all that it stands for: a study's grid into scenarios,
+and an entry of `methods` into a *family*, with one method for each combination that it varies.
+A study's *section* is its entry under `studies`. A *reference* is "file or module:function".
+
+To *note* a mistake is to add it to `mistakes` and go on, so that all are reported at once.
+`with mistakes.noting()` does that for an InputError. A `Checked` map has the `values` that are
+*sound*, having passed the schema, and the `doubtful` keys, which are wrong, missing or perhaps
+misspelt. Checks that rest on a doubtful key are skipped, so that no mistake is reported twice.
 """
 
 import re
@@ -112,11 +121,13 @@ def examine_config(
     faulty_methods = method_entries.keys() - families.keys()
 
     def is_faulty_method(name: str) -> bool:
+        """Tell whether the name may be that of a method whose mistake is noted already."""
         # The name of a varied method begins with that of its entry.
         has_faulty_entry = any(f"{name}_".startswith(f"{entry}_") for entry in faulty_methods)
         return has_faulty_entry or "methods" in top.doubtful
 
     def is_faulty_metric(name: str) -> bool:
+        """Tell whether a name that is no measure may be that of an entry with a noted mistake."""
         return name in metric_entries or "metrics" in top.doubtful
 
     for name in settings.get("optional", ()):
@@ -127,7 +138,9 @@ def examine_config(
     values_to_run = {name: section.values for name, section in to_run.items()}
     if not _check_size(values_to_run, families, settings, mistakes):
         to_run = {name: _leave_out_grids(section) for name, section in to_run.items()}
-    families_of = dict.fromkeys(to_run, families)
+
+    # Each study has its own families, because its `intercept: true` changes the built-in methods.
+    families_of = dict.fromkeys(to_run, families)  # this stands if the next call finds a mistake
     with mistakes.noting():
         families_of = families_by_study(values_to_run, families, method_entries)
     methods = {method.name: method for family in families.values() for method in family}
@@ -141,7 +154,7 @@ def examine_config(
             defined = Defined(families_of[name], measures, is_faulty_method, is_faulty_metric)
             studies[name] = build_study(name, checked, defined, settings, mistakes)
     _check_column_names(list(studies.values()), measures, mistakes)
-    if mistakes:
+    if mistakes:  # later checks must see only the sound keys
         settings["studies"] = values_to_run
     return Config(settings, methods, measures, studies)
 
