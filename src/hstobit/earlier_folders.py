@@ -54,6 +54,7 @@ def adopt_folder(snakefile_globals: dict[str, Any]) -> None:
     snakefile_globals[HOME] = str(rules_folder.parents[1])
 
     def include_installed_rules(file: Any, *arguments: Any, **keywords: Any) -> None:
+        """Include a file, but the installed one in place of any of the released rules."""
         path = Path(str(file))
         is_released = path.parts[-3:-1] == ("workflow", "rules") and path.name in RELEASED_RULES
         if not is_released:

@@ -34,6 +34,7 @@ rule plan:
     output:
         f"{RESULTS}/orders/plan-{{number}}.json",
     localrule: True
+    priority: 1  # so that `hstobit status` knows of this run from its start
     params:
         plan=RUN.plan_text,
         latest=RUN.layout.manifest,

@@ -8,6 +8,7 @@ import logging
 import sys
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from snakemake_interface_logger_plugins.common import LogEvent
@@ -57,9 +58,15 @@ class Ticker:
 
     `most_jobs` is how many jobs can run at once, or None on a cluster. On a terminal one line is
     written again and again; elsewhere the lines come ever more seldom.
+
+    The progress is read from the plan in `results`. `is_on_record()` tells whether that is this
+    run's plan yet, and nothing is said until it is.
     """
 
-    def __init__(self, results: Path, most_jobs: int | None) -> None:
+    def __init__(
+        self, results: Path, most_jobs: int | None, is_on_record: Callable[[], bool]
+    ) -> None:
+        self._is_on_record = is_on_record
         self._results = results
         self._most_jobs = most_jobs
         # The clock, and the CPU seconds spent on fits, when the first finished fit was seen.
@@ -112,6 +119,8 @@ class Ticker:
         wait = FIRST_WAIT_SECONDS
         while not self._is_stopped.wait(wait):
             with contextlib.suppress(OSError, ValueError):  # a job may be replacing what is read
+                if not self._is_on_record():
+                    continue
                 if is_terminal:
                     print(CLEAR_LINE + self.line(), end="\r", file=sys.stderr, flush=True)
                 else:

@@ -74,6 +74,7 @@ class Run:
         self.at_hand = [study for study in self.studies.values() if has_its_files(study)]
         self.data = DataFiles(self.config, files, self._invocation, checkpoints)
         self._plan_files: dict[str, Path] = {}
+        self._plan_texts: set[str] = set()  # of every revision so far
         self._ticker: Ticker | None = None
         if is_main_process:
             renew_trigger()
@@ -120,13 +121,18 @@ class Run:
 
     def plan_text(self, wildcards: Wildcards) -> str:
         """Return the plan as it stands, as a line of JSON."""
-        return json.dumps(self._plan.describe(), default=str)
+        text = json.dumps(self._plan.describe(), default=str)
+        self._plan_texts.add(text)
+        return text
+
+    def _plan_on_record(self) -> str:
+        """Return the text of the plan that was written last, by this run or an earlier one."""
+        manifest = self.layout.manifest
+        return manifest.read_text(encoding="utf-8").strip() if manifest.exists() else ""
 
     def plan_trigger(self, wildcards: Wildcards) -> str:
         """Return the trigger that has the plan written, unless it is the one on record."""
-        manifest = self.layout.manifest
-        on_record = manifest.read_text(encoding="utf-8") if manifest.exists() else ""
-        return trigger_if(on_record.strip() != self.plan_text(wildcards))
+        return trigger_if(self._plan_on_record() != self.plan_text(wildcards))
 
     def first_plan_with_batch(self, wildcards: Wildcards) -> Path:
         """Return the file of the plan that first held this batch. Top-ups lead to later plans."""
@@ -381,7 +387,9 @@ class Run:
             file=sys.stderr,
         )
         most_jobs = self._invocation.local_cores if self._invocation.is_local else None
-        self._ticker = Ticker(self.config.results, most_jobs)
+        self._ticker = Ticker(
+            self.config.results, most_jobs, lambda: self._plan_on_record() in self._plan_texts
+        )
 
     def end(self, has_failed: bool) -> None:
         """Print the notices of this run, and never any that are out of date."""

@@ -1,5 +1,6 @@
 """The time that a run says it has to go."""
 
+import threading
 from types import SimpleNamespace
 
 from hstobit.study.store.progress import Progress
@@ -13,8 +14,23 @@ def test_the_time_to_go_follows_the_pace_so_far(monkeypatch, tmp_path):
     clock = iter([0, 120])
     monkeypatch.setattr(console, "read_progress", lambda _: ({"own": next(states)}, []))
     monkeypatch.setattr(console, "time", SimpleNamespace(monotonic=lambda: next(clock)))
-    ticker = console.Ticker(tmp_path, most_jobs=2)
+    ticker = console.Ticker(tmp_path, most_jobs=2, is_on_record=lambda: True)
     ticker.stop()
 
     assert ticker.line().endswith("10 of 100 fits done; about 1.5 min to go")  # on two cores
     assert ticker.line().endswith("about 7.0 min to go")  # at three seconds for each one of fitting
+
+
+def test_the_ticker_says_nothing_of_an_earlier_runs_plan(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr(console, "FIRST_WAIT_SECONDS", 0.001)
+    monkeypatch.setattr(console, "read_progress", lambda _: ({"own": Progress(done=7)}, []))
+    has_asked = threading.Event()
+
+    def is_on_record():
+        has_asked.set()
+        return False
+
+    ticker = console.Ticker(tmp_path, 2, is_on_record)
+    assert has_asked.wait(10)
+    ticker.stop()
+    assert capsys.readouterr().err == ""
