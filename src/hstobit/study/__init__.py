@@ -6,7 +6,7 @@ tells whether a stored result is still up to date.
 
 
 def __getattr__(name: str) -> None:
-    """Tell the rules of release 0.1, which first ask for `costs`, how to upgrade."""
+    """Say how to upgrade if asked for `costs`, which only release 0.1's Snakefiles import."""
     if name == "costs":
         from hstobit.earlier_folders import upgrade_error
 

@@ -1,4 +1,8 @@
-"""The two records that pass between a study's stages: one replicate's data, and one fit to them."""
+"""The two records that pass between a study's stages: one replicate's data, and one fit to them.
+
+A *replicate* is one simulated data set, or one split of a data file, and a *generator* is the
+function that makes it. A *metric* is a function `metric(fit, data)` that scores a fit.
+"""
 
 import math
 from collections.abc import Sequence

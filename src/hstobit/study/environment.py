@@ -1,4 +1,7 @@
-"""Describe the software and the machine that a process runs on."""
+"""Describe the software and the machine that a process runs on.
+
+Each stored fit records this, since it may explain why a refit differs in its last digits or time.
+"""
 
 import contextlib
 import functools

@@ -1,4 +1,11 @@
-"""The notices that something written in a config makes no difference: a value or a label."""
+"""Warn of values and labels in a config that make no difference.
+
+Such a setting is *idle*. It is probably an oversight, so the user is told before the run starts.
+
+A study's *grid* gives each setting of the data (a *key*) one or more values. Each combination of
+them is a *point*, and points that give the same data merge into one *scenario*. The config's
+`labels` map a name or a value to the text that tables and figures show for it.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,9 +18,9 @@ from hstobit.study.spec.methods import format_setting
 from hstobit.study.spec.scenarios import count_grid_points
 from hstobit.study.spec.schema import as_list, defaults_of
 
-# The keys of a grid that change nothing while another is 0, each with that other.
+# Each key on the left changes nothing while the key on its right is 0.
 IDLE_AT_ZERO = {"covariance": "rho", "block_size": "rho", "signal": "s", "pattern": "s"}
-FIRST_TERM = "x0"  # what a zip plot shows unless it names a term
+FIRST_TERM = "x0"  # the coefficient whose intervals a zip plot shows, unless it names another
 
 
 def describe_idle_values(config: Config, study: Study) -> Iterator[str]:
@@ -41,7 +48,7 @@ def _explain_idle_key(grid: dict[str, Any], key: str, scenarios: list[Scenario])
     needed = IDLE_AT_ZERO.get(key)
     if needed and scenarios[0].kind != "generator":
         is_idle = all(scenario.values[needed] == 0 for scenario in scenarios)
-        # One value beside a 0 that is written out is a baseline, and no oversight.
+        # If the 0 is written out and the key has one value, the user means it as a baseline.
         is_overlooked = grid.get(needed) is None and values != [defaults_of("grid").get(key)]
         if is_idle and (len(values) > 1 or is_overlooked):
             return f"makes no difference while {needed} is 0. Set `{needed}`, or drop `{key}`."

@@ -1,4 +1,4 @@
-"""The notice that a study's treatment of the intercept makes its results mislead.
+"""Warn when a study's treatment of the intercept makes its results mislead.
 
 By the paper's conventions, a sampler or a maximum of the likelihood is told that the intercept is
 0, and the Lasso and SCAD are scored without the one that they fit. That misleads in three cases:
@@ -6,6 +6,10 @@ By the paper's conventions, a sampler or a maximum of the likelihood is told tha
 - the data have an intercept;
 - other methods of the study estimate one, and are scored with it;
 - a fitted intercept is left out where the columns may not be centred.
+
+Only a study of `kind: errors`, which compares the methods' accuracy, gets the notice. Its
+*scenarios* are its ways to make data, and a *generator* is a user's function that simulates them. A
+method's `family` is the name of its entry in the config, and one entry may give several methods.
 """
 
 from collections.abc import Sequence
@@ -34,7 +38,7 @@ class Treatments(NamedTuple):
 
 
 def intercept_notice_before_run(seed: int, study: Study) -> str | None:
-    """Return the notice as far as the built-in methods call for it. No other is known yet."""
+    """Return any notice about the built-in methods. A user's can be judged only by its fits."""
     treatments = _sort_methods([method for method in study.methods if method.built_in], ())
     if study.kind != "errors" or not treatments.lacking or not has_its_files(study):
         return None
@@ -42,9 +46,9 @@ def intercept_notice_before_run(seed: int, study: Study) -> str | None:
 
 
 def intercept_notice_after_run(study: Study, fits: "pd.DataFrame") -> str | None:
-    """Return the notice for a study whose `fits` are as `collect` returns them.
+    """Return the notice for a study whose `fits`, a row for each, come from `score.collecting`.
 
-    A user's method counts as its fits have shown it to be, and not at all if every one failed.
+    A user's method is judged by whether its fits returned an intercept, and ignored if all failed.
     """
     succeeded = set(fits.loc[fits["status"] == "ok", "method"])
     known = [method for method in study.methods if method.built_in or method.name in succeeded]
@@ -55,7 +59,10 @@ def intercept_notice_after_run(study: Study, fits: "pd.DataFrame") -> str | None
 
 
 def _sort_methods(methods: Sequence[Method], returned_none: Sequence[str]) -> Treatments:
-    """Sort the methods by their options, or a user's by whether it `returned_none` in every fit."""
+    """Sort the methods by what becomes of their intercept.
+
+    A built-in's options tell. `returned_none` names the methods of which no fit returned one.
+    """
     treatments = Treatments(told=[], unscored=[], estimating=[])
     for method in methods:
         if method.built_in:
@@ -170,7 +177,7 @@ def _name_with_verb(study: Study, methods: Sequence[Method], singular: str, plur
 
 
 def _name_methods(study: Study, methods: Sequence[Method]) -> list[str]:
-    """Return the names of the methods' entries, or their own where only part of one is meant."""
+    """Name each method by its entry, unless the entry has others that are not among `methods`."""
     divided = {method.family for method in study.methods if method not in methods}
     in_order = [method for method in study.methods if method in methods]
     names = [method.name if method.family in divided else method.family for method in in_order]

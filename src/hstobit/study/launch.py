@@ -1,6 +1,11 @@
-"""The start of a run: its checked config, and the message about data that could not be had.
+"""Load and check the config at the start of a run, and explain any data file that is missing.
 
 A config arrives in *layers*: config.yaml, then each --configfile, then the values of --config.
+
+A method's *entry*, under `methods`, names its `model` and gives that model's options. Its `vary`
+lists options with several values to try, and the methods that result share the entry's name as
+their `family`. A method that is listed under `optional` is left out where its code cannot be
+loaded. `Mistakes` gathers the errors of each `noting()` block, so that all are reported at once.
 """
 
 import copy
@@ -106,7 +111,7 @@ def _drop_options_of_replaced_models(
 
 
 def _keep_options(entry: dict[str, Any], accepted: set[str]) -> dict[str, Any]:
-    """Return a method's entry with only the accepted options, and the keys of any method."""
+    """Return a method's entry with only the accepted options and general keys such as `label`."""
     common_keys = schema_of("method")["properties"]
     kept = {key: value for key, value in entry.items() if key in accepted or key in common_keys}
     if isinstance(entry.get("vary"), dict):

@@ -2,6 +2,12 @@
 
 Throughout, `fits` is a table with a row per fit, as in replicates.csv, and a `summary` has a row
 for each scenario, method and measure.
+
+A *scenario* is one way to make data: a point of a grid of settings, or a data file to split. A
+*measure* is a quantity by which methods are compared, and a *metric* is the function that scores
+one fit on it; the tables' column `metric` holds the measure's name. A *batch* is the fits of one
+method that one job makes and stores in one file. A study's *precision* is a Monte Carlo standard
+error that replicates are added to reach.
 """
 
 import re
@@ -167,7 +173,8 @@ def study_notices(
 ) -> list[str]:
     """Return the lines that a reader of one study's table must know, each once.
 
-    `reads` has a pair for each batch: its method's name, and the record of what its fits read.
+    `reads` has a pair for each batch: its method's name, and the `Reads` that lists the code and
+    files which its fits used.
     """
     lines = [
         intercept_notice_after_run(study, fits),
@@ -183,7 +190,7 @@ def _describe_doubtful_means(
 ) -> Iterator[str]:
     """Yield a line for each mean that rests on too few fits, with the cause, or is infinite.
 
-    Only the measures that the study shows, or that are not built-in metrics, are looked at.
+    A built-in metric is skipped unless the study's table or figures show it.
     """
     drawn = drawn_metrics(study)
     watched = [

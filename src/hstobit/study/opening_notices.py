@@ -1,4 +1,10 @@
-"""What the user must hear before any fit. None of it stops the run."""
+"""Compose the warnings that the user sees before any fit. None of them stops the run.
+
+A config is config.yaml with any further files merged over it, and its `run` lists the studies to
+run. A method that it lists under `optional` is left out where its code cannot be loaded. A *family*
+is the methods that come from one entry of `methods`. A results folder's *provenance* records the
+config of the last run that finished there.
+"""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -34,7 +40,7 @@ def list_warnings_before_run(config: Config, config_files: Sequence[str | Path] 
 
 
 def _describe_missing_run(config: Config, config_files: Sequence[str | Path]) -> str | None:
-    """Return a warning if a later file adds a study, and leaves the first to say what is run."""
+    """Return a warning if a later file adds a study but no `run`, so inherited studies run."""
     if len(config_files) < 2:
         return None
     base, *overrides = [read_file(file).config for file in config_files]
@@ -62,7 +68,7 @@ def _describe_missing_run(config: Config, config_files: Sequence[str | Path]) ->
 
 
 def _describe_untested_rows(study: Study) -> Iterator[str]:
-    """Yield a line for each data file that has more folds than replicates."""
+    """Yield a line for each data file with more cross-validation folds than replicates."""
     if study.is_simulated:
         return
     for scenario in study.scenarios:

@@ -1,7 +1,16 @@
-"""Trying a config's code and data once before any job, so that a slip stops the run at its start.
+"""Try a config's code and data once before any job, so that a slip stops the run at its start.
 
-What the trial learns also serves the plan: which files are still absent, which options a function
-takes, and the shape of a scenario's data.
+The planning of jobs also asks this module which files are still absent, which options a function
+takes, and what shape a scenario's data have.
+
+A *scenario* is one way to make data: a point of a grid of settings, or a data file to split. A
+user's *generator* simulates data, a *loader* reads a file, and a *metric* scores a fit. A *term* is
+a column of X, by name. A method's `family` is the name of its entry in the config. A *rule* is one
+of Snakemake's.
+
+To *note* a mistake is to add it to `mistakes` and go on, so that all are reported at once. `where`
+is the dotted path in the config with which a message starts. `written_at` maps it to the path in
+the file, where the two differ, so that the right line is cited.
 """
 
 import contextlib
@@ -104,7 +113,7 @@ def check_files(seed: int, study: Study, may_yet_be_made: bool = False) -> None:
 
 
 def _locate_scenario(study: Study, scenario: Scenario) -> dict[str, str]:
-    """Return the `written_at` of the data file's entry, or of the first grid, with a scenario."""
+    """Return a `written_at` that points to the scenario's data file, or to its first grid."""
     where = f"studies.{study.name}"
     if scenario.kind == "file":
         return at_item(f"{where}.data", study.scenarios.index(scenario))
@@ -229,7 +238,7 @@ def make_first_replicate(seed: int, scenario: Scenario) -> Replicate:
 
 
 def estimate_shape(seed: int, scenario: Scenario) -> tuple[int, int]:
-    """Return the (n, p) of a scenario's training data, as well as costs need it.
+    """Return the (n, p) of a scenario's training data, closely enough to guess a fit's cost.
 
     A generator's p is its key of that name, or else the p that it gave when it was last tried.
     """
@@ -256,7 +265,7 @@ def select_scenarios_to_try(scenarios: Iterable[Scenario]) -> Iterator[Scenario]
 
 
 def _shape_key(scenario: Scenario) -> str:
-    """Return the key of a scenario's shape. A user's generator has one for all its scenarios."""
+    """Return a scenario's key in `_SHAPES`. All those of one user's generator share a key."""
     return scenario.generator if scenario.kind == "generator" else scenario.name
 
 

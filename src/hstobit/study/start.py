@@ -1,4 +1,8 @@
-"""The two names that the rules of release 0.2 import. `hstobit.earlier_folders` explains them."""
+"""Keep the study folders of hstobit 0.2 working.
+
+Release 0.2 copied its Snakemake rules into each study's folder, and those copies import the two
+functions here. Nothing else uses them. `hstobit.earlier_folders` explains the hand-over.
+"""
 
 import sys
 from typing import Any

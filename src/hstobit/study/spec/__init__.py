@@ -8,4 +8,8 @@ which `reference` also writes docs/config.md. `plugins` loads the code that a co
 
 Many functions here take `where`, the dotted path of their section in the config, such as
 `studies.mine.grid`. Each error message starts with it, so that the error can be traced to its line.
+
+A *scenario* is one way to make data: a point of a grid of settings, or a data file to split. A
+*method* is a model with one value for each option, and a *measure* is a quantity by which methods
+are compared.
 """

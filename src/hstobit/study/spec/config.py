@@ -4,6 +4,8 @@ Nothing here runs a user's code. The checks that need to are in `study/preflight
 
 To *expand* is to turn what is written into all that it stands for: a study's grid into scenarios,
 and an entry of `methods` into a *family*, with one method for each combination that it varies.
+A *scenario* is one way to make data. A *measure* is a quantity by which methods are compared, and a
+*metric* is a function that scores one fit on a measure.
 A study's *section* is its entry under `studies`. A *reference* is "file or module:function".
 
 To *note* a mistake is to add it to `mistakes` and go on, so that all are reported at once.

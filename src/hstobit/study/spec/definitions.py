@@ -2,6 +2,11 @@
 
 Scenarios and methods are written into the headers of stored fits, so their fields are part of the
 stored format. A *reference* names a function as `module:name` or `file.py:name`.
+
+A *grid* gives each setting of the data one or more values, and a *point* is one combination of
+them. A *replicate* is one data set of a scenario. An *entry* is what the config has under one name
+in `studies` or `methods`. A method's entry gives several methods if its `vary` lists several values
+for an option.
 """
 
 import hashlib
@@ -88,7 +93,7 @@ class Method(NamedTuple):
     keep_draws: int | None = None  # how many draws of each fit are stored
     # The files that its entry says that it reads. The shared default is never changed.
     depends_on: list[str] = []  # noqa: RUF012
-    twin_of: str | None = None  # the method that this one is, but for a study's `intercept: true`
+    twin_of: str | None = None  # the original, if this is a copy that `intercept: true` made
 
     @property
     def family(self) -> str:
@@ -149,7 +154,7 @@ class FigureSpec(NamedTuple):
     columns: str | None = None
     x_scale: str | None = None
     y_scale: str | None = None
-    term: str | None = None  # the coefficient that a zip plot shows
+    term: str | None = None  # the coefficient whose intervals a zip plot shows
     # The values of each setting that are drawn. The shared default is never changed.
     where: dict[str, Any] = {}  # noqa: RUF012
 
@@ -166,7 +171,7 @@ class Study(NamedTuple):
     scenarios: list[Scenario]
     grids: list[list[str]]  # the scenarios' names, grid by grid
     methods: list[Method]
-    counts: dict[str, int]  # each scenario's replicates: so far, if there is a precision to reach
+    counts: dict[str, int]  # each scenario's number of replicates, which `precision` may raise
     precision: Precision | None  # None if the number of replicates is fixed
     measures: dict[str, Measure]  # all that are summarised
     metrics: list[str] | None  # those chosen for its table
@@ -180,8 +185,8 @@ class Study(NamedTuple):
     figures: dict[str, FigureSpec]
     only: dict[str, list[str]]  # the methods of each scenario that does not run them all
     depends_on: list[str]
-    labels: dict[str, str]  # the config's own, by the name or the value as it is printed
-    captions: bool  # the config's own
+    labels: dict[str, str]  # from the config's top level, by the name or the value as printed
+    captions: bool  # from the config's top level
 
     def methods_of(self, scenario: str) -> list[Method]:
         """Return the methods that run on the scenario of that name."""

@@ -1,8 +1,12 @@
-"""A study's `intercept: true`, which has every built-in method fit an intercept.
+"""Put methods on equal terms: a study's `intercept: true` has every built-in fit an intercept.
 
 A method's name stands for one set of options throughout a run, because studies share their fits.
-So if one study of the run gives a method an intercept and another does not, the first gets a
-*twin*, named like `horseshoe_intercept`. A twin has the method's label and its random numbers.
+So if one study of the run gives a method an intercept and another does not, the first runs a
+*twin*: a copy with an intercept, named like `horseshoe_intercept`. A twin has the method's label
+and its random numbers.
+
+`Families` maps each name that a study may list to the methods that it stands for. There are several
+if the name's entry under `methods` varies an option.
 """
 
 from collections.abc import Collection

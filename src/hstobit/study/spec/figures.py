@@ -1,6 +1,13 @@
-"""A study's `figures`, checked against its settings and its measures.
+"""Parse and check a study's `figures`, and select the results that each one draws.
 
-A figure's *settings* are the keys of the grid, the options that methods vary, and `method`.
+A figure plots scores against *settings*: the keys of the study's grid, the options that its methods
+vary, and `method`. A *scenario* is one point of the grid, or one data file. A method's `family` is
+the name of its entry in the config. A *twin* is a method's copy with an intercept, and goes by the
+original's name here.
+
+A figure's key `where` is a filter on the settings, as is that argument of `select_cells`. Elsewhere
+`where` is the dotted path in the config with which a message starts. To *note* a mistake is to add
+it to `mistakes` and go on, so that all are reported at once.
 """
 
 from typing import Any, NamedTuple

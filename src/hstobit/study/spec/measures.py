@@ -1,4 +1,10 @@
-"""The measures that a study can name: ours, a user's, and those of single coefficients."""
+"""The measures that a study can name: ours, a user's, and those of single coefficients.
+
+A *measure* is a quantity by which methods are compared, with its label and definition. Most are
+computed for each fit by a *metric*, a function `metric(fit, data)`. Ours are in `score/metrics.py`,
+and a user's are named under the config's `metrics`. The others, such as bias, need all the fits of
+a method in one *scenario*, which is one setting of the data. A *term* is a coefficient's name.
+"""
 
 import re
 from typing import Any

@@ -1,7 +1,15 @@
-"""From the entries of `methods` to the methods that they stand for.
+"""Turn the entries of a config's `methods` into the methods that they stand for.
 
 An entry stands for one method, unless it has `vary`. Then it stands for a *family*, with a method
 for each combination of the values listed there.
+
+A *method* is a model, built in or the user's, with one value for each option. The options under
+`vary` are the entry's *axes*.
+
+To *note* a mistake is to add it to `mistakes` and go on, so that all are reported at once. `where`
+is the dotted path in the config with which a message starts. A key is *sound* if it passed its
+checks, and *doubtful* if it is wrong, missing or perhaps misspelt. A *rule* is a piece of the JSON
+schema, and a *conflict* is a combination of options that a model refuses.
 """
 
 import itertools
@@ -117,7 +125,7 @@ def format_setting(value: Any) -> str:
 
 
 def find_conflict_with_groups(method: Method) -> Conflict | None:
-    """Return the rule, if there is one, that a built-in method would break on data with groups."""
+    """Return the conflict, if any, between a built-in method's options and data with groups."""
     if method.built_in is None or "groups" not in method.built_in.options:
         return None
     if not method.options.get("groups", True):  # its fits are not told of the groups
@@ -223,7 +231,7 @@ def _make_options_rule(model: str, written: dict[str, Any]) -> Schema:
 
 
 def _read_choices(options: dict[str, Any]) -> Choices:
-    """Return what a built-in model's options, with their defaults, tell the rules of combining."""
+    """Return those of a built-in model's options that `find_conflicts` judges, with defaults."""
     return Choices(
         sampler=options.get("sampler", "auto"),
         power=options.get("power", 1),

@@ -73,7 +73,7 @@ class Mistakes:
 
 
 def at_item(where: str, index: int) -> dict[str, str]:
-    """Return the `written_at` of an item of the list at `where`."""
+    """Return a `written_at` for `noting` that places mistakes at one item of the list `where`."""
     return {where: f"{where}.{index}"}
 
 
@@ -97,6 +97,7 @@ def format_messages(messages: Iterable[str]) -> str:
 
 
 def _move(mistake: Mistake, written_at: Mapping[str, str]) -> Mistake:
+    """Return the mistake with its key changed to the path at which the file has it."""
     for said, written in written_at.items():
         if f"{mistake.key}.".startswith(f"{said}."):
             return mistake._replace(key=written + mistake.key.removeprefix(said))

@@ -2,6 +2,10 @@
 
 Snakemake reads a --configfile before any of our code runs, and stops with a traceback at a bad one.
 So `./run` first runs this module on Snakemake's command line, to check those files.
+
+A key's *dotted path* is like `studies.mine.grid.n`. The line of each is kept, so that a mistake in
+the config can be reported with its file and line. A study's `grid` and a method's `vary` are the
+two places where a key lists several values to try.
 """
 
 import codecs

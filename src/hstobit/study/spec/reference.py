@@ -1,6 +1,10 @@
-"""The config's reference page, made from the schema.
+"""Write docs/config.md, the reference page of a study's config, from its JSON schema.
 
 To rewrite it, run: python -m hstobit.study.spec.reference > docs/config.md
+
+The schema is config.schema.yaml. A *section* of it describes one map of the config, such as a study
+or a model's options, and a *rule* describes one key. The page ends with the *measures*, the
+quantities by which methods are compared.
 """
 
 import re

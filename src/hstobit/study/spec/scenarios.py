@@ -1,9 +1,17 @@
-"""From a study's `grid` or `data` section to its scenarios, each with one stable name.
+"""Turn a study's `grid` or `data` section into its scenarios, each with one stable name.
 
-A scenario's name seeds its data and identifies its stored fits. So equal data must have one name
+A *scenario* is one way to make data: a point of a grid, or a data file to split.
+Its name seeds its data and identifies its stored fits. So equal data must have one name
 however the config spells them, and the way in which a name is made must never change.
 
 A grid's *axes* are its keys, each with a list of values. A *point* has one value from each axis.
+
+A grid's data come from our own simulation, or from a user's function, a *generator*. Our simulation
+draws X, unless the grid's `design` names a file of real predictors.
+
+To *note* a mistake is to add it to `mistakes` and go on, so that all are reported at once. `where`
+is the dotted path in the config with which a message starts. A `Checked` map has the *sound*
+`values`, which passed the schema, and the `doubtful` keys, on which no further check may rest.
 """
 
 import datetime

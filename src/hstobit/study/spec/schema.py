@@ -1,6 +1,10 @@
-"""Checking a piece of config against the schema, with messages that name the key and the mend.
+"""Check part of a config against the schema, in messages that give the key and a remedy.
 
 A *rule* is any piece of the JSON schema, from that of one key to the whole.
+
+`where` is the dotted path in the config with which a message starts, such as `studies.mine.grid`.
+To *note* a mistake is to add it to `mistakes` and go on, so that all are reported at once. What
+passes its checks is *sound*.
 """
 
 import difflib

@@ -1,7 +1,16 @@
-"""From an entry of `studies` to the Study that it describes.
+"""Turn an entry of a config's `studies` into the Study that it describes.
 
 Here `section` is that entry, validated and with its defaults, and `settings` is the config's top
 level. An entry with mistakes gives a Study of its sound parts, which serves only to find more.
+
+A *grid* gives each setting of the data one or more values. Each combination of them is a
+*scenario*, and so is each data file. `Families` maps each name that a study may list to the one or
+more methods that it stands for. A *twin* is a method's copy with an intercept. A *measure* is a
+quantity by which methods are compared; the config's keys call it a metric.
+
+To *note* a mistake is to add it to `mistakes` and go on, so that all are reported at once. `where`
+is the dotted path in the config with which a message starts. A `Checked` map has the *sound*
+`values`, which passed the schema, and the `doubtful` keys, on which no further check may rest.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,9 @@
-"""Checking that a user's Python function loads, and can be called as the config would call it."""
+"""Checking that a user's Python function loads, and can be called as the config would call it.
+
+A config names a function by a *reference*, `module:name` or `file.py:name`, whose first part is its
+*place*. `where` is the dotted path in the config with which a message starts, such as
+`methods.mine.model`.
+"""
 
 import inspect
 import traceback

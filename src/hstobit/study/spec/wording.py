@@ -1,4 +1,8 @@
-"""What is wrong with a value of a config and what its key takes, in the config's own terms."""
+"""Say in plain words what a config's key takes, and what is wrong with a value that it refuses.
+
+A *rule* is the piece of the JSON schema that describes one key. The phrases made from it go into
+error messages and docs/config.md.
+"""
 
 from typing import Any
 

@@ -1,8 +1,14 @@
-"""A batch of fits, and its file.
+"""Define a batch of fits, and encode and read its file.
 
 The file is JSON lines: a *header* with the format's version and the batch's description, and then
 a *record* for each fit. An array in a record is its little-endian bytes, compressed by zlib, in
-base 64. Format 1 holds scores and no estimates, and format 2 does not list what the batch read.
+base 64. Format 1 holds scores and no estimates, and format 2 does not list the code and files
+that the fits depended on.
+
+A *batch* is the fits of one method that one job makes and stores in one file. Its fits are to
+*replicates*, which are numbered data sets, of one or more *scenarios*, which are ways to make data.
+Those scenarios share a *source*: the function that makes their data, and any data file. The *store*
+is all such files, under fits/ in the results folder.
 """
 
 import base64
@@ -23,7 +29,7 @@ FORMAT_VERSION = 3
 CONTENTS_DIGEST_LENGTH = 12  # within a batch's key
 FASTEST_COMPRESSION = 1
 
-# How the status of a fit begins, if the clock or the machine ended it. A failure of the machine is
+# How a fit's status begins if it timed out, ran out of memory or was killed. The last two are
 # stored as a timeout of 0 seconds, so that the next run tries it again.
 TIMED_OUT = "Timeout: stopped"
 OUT_OF_MEMORY = "MemoryError"
@@ -44,7 +50,8 @@ class Batch(NamedTuple):
     expected_seconds: float = 0.0
     expected_mb: float = 0.0  # beyond what any job needs
     generation: int = 0  # sets it apart from the same fits made by other code, which stay stored
-    functions: list[str] = []  # noqa: RUF012 (never changed) the user's that the config names
+    # The names of the user's functions that the config refers to.
+    functions: list[str] = []  # noqa: RUF012 (never changed)
     retries: int = 0  # how often its job may be run again, with more memory
     depends_on: list[str] = []  # noqa: RUF012 (never changed) the files that the config declares
 
@@ -75,7 +82,7 @@ def as_line(entry: dict[str, Any]) -> str:
 
 
 def read_header(path: str | Path) -> Header:
-    """Return the header of a finished batch, or of the order that tells a job what to fit.
+    """Return the header of a finished batch, or of the file that tells a job what to fit.
 
     A finished batch's header has five more keys than `Batch.header` gives:
 
@@ -89,7 +96,7 @@ def read_header(path: str | Path) -> Header:
         The machines and software that made them, by the names that the records use.
     failures
         [scenario, replicate, timeout] for each fit that failed. The timeout is None unless the
-        clock or the machine ended the fit.
+        fit timed out, ran out of memory or was killed.
     """
     with open(path, "rb") as file:
         header = _parse_line(file.readline(), path)

@@ -1,4 +1,10 @@
-"""Tell whether a fit that is made today is the one in the store."""
+"""Tell whether a fit that is made again today agrees with the stored one.
+
+`hstobit replay` and `hstobit verify` refit, and ask this module for a verdict. A *batch* is the
+fits of one method that one job makes and stores in one file. A *record* is one fit as it is stored
+there, with its status, a checksum of its data, and its *environment*: the machine and the software
+that made it.
+"""
 
 import json
 from collections.abc import Iterator
@@ -65,7 +71,7 @@ def latest_run(results: Path) -> LatestRun:
 def stored_fits(path: Path) -> Iterator[Record]:
     """Yield a batch's records, each with its environment spelt out.
 
-    Fits that the machine or the clock ended are left out, since that need not happen again.
+    Fits that timed out, ran out of memory or were killed are left out, since that need not recur.
     """
     environments = read_header(path).get("environments", {})
     for record in read_records(path):

@@ -1,6 +1,9 @@
 """Guess the time and memory of a fit, for batching, a cluster's requests and `hstobit plan`.
 
 No result depends on these guesses.
+
+A *batch* is the fits of one method that one cluster job makes. The guesses decide how many fits go
+into each. A *method* is a model, built in or the user's, with values for its options.
 """
 
 import math
@@ -22,7 +25,7 @@ COPIES_OF_DRAWS = 3
 
 BASE_MINUTES = 5  # start-up and a first compilation, on a slow node
 SAFETY = 3  # a cluster's cores may be this much slower than estimated
-JOB_SECONDS = 3.0  # the start of a batch's two jobs
+JOB_SECONDS = 3.0  # to start a batch's two jobs, which fit it and score it
 REPORT_SECONDS = 3.0  # a study's tables and figures
 UNKNOWN_SECONDS = 1.0  # a fit of the user's that has no expected_seconds
 SECONDS_PER_FIT = 0.003  # whatever the model

@@ -1,4 +1,9 @@
-"""Read the stored estimates of one scenario and method at a time, so that memory stays small."""
+"""Read the stored estimates of one scenario and method at a time, so that memory stays small.
+
+A *scenario* is one way to make data, and a *replicate* is one numbered data set of it. Each file
+holds a *batch* of one method's fits, with a *record* for each. `wanted` gives the number of
+replicates to read for each (scenario, method). *Terms* are the coefficients' names.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -35,14 +40,14 @@ class Estimates(NamedTuple):
 def read_estimates(files: Iterable[Path], wanted: WantedFits) -> Iterator[Estimates]:
     """Yield the estimates of each wanted scenario and method, as soon as the files have given all.
 
-    A generator whose p changes between replicates gives one item for each p.
+    A scenario whose p changes between replicates gives one item for each p.
     """
     unfinished = dict(wanted)
     gathered: dict[tuple[str, str], dict[int, Record]] = defaultdict(dict)
     for record in _read_all_records(files):
         pair = (record["scenario"], record["method"])
         is_wanted = record["replicate"] < unfinished.get(pair, 0)
-        # A fit that the clock or the machine ended gives way to any later try at it.
+        # A fit that timed out or was killed is skipped, as another file may hold a later try.
         if not is_wanted or "timeout_seconds" in record:
             continue
         gathered[pair][record["replicate"]] = record

@@ -1,7 +1,13 @@
-"""A batch while it runs: a `.part` file that gains a line for each fit, and outlives a killed job.
+"""Save each fit as soon as it is made, so that a job that is killed can be resumed.
 
-A line is a fit's record, or else has the key `reads`. Such a line lists all that the job had read
-by the end of each fit that follows it.
+A *batch* is the fits of one method that one job makes and stores in one file. While it runs, the
+job writes a *part*: a `.part` file that gains a line for each fit. (`batch.parts` is something
+else: the batch's scenarios, each with its replicates.) Batches with one *fingerprint* have the same
+seed, method and source of data, so they can take over each other's fits.
+
+A job's *reads* are the code, packages and files that its fits depended on. They *hold* if
+`Present.changes` finds none of them changed. A line of a part is a fit's *record*, or else has the
+key `reads`, and then gives the reads of the records that follow it.
 """
 
 import contextlib
@@ -41,9 +47,9 @@ def read_part(path: Path) -> Iterator[tuple[Record, Reads]]:
 def salvage(batch: Batch, folder: Path, present: Present) -> tuple[Finished, list[Path]]:
     """Return the batch's fits that interrupted jobs had finished, and the parts that are used up.
 
-    The fits are taken from any part with the batch's fingerprint, since the batches may have been
-    cut otherwise then. A part is used up if it is this batch's own, or if it gave some fits and
-    holds none for another batch.
+    The fits are taken from any part with the batch's fingerprint, since an earlier run may have
+    divided them into other batches. A part is used up if it is this batch's own, or if it gave some
+    fits and holds none for another batch.
     """
     wanted = set()
     for scenario, replicates in batch.parts:
@@ -79,7 +85,7 @@ def _judge_part(part: Path, present: Present) -> Iterator[tuple[Record, Reads, b
 
 
 def _had_other_time_limit(record: Record, batch: Batch) -> bool:
-    """Tell whether a fit was ended by the machine, or by another timeout than the batch's."""
+    """Tell whether a fit was killed, ran out of memory, or timed out under another limit."""
     return "timeout_seconds" in record and record["timeout_seconds"] != batch.method.timeout_seconds
 
 

@@ -1,11 +1,16 @@
-"""The record that `hstobit verify --keep` leaves beside a batch, and what it changes.
+"""Let stored fits stay in use after a change of code that was shown not to alter them.
 
-A batch's *reads* are the code, packages and files that its fits depended on, each as it then was.
-A *keeping* says that refits agreed with the store after some of those had changed, and lists them
-as they were that day. The batch applies whenever its own reads hold, or those of any keeping.
+A *batch* is the fits of one method that one job makes and stores in one file. Its *reads* are the
+code, packages and files that its fits depended on, each as it then was. They *hold* while none of
+those has changed; `Present` knows their state today. The batch *applies*, and so is not fitted
+again, while its reads hold.
+
+A *keeping* is the record that `hstobit verify --keep` leaves beside a batch. It says that refits
+agreed with the stored fits after some of the reads had changed, and lists the reads as they were
+that day. The batch also applies whenever the reads of any keeping hold.
 
 The batch's file is never rewritten. Its keepings are in `<batch>.kept.json`, with the digest of its
-records, so that they cannot vouch for other fits that later take the same name.
+fits, so that they cannot vouch for other fits that later take the same name.
 """
 
 import json

@@ -1,4 +1,12 @@
-"""Where the store's files lie under a results folder."""
+"""Give the paths of the stored fits, and of a run's bookkeeping, under a results folder.
+
+A *batch* is the fits of one method that one job makes and stores in one file. Its *key* is its name
+on disk, in which the *fingerprint* is a digest of the seed, the method and the source of its data.
+The *plan* lists the batches that a run needs, and an *order* tells one job what to fit. A *top-up*
+is a job that decides how many replicates each scenario (setting of the data) needs to reach a
+study's precision. A *receipt* records what a job's outputs were made from, so that a later run can
+tell whether they are stale.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path

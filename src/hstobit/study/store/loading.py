@@ -1,4 +1,10 @@
-"""Open a finished study's folder for further analysis."""
+"""Open a finished study's folder for further analysis.
+
+The folder's *provenance*, in provenance.json, is its index: it lists the run's studies and batches.
+A *batch* is the fits of one method that one job makes and stores in one file. A *scenario* is one
+way to make data, a *replicate* is one data set of it, and a *term* is a coefficient's name. A
+method's *family* is the name of its entry in the config.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path

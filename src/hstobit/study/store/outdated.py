@@ -1,4 +1,10 @@
-"""Find the stored batches that no longer apply, and that `hstobit verify --keep` could keep.
+"""Find the stored fits that a change has outdated, and that `hstobit verify --keep` could keep.
+
+A *batch* is the fits of one method that one job makes and stores in one file. Its *reads* are the
+code, packages and files that its fits depended on. It *applies* while those are unchanged, and is
+otherwise *outdated*, so that a run would fit it again. To *keep* it is to record that refits still
+agree with it, so that it applies once more. Its *fingerprint* is a digest of the seed, the method
+and the source of its data. A `Plan` works out which batches a config needs.
 
 A folder may hold several generations of the same fits, each made by other code. Only the latest is
 worth comparing with today's code, so each fit that the study lacks is taken from one batch.
@@ -94,7 +100,8 @@ def _choose_batches(plan: Plan, listed: list[Path]) -> list[StoredBatch]:
     """Return the outdated batches that supply a fit which no better batch does.
 
     The best are those that apply, then those that a run lists, and then the newest of the rest.
-    One that no run lists must supply a fit that the config asks for before any top-up.
+    One that no run lists must supply a fit among the replicates that the config starts with, and
+    not just among those that are added to reach a precision.
     """
     ranks = {path: rank for rank, path in enumerate(listed)}
 
@@ -127,7 +134,7 @@ def _list_fits(stored: StoredBatch) -> Fits:
 
 
 def _describe_obstacles(plan: Plan, listed: list[Path]) -> list[str]:
-    """Return why any method that has fits to make cannot have them from a run's other batches."""
+    """Return why some `listed` batches cannot be kept, for methods that have fits to make."""
     usable = {plan.layout.batch(stored.key) for stored in plan.list_stored_batches()}
     usable |= {plan.layout.batch(stored.key) for stored in plan.outdated_batches}
     methods_due = {plan.batches[key].method.name for key in plan.due}

@@ -1,9 +1,19 @@
-"""Which batches a config needs: the stored ones that still apply, and new ones for the other fits.
+"""Work out which stored fits a config can reuse, and divide the others into new batches.
 
-A batch is known by its key, `<method>/<fingerprint>-<digest of its contents>`. The fingerprint
-covers the config, and the batch's reads cover the code and files. Edit either, and the stored batch
-no longer applies; undo the edit, and it applies again. So it does once it has been kept, as
-`keepings.py` describes.
+A *batch* is the fits of one method that one job makes and stores in one file. Each fit is to one
+*replicate* (data set) of a *scenario* (way to make data). A scenario's *source* is the function
+that makes its data, and any data file.
+
+A batch is known by its *key*, `<method>/<fingerprint>-<digest of its contents>`. The *fingerprint*
+is a digest of the seed, the method and the source. The batch's *reads* are the code, packages and
+files that its fits depended on. Change any of these, and the stored batch no longer *applies*; undo
+the change, and it applies again. It also applies once it has been *kept*: found by `hstobit verify
+--keep` to agree with today's code.
+
+A study may ask for a *precision*, a Monte Carlo standard error to reach. Then a job called a
+*top-up* judges from the scores so far how many replicates each scenario needs, and is repeated
+until it adds none. A `Step` describes a job that derives files, such as a top-up or the scoring of
+a batch, and the `Ledger` says whether those files are stale.
 """
 
 import json
@@ -65,7 +75,7 @@ class Plan:
     outdated : dict
         For each method whose stored fits no longer apply, the names of what has changed.
     outdated_batches : list of StoredBatch
-        The stored batches that would apply if their reads had not changed, in today's terms.
+        The stored batches that would apply if their reads had not changed.
     ledger : Ledger
         The verdicts on the files that are derived from the batches.
     """
@@ -370,10 +380,10 @@ def _drop_inessential(values: dict[str, Any], defaults: dict[str, Any]) -> dict[
 
 
 def _settled_fits(batch: Batch, failures: list[list[Any]], method: Method) -> Replicates:
-    """Return the fits of a stored batch, less those that ran out of less time than it now has.
+    """Return a stored batch's fits, except any that timed out and would now get more time.
 
     A failure is [scenario, replicate, timeout]. The timeout is None for the method's own failure,
-    and 0 for one of the machine, which is therefore always tried again.
+    and 0 for a fit that was killed or ran out of memory, which is therefore always tried again.
     """
     settled = {scenario.name: set(replicates) for scenario, replicates in batch.parts}
     time_allowed = method.timeout_seconds or math.inf

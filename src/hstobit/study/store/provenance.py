@@ -1,4 +1,11 @@
-"""provenance.json: what a run was made from and on, and the index by which it is opened again."""
+"""Write and read provenance.json, which says what a run was made from and indexes its fits.
+
+A *batch* is the fits of one method that one job makes and stores in one file, and its *key* is its
+name on disk. Its *reads* are the code, packages and files that its fits depended on, and `Present`
+knows their state today. A batch is *kept* when `hstobit verify --keep` finds that it still agrees
+with changed code; each such occasion is a *keeping*. An *environment* is a machine with its
+software versions.
+"""
 
 import datetime
 import json
@@ -32,8 +39,8 @@ def provenance(
 ) -> dict[str, Any]:
     """Return the provenance of a run of those studies, whose batches have those keys.
 
-    Its `hardware` and `versions` are those that scored and summarised, and its `environments` are
-    those that fitted. `functions` are the names of the user's that the config names.
+    Its `hardware` and `versions` describe this process, and its `environments` those that made the
+    fits. `functions` are the names of the user's functions that the config refers to.
     """
     layout = Layout(Path(settings["results_dir"]))
     of_fits = _describe_fits(layout, keys, Present(functions))
@@ -75,7 +82,8 @@ def _describe_fits(layout: Layout, keys: Iterable[str], present: Present) -> dic
     """Return the entries of the provenance that come from the batches.
 
     `packages` are those that the user's code loaded, each with its version and the digest of its
-    files. For a batch that was kept, they and the code are those that it now counts as made by.
+    files. For a batch that was kept, the packages and code may be those of a keeping, whichever
+    are nearest to today's.
     """
     environments: dict[str, Any] = {}
     packages: dict[str, str] = {}
@@ -124,7 +132,7 @@ def write_provenance(layout: Layout, record: dict[str, Any]) -> None:
 def note_keepings(layout: Layout, present: Present) -> None:
     """Bring what provenance.json says of its batches up to date, once some have been kept.
 
-    If the folder has none that lists a batch, the next run's will be the first to say so.
+    If that file is absent or lists no batch, nothing is written; the next run records the keepings.
     """
     if not layout.provenance.exists():
         return

@@ -1,8 +1,10 @@
-"""Whether a derived file is fresh, judged by content alone.
+"""Tell whether a job's outputs are up to date, by their content and never by their times.
 
-Each job that derives files leaves a receipt. It holds a digest of what they were made from, the
-digest of each output, and what the job read of the user's code. The files are fresh while all of
-those still hold.
+A *derived* file, such as scores or a table, is one that a job can make again from the config and
+the stored fits. Each such job leaves a *receipt*. It holds a digest of what the files were made
+from, the digest of each output, and the job's *reads*: what it used of the user's code and files.
+The outputs are *fresh* while all of those are unchanged, and otherwise *stale*. `Present` knows the
+state of the reads today. A *batch* is one .jsonl file of stored fits.
 """
 
 import contextlib
@@ -107,9 +109,9 @@ def remove_outputs(layout: Layout, receipt: Path, keep: Collection[str] = ()) ->
 
 
 class Ledger:
-    """The verdicts of one run. What was stale when first asked about stays so, and is made again.
+    """One run's record of which files are stale. The first verdict on each stands for the run.
 
-    `stale` holds the files that this run must make: stale outputs, and the batches that are due.
+    `stale` holds the files that this run must make: stale outputs, and batches yet to be fitted.
     """
 
     def __init__(self, layout: Layout, present: Present) -> None:

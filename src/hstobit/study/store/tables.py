@@ -1,4 +1,8 @@
-"""Read and write the CSV files of a results folder."""
+"""Read and write the CSV files of a results folder.
+
+Two of them have a row for each fit: replicates.csv for simulated data, and splits.csv for the
+splits of real data into training and test rows.
+"""
 
 from pathlib import Path
 
