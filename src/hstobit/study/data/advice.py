@@ -1,7 +1,8 @@
-"""The file reader's messages, reworded for a study.
+"""Reword the data-file reader's messages for someone who is editing a study's config.
 
-The reader advises in the flags of `hstobit fit`, such as `--left 0.5`. A study has a key of its
-`data` or `design` section for each flag, so the advice becomes YAML to paste there: `left: 0.5`.
+The reader advises in the command-line flags of `hstobit fit`, such as `--left 0.5`. In a config,
+the file's `data` or `design` section has a key for each flag, so the advice becomes YAML to paste
+there: `left: 0.5`.
 """
 
 import csv
@@ -88,7 +89,8 @@ def _reword_flag(found: re.Match[str], section: dict[str, Any]) -> tuple[str, in
 def _parse_value(key: str, text: str, present: Any) -> Any:
     """Return the key's value for that value of its flag.
 
-    A flag can be given again, but a key cannot. So a list or a map keeps what is `present` in it.
+    A flag can be given again, but a key cannot. So a list or a map also keeps what the config
+    already has under the key, which is `present`.
     """
     if key == "limits":
         return (present or {}) | _split_pairs(text.split(","))

@@ -1,5 +1,8 @@
 """The generator that simulates a response on rows drawn from a real design matrix.
 
+A *scenario* is one way to make data, and a *replicate* is one numbered data set made in that way. A
+*generator* is the function that makes a replicate's rows.
+
 The matrix is read from the file in the scenario's `design` section, and its columns are
 standardised. The cached functions take their settings as JSON, because a dict cannot be hashed.
 """

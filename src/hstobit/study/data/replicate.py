@@ -1,6 +1,8 @@
-"""Make one replicate's data, and hold every generator to the same contract.
+"""Make one data set of a simulation study, and check what its generator returned.
 
-The data depend on the study's seed, the scenario and the replicate's number alone.
+A *scenario* is one way to make data, and a *replicate* is one numbered data set made in that way.
+The scenario's *generator* is a function, ours or a user's, that returns the rows as a dict with the
+keys below. The data depend on the study's seed, the scenario and the replicate's number alone.
 """
 
 import math

@@ -1,8 +1,10 @@
 """Simulate a response for given rows: its coefficients, its noise and its censoring.
 
-Throughout, `values` are a scenario's settings, under the keys of a grid in the config. A row's
-*signal* is its latent mean: xᵀβ, plus its group's effect if it has one. The rows come in two
-*parts*, "train" and "test", and each part draws from random streams of its own.
+Throughout, `values` are the settings of one *scenario*, which is one combination of the values in a
+study's `grid`: p, s, noise and so on. Its *replicates* are the data sets drawn with them.
+
+A row's *signal* is its latent mean: xᵀβ, plus its group's effect if it has one. The rows come in
+two *parts*, "train" and "test", and each part draws from random streams of its own.
 """
 
 import math
@@ -103,7 +105,7 @@ def settle_censoring(
 
     rng = Stream("population")
     latent = _draw_population(rng, values, signal_sd, signals)
-    if kind == "per_row":  # a row is censored if its response less its limit's deviation is low
+    if kind == "per_row":  # a row is censored if latent − its limit's deviation ≤ `limit`
         latent -= settings["limit_spread"] * rng.standard_normal(POPULATION_SIZE)
 
     if kind == "right":
@@ -150,7 +152,7 @@ def simulate_response(
     values: Values,
     effects_by_part: dict[str, Floats] | None = None,
 ) -> dict[str, Any]:
-    """Draw and censor the response of the rows, and return them as a generator's result.
+    """Draw and censor the response of the rows, and return the dict that `as_replicate` takes.
 
     `X_by_part` holds the training rows and then the test rows. `effects_by_part` holds the effect
     of each row's group, if there are groups.

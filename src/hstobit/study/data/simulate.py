@@ -1,6 +1,7 @@
 """The paper's generator, which draws normal rows and simulates a response for them.
 
-Throughout, `values` are a scenario's settings, under the keys of a grid in the config.
+A *generator* makes one data set of a simulation study. Throughout, `values` are the settings of one
+*scenario*, which is one combination of the values in the config's `grid`: p, rho and so on.
 """
 
 import functools

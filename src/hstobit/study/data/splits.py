@@ -1,7 +1,8 @@
-"""The generator whose replicates split a data file into training and test rows.
+"""Split a real data file into training and test rows, once for each replicate of a study.
 
-A split is a random one, or a fold of a cross-validation. Neither ever divides a group of rows.
-Throughout, `values` are the keys of the study's `data` section.
+A *replicate* is one numbered split: a random one, or a fold of a cross-validation. Neither ever
+divides a group of rows. `generate` is the study's *generator*, the function that makes a
+replicate's rows. Throughout, `values` are the settings in the study's `data` section.
 """
 
 import dataclasses
@@ -102,7 +103,7 @@ def _number_groups(data: Rows) -> Integers:
 def _draw_random_split(rng: Stream, data: Rows, values: dict[str, Any]) -> Split:
     """Shuffle the groups, and take the first `n_test` rows of that order as the test rows.
 
-    The test rows are as many whole groups as it takes to reach `n_test`, but never all of them.
+    The test rows are as many whole groups as it takes to reach `n_test`, but never every group.
     """
     usual_n_test = max(1, round(DEFAULT_TEST_SHARE * len(data.X)))
     n_test = values.get("n_test", usual_n_test)

@@ -1,4 +1,8 @@
-"""Steps that are shared by the two generators which read a user's data file."""
+"""Check, read and standardise a user's data file, for `splits` and `real_design`.
+
+A *section* is the part of a study's config that gives the file's path and says how to read it. It
+is `data` if the file's own response is used, and `design` if a response is simulated on its rows.
+"""
 
 import contextlib
 import dataclasses
@@ -43,7 +47,7 @@ def extract_read_options(section: dict[str, Any]) -> ReadOptions:
 
 @contextlib.contextmanager
 def rewording_errors(section: dict[str, Any]) -> Iterator[None]:
-    """Put any refusal of the section's file by our reader in the config's keys."""
+    """Reword the file reader's errors to name the config's keys, and not command-line flags."""
     try:
         yield
     except ValueError as error:

@@ -1,4 +1,8 @@
-"""Streams of random numbers that depend on their names, and on nothing else."""
+"""Streams of random numbers that depend on their names, and on nothing else.
+
+A study draws its data and seeds its fits from these, so that no result depends on the order in
+which the work is done.
+"""
 
 import random
 

@@ -1,4 +1,9 @@
-"""Put each kind of method behind one call, `fitter(data, rng)`."""
+"""Put each kind of method behind one call, `fitter(data, rng)`.
+
+A *method* is a way of fitting that a study compares with others: a built-in model, a user's Python
+or R function, or a scikit-learn regressor. `data` is a *replicate*, one data set in training and
+test rows. A *toy* fit is a short, untimed one that loads a model's compiled code.
+"""
 
 import warnings
 from collections.abc import Callable
@@ -60,7 +65,7 @@ def _adapt_built_in(
     """Return a fitter that calls a built-in model, after a toy fit that loads its compiled code.
 
     A model that can allow for groups gets them, unless its option `groups` is false. The oracle
-    also gets the true support.
+    is also told which of the true coefficients are not 0.
     """
     options = dict(method_options)
     takes_groups = options.pop("groups", "groups" in model.options)
@@ -111,7 +116,7 @@ def copy_training_rows(data: Replicate) -> tuple[Any, Bounds]:
 
 
 def make_toy_data() -> Replicate:
-    """Return a small fixed data set. A fit to it compiles the kernels, or loads them."""
+    """Return a small fixed data set. A fit to it compiles a model's code, or loads it."""
     rng = Stream("toy")
     beta = np.ones(2)
     X = rng.standard_normal((TOY_ROWS, len(beta)))

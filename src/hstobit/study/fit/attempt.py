@@ -1,4 +1,9 @@
-"""Make one fit: seed it, time it, catch its warnings, and reduce its result to what is stored."""
+"""Make one fit: seed it, time it, catch its warnings, and reduce its result to what is stored.
+
+A *scenario* is one way to make data, and a *replicate* is one numbered data set made in that way. A
+*method* is a model with its options, and its *fitter* is the function `fitter(data, rng)` that fits
+it.
+"""
 
 import warnings
 from typing import Any, NamedTuple
@@ -31,8 +36,9 @@ def attempt_fit(
 ) -> Outcome:
     """Fit a method to one replicate's data. Any error of the method's is passed on.
 
-    The random numbers depend on the method's family, which is its entry in the config, so the
-    methods that `vary` makes of one entry share them. `np.random` and `random` are seeded too.
+    The random numbers depend on the method's *family*, which is the name of its entry in the
+    config. An entry that lists several values of an option under `vary` gives several methods, and
+    those share their random numbers. `np.random` and `random` are seeded too.
     """
     stream = Stream(seed, scenario.name, replicate, "fit", method.family)
     stream.seed_globals()

@@ -1,4 +1,9 @@
-"""Run one chain, and save the draws that the trace and autocorrelation figures show."""
+"""Run one chain, and save the draws that the trace and autocorrelation figures show.
+
+This serves a study of `kind: chains`. The `batch` names the method, the seed and the *scenario*,
+which is the way in which the data are made. A *replicate* is one numbered data set made in that
+way. The file's `origin` is the batch's name on disk.
+"""
 
 from pathlib import Path
 

@@ -1,6 +1,8 @@
 """Reduce a method's checked result to the `Fit` that is stored.
 
-Posterior draws are too large to store, so all that the measures need of them is worked out here.
+Posterior draws are too large to store, so all that scoring will need of them is worked out here.
+`fields` is the result as a dict, and its *extras* are further named values that have no place of
+their own in a `Fit`. ESS is the effective sample size.
 """
 
 from typing import Any

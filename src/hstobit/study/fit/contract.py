@@ -1,5 +1,7 @@
 """Check what a method's `fit(X, bounds, rng, **options)` returns against its contract.
 
+A *method* is a way of fitting that a study compares with others, and may be a user's own code.
+
 A method returns its coefficients, or a dict. The keys that the study understands are its *fields*,
 and each has a fixed shape. Any other key is an *extra*, which is stored as it is.
 """
@@ -111,7 +113,7 @@ def _check_field(key: str, value: Any, shape: Shape) -> Any:
 
 
 def _check_ranges(fields: dict[str, Any]) -> None:
-    """Refuse crossed intervals, a negative σ, and probabilities or selections that are none."""
+    """Refuse crossed intervals, σ < 0, `inclusion` outside [0, 1], and `selected` not 0 or 1."""
     if "lower" in fields:
         n_crossed = (fields["lower"] > fields["upper"]).sum()
         if n_crossed:

@@ -1,4 +1,8 @@
-"""Least squares as a study's method: the baseline that ignores the censoring altogether."""
+"""Least squares as a study's method: the baseline that ignores the censoring altogether.
+
+`bounds` holds the interval in which each row's latent response lies. A row's *recorded* value is
+its response if that was observed, and otherwise its censoring limit or the middle of its interval.
+"""
 
 import warnings
 from typing import Any

@@ -1,4 +1,9 @@
-"""The library's solvers as a study's methods, each a `fit(X, bounds, rng, **options)`."""
+"""The Lasso, SCAD and maximum likelihood, as methods that a simulation study can compare.
+
+Each is a `fit(X, bounds, rng, **options)` that returns its estimates as a dict. `bounds` holds the
+interval in which each row's latent response lies. A row's *recorded* value is its response if that
+was observed, and otherwise its censoring limit or the middle of its interval.
+"""
 
 from typing import Any
 
@@ -52,7 +57,7 @@ def _fit_cross_validated(
 ) -> dict[str, Any]:
     """Return the penalised fit that does best over that many folds, which keep groups whole.
 
-    The solver always fits an intercept. Unless `intercept` is true, it is returned as the extra
+    The solver always fits an intercept. Unless `intercept` is true, it is returned under the key
     `uncounted_intercept`, which predictions leave out.
     """
     row_folds = stratified_folds(rng, bounds, folds, groups)

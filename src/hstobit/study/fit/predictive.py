@@ -1,4 +1,8 @@
-"""Work out what a sampler's draws say of the test rows, before the draws are dropped."""
+"""Work out what a sampler's draws say of the test rows, before the draws are dropped.
+
+A study stores too few posterior draws, if any, to score a fit's predictions from them later. The
+*test rows* are those of a data set that were held out of the fit.
+"""
 
 from typing import Any
 
@@ -14,8 +18,9 @@ TAILS = (0.025, 0.975)  # the probabilities at the ends of a 95% interval
 def predict_from_draws(fields: dict[str, Any], data: Replicate) -> dict[str, Any]:
     """Return the test rows' `log_predictive` and `predicted_interval` under the posterior.
 
-    `fields` is a method's checked result. The first is the mean log predictive density. The second
-    has each row's 95% interval for its latent response, and is left out if the method gave one.
+    `fields` is the dict that the method returned. `log_predictive` is the mean log predictive
+    density. `predicted_interval` has each row's 95% interval for its latent response, and is left
+    out if the method gave one.
 
     The result is empty unless there are matching draws of the coefficients and of a positive noise
     scale. It is empty too if the method made its own predictions, which need not be xβ.

@@ -1,4 +1,6 @@
-"""Use an R function as a method. One R process, which runs serve.R, does all the fits of a batch.
+"""Let a study fit a method that a user has written as an R function.
+
+One R process, which runs serve.R, stays open for all the fits that a job makes with that method.
 
 The two processes exchange these files in a temporary folder:
 

@@ -1,7 +1,12 @@
-"""A scikit-learn regressor as a method of a study.
+"""Let a simulation study fit and score a scikit-learn regressor.
 
 hstobit's own estimators are given the censoring bounds, and report their uncertainty. Any other
-regressor is given the recorded response, and reports its predictions. Only the fit is timed.
+regressor, a *foreign* one, reports its predictions. It is given one number for each row: the
+response, or else its censoring limit or the middle of its interval.
+
+A *replicate* is one data set of a study, in training and test rows. Only the fit to it is timed. An
+untimed fit to small *toy* data comes first, to load our estimators' *kernels*, which are their
+compiled code.
 """
 
 import contextlib

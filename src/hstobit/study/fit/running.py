@@ -1,7 +1,10 @@
-"""Run a batch of fits.
+"""Run a *batch*: the fits of one method that one Snakemake job makes and stores in one file.
 
-Each fit is on disk as soon as it ends, and one that fails becomes a record that says why. The
-batch's *reads* are recorded with it: the code, packages and files that its fits depended on.
+A *scenario* is one way to make data, and a *replicate* is one numbered data set made in that way.
+Each fit to a replicate gives a *record*, a dict of its estimates or of why it failed. That goes to
+disk at once, in a *journal*, from which an interrupted job can resume.
+
+The batch's *reads* are stored with it: the code, packages and files that its fits depended on.
 """
 
 import time

@@ -1,7 +1,10 @@
-"""The horseshoe and spike-and-slab samplers as a study's methods.
+"""The horseshoe and spike-and-slab samplers, as methods that a simulation study can compare.
 
-They have the paper's prior, on the data as they are: unlike the estimators, they standardise
-nothing. A fit is one chain, which takes all of its randomness from the study's generator.
+Each is a `fit(X, bounds, rng, **options)` that returns its estimates and draws as a dict. `bounds`
+holds the interval in which each row's latent response lies.
+
+They have the paper's prior, on the data as they are: unlike hstobit's estimator classes, they
+standardise nothing. A fit is one chain, which takes all of its randomness from `rng`.
 """
 
 import warnings
@@ -74,7 +77,7 @@ def _fit_by_sampling(
 
     `settings` are further fields of the posterior, such as `power`, `df` and `groups`. With a
     `target_ess` the chain runs on until it has that ESS, and `run_length` is its final length as
-    a multiple of the first. With t noise, `sigma` is the noise's standard deviation.
+    a multiple of that planned. With t noise, `sigma` is the noise's standard deviation.
     """
     intercept_variance = vague_intercept_variance(bounds) if intercept else None
     posterior = Posterior(

@@ -1,4 +1,7 @@
-"""Measure the CPU time of a fit. Its subprocesses count, and loading code does not."""
+"""Measure the CPU time of a fit. Its subprocesses count, and loading code does not.
+
+A study reports this time for each method. All the fits in a process share the one `STOPWATCH`.
+"""
 
 import builtins
 import contextlib

@@ -1,4 +1,8 @@
-"""Restate a fit with Student t noise in the terms in which a study scores it."""
+"""Restate a fit with Student t noise in the terms in which a study scores it.
+
+A simulation study compares each method's σ with the noise's true standard deviation. A model with t
+noise estimates the t's scale, which is smaller, so its σ is converted here.
+"""
 
 from typing import Any
 

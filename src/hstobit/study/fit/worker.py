@@ -1,6 +1,10 @@
-"""The process in which a batch's fits run, so that one that hangs or crashes can be left behind.
+"""Run a study's fits in a child process, so that one that hangs or crashes loses no others.
 
-`Worker` is the job's handle on that process, and `_serve` is what the process runs. They talk
+A *fit* is one method on one *replicate*, a numbered data set of a *scenario* (a way to make data).
+Its *record* is the dict that is stored for it. The *job* is the parent process. The code and files
+that a fit uses are logged as *reads*, and a later run redoes the fit if any has changed.
+
+`Worker` is the job's handle on the child, and `_serve` is what the child runs. They talk
 through a pipe:
 
 1. Once the method is loaded, the worker sends `_Ready`.
@@ -42,7 +46,7 @@ FAULTS = {
 }
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 # These errors tell of the machine and not of the method: of permissions, exhausted resources, a
-# failing file system or the network. No read records their mending.
+# failing file system or the network. Mending one changes no read, so the fit must be retried.
 ENVIRONMENT_ERRORS = (
     errno.EACCES,
     errno.EPERM,

@@ -1,5 +1,9 @@
 """Compute digests of source files, without their comments, docstrings and layout.
 
+A stored fit is made again if the digest of code that it used has changed. Code *counts* if it goes
+into the digest. A user's file may hold the functions of several methods, so `python_digests` leaves
+out what plainly serves only the others.
+
 The digests are stored, so they must stay the same from release to release, and under every version
 of Python. Nothing here follows a call: code is judged by the names that it mentions.
 """
@@ -88,11 +92,12 @@ def python_digests(
 ) -> tuple[dict[str, str], set[str]]:
     """Return the digest of each of a user's files, and the modules that they import.
 
-    The standard library's modules are left out.
+    `separate` has the names of all the config's functions. `used` has the names of those that this
+    job calls, and the words of its options. The standard library's modules are not returned.
 
-    Each file counts whole, less what is plainly separate: the functions named in `separate`, and
-    the plain definitions that only they mention. Even those count if anything else mentions them,
-    if they are among the words in `used`, or if any of the code looks names up at run time.
+    Each file counts whole, less the functions in `separate` and the plain definitions that only
+    they mention. A *plain* definition does nothing but bind a name. Even those count if anything
+    else mentions them, if they are in `used`, or if any of the code looks names up at run time.
     """
     files = {name: _parse_statements(source) for name, source in sources.items()}
     every_statement = [statement for statements in files.values() for statement in statements]

@@ -1,8 +1,12 @@
-"""Say which parts of hstobit a fit depends on.
+"""Say which parts of hstobit a stored fit depends on, so that only an edit to those redoes it.
 
-Every module that a fit's process has loaded counts, unless it is listed here as bookkeeping. So a
-new module counts until someone shows that it need not. The few things that the bookkeeping does
-decide about a fit count by their values, as *decisions*.
+A file *counts* if an edit to it makes the fit out of date. Every module that a fit's process has
+loaded counts, unless it is listed here as *bookkeeping*. So a new module counts until someone shows
+that it need not. The few things that the bookkeeping does decide about a fit count by their values,
+as *decisions*.
+
+A *batch* is some fits of one method that are stored together. Its *fingerprint* is a digest of its
+seed, its method and the source of its data, and a change in that redoes the fits too.
 """
 
 from collections.abc import Collection, Iterator

@@ -1,4 +1,9 @@
-"""Give the state of an installed Python package: its version, and a digest of its files."""
+"""Give the state of an installed Python package: its version, and a digest of its files.
+
+A stored fit is made again if a package that it used has changed. The *state* is the text that is
+stored with the fit, and compared later, to tell whether it has. An installer's *record* is the file
+RECORD, in which pip and its like list what they installed.
+"""
 
 import functools
 import hashlib

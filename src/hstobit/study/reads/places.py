@@ -1,4 +1,8 @@
-"""Name a path so that it means the same in a copy of the study, and know the system's paths."""
+"""Name a path so that it means the same in a copy of the study, and know the system's paths.
+
+A study stores the names of the files that each fit read, to tell later whether the fit is out of
+date. The operating system's files are left out of that list.
+"""
 
 import os
 import sys

@@ -1,5 +1,8 @@
 """Find the programs and the files that a command names, and give a program's state.
 
+A stored fit is made again if a program or a file that it used has changed. A program's *state* is
+the text that is stored, and compared later, to tell whether it has.
+
 What another program opens cannot be watched, so the words of its command are the only evidence.
 serve.R splits commands by the same rules.
 """

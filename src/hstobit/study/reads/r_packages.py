@@ -1,5 +1,8 @@
 """Give the state of an installed R package: its version, and a digest of its code and data.
 
+A stored fit is made again if a package that it used has changed. The *state* is the text that is
+stored with the fit, and compared later, to tell whether it has.
+
 R stamps each installation with its time, and with the temporary folder in which it was built. The
 digest leaves those out, so that installing the same source again in its place changes nothing.
 """

@@ -1,5 +1,11 @@
 """Turn the log of what a job's processes read into the `Reads` that are stored with its result.
 
+A *job* is one task of a study, such as making some fits. Its *reads* are the code, packages, files
+and programs that it used or looked for, and to *count* something is to list it among them. Each
+read has a *state*, such as a digest of its content, and the job is done again once any state
+differs. A read that changed while the job was using it is *unsettled*, which no later state
+matches.
+
 `watch` describes the log's events, and `states` the kinds of read.
 """
 
@@ -239,7 +245,7 @@ class Recorder:
         self._fixed["program"].setdefault(name, state)
 
     def _take_our_file(self, event: Event, path: Path) -> None:
-        """Count a file of hstobit if it was run, and is not bookkeeping."""
+        """Count a file of hstobit if it was run, and can change a fit's numbers."""
         name = path.relative_to(OUR_FOLDER).as_posix()
         was_run = event.action == "import" or path.suffix == ".R"  # others are opened for digests
         if was_run and ours.counts(name):
@@ -332,9 +338,9 @@ class Recorder:
                 self._forget(path)
 
     def _mark_unsettled_files(self) -> bool:
-        """Mark each file that another program may have written, and return whether there is any.
+        """Mark as unsettled each file that another program may have written; tell if there is any.
 
-        It may be that program's output, or an input that was edited. One that is gone was scratch.
+        It may be that program's output, or an input that was edited. One that is gone is dropped.
         """
         has_any = False
         for path, sighting in list(self._sightings.items()):

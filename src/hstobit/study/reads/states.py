@@ -1,5 +1,9 @@
 """Give the state of each thing that a job read, and say which of those have changed since.
 
+A *job* is one task of a study, such as making some fits. Its *reads* are the code, packages, files
+and programs that it used or looked for. A read's *state* is a short text, such as a digest of its
+content. A stored result is up to date while all its reads have the states that they had then.
+
 These are the kinds of read, with what each one's names are:
 
 python      A user's Python files. They are judged together, as `code.python_digests` explains.
@@ -13,7 +17,7 @@ package     Python's top-level modules.
 r_package   R's packages, by name.
 r_folder    R's packages that were loaded from outside its libraries, by their folders.
 ours        Files of hstobit, by their paths within it.
-decision    What hstobit's bookkeeping decides about a fit, as `ours` explains.
+decision    Values that a fit takes from those files of hstobit that are not themselves reads.
 """
 
 import functools
@@ -43,7 +47,7 @@ class Reads(NamedTuple):
     """
 
     states: States = {}  # noqa: RUF012
-    # The functions that the config named, any of which may serve another purpose than this job's.
+    # The functions that the config named. Those that this job cannot reach are left out of digests.
     separate: list[str] = []  # noqa: RUF012
     # The functions that the job called, and the words of its options.
     used: list[str] = []  # noqa: RUF012
@@ -167,8 +171,9 @@ class Present:
     def _changed_python_files(self, reads: Reads) -> list[str]:
         """Return the names of the user's Python files that have changed in a part that counts.
 
-        A function that the config has named since may be new, and is then separate. Or it was in
-        the file before, and then counted. The files are unchanged if either account fits.
+        The config may name a function that it did not name when the job ran. If the function is
+        new, it must be left out of today's digest. If it was already in the file, the stored digest
+        includes it. Both ways are tried, and the files are unchanged if either matches.
         """
         stored = reads.states.get("python", {})
         accounts = []

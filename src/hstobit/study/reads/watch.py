@@ -277,10 +277,10 @@ def _install() -> None:
     for name in ("exists", "is_file", "is_dir"):
         _patch(Path, name, _noting_absence)
 
-    # One that uses a program only if it is installed must be refitted once it is.
+    # A method that uses a program only if it is installed must be refitted once it is.
     _patch(shutil, "which", _noting_program)
 
-    # One whose workers read a file must be refitted when that file changes. A forked worker
+    # A method whose workers read a file must be refitted when that file changes. A forked worker
     # inherits the hook, but those of joblib, or of the start method "spawn", are new interpreters.
     _patch(BaseProcess, "start", _passing_on_log)
 

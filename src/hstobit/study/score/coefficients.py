@@ -1,8 +1,10 @@
 """The bias, empirical SE and coverage of each coefficient.
 
-They are defined as in Morris, White and Crowther (2019). Each needs all the fits of one method to
-one scenario, which come as `Estimates`: arrays of shape (replicates, p) that hold the truth, the
-estimate and the ends of its interval, with NaN for what is unknown.
+They are defined as in Morris, White and Crowther (2019). Each of these *measures* needs all the
+fits of one method to one *scenario* (a way to make data), with a fit for each *replicate* (a data
+set made in that way). The fits come as `Estimates`: arrays of shape (replicates, p) that hold the
+truth, the estimate and the ends of its interval, with NaN for what is unknown. A *term* is a
+coefficient's name, and MCSE is the Monte Carlo standard error.
 """
 
 import warnings
@@ -66,8 +68,9 @@ def tabulate_coefficients(estimates: Estimates) -> pd.DataFrame:
 def score_replicates(estimates: Estimates, name: str) -> Floats:
     """Return a value for each replicate, such that their mean is the measure `name`.
 
-    The measure can then be summarised and compared as a metric is. A name such as `bias[x3]` is of
-    one coefficient. A bare one such as `bias` is averaged over the non-zero coefficients.
+    The measure can then be summarised and compared like any score of a single fit. A name such as
+    `bias[x3]` is of one coefficient. A bare one such as `bias` is averaged over the non-zero
+    coefficients.
     """
     measure, term = split_term(name)
     errors = estimates.estimate - estimates.truth
@@ -140,7 +143,7 @@ def with_coefficient_measures(
 
 
 def _tabulate_replicates(estimates: Estimates, names: list[str]) -> pd.DataFrame:
-    """Return a row for each fit, with its key and its value of each named measure."""
+    """Return a row for each fit: its scenario, method and replicate, and each named measure."""
     key = {
         "scenario": estimates.scenario,
         "method": estimates.method,

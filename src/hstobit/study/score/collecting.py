@@ -1,8 +1,10 @@
 """Join the batches' scores in one table with a row per fit, and write it.
 
-A *fit* is one method on one replicate of a scenario, and its *scores* are its measures' values.
-A *batch* is some fits of one method that are stored together. For a data file, a replicate is a
-*split* into training and test rows.
+A *scenario* is one way to make data, and a *replicate* is one numbered data set made in that way.
+For a data file, a replicate is a *split* into training and test rows. A *fit* is one method on one
+replicate, and its *scores* are its values of the *measures* by which methods are compared. A
+*metric* is a measure that one fit is enough to compute. A *batch* is some fits of one method that
+are stored together.
 """
 
 import json
@@ -188,7 +190,8 @@ def check_batch_reads(config: Config, scores: Iterable[str]) -> list[tuple[str, 
     batch_reads = []
     for batch in Layout(config.results).batches_of(scores):
         header = read_header(batch)
-        reads = judge_batch(batch, header, present).reads  # a keeping's, if the batch was kept
+        # If `hstobit verify --keep` has vouched for the batch, these may be the reads of that day.
+        reads = judge_batch(batch, header, present).reads
         batch_reads.append((header["method"]["name"], reads))
     edited = [name for _, reads in batch_reads for name in present.edits(reads)]
     if edited:

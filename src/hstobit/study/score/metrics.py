@@ -1,4 +1,9 @@
-"""The built-in metrics. Each is a `metric(fit, data)`, just as a user's is.
+"""The built-in metrics, each of which gives one number that scores one fit in a study.
+
+Each is a `metric(fit, data)`, just as a user's is. `fit` holds a method's estimates, with any
+further values in `fit.extras`. `data` holds the training rows, the test rows and any known truth. A
+row's *recorded* value is its response if that was observed, and otherwise its censoring limit or
+the middle of its interval.
 
 A metric returns None where it does not apply, as when the method gives no intervals or the truth
 is unknown. Its name is its column in the outputs, and spec/measures.py has its heading.

@@ -1,6 +1,9 @@
 """Work out how many replicates each scenario needs for the precision that its study asks for.
 
-Such a study runs in rounds. After each, a *sizes* file gives every scenario's new number of
+A *scenario* is one way to make data, and a *replicate* is one data set made in that way. The
+*precision* is a target for the Monte Carlo SE of each method's mean of one measure.
+
+The study runs in rounds. After each, a *sizes* file gives every scenario's new number of
 replicates. The rule sees only the scores of replicates 0 to k − 1, where k is the present number,
 so its answer does not depend on the cores, the order of the jobs or what else is stored.
 """

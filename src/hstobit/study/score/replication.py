@@ -1,6 +1,9 @@
 """Set our results beside the paper's published ones, and beside an independent program's.
 
-A *cell* is one entry of a published table: the mean of one measure, for one method and scenario.
+A *cell* is one entry of a published table: the mean of one measure of error (the column `metric`),
+for one method and one *scenario*, which is a setting of n, p, s, rho and noise. The *independent
+program* is a horseshoe sampler that shares no code with hstobit. Its results and the paper's are in
+workflow/reference/.
 """
 
 from collections.abc import Mapping

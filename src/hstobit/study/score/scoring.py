@@ -1,6 +1,11 @@
 """Score a stored batch of fits on every metric.
 
-The batch's data are made again from the seed, so a new or mended metric needs no refit.
+A *batch* is some fits of one method that are stored in one file, with a *record* for each, and its
+*key* is its name on disk. A *metric* is a function `metric(fit, data)` that gives one number, a
+*score*. A fit's *extras* are any further values that its method returned.
+
+A *scenario* is one way to make data, and a *replicate* is one numbered data set made in that way.
+The replicates are made again from the seed, so a new or mended metric needs no refit.
 """
 
 import contextlib
@@ -70,7 +75,7 @@ def score_batch(config: Config, key: str) -> Reads:
             rows.append(score_record(record, data, metrics))
     write_text(layout.scores(key), json.dumps(rows))
 
-    # hstobit's own modules are left out, since the job's receipt has a digest of all its source.
+    # hstobit's own modules are left out, since any edit to hstobit has the batch scored again.
     reads = recorder.reads
     states = {kind: found for kind, found in reads.states.items() if kind not in OUR_KINDS}
     return reads._replace(states=states)

@@ -1,4 +1,9 @@
-"""Reduce the scores to means, paired differences, and which method is best where.
+"""Reduce a study's scores to means, paired differences, and which method is best where.
+
+A *scenario* is one way to make data, and a *replicate* is one numbered data set made in that way. A
+*fit* is one method on one replicate. A *measure* is a quantity by which methods are compared, such
+as an error or a coverage, and a fit's *scores* are its values of them. In this file's names,
+`metric` means any measure.
 
 Throughout, `fits` is a table with a row per fit and a column per measure, where a failed fit has
 NaN. Its `attrs["settings"]` names the columns, beyond KEY_COLUMNS, that describe the scenario or
@@ -45,8 +50,9 @@ def drawn_metrics(study: Study) -> list[str]:
 def shows_median(study: Study, metric: str) -> bool:
     """Return whether the study reports that measure by its median, and not by its mean.
 
-    Even under `average: median` two kinds are means. A share of a few things has no useful median,
-    and nor has a measure such as the bias, which is defined over all the replicates.
+    Even under `average: median`, two kinds of measure are reported by their means: a share, such as
+    a coverage, and a measure that is defined over all the replicates, such as the bias. Neither has
+    a useful median.
     """
     if study.average != "median":
         return False
@@ -85,8 +91,8 @@ def summarise(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
     summary = _stack_measures(means).join(groups["failed"].sum()).reset_index()
     summary = summary.join(_stack_measures(medians), on=["scenario", "method", "metric"])
 
-    # A fit's value of the empirical SE is only a term of its linearisation, so the values' sd and
-    # median mean nothing.
+    # One fit has no empirical SE. It is given a pseudo-value, so that the mean over fits is the
+    # empirical SE. The sd and the median of those values mean nothing.
     is_linearised = [split_term(name)[0] == "empirical_se" for name in summary["metric"]]
     summary.loc[is_linearised, ["sd", *medians]] = np.nan
 
@@ -181,7 +187,7 @@ def loss(values: pd.Series, measure: Measure) -> pd.Series:
 
 
 def paired_differences(fits: pd.DataFrame, study: Study) -> pd.DataFrame:
-    """Return each method's mean less that of the study's first, by scenario and measure.
+    """Return each method's mean less that of the study's first method, by scenario and measure.
 
     Each difference is over the replicates on which both methods have a value, and comes with a 95%
     interval and a verdict.
