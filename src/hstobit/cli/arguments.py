@@ -1,4 +1,8 @@
-"""The command line's grammar: its subcommands, and the arguments of each."""
+"""The command line's grammar: its subcommands, and the arguments of each.
+
+`fit`, `predict` and `impute` work on a user's data file. The others serve a *study*: a Snakemake
+run that fits several methods to many data sets, and stores each fit for reuse.
+"""
 
 import argparse
 import re
@@ -184,7 +188,7 @@ def _define_verify(parser: Parser) -> None:
     _add_results_flag(parser)
 
 
-# The sets of arguments that they are made of
+# The sets of flags from which the subcommands are built
 
 
 def _add_response_flags(group: Group) -> None:

@@ -2,6 +2,9 @@
 
 The modules that report and save a fit are slow to import. They are imported where they are used, so
 that bad input is refused first.
+
+A *predictor* is a column of the file. A *term* is a column of the design matrix, so a categorical
+predictor may give several. `fold` removes differences of letter case and spacing.
 """
 
 import argparse
@@ -108,7 +111,7 @@ def _read_settings(arguments: argparse.Namespace, data: Dataset) -> list[Setting
         value = getattr(arguments, flag.attribute)
         if value is None:
             continue
-        if value == flag.off:
+        if value == flag.off:  # the value that switches the option off
             value = None
         settings.append(Setting(flag.name, str(FLAGS[flag].parameter), value))
 
@@ -245,7 +248,7 @@ def _publish(staging: Path, out: Path) -> None:
 
 
 def _print_result(result: Result, data: Dataset) -> None:
-    """Print the clearest terms, the findings and the warnings."""
+    """Print the terms that stand out most from 0, the findings and the warnings."""
     from hstobit.report.fit_page import format_estimates, keep_clearest_terms
 
     printed = keep_clearest_terms(result.summary, PRINTED_TERMS)

@@ -1,7 +1,6 @@
-"""Reading the value of a flag from its text.
+"""Convert the text of a command-line flag into its value, for argparse's `type` and `action`.
 
-Each function raises argparse.ArgumentTypeError on bad text, with a message that shows the right
-form.
+A parser raises argparse.ArgumentTypeError on bad text, with a message that shows the right form.
 """
 
 import argparse
@@ -92,7 +91,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {"integer": int, "number": float, "a
 
 
 def parser_for(option: Option) -> Callable[[str], Any]:
-    """Return the function that reads a model's option, chosen by its type in the config.
+    """Return the parser for a model's option, chosen by the type in its JSON schema, `rule`.
 
     It checks only the form of the text. The estimator checks the range of the value.
     """

@@ -1,4 +1,9 @@
-"""`hstobit impute`: a file's response with its censored values filled in by a saved fit."""
+"""`hstobit impute`: write a file's response with its censored values filled in by a saved fit.
+
+Each censored value becomes its mean under the fit, given its predictors and its bounds. With
+--draws it is drawn that many times instead, for multiple imputation. A `FitView` wraps the fitted
+estimator, `fit.model`, and answers questions about it.
+"""
 
 import argparse
 import dataclasses
@@ -25,7 +30,7 @@ from hstobit.estimators.view import FitView
 from hstobit.files.dataset.reading import NewData, read_new_data
 from hstobit.files.options import ReadOptions
 
-# The options of reading that a fit records, by what they describe.
+# A saved fit records the options with which its file was read. These sets are not always reused.
 OPTIONS_OF_FITTING = ("weights", "predictors")
 OPTIONS_OF_THE_FILE = ("encoding", "delimiter", "decimal", "sheet", "skip_rows")
 OPTIONS_OF_THE_RESPONSE = (
@@ -87,13 +92,13 @@ def _read_options(arguments: argparse.Namespace, saved: SavedFit) -> ReadOptions
     if saved.fit.has_group_effects and not options.group:
         raise InputError("This fit has an effect for each group. Name their column with --group.")
     options.check()
-    if not saved.fit.has_group_effects:  # its groups served only standard errors or folds
+    if not saved.fit.has_group_effects:  # its groups served only standard errors or CV folds
         return dataclasses.replace(options, group=None)
     return options
 
 
 def _given_flags(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Return the options of reading that the user gave. A value of 0 is one, though 0 == False."""
+    """Return the reading options that the user gave. A 0 counts as given, though 0 == False."""
     given = {}
     for name, value in ReadOptions.select_fields(vars(arguments)).items():
         is_absent = value is False or value in (None, [])
@@ -105,8 +110,8 @@ def _given_flags(arguments: argparse.Namespace) -> dict[str, Any]:
 def _inherited_options(saved: SavedFit, path: Path, given: dict[str, Any]) -> dict[str, Any]:
     """Return those of the fit's options that still apply.
 
-    Another file takes nothing from the layout of the fitted one, and a newly named response takes
-    nothing from the way in which the fitted one was censored.
+    Those of the file's form, such as its delimiter, apply only to the very file that was fitted.
+    Those of the censoring apply only if the user does not name a response anew.
     """
     dropped = set(OPTIONS_OF_FITTING)
     is_fitted_file = path.is_file() and file_digest(path) == saved.file_digest

@@ -1,4 +1,8 @@
-"""`hstobit init`: lay out a folder for a study, or upgrade the workflow in one."""
+"""`hstobit init`: lay out a folder for a study, or upgrade the workflow in one.
+
+A *study* compares methods over many data sets. Snakemake runs it, from the folder's config.yaml and
+the rules, or *workflow*, that are installed with hstobit.
+"""
 
 import argparse
 import importlib.util

@@ -1,7 +1,13 @@
 """`hstobit verify --keep`: let outdated fits count as today's, if a sample of refits agrees.
 
-A batch of fits is *outdated* once any of its *reads* has changed: the code, packages and files that
-it depended on. Batches of one method and source of data that had the same reads form a *group*.
+A simulation study stores its fits in *batches*: files of one method's fits, each with a record for
+every scenario (a way to make data) and replicate in it. A batch's *reads* are the code, packages
+and files that it depended on, each with its *state* at the time. Once any of those changes, the
+batch is *outdated*, and the next run would fit it again.
+
+This spares that work after a harmless edit. Batches of one method and source of data that had the
+same reads form a *group*, and a sample of each group is refitted. If all agree with the store, a
+*keeping* is written beside each batch: a note that it also holds under today's states.
 """
 
 import multiprocessing
@@ -42,7 +48,7 @@ class Trial:
 
 
 def keep_outdated_fits(results: Path, size: int) -> int:
-    """Refit a sample of the outdated fits, and keep them all unless any differs. Then return 1.
+    """Refit a sample of the outdated fits, and keep them all. If any differs, return 1 instead.
 
     The sample has up to `size` fits of each method, and more if some group would have none.
     """
@@ -71,8 +77,8 @@ def keep_outdated_fits(results: Path, size: int) -> int:
 def _find_outdated_in_child(results: Path) -> Outdated:
     """Look for the outdated batches in another process, since that may load the user's code.
 
-    The refits' workers are forked from this process, and would not be seen to read what it had
-    loaded already.
+    The refits' workers are forked from this process. Code that it had loaded already would be
+    missing from their reads.
     """
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     with ProcessPoolExecutor(max_workers=1, mp_context=context) as pool:
@@ -99,7 +105,7 @@ def _choose_sample(groups: list[Group], size: int) -> Sample:
 
 
 def _split_by_outcome(group: Group) -> tuple[dict[FitKey, Path], dict[FitKey, Path]]:
-    """Return the file of each fit that succeeded, and of each that failed by its own fault."""
+    """Return the file of each fit that succeeded, and of each whose failure should recur."""
     successes: dict[FitKey, Path] = {}
     failures: dict[FitKey, Path] = {}
     for file in group.batches:
@@ -156,7 +162,7 @@ def _refit_and_compare(runner: Runner, stored: Record) -> tuple[Record, str, str
 
 
 def _keep_groups(trials: list[Trial], layout: Layout) -> None:
-    """Keep each group whose refits vouch for it, note that in the provenance, and say so."""
+    """Keep each group that its refits vouch for, note it in the run's provenance, and say so."""
     functions = trials[0].group.first.functions
     kept: Counter[str] = Counter()  # the number of each method's fits
     for trial in trials:
@@ -191,7 +197,7 @@ def _find_objection(trial: Trial, restated: Reads, present: Present) -> str | No
 
 
 def _join(all_reads: list[Reads]) -> Reads:
-    """Return reads that name everything that any of those does. Their states are to be restated."""
+    """Return the union of those reads. Its states may be old, until `restate` takes today's."""
     states: States = {}
     used: set[str] = set()
     for reads in all_reads:
@@ -202,7 +208,7 @@ def _join(all_reads: list[Reads]) -> Reads:
 
 
 def _write_keepings(trial: Trial, reads: Reads) -> None:
-    """Record beside each of a group's batches that it holds with those reads."""
+    """Record beside each of a group's batches that its fits are valid under those reads too."""
     keeping = Keeping(
         date=timestamp(),
         hstobit=versions()["hstobit"],

@@ -1,8 +1,12 @@
 """`hstobit plan`: say what a run of the study would fit and what that would cost, and run nothing.
 
-A fit is *due* if the store of earlier fits holds none that still applies. Fits are made in
-*batches*, a job for each. A *top-up* adds replicates to a study until its results are as precise
-as the config asks. A study of `kind: chains` makes one fit for each method, to plot its draws.
+A study fits each method to *replicates*, the numbered data sets of each *scenario*, which is one
+way to make data. A fit is *due* if the store of earlier fits holds none that still applies. Fits
+are made in *batches*, a job for each, and the `Plan` lists the batches by their keys. A method's
+*family* is the config's entry that it comes from, which may give several variants.
+
+A *top-up* adds replicates to a study until its results are as precise as the config asks. A study
+of `kind: chains` makes one fit for each method, to plot its draws.
 """
 
 import argparse

@@ -1,4 +1,9 @@
-"""`hstobit predict`: a saved fit's predictions for the rows of a file, as a CSV."""
+"""`hstobit predict`: write a saved fit's predictions for the rows of a file, as a CSV.
+
+The *latent* response is the value before censoring, and the *limits* are where a row would be
+censored. The *model's scale* is the log scale if the fit was made with --log. A `FitView` wraps the
+fitted estimator, `fit.model`, and answers questions about it.
+"""
 
 import argparse
 import math
@@ -71,7 +76,7 @@ def _choose_limits(fit: FitView, data: NewData, options: ReadOptions) -> Limits:
     They are the fit's, unless --left or --right replaces one. A --limit-column overrides both of
     those on its side.
     """
-    if fit.has_limits_of(data.X):
+    if fit.has_limits_of(data.X):  # these are the fitted rows, each with its own limits
         left, right = fit.model.row_limits_.T
     else:
         left, right = fit.model.limits_

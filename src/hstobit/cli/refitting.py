@@ -1,4 +1,9 @@
-"""Make a sample of stored fits again and report on them, for `hstobit verify`."""
+"""Make a sample of stored fits again and report on them, for `hstobit verify`.
+
+A simulation study stores a *record* of each fit of a method to a replicate (a numbered data set) of
+a scenario (a way to make data). A *batch* is a file of one method's records, under a *header* that
+lists them. A refit's *verdict* is SAME, CLOSE (within Monte Carlo error) or DIFFERENT.
+"""
 
 import contextlib
 import io

@@ -1,6 +1,9 @@
 """`hstobit replay`: make one fit of a study again, in this process, to inspect or debug it.
 
-It uses the config that the run recorded, and today's code.
+A fit is named by its method, its *scenario* (a way to make data) and its *replicate* (the number of
+a data set made in that way). It is made with the config that the run recorded, and today's code.
+The run stored a *record* of each fit, in files called *batches*. A *metric* scores one fit, as its
+test error does, and the result is a *score*.
 """
 
 import argparse

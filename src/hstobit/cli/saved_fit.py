@@ -1,4 +1,4 @@
-"""What `predict` and `impute` share: a saved fit, rows to put to it, and a CSV of the answers."""
+"""Open a saved fit, and write a CSV of its results, for `hstobit predict` and `hstobit impute`."""
 
 import argparse
 import contextlib
@@ -26,8 +26,8 @@ class SavedFit(NamedTuple):
     release may lack the last three fields.
     """
 
-    fit: FitView
-    predictors: list[Predictor]
+    fit: FitView  # a wrapper that answers questions about the estimator, `fit.model`
+    predictors: list[Predictor]  # how each column of the file enters the design matrix
     is_logged: bool = False
     date_order: str | None = None
     read_options: dict[str, Any] | None = None  # the ReadOptions with which the file was read

@@ -1,4 +1,9 @@
-"""`hstobit verify`: make a sample of a run's stored fits again, and say whether they agree."""
+"""`hstobit verify`: make a sample of a run's stored fits again, and say whether they agree.
+
+This checks that today's code and software reproduce a simulation study. Its fits are stored in
+*batches*, which are files of one method's fits. A fit's *key* is its scenario (the way in which its
+data were made) and its replicate's number. `keeping.py` does the work of --keep.
+"""
 
 import argparse
 from pathlib import Path

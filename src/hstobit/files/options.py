@@ -1,4 +1,10 @@
-"""The options for reading a data file, which the command line or a study's `data` section gives."""
+"""The options for reading a data file, which the command line or a study's `data` section gives.
+
+A *flag* in the data is a cell that says whether its row is censored, and a *code* is one value of
+such cells, as U or 1 may be. A *side* is "left" or "right" for a censored row, and "none" for an
+observed one. *Stated* means given by the user, and not inferred. `fold` removes differences of
+letter case and spacing.
+"""
 
 import math
 import re
@@ -16,8 +22,8 @@ ROW_RANGE = re.compile(r"(?P<first>\d{1,9})(?:-(?P<last>\d{1,9}))?")  # 3 or 2-5
 class ReadOptions:
     """How to read a data file.
 
-    Each field is the command's flag of the same name. Saved fits hold these names, so they must
-    not change.
+    Each field is the command-line option of the same name. Saved fits hold these names, so they
+    must not change.
     """
 
     response: str | None = None
@@ -38,8 +44,8 @@ class ReadOptions:
     sheet: str | None = None  # a worksheet, or a data frame in an R file
     limit_column: str | None = None  # a column that holds each row's limit
     blank_censored: bool = False  # whether an empty response is censored, and not missing
-    limits: Mapping[str, float] | None = None  # for each word, such as LOD
-    where: Mapping[str, Any] | None = None  # for each column, a value or a list of them
+    limits: Mapping[str, float] | None = None  # the limit that a word such as LOD stands for
+    where: Mapping[str, Any] | None = None  # for each column, the values that keep a row
     missing: Sequence[str | float] = ()  # further codes for a missing value
     reference: Mapping[str, Any] | None = None  # for each categorical column, its reference level
     event_column: str | None = None  # a column that flags the events; other rows are right-censored

@@ -1,4 +1,8 @@
-"""A table of raw cells with its header found, whatever kind of file it came from."""
+"""A table of raw cells with its header found, whatever kind of file it came from.
+
+The reader of each file format returns a `Table`. Its cells are *raw*: a text such as "1,5" or
+"<0.5" has not yet been interpreted. The helpers that the readers share are here too.
+"""
 
 import functools
 import math

@@ -1,4 +1,7 @@
-"""Read dates that are written as text, as days since 1970."""
+"""Read dates that are written as text, as days since 1970.
+
+An *order* says whether the day ("dmy") or the month ("mdy") comes first in a date like 03/04/2021.
+"""
 
 import re
 from collections.abc import Iterable

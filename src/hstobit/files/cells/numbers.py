@@ -1,4 +1,9 @@
-"""Read numbers as people write them: with decimal commas, grouped digits and typographic signs."""
+"""Read numbers as people write them: with decimal commas, grouped digits and typographic signs.
+
+A *mark* here is a character within a number: the decimal mark, or the one that groups thousands. A
+number such as 1,234 is *ambiguous*, since its mark could be either. Codes for a missing value, such
+as NA, are recognised here too. *Stated* means given in the user's options.
+"""
 
 import functools
 import math

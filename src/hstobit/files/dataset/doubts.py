@@ -83,7 +83,7 @@ def warn_of_text_columns(
 ) -> list[str]:
     """Warn if columns of words show mixed analytes, mixed units, or flags that are not in use.
 
-    `rows` marks the rows to look at. `has_flags` says that a column of flags is in use already.
+    `rows` is a mask of those to check. `has_flags` says that a column of flags is in use already.
     """
     used_rows = np.flatnonzero(rows).tolist()
     warnings = []

@@ -1,8 +1,9 @@
-"""A column of flags, and the codes whose meaning is known without being told.
+"""Hold a column of censoring flags, and list the codes whose meaning the user need not give.
 
-A *code* is a flag's cell in a standard spelling: in lower case, with "1" for 1.0, and "" for a
-missing cell. A code's *side* is "left" or "right" for a censored row, or "none" for an observed
-one.
+A *flag* is a cell that says whether its row's response is censored. A column of *events*, as in
+survival data, flags the observed rows instead. A *code* is a flag in a standard spelling: in lower
+case, with "1" for 1.0, and "" for a missing cell. A code's *side* is "left" or "right" for a
+censored row, or "none" for an observed one.
 """
 
 import re

@@ -1,10 +1,11 @@
-"""Check a column of flags against its name and the response, for it may mean the opposite.
+"""Check that a column of censoring flags is not read backwards, by its name and the response.
 
 A flag of 1 may mark a censored row, a detected one or a death, and it names no side. Each check
 returns a *doubt*, which is a warning that ends in the option for the other reading. Where the side
 is in doubt and the user stated none, it raises an InputError instead.
 
-`side_of` maps each code of the column to "left", "right", or "none" for an observed row.
+A *code* is one value of the column, such as "1" or "yes". `side_of` maps each code to "left",
+"right", or "none" for an observed row. A *non-detect* is a result below the limit of detection.
 """
 
 import re

@@ -150,7 +150,7 @@ def _advise_on_survival_codes(column: FlagColumn) -> str:
 
 
 def _guess_signed_codes(column: FlagColumn) -> dict[str, str]:
-    """Return the sides of −1 and 1 from where the rows of −1 lie, since programs disagree."""
+    """Guess the sides of −1 and 1, on which programs disagree, from the mean response at −1."""
     values = column.response_where(["-1"])
     mean = values.mean() if len(values) else 0.0
     if mean > np.nanmean(column.response):
@@ -159,7 +159,7 @@ def _guess_signed_codes(column: FlagColumn) -> dict[str, str]:
 
 
 def _guess_side(column: FlagColumn, code: str, side_of: dict[str, str]) -> str | None:
-    """Return an unknown code's side by custom, by the options, or by where its rows lie."""
+    """Guess an unknown code's side from convention, the options, or its rows' responses."""
     if code in USUAL_QUALIFIER_SIDES:
         return USUAL_QUALIFIER_SIDES[code]
     # In CDISC, the standard for clinical trials' data, codes above 1 are other reasons to censor.

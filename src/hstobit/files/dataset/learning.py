@@ -1,4 +1,10 @@
-"""Learn from the data of a fit which predictors it has, and which of its rows are complete."""
+"""Decide which columns of a table are a fit's predictors, and which of its rows are complete.
+
+To *learn* a predictor is to decide whether its column holds numbers, dates or a category, and to
+list a category's levels. The fit keeps this, so as to read new data in the same way. A `reader`
+holds the table and the user's options, and parses cells as numbers. *Gaps* are masks of the rows
+that lack a value, by the name of what they lack.
+"""
 
 from typing import NamedTuple
 
@@ -90,7 +96,7 @@ def _find_stated_categories(reader: NumberReader, chosen: list[int]) -> dict[int
 
 
 def _find_reason_to_leave_out(predictor: Predictor, is_missing: Booleans) -> str | None:
-    """Return why a column is too sparse to use unasked, as one of remarks is, or else None."""
+    """Return why a column, such as one of remarks, is too empty to use by default, or None."""
     if is_missing.all():
         return "empty"
     if predictor.levels is not None and is_missing.mean() > 0.5:

@@ -1,5 +1,10 @@
 """Give each censored result its limit.
 
+A *result* is a cell of the response's column. It is censored by a *mark* in that cell, such as <0.5
+or ND, or by a *flag* in another column. Its *side* is −1 (left), 0 (observed) or 1 (right). A word
+in a mark has a *kind*: ND and BDL both mean the limit of detection (LOD), and BLQ that of
+quantification (LOQ). A *stated* limit is one from the user's options, such as --left.
+
 A row takes the first of these that applies to it:
 
 1. its entry in the limit column;
@@ -180,10 +185,10 @@ def _warn_of_shared_limit(marks: list[Mark], left: float) -> list[str]:
 
 
 def _take_stated_limit(results: Results, rows: Booleans, side: str, limit: float) -> None:
-    """Give the stated limit to those of the rows that have no value, or a substitute for it.
+    """Give the stated limit to those of the `rows` that hold no value, or only a substitute.
 
-    A substitute is a value beyond the limit, such as 0 or half the limit. But if some of the rows
-    lie short of the limit, then rows have limits of their own, and only 0 is a substitute.
+    A substitute is a value on the censored side of the limit, such as 0 or half the limit. But if
+    some rows lie on the other side, then rows have limits of their own, and only 0 is a substitute.
     """
     values = results.values
     is_empty = rows & np.isnan(values)

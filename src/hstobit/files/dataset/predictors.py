@@ -1,4 +1,10 @@
-"""Decide what each predictor's column holds: numbers, dates, or a category with its levels."""
+"""Decide what each predictor's column holds: numbers, dates, or a category with its levels.
+
+A column that would make a misleading predictor, such as one of identifiers, is refused. A `reader`
+holds the table and the user's options, and parses cells as numbers. `rows` is a mask of the rows in
+use. A *mark* is a censored value such as <0.5. `fold` removes differences of letter case and
+spacing.
+"""
 
 import math
 import re
@@ -14,7 +20,7 @@ from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import MISSING_AMONG_LEVELS, NumberReader, guess_number
 from hstobit.files.table import Cell, Table, as_text, fold, quote_list_item
 
-AS_STORED = "as stored"  # the unit of every number in a saved fit of format 1
+AS_STORED = "as stored"  # the unit in an old saved fit (format 1), which recorded none
 RESERVED_TERMS = ("intercept", "sigma")  # the names of a fit's other parameters
 
 IDENTIFIER_NAME = re.compile(r"(.*[ _.-])?(id|index|rownames?|row)")  # id, sample_id or rowname
@@ -214,7 +220,7 @@ def _check_texts_are_levels(name: str, counts: Counter[str]) -> None:
 
 
 def _find_prevailing(form: re.Pattern[str], texts: list[str]) -> list[str]:
-    """Return the texts that have a form, if most do, and otherwise none."""
+    """Return the texts that match the pattern `form` if most do, and otherwise none."""
     matching = [text for text in texts if form.fullmatch(text)]
     if len(matching) > max(FEW_OF_A_FORM, MOST_OF_A_FORM * len(texts)):
         return matching

@@ -2,6 +2,10 @@
 
 `read_dataset` reads the data of a fit, `read_design` a file of predictors alone, and
 `read_new_data` the rows for which a fit is to predict or impute.
+
+A *predictor* is a column of the file, and its *terms* are its columns in the design matrix. A
+`reader` holds the table and the user's options, and parses cells as numbers. `gaps` holds a mask of
+the missing rows for each column in use. A row with no gap is *complete*.
 """
 
 from collections import Counter

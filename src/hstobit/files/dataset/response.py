@@ -1,4 +1,11 @@
-"""Build the response's bounds and limits, from a column of results or two columns of bounds."""
+"""Build the response's bounds and limits, from a column of results or two columns of bounds.
+
+A row's *bounds* are the interval in which its true value lies, and are equal if it was observed.
+Its *limits* are where it would be censored, whether or not it was. A *stated* limit is one that the
+user's options give. A *result* is a cell of the response's column. It may be censored by a *mark*
+in that cell, such as <0.5, or by a *flag* in another column. A *plain* value is a number that
+neither censors. The *model's scale* is the log scale under --log.
+"""
 
 import math
 from typing import NamedTuple
@@ -37,7 +44,7 @@ class Response(NamedTuple):
         return review.attach_limits(self.bounds.take(rows), left, right)
 
     def add_warnings_to(self, error: ValueError) -> InputError:
-        """Return an error that goes on with the warnings, one of which may name its real cause."""
+        """Return the error with the warnings appended, since one may name its real cause."""
         return InputError("\n".join([str(error), *self.warnings]))
 
 
@@ -169,7 +176,7 @@ def _censor_results(results: Results, options: ReadOptions) -> Response:
 
 
 def _check_censoring_is_stated(results: Results, stated: Limits, name: str) -> None:
-    """Refuse a column of plain numbers with no limit or flag, and suggest limits from its piles."""
+    """Refuse plain numbers with no limit or flag, and suggest a repeated extreme as the limit."""
     has_limit = any(limit is not None for limit in stated.values())
     has_censored_rows = results.sides.any() or np.isfinite(results.lower_ends).any()
     known = results.values[~np.isnan(results.values)]

@@ -1,7 +1,8 @@
-"""Read one column of results, and find which rows its marks, blanks and flags censor.
+"""Read the response's column, and find which rows its marks, blanks and flags censor.
 
-A *mark* is censoring that is written in the result's own cell, such as <0.5 or ND. A *flag* is
-written in another column. A censored row may still lack its limit, which `limits.py` then finds.
+A *result* is a cell of that column. A *mark* is censoring that is written in the result itself,
+such as <0.5 or ND (not detected). A *flag* is written in another column. A *range* is a result such
+as 10-20. A censored row may still lack its limit, which `limits.py` then finds.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""Choose the rows and columns of a table that are used, with a sentence for what is left out."""
+"""Choose the rows and columns of a table that are used, with a sentence for what is left out.
+
+Rows are chosen by the user's --where COL=VALUE filters, and then by having no *gap*, or missing
+cell. Columns are chosen as predictors by --predictors and --exclude. `fold` removes differences of
+letter case and spacing.
+"""
 
 import re
 import shlex
@@ -88,7 +93,7 @@ def _read_decimal(text: str) -> Decimal | None:
 
 
 def _equals_number(cell: Cell, number: Decimal | None) -> bool:
-    """Return whether a cell is that number exactly, or is that fraction in single precision."""
+    """Return whether a cell is that number, exactly or (unless whole) rounded to float32."""
     if number is None:
         return False
     if isinstance(cell, str):

@@ -1,4 +1,10 @@
-"""The rows under a header, while they are sorted into data and extra rows such as totals."""
+"""Hold the rows under a table's header, while those that are not data are picked out.
+
+A spreadsheet may hold *extra* rows among its data: comments, units, limits or totals. The modules
+that look for each kind share one `Body`, and record in it what they find. A row's *label* is a cell
+that may say what the row is, such as Total or LOD (limit of detection). A *mark* is a censored
+value such as <0.5. `fold` removes differences of letter case and spacing.
+"""
 
 import math
 import re
@@ -124,7 +130,7 @@ class Body:
     def undecided_error(self, row: int, label: Cell, kind: str) -> InputError:
         """Return the error for a row that may hold that `kind` of thing, or may be data.
 
-        It gives the rows to skip under each reading. Rows with the same label go together.
+        It gives the --skip-rows for either case, and treats all the rows with that label alike.
         """
         known = [str(self._row_numbers[k]) for k in sorted(self.extra_kinds)]
         alike = [

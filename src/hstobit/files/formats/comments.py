@@ -1,4 +1,9 @@
-"""Remove the comment lines of a text file, bearing in mind that a header may start with # too."""
+"""Remove the comment lines of a text file, bearing in mind that a header may start with # too.
+
+A *plain* line is one that is not blank and does not start with #. The header is recognised by the
+`expected` names, those of the columns that the user asked for. They are compared after `fold`,
+which removes differences of letter case and spacing.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""Read an Excel workbook as it looks: with merged cells filled, and marks that a format shows."""
+"""Read an Excel worksheet into a table of cells, as it looks on the screen.
+
+A *mark* is a censored value such as <0.5, which a sheet may store as 0.5 with a number format that
+adds the <. The `expected` names are those of the columns that the user asked for, and help to find
+the worksheet and its header.
+"""
 
 import datetime
 import io

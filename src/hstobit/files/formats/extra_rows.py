@@ -1,8 +1,8 @@
 """Find the rows under the header that are not data: comments, units, limits and totals.
 
-A row whose cells are valid data is data, whatever it is called. It is set aside only where the
-file shows what it is: by words in place of numbers, or by numbers that really are the statistic
-that its label names.
+A label such as Total is not enough to set a row aside. The row must also have words in place of
+numbers, or numbers that really are the statistic that its label names. A `Body` holds the rows
+during the search, and collects the findings.
 """
 
 import re

@@ -1,4 +1,9 @@
-"""Find the table in a worksheet or a text file: its header, and the data under it."""
+"""Find the table in a worksheet or a text file: its header, and the data under it.
+
+People put titles above a table, and *extra* rows such as units or totals within it. The header is
+recognised by the `expected` names, those of the columns that the user asked for. They are compared
+after `fold`, which removes differences of letter case and spacing.
+"""
 
 from collections.abc import Sequence
 

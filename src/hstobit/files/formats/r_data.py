@@ -216,7 +216,7 @@ def _read_column(node: Node) -> Column:
     classes = set(_read_strings(attributes.get("class"))) - PLAIN_CLASSES
     has_subcolumns = "dim" in attributes and np.prod(attributes["dim"].value[1:]) > 1
     if has_subcolumns or _type_of(node) not in ATOMIC_TYPES:
-        # Any class would do for the message. The least is the same one in every run.
+        # Any class would do for the message. `min` picks the same one in every run.
         kind = min(classes, default="matrix" if has_subcolumns else "list")
         fault = f"is an R {kind}, with several values in a row. Split it into plain columns in R"
         return Column([], ColumnMetadata(fault=fault))

@@ -1,8 +1,12 @@
 """Find the rows that hold totals, means or other summaries of the rows of data.
 
-A label such as Total is not enough, since it may be a level or a name. The row's numbers must be
-that statistic, or its place must leave no doubt. The *footer* is the unbroken run of labelled rows
-that ends the table. A *section* is the rows since the last total, which a subtotal would add up.
+A row's *label* is a cell in its first columns that names a statistic, such as Total or Mean. That
+alone is not enough, since it may be a category's level or a name. The row's numbers must *agree*,
+by being that statistic of other rows, or its place must leave no doubt.
+
+`body` holds the rows under the header. A row is *complete* if it fills every column that rows of
+data always fill. The *footer* is the unbroken run of labelled rows that ends the table. A *section*
+is the rows since the last total, which a subtotal would add up.
 """
 
 import math
@@ -145,7 +149,7 @@ def _compare_with_rows(body: Body, label: Label, labels: list[Label], section_st
     """Count the numbers of a labelled row that are its statistic of other rows.
 
     A total is first compared with its section. Failing that, a unique label is compared with the
-    whole table, but for the labelled rows from its own on.
+    whole table, less this row and the labelled rows below it.
     """
     if label.is_total:
         section = range(section_start, label.row)
@@ -179,7 +183,7 @@ def _judge_agreement(body: Body, label: Label, n_agreeing: int, in_footer: bool)
 def _could_be_level(body: Body, label: Label, n_agreeing: int) -> bool:
     """Return whether a complete row may be data, although its numbers agree with its label."""
     if label.name in ("total", "totals"):
-        # A recurring Total, beside Dissolved and Suspended, may be the name of a fraction.
+        # A recurring Total, beside Dissolved and Suspended, may name a chemical fraction.
         return not label.is_unique
 
     subject = TOTAL_WORDS.sub("", label.name)

@@ -1,4 +1,8 @@
-"""Read delimited text, in the encodings and dialects that spreadsheets save."""
+"""Read a CSV or other delimited text file into a table, finding its encoding and its delimiter.
+
+The `expected` names are those of the columns that the user asked for, and help to find the
+delimiter and the header. They are compared after `fold`, which ignores letter case and spacing.
+"""
 
 import codecs
 import csv

@@ -1,4 +1,12 @@
-"""Find the rows just under the header that give the columns' units, limits or formats."""
+"""Find the rows just under the header that give the columns' units, limits or formats.
+
+Laboratories often put a row of units (mg/L) or of detection limits there, which must not be read as
+data. `body` holds the rows under the header, and its `extra_kinds` those found not to be data.
+
+A row's *label* is its first filled cell, such as Units or LOD (limit of detection). A *value* is a
+number, a date, or a *mark* of censoring such as <0.5. Any other cell in a numeric column is a
+*word*.
+"""
 
 import re
 
