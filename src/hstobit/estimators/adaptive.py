@@ -1,4 +1,9 @@
-"""The estimator whose prior learns its own shape. docs/model.md states the whole prior."""
+"""The estimator whose prior learns its own shape. docs/model.md states the whole prior.
+
+`Sampled` does the fitting, and a class here gives it the prior. The *prior's units* are those of
+the standardised data, if `standardize` is set. A `Scaling` converts between them and the user's.
+`fill_docstring` replaces each %(name)s by text from `docstrings.py`.
+"""
 
 import math
 from dataclasses import replace
@@ -133,5 +138,5 @@ class AdaptiveTobit(Sampled):
     def _add_default_noise_prior(
         self, posterior: Posterior, scaling: Scaling, seed: np.random.SeedSequence
     ) -> tuple[Posterior, list[str]]:
-        """Give σ the density σ·exp(−σ²/2c²), for the response's spread c. It needs no pilot."""
+        """Give σ the density σ·exp(−σ²/2c²), for the response's spread c, with no warnings."""
         return replace(posterior, sigma_scale=scaling.y_spread), []

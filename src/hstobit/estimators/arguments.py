@@ -1,4 +1,7 @@
-"""Checks of the arguments that several estimators take."""
+"""Checks of the arguments that several estimators take.
+
+`unshrunk` lists the columns that a prior or a penalty must not shrink, such as a treatment.
+"""
 
 import numbers
 from collections.abc import Sequence
@@ -20,7 +23,7 @@ def tail_probabilities(level: float) -> tuple[float, float]:
 
 
 def check_count(name: str, value: Any, least: int) -> int:
-    """Return the argument called `name` as an int, or refuse it if it is none or is too small."""
+    """Return the argument called `name` as an int. It must be an integer of at least `least`."""
     if not isinstance(value, numbers.Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)

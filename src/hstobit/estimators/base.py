@@ -1,4 +1,10 @@
-"""What every estimator does to fit: it checks the data, and keeps what predictions will need."""
+"""What every estimator does to fit: it checks the data, and keeps what predictions will need.
+
+*Bounds* are each row's lower and upper bound on its latent response, and are equal if it is
+observed. *Limits* are the values at which a response is censored. To *review* a response is to turn
+it into those, and to collect *cautions*: the texts of warnings about what looks mistaken. `_view`
+says what a fit has. `fill_docstring` replaces each %(name)s by text from `docstrings.py`.
+"""
 
 import contextlib
 import warnings
@@ -81,7 +87,7 @@ class CensoredRegressor(Fitted):
             X = check_design(X, len(values), self._view.names)
             if isinstance(
                 y, ReviewedResponse
-            ):  # the command and the study review a response themselves
+            ):  # the command line and the simulation study pass one that is reviewed already
                 response = y
                 cautions: list[str] = []
             else:

@@ -1,4 +1,9 @@
-"""The horseshoe and spike-and-slab estimators."""
+"""The horseshoe and spike-and-slab estimators.
+
+`Sampled` does the fitting, and a class here gives it the prior. The *prior's units* are those of
+the standardised data, if `standardize` is set. `fill_docstring` replaces each %(name)s by text from
+`docstrings.py`.
+"""
 
 from typing import Any
 

@@ -1,4 +1,8 @@
-"""Average marginal effects on the recorded response: a number's slope, and a dummy's change."""
+"""Average marginal effects on the recorded response: a number's slope, and a dummy's change.
+
+The *recorded* response is the latent one clipped to its censoring limits. `Parameters` holds draws
+of the coefficients, the intercept and σ; a fit that is not sampled has one, its estimate.
+"""
 
 import math
 import re

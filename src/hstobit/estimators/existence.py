@@ -2,6 +2,10 @@
 
 An *unbounded direction* is a change of the intercept and the coefficients that the data never rule
 out, as when every row of a category is censored. Along it the posterior has the prior's tail.
+
+A *shrunk* column has the shrinkage prior, and any other has a normal prior of fixed variance. A
+*slab* is the regularised horseshoe's normal tail. α is the power to which the posterior raises the
+likelihood.
 """
 
 from collections.abc import Sequence

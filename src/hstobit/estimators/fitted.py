@@ -1,4 +1,11 @@
-"""What every fitted estimator can do: predict, impute, score and summarise."""
+"""What every fitted estimator can do: predict, impute, score and summarise.
+
+The *latent* response is the one before censoring, and the *recorded* one is clipped to the
+censoring *limits*. *Bounds* are each row's lower and upper bound on its latent response, and are
+equal if it is observed. `Parameters` holds draws of the coefficients, the intercept and σ; a fit
+that is not sampled has one, its estimate. `fill_docstring` replaces each %(name)s by text from
+`docstrings.py`.
+"""
 
 import functools
 from collections.abc import Callable

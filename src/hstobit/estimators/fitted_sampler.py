@@ -1,4 +1,9 @@
-"""What a fitted sampler does with its posterior draws, where other fits have one estimate."""
+"""What a fitted sampler does with its posterior draws, where other fits have one estimate.
+
+`Parameters` holds the draws of all chains together. `_view` says what the fit has, and checks a
+user's rows. A *term* is the intercept, a coefficient or σ, and an *unbounded* one has no posterior
+mean or no sd. `fill_docstring` replaces each %(name)s by text from `docstrings.py`.
+"""
 
 from typing import Any
 

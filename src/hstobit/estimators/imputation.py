@@ -1,4 +1,10 @@
-"""Filling in the censored values of a response. y* is the latent response, before censoring."""
+"""Filling in the censored values of a response. y* is the latent response, before censoring.
+
+A row's *bounds* are the interval in which its y* is known to lie. `Parameters` holds draws of the
+coefficients, the intercept and σ; a fit that is not sampled has one, its estimate. Rows are handled
+a *strip* (a subset) at a time, to save memory, and `latent` is the distribution of a strip's y* at
+each draw.
+"""
 
 from collections.abc import Callable
 

@@ -1,4 +1,10 @@
-"""The classical Tobit estimator."""
+"""The classical Tobit estimator, fitted by maximum likelihood.
+
+`CensoredRegressor.fit` checks the data, and then calls `_fit`. The other private methods give the
+inherited summaries, intervals and imputations their large-sample uncertainty. `Parameters` holds
+one or more values of the coefficients, the intercept and σ. `fill_docstring` replaces each %(name)s
+by text from `docstrings.py`.
+"""
 
 import warnings
 from typing import Any

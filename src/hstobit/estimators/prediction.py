@@ -1,6 +1,8 @@
 """Predictions of the recorded response, y = clip(y*, left, right), averaged over a fit's draws.
 
-A fit that is not sampled counts as having one draw, which is its estimate.
+y* is the latent response, and `left` and `right` are its censoring limits. A fit that is not
+sampled counts as having one draw, which is its estimate. `map_row_strips` takes some rows at a
+time, to save memory, and gives a function the distribution of their y* at each draw.
 """
 
 import numpy as np

@@ -1,4 +1,10 @@
-"""Reading an estimator's `y`, `left` and `right` as bounds, and doubting what looks mistaken."""
+"""Reading an estimator's `y`, `left` and `right` as bounds, and doubting what looks mistaken.
+
+*Limits* are the values at which a response is censored. *Bounds* are each row's lower and upper
+bound on its latent response, and are equal if it is observed. To *review* a response is to find
+both, and to collect *cautions*: the texts of warnings for the user. A *flag* is survival data's
+code for whether a row is censored, which a user may give by mistake in place of a bound.
+"""
 
 import math
 from typing import Any

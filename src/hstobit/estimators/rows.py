@@ -1,4 +1,9 @@
-"""The rows that are fitted, with their weights and their groups."""
+"""Hold the rows that an estimator fits, and check a user's weights and group labels.
+
+*Bounds* are each row's lower and upper bound on its latent response, and are equal if it is
+observed. A *group* is a set of rows that belong together, such as one patient's visits. A *cell* is
+one entry of a table, and their number is capped to protect memory.
+"""
 
 import math
 import warnings
@@ -153,7 +158,7 @@ def check_group_labels(groups: Any, n_rows: int) -> Any:
 
 
 def group_numbers(fitted_labels: Any, groups: Any, n_rows: int) -> Integers:
-    """Return the place of each row's group among the fitted labels, or NEW with a warning."""
+    """Return each row's place among the fitted labels, or NEW_GROUP, with a warning, if none."""
     texts = np.array(_labels_as_text(check_group_labels(groups, n_rows)))
     numbers = pd.Index(_labels_as_text(fitted_labels)).get_indexer(texts)
     is_new = numbers < 0

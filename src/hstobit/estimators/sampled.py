@@ -1,7 +1,11 @@
-"""How the estimators that sample a posterior fit: from the data to a posterior, and to its draws.
+"""The base class of the Bayesian estimators, which builds a posterior and runs its chains.
 
 The chains run in the units of a `Scaling`, in which the prior is stated. Their draws are taken back
 to the user's units before they are kept.
+
+*Cautions* are the texts of warnings, which `_fit` issues at its end. The *pilot* is a preliminary
+chain, whose estimate of σ sets the default prior on σ². *Unshrunk* columns get a vague normal prior
+in place of the shrinkage prior.
 """
 
 import numbers
@@ -42,7 +46,7 @@ FEWEST_DRAWS = 8
 MOST_DRAWN_VALUES = 500_000_000  # 4 GB
 SCALARS_PER_DRAW = 3  # the intercept, σ and the prior's scale
 
-# Chains that have not mixed are advised to run between so many times as long.
+# The least and the greatest factor by which a warning advises lengthening unmixed chains.
 ADVISED_FACTORS = (2, 20)
 LEAST_ADVISED_WARMUP = 250  # before that factor
 

@@ -1,4 +1,9 @@
-"""The units in which a prior is stated, and the way back to the user's."""
+"""Choose the units in which a prior is stated, and convert estimates back to the user's.
+
+A sampler works on centred and scaled data, so that its prior need not depend on the data's units. A
+*spread* is a standard deviation, or a root mean square if there is no intercept. An *unshrunk*
+coefficient has a vague normal prior in place of the shrinkage prior.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""Scores from the likelihood, which need no made-up value for a censored row."""
+"""Scores from the likelihood, which need no made-up value for a censored row.
+
+*Bounds* are each row's lower and upper bound on its latent response, and are equal if it is
+observed. `view_of` gives the interface through which a fit reads new rows. `fill_docstring`
+replaces each %(name)s by text from `docstrings.py`.
+"""
 
 from typing import Any
 

@@ -6,6 +6,11 @@ because each public name of theirs must be supported for ever.
 
 A fitted attribute may be absent, because the model has no such thing (`df_` under normal noise) or
 because an earlier release saved the fit. Only this module asks whether one is there.
+
+*Bounds* are each row's lower and upper bound on its latent response, and are equal if it is
+observed. *Limits* are the values at which a response is censored. An *unbounded* term has no
+posterior mean or no sd, and an unbounded direction is a change of the intercept and coefficients
+that the data never rule out.
 """
 
 import enum
@@ -134,7 +139,7 @@ class FitView:
         """Return whether the fit keeps each row's limits, as `row_limits_`."""
         return hasattr(self.model, "row_limits_")
 
-    # Attributes that the fits of earlier releases lack, or some kinds do, each with its stand-in.
+    # Attributes that some kinds of fit, or fits saved by earlier releases, lack, with defaults.
 
     @property
     def limits_differ(self) -> bool:

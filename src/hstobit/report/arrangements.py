@@ -1,7 +1,12 @@
-"""The ways in which a table's cells can be arranged on a page.
+"""The ways to arrange a table's rows and columns, among which `latex_layout` chooses.
 
-A grid has a block for each scenario, a row for each method and a column for each measure. That is
-the paper's arrangement. With many scenarios a journal would give each factor a column.
+A `Grid` is a printed table. It has a *block* of rows for each scenario (one combination of a
+study's settings), a row for each method, and a column for each measure of performance. That is the
+paper's arrangement.
+
+The *factors* are the settings that differ between the scenarios, and a scenario's *levels* are its
+values of them. With many scenarios a journal would give each factor a column. A *spread* is the sd
+or standard error in brackets after an average.
 """
 
 from typing import NamedTuple
@@ -16,7 +21,7 @@ class Arrangement(NamedTuple):
     header: list[str]
     blocks: list[Block]
     n_stub: int = 1
-    n_factors: int = 0  # of the stub's columns, the first hold settings, which are not repeated
+    n_factors: int = 0  # how many of the stub's columns, from the left, hold factors
     has_spreads_beneath: bool = False  # each spread is under its average, and not beside it
 
 

@@ -1,4 +1,4 @@
-"""Describe a run's design in words.
+"""Describe the design of a run's studies in words, for the report's page and for design.tex.
 
 The sections are in the order of Morris, White and Crowther (2019): aims, data, estimands, methods
 and measures. Those on the data and the methods are written by `design_data` and `design_methods`.

@@ -2,6 +2,11 @@
 
 Every study has a paragraph of its own. Where a part of our simulation is the same as in an earlier
 study, the paragraph refers to that study.
+
+A *scenario* is one way to make data: a combination of settings, or a file to split. A *replicate*
+is one data set made in that way. A *grid* is a set of scenarios that the config lists together, and
+a *factor* is a setting that differs between scenarios. A *generator* is a user's function that
+makes data, in place of our own simulation.
 """
 
 import inspect
@@ -136,7 +141,7 @@ def _describe_grids(study: Study) -> str:
 
 
 def _describe_grid(scenarios: Sequence[Scenario], study: Study) -> list[str]:
-    """Return a clause for each size and factor of one grid, and one for any limit on its methods.
+    """Return a clause for each of a grid's SIZES and factors, and one if it omits some methods.
 
     Every setting of a user's generator is listed, since no other sentence gives it.
     """
@@ -163,7 +168,7 @@ def _describe_grid(scenarios: Sequence[Scenario], study: Study) -> list[str]:
 
 
 def _name_setting(key: str, study: Study) -> str:
-    """Return a setting's name. A size that has a label keeps its symbol, which formulas use."""
+    """Return a setting's name. If the user renamed one of SIZES, add the symbol formulas use."""
     if key in SIZES and key in study.labels:
         return f"{study.labels[key]} ({symbol(key, {})})"
     return symbol(key, study.labels)

@@ -1,6 +1,8 @@
 """Describe in words each method of a run: its model, its intercept and its options.
 
-A *family* is one entry of the config. It is a single method, or several if it has `vary`.
+A *method* is a model with one value for each of its options. A *family* is the methods that come
+from one entry of the config: a single method, or several if the entry lists values of an option
+under `vary`.
 """
 
 import inspect
@@ -157,7 +159,7 @@ def _describe_options(family: Sequence[Method], labels: Labels) -> str:
 
 
 def _options_that_matter(method: Method) -> list[str]:
-    """Return the keys of a method's options, less those of ours that are idle or said elsewhere."""
+    """Return the names of the options to list. A built-in model omits those that add nothing."""
     if not method.built_in:
         return list(method.options)
     unsaid = {"intercept"}

@@ -1,8 +1,11 @@
 """Describe in words how our own simulation makes one study's data.
 
-Each sentence is made from the settings of the study's scenarios, and follows study/data. A *topic*
-is a part of the simulation, such as the noise. A *clause* is a sentence without its capital and its
-full stop, so that a condition can go before it.
+The sentences follow the code in study/data. A *scenario* is one combination of a study's settings,
+such as n and p. A *point* is a dict of one scenario's settings, and a *factor* is a setting that
+differs between scenarios. `labels` are the user's words for names and values.
+
+A *topic* is a part of the simulation, such as the noise. A *clause* is a sentence without its
+capital and its full stop, so that a condition can go before it.
 """
 
 from collections import defaultdict

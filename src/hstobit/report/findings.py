@@ -1,4 +1,9 @@
-"""Say in sentences which method wins where."""
+"""Write the report's findings: sentences on how often each method is clearly the best.
+
+A *scenario* is one combination of a study's settings, such as n and p. A *measure* is a score of a
+fit, such as its squared error, and a *metric* is a measure's name. A method is *clearly worse* than
+the best if a 95% paired interval for their difference excludes 0.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""The HTML page, and the short printed summary, that `hstobit fit` makes of one fit."""
+"""The HTML page, and the short printed summary, that `hstobit fit` makes of one fit.
+
+`model` is a fitted estimator, and a `FitView` says what kind of fit it is and what it has. A
+`summary` is its table of estimates, with a row for each *term*: the intercept, a coefficient, σ, or
+the sd of the groups' effects. A response is *logged* if its logarithm was fitted.
+"""
 
 from collections.abc import Sequence
 from importlib import metadata

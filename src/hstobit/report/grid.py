@@ -1,4 +1,9 @@
-"""A printed table, whatever its format, and how the numbers in it are written."""
+"""A printed table, whatever its format, and how the numbers in it are written.
+
+A `Grid` holds a table's text, which other modules print as Markdown, LaTeX or HTML. Its rows come
+in *blocks*, usually one for each scenario (a combination of a study's settings). A *spread* is the
+sd or standard error in brackets after an average.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,13 @@
-"""Name scenarios by their settings: those that set one apart, and those that are held fixed."""
+"""Name scenarios by their settings: those that set one apart, and those that are held fixed.
+
+A *scenario* is one way to make a study's data. Its *settings* are values such as n and p, and a
+*key* is a setting's name. A *factor* is a setting that differs between scenarios. A scenario's data
+come from our own simulation, from a file, or from a user's function (a *generator*).
+
+`apply_labels` also renames methods and measures in the user's words. A method has a `parent` if it
+is one of several that an entry of the config makes by varying an option. `twin_of` names the method
+of which it is a copy with an intercept.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any

@@ -1,4 +1,7 @@
-"""The LaTeX for each character that a plain article cannot take as it is."""
+"""The LaTeX for each character that a plain article cannot take as it is.
+
+`latex.escape` looks characters up in these tables, so that the report's LaTeX needs no package.
+"""
 
 import unicodedata
 

@@ -1,7 +1,13 @@
-"""Choose the arrangement and the type in which a table fits a page of a plain article.
+"""Choose the arrangement and the size of type in which a table fits a LaTeX article's page.
 
 LaTeX is not run, so sizes are estimated. A table that fits in no way is split by its columns, and
 then by its rows. Widths of text are in ems, and all other lengths in points.
+
+A `Grid` is the table's text. Its rows come in *blocks*, usually one for each scenario (a
+combination of a study's settings). An *arrangement* puts the settings that vary, the *factors*,
+either in a heading above each block or in columns of their own. Its *stub* is the first columns,
+which say what each row is about. A *spread* is the sd or standard error in brackets after an
+average.
 """
 
 import math
@@ -87,7 +93,7 @@ class Layout(NamedTuple):
 
 
 def choose_layout(grid: Grid, caption: str) -> Layout:
-    """Return the paper's layout if the table is as small as the paper's, and otherwise the best."""
+    """Return the paper's layout for a small table, or else the best that fits, by `_rank`."""
     caption_lines = wrap(f"Table 10: {caption}", TEXT_WIDTH / CAPTION_EM)
     room = TEXT_HEIGHT - FRAME_HEIGHT - CAPTION_LINE * len(caption_lines)
     as_in_paper = _lay_out(with_scenario_headings(grid), TYPES[0], room)

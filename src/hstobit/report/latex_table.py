@@ -1,4 +1,12 @@
-"""Print a table as LaTeX that needs no package, in the layout that `latex_layout` chooses."""
+"""Print a table as LaTeX that needs no package, in the layout that `latex_layout` chooses.
+
+A layout splits the table into *parts*, each of which is one float. Rows come in *blocks*, perhaps
+under a heading. The *stub* is the first columns, which say what each row is about.
+
+An `Average` is a cell with a value and a *rest*: its spread (an sd or a standard error) in
+brackets, and any count of replicates. A *double* column takes two of LaTeX's, so that the values
+line up and so do the rests.
+"""
 
 import re
 from collections.abc import Sequence

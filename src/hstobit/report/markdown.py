@@ -1,4 +1,8 @@
-"""Print a table as Markdown."""
+"""Print a table as Markdown.
+
+A `Grid` is the table's text, whose rows come in *blocks*, perhaps under a heading. An `Average` is
+a cell that holds a number and then, as a rule, its sd or standard error in brackets.
+"""
 
 import re
 

@@ -1,7 +1,11 @@
 """Remove the tables and figures that earlier runs wrote, and that today's config would not write.
 
-A file is removed only if a receipt lists it and it is still as it was written. Stored fits are
-never removed, so a study that returns to the config gets its outputs back with no refit.
+Each job that writes such files leaves a *receipt*, which lists them with their digests. A file is
+removed only if a receipt lists it and it is still as it was written. Stored fits are never removed,
+so a study that returns to the config gets its outputs back with no refit.
+
+The *replication* is the comparison of our results with the published tables. A *partial* one is
+written beside an earlier one that covers tables which this run lacks.
 """
 
 from pathlib import Path
@@ -18,8 +22,8 @@ UNPREFIXED_FIGURES = {"trace": "chains", "acf": "chains"}
 def remove_obsolete_outputs(config: Config, replication_stem: str | None) -> None:
     """Remove the outputs that no study of the config has.
 
-    A study that the config defines but that `run` leaves out keeps its outputs. `replication_stem`
-    names this run's comparison with the paper, if it has one.
+    A study that the config defines, but does not list under `run`, keeps its outputs.
+    `replication_stem` is the file name, without a suffix, of this run's replication, if it has one.
     """
     layout = Layout(config.results)
     defined = {name: entry for name, entry in config.settings["studies"].items() if entry}

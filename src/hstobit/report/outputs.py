@@ -2,6 +2,11 @@
 
 The workflow imports this module on every run, so it imports nothing that is slow to load. A file's
 *stem* is its name without the folder and the suffix.
+
+A study's `kind` is "errors" if it scores its methods, "timing" if it times them, and "chains" if it
+only plots a sampler's draws. A *role* says what a file is for: "notices" holds warnings for the
+user, "leaders" lists the methods that are best or not clearly worse, and the "paired" files give
+each method's difference from the first.
 """
 
 import csv

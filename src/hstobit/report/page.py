@@ -1,6 +1,11 @@
 """Write report.html, a whole run on one page: the findings, then the results, then the design.
 
 The page embeds the figures that other jobs wrote, and so never imports Matplotlib.
+
+A *scenario* is one combination of a study's settings, such as n and p. `fits` has a row for each
+fit: one method on one of a scenario's data sets. Fits are run and stored in *batches*, and the
+*provenance* records the code and the machines that made them. A `Grid` is a table ready to print,
+and a *stem* is a file's name without its suffix.
 """
 
 from collections import Counter
@@ -125,7 +130,7 @@ def _read_comparison(results: Path, study: Study) -> Comparison:
 
 
 def _read_picture(results: Path, stem: str, study: Study) -> Picture:
-    """Read a figure's image and its caption. The study says whether the image holds that."""
+    """Read a figure's image and caption. `study.captions` says if the image shows the caption."""
     folder = results / "figures"
     caption = (folder / f"{stem}.txt").read_text(encoding="utf-8").strip()
     return Picture((folder / f"{stem}.png").read_bytes(), caption, study.captions)

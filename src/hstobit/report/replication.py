@@ -1,6 +1,7 @@
 """Set our results beside those of the published tables, as a table.
 
-A *cell* is one number of a published table. `table` has a row for each cell, which has the
+A *cell* is one number of a published table: a method's mean of one measure (its `metric`) in one
+*scenario*, which is a combination of n, p, s and ρ. `table` has a row for each cell, which has the
 `published` value, `ours`, and `z`: their gap in standard errors.
 """
 

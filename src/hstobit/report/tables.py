@@ -1,7 +1,12 @@
 """Lay out a study's summaries as printed tables.
 
-A `summary` has a row for each scenario, method and metric (the name of a measure). A printed table
-has a block for each scenario, with a row for each method and a column for each measure.
+A *scenario* is one combination of a study's settings, such as n and p. A *measure* is a score of a
+fit, such as its squared error, and a *metric* is a measure's name. A `summary` has a row for each
+scenario, method and metric, with its average over the replicates.
+
+A `Grid` is a printed table. It has a block for each scenario, with a row for each method and a
+column for each measure. A *spread* is the sd or Monte Carlo SE in brackets after an average, and a
+*factor* is a setting that differs between scenarios.
 """
 
 import itertools
@@ -150,7 +155,7 @@ def precision_table(summary: pd.DataFrame, study: Study) -> Grid:
 
 
 def _describe_conditions(study: Study) -> list[str]:
-    """Return sentences on what is held fixed beyond the title's words, and on a file's scale."""
+    """Say which fixed settings the title omits, or whether real data are logged or standardised."""
     if not study.is_simulated:
         return [
             *_describe_files_with(study, "log", "The response is on the log scale"),

@@ -1,4 +1,10 @@
-"""Pieces of prose that the tables and the written design share."""
+"""Pieces of prose that the tables and the written design share.
+
+The *written design* is the part of the report that describes the studies in words. A *reference*
+names a user's function, as "own.py:fit" does. A *section* is the part of the config that describes
+a data file. A *scenario* is one combination of a study's settings, such as n and p. `study.counts`
+has each scenario's number of replicates.
+"""
 
 import inspect
 from collections.abc import Hashable, Iterable, Sequence

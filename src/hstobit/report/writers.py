@@ -1,4 +1,10 @@
-"""Turn the scores of a study's fits into files. Each public function is the work of one rule."""
+"""Write a study's tables and figures. Each public function is the work of one Snakemake rule.
+
+A *scenario* is one combination of a study's settings, such as n and p. A *measure* is a score of a
+fit, such as its squared error, and a *metric* is a measure's name. Fits are stored in *batches*,
+each of which holds some fits of one method. A batch's *reads* are the code, packages and files on
+which its fits depended. *Notices* are the warnings that the user hears at the end of a run.
+"""
 
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -118,9 +124,10 @@ def write_replication(config: Config, stem: str, tables: Iterable[str]) -> None:
 
 
 def _styles_of(study: Study, config: Config) -> Styles:
-    """Return the look of each of the study's methods, which it has in every study of the config.
+    """Return each method's colour, marker and line, which are the same in every study.
 
-    A twin looks like the method whose label it bears. No study has both.
+    A *twin* is a copy of a method with an intercept added. It looks like the original, since no
+    study has both.
     """
     styles = method_styles(config.methods)
     return {method.name: styles[method.twin_of or method.name] for method in study.methods}
@@ -134,7 +141,7 @@ def _write_figure(figure: Figure, paths: Sequence[str]) -> None:
 
 
 class _CoefficientSpool:
-    """A scratch file that takes tables of coefficients in any order, and puts them in the study's.
+    """A scratch file that collects tables of coefficients, and writes them in the study's order.
 
     The tables come in the order of the batches, and together they may not fit in memory.
     """

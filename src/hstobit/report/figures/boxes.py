@@ -1,4 +1,11 @@
-"""Draw box plots of the replicates' own values against a setting, in panels."""
+"""Draw box plots of the replicates' own values against a setting, in panels.
+
+A *scenario* is one combination of a study's settings, such as n and p. A *cell* is one method in
+one scenario. A *series* is the cells with one entry in the legend, usually one method's. A
+*measure* is a score of a fit, such as its squared error, and a *metric* is a measure's name. A
+*layout* holds the rows of panels for one measure. `spec` says what the figure is to show, and
+`remarks` are the sentences of the caption.
+"""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""Draw the paper's 3 × 3 figures of a chain's traces and autocorrelations."""
+"""Draw an MCMC chain's traces or autocorrelations, a panel per coefficient, as the paper does."""
 
 import math
 from pathlib import Path

@@ -1,7 +1,13 @@
 """Make each of a study's figures, choosing a kind and a layout that suit its grid.
 
-A `summary` has a row for each scenario, method and metric (the name of a measure), with its average
-over the replicates. A *cell* is one method in one scenario.
+A *scenario* is one combination of a study's settings, such as n and p. A study's *grid* is its set
+of scenarios. A *cell* is one method in one scenario. A *measure* is a score of a fit, such as its
+squared error, and a *metric* is a measure's name. A `summary` has a row for each scenario, method
+and metric, with its average over the replicates.
+
+A *layout* holds the rows of panels for one measure. *Facets* are panels that share an x and differ
+in other settings. A `FigureSpec` says what a figure is to show, and `styles` gives each method its
+colour and marker.
 """
 
 from collections.abc import Callable, Iterable

@@ -1,4 +1,10 @@
-"""Draw a dot plot, which lists the scenarios down the page and has a panel for each measure."""
+"""Draw a dot plot, which lists the scenarios down the page and has a panel for each measure.
+
+A *scenario* is one combination of a study's settings, such as n and p. A *cell* is one method in
+one scenario. A *measure* is a score of a fit, such as its squared error, and a *metric* is a
+measure's name. `spec` says what the figure is to show, and `remarks` are the sentences of the
+caption.
+"""
 
 from collections.abc import Sequence
 

@@ -1,7 +1,12 @@
 """Draw a page of panels, in which those of one measure share a scale and a range.
 
-A layout arranges the panels of one measure. The page repeats it for each measure, and leaves out
-the labels that would only repeat those of a neighbour. Sizes are in inches.
+A *measure* is a score of a fit, and a *metric* is its name. A *layout* arranges the panels of one
+measure. The page repeats it for each measure, and leaves out the labels that would only repeat
+those of a neighbour.
+
+A panel's *cells* are what it shows: each is one method at one combination of the study's settings.
+Its `x` names the setting along its x axis. `remarks` are the sentences of the caption. Sizes are in
+inches.
 """
 
 import math

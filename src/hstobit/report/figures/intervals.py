@@ -1,7 +1,11 @@
 """Make the table of averages and error bars that most figures draw, and read points from it.
 
-The table has a row for each scenario, method and metric (the name of a measure). The average is
-`centre`, and its bar runs from `low` to `high`. A *cell* is one method in one scenario.
+A *scenario* is one combination of a study's settings, such as n and p. A *cell* is one method in
+one scenario. A *measure* is a score of a fit, such as its squared error, and a *metric* is a
+measure's name.
+
+The table has a row for each scenario, method and metric. The average over the replicates is
+`centre`, and its bar runs from `low` to `high`.
 """
 
 from collections.abc import Sequence

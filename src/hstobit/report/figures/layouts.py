@@ -1,5 +1,7 @@
 """Decide which scenarios and methods go in which panel. Nothing here draws.
 
+A *scenario* is one combination of a study's settings, such as n and p. A *grid* is a set of them.
+
 A *cell* is one method in one scenario. Its `values` hold the scenario's settings, the options that
 the method varies, and the method's label under "method". A *key* names any one of those, and its
 *levels* are the values that it takes. The *factors* of some scenarios are the fewest settings that

@@ -6,7 +6,8 @@ measure. The *leaders* of a scenario are the method with the best average, and t
 not clearly worse. Blocks that stand side by side make a *strip*.
 
 A method is *clearly worse* if a 95% paired interval for its difference from the best excludes 0.
-A *metric* is the name of a measure.
+A *scenario* is one combination of a study's settings, such as n and p.
+A *measure* is a score of a fit, such as its squared error, and a *metric* is a measure's name.
 """
 
 import math
@@ -177,7 +178,7 @@ def _judge(method: str, leading: list[str]) -> str:
 
 
 def _make_key(blocks: Sequence[Block]) -> dict[str, Patch]:
-    """Return a square of each verdict's colour. That of no verdict is there only if it is used."""
+    """Return the legend's square for each verdict. UNRANKED is listed only if a block has it."""
     key = {
         verdict: Patch(facecolor=colour, edgecolor=GREY, linewidth=0.4)
         for verdict, colour in VERDICT_COLOURS.items()

@@ -1,4 +1,9 @@
-"""Draw the error of the coefficients against the rate of the paper's Theorem 1."""
+"""Draw the error of the coefficients against the rate of the paper's Theorem 1.
+
+That rate is s log(p / s) / n, for n rows and p coefficients of which s are not 0. An error that is
+proportional to it has slope 1 on log axes. Each point is one method in one *scenario*, which is a
+combination of the study's settings. A *metric* is the name of a score, such as "l2_beta".
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -105,7 +110,7 @@ def _setting_by_scenario(study: Study, key: str) -> Floats:
 def _draw_method(
     axes: Axes, rates: Floats, errors: Floats, reaches: Any, label: str, style: dict[str, Any]
 ) -> None:
-    """Draw one method's errors with their bars, and if possible a line, whose slope is labelled."""
+    """Draw one method's errors with bars of ± `reaches`, and if possible a line and its slope."""
     has_logarithm = (errors > 0) & np.isfinite(errors)
     if len(set(rates[has_logarithm])) >= FEWEST_RATES_FOR_A_LINE:
         line = fit_log_log_line(rates[has_logarithm], errors[has_logarithm])

@@ -1,5 +1,10 @@
 """Word the remarks of a figure's caption, which say how to read it and what it leaves out.
 
+A *scenario* is one combination of a study's settings, such as n and p. A *measure* is a score of a
+fit, such as its squared error, and a *metric* is a measure's name. A *layout* holds a figure's
+panels, each of which shows some *cells*: pairs of a method and a scenario. `labels` are the user's
+words for names and values.
+
 A function returns an empty text when there is nothing to say.
 """
 
@@ -115,8 +120,8 @@ def _list_points(rows: pd.DataFrame, study: Study, with_counts: bool = False) ->
 def describe_x_axes(layout: Layout, labels: Labels) -> str:
     """Say what the x axes do not show of the scenarios.
 
-    That is any setting which moves with x, and the centre of a grid that varies one setting at a
-    time.
+    That is any setting which moves with x. If the panels have different settings along x, it is
+    also the value at which each of those is held in the other panels.
     """
     with_x = [panel for panel in panels_of(layout) if panel.x]
     sentences = _describe_moving_settings(with_x, labels)

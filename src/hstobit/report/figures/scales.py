@@ -1,4 +1,9 @@
-"""Choose the axis of a measure: its limits, whether it is logarithmic, and its ticks."""
+"""Choose the axis of a measure: its limits, whether it is logarithmic, and its ticks.
+
+A *measure* is a score by which methods are compared, such as a squared error. Its `better` may be
+an *ideal* value, such as 0.95 for a coverage. A *share* is a measure that lies between 0 and 1.
+`centres` are the values that are plotted.
+"""
 
 import math
 from collections.abc import Iterable

@@ -3,6 +3,10 @@
 A series is usually one method. But a config's `vary` makes a method for each value of an option.
 If the figure shows that option along x, or in its rows or columns, then the methods that differ
 only in that option form one series.
+
+A *layout* holds a figure's panels, each of which shows some *cells*: a method at one combination of
+the study's settings. A *key* is the name of a setting or an option. A method's `parent` is the name
+and label of the config's entry that made it.
 """
 
 from collections import defaultdict

@@ -1,4 +1,10 @@
-"""Draw the figure of a timing study: CPU time against the size of the problem."""
+"""Draw the figure of a timing study: CPU time against the size of the problem.
+
+A *scenario* is one combination of a study's settings, such as n and p. A *grid* is a set of
+scenarios that the config lists together, and each has its own panels. A *cell* is one method in one
+scenario. A *metric* is the name of a measured quantity, such as "seconds". ESS is a sampler's
+effective sample size.
+"""
 
 import pandas as pd
 from matplotlib.figure import Figure

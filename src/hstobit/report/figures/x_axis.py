@@ -1,4 +1,9 @@
-"""Place cells along a panel's x axis, and label it. A *cell* is one method in one scenario."""
+"""Place a figure's points along a panel's x axis, and label its ticks.
+
+A *scenario* is one combination of a study's settings, such as n and p. A *cell* is one method in
+one scenario. `x` names what the axis shows: a setting, an option of some methods, or "method". Its
+*levels* are the values that it takes. `labels` are the user's words for names and values.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -89,7 +94,7 @@ def _drop_colliding_ticks(
 ) -> dict[float, str]:
     """Return the ticks, less each whose label would run into the one kept on its left.
 
-    Words that stand for a number are broken into short lines.
+    A label that the user gave in words, in place of the number, is broken into short lines.
     """
     room = int(TICK_CHARACTERS_PER_INCH * panel_width / len(ticks))
     kept = {}

@@ -1,7 +1,9 @@
-"""Draw the zip plot of Morris, White and Crowther (2019).
+"""Draw the zip plot of Morris, White and Crowther (2019), which shows the coverage of intervals.
 
-A panel shows one *cell*: one method in one scenario. It has each replicate's interval for one
-coefficient, ranked from the bottom by how badly the interval misses the truth.
+A panel shows one *cell*: one method in one *scenario*, which is a combination of the study's
+settings. It has each replicate's interval for one coefficient (the *term*), ranked from the bottom
+by how badly the interval misses the truth. A *layout* holds the rows of panels, and `spec` is the
+config's description of the figure.
 """
 
 from collections.abc import Iterable, Sequence
@@ -41,7 +43,7 @@ TITLE_CHARACTERS_PER_INCH = 14
 ROW_HEIGHT = 1.5
 LOWEST_ROW_HEIGHT = 0.8
 TEXT_HEIGHT = 1.45  # of the legend and the remarks
-TALLEST_FIGURE = PAGE_HEIGHT - 0.4  # they need room to grow
+TALLEST_FIGURE = PAGE_HEIGHT - 0.4  # the legend and the caption need room to grow
 COLUMN_WIDTH = 2.2
 NARROWEST_COLUMN = 1
 SIDE_MARGINS = 1.5
