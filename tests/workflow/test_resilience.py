@@ -9,6 +9,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import threading
 import time
 
@@ -141,6 +142,22 @@ def test_a_folder_from_0_2_runs_as_it_is_and_is_never_stale(tmp_path):
         folder.table("copy.csv").query("method == 'own' and metric == 'l2_beta'")["mean"].item()
         > 1e4
     )
+
+
+@pytest.mark.thorough
+def test_a_folder_from_0_3_keeps_its_fits_once_they_are_verified(tmp_path):
+    shutil.unpack_archive(ROOT / "tests" / "stored" / "study-3.zip", tmp_path)
+    # A chain of 20 draws need not repeat on another kind of processor, so it is left out.
+    shutil.rmtree(tmp_path / "results" / "fits" / "horseshoe")
+    (tmp_path / "mine.yaml").write_text("run: [mine, file]")
+    folder = Folder(tmp_path, is_new=False)
+    assert "fit" in rules_run(folder.run("--dry-run"))
+
+    command = [sys.executable, "-m", "hstobit", "verify", "--keep"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert "9 of the config's 9 fits are stored" in folder.run("--cores", "2")
+    batches = hstobit.load_study(tmp_path / "results").provenance["batches"]
+    assert all(batch["kept"] for batch in batches.values())
 
 
 @pytest.mark.thorough
