@@ -3,7 +3,8 @@
 `CensoredRegressor.fit` checks the data, and then calls `_fit`. The other private methods give the
 inherited summaries, intervals and imputations their large-sample uncertainty. `Parameters` holds
 one or more values of the coefficients, the intercept and σ. `fill_docstring` replaces each %(name)s
-by text from `docstrings.py`.
+by text from `docstrings.py`. `self._view` reads fitted attributes that may be absent: its `df` is
+infinite for normal noise, and its `n_rows` is None if the fit has no `n_rows_`.
 """
 
 import warnings
@@ -123,8 +124,10 @@ class Tobit(CensoredRegressor):
         """Return the (n, 2) predictive intervals of least squares, adapted to censoring.
 
         They are t intervals for an effective number of rows: the number of uncensored rows that
-        would determine σ as well as the fitted rows do.
+        would determine σ as well as the fitted rows do. `tails` holds the probabilities of the two
+        ends, such as (0.025, 0.975). `groups` is unused, since this model has no group effects.
         """
+        # With n uncensored rows and normal noise, the estimate of σ has the variance σ² / 2n.
         effective_rows = self.sigma_**2 / (2 * self.covariance_[-1, -1])
         freedom = self._residual_freedom(effective_rows)
 
@@ -179,6 +182,9 @@ class Tobit(CensoredRegressor):
         self, derived: Derived, level: float, has_no_mean: Booleans
     ) -> dict[str, Any]:
         """Return estimates of functions of the parameters, with the delta method's Wald columns.
+
+        `derived` maps k values of the parameters to a (k, n_functions) array. `has_no_mean` marks
+        the functions that have no posterior mean, so only the samplers use it.
 
         The gradient is taken by central differences along axes on which the estimates are
         uncorrelated and have unit variance, so its length is the standard error.

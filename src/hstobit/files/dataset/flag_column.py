@@ -48,7 +48,9 @@ ONE_DIGIT_NUMBER = re.compile(r"^\+?(?P<digit>-?\d)([.,]0*)?$")  # 1, +1, 1.0 or
 def side_named_by(code: str) -> str | None:
     """Return the side that a code such as "<" or "bdl" names by itself, or else None.
 
-    U alone is a laboratory's qualifier, whose meaning the user must give.
+    `read_mark` knows laboratories' words, such as "bdl" for below the detection limit. A code with
+    a number, such as "<0.5", gives None. So does "u", a laboratory's qualifier whose meaning the
+    user must give.
     """
     if code in LEFT_CODES:
         return "left"
@@ -69,6 +71,8 @@ def format_codes_option(sides: dict[str, str]) -> str:
 
 class FlagColumn:
     """The column of flags or of events that the options name, beside the response that it flags.
+
+    `reader` holds the file's table and the user's options for reading it.
 
     Attributes
     ----------
@@ -99,7 +103,10 @@ class FlagColumn:
         self.present = [code for code in self.counts if code]
 
     def _spell_code(self, reader: NumberReader, cell: Cell) -> str:
-        """Return a cell's code. A cell such as NA is missing, unless the user gave it a side."""
+        """Return a cell's code. A cell such as NA is missing, unless the user gave it a side.
+
+        `fold` puts text in lower case, and removes stray spaces and Unicode variation.
+        """
         looks_missing = is_missing(cell) or reader.is_stated_missing(cell)
         if looks_missing and fold(cell) not in self.stated_sides:
             return ""

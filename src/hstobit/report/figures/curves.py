@@ -4,7 +4,8 @@ A *scenario* is one combination of a study's settings, such as n and p. A *cell*
 one scenario. A *series* is the cells with one entry in the legend, usually one method's. A
 *measure* is a score of a fit, such as its squared error, and a *metric* is a measure's name. A
 *layout* holds the rows of panels for one measure. `spec` says what the figure is to show, and
-`remarks` are the sentences of the caption.
+`remarks` are the sentences of the caption. `rows` holds the table's rows by scenario, method and
+metric. `reaches`, of shape (2, n_cells), says how far each error bar extends below and above.
 """
 
 from collections.abc import Sequence
@@ -54,7 +55,7 @@ def draw_curves(
             spacing = _series_spacing(x_axis, n_series, n_columns=len(layout[0]))
         marker_size = 4 if n_series <= MOST_SERIES_WITH_LARGE_MARKERS else 3
         for k, series in enumerate(all_series):
-            if x_axis.position_of(series.cells[0]) is None:
+            if x_axis.position_of(series.cells[0]) is None:  # the method has no value of x
                 _draw_level(axes, series, rows, metric)
             else:
                 shift = spacing * (k - (n_series - 1) / 2)
@@ -78,7 +79,11 @@ def _series_spacing(x_axis: XAxis, n_series: int, n_columns: int) -> float:
 
 
 def _draw_level(axes: Axes, series: Series, rows: RowsByKey, metric: str) -> None:
-    """Draw a level line in a band, for a method that does not vary the option along x."""
+    """Draw a method's average as a horizontal line, and its error bar as a band about the line.
+
+    This is for a method that has no value of x, as the lasso has none when x is the samplers'
+    option `power`.
+    """
     centres, reaches = error_bars(rows, series.cells[:1], metric)
     centre = centres[0]
     below, above = reaches[:, 0]

@@ -1,9 +1,10 @@
 """Draw the zip plot of Morris, White and Crowther (2019), which shows the coverage of intervals.
 
 A panel shows one *cell*: one method in one *scenario*, which is a combination of the study's
-settings. It has each replicate's interval for one coefficient (the *term*), ranked from the bottom
-by how badly the interval misses the truth. A *layout* holds the rows of panels, and `spec` is the
-config's description of the figure.
+settings. It has each replicate's interval for one coefficient (the *term*), with those that cover
+the truth at the bottom and the worst misses at the top. A *layout* holds the rows of panels, and
+`spec` is the config's description of the figure. An `Estimates` holds one cell's estimates,
+intervals and true values, each of shape (n_replicates, n_terms).
 """
 
 from collections.abc import Iterable, Sequence
@@ -36,7 +37,7 @@ MOST_ROWS = 8
 NOMINAL_PERCENT = 95
 Y_LABEL = "centile of the error, in interval widths"
 SHARE_OF_ENDS_SHOWN = 0.995  # a few wild intervals run off the x axis, and do not stretch it
-PANEL_POINTS = 45  # the height that a panel's lines share out as their widths
+PANEL_POINTS = 45  # a line's width in points is this over the number of replicates, within limits
 TITLE_CHARACTERS_PER_INCH = 14
 
 # These are in inches.
@@ -65,7 +66,7 @@ def draw_zip_plot(
 ) -> Figure:
     """Draw a panel for each of the cells that has intervals for the figure's `term`.
 
-    By default that is the first coefficient. `note` is added to the remarks.
+    By default that is the first coefficient. `note` is a sentence to add to the caption.
     """
     term, errors_by_cell = _collect_errors(estimates, spec.term)
     drawn_cells = [cell for cell in cells if _key_of(cell) in errors_by_cell]
@@ -226,7 +227,8 @@ def _rank_intervals(errors: Errors, covers: np.ndarray) -> Floats:
     """Return each interval's centile, from 0 to 100, with all that miss above all that cover.
 
     Within each of those sets they are ranked by the estimate's error over the interval's reach
-    towards the truth. That ratio is over 1 exactly where the interval misses.
+    towards the truth. The *reach* is the distance from the estimate to the interval's end on the
+    truth's side, so the ratio is over 1 exactly where the interval misses.
     """
     estimate, lower, upper = errors
     with np.errstate(divide="ignore", invalid="ignore"):

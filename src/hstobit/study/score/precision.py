@@ -37,12 +37,17 @@ def measure_shortfalls(summary: pd.DataFrame, study: Study) -> pd.Series:
     rows = summary[summary["metric"] == precision.metric]
     target = precision.mcse or precision.relative_mcse * rows["mean"].abs()
     ratios = rows["mcse"] / target
-    ratios = ratios.where(rows["mcse"] != 0, 0.0)  # no error meets even a target of 0
+    ratios = ratios.where(rows["mcse"] != 0, 0.0)  # an SE of 0 meets any target, even 0
     return ratios.groupby(rows["scenario"]).max().reindex(list(study.counts))
 
 
 def choose_next_counts(summary: pd.DataFrame, study: Study) -> dict[str, int]:
-    """Return each scenario's number of replicates for the next round, up to the study's cap."""
+    """Return each scenario's number of replicates for the next round, up to the study's cap.
+
+    `study.counts` holds the present numbers, which stay unless a scenario falls short. Raise
+    InputError if no method has a value of the target's measure, though another measure has values
+    from several replicates.
+    """
     precision = study.precision
     assert precision is not None
     ratios = measure_shortfalls(summary, study)
@@ -62,7 +67,11 @@ def choose_next_counts(summary: pd.DataFrame, study: Study) -> dict[str, int]:
 
 
 def write_sizes(path: Path, results: Path, study: Study, scores: Sequence[str]) -> None:
-    """Write the next round's sizes file at `path`, from the files of the scores so far."""
+    """Write the next round's sizes file at `path`, from the files of the scores so far.
+
+    `scores` holds those files' paths. `results` is the results folder, whose stored fits give the
+    measures that are taken across replicates, such as a coefficient's bias.
+    """
     fits = collect(scores, [study])
     fits = with_coefficient_measures(fits, study, Layout(results).batches_of(scores))
     counts = choose_next_counts(summarise(fits, study), study)

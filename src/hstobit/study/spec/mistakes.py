@@ -19,7 +19,7 @@ class Mistake(NamedTuple):
 
     message: str
     key: str  # the dotted path at which it is written, with the index of any item of a list
-    cause: str | None = None  # mistakes with the same cause are one, wherever they show
+    cause: str | None = None  # of mistakes with the same cause, only the first is reported
 
     @classmethod
     def from_message(cls, message: str) -> "Mistake":
@@ -53,6 +53,7 @@ class Mistakes:
         self.extend([Mistake(message, key) if key else Mistake.from_message(message)])
 
     def extend(self, mistakes: Iterable[Mistake]) -> None:
+        """Note each mistake, unless it or another with its cause has been noted already."""
         for mistake in mistakes:
             self._found.setdefault(mistake.cause or mistake, mistake)
 
@@ -61,6 +62,8 @@ class Mistakes:
         """Note the mistakes of any InputError that ends the block, and go on after it.
 
         `written_at` maps a path as messages give it to the path in the file, where those differ.
+        With {"a.grid": "a.grid.1"}, a mistake at `a.grid.n` gets the key `a.grid.1.n`, and keeps
+        its message.
         """
         try:
             yield
@@ -68,6 +71,7 @@ class Mistakes:
             self.extend(_move(mistake, written_at or {}) for mistake in list_mistakes(error))
 
     def raise_any(self) -> None:
+        """Raise one MistakesError for all the mistakes, if there are any."""
         if self._found:
             raise MistakesError(list(self._found.values()))
 
