@@ -1,4 +1,7 @@
-"""Where this installation keeps the workflow's files, and how to install it again."""
+"""Where this installation keeps the workflow's files, and how to install it again.
+
+The *workflow* is the Snakemake pipeline that runs a simulation study.
+"""
 
 import json
 from importlib import metadata
@@ -8,7 +11,7 @@ from hstobit.core.source import PACKAGE
 
 
 def bundled_path(*parts: str) -> Path:
-    """Return the path of one of the workflow's files, such as `bundled("Snakefile")`.
+    """Return the path of one of the workflow's files, such as `bundled_path("Snakefile")`.
 
     A wheel carries them inside the package, in `bundle`. A checkout has them at its top.
     """

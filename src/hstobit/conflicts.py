@@ -1,7 +1,8 @@
 """The rules about combining a model's options, each stated once.
 
-The library and a study's config refuse the same combinations, each in its own terms. The library
-calls `check_combination`, and the config's check calls `find_conflicts`.
+Options come from the *library*, as an estimator's arguments, or from the *config* file of a
+simulation study. Both refuse the same combinations, each in its own terms. The library calls
+`check_combination`, and the config's check calls `find_conflicts`.
 
 The config's check runs before anything heavy is loaded, so this module must not import NumPy, Numba
 or scikit-learn.

@@ -1,5 +1,6 @@
-"""Keep the study folders that earlier releases laid out working. Nothing else needs this module.
+"""Support for the study folders that earlier releases made. Nothing else needs this module.
 
+A *study folder* holds a simulation study's config and results, and the Snakefile that runs it.
 `hstobit init` now writes a short Snakefile that includes the installed rules. Releases 0.1 and 0.2
 copied the rules themselves into the folder, and those copies call into the package by name:
 

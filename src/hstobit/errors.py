@@ -1,4 +1,8 @@
-"""Errors that are the user's to mend, the wording that they share, and the limit on sizes."""
+"""Errors that are the user's to mend, the wording that they share, and the limit on sizes.
+
+A *cell* is one entry of a table or matrix. The limit on cells refuses data that would exhaust the
+memory.
+"""
 
 import difflib
 import os
@@ -41,7 +45,7 @@ def limit_from_environment(variable: str, default: int) -> int:
 
 
 def most_cells() -> int:
-    """Return the most cells allowed in a table that is read, or a matrix that is expanded."""
+    """Return the most cells allowed in a table that is read, or in a matrix built from one."""
     return limit_from_environment("HSTOBIT_MAX_CELLS", MOST_CELLS)
 
 

@@ -3,6 +3,10 @@
 The study, its schema, the command and the saved fits all read this list. It names code by a
 reference of the form `module:name`, so that reading it imports none of that code. The options that
 it lists are declared in `options.py`.
+
+A *study* compares models on many data sets. Its *config* file lists *methods*, each a model with
+values for its options. The *library* is the scikit-learn estimators. A *sweep* is one pass of a
+sampler over the parameters.
 """
 
 import importlib
@@ -86,10 +90,12 @@ def resolve(reference: str) -> Any:
     return getattr(importlib.import_module(module), name)
 
 
-# The times below are rough, and their constants were measured on an AMD EPYC (Zen 3). They size a
-# study's batches and its requests to a cluster, and affect no result.
+# The times below are rough, and their constants were measured on an AMD EPYC (Zen 3). They decide
+# how many fits share a job, and what time it asks of a cluster. They affect no result.
 
-_TALL = 5  # rows per column from which the samplers try their collapsed cycle
+# From this many rows per column, the samplers try their *collapsed cycle*, a kind of sweep that
+# mixes well enough to need no thinning.
+_TALL = 5
 
 
 def _sampling_seconds(n: int, p: int, options: OptionValues) -> float:

@@ -1,9 +1,9 @@
 """The options of the built-in models, each declared once.
 
-An option has up to three faces: a key in a study's config, a parameter of an estimator, and a flag
-of `hstobit fit`. The config's check, its reference page and the command's flags are built from
-these declarations. scikit-learn needs each constructor to spell out its parameters, so
-tests/test_options.py checks that they agree.
+An option takes up to three forms: a key in the *config* file of a simulation study, a parameter of
+an estimator in the *library*, and a flag of the command `hstobit fit`. The config's check, its
+reference page and the flags are built from these declarations. scikit-learn needs each constructor
+to spell out its parameters, so tests/test_options.py checks that they agree.
 
 To add an option, declare it here, list it under its models in `models.py`, and add its parameter to
 their constructors. If it has a flag, list it in `OPTIONS_WITH_FLAGS` too. The rules about combining
@@ -40,8 +40,8 @@ class Option(NamedTuple):
     """One option of a model.
 
     There are two defaults because a study follows the paper, while the library is set up for a
-    user's own data. The config's defaults enter the names of stored fits, where even 1 and 1.0
-    differ.
+    user's own data. A study names its stored fits after their options, defaults included, so even
+    changing a config's default from 1 to 1.0 changes those names.
     """
 
     key: str  # its name in a config

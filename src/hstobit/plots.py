@@ -2,6 +2,9 @@
 
 Each function returns a Matplotlib Figure, which a notebook shows and `savefig` writes. None uses
 pyplot, so none needs a display.
+
+A *term* is a coefficient, named after its column, or a scalar parameter such as `sigma`. The
+*scales* are σ and the like. `view_of(model)` gives one interface to every kind of fitted estimator.
 """
 
 import itertools

@@ -1,4 +1,7 @@
-"""The look that every figure shares: its colours, markers, fonts and size, and how it is saved."""
+"""The look that every figure shares: its colours, markers, fonts and size, and how it is saved.
+
+A *method* is one of the models that a study compares, under its name in the study's config file.
+"""
 
 import contextlib
 import io

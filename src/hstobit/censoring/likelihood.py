@@ -3,6 +3,9 @@
 Both stay accurate in the far tails and on narrow intervals. They are in Olsen's parameters,
 η = μ/σ and γ = 1/σ, in which the log-likelihood ℓ is concave. A row's *standardised bounds* are
 a = γ·lower − η and b = γ·upper − η, so that its probability is P = Φ(b) − Φ(a).
+
+The bounds, `lower` and `upper`, enclose the row's latent response, whose mean is μ and sd σ. They
+are equal for an observed row, and an open end is infinite.
 """
 
 import math

@@ -1,6 +1,8 @@
 """A fit's parameters, and what they predict for any rows.
 
-Throughout, `groups` holds the number of each row's group, or is None if no row's group is known.
+The *latent* response is what would be seen with no censoring. A *group* is a set of rows that share
+a random intercept, its *effect*. Throughout, `groups` holds the number of each row's group, or is
+None if no row's group is known.
 """
 
 from collections.abc import Callable

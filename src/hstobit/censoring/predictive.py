@@ -1,6 +1,9 @@
 """What a latent response y* implies for the recorded one, y = clip(y*, left, right).
 
-A limit is a number, or has shape (rows, 1). It is infinite where there is none.
+A *limit*, `left` or `right`, is a number or has shape (rows, 1). It is infinite where there is
+none. `Bounds` holds two vectors, `lower` and `upper`, between which each row's y* is known to lie.
+They are equal for an observed row, and an open end is infinite. A *draw* is one value of the
+model's parameters, such as a sample from their posterior.
 """
 
 from collections.abc import Callable
@@ -24,7 +27,9 @@ class Normal:
     """The distribution of y* = mean + σ·ε, where the noise ε is standard normal.
 
     A method's result has shape (rows, draws), unless it says otherwise. A subclass gives ε another
-    symmetric distribution by replacing the first six methods, and the two that take E[exp y].
+    symmetric distribution by replacing `_cdf`, `_log_cdf`, `_log_density`, `_inverse_cdf`,
+    `_inverse_log_cdf` and `_log_partial_mean`. It must also replace `log_expected_exponential` and
+    `log_expected_exponential_within`, whose formulae hold only for the normal.
     """
 
     mean: Floats  # (rows, draws)
@@ -134,10 +139,11 @@ class Normal:
             return self.mean + self.sigma * mean_noise
 
     def quantile_within(self, bounds: Bounds, share: float | Floats) -> Floats:
-        """Return the quantile at `share` of y*, given that it lies within its bounds.
+        """Return the quantile of y* within its bounds, at level `share` or 1 − `share`.
 
-        An interval whose middle lies above the mean is reflected into the lower tail, for accuracy,
-        so there `share` counts from its top. Uniform shares give draws either way.
+        The level is 1 − `share` where the interval's middle lies above the mean, because such an
+        interval is reflected into the lower tail for accuracy. Either way, a uniform `share` gives
+        a draw of y* given that it lies within its bounds.
         """
         a, b = self._standardise(bounds)
         sign = np.where(a > -b, -1.0, 1.0)

@@ -1,10 +1,14 @@
-"""The one check of a response's censoring against its data.
+"""Checking the censoring that a user states against the response's values.
 
-The library, the command and the study all pass here. It turns values and limits into bounds, finds
-the limits that the rows were subject to, and words the warnings of censoring that looks wrong.
+The estimators, the command line and the study all use this module. It turns values and censoring
+limits into bounds, finds the limits that the rows were subject to, and words the warnings of
+censoring that looks wrong.
 
 A *side* is "left" or "right", and its *sign* is 1 or −1. Multiplying by the sign puts the censored
 values at the low end, so that one piece of code serves both sides.
+
+`Bounds` holds the `lower` and `upper` ends of the interval in which each row's latent (uncensored)
+response lies. They are equal for an observed row, and an open end is infinite.
 """
 
 import math
@@ -21,7 +25,7 @@ from hstobit.core.arrays import Booleans, Floats, Integers
 SIGNS = {"left": 1, "right": -1}
 
 COMMON_SHARE = 0.25
-"""A limit is common if it is that of this share of the rows whose limits are known."""
+"""A limit is common if at least this share of the rows with known limits have it."""
 
 FEWEST_VALUES_TO_COMPARE = 4
 

@@ -7,6 +7,9 @@ left-censored: its coefficient can fall for ever. It is like separation in logis
 
 Throughout, `sides` is −1 for a left-censored row, 1 for a right-censored one, and 0 for an
 *anchor*: a row with two finite bounds, whose mean must stay where it is.
+
+A row's *bounds* are the ends of the interval that holds its latent response. A row is *separable*
+if some such direction moves it. The *informative* rows are, roughly, the anchors.
 """
 
 from collections.abc import Iterator

@@ -1,7 +1,8 @@
-"""Setting to a limit the values that are that limit, written at another precision.
+"""Snapping: setting a value to its censoring limit, where the two differ only by rounding.
 
 A limit of log₁₀ 50 may be typed as 1.69897, or the values may have passed through single precision.
-An exact comparison would then take the censored rows as observed.
+An exact comparison would then take the censored rows as observed. A *pile* is a set of equal values
+that is too large to be put down to chance, as censoring leaves at a limit.
 """
 
 from decimal import Decimal
@@ -52,10 +53,10 @@ def snap_to_limit(values: Floats, limit: Limit, sign: int) -> Floats:
 
 
 def _snap_binary_errors(values: Floats, row_limits: Floats, spread: float) -> Floats:
-    """Return a copy of the values, with each that is within floating-point error of its limit set.
+    """Return a copy of the values, in which those very near their limit are set to that limit.
 
-    Single precision's error is allowed only as far as it is negligible beside `spread`, the values'
-    sd. Double precision's always is.
+    The tolerance is single precision's rounding error, capped at a negligible share of `spread`,
+    the values' sd. It is never less than the error that double-precision arithmetic may leave.
     """
     with np.errstate(invalid="ignore"):  # where a limit is infinite
         size = np.abs(row_limits)

@@ -2,6 +2,9 @@
 
 `df`, or ν, is the degrees of freedom. A t variable is a normal one whose precision ω is drawn from
 Gamma(ν/2, rate ν/2).
+
+`Bounds` holds the `lower` and `upper` ends of the interval in which each row's latent (uncensored)
+response lies. They are equal for an observed row, and an open end is infinite.
 """
 
 import numbers
@@ -49,7 +52,8 @@ def check_df(df: Df) -> Df:
 class Student(Normal):
     """The distribution of y* = mean + σ·ε, where the noise ε is Student's t.
 
-    It replaces the functions of ε, and inherits the predictions that are built from them.
+    It replaces ε's density, distribution function and the like, and inherits the predictions that
+    are built from them. `mean` has shape (rows, draws), with a column for each parameter draw.
     """
 
     df: Floats  # (draws,)

@@ -1,4 +1,9 @@
-"""The warning of *wild* responses: those too far from the fit for normal noise to explain."""
+"""The warning of *wild* responses: those too far from the fit for normal noise to explain.
+
+`Bounds` holds the `lower` and `upper` ends of the interval in which each row's latent (uncensored)
+response lies. They are equal for an observed row, and an open end is infinite. A row's *recorded*
+value is its observed value, its censoring limit, or the middle of its interval.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,8 @@
-"""Digests of files, and of the package's own source."""
+"""Digests of files, and of the package's own source.
+
+A *digest* is a hash of the contents. It tells whether something that was made from them, such as
+cached compiled code, is out of date.
+"""
 
 import functools
 import hashlib

@@ -1,7 +1,8 @@
 """Random numbers in batches, for compiled code.
 
 A *stream* is a copy of NumPy's SFC64 generator with a state of its own. Many streams advance side
-by side, so that one processor instruction advances several of them (SIMD).
+by side, so that one processor instruction advances several of them (SIMD). A *batch* is two draws
+from each stream.
 """
 
 import math
@@ -21,7 +22,7 @@ BATCH = 2 * N_STREAMS
 """The functions here fill whole batches, so round a buffer's length up to a multiple of this."""
 
 Streams = NDArray[np.uint64]
-"""SFC64's four words of state, with shape (4·WIDTH,): every stream's a, then b, c and counter."""
+"""SFC64's four words of state, with shape (4·N_STREAMS,): all the a, then b, c and counter."""
 
 _BITS_OF_ONE = np.float64(1.0).view(np.uint64)
 _JUST_UNDER_ONE = 1 - 2.0**-53
@@ -36,7 +37,7 @@ def new_streams(rng: Generator) -> Streams:
 def fill_uniform(streams: Streams, values: Floats, count: int) -> None:
     """Fill the start of `values` with draws that are uniform on the open interval (0, 1).
 
-    `count` is rounded up to a multiple of WIDTH, and `values` must have room for that many.
+    `count` is rounded up to a multiple of N_STREAMS, and `values` must have room for that many.
     """
     for start in range(0, count, N_STREAMS):
         batch = values[start:]

@@ -27,8 +27,9 @@ from hstobit.samplers.memory.prior import HORSESHOE_PRIOR, MIXTURE_PRIOR, SPIKE_
 # The prior sd of an unshrunk coefficient is VAGUE_SD · sd(response) / sd(its column).
 VAGUE_SD = 100.0
 
-# The default of `Posterior.unbounded`, which asks for those directions to be searched for. It is
-# recognised by identity, so an empty list means that there are none.
+# The default of `Posterior.unbounded`, which asks for a search for the directions along which the
+# data bound the coefficients on one side only. It is recognised by identity, so an empty list means
+# that there are no such directions.
 UNSEARCHED: tuple[Direction, ...] = ()
 
 
@@ -147,8 +148,8 @@ class Component(NamedTuple):
 class Mixture:
     """The prior β_j ~ Σ π_k N(0, s_k²), in which the weights π_k and the sds s_k are learned.
 
-    The first component should be the one to which most coefficients belong. The moves are
-    designed for that case.
+    The first component should be the one to which most coefficients belong. The sampler's updates
+    of the coefficients are designed for that case.
     """
 
     components: tuple[Component, ...]

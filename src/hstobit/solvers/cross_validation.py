@@ -1,8 +1,12 @@
 """Choosing the penalty of the Lasso or SCAD by cross-validation.
 
-Where the rows share their limits, the loss is that of R's tobitnet: the squared error of the
-prediction, clipped to the limits. Elsewhere a censored row has no recorded value to compare with,
-so the loss is the negative log-likelihood.
+Where all rows have the same censoring limits, the loss is that of R's tobitnet: the squared error
+of the prediction, clipped to the limits. Elsewhere a censored row has no recorded value to compare
+with, so the loss is the negative log-likelihood.
+
+`alpha` is the penalty's size, and a *path* is the fits at a decreasing sequence of alphas.
+`Bounds` holds the `lower` and `upper` ends of the interval in which each row's latent (uncensored)
+response lies. They are equal for an observed row, and an open end is infinite.
 """
 
 from collections.abc import Sequence

@@ -1,7 +1,10 @@
-"""The Hessian of the loss on the working set, with the intercept b and γ profiled out.
+"""The Hessian that the Lasso solver in proximal_newton.py uses for its Newton steps.
 
-The *working set* holds the coefficients δ_j that are not 0 or are about to move. The Hessian is
-kept from one Newton step to the next, and renewed only when the steps slow down.
+The *loss* is −ℓ/n, where ℓ is the Tobit log-likelihood of n rows. Its parameters are δ = β/σ, the
+intercept b and γ = 1/σ, and η = b + Xδ. The Hessian is in δ, with b and γ profiled out.
+
+The *working set* holds the coefficients δ_j that are not 0 or are about to move. The Hessian
+covers only those. It is kept from one Newton step to the next, and renewed when progress slows.
 
 γ is strongly tied to the size of δ, so as one more coordinate it would make the descent crawl. Let
 R Rᵀ be the 2 × 2 Hessian of (b, γ), with R lower-triangular, and c_j the second derivatives between

@@ -2,6 +2,9 @@
 
 The search is on standardised data, in θ = (δ, γ), where δ = β/σ and γ = 1/σ. For normal noise the
 log-likelihood is concave in θ. A *term* is a column of the design, or the intercept.
+
+`Bounds` holds the `lower` and `upper` ends of the interval in which each row's latent (uncensored)
+response lies. They are equal for an observed row, and an open end is infinite.
 """
 
 from collections.abc import Sequence

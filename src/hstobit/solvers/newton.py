@@ -1,7 +1,11 @@
-"""Newton's method for the log-likelihood in θ = (δ, γ), where δ = β/σ and γ = 1/σ.
+"""Newton's method for the Tobit log-likelihood in θ = (δ, γ), where δ = β/σ and γ = 1/σ.
 
-It is concave everywhere for normal noise, and near its maximum for t noise. `df`, or ν, is the t's
-degrees of freedom, and is infinite for normal noise. Any intercept is a column of the design.
+The log-likelihood is concave everywhere for normal noise, and near its maximum for t noise. `df`,
+or ν, is the t's degrees of freedom, and is infinite for normal noise. Any intercept is a column of
+the design X, and η = Xδ.
+
+`Bounds` holds the `lower` and `upper` ends of the interval in which each row's latent (uncensored)
+response lies. They are equal for an observed row, and an open end is infinite.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,9 @@
 """Lasso-Tobit and SCAD-Tobit (Jacobson and Zou, 2024), at one penalty or along a path.
 
-The Lasso minimises −ℓ/n + alpha·‖δ‖₁, where δ = β/σ for standardised columns. SCAD solves a few
-such problems in turn, each with a penalty for each coefficient that the last solution sets.
+The Lasso minimises −ℓ/n + alpha·‖δ‖₁, where ℓ is the log-likelihood and δ = β/σ for standardised
+columns. SCAD solves a few such problems in turn, and each solution sets the coefficients' penalties
+in the next. A *path* is the fits at a decreasing sequence of alphas. A *point* is the solver's
+state, from which the next fit starts. A fit is *cold* if it starts with every penalised δ at 0.
 """
 
 import copy

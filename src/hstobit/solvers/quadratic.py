@@ -1,4 +1,4 @@
-"""The minimum of a quadratic plus an L1 penalty, which is the model of a proximal Newton step.
+"""Minimising a quadratic plus an L1 penalty, as each Newton step of the Lasso solver must.
 
 The objective is gᵀu + ½uᵀHu + Σ penalty_j·|start_j + u_j|, over the move u. Each function here
 takes H as `matrix`, and changes two vectors in place: `values`, which is start + u, and `slope`,
