@@ -35,7 +35,7 @@ from hstobit.style import BLUE, GREY, VERMILION, WIDTH, figure_with_panels
 
 MOST_ROWS = 8
 NOMINAL_PERCENT = 95
-Y_LABEL = "centile of the error, in interval widths"
+Y_LABEL = "centile of the error, relative to its interval"
 SHARE_OF_ENDS_SHOWN = 0.995  # a few wild intervals run off the x axis, and do not stretch it
 PANEL_POINTS = 45  # a line's width in points is this over the number of replicates, within limits
 TITLE_CHARACTERS_PER_INCH = 14
