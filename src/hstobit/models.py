@@ -190,8 +190,7 @@ MODELS = {
         label="Horseshoe",
         description=(
             "The posterior mean of Tobit regression under the horseshoe prior, with equal-tailed "
-            "intervals. It selects the coefficients whose interval excludes 0, or with an "
-            "inclusion_prior those whose inclusion probability exceeds one half."
+            "intervals. It selects the coefficients whose interval excludes 0."
         ),
         function="hstobit.study.fit.sampled:horseshoe",
         declared_options=(

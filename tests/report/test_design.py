@@ -23,7 +23,8 @@ def paragraphs(heading, sections, **top_level):
 
 
 def data_text(**section):
-    return paragraphs("Data", {"a": section})["a"]
+    other = {"grid": {"n": 99, "p": 9, "s": 1}}  # with only one study, no name leads its text
+    return paragraphs("Data", {"a": section, "other": other})["a"]
 
 
 @pytest.mark.parametrize(

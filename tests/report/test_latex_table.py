@@ -46,6 +46,22 @@ def test_a_dozen_scenarios_are_one_float(shape, labels):
     assert latex_of(study_of(*shape, labels)).count(r"\begin{table}") == 1
 
 
+def test_a_dozen_scenarios_with_long_signed_numbers_reach_into_the_margins(tmp_path):
+    labels = {"n": "Sample size", "rho": "Share censored", "noise": "Errors", "t3": "Student"}
+    table = table_of(study_of(4, 4, labels))
+    for _, rows in table.blocks:
+        for row in rows:
+            row[2] = row[2]._replace(value="-0.1519", rest="(0.0293)")
+    latex = as_latex(table, "a")
+    assert latex.count(r"\begin{table}") == 1
+    assert r"\makebox" in latex
+    assert compile_latex(latex, tmp_path) == []
+
+
+def test_a_table_that_fits_the_text_stays_within_it():
+    assert r"\makebox" not in latex_of(study_of(4, 4))
+
+
 @pytest.mark.parametrize("shape", [(4, 4), (6, 2), (6, 6)])
 def test_no_arrangement_loses_a_cell(shape):
     table = table_of(study_of(*shape))

@@ -60,6 +60,8 @@ def _describe_aims(studies: Sequence[Study]) -> list[Paragraph]:
     for study in studies:
         aim = study.aim or _default_aim(study)
         names_by_aim[aim].append(study.name)
+    if len(studies) == 1:  # its name would tell the reader nothing
+        return [Paragraph("", aim) for aim in names_by_aim]
     return [Paragraph(", ".join(names), aim) for aim, names in names_by_aim.items()]
 
 

@@ -55,7 +55,8 @@ def describe_data(studies: Sequence[Study], fits: pd.DataFrame, seed: int) -> li
             sentences = [_describe_grids(study), *_refer_to_earlier(topics, simulations)]
             simulations[study.name] = topics
         sentences += _describe_replication(study, means["censored"].dropna())
-        paragraphs.append(Paragraph(study.name, " ".join(sentences)))
+        lead = study.name if len(studies) > 1 else ""
+        paragraphs.append(Paragraph(lead, " ".join(sentences)))
 
     on_randomness = (
         f"A replicate's data depend only on the seed ({seed}), the scenario and the replicate's "

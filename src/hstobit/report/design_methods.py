@@ -41,6 +41,11 @@ OPTION_NAMES = {
 }
 UNREMARKABLE_OPTIONS = {"power": 1, "sampler": "auto"}  # of a built-in model, these go unsaid
 
+SELECTION_WITH_EXACT_ZEROS = (
+    "With a prior on inclusion, it instead selects those whose inclusion probability exceeds one "
+    "half."
+)
+
 
 def family_label(method: Method) -> str:
     """Return the label of the config's entry that made the method."""
@@ -77,6 +82,8 @@ def describe_methods(studies: Sequence[Study]) -> list[Paragraph]:
         else:
             model = _describe_model(first)
             leads_by_model[first.model] = family_label(first)
+        if first.model == "horseshoe" and any("inclusion_prior" in m.options for m in family):
+            model += f" {SELECTION_WITH_EXACT_ZEROS}"
         paragraphs.append(Paragraph(lead, " ".join([model, *_describe_use(family, users)])))
     return paragraphs
 

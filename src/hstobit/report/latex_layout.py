@@ -21,6 +21,8 @@ from hstobit.report.latex_widths import text_width, wrap
 # Of the article class, in points.
 TEXT_WIDTH = 345
 TEXT_HEIGHT = 550
+# As the last means of keeping a table on one page, it may reach 1.1 cm into each margin.
+WIDTH_WITH_OVERHANG = 410
 CAPTION_EM = 10
 CAPTION_LINE = 12
 FRAME_HEIGHT = 24  # the space about the caption, the table's outer rules, and a margin of error
@@ -46,6 +48,7 @@ class Type(NamedTuple):
     stretch: float  # of that distance
     column_gap: float
     narrowest_heading: float = 0.0  # ems up to which a column's heading stays on one line
+    width: float = TEXT_WIDTH  # the most that the table may take
 
     @property
     def line(self) -> float:
@@ -60,6 +63,7 @@ TYPES = (
     Type(r"\footnotesize", em=8.55, baseline=9.5, stretch=0.95, column_gap=6),
     Type(SMALLEST, em=8.05, baseline=8, stretch=1.15, column_gap=5),
     Type(SMALLEST, em=8.05, baseline=8, stretch=1.04, column_gap=5),
+    Type(SMALLEST, em=8.05, baseline=8, stretch=1.04, column_gap=5, width=WIDTH_WITH_OVERHANG),
 )
 
 
@@ -115,21 +119,24 @@ def _spread_columns(layout: Layout) -> Layout:
     spare = min(
         (TEXT_WIDTH - _table_width(part.columns, size)) / len(part.columns) for part in layout.parts
     )
-    gap = min(size.column_gap + math.floor(2 * spare) / 2, WIDEST_COLUMN_GAP)
+    gap = min(size.column_gap + math.floor(2 * max(spare, 0)) / 2, WIDEST_COLUMN_GAP)
     return layout._replace(type=size._replace(column_gap=gap))
 
 
 def _is_acceptable(layout: Layout) -> bool:
-    """Tell whether a layout is within the margins, and uses the smallest type only for one page."""
+    """Tell whether a layout is within its width, and uses the smallest type only for one page."""
     if layout.type.command == SMALLEST and len(layout.parts) > 1:
         return False
-    return all(_table_width(part.columns, layout.type) <= TEXT_WIDTH for part in layout.parts)
+    return all(
+        _table_width(part.columns, layout.type) <= layout.type.width for part in layout.parts
+    )
 
 
 def _rank(layout: Layout) -> tuple[float, ...]:
     """Return a layout's faults, from the gravest to the slightest, so that the least is best."""
     return (
         len(layout.parts),
+        layout.type.width,
         layout.type.command == SMALLEST,
         layout.arrangement.n_factors == 0,
         layout.arrangement.has_spreads_beneath,
@@ -166,7 +173,7 @@ def _lay_out(arrangement: Arrangement, size: Type, room: float) -> Layout:
     stub = columns[: arrangement.n_stub]
     groups = [list(stub)]
     for column in columns[arrangement.n_stub :]:
-        if groups[-1] != stub and _table_width([*groups[-1], column], size) > TEXT_WIDTH:
+        if groups[-1] != stub and _table_width([*groups[-1], column], size) > size.width:
             groups.append(list(stub))
         groups[-1].append(column)
     parts = [part for group in groups for part in _split_rows(arrangement, group, size, room)]

@@ -16,6 +16,7 @@ from hstobit.report.grid import Average, Grid, Row
 from hstobit.report.latex import escape
 from hstobit.report.latex_layout import (
     BLOCK_GAP,
+    TEXT_WIDTH,
     Column,
     Layout,
     Part,
@@ -54,6 +55,16 @@ def _format_float(part: Part, layout: Layout, caption: str, label: str) -> str:
     narrow_bold = r"\renewcommand{\bfdefault}{b}"  # bold digits are then no wider than plain ones
     alignments = [_alignment(column, layout.arrangement) for column in part.columns]
     headings = [_format_heading(column, layout.arrangement) for column in part.columns]
+    tabular = [
+        rf"\begin{{tabular}}{{{''.join(alignments)}}}",
+        r"\hline" + RULE,
+        _join_cells(headings),
+        *_format_body(part, layout.arrangement),
+        r"\hline\hline",
+        r"\end{tabular}",
+    ]
+    if size.width > TEXT_WIDTH:  # this box centres it, so that it takes as much of each margin
+        tabular = [r"\makebox[\linewidth]{%", *tabular[:-1], r"\end{tabular}}"]
     lines = [
         r"\begin{table}[!htp]",
         r"\centering\sloppy",
@@ -61,12 +72,7 @@ def _format_float(part: Part, layout: Layout, caption: str, label: str) -> str:
         rf"\label{{tab:{label}}}",
         rf"\smallskip\renewcommand{{\arraystretch}}{{{size.stretch:g}}}",
         size.command + column_padding + narrow_bold,
-        rf"\begin{{tabular}}{{{''.join(alignments)}}}",
-        r"\hline" + RULE,
-        _join_cells(headings),
-        *_format_body(part, layout.arrangement),
-        r"\hline\hline",
-        r"\end{tabular}",
+        *tabular,
         r"\end{table}",
     ]
     return "\n".join(lines)
