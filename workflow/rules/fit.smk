@@ -33,8 +33,8 @@ rule plan:
         trigger=RUN.plan_trigger,
     output:
         f"{RESULTS}/orders/plan-{{number}}.json",
-    localrule: True
     priority: 1  # so that `hstobit status` knows of this run from its start
+    localrule: True
     params:
         plan=RUN.plan_text,
         latest=RUN.layout.manifest,
