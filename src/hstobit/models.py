@@ -198,8 +198,9 @@ MODELS = {
             INCLUSION_PRIOR._replace(
                 description=(
                     "Allows exact zeros: a coefficient has the horseshoe prior with probability "
-                    "π, and is otherwise 0. This is (a, b) of the beta prior on π. Absent means "
-                    "no exact zeros."
+                    "π, and is otherwise 0. This is (a, b) of the beta prior on π. With it, a "
+                    "coefficient is selected if its inclusion probability exceeds one half. Absent "
+                    "means no exact zeros."
                 )
             ),
             SLAB_SCALE,

@@ -33,13 +33,15 @@ rule plan:
         trigger=RUN.plan_trigger,
     output:
         f"{RESULTS}/orders/plan-{{number}}.json",
+    log:
+        f"{RESULTS}/logs/plan-{{number}}.log",
     priority: 1  # so that `hstobit status` knows of this run from its start
     localrule: True
     params:
         plan=RUN.plan_text,
         latest=RUN.layout.manifest,
     shell:
-        "printf '%s\\n' {params.plan:q} > {output:q} && cp {output:q} {params.latest:q}"
+        "(printf '%s\\n' {params.plan:q} > {output:q}; cp {output:q} {params.latest:q}) 2> {log:q}"
 
 
 rule order_fits:
@@ -49,11 +51,13 @@ rule order_fits:
         trigger=RUN.always,
     output:
         f"{RESULTS}/orders/{{batch}}.json",
+    log:
+        f"{RESULTS}/logs/order_fits/{{batch}}.log",
     localrule: True
     params:
         order=RUN.order_text,
     shell:
-        "printf '%s\\n' {params.order:q} > {output:q}"
+        "printf '%s\\n' {params.order:q} 2> {log:q} > {output:q}"
 
 
 rule fit:
@@ -79,11 +83,13 @@ rule order_chain:
         trigger=RUN.chain_trigger,
     output:
         f"{RESULTS}/orders/chains.{{study}}/{{method}}.json",
+    log:
+        f"{RESULTS}/logs/order_chain/{{study}}/{{method}}.log",
     localrule: True
     params:
         order=RUN.order_text,
     shell:
-        "printf '%s\\n' {params.order:q} > {output:q}"
+        "printf '%s\\n' {params.order:q} 2> {log:q} > {output:q}"
 
 
 rule draw_chain:
