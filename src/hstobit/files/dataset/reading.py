@@ -22,6 +22,7 @@ from hstobit.core.arrays import Booleans, Floats, are_counts
 from hstobit.errors import InputError
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset import doubts
+from hstobit.files.dataset.decisions import Decision
 from hstobit.files.dataset.design import build_design
 from hstobit.files.dataset.learning import LearntPredictors, learn_predictors
 from hstobit.files.dataset.predictors import AS_STORED, Predictor, find_missing_cells
@@ -46,6 +47,8 @@ class Dataset(NamedTuple):
     warnings: list[str]
     groups: list[str] | None = None  # each row's label
     weights: Floats | None = None
+    decisions: Sequence[Decision] = ()  # what decided the rows' censoring
+    row_numbers: Sequence[int] = ()  # each row's number in the file, as messages give it
 
     @property
     def bounds(self) -> Bounds:
@@ -117,7 +120,10 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         report.append(_describe_weights(str(options.weights), weights))
 
     _check_terms_differ(predictors)
-    return Dataset(X, censored, predictors, report, warnings, groups, weights)
+    row_numbers = np.array(reader.table.row_numbers)[learnt.rows].tolist()
+    return Dataset(
+        X, censored, predictors, report, warnings, groups, weights, row_numbers=row_numbers
+    )
 
 
 def read_design(path: str | Path, options: ReadOptions) -> Design:
