@@ -256,6 +256,7 @@ def _add_predictor_flags(group: Group) -> None:
         help="a category's reference level",
     )
     group.add_argument("--unshrunk", help="leave these out of the prior or penalty", **NAME_LIST)
+    group.add_argument("--scale-columns", help="mle: let sigma change with these", **NAME_LIST)
 
 
 def _add_model_flags(group: Group) -> None:

@@ -97,6 +97,8 @@ def parser_for(option: Option) -> Callable[[str], Any]:
     """
     if option is DF:  # it takes a number or a word, and so has no single type
         return parse_df
+    if "enum" in option.rule:
+        return str
     return _PARSERS[option.rule["type"]]
 
 

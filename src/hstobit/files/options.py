@@ -54,6 +54,7 @@ class ReadOptions:
     group: str | None = None  # a column whose rows belong together; it is no predictor
     not_missing: Sequence[str] = ()  # texts such as NA that are levels
     weights: str | None = None  # a column that says how many times each row counts
+    weight_kind: str | None = None  # "counts" or "survey"; None leaves it to the weights
 
     @classmethod
     def select_fields(cls, values: Mapping[str, Any]) -> dict[str, Any]:

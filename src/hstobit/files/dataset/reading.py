@@ -117,7 +117,7 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     weights = None
     if all_weights is not None:
         weights = all_weights[learnt.rows]
-        report.append(_describe_weights(str(options.weights), weights))
+        report.append(_describe_weights(str(options.weights), weights, options.weight_kind))
 
     _check_terms_differ(predictors)
     row_numbers = np.array(reader.table.row_numbers)[learnt.rows].tolist()
@@ -208,6 +208,9 @@ def _read_weights(reader: NumberReader, name: str, gaps: Gaps) -> Floats:
     weights, is_text = reader.read_column(column)
     is_bad = is_text | (weights < 0) | np.isinf(weights)
     reader.table.refuse_any(column, is_bad, "is not a weight; give a number from 0 up")
+    if reader.options.weight_kind == "counts":
+        problem = "is not a count; give whole numbers, or --weight-kind survey"
+        reader.table.refuse_any(column, weights % 1 > 0, problem)
     gaps[repr(name)] = np.isnan(weights)
     return weights
 
@@ -251,9 +254,11 @@ def _describe_groups(name: str, groups: list[str]) -> str:
     return f"Groups: {len(sizes)} in {name!r}, of {min(sizes)} to {max(sizes)} rows."
 
 
-def _describe_weights(name: str, weights: Floats) -> str:
+def _describe_weights(name: str, weights: Floats, stated_kind: str | None) -> str:
     """Return a note of the weights' sum, and of whether they are counts or survey weights."""
-    if are_counts(weights):
+    if stated_kind == "survey":
+        kind = "survey weights, as --weight-kind says"
+    elif are_counts(weights):
         kind = "counts of repeated rows"
     else:
         kind = "survey weights, since some are not whole"
