@@ -105,7 +105,8 @@ def _tabulate_intervals(model: Any, terms: list[str], level: float) -> pd.DataFr
     """Return the `estimate` of these coefficients, and `lower` and `upper` if there are any."""
     fit = view_of(model)
     if not fit.is_sampler:
-        coefficients = model.summary(level).iloc[-1 - model.n_features_in_ : -1]  # σ is last
+        first = 1 if fit.has_intercept else 0
+        coefficients = model.summary(level).iloc[first : first + model.n_features_in_]
         return coefficients.loc[terms]
     # A sampler's summary() would work out the ESS of every term, which is slow.
     names = fit.names
@@ -407,7 +408,7 @@ def _coefficient_sds(model: Any) -> Floats:
         stride = math.ceil(model.draws_["sigma"].size / RANKING_DRAWS)
         return model.draws_["beta"][:, ::stride].std(axis=(0, 1))
     if kind is Kind.MAXIMUM_LIKELIHOOD:
-        return np.sqrt(model.covariance_.diagonal()[1:-1])
+        return np.sqrt(model.covariance_.diagonal()[1 : 1 + model.n_features_in_])
     return np.ones(model.n_features_in_)
 
 

@@ -35,6 +35,7 @@ OPTION_NAMES = {
     "slab_scale": "slab scale",
     "inclusion_prior": "beta prior on the inclusion probability",
     "df": "degrees of freedom of Student's t noise",
+    "scale_columns": "columns in which log σ is linear",
     "groups": "allowance for groups",
     "a": "concavity",
     "steps": "steps of the local linear approximation",
