@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from hstobit import HorseshoeTobit
-from tests.estimators.helpers import MEDIUM, SHORT, ignore_expected_warnings
+from hstobit.estimators import noise_prior
+from tests.estimators.helpers import MEDIUM, ONE_CHAIN, SHORT, ignore_expected_warnings
 
 
 @ignore_expected_warnings
@@ -17,6 +18,26 @@ def test_the_default_prior_neither_inflates_nor_collapses_sigma(n, p, sigma):
         X, np.maximum(2 * X[:, 0] - 2 * X[:, 1] + sigma * rng.standard_normal(n), 0)
     )
     assert 0.6 < fit.sigma_ / sigma < 1.3
+
+
+@ignore_expected_warnings
+def test_pilots_that_fail_are_not_reported_as_an_exact_fit(regression, monkeypatch):
+    def fail(chain, p):
+        raise FloatingPointError
+
+    monkeypatch.setattr(noise_prior, "_draw_batch", fail)
+    with pytest.warns(UserWarning, match="pilot .* failed numerically"):
+        HorseshoeTobit(left=None, **ONE_CHAIN).fit(*regression)
+
+
+@ignore_expected_warnings
+def test_a_pilot_that_drifts_slowly_has_not_settled(regression, monkeypatch):
+    def drift(chain, first_batch, n_rows, p):
+        return [first_batch._replace(sigma=np.linspace(0.4, 0.42, 4000))]
+
+    monkeypatch.setattr(noise_prior, "_run_until_settled", drift)
+    with pytest.warns(UserWarning, match="has not settled, with an effective sample size of"):
+        HorseshoeTobit(left=None, **ONE_CHAIN).fit(*regression)
 
 
 @pytest.mark.thorough

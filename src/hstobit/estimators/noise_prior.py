@@ -32,6 +32,11 @@ NOISELESS = (
     "The columns seem to fit the response exactly, so the estimate of σ is only its prior's. Check "
     "that no column is made from the response, and that no row is entered twice."
 )
+PILOT_FAILED = (
+    "The pilot behind the default prior on σ failed numerically, so that prior is a very small "
+    "one, which may pull σ down. Check X and the response for extreme values, or give sigma or "
+    "sigma2_prior."
+)
 
 BATCH_DRAWS = 250  # the pilot warms up for so many draws, and then draws in batches of as many
 PRECISION = 0.03  # the Monte Carlo SE of the pilot's mean σ, relative to it, at which it stops
@@ -82,7 +87,10 @@ def default_noise_prior(
     """
     n_rows = posterior.bounds.informative_rows()
     p = posterior.X.shape[1]
-    pilot = _start_pilot(posterior, seed, n_rows)
+    try:
+        pilot = _start_pilot(posterior, seed, n_rows)
+    except FloatingPointError:
+        return (1.0, NOISELESS_B0), [PILOT_FAILED]
     if pilot is None:
         return (1.0, NOISELESS_B0), [NOISELESS]
     chain, first_batch = pilot
@@ -93,15 +101,24 @@ def default_noise_prior(
     if not posterior.prior.has_zeros:
         b0 *= 1 + NOISE_FITTED * _count_clear_signals(batches) * min(p / n_rows, 1.0)
 
-    cautions = []
+    return (1.0, float(b0)), _doubt_unless_settled(sigma)
+
+
+def _doubt_unless_settled(sigma: Floats) -> list[str]:
+    """Return a warning if the pilot's draws of σ have an imprecise mean, or too few to tell."""
     error = _relative_error(sigma)
+    ess = _effective_draws(sigma)
     if error > 2 * PRECISION:
-        cautions.append(
-            "The data say so little of σ that the pilot behind its default prior has not settled, "
-            f"to {error:.0%}. Another seed may give another σ. Give sigma or sigma2_prior if you "
-            "know the noise."
-        )
-    return (1.0, float(b0)), cautions
+        finding = f"to {error:.0%}"
+    elif ess < LEAST_PILOT_ESS:
+        finding = f"with an effective sample size of {int(ess)}"
+    else:
+        return []
+    return [
+        "The data say so little of σ that the pilot behind its default prior has not settled, "
+        f"{finding}. Another seed may give another σ. Give sigma or sigma2_prior if you know the "
+        "noise."
+    ]
 
 
 def _start_pilot(
@@ -110,10 +127,12 @@ def _start_pilot(
     """Return a warm chain whose σ is set by the data and not by its prior, and its first batch.
 
     The result is None if even the weakest prior holds σ up, as it does when the data have no noise.
+    Raise a FloatingPointError if the chain fails under every prior, which says nothing of that.
     """
     rng = new_generator(seed)
     p = posterior.X.shape[1]
     with_zeros = Horseshoe(inclusion_prior=(1.0, max(p, 1) ** 0.5))
+    has_run = False
     for b0 in WEAK_B0S:
         pilot = replace(posterior, prior=with_zeros, sigma2_prior=(WEAK_A0, b0), power=1.0)
         chain = Chain(rng, pilot)
@@ -124,6 +143,9 @@ def _start_pilot(
             continue
         if n_rows * np.median(batch.sigma) ** 2 > SWAMPING * b0:
             return chain, batch
+        has_run = True
+    if not has_run:
+        raise FloatingPointError("every pilot chain failed")
     return None
 
 
@@ -172,13 +194,18 @@ def _count_clear_signals(batches: list[Batch]) -> float:
     return ndtr((clarity - CLEAR) / BLUR).sum()
 
 
+def _effective_draws(sigma: Floats) -> float:
+    """Return the effective sample size of the draws, which is 1 if they never moved."""
+    return float(np.nan_to_num(bulk_ess(sigma[None]), nan=1.0))
+
+
 def _relative_error(sigma: Floats) -> float:
     """Return the Monte Carlo SE of the mean of the draws, as a share of that mean.
 
     A chain with very few effective draws has not shown its spread yet, so its error is at least
     just above the precision at which the pilot would stop.
     """
-    ess = float(np.nan_to_num(bulk_ess(sigma[None]), nan=1.0))
+    ess = _effective_draws(sigma)
     error = float(sigma.std() / sigma.mean() / np.sqrt(ess))
     if ess < LEAST_PILOT_ESS:
         return max(error, 1.01 * PRECISION)
