@@ -20,6 +20,7 @@ LEAST_ESS = 100  # with a smaller effective sample size, a sampler's draws count
 LARGEST_R_HAT = 1.05  # and so they do with a larger R-hat
 LONGEST = 20  # `target_ess` makes a chain at most about this many times as long
 SAMPLERS = ("auto", "gibbs")
+WEIGHT_KINDS = ("counts", "survey")
 
 
 class Flag(NamedTuple):
@@ -95,6 +96,24 @@ DF = Option(
     flag=Flag(
         "--df", "X", "samplers and mle: t noise with this df, or estimate, or none", off="none"
     ),
+)
+# Its flag names a file's predictors, so it is declared with --unshrunk and not here.
+SCALE_COLUMNS = Option(
+    key="scale_columns",
+    rule={"type": "array", "items": _integer_from(0), "uniqueItems": True},
+    description=(
+        "The positions, from 0, of columns in which log σ is linear. The fit's σ is that at their "
+        "means. Absent means that all rows share one σ."
+    ),
+    parameter="scale_columns",
+)
+# No model lists this one, since a study's rows have no weights.
+WEIGHT_KIND = Option(
+    key="weight_kind",
+    rule={"enum": list(WEIGHT_KINDS)},
+    description="Whether the weights count repeated rows, or are a survey's.",
+    parameter="weight_kind",
+    flag=Flag("--weight-kind", "KIND", "mle: what --weights holds, counts or survey"),
 )
 GROUPS = Option(
     key="groups",
@@ -262,6 +281,7 @@ OPTIONS_WITH_FLAGS = (
     TARGET_ESS,
     POWER,
     DF,
+    WEIGHT_KIND,
     INCLUSION_PRIOR,
     SLAB_SCALE,
     FOLDS,

@@ -2,7 +2,7 @@
 
 The *latent* response is what would be seen with no censoring. A *group* is a set of rows that share
 a random intercept, its *effect*. Throughout, `groups` holds the number of each row's group, or is
-None if no row's group is known.
+None if no row's group is known. A *scale column* is one in which log σ is linear.
 """
 
 from collections.abc import Callable
@@ -32,6 +32,9 @@ class Parameters(NamedTuple):
     df: Floats  # (draws,): infinite for normal noise
     group_sd: Floats | None = None  # (draws,): the sd of the groups' effects
     effects: Floats | None = None  # (draws, groups): what each group adds to the intercept
+    # With scale columns, a row's σ is sigma · exp(xᵀscale_coef + scale_intercept).
+    scale_coef: Floats | None = None  # (draws, p): 0 for any other column
+    scale_intercept: Floats | None = None  # (draws,)
 
     def take(self, draws: Any) -> "Parameters":
         """Return the draws that an index array or a slice selects."""
@@ -45,6 +48,23 @@ class Parameters(NamedTuple):
             return self
         return self.take(evenly_spaced_positions(available, draws))
 
+    def with_scale_columns(self, columns: Integers, coef: Floats, centre: Floats) -> "Parameters":
+        """Return these parameters with log σ linear in the k columns at those positions, if any.
+
+        `coef` has shape (draws, k). `sigma` remains the σ of a row whose columns are at `centre`.
+        """
+        if not len(columns):
+            return self
+        scale_coef = np.zeros(self.coef.shape)
+        scale_coef[:, columns] = coef
+        return self._replace(scale_coef=scale_coef, scale_intercept=-coef @ centre)
+
+    def row_sigmas(self, X: Floats) -> Floats:
+        """Return σ for each row of X and each draw. Its shape is (draws,) if the rows share it."""
+        if self.scale_coef is None:
+            return self.sigma
+        return self.sigma * np.exp(X @ self.scale_coef.T + self.scale_intercept)
+
     def latent_distribution(self, X: Floats, groups: Integers | None = None) -> Normal:
         """Return the distribution of the latent response, for each row of X and each draw.
 
@@ -52,16 +72,17 @@ class Parameters(NamedTuple):
         group's effect is integrated out, which widens the noise.
         """
         mean = X @ self.coef.T + self.intercept
+        sigma = self.row_sigmas(X)
         is_normal = np.isinf(self.df).all()
         if groups is not None and self.effects is not None and NEW_GROUP not in groups:
             mean += self.effects[:, groups].T
         elif self.group_sd is not None:
             if is_normal:
-                return Normal(mean, np.hypot(self.sigma, self.group_sd))
-            return student_plus_normal(mean, self.sigma, self.df, self.group_sd)
+                return Normal(mean, np.hypot(sigma, self.group_sd))
+            return student_plus_normal(mean, sigma, self.df, self.group_sd)
         if is_normal:
-            return Normal(mean, self.sigma)
-        return Student(mean, self.sigma, self.df)
+            return Normal(mean, sigma)
+        return Student(mean, sigma, self.df)
 
     def map_row_strips(
         self, X: Floats, groups: Integers | None, function: Callable[[Normal, Integers], Floats]

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from hstobit.censoring.bounds import Bounds, Limit
-from hstobit.core.arrays import Floats
+from hstobit.core.arrays import Booleans, Floats, Integers
 
 MOST_QUANTILE_STEPS = 60
 
@@ -33,7 +33,11 @@ class Normal:
     """
 
     mean: Floats  # (rows, draws)
-    sigma: Floats  # (draws,)
+    sigma: Floats  # (draws,), or (rows, draws) if each row has its own
+
+    def _sigma_of(self, rows: Integers | Booleans) -> Floats:
+        """Return the σ of those rows, in a shape that broadcasts against their means."""
+        return self.sigma[rows] if self.sigma.ndim == 2 else self.sigma
 
     def _cdf(self, z: Floats) -> Floats:
         """Return P(ε ≤ z)."""
@@ -108,6 +112,16 @@ class Normal:
         above_right = self._at_limit(self._expected_overshoot, right, sign=-1)
         return np.clip(self.mean + self.sigma * (below_left - above_right), left, right)
 
+    def slope_in_log_sigma(self, left: Limit, right: Limit) -> Floats:
+        """Return the derivative of E[y] in log σ, which is σ·E[ε·1(y* is not censored)]."""
+
+        def partial_mean(z: Floats) -> Floats:
+            return np.exp(self._log_partial_mean(z))
+
+        from_left = self._at_limit(partial_mean, left, sign=1)
+        from_right = self._at_limit(partial_mean, right, sign=-1)
+        return self.sigma * (np.zeros(self.mean.shape) + from_left - from_right)
+
     def censored_probability(self, left: Limit, right: Limit) -> Floats:
         """Return the probability that y* is censored, at either limit."""
         below_left = self._at_limit(self._cdf, left, sign=1)
@@ -169,7 +183,7 @@ class Normal:
         a, b = self._standardise(bounds)
         observed = bounds.observed
         result = np.empty(a.shape)
-        result[observed] = self._log_density(a[observed]) - np.log(self.sigma)
+        result[observed] = self._log_density(a[observed]) - np.log(self._sigma_of(observed))
         result[~observed] = self._log_between(a[~observed], b[~observed])
         return result
 
@@ -187,9 +201,10 @@ class Normal:
 
         rows = np.flatnonzero(high > low)  # those that have yet to converge
         for _ in range(MOST_QUANTILE_STEPS):
-            z = (value[rows, None] - self.mean[rows]) / self.sigma
+            sigma = self._sigma_of(rows)
+            z = (value[rows, None] - self.mean[rows]) / sigma
             error = self._cdf(z).mean(axis=1) - probability
-            density = (np.exp(self._log_density(z)) / self.sigma).mean(axis=1)
+            density = (np.exp(self._log_density(z)) / sigma).mean(axis=1)
 
             is_too_low = error < 0
             low[rows] = np.where(is_too_low, value[rows], low[rows])

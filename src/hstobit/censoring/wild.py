@@ -39,17 +39,22 @@ the whole fit along, so a row that lies far from all the other values needs less
 """
 
 
-def wild_value_warnings(bounds: Bounds, mean: Floats, sigma: float) -> list[str]:
+def wild_value_warnings(bounds: Bounds, mean: Floats, sigma: Floats | float) -> list[str]:
     """Return a warning of the rows that lie far from their fitted `mean`, or no warning.
 
     A censored row's residual is the distance from its mean to the nearest point of its interval.
+    `sigma` may be one for each row. A row is then judged as it would lie if it had the median σ.
     """
-    residuals = np.clip(mean, bounds.lower, bounds.upper) - mean
-    is_wild = _find_wild_rows(bounds, residuals, sigma)
+    common_sigma = float(np.median(sigma))
+    stretch = common_sigma / sigma
+    residuals = stretch * (np.clip(mean, bounds.lower, bounds.upper) - mean)
+    recorded = bounds.recorded()
+    stretched = recorded + (stretch - 1) * (recorded - mean)
+    is_wild = _find_wild_rows(bounds, stretched, residuals, common_sigma)
     if not is_wild.any():
         return []
     worst_row = np.where(is_wild, np.abs(residuals), 0.0).argmax()
-    worst_value = bounds.recorded()[worst_row]
+    worst_value = recorded[worst_row]
     return [
         f"{is_wild.sum()} value(s) of the modelled response, such as {worst_value:.6g}, lie too "
         "far from the fit for normal noise, and may have pulled it a long way. Check them, or "
@@ -58,7 +63,7 @@ def wild_value_warnings(bounds: Bounds, mean: Floats, sigma: float) -> list[str]
     ]
 
 
-def _find_wild_rows(bounds: Bounds, residuals: Floats, sigma: float) -> Booleans:
+def _find_wild_rows(bounds: Bounds, recorded: Floats, residuals: Floats, sigma: float) -> Booleans:
     """Return whether each row meets any of the criteria. With very few observed rows, none does."""
     is_wild = np.zeros(len(residuals), bool)
     observed_residuals = residuals[bounds.observed]
@@ -68,7 +73,6 @@ def _find_wild_rows(bounds: Bounds, residuals: Floats, sigma: float) -> Booleans
     centre = np.median(observed_residuals)
     central_reach = np.quantile(np.abs(observed_residuals - centre), CENTRAL_SHARE)
     robust_sd = central_reach / CENTRAL_SHARE_IN_SDS
-    recorded = bounds.recorded()
     for criterion in CRITERIA:
         meets_it = np.abs(residuals - centre) > criterion.robust_sds * robust_sd
         meets_it &= np.abs(residuals) > criterion.sigmas * sigma

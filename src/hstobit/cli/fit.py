@@ -81,6 +81,9 @@ def run(arguments: argparse.Namespace) -> None:
 
 # From the flags to a fit
 
+# The flags that list predictors, each with the parameter that is given those predictors' terms.
+FLAGS_OF_PREDICTORS = {"--unshrunk": "unshrunk", "--scale-columns": "scale_columns"}
+
 
 def _build_estimator(arguments: argparse.Namespace, data: Dataset) -> Any:
     """Return the estimator that the flags describe, refusing a flag that it does not take."""
@@ -115,13 +118,18 @@ def _read_settings(arguments: argparse.Namespace, data: Dataset) -> list[Setting
             value = None
         settings.append(Setting(flag.name, str(FLAGS[flag].parameter), value))
 
-    if arguments.unshrunk:
-        terms = [term for name in arguments.unshrunk for term in _find_terms(name, data)]
-        settings.append(Setting("--unshrunk", "unshrunk", terms))
+    if arguments.weight_kind and not arguments.weights:
+        raise InputError("--weight-kind has no effect without --weights; give both, or neither.")
+
+    for flag, parameter in FLAGS_OF_PREDICTORS.items():
+        names = getattr(arguments, parameter)
+        if names:
+            terms = [term for name in names for term in _find_terms(flag, name, data)]
+            settings.append(Setting(flag, parameter, terms))
     return settings
 
 
-def _find_terms(name: str, data: Dataset) -> list[str]:
+def _find_terms(flag: str, name: str, data: Dataset) -> list[str]:
     """Return the design's columns that a predictor gives, such as a category's dummies.
 
     The name may differ from the predictor's in case, but an exact match is preferred.
@@ -133,7 +141,7 @@ def _find_terms(name: str, data: Dataset) -> list[str]:
         if fold(predictor.name) == fold(name):
             return predictor.terms()
     names = [predictor.name for predictor in data.predictors]
-    raise InputError(f"--unshrunk {name!r} is not a predictor. {suggest_choices(name, names)}")
+    raise InputError(f"{flag} {name!r} is not a predictor. {suggest_choices(name, names)}")
 
 
 def _fit(model: Any, data: Dataset, options: ReadOptions) -> Result:

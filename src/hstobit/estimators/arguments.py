@@ -1,6 +1,7 @@
 """Checks of the arguments that several estimators take.
 
 `unshrunk` lists the columns that a prior or a penalty must not shrink, such as a treatment.
+`scale_columns` lists those in which log σ is linear.
 """
 
 import numbers
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hstobit.core.arrays import Booleans
+from hstobit.core.arrays import Booleans, Integers
 from hstobit.errors import suggest_choices
 
 Columns = Sequence[int | str] | None  # names or positions
@@ -41,23 +42,28 @@ def seed_sequence(random_state: Any) -> np.random.SeedSequence:
 def unshrunk_mask(unshrunk: Columns, names: list[str]) -> Booleans:
     """Return which of the columns called `names` are listed in `unshrunk`, by name or position."""
     mask = np.zeros(len(names), bool)
-    if unshrunk is None:
-        return mask
-    if isinstance(unshrunk, str | int):
-        unshrunk = [unshrunk]
-    for column in unshrunk:
-        mask[_position_of(column, names)] = True
+    mask[find_columns("unshrunk", unshrunk, names)] = True
     return mask
 
 
-def _position_of(column: Any, names: list[str]) -> int:
-    """Return the position of a column that `unshrunk` gives by name or by position."""
+def find_columns(argument: str, columns: Columns, names: list[str]) -> Integers:
+    """Return the positions of the columns that an argument lists, in its order and each once."""
+    if columns is None:
+        columns = []
+    elif isinstance(columns, str | numbers.Integral):
+        columns = [columns]
+    positions = [_position_of(argument, column, names) for column in columns]
+    return np.array(list(dict.fromkeys(positions)), dtype=int)
+
+
+def _position_of(argument: str, column: Any, names: list[str]) -> int:
+    """Return the position of a column that the argument gives by name or by position."""
     is_position = isinstance(column, numbers.Integral) and not isinstance(column, bool)
     if is_position and 0 <= int(column) < len(names):
         return int(column)
     if column in names:
         return names.index(str(column))
     raise ValueError(
-        f"unshrunk holds {column!r}, which is no column's name or position. "
+        f"{argument} holds {column!r}, which is no column's name or position. "
         f"{suggest_choices(column, names)}"
     )

@@ -27,6 +27,7 @@ from hstobit.estimators.fitted import Fitted
 from hstobit.estimators.response import response_array, review_response
 from hstobit.estimators.rows import Rows, check_group_labels, check_weights, to_dense
 from hstobit.estimators.view import design_digest
+from hstobit.estimators.weights import are_survey_weights
 
 
 class CensoredRegressor(Fitted):
@@ -57,7 +58,7 @@ class CensoredRegressor(Fitted):
             with ±inf for an open side. Bounds override a limit that is one number.
         sample_weight : array-like of shape (n_samples,) or None, default=None
             How many times each row counts. Weights that are not whole are taken as a survey's,
-            which the samplers refuse.
+            which the samplers refuse. `Tobit` can be told which they are, by `weight_kind`.
         groups : array-like of shape (n_samples,) or None, default=None
             Labels of the rows that belong together, as one patient's visits do. A sampler gives
             each group an intercept, `Tobit` gives cluster-robust standard errors, and
@@ -103,7 +104,8 @@ class CensoredRegressor(Fitted):
 
             if self._view.requested_df is None:  # t noise allows for outliers
                 fitted_means = self._view.latent_mean(rows.X, rows.groups)
-                _warn_caller_of_fit(wild_value_warnings(rows.bounds, fitted_means, self.sigma_))
+                sigmas = self._view.row_sigmas(rows.X)
+                _warn_caller_of_fit(wild_value_warnings(rows.bounds, fitted_means, sigmas))
         return self
 
     def __sklearn_tags__(self) -> Any:
@@ -150,8 +152,12 @@ class CensoredRegressor(Fitted):
     def _read_weights_and_groups(
         self, X: Floats, bounds: Bounds, sample_weight: Any, groups: Any
     ) -> Rows:
-        """Return the rows of positive weight, with their groups numbered, and set any `groups_`."""
+        """Return the rows of positive weight, with their groups numbered.
+
+        This sets `has_survey_weights_` and any `groups_`.
+        """
         weights = None if sample_weight is None else check_weights(sample_weight, len(X))
+        self.has_survey_weights_ = are_survey_weights(weights, self._view.requested_weight_kind)
         labels = None if groups is None else check_group_labels(groups, len(X))
         rows = Rows(X, bounds, weights, labels)
         if weights is not None and not weights.all():

@@ -1,7 +1,8 @@
 """Average marginal effects on the recorded response: a number's slope, and a dummy's change.
 
 The *recorded* response is the latent one clipped to its censoring limits. `Parameters` holds draws
-of the coefficients, the intercept and σ; a fit that is not sampled has one, its estimate.
+of the coefficients, the intercept and σ; a fit that is not sampled has one, its estimate. A *scale
+column* is one in which log σ is linear. It moves the recorded response through σ too.
 """
 
 import math
@@ -13,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hstobit.censoring.parameters import Parameters
+from hstobit.censoring.predictive import Normal
 from hstobit.core.arrays import Floats, Integers, positions_by_weight
 from hstobit.estimators.response import Limits, take_limits
 
@@ -94,7 +96,12 @@ def average_effects(parameters: Parameters, rows: AveragedRows) -> Floats:
     # least squares, which also keeps an effect of exactly 0 as it is.
     with np.errstate(invalid="ignore"):
         correction = (exact * rough).sum(axis=0) / (rough * rough).sum(axis=0)
-        return effects * np.nan_to_num(correction, nan=1.0)
+        corrected = effects * np.nan_to_num(correction, nan=1.0)
+    if parameters.scale_coef is None:
+        return corrected
+    # A scale column's effect has two parts, which may cancel, so its correction is a shift.
+    is_scale_column = parameters.scale_coef.any(axis=0)
+    return np.where(is_scale_column, effects + (exact - rough).mean(axis=0), corrected)
 
 
 def _average_over(
@@ -109,13 +116,27 @@ def _average_over(
     # The slope of E[y | x] in x_j is β_j times the probability of not being censored.
     uncensored = 1 - shares @ latent.censored_probability(left, right)
     effects = coef * uncensored[:, None]
+    if parameters.scale_coef is not None:
+        through_sigma = shares @ latent.slope_in_log_sigma(left, right)
+        effects += parameters.scale_coef * through_sigma[:, None]
 
     # A dummy's effect is the change as every row moves from the reference level to its level.
     for category in np.unique(rows.dummy_groups[rows.dummy_groups != NO_DUMMY]):
         dummies = np.flatnonzero(rows.dummy_groups == category)
-        at_reference = replace(latent, mean=latent.mean - X[:, dummies] @ coef[:, dummies].T)
+        at_reference = _move_columns(latent, parameters, dummies, -X[:, dummies])
         baseline = shares @ at_reference.expected_response(left, right)
         for j in dummies:
-            at_level = replace(at_reference, mean=at_reference.mean + coef[:, j])
+            at_level = _move_columns(at_reference, parameters, np.array([j]), np.ones((1, 1)))
             effects[:, j] = shares @ at_level.expected_response(left, right) - baseline
     return effects
+
+
+def _move_columns(
+    latent: Normal, parameters: Parameters, columns: Integers, changes: Floats
+) -> Normal:
+    """Return the rows' latent distribution after those columns of X have had `changes` added."""
+    mean = latent.mean + changes @ parameters.coef[:, columns].T
+    sigma = latent.sigma
+    if parameters.scale_coef is not None:
+        sigma = sigma * np.exp(changes @ parameters.scale_coef[:, columns].T)
+    return replace(latent, mean=mean, sigma=sigma)

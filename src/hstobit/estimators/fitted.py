@@ -239,7 +239,8 @@ class Fitted(RegressorMixin, BaseEstimator):
         """Estimate each column's effect on the recorded response, averaged over the rows of X.
 
         The effect is the slope of E[y | x]. For a dummy it is the change from 0 to 1, which is the
-        change from the reference level if the dummy is one of a category's.
+        change from the reference level if the dummy is one of a category's. The effect of one of
+        `Tobit`'s `scale_columns` includes what it does through σ.
 
         Parameters
         ----------
@@ -293,7 +294,8 @@ class Fitted(RegressorMixin, BaseEstimator):
         -------
         summary : DataFrame
             A row for any intercept, for each coefficient and for σ, with its `estimate`. `Tobit`
-            adds `sd`, `lower`, `upper` and `p_value`. The Lasso and SCAD add `selected`.
+            adds `sd`, `lower`, `upper` and `p_value`, and ends with a row `log_sigma[COLUMN]` for
+            each of its `scale_columns`. The Lasso and SCAD add `selected`.
 
         Examples
         --------
@@ -306,11 +308,14 @@ class Fitted(RegressorMixin, BaseEstimator):
         ['estimate', 'sd', 'lower', 'upper', 'p_value']
         """
         check_is_fitted(self)
-        estimate = np.concatenate([[self.intercept_], self.coef_, [self.sigma_]])
-        terms = pd.Index(["intercept", *self._view.names, "sigma"], name="term")
+        fit = self._view
+        names = fit.names
+        estimate = np.concatenate([[self.intercept_], self.coef_, [self.sigma_], fit.scale_coef])
+        scale_terms = [f"log_sigma[{names[j]}]" for j in fit.scale_columns]
+        terms = pd.Index(["intercept", *names, "sigma", *scale_terms], name="term")
         columns = {"estimate": estimate} | self._summary_columns(estimate, level)
         table = pd.DataFrame(columns, index=terms)
-        return table if self._view.has_intercept else table.iloc[1:]
+        return table if fit.has_intercept else table.iloc[1:]
 
     @fill_docstring
     def score(
@@ -384,11 +389,15 @@ class Fitted(RegressorMixin, BaseEstimator):
 
     def _parameters(self) -> Parameters:
         """Return the values that predictions average over, which here are the estimates alone."""
-        return Parameters(
+        fit = self._view
+        estimates = Parameters(
             self.coef_[None],
             np.array([self.intercept_], dtype=float),
             np.array([self.sigma_], dtype=float),
-            np.array([self._view.df], dtype=float),
+            np.array([fit.df], dtype=float),
+        )
+        return estimates.with_scale_columns(
+            fit.scale_columns, fit.scale_coef[None], fit.scale_centre
         )
 
     def _draw_parameters(self, rng: np.random.Generator, count: int) -> Parameters:
@@ -406,7 +415,7 @@ class Fitted(RegressorMixin, BaseEstimator):
         return self._parameters().thin_to(MOST_INTERVAL_DRAWS).interval(X, tails, groups)
 
     def _summary_columns(self, estimate: Floats, level: float) -> dict[str, Any]:
-        """Return the columns of `summary` after `estimate`: of the intercept, each β and σ."""
+        """Return the columns of `summary` after `estimate`. Their first row is the intercept's."""
         raise NotImplementedError
 
     def _summarise_derived(

@@ -5,6 +5,7 @@ observed. A *group* is a set of rows that belong together, such as one patient's
 one entry of a table, and their number is capped to protect memory.
 """
 
+import inspect
 import math
 import warnings
 from typing import Any, NamedTuple
@@ -17,10 +18,14 @@ from hstobit.censoring.bounds import Bounds, refuse_rows
 from hstobit.censoring.parameters import NEW_GROUP
 from hstobit.core.arrays import Floats, Integers, are_counts
 from hstobit.errors import cell_limit_error, list_names, most_cells
+from hstobit.estimators.weights import describe_doubtful_counts
 
 MOST_SORTED_CELLS = 2_000_000  # a larger X is not worth the copy that sorting makes
 BYTES_PER_CELL = 30  # roughly what a fit needs for each cell of X
 NUMERIC_LABELS = ("integer", "floating", "mixed-integer-float")  # as pandas infers types
+FOR_SURVEY_WEIGHTS = (
+    "For survey weights, use Tobit(weight_kind='survey') (--model mle --weight-kind survey)."
+)
 
 
 class Rows(NamedTuple):
@@ -44,7 +49,10 @@ class Rows(NamedTuple):
         return n_rows * (self.X.shape[1] + 1)
 
     def repeat_by_weight(self) -> "Rows":
-        """Return unweighted rows, in which each of these occurs as many times as its weight."""
+        """Return unweighted rows, in which each of these occurs as many times as its weight.
+
+        It warns if the weights do not look like counts of separate observations.
+        """
         if self.weights is None:
             return self
         if not are_counts(self.weights):
@@ -53,19 +61,26 @@ class Rows(NamedTuple):
                 "For survey weights, use Tobit (--model mle), which then gives robust standard "
                 "errors, or the Lasso."
             )
+        try:
+            _check_size(
+                "The table that repeats each row as often as its weight",
+                self.count_repeated_cells(),
+            )
+        except ValueError as error:
+            raise type(error)(f"{error} {FOR_SURVEY_WEIGHTS}") from None
+        doubt = describe_doubtful_counts(self.X, self.bounds, self.weights)
+        if doubt:
+            _warn_user(f"{doubt} {FOR_SURVEY_WEIGHTS}")
+
         observed_counts = self.weights[self.bounds.observed]
         can_fit_exactly = len(observed_counts) <= self.X.shape[1] + 1
         has_repeats = observed_counts.sum() > len(observed_counts)
         if can_fit_exactly and has_repeats:
-            warnings.warn(
+            _warn_user(
                 "The columns can fit every distinct uncensored row, and a row's repeats show no "
                 "noise, so these weights may drive σ to 0. Use them only if they really count "
-                "separate observations.",
-                stacklevel=4,
+                "separate observations."
             )
-        _check_size(
-            "The table that repeats each row as often as its weight", self.count_repeated_cells()
-        )
         places = np.repeat(np.arange(len(self.X)), self.weights.astype(int))
         return self.take(places)._replace(weights=None)
 
@@ -164,13 +179,28 @@ def group_numbers(fitted_labels: Any, groups: Any, n_rows: int) -> Integers:
     is_new = numbers < 0
     if is_new.any():
         new_labels = dict.fromkeys(texts[is_new].tolist())  # each once, in their order
-        warnings.warn(
+        _warn_user(
             f"{is_new.sum()} of {n_rows} rows are in groups that the fit has not seen: "
             f"{list_names(new_labels, 5)}. They are predicted as new groups, whose effect is "
-            "unknown. Check the labels if that is not meant.",
-            stacklevel=4,
+            "unknown. Check the labels if that is not meant."
         )
     return np.where(is_new, NEW_GROUP, numbers)
+
+
+def is_any_group_fitted(fitted_labels: Any, groups: Any, n_rows: int) -> bool:
+    """Return whether any row's label is among the fitted labels."""
+    texts = _labels_as_text(check_group_labels(groups, n_rows))
+    return not set(texts).isdisjoint(_labels_as_text(fitted_labels))
+
+
+def _warn_user(caution: str) -> None:
+    """Issue a warning that points at the nearest caller outside hstobit, however deep this lies."""
+    stacklevel = 1
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("hstobit."):
+        frame = frame.f_back
+        stacklevel += 1
+    warnings.warn(caution, UserWarning, stacklevel=stacklevel)
 
 
 def _labels_as_text(labels: Any) -> list[str]:

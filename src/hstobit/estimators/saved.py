@@ -20,7 +20,7 @@ from hstobit.estimators.docstrings import fill_docstring
 from hstobit.files.dataset.predictors import AS_STORED
 from hstobit.models import ESTIMATORS, resolve
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FILE_NAME = "fit.npz"  # within the folder that `hstobit fit` writes
 
 

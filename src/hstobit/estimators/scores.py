@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.utils.metadata_routing import MetadataRequest
 
 from hstobit.censoring.bounds import Bounds
 from hstobit.censoring.predictive import Normal
@@ -34,7 +35,8 @@ def log_score(
     """Return the mean log predictive density of some rows, as a scikit-learn scorer.
 
     A censored row counts by its log probability. A sampler's density is averaged over its
-    posterior.
+    posterior. Under scikit-learn's metadata routing, the scorer asks for any `sample_weight` and
+    `groups`. Groups matter only to a sampler that was fitted with some of the same groups.
 
     Parameters
     ----------
@@ -67,10 +69,25 @@ def log_score(
         )
     fit = view_of(model)
     design, bounds, _ = fit.read_scored_rows(X, y)
-    group_numbers = fit.group_numbers(groups, len(design))
+    # A cross-validation may hold out whole groups, or pass groups that only its splitter uses.
+    group_numbers = None
+    if fit.has_effect_of_any(groups, len(design)):
+        group_numbers = fit.group_numbers(groups, len(design))
     scores = fit.parameters().log_predictive(design, bounds, group_numbers)
     weights = check_weights(sample_weight, len(design))
     return float(np.average(scores, weights=weights))
+
+
+def _request_weights_and_groups() -> MetadataRequest:
+    """Return what `log_score` asks of scikit-learn's metadata routing."""
+    request = MetadataRequest(owner="log_score")
+    request.score.add_request(param="sample_weight", alias=True)
+    request.score.add_request(param="groups", alias=True)
+    return request
+
+
+# A router asks any object for this method. `log_score` stays a function, which pickles by name.
+log_score.get_metadata_routing = _request_weights_and_groups  # type: ignore[attr-defined]
 
 
 def _final_estimator(model: Any, X: Any) -> tuple[Any, Any]:

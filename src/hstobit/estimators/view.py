@@ -10,7 +10,7 @@ because an earlier release saved the fit. Only this module asks whether one is t
 *Bounds* are each row's lower and upper bound on its latent response, and are equal if it is
 observed. *Limits* are the values at which a response is censored. An *unbounded* term has no
 posterior mean or no sd, and an unbounded direction is a change of the intercept and coefficients
-that the data never rule out.
+that the data never rule out. A *scale column* is one in which log σ is linear.
 """
 
 import enum
@@ -27,7 +27,7 @@ from hstobit.censoring.review import format_in_full
 from hstobit.censoring.student import Df
 from hstobit.core.arrays import Floats, Integers, check_design, column_names
 from hstobit.estimators.response import Limits, response_array, review_response
-from hstobit.estimators.rows import group_numbers, to_dense
+from hstobit.estimators.rows import group_numbers, is_any_group_fitted, to_dense
 
 
 class Kind(enum.Enum):
@@ -95,6 +95,11 @@ class FitView:
         """Return the parameter `df`, or None for an estimator that has only normal noise."""
         return getattr(self.model, "df", None)
 
+    @property
+    def requested_weight_kind(self) -> str | None:
+        """Return the parameter `weight_kind`, or None for an estimator that has none."""
+        return getattr(self.model, "weight_kind", None)
+
     # What the fit has.
 
     @property
@@ -158,6 +163,22 @@ class FitView:
         return getattr(self.model, "n_rows_", None)
 
     @property
+    def has_survey_weights(self) -> bool:
+        return getattr(self.model, "has_survey_weights_", False)
+
+    @property
+    def scale_columns(self) -> Integers:
+        return getattr(self.model, "scale_columns_", np.empty(0, int))
+
+    @property
+    def scale_coef(self) -> Floats:
+        return getattr(self.model, "scale_coef_", np.empty(0))
+
+    @property
+    def scale_centre(self) -> Floats:
+        return getattr(self.model, "scale_centre_", np.empty(0))
+
+    @property
     def dummy_groups(self) -> Integers | None:
         return getattr(self.model, "dummy_groups_", None)
 
@@ -182,6 +203,14 @@ class FitView:
             # A new group has the number −1, which picks the 0 at the end.
             effects = np.append(self.model.group_effects_, 0.0)[groups]
         return X @ self.model.coef_ + self.model.intercept_ + effects
+
+    def scale_deviations(self, X: Floats) -> Floats:
+        """Return the scale columns of X, less the values at which σ is `sigma_`."""
+        return X[:, self.scale_columns] - self.scale_centre
+
+    def row_sigmas(self, X: Floats) -> Floats:
+        """Return each row's σ at the estimates. With no scale columns, each is `sigma_`."""
+        return self.model.sigma_ * np.exp(self.scale_deviations(X) @ self.scale_coef)
 
     def mean_in_original_units(
         self, X: Floats, limits: Limits, level: float, groups: Integers | None = None
@@ -241,6 +270,12 @@ class FitView:
         if not self.has_group_effects:
             return None
         return group_numbers(self.model.groups_, groups, n_rows)
+
+    def has_effect_of_any(self, groups: Any, n_rows: int) -> bool:
+        """Return whether the fit has an effect for any of these rows' groups."""
+        if groups is None or not self.has_group_effects:
+            return False
+        return is_any_group_fitted(self.model.groups_, groups, n_rows)
 
     def required_group_numbers(self, groups: Any, n_rows: int) -> Integers | None:
         """Return `group_numbers`, but insist on the groups if they have effects.

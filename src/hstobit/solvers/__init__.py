@@ -5,6 +5,7 @@ is concave for every kind of censoring. Each reports β and σ in the data's uni
 
 maximum_likelihood   The unpenalised fit, its covariance, and the check that it exists
 newton               Newton's method, for that fit
+varying_scale        That fit's likelihood where log σ is linear in some columns
 penalised            The Lasso and SCAD, at one penalty or along a path
 cross_validation     The choice of their penalty
 proximal_newton      The compiled solver of one weighted Lasso problem

@@ -3,6 +3,9 @@
 The search is on standardised data, in θ = (δ, γ), where δ = β/σ and γ = 1/σ. For normal noise the
 log-likelihood is concave in θ. A *term* is a column of the design, or the intercept.
 
+If log σ is linear in some *scale columns*, θ begins with their coefficients α, and σ is its value
+where they are at their means. `varying_scale.py` has that likelihood.
+
 `Bounds` holds the `lower` and `upper` ends of the interval in which each row's latent (uncensored)
 response lies. They are equal for an observed row, and an open end is infinite.
 """
@@ -24,7 +27,16 @@ from hstobit.core.arrays import (
     column_names,
 )
 from hstobit.errors import list_names
-from hstobit.solvers.newton import ALTERNATIVES, Maximum, maximise, maximise_with_df
+from hstobit.solvers.newton import (
+    ALTERNATIVES,
+    Likelihood,
+    Maximum,
+    NotConvergedError,
+    climb,
+    climb_with_df,
+    maximise,
+)
+from hstobit.solvers.varying_scale import VaryingScaleLikelihood, check_is_peak, runaway_error
 
 NEGLIGIBLE_SHARE = 1e-6
 """A message names a term only if its entry in a vector exceeds this share of the largest entry."""
@@ -34,6 +46,9 @@ NEGLIGIBLE_SHARE = 1e-6
 NEGLIGIBLE_GAIN = 1e-6
 NEGLIGIBLE_RISE_IN_GAMMA = 1e-8
 
+NEGLIGIBLE_VARIANCE_SHARE = 1e-10
+"""A robust variance below this share of the model's own is 0 but for rounding error."""
+
 
 class MaximumLikelihood(NamedTuple):
     """The maximum-likelihood fit, in the user's units."""
@@ -42,8 +57,19 @@ class MaximumLikelihood(NamedTuple):
     intercept: float
     sigma: float
     log_likelihood: float
-    covariance: Floats  # (p + 2, p + 2): of (intercept, coef, σ)
+    covariance: Floats  # (p + 2 + k, p + 2 + k): of (intercept, coef, σ, scale_coef)
     df: float  # infinite for normal noise
+    scale_coef: Floats  # (k,): the slope of log σ in each scale column
+    scale_centre: Floats  # (k,): the scale columns' weighted means, at which σ is `sigma`
+
+
+class _ScaleColumns(NamedTuple):
+    """The columns in which log σ is linear. There may be none."""
+
+    names: list[str]
+    centre: Floats
+    spread: Floats  # infinite for a constant column, so that dividing makes it 0
+    design: Floats  # (columns − centre) / spread
 
 
 class _Standardisation(NamedTuple):
@@ -84,14 +110,18 @@ def maximum_likelihood(
     df: Df = None,
     weights: Floats | None = None,
     groups: Integers | None = None,
+    scale_columns: Sequence[int] | Integers = (),
+    has_survey_weights: bool = False,
 ) -> MaximumLikelihood:
     """Return the maximum-likelihood fit, or raise a ValueError that says why there is none.
 
     `df` is None for normal noise, or the degrees of freedom of t noise, or "estimate". `names` are
     the columns' names, for messages. `groups` gives each row's cluster, numbered from 0.
+    `scale_columns` are the positions in X of the columns in which log σ is linear.
 
-    The covariance is the inverse of the observed information. With `groups`, or with weights that
-    are not all whole numbers, it is the robust sandwich estimate instead.
+    The covariance is the inverse of the observed information. With `groups` or survey weights, it
+    is the robust sandwich estimate instead. Weights are a survey's if `has_survey_weights` says so,
+    or if they are not all whole numbers.
     """
     check_bounds(bounds)
     X = check_design(X, len(bounds.lower), names)
@@ -116,32 +146,37 @@ def maximum_likelihood(
     _check_rank(design, terms)
     _check_existence(design, response, terms)
 
-    # The tolerance of Newton's method assumes a mean weight of 1.
     if weights is None:
         weights = np.ones(n)
-    mean_weight = weights.mean()
-    response_for_start = standardisation.response(bounds_for_start)
-    best = _find_maximum(design, response, response_for_start, weights / mean_weight, df)
+    scale = _standardise_scale_columns(X, scale_columns, column_names(p, names), weights)
 
+    # The tolerance of Newton's method assumes a mean weight of 1.
+    mean_weight = weights.mean()
+    objective = Likelihood(design, response, weights / mean_weight)
+    best = _find_maximum(objective, standardisation.response(bounds_for_start), scale, df)
+
+    estimate, jacobian = _to_user_units(best.theta, standardisation, scale.spread)
     if groups is not None:
-        theta_covariance = _sandwich_covariance(best, groups)
-    elif not are_counts(weights):
-        theta_covariance = _sandwich_covariance(best, groups=np.arange(n))
+        covariance = _sandwich_covariance(best, jacobian, groups)
+    elif has_survey_weights or not are_counts(weights):
+        covariance = _sandwich_covariance(best, jacobian, groups=np.arange(n))
     else:
         # `df_covariance` is what estimating df adds. It is 0 if df is fixed.
         theta_covariance = (best.covariance + best.df_covariance) / mean_weight
-    estimate, covariance = _to_user_units(best.theta, theta_covariance, standardisation)
+        covariance = jacobian @ theta_covariance @ jacobian.T
 
     # Standardising multiplied each observed row's density by the response's scale. It left the
     # censored rows' probabilities as they were.
     log_jacobian = weights[bounds.observed].sum() * np.log(standardisation.response_scale)
     return MaximumLikelihood(
-        coef=estimate[1:-1],
+        coef=estimate[1 : p + 1],
         intercept=float(estimate[0]),
-        sigma=float(estimate[-1]),
+        sigma=float(estimate[p + 1]),
         log_likelihood=float(mean_weight * best.log_likelihood - log_jacobian),
         covariance=covariance,
         df=float(best.df),
+        scale_coef=estimate[p + 2 :],
+        scale_centre=scale.centre,
     )
 
 
@@ -160,27 +195,61 @@ def _choose_standardisation(X: Floats, bounds: Bounds, has_intercept: bool) -> _
     )
 
 
+def _standardise_scale_columns(
+    X: Floats, positions: Sequence[int] | Integers, names: list[str], weights: Floats
+) -> _ScaleColumns:
+    """Return the scale columns, standardised. Refuse any whose effects on σ are confounded."""
+    columns = X[:, list(positions)]
+    names = [names[j] for j in positions]
+    centre, sd = column_moments(columns, weights)
+    spread = np.where(sd > 0, sd, np.inf)
+    design = (columns - centre) / spread
+    dependencies = null_space(design) if names else np.empty(0)
+    if len(dependencies) > 0:
+        raise ValueError(
+            f"The scale columns {_list_terms_involved(dependencies, names)} are constant, or "
+            "combine to a constant, and log σ has a constant of its own. Take one of them out of "
+            "scale_columns."
+        )
+    return _ScaleColumns(names, centre, spread, design)
+
+
 def _find_maximum(
-    design: Floats, response: Bounds, response_for_start: Bounds, weights: Floats, df: Df
+    objective: Likelihood, response_for_start: Bounds, scale: _ScaleColumns, df: Df
 ) -> Maximum:
-    """Return the maximum of the standardised data's likelihood.
+    """Return the maximum of the standardised data's likelihood, with any scale columns added to it.
 
-    The t likelihood may have several maxima. So its search starts from the normal fit to
-    `response_for_start`, which is winsorised. For normal noise the two responses are the same.
+    With t noise or scale columns there may be several maxima. So the search starts from the normal
+    fit with one σ to `response_for_start`, which under t noise is winsorised.
     """
+    design = objective.design
     start = np.append(np.zeros(design.shape[1]), 1.0)  # δ = 0 and γ = 1
-    normal_fit = maximise(design, response_for_start, weights, start, df=np.inf)
-    if df is None:
-        return normal_fit
+    normal_fit = maximise(design, response_for_start, objective.weights, start, df=np.inf)
+    if not scale.names:
+        return _climb_under_noise(objective, normal_fit.theta, df)
+
+    n_columns = len(scale.names)
+    varying = VaryingScaleLikelihood(design, objective.bounds, objective.weights, scale.design)
+    try:
+        best = _climb_under_noise(varying, np.append(np.zeros(n_columns), normal_fit.theta), df)
+    except NotConvergedError as error:
+        raise runaway_error(error.theta[:n_columns], scale.design, scale.names) from None
+    check_is_peak(best, scale.design, scale.names)
+    return best
+
+
+def _climb_under_noise(objective: Likelihood, theta: Floats, df: Df) -> Maximum:
+    """Return the maximum that is reached from θ, under the noise that the user's `df` asks for."""
     if isinstance(df, str):  # "estimate"
-        return maximise_with_df(design, response, weights, normal_fit.theta)
-    return maximise(design, response, weights, normal_fit.theta, df)
+        return climb_with_df(objective, theta)
+    return climb(objective, theta, np.inf if df is None else df)
 
 
-def _sandwich_covariance(best: Maximum, groups: Integers) -> Floats:
-    """Return the covariance of θ that is robust to dependence within groups.
+def _sandwich_covariance(best: Maximum, jacobian: Floats, groups: Integers) -> Floats:
+    """Return the covariance in the user's units that is robust to dependence within groups.
 
-    It is that of R's survreg, with no correction for few groups.
+    It is that of R's survreg, with no correction for few groups. `jacobian` is the derivative of
+    the estimates in θ. An estimate that rests on one group alone has a variance of exactly 0.
     """
     if not groups.any():
         raise ValueError(
@@ -189,26 +258,37 @@ def _sandwich_covariance(best: Maximum, groups: Integers) -> Floats:
         )
     group_scores = np.column_stack([np.bincount(groups, scores) for scores in best.scores.T])
     influences = group_scores @ best.covariance  # about how far each group moves θ
-    return influences.T @ influences + best.df_covariance
+    covariance = jacobian @ (influences.T @ influences + best.df_covariance) @ jacobian.T
+
+    model_variances = (jacobian @ best.covariance @ jacobian.T).diagonal()
+    vanishes = covariance.diagonal() < NEGLIGIBLE_VARIANCE_SHARE * model_variances
+    covariance[vanishes, :] = 0.0
+    covariance[:, vanishes] = 0.0
+    return covariance
 
 
 def _to_user_units(
-    theta: Floats, theta_covariance: Floats, standardisation: _Standardisation
+    theta: Floats, standardisation: _Standardisation, scale_spread: Floats
 ) -> tuple[Floats, Floats]:
-    """Return (intercept, coef, σ) in the user's units, and their covariance by the delta method.
+    """Return (intercept, coef, σ, scale_coef) in the user's units, and their derivative in θ.
 
-    There are two steps: from (δ, γ) to (δ/γ, 1/γ), and then the linear change of units.
+    There are two steps: from (δ, γ) to (δ/γ, 1/γ), and then the linear change of units. α needs
+    only the second.
     """
-    gamma = theta[-1]
-    numerators = np.append(theta[:-1], 1.0)
-    ratio_jacobian = np.eye(len(theta)) / gamma
+    alpha, others = np.split(theta, [len(scale_spread)])
+    gamma = others[-1]
+    numerators = np.append(others[:-1], 1.0)
+    ratio_jacobian = np.eye(len(others)) / gamma
     ratio_jacobian[:, -1] = -numerators / gamma**2
     change_of_units = standardisation.matrix_to_user_units()
 
     estimate = change_of_units @ numerators / gamma
     estimate[0] += standardisation.response_centre
-    jacobian = change_of_units @ ratio_jacobian
-    return estimate, jacobian @ theta_covariance @ jacobian.T
+
+    jacobian = np.zeros((len(estimate) + len(alpha), len(theta)))
+    jacobian[: len(estimate), len(alpha) :] = change_of_units @ ratio_jacobian
+    jacobian[len(estimate) :, : len(alpha)] = np.diag(1 / scale_spread)
+    return np.append(estimate, alpha / scale_spread), jacobian
 
 
 def _list_terms_involved(directions: Floats, terms: list[str]) -> str:

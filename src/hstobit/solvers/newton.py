@@ -8,6 +8,7 @@ the design X, and η = Xδ.
 response lies. They are equal for an observed row, and an open end is infinite.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -53,65 +54,99 @@ class Maximum(NamedTuple):
     df_covariance: Floats | float = 0.0  # what the uncertainty of df adds to the covariance
 
 
+class NotConvergedError(ValueError):
+    """The error of a search that found no maximum. `theta` is where it stopped."""
+
+    theta: Floats
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """The log-likelihood of some rows, as a function of θ.
+
+    A subclass may put further parameters before δ. γ is always the last.
+    """
+
+    design: Floats
+    bounds: Bounds
+    weights: Floats
+
+    def is_concave(self, df: float) -> bool:
+        """Return whether the log-likelihood is known to be concave everywhere."""
+        return bool(np.isinf(df))
+
+    def evaluate(self, theta: Floats, df: float) -> tuple[float, Floats]:
+        """Return the log-likelihood at θ, and the (5, n) table of the derivatives in (η, γ)."""
+        lower, upper = self.bounds
+        eta = self.design @ theta[:-1]
+        gamma = theta[-1]
+        if np.isinf(df):
+            return likelihood.derivatives(lower, upper, eta, gamma, self.weights)
+        return student.derivatives(lower, upper, eta, gamma, df, self.weights)
+
+    def gradient_and_information(self, theta: Floats, table: Floats) -> tuple[Floats, Floats]:
+        """Return the log-likelihood's gradient in θ and minus its Hessian, from θ's table."""
+        design = self.design
+        slope, scale_slope, curvature, cross_curvature, scale_curvature = table
+        gradient = np.append(slope @ design, scale_slope.sum())
+
+        information = np.empty((len(gradient), len(gradient)))
+        information[:-1, :-1] = design.T @ (curvature[:, None] * design)
+        with_gamma = np.append(cross_curvature @ design, scale_curvature.sum())
+        information[-1, :] = with_gamma
+        information[:, -1] = with_gamma
+        return gradient, information
+
+    def row_scores(self, theta: Floats, table: Floats) -> Floats:
+        """Return each row's share of the gradient in θ, with shape (n, len(θ))."""
+        of_delta = table[likelihood.SLOPE][:, None] * self.design
+        return np.column_stack([of_delta, table[likelihood.SCALE_SLOPE]])
+
+
 def maximise(design: Floats, bounds: Bounds, weights: Floats, theta: Floats, df: float) -> Maximum:
+    """Return the maximum that `climb` reaches from `theta`, for rows that share one σ."""
+    return climb(Likelihood(design, bounds, weights), theta, df)
+
+
+def climb(objective: Likelihood, theta: Floats, df: float) -> Maximum:
     """Return the maximum that Newton's method reaches from `theta`, at a fixed `df`.
 
-    Each step is halved until γ is positive and the log-likelihood does not fall. Raise a ValueError
-    if the steps do not converge.
+    Each step is halved until γ is positive and the log-likelihood does not fall. Raise a
+    NotConvergedError if the steps do not converge.
     """
-    log_likelihood, table = _evaluate(design, bounds, weights, theta, df)
+    log_likelihood, table = objective.evaluate(theta, df)
     for _ in range(MOST_STEPS):
-        gradient, information = _gradient_and_information(design, table)
-        is_concave = np.isinf(df) or np.linalg.eigvalsh(information)[0] > 0
+        gradient, information = objective.gradient_and_information(theta, table)
+        is_concave = objective.is_concave(df) or np.linalg.eigvalsh(information)[0] > 0
         if not is_concave:
             information = _make_positive_definite(information)
-        step = np.linalg.solve(information, gradient)
+        try:
+            step = np.linalg.solve(information, gradient)
+        except np.linalg.LinAlgError:
+            break
         if gradient @ step < TOLERANCE and is_concave:
             covariance = np.asarray(np.linalg.inv(information), float)
-            return Maximum(theta, log_likelihood, covariance, df, _row_scores(design, table))
+            scores = objective.row_scores(theta, table)
+            return Maximum(theta, log_likelihood, covariance, df, scores)
 
         least_acceptable = log_likelihood - ROUNDING_ERROR * (1 + abs(log_likelihood))
         for length in 0.5 ** np.arange(MOST_HALVINGS):
             trial = theta + length * step
             if trial[-1] > 0:
-                trial_log_likelihood, table = _evaluate(design, bounds, weights, trial, df)
+                trial_log_likelihood, trial_table = objective.evaluate(trial, df)
                 if trial_log_likelihood >= least_acceptable:
                     theta = trial
                     log_likelihood = trial_log_likelihood
+                    table = trial_table
                     break
-    raise ValueError(
+        else:  # no step is acceptable, and the next would be the same
+            break
+
+    error = NotConvergedError(
         f"Maximum likelihood did not converge; the data barely determine it. {ALTERNATIVES}"
     )
-
-
-def _evaluate(
-    design: Floats, bounds: Bounds, weights: Floats, theta: Floats, df: float
-) -> tuple[float, Floats]:
-    """Return the log-likelihood at θ, and the (5, n) table of the rows' derivatives in (η, γ)."""
-    eta = design @ theta[:-1]
-    gamma = theta[-1]
-    if np.isinf(df):
-        return likelihood.derivatives(bounds.lower, bounds.upper, eta, gamma, weights)
-    return student.derivatives(bounds.lower, bounds.upper, eta, gamma, df, weights)
-
-
-def _gradient_and_information(design: Floats, table: Floats) -> tuple[Floats, Floats]:
-    """Return the log-likelihood's gradient in θ and minus its Hessian, from the rows' table."""
-    slope, scale_slope, curvature, cross_curvature, scale_curvature = table
-    gradient = np.append(slope @ design, scale_slope.sum())
-
-    information = np.empty((len(gradient), len(gradient)))
-    information[:-1, :-1] = design.T @ (curvature[:, None] * design)
-    with_gamma = np.append(cross_curvature @ design, scale_curvature.sum())
-    information[-1, :] = with_gamma
-    information[:, -1] = with_gamma
-    return gradient, information
-
-
-def _row_scores(design: Floats, table: Floats) -> Floats:
-    """Return each row's share of the gradient in θ, with shape (n, len(θ))."""
-    of_delta = table[likelihood.SLOPE][:, None] * design
-    return np.column_stack([of_delta, table[likelihood.SCALE_SLOPE]])
+    error.theta = theta
+    raise error
 
 
 def _make_positive_definite(information: Floats) -> Floats:
@@ -121,17 +156,17 @@ def _make_positive_definite(information: Floats) -> Floats:
     return (eigenvectors * sizes) @ eigenvectors.T
 
 
-def maximise_with_df(design: Floats, bounds: Bounds, weights: Floats, theta: Floats) -> Maximum:
+def climb_with_df(objective: Likelihood, theta: Floats) -> Maximum:
     """Return the maximum over θ and ν together, by a search of the profile likelihood of 1/ν.
 
     Its `df_covariance` allows for ν's uncertainty, unless ν is at an end of its range.
     """
     from scipy.optimize import minimize_scalar
 
-    start = maximise(design, bounds, weights, theta, STARTING_DF).theta
+    start = climb(objective, theta, STARTING_DF).theta
 
     def maximum_at(inverse_df: float) -> Maximum:
-        return maximise(design, bounds, weights, start, 1 / inverse_df)
+        return climb(objective, start, 1 / inverse_df)
 
     lowest = 1 / LARGEST_ESTIMATED_DF
     highest = 1 / student.LEAST_ESTIMATED_DF

@@ -23,7 +23,8 @@ from hstobit.study.spec.plugins import has_parameter, is_r, is_regressor, load
 Fitter = Callable[[Replicate, Generator], Any]
 
 TOY_ROWS = 60
-TOY_OPTIONS = {"n_warmup": 20, "n_draws": 10, "folds": 2}  # they keep the toy fit short
+# These keep the toy fit short, and within its two columns.
+TOY_OPTIONS = {"n_warmup": 20, "n_draws": 10, "folds": 2, "scale_columns": ()}
 
 
 def load_fitter(method: Method) -> Fitter:

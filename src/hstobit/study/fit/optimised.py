@@ -5,6 +5,7 @@ interval in which each row's latent response lies. A row's *recorded* value is i
 was observed, and otherwise its censoring limit or the middle of its interval.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -73,17 +74,26 @@ def mle(
     intercept: bool,
     df: Df = None,
     groups: Integers | None = None,
+    scale_columns: Sequence[int] = (),
 ) -> dict[str, Any]:
     """Fit the Tobit model by maximum likelihood, with 95% Wald intervals.
 
     σ's interval is formed on the log scale, so that it is positive. `df` is None for normal noise,
-    and for Student t noise its degrees of freedom or "estimate".
+    and for Student t noise its degrees of freedom or "estimate". `scale_columns` are the positions
+    of columns in which log σ is linear.
     """
-    estimate = maximum_likelihood(X, bounds, intercept, df=df, groups=groups)
-    # The covariance is of the intercept, then the coefficients, and then σ.
+    p = X.shape[1]
+    if max(scale_columns, default=-1) >= p:
+        raise ValueError(
+            f"scale_columns holds {max(scale_columns)}, but the {p} columns are numbered from 0."
+        )
+    estimate = maximum_likelihood(
+        X, bounds, intercept, df=df, groups=groups, scale_columns=scale_columns
+    )
+    # The covariance begins with the intercept, then the coefficients, and then σ.
     margins = Z_95 * np.sqrt(estimate.covariance.diagonal())
-    coef_margins = margins[1:-1]
-    log_sigma_margins = np.array([-1, 1]) * margins[-1] / estimate.sigma
+    coef_margins = margins[1 : p + 1]
+    log_sigma_margins = np.array([-1, 1]) * margins[p + 1] / estimate.sigma
     result = {
         "coef": estimate.coef,
         "intercept": estimate.intercept,
@@ -92,7 +102,17 @@ def mle(
         "upper": estimate.coef + coef_margins,
         "sigma_interval": estimate.sigma * np.exp(log_sigma_margins),
     }
+    result |= describe_scale_columns(scale_columns, estimate.scale_coef, estimate.scale_centre)
     return with_standard_deviation(result, estimate.df, is_fixed=df != "estimate")
+
+
+def describe_scale_columns(
+    columns: Sequence[int] | Integers, coef: Floats, centre: Floats
+) -> dict[str, Any]:
+    """Return the extras from which scoring finds each test row's σ, or {} if the rows share one."""
+    if not len(columns):
+        return {}
+    return {"log_sigma_columns": columns, "log_sigma_slopes": coef, "log_sigma_centre": centre}
 
 
 def oracle(

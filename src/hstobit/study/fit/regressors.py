@@ -25,6 +25,7 @@ from hstobit.estimators.base import CensoredRegressor
 from hstobit.estimators.view import Kind, view_of
 from hstobit.study.contracts import Replicate
 from hstobit.study.fit.adapters import Fitter, copy_training_rows, make_toy_data
+from hstobit.study.fit.optimised import describe_scale_columns
 from hstobit.study.fit.stopwatch import STOPWATCH
 from hstobit.study.fit.student_noise import with_standard_deviation
 
@@ -35,6 +36,7 @@ TOY_SETTINGS = {
     "n_chains": 1,
     "cv": 2,
     "unshrunk": None,
+    "scale_columns": None,
     "target_ess": None,
 }
 JOB_SETTINGS = {"n_jobs": 1, "progress": False}  # a job has one core, and no terminal
@@ -142,6 +144,7 @@ def _fit_ours(
             result["predicted_interval"] = model.predict_interval(X_test, limits=(None, None))
         if fit.kind is Kind.MAXIMUM_LIKELIHOOD:
             result |= _wald_intervals(model)
+            result |= describe_scale_columns(fit.scale_columns, fit.scale_coef, fit.scale_centre)
 
     df = fit.parameters().df.squeeze()
     df_is_fixed = fit.requested_df != "estimate"
@@ -166,10 +169,8 @@ def _posterior_results(model: Any) -> dict[str, Any]:
 
 def _wald_intervals(model: Any) -> dict[str, Floats]:
     """Return maximum likelihood's 95% intervals for the coefficients and for σ."""
-    ends = model.summary()[["lower", "upper"]].to_numpy()  # any intercept, the coefficients, σ
-    of_coefficients = ends[-1 - len(model.coef_) : -1]
-    return {
-        "lower": of_coefficients[:, 0],
-        "upper": of_coefficients[:, 1],
-        "sigma_interval": ends[-1],
-    }
+    ends = model.summary()[["lower", "upper"]].to_numpy()
+    if view_of(model).has_intercept:
+        ends = ends[1:]
+    p = len(model.coef_)  # σ follows the coefficients
+    return {"lower": ends[:p, 0], "upper": ends[:p, 1], "sigma_interval": ends[p]}

@@ -156,7 +156,7 @@ def log_score_test(fit: Fit, data: Replicate) -> Score:
     """Return the test rows' mean log-likelihood at the estimates.
 
     The noise is the fit's Student t if it has one, and otherwise normal. The effect of a test
-    row's group is integrated out.
+    row's group is integrated out. If the fit's σ depends on columns, each row has its own.
     """
     scale = fit.extras.get("t_scale", fit.sigma)
     if not scale or fit.predicted is None:
@@ -166,15 +166,27 @@ def log_score_test(fit: Fit, data: Replicate) -> Score:
     group_sd = None
     if "group_sd_estimate" in fit.extras:
         group_sd = np.array([fit.extras["group_sd_estimate"]])
-    # The predictions need not be xβ̂, so they stand as the one column of X, with coefficient 1.
+    # The predictions need not be xβ̂, so they stand as the first column of X, with coefficient 1.
+    # The second is the logarithm of each row's σ over the fit's.
+    X = np.column_stack([fit.predicted, _log_sigma_ratios(fit, data.X_test)])
     estimate = Parameters(
-        coef=np.ones((1, 1)),
+        coef=np.array([[1.0, 0.0]]),
         intercept=np.zeros(1),
         sigma=np.array([scale]),
         df=np.array([fit.extras.get("t_df", np.inf)]),
         group_sd=group_sd,
     )
-    return estimate.log_predictive(fit.predicted[:, None], data.bounds_test).mean()
+    if X[:, 1].any():
+        estimate = estimate.with_scale_columns(np.array([1]), np.ones((1, 1)), np.zeros(1))
+    return estimate.log_predictive(X, data.bounds_test).mean()
+
+
+def _log_sigma_ratios(fit: Fit, X: Floats) -> Floats:
+    """Return the logarithm of each row's σ over the fit's, which is 0 if the rows share one."""
+    if "log_sigma_columns" not in fit.extras:
+        return np.zeros(len(X))
+    columns = fit.extras["log_sigma_columns"].astype(int)
+    return (X[:, columns] - fit.extras["log_sigma_centre"]) @ fit.extras["log_sigma_slopes"]
 
 
 def log_predictive(fit: Fit, data: Replicate) -> Score:
