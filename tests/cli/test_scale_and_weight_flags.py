@@ -38,6 +38,7 @@ def test_refusals(fit, line, message):
     assert message in fit(line, status=2)
 
 
+@pytest.mark.thorough
 def test_a_category_gives_each_level_a_sigma_that_later_commands_use(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     level = np.arange(90) % 3

@@ -34,6 +34,7 @@ def test_log_score_is_the_mean_log_likelihood_and_a_scorer(regression):
 
 
 @ignore_expected_warnings
+@pytest.mark.filterwarnings("ignore:.*has not seen")  # one group has no weight in a fold
 @pytest.mark.parametrize("model", [Tobit(), HorseshoeTobit(**ONE_CHAIN, sigma=1, random_state=0)])
 def test_routing_gives_log_score_the_weights_and_groups(model):
     X, y, groups, _ = simulate_visits(20, 10)

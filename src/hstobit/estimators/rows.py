@@ -17,7 +17,7 @@ from scipy import sparse
 from hstobit.censoring.bounds import Bounds, refuse_rows
 from hstobit.censoring.parameters import NEW_GROUP
 from hstobit.core.arrays import Floats, Integers, are_counts
-from hstobit.errors import cell_limit_error, list_names, most_cells
+from hstobit.errors import InputError, cell_limit_error, list_names, most_cells
 from hstobit.estimators.weights import describe_doubtful_counts
 
 MOST_SORTED_CELLS = 2_000_000  # a larger X is not worth the copy that sorting makes
@@ -66,8 +66,8 @@ class Rows(NamedTuple):
                 "The table that repeats each row as often as its weight",
                 self.count_repeated_cells(),
             )
-        except ValueError as error:
-            raise type(error)(f"{error} {FOR_SURVEY_WEIGHTS}") from None
+        except InputError as error:
+            raise InputError(f"{error} {FOR_SURVEY_WEIGHTS}") from None
         doubt = describe_doubtful_counts(self.X, self.bounds, self.weights)
         if doubt:
             _warn_user(f"{doubt} {FOR_SURVEY_WEIGHTS}")

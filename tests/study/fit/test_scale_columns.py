@@ -7,6 +7,7 @@ from hstobit import Tobit, log_score
 from hstobit.study.data.replicate import make_replicate
 
 
+@pytest.mark.thorough
 def test_both_forms_of_the_method_are_the_librarys_fit(lab):
     shared = {"scale_columns": [3, 0], "expected_seconds": 0.01}
     lab.raw["methods"] |= {
