@@ -1,17 +1,23 @@
-"""The README's figures, recomputed from the committed scores of each replicate."""
+"""The figures of the README and of docs/choosing.md, recomputed from the committed results."""
 
 import json
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 from tests.conftest import ROOT
+from tests.project.narrow_tables import (
+    read_scenario,
+    tabulate_named_effects,
+    tabulate_selections,
+)
 
 RESULTS = ROOT / "results"
+REMEDIES = RESULTS / "remedies"
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())  # as one line
+CHOOSING = " ".join((ROOT / "docs" / "choosing.md").read_text(encoding="utf-8").split())
 pytestmark = pytest.mark.skipif(
     not (RESULTS / "replicates.csv").exists(), reason="the results are not in an sdist"
 )
@@ -63,17 +69,77 @@ def test_the_provenance_names_a_commit_and_no_machine(folder):
     assert '"/' not in text  # no absolute path
 
 
-def test_the_adaptive_model_in_simulations():
-    fits = pd.read_csv(RESULTS / "remedies" / "replicates.csv")
-    means = fits.groupby(["method", "scenario"])[["l2_beta", "coverage_sigma"]].mean()
-    ratios = np.sort(means.loc["adaptive", "l2_beta"] / means.loc["horseshoe", "l2_beta"])
+def compute_error_ratios():
+    """Return the adaptive model's mean error over the paper's horseshoe's, by wide scenario."""
+    fits = pd.read_csv(REMEDIES / "replicates.csv").query("method in ('adaptive', 'horseshoe')")
+    errors = fits.groupby(["method", "scenario"])["l2_beta"].mean()
+    return errors["adaptive"] / errors["horseshoe"]
+
+
+@pytest.mark.parametrize("page", [README, CHOOSING], ids=["README", "choosing"])
+def test_the_adaptive_model_on_designs_kept_aside(page):
+    kept_aside = pd.read_csv(REMEDIES / "tables" / "unseen.csv")["scenario"].unique()
+    ratio = stats.gmean(compute_error_ratios()[kept_aside])
+    assert f"error is {ratio:.2f} times that of the paper's horseshoe" in page
+
+
+def test_the_adaptive_model_on_all_wide_designs():
+    ratios = compute_error_ratios()
     claim = (
-        f"Over {len(ratios)} simulated scenarios its error is {stats.gmean(ratios):.2f} "
-        f"of the paper's horseshoe's ({stats.gmean(ratios[1:]):.2f} without"
+        f"Over all {len(ratios)} wide designs the ratio is {stats.gmean(ratios):.2f}, "
+        f"and at worst {ratios.max():.2f}"
     )
     assert claim in README
-    assert f"{ratios[-1]:.2f} times the error" in README
-    assert f"covers σ {means.loc['adaptive', 'coverage_sigma'].mean():.0%} of the time" in README
+
+
+def test_the_adaptive_models_coverage_of_sigma():
+    fits = pd.read_csv(REMEDIES / "replicates.csv").query("method == 'adaptive'")
+    coverage = fits.groupby("scenario")["coverage_sigma"].mean().mean()
+    assert f"covers σ {coverage:.0%} of the time" in README
+
+
+@pytest.mark.parametrize("page", [README, CHOOSING], ids=["README", "choosing"])
+@pytest.mark.parametrize("method", ["adaptive", "calibrated"])
+def test_how_far_sigma_is_too_large(method, page):
+    fits = pd.read_csv(REMEDIES / "replicates.csv")
+    ratios = fits[fits["method"] == method].groupby("scenario")["sigma_ratio"]
+    worst = ratios.get_group(ratios.median().idxmax())
+    claim = (
+        f"{worst.median():.1f} times the truth in the median data set, "
+        f"and {worst.max():.1f} times in the worst"
+    )
+    assert claim in page
+
+
+@pytest.mark.parametrize(
+    ("study", "query", "claim"),
+    [
+        ("trial", "effect > 0", "effect in {:.0%} of data sets, and the adaptive model in {:.0%}"),
+        ("curve", "centre == 0", "the curve in {:.0%}, and the adaptive model in {:.0%}"),
+    ],
+)
+def test_the_power_to_find_a_named_effect(study, query, claim):
+    _, fits = read_scenario(REMEDIES, study, query)
+    power = fits.groupby("method")["first_selected"].mean()
+    assert claim.format(power["mle"], power["adaptive_short"]) in README
+
+
+@pytest.mark.parametrize("page", [README, CHOOSING], ids=["README", "choosing"])
+def test_the_false_positives_of_an_unshrunk_treatment(page):
+    _, fits = read_scenario(REMEDIES, "confounded", "effect == 0")
+    rate = fits.query("method == 'adaptive_unshrunk'")["first_selected"].mean()
+    assert f"a false effect in {rate:.0%} of data sets" in page
+
+
+def test_the_false_positives_of_maximum_likelihood_with_few_rows():
+    _, fits = read_scenario(REMEDIES, "selection", "n == 40 and p == 20")
+    rate = 1 - fits.query("method == 'mle'")["coverage_zero"].mean()
+    assert f"With 40 rows and 20 columns, it selects {rate:.0%} of the columns" in README
+
+
+@pytest.mark.parametrize("tabulate", [tabulate_named_effects, tabulate_selections])
+def test_the_tables_of_narrow_designs(tabulate):
+    assert " ".join(tabulate(REMEDIES).split()) in CHOOSING
 
 
 def test_the_real_data():
