@@ -17,7 +17,8 @@ from threadpoolctl import threadpool_limits
 from hstobit import HorseshoeTobit
 from hstobit.files.dataset.reading import read_dataset
 from hstobit.files.options import ReadOptions
-from hstobit.report.fit_page import render_fit_page
+from hstobit.report.fit.analysis import Analysis
+from hstobit.report.fit.page import render_fit_page
 
 SHAPES = ((200_000, 20), (200, 2000), (200, 20_000))
 HEADER = (
@@ -44,11 +45,14 @@ def write_data(n: int, p: int, path: Path) -> None:
 def measure_shape(n: int, p: int, path: Path) -> str:
     """Return the table's line for n × p data, which are written to `path` and read back."""
     write_data(n, p, path)
-    data, reading = time_call(read_dataset, path, ReadOptions(response="y", left=0))
+    options = ReadOptions(response="y", left=0)
+    data, reading = time_call(read_dataset, path, options)
     X = pd.DataFrame(data.X, columns=data.terms, copy=False)
     model, fitting = time_call(HorseshoeTobit(random_state=0, n_jobs=1).fit, X, data.response)
     summary, summarising = time_call(model.summary)
-    _, reporting = time_call(render_fit_page, "", model, summary, X, data, [], [])
+    no_checks = pd.DataFrame(columns=["verdict", "terms", "finding"])
+    analysis = Analysis(model, X, data, options, summary, no_checks, unshrunk=None)
+    _, reporting = time_call(render_fit_page, analysis, "", "", [], [])
     shares = [f"{seconds / fitting:.2f}" for seconds in (reading, summarising, reporting)]
     return f"| {n:,} × {p:,} | {fitting:.1f} | {' | '.join(shares)} |"
 

@@ -19,11 +19,13 @@ from matplotlib.figure import Figure
 from scipy.special import betaincinv, ndtr, ndtri
 from sklearn.utils.validation import check_is_fitted
 
+from hstobit.censoring.bounds import Bounds
+from hstobit.censoring.predictive import Normal
 from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import suggest_choices
 from hstobit.estimators.arguments import tail_probabilities
 from hstobit.estimators.docstrings import fill_docstring
-from hstobit.estimators.view import Kind, is_our_estimator, view_of
+from hstobit.estimators.view import FitView, Kind, is_our_estimator, view_of
 from hstobit.style import (
     BLUE,
     GREEN,
@@ -92,7 +94,7 @@ def plot_intervals(model: Any, terms: Terms = None, level: float = 0.95) -> Figu
             axes.hlines(rows, table["lower"], table["upper"], color=BLUE)
             x_label += f", with {100 * level:g}% interval"
         axes.plot(table["estimate"], rows, "o", color=BLUE)
-        axes.set_yticks(rows, [_label(term) for term in table.index])
+        axes.set_yticks(rows, [label_term(term) for term in table.index])
         axes.set(
             ylim=(len(table) - 0.5, -0.5),
             title=f"{len(table)} of {model.n_features_in_} coefficients",
@@ -105,8 +107,8 @@ def _tabulate_intervals(model: Any, terms: list[str], level: float) -> pd.DataFr
     """Return the `estimate` of these coefficients, and `lower` and `upper` if there are any."""
     fit = view_of(model)
     if not fit.is_sampler:
-        coefficients = model.summary(level).iloc[-1 - model.n_features_in_ : -1]  # σ is last
-        return coefficients.loc[terms]
+        first = int(fit.has_intercept)
+        return model.summary(level).iloc[first : first + model.n_features_in_].loc[terms]
     # A sampler's summary() would work out the ESS of every term, which is slow.
     names = fit.names
     columns = [names.index(term) for term in terms]
@@ -158,7 +160,7 @@ def _draw_histogram(axes: Axes, term: str, draws: Floats) -> None:
     if len(nonzero) and np.ptp(nonzero) > 0:
         low, high = np.quantile(nonzero, [0.001, 0.999])
         axes.hist(nonzero, bins=40, range=(low, high), density=True, color=BLUE)
-    title = _label(term)
+    title = label_term(term)
     share_at_zero = 1 - len(nonzero) / draws.size
     if share_at_zero:
         title += f" (0 in {share_at_zero:.0%})"
@@ -202,7 +204,7 @@ def plot_chains(model: Any, terms: Terms = None) -> Figure:
                 trace.plot(chain, color=colour, linewidth=0.4, alpha=0.8)
                 correlation.plot(autocorrelation(chain, LAGS), color=colour, linewidth=0.9)
             correlation.axhline(0, color=GREY, linewidth=0.5)
-            trace.set_title(_label(term), loc="left")
+            trace.set_title(label_term(term), loc="left")
         grid[0, 1].set_title("autocorrelation")
         grid[-1, 0].set_xlabel("draw")
         grid[-1, 1].set_xlabel("lag")
@@ -253,7 +255,9 @@ def _draw_coefficient_path(axes: Axes, model: Any) -> None:
     names = view_of(model).names
     largest = _choose_terms(model, None, most=len(COLOURS))
     for term, colour in zip(largest, COLOURS, strict=False):
-        label = _label(term).lstrip("_")  # a legend omits a label that starts with an underscore
+        label = label_term(term).lstrip(
+            "_"
+        )  # a legend omits a label that starts with an underscore
         axes.plot(model.alphas_, path[:, names.index(term)], color=colour, label=label)
 
 
@@ -302,19 +306,8 @@ def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0, *, groups: Any
     rng = np.random.default_rng(random_state)
     fit = view_of(model)
     X, bounds, shares_limits = fit.read_scored_rows(X, y)
-    n_rows = len(X)
-
-    parameters = fit.parameters()
-    n_draws = np.clip(CHECKED_CELLS // n_rows, *CHECKED_DRAWS)
-    chosen_draws = rng.integers(len(parameters.sigma), size=n_draws)
-    latent = parameters.take(chosen_draws).latent_distribution(X, fit.group_numbers(groups, n_rows))
-
-    # A residual is the normal quantile of a uniform draw between the predictive distribution
-    # function at the row's two bounds. For an observed row those are equal.
-    at_lower = latent.cdf(bounds.lower[:, None]).mean(axis=1)
-    at_upper = latent.cdf(bounds.upper[:, None]).mean(axis=1)
-    uniforms = rng.uniform(at_lower, at_upper)
-    residuals = ndtri(np.clip(uniforms, ndtr(-LARGEST_RESIDUAL), ndtr(LARGEST_RESIDUAL)))
+    latent = sample_latent_distribution(fit, X, fit.group_numbers(groups, len(X)), rng)
+    residuals = draw_quantile_residuals(latent, bounds, rng)
 
     n_panels, width = (2, 7.0) if shares_limits else (1, 4.0)
     with figure_with_panels(1, n_panels, 3.0, width=width) as (figure, grid):
@@ -323,6 +316,28 @@ def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0, *, groups: Any
             replicates = np.clip(latent.draw(rng)[:, :PLOTTED_REPLICATES], *model.limits_)
             _draw_distribution_functions(grid[0, 1], bounds.recorded(), replicates)
     return figure
+
+
+def sample_latent_distribution(
+    fit: FitView, X: Floats, groups: Integers | None, rng: np.random.Generator
+) -> Normal:
+    """Return each row's latent distribution at a sample of the fit's parameters."""
+    parameters = fit.parameters()
+    n_draws = np.clip(CHECKED_CELLS // len(X), *CHECKED_DRAWS)
+    chosen_draws = rng.integers(len(parameters.sigma), size=n_draws)
+    return parameters.take(chosen_draws).latent_distribution(X, groups)
+
+
+def draw_quantile_residuals(latent: Normal, bounds: Bounds, rng: np.random.Generator) -> Floats:
+    """Return each row's randomised quantile residual.
+
+    It is the normal quantile of a uniform draw between the predictive distribution function at the
+    row's two bounds. For an observed row those are equal.
+    """
+    at_lower = latent.cdf(bounds.lower[:, None]).mean(axis=1)
+    at_upper = latent.cdf(bounds.upper[:, None]).mean(axis=1)
+    uniforms = rng.uniform(at_lower, at_upper)
+    return ndtri(np.clip(uniforms, ndtr(-LARGEST_RESIDUAL), ndtr(LARGEST_RESIDUAL)))
 
 
 def _draw_quantile_plot(axes: Axes, residuals: Floats) -> None:
@@ -367,7 +382,7 @@ def _plotted_ranks(n: int) -> Integers:
     return np.unique((n * ndtr(quantiles)).astype(int))
 
 
-def _label(term: str) -> str:
+def label_term(term: str) -> str:
     """Return a term's name, cut short if it is long, and safe from Matplotlib's mathematics."""
     if len(term) > LONGEST_LABEL:
         term = term[: LONGEST_LABEL - 1] + "…"
@@ -407,7 +422,7 @@ def _coefficient_sds(model: Any) -> Floats:
         stride = math.ceil(model.draws_["sigma"].size / RANKING_DRAWS)
         return model.draws_["beta"][:, ::stride].std(axis=(0, 1))
     if kind is Kind.MAXIMUM_LIKELIHOOD:
-        return np.sqrt(model.covariance_.diagonal()[1:-1])
+        return np.sqrt(model.covariance_.diagonal()[1 : 1 + model.n_features_in_])
     return np.ones(model.n_features_in_)
 
 

@@ -12,10 +12,11 @@ import contextlib
 import dataclasses
 import shutil
 import tempfile
+import textwrap
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
@@ -28,8 +29,13 @@ from hstobit.files.table import fold
 from hstobit.models import COMMANDS, resolve
 from hstobit.options import ALPHA, FLAGS, FOLDS
 
-OUTPUTS = ("coefficients.csv", "report.html", "fit.npz")
-PRINTED_TERMS = 15
+if TYPE_CHECKING:
+    from hstobit.report.fit.analysis import Analysis
+
+OUTPUTS = ("coefficients.csv", "checks.csv", "report.html", "fit.npz")
+PRINTED_TERMS = 20
+TABLE_WIDTH = 120  # characters
+TEXT_WIDTH = 100
 FORMULA_SIGNS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one of these
 
 
@@ -50,6 +56,9 @@ class Result(NamedTuple):
     summary: pd.DataFrame  # a row for each term
     findings: list[str]  # sentences that interpret the fit
     cautions: list[str]  # the warnings that fitting gave
+    options: ReadOptions  # by which the file was read
+    checks: pd.DataFrame  # for each check, its `verdict`, `terms` and `finding`
+    unshrunk: pd.DataFrame | None  # the summary of maximum likelihood on the same rows
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -70,6 +79,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     with _staging_folder(out) as staging:
         _write_coefficients(staging / "coefficients.csv", result.summary)
+        _write_checks(staging / "checks.csv", result.checks)
         _write_report(staging / "report.html", result, data, source)
         _save_fit(staging / "fit.npz", result.model, data, options, source)
         _check_destination(out, arguments.overwrite)  # another fit may have finished meanwhile
@@ -146,7 +156,8 @@ def _fit(model: Any, data: Dataset, options: ReadOptions) -> Result:
         str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)
     ]
 
-    from hstobit.report.fit_page import add_ratios, describe_fit
+    from hstobit.report.fit.estimates import add_ratios
+    from hstobit.report.fit.notes import describe_fit
 
     summary = model.summary()
     if options.log:  # each effect on the logarithm is a ratio on the response's own scale
@@ -159,6 +170,9 @@ def _fit(model: Any, data: Dataset, options: ReadOptions) -> Result:
         summary=summary,
         findings=describe_fit(model, options.log),
         cautions=cautions,
+        options=options,
+        checks=pd.DataFrame(columns=["verdict", "terms", "finding"]).rename_axis("check"),
+        unshrunk=None,
     )
 
 
@@ -197,23 +211,39 @@ def _write_coefficients(path: Path, summary: pd.DataFrame) -> None:
     write_text(path, summary.rename(index=_escape_formula).to_csv(lineterminator="\n"))
 
 
-def _escape_formula(term: str) -> str:
-    """Put an apostrophe before a name such as =1+1, so that a spreadsheet does not run it."""
-    return f"'{term}" if term.startswith(FORMULA_SIGNS) else term
+def _write_checks(path: Path, checks: pd.DataFrame) -> None:
+    """Write a row for each check, with its terms in one cell."""
+    table = checks.assign(
+        terms=["; ".join(map(_escape_formula, terms)) for terms in checks["terms"]],
+        finding=[_escape_formula(finding) for finding in checks["finding"]],
+    )
+    write_text(path, table.to_csv(lineterminator="\n"))
+
+
+def _escape_formula(text: str) -> str:
+    """Put an apostrophe before a text such as =1+1, so that a spreadsheet does not run it."""
+    return f"'{text}" if text.startswith(FORMULA_SIGNS) else text
+
+
+def _gather_analysis(result: Result, data: Dataset) -> "Analysis":
+    """Return the fit and its data in the form that the report's modules read."""
+    from hstobit.report.fit.analysis import Analysis
+
+    return Analysis(
+        result.model, result.X, data, result.options, result.summary, result.checks, result.unshrunk
+    )
 
 
 def _write_report(path: Path, result: Result, data: Dataset, source: Path) -> None:
     """Write the HTML page about the fit to the data file `source`."""
-    from hstobit.report.fit_page import render_fit_page
+    from hstobit.report.fit.page import render_fit_page
 
-    account = [f"File: {source.name}", *data.report, *result.findings]
-    cautions = data.warnings + result.cautions
+    analysis = _gather_analysis(result, data)
+    cautions = result.cautions + data.warnings
     with warnings.catch_warnings():
         # The tables show any name that the plots' font cannot.
         warnings.filterwarnings("ignore", "Glyph")
-        page = render_fit_page(
-            result.title, result.model, result.summary, result.X, data, account, cautions
-        )
+        page = render_fit_page(analysis, result.title, source.name, result.findings, cautions)
     write_text(path, page)
 
 
@@ -248,20 +278,43 @@ def _publish(staging: Path, out: Path) -> None:
 
 
 def _print_result(result: Result, data: Dataset) -> None:
-    """Print the terms that stand out most from 0, the findings and the warnings."""
-    from hstobit.report.fit_page import format_estimates, keep_clearest_terms
-
-    printed = keep_clearest_terms(result.summary, PRINTED_TERMS)
+    """Print the terms that stand out most from 0, the findings, the doubts and the warnings."""
     print(f"\n{result.title}: {_headline(result.model, result.summary)}")
-    print(format_estimates(printed).rename_axis(None).to_string())
-    if len(printed) < len(result.summary):
-        print(f"These are the {PRINTED_TERMS} clearest of {result.X.shape[1]} terms.")
+    _print_estimates(_gather_analysis(result, data))
     for finding in result.findings:
         print(finding)
+    _print_checks(result.checks)
     for caution in result.cautions:
         print(f"\nWarning: {caution}")
     if data.warnings:
         print(f"\nWarning: See the {len(data.warnings)} warning(s) about the data, above.")
+
+
+def _print_estimates(analysis: "Analysis") -> None:
+    """Print the summary with its clearest terms, and any unshrunk estimates beside them."""
+    from hstobit.report.fit import estimates
+
+    places = estimates.choose_terms(analysis, PRINTED_TERMS)
+    print(estimates.format_for_terminal(estimates.cut_summary(analysis, places), TABLE_WIDTH))
+    if len(places) < analysis.n_terms:
+        print(estimates.describe_cut(analysis, places))
+    if analysis.shows_unshrunk:
+        print("mle is the unshrunk estimate, by maximum likelihood, with its 95% interval.")
+
+
+def _print_checks(checks: pd.DataFrame) -> None:
+    """Print each doubt, or, if there is none, a line on which checks were made."""
+    from hstobit.report.fit.verdicts import describe_other_checks, list_doubts
+
+    doubts = list_doubts(checks)
+    if not doubts:
+        print(f"\n{describe_other_checks(checks)}")
+    # A flag such as --scale-columns must stay in one piece, to be copied.
+    wrapper = textwrap.TextWrapper(
+        TEXT_WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+    for name, finding in doubts.items():
+        print("\n" + wrapper.fill(f"Doubt ({name}): {finding}"))
 
 
 def _headline(model: Any, summary: pd.DataFrame) -> str:

@@ -1,7 +1,7 @@
 """Turn a study's summaries into tables, figures and one HTML page.
 
 The workflow calls `writers` for each study's files and `page` for report.html, and `outputs` says
-where the files go. `render_fit_page` is the page of a single fit.
+where the files go. The package `fit` writes the page of a single fit.
 
 A table is laid out by `tables` as a `grid.Grid`, which `markdown`, `latex_table` and the HTML
 templates print. `findings` and `design` write the page's prose, and `figures` draws.
