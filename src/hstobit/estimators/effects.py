@@ -14,6 +14,7 @@ import numpy as np
 
 from hstobit.censoring.parameters import Parameters
 from hstobit.core.arrays import Floats, Integers, positions_by_weight
+from hstobit.errors import suggest_choices
 from hstobit.estimators.response import Limits, take_limits
 
 MOST_EXACT_CELLS = 4_000_000  # the most rows × draws × (dummies + 1) that are averaged exactly
@@ -25,6 +26,18 @@ LEVEL_SUFFIX = re.compile(r"\[.*\]$|(?<=.)_[^_]*$")  # as in site[north] and sit
 # Independent columns that should be 1 together in this many rows never are so with a probability
 # of about exp(−7), or 0.001.
 TELLING_OVERLAP = 7
+
+
+def locate_terms(terms: Sequence[str] | None, names: list[str]) -> Integers:
+    """Return the places of the columns called `terms`, or those of all the columns for None."""
+    if terms is None:
+        return np.arange(len(names))
+    if isinstance(terms, str):
+        terms = [terms]
+    for term in terms:
+        if term not in names:
+            raise ValueError(f"{term!r} is not a term. {suggest_choices(term, names)}")
+    return np.array([names.index(term) for term in terms], dtype=int)
 
 
 def find_dummy_groups(X: Floats, names: Sequence[str]) -> Integers:

@@ -8,7 +8,7 @@ that is not sampled has one, its estimate. `fill_docstring` replaces each %(name
 """
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -235,6 +235,7 @@ class Fitted(RegressorMixin, BaseEstimator):
         *,
         limits: Limits | None = None,
         sample_weight: ArrayLike | None = None,
+        terms: Sequence[str] | None = None,
     ) -> pd.DataFrame:
         """Estimate each column's effect on the recorded response, averaged over the rows of X.
 
@@ -248,6 +249,9 @@ class Fitted(RegressorMixin, BaseEstimator):
         %(level)s
         %(limits)s
         %(sample_weight)s
+        terms : list of str or None, default=None
+            The names of the only columns to report. Among thousands of dummies, that saves most of
+            the time.
 
         Returns
         -------
@@ -274,12 +278,18 @@ class Fitted(RegressorMixin, BaseEstimator):
             dummy_groups = effects.find_dummy_groups(X, names)
         weights = check_weights(sample_weight, len(X))
 
+        places = effects.locate_terms(terms, names)
+        # Each dummy costs a pass over the rows, so one of an unwanted category passes for a number.
+        is_wanted = np.isin(dummy_groups, dummy_groups[places])
+        dummy_groups = np.where(is_wanted, dummy_groups, effects.NO_DUMMY)
         rows = effects.AveragedRows(X, dummy_groups, limits, weights, X @ self.coef_)
-        effects_at = functools.partial(effects.average_effects, rows=rows)
-        terms = 1 + np.arange(len(names))  # term 0 is the intercept
-        has_no_mean = np.isin(terms, fit.unbounded_terms)
+
+        def effects_at(parameters: Parameters) -> Floats:
+            return effects.average_effects(parameters, rows)[:, places]
+
+        has_no_mean = np.isin(1 + places, fit.unbounded_terms)  # term 0 is the intercept
         columns = self._summarise_derived(effects_at, level, has_no_mean)
-        return pd.DataFrame(columns, index=pd.Index(names, name="term"))
+        return pd.DataFrame(columns, index=pd.Index(names, name="term")[places])
 
     @fill_docstring
     def summary(self, level: float = 0.95) -> pd.DataFrame:

@@ -144,9 +144,11 @@ def tabulate_effects(analysis: Analysis, places: Integers) -> Grid | None:
     """Return the table of the average marginal effects of the terms at those places, if any."""
     if not len(places):
         return None
+    X = analysis.X
     with warnings.catch_warnings(action="ignore"):  # the page says which limits are used
-        effects = analysis.model.marginal_effects(analysis.X, sample_weight=analysis.data.weights)
-    effects = effects.iloc[places]
+        effects = analysis.model.marginal_effects(
+            X, sample_weight=analysis.data.weights, terms=list(X.columns[places])
+        )
     columns = _lay_out_estimates(analysis, effects) + _lay_out_evidence(effects)
     caption = f"Average marginal effects on {_name_scale(analysis)}, as it is recorded"
     return _to_grid(caption, effects.index, columns, ABOUT_EFFECTS)
