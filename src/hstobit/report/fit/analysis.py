@@ -75,7 +75,7 @@ class Analysis:
     def unshrunk_coefficients(self) -> pd.DataFrame:
         """Return the unshrunk summary's rows for the terms, in their order."""
         assert self.unshrunk is not None
-        return self.unshrunk.loc[self.coefficients.index]
+        return self.unshrunk.reindex(self.coefficients.index)
 
     @property
     def scale_terms(self) -> list[str]:

@@ -19,6 +19,7 @@ RATIO_COLUMNS = {"estimate": "ratio", "lower": "ratio_lower", "upper": "ratio_up
 UNSHRUNK_COLUMNS = {"estimate": "mle", "lower": "mle_lower", "upper": "mle_upper"}
 # A printed table that is too wide loses these columns, in this order.
 DISPENSABLE_COLUMNS = ("ess_tail", "sd", "ess_bulk", "r_hat", "ratio_lower ratio_upper")
+RUNNERS_UP = 10  # terms that a cut table shows beside those that stand out or are exempt
 INTERVAL = "95% interval"
 ABOUT_EFFECTS = (
     "The slope of E[y | x], averaged over the rows; for a dummy, the change from 0 or from the "
@@ -41,12 +42,15 @@ def add_ratios(summary: pd.DataFrame) -> pd.DataFrame:
 def choose_terms(analysis: Analysis, most: int) -> Integers:
     """Return the places of all the terms, or, if there are more than `most`, of the clearest.
 
-    A term that a penalty has set to 0 is never among the clearest.
+    Those are the exempt terms and those that stand out, and a few runners-up. A penalised fit has
+    none of the last, since its other coefficients are 0.
     """
-    ranking = analysis.ranking
-    if analysis.n_terms > most and analysis.fit.is_penalised:
-        ranking = ranking[analysis.model.coef_[ranking] != 0]
-    return np.sort(ranking[:most])
+    if analysis.n_terms <= most:
+        return np.arange(analysis.n_terms)
+    n_wanted = int((analysis.stands_out | analysis.is_exempt).sum())
+    if not analysis.fit.is_penalised:
+        n_wanted += RUNNERS_UP
+    return np.sort(analysis.ranking[: min(n_wanted, most)])
 
 
 def cut_summary(analysis: Analysis, places: Integers) -> pd.DataFrame:
@@ -76,7 +80,7 @@ def describe_cut(analysis: Analysis, places: Integers) -> str:
         return f"All {analysis.n_terms:,} coefficients are 0."
     if analysis.is_exempt.any():
         which = f"exempt or {which}"
-    return f"These are the {len(places)} {which} of {analysis.n_terms:,} terms."
+    return f"Of {analysis.n_terms:,} terms, the table has the {len(places)} {which}."
 
 
 # The terminal

@@ -7,7 +7,7 @@ from hstobit import plots
 from hstobit.core.arrays import Integers, positions_by_weight
 from hstobit.estimators.view import Kind
 from hstobit.report.fit.analysis import Analysis
-from hstobit.report.fit.residuals import plot_residuals
+from hstobit.report.fit.residuals import SEED, plot_residuals
 from hstobit.report.fit.verdicts import choose_doubted_terms
 
 MOST_DOUBTED_TERMS = 4
@@ -54,7 +54,7 @@ def draw_checks(analysis: Analysis) -> list[Captioned]:
     data = analysis.data
     groups = None if data.groups is None else np.array(data.groups)[rows]
     check = plots.plot_check(
-        analysis.model, analysis.X.iloc[rows], data.bounds.take(rows), groups=groups
+        analysis.model, analysis.X.iloc[rows], data.bounds.take(rows), SEED, groups=groups
     )
     caption = "If the noise has the model's shape, the sorted residuals stay near the band."
     if len(check.axes) > 1:

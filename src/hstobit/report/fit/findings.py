@@ -19,6 +19,7 @@ from hstobit.report.grid import format_number
 
 MOST_STATED = 5  # terms in one list
 FALSE_ALARM_RATE = 0.05  # of a 95% interval
+SUREST = 0.999  # draws cannot show that a probability is 1
 MANY_TESTS = 10  # from so many terms on, one may well stand out by chance
 
 MODEL_NAMES = {
@@ -68,9 +69,6 @@ def _state_selection(analysis: Analysis) -> Finding:
     """Say how many of the terms that are not exempt stand out, and list the clearest."""
     ranking = analysis.ranking
     standing_out = ranking[analysis.stands_out[ranking]]
-    n_candidates = int((~analysis.is_exempt).sum())
-    candidates = count_of(n_candidates, "other term" if analysis.is_exempt.any() else "term")
-
     if analysis.fit.is_penalised:
         rule = "the penalty leaves its coefficient other than 0"
     elif analysis.fit.has_inclusion_probabilities:
@@ -78,17 +76,21 @@ def _state_selection(analysis: Analysis) -> Finding:
     else:
         no_effect = "a ratio of 1" if analysis.options.log else "0"
         rule = f"its 95% interval excludes {no_effect}"
-    definition = f"A term stands out if {rule}."
-
+    lead = f"{_count_standing_out(analysis)} A term stands out if {rule}."
     if not len(standing_out):
-        return Finding(
-            f"Of the {candidates}, none stands out. {definition} This does not show that "
-            "there is no effect, only that this fit finds no clear one.",
-            [],
-        )
-    verb = "stands" if len(standing_out) == 1 else "stand"
-    lead = f"Of the {candidates}, {len(standing_out):,} {verb} out. {definition}"
+        lead += " This does not show that there is no effect, only that this fit finds none clear."
     return _list_effects(analysis, lead, standing_out)
+
+
+def _count_standing_out(analysis: Analysis) -> str:
+    """Return a sentence such as "Of the 6 terms, 2 stand out"."""
+    n_candidates = int((~analysis.is_exempt).sum())
+    count = int(analysis.stands_out.sum())
+    noun = "other term" if analysis.is_exempt.any() else "term"
+    if n_candidates == 1:
+        return f"The only {noun} {'stands' if count else 'does not stand'} out."
+    verb = "stand" if count > 1 else "stands"
+    return f"Of the {count_of(n_candidates, noun)}, {count or 'none'} {verb} out."
 
 
 def _list_effects(analysis: Analysis, lead: str, places: Integers) -> Finding:
@@ -105,8 +107,12 @@ def _describe_effect(analysis: Analysis, place: int) -> str:
     term = str(row.name)
     contrast = _describe_contrast(analysis, term)
     sentences = [f"{contrast}, {analysis.response} {_describe_size(row, analysis.options.log)}."]
-    if analysis.fit.has_inclusion_probabilities and not analysis.is_exempt[place]:
-        sentences.append(f"The probability of any effect is {format_share(row['inclusion'], 1)}.")
+    if analysis.is_exempt[place]:
+        if "lower" in row and row["lower"] <= 0 <= row["upper"]:
+            sentences.append("So there may be no effect.")
+    elif analysis.fit.has_inclusion_probabilities:
+        probability = format_share(min(row["inclusion"], SUREST), 1)
+        sentences.append(f"The probability of any effect is {probability}.")
     if 1 + place in analysis.fit.unbounded_terms:  # those count from the intercept
         sentences.append("The data bound this on one side only, and the prior decides its size.")
     doubts = name_doubts_about(analysis.checks, term)
@@ -189,7 +195,7 @@ def _explain_effects(analysis: Analysis) -> str:
     if analysis.fit.is_penalised:
         text += (
             " A penalised fit has no intervals, so it does not say how sure any of this is. It "
-            "often keeps terms that have no effect, and draws the estimates towards 0."
+            "often keeps terms that have no effect, and it shrinks the estimates."
         )
     elif analysis.fit.is_sampler and analysis.stands_out.any():
         text += " The prior shrinks the estimates towards no effect."

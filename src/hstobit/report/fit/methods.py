@@ -44,7 +44,7 @@ WORKS = {
         "Tobin, J. (1958). Estimation of relationships for limited dependent variables. "
         "Econometrica, 26(1), 24–36."
     ),
-    "Vehtari et al., 2021": (
+    "Vehtari et al. (2021)": (
         "Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021). "
         "Rank-normalization, folding, and localization: An improved R-hat for assessing "
         "convergence of MCMC. Bayesian Analysis, 16(2), 667–718."
@@ -104,7 +104,7 @@ def _report_model(analysis: Analysis) -> list[str]:
     sentences = [
         f"We fitted a Tobit regression (Tobin, 1958) of {response} {design}.",
         f"The fit used {summarise_rows(analysis)}.",
-        "Any row with a missing value was left out.",
+        "Rows that lacked any of the model's variables were left out.",
         f"The model had {model.describe_noise(analysis)}.",
     ]
     if analysis.scale_terms:
@@ -138,7 +138,7 @@ def _report_sampling(analysis: Analysis) -> list[str]:
         *sentences,
         "The posterior was sampled by Markov chain Monte Carlo, with "
         f"{model.describe_run(analysis)}.",
-        f"The {model.describe_mixing(analysis)} (see Vehtari et al., 2021).",
+        f"By the diagnostics of Vehtari et al. (2021), the {model.describe_mixing(analysis)}.",
         f"We report {model.name_point_estimates(analysis)} and central 95% credible intervals.",
     ]
 
@@ -172,7 +172,11 @@ def _report_penalty(analysis: Analysis) -> list[str]:
     sentences = [f"The standardised coefficients were estimated under {penalty}."]
     if analysis.is_exempt.any():
         sentences.append(f"There was no penalty on {list_exempt_terms(analysis)}.")
-    return [*sentences, model.describe_choice_of_penalty(analysis), "This gives no intervals."]
+    return [
+        *sentences,
+        model.describe_choice_of_penalty(analysis),
+        "The method gives no intervals.",
+    ]
 
 
 def _report_checks(analysis: Analysis) -> list[str]:

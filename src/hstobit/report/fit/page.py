@@ -11,7 +11,7 @@ from hstobit.report.fit.priors import tabulate_prior
 from hstobit.report.html import render_template
 from hstobit.style import as_png
 
-PAGE_TERMS = 30  # the most coefficients in a table or a plot
+PAGE_TERMS = 40  # the most coefficients in a table or a plot
 MOST_OPEN_LINES = 20  # of the notes on the file, or of the warnings; a reader can unfold the rest
 DPI = 140
 

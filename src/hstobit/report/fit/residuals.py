@@ -19,7 +19,9 @@ from hstobit.core.arrays import Floats, Integers, evenly_spaced_positions
 from hstobit.report.fit.analysis import Analysis
 from hstobit.style import BLUE, GREY, VERMILION, figure_with_panels
 
-SEED = 0
+# Data that were simulated from the same seed would share the residuals' random numbers, and so show
+# a false pattern. This one is unlikely to be anyone's.
+SEED = 830_571_964
 MOST_BINS = 10
 ROWS_PER_BIN = 25  # at least, unless that leaves fewer than FEWEST_BINS
 FEWEST_BINS = 3
