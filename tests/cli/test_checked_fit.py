@@ -55,6 +55,7 @@ def test_doubts_are_printed_and_written(fit_with):
     assert sorted(parts, key=page.index) == parts
 
 
+@pytest.mark.thorough
 def test_a_fit_without_doubts_replaces_one_that_had_no_checks(fit_with, tmp_path):
     (tmp_path / "fit").mkdir()
     (tmp_path / "fit/coefficients.csv").write_text("term,estimate\n")

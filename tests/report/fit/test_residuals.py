@@ -55,6 +55,14 @@ def test_a_far_row_is_drawn_among_many(analyse):
     assert max(max(line.get_xdata()) for line in panel.lines) == 99
 
 
+def test_the_jitter_of_a_two_valued_term_makes_no_pattern(analyse):
+    analysis = analyse(pd.DataFrame({"arm": ARM, "y": np.maximum(NOISE, 0)}), left=0)
+    panel = plot_residuals(analysis, ["arm"]).axes[1]
+    (censored,) = [line for line in panel.lines if line.get_label() == "left-censored"]
+    positions, residuals = censored.get_data()
+    assert abs(np.corrcoef(positions - positions.round(), residuals)[0, 1]) < 0.15
+
+
 def test_each_doubt_that_residuals_can_show_gets_a_panel():
     checks = make_checks(shrinkage=("z",), spread=tuple("abcd"), influence=("a", "e"))
     assert choose_doubted_terms(checks, list("abcdez"), most=3) == ["a", "b", "e"]

@@ -23,7 +23,7 @@ RUNNERS_UP = 10  # terms that a cut table shows beside those that stand out or a
 INTERVAL = "95% interval"
 ABOUT_EFFECTS = (
     "The slope of E[y | x], averaged over the rows; for a dummy, the change from 0 or from the "
-    "reference level. Censoring makes these smaller than the effects on the latent response."
+    "reference level. A limit makes these smaller than the effects on the latent response."
 )
 
 Column = tuple[str, list[str]]  # a heading, and the cells beneath it

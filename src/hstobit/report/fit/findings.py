@@ -41,8 +41,8 @@ class Finding(NamedTuple):
 
 def state_findings(analysis: Analysis) -> list[Finding]:
     """Return the paragraphs with which the page opens."""
-    setting = f"This is {MODEL_NAMES[analysis.family]}, fitted to {summarise_rows(analysis)}."
-    findings = [Finding(setting, [])]
+    name = MODEL_NAMES[analysis.family] if analysis.n_terms else "a Tobit model"
+    findings = [Finding(f"This is {name}, fitted to {summarise_rows(analysis)}.", [])]
     if not analysis.n_terms:
         return [*findings, Finding(_describe_intercept_alone(analysis), [])]
 

@@ -132,8 +132,8 @@ def _describe_weighted_share(analysis: Analysis) -> str:
     """Say what share of the weight is censored, and how many rows have none."""
     weights = analysis.weights
     share = format_share(weights[~analysis.data.bounds.observed].sum(), weights.sum())
-    text = f"These counts are of the file's rows. By weight, {share} are censored."
+    text = "These counts are of the file's rows"
     n_left_out = len(weights) - len(analysis.fitted_rows)
     if n_left_out:
-        text += f" They leave out {count_of(n_left_out, 'row')} of weight 0."
-    return text
+        text += f", without {count_of(n_left_out, 'row')} of weight 0"
+    return f"{text}. By weight, {share} are censored."

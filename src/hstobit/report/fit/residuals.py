@@ -22,6 +22,7 @@ from hstobit.style import BLUE, GREY, VERMILION, figure_with_panels
 # Data that were simulated from the same seed would share the residuals' random numbers, and so show
 # a false pattern. This one is unlikely to be anyone's.
 SEED = 830_571_964
+JITTER_SEED = SEED + 1  # another, for the same reason
 MOST_BINS = 10
 ROWS_PER_BIN = 25  # at least, unless that leaves fewer than FEWEST_BINS
 FEWEST_BINS = 3
@@ -120,7 +121,7 @@ def _draw_panel(axes: Axes, positions: Floats, residuals: Residuals) -> None:
     jittered = positions
     if is_discrete:
         gap = np.diff(distinct).min() if len(distinct) > 1 else 1.0
-        offsets = np.random.default_rng(SEED).uniform(-JITTER, JITTER, len(positions))
+        offsets = np.random.default_rng(JITTER_SEED).uniform(-JITTER, JITTER, len(positions))
         jittered = positions + gap * offsets
         if len(distinct) == 2:
             axes.set_xticks(distinct, [f"{each.centre:.4g}\n(sd {each.sd:.2f})" for each in bins])
