@@ -11,17 +11,33 @@ from collections.abc import Iterable
 MOST_CELLS = 50_000_000
 """The default of HSTOBIT_MAX_CELLS."""
 
+LONGEST_QUOTATION = 80  # in characters
+LONGEST_LIST = 400
+
 
 class InputError(ValueError):
     """A file, option or config that cannot be used. The message names the cause and the mend."""
 
 
+def quote_briefly(name: object) -> str:
+    """Return a name or a cell as `repr` does, but with the middle of a long one left out."""
+    quoted = repr(name)
+    if len(quoted) <= LONGEST_QUOTATION:
+        return quoted
+    n_kept = LONGEST_QUOTATION // 3
+    start = quoted[:n_kept].rstrip("\\")
+    return f"{start}...{quoted[-n_kept:]}"
+
+
 def list_names(names: Iterable[object], most: int = 12) -> str:
-    """Return the names, quoted and joined by commas. Any beyond the first `most` are counted."""
-    quoted = [repr(name) for name in names]
-    shown = ", ".join(quoted[:most])
-    if len(quoted) > most:
-        return f"{shown} and {len(quoted) - most} more"
+    """Return the first `most` names, or as many as fit, quoted and joined. The rest are counted."""
+    quoted = [quote_briefly(name) for name in names]
+    n_shown = min(most, len(quoted))
+    while sum(map(len, quoted[:n_shown])) > LONGEST_LIST:
+        n_shown -= 1
+    shown = ", ".join(quoted[:n_shown])
+    if len(quoted) > n_shown:
+        return f"{shown} and {len(quoted) - n_shown} more"
     return shown
 
 

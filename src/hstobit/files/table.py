@@ -6,6 +6,7 @@ The reader of each file format returns a `Table`. Its cells are *raw*: a text su
 
 import functools
 import math
+import re
 import shlex
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -13,13 +14,20 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, cell_limit_error, list_names, most_cells, suggest_choices
+from hstobit.errors import (
+    InputError,
+    cell_limit_error,
+    list_names,
+    most_cells,
+    quote_briefly,
+    suggest_choices,
+)
 
 Cell = str | float  # text is stripped, and an empty cell is "" or NaN
 
 FILE_BYTES_PER_CELL = 40  # turns the limit on cells into a limit on a file's size
 MEMORY_BYTES_PER_CELL = 100  # roughly what reading a table takes
-HEADER_SEARCH_ROWS = 100  # the header must be among this many first rows
+HEADER_SEARCH_ROWS = 100  # the header is first looked for among this many rows
 
 # Non-breaking and thin spaces become plain ones. Byte-order marks and zero-width spaces vanish.
 INVISIBLE_CHARACTERS = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\ufeff\u200b")
@@ -65,8 +73,9 @@ def quote_list_item(name: str) -> str:
     """Quote a name so that it can be pasted after a flag that takes a list, such as --exclude.
 
     The flag splits its list as a line of CSV, and the shell removes the outer quotes before that.
+    A name such as -x would be taken for a flag, were it not in double quotes.
     """
-    if "," in name or '"' in name:
+    if "," in name or '"' in name or re.match(r"-[^\d.]", name):
         name = '"' + name.replace('"', '""') + '"'
     return "'" + name.replace("'", "'\\''") + "'"
 
@@ -157,7 +166,7 @@ class Table:
 
     def locate(self, row: int, column: int) -> str:
         """Return a cell's place for a message, such as "Row 4, column 'dose'"."""
-        return f"Row {self.row_numbers[row]}, column {self.names[column]!r}"
+        return f"Row {self.row_numbers[row]}, column {quote_briefly(self.names[column])}"
 
     def refuse_any(self, column: int, is_bad: Booleans, complaint: str) -> None:
         """Raise an InputError that quotes the first bad cell of a column, if there is one.
@@ -167,9 +176,9 @@ class Table:
         if not is_bad.any():
             return
         row = int(is_bad.argmax())
-        text = as_text(self.columns[column][row])
+        text = quote_briefly(as_text(self.columns[column][row]))
         full_stop = "" if "--" in complaint else "."  # a flag at the end is to be pasted
-        raise InputError(f"{self.locate(row, column)}: {text!r} {complaint}{full_stop}")
+        raise InputError(f"{self.locate(row, column)}: {text} {complaint}{full_stop}")
 
 
 def choose_table(
