@@ -490,10 +490,10 @@ $defs:
         description: Texts such as NA that are levels.
       skip_rows:
         type: [array, integer, string]
-        description: "The file's rows that are not data, or `none`. Absent means detected."
+        description: "The file's rows that are not data, such as `[2, 5-7]`, or `none`. Absent means detected, and `auto` in the list adds those."
       date_order:
-        enum: [dmy, mdy]
-        description: Of dates such as 03/04/2021. Absent means detected.
+        enum: [dmy, mdy, ymd]
+        description: Of dates such as 03/04/21. Absent means detected.
       encoding:
         type: string
         description: The text encoding. Absent means detected.

@@ -292,9 +292,13 @@ def _add_file_flags(parser: Parser) -> None:
     group.add_argument("--missing", help="further codes for a missing cell", **NAME_LIST)
     group.add_argument("--not-missing", help="texts such as NA that are levels", **NAME_LIST)
     group.add_argument(
-        "--skip-rows", metavar="2,3", help="the file's rows that are not data, or none"
+        "--skip-rows",
+        metavar="2,5-7",
+        help="the file's rows that are not data, or none; add auto to skip those detected too",
     )
-    group.add_argument("--date-order", choices=("dmy", "mdy"), help="of dates such as 03/04/2021")
+    group.add_argument(
+        "--date-order", choices=("dmy", "mdy", "ymd"), help="of dates such as 03/04/21"
+    )
 
 
 def _add_flags_for_saved_fit(parser: Parser) -> None:

@@ -7,15 +7,13 @@ letter case and spacing.
 """
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 from hstobit.errors import InputError
+from hstobit.files.row_lists import RowList, parse_row_list
 from hstobit.files.table import fold
-
-ROW_RANGE = re.compile(r"(?P<first>\d{1,9})(?:-(?P<last>\d{1,9}))?")  # 3 or 2-5
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ class ReadOptions:
     reference: Mapping[str, Any] | None = None  # for each categorical column, its reference level
     event_column: str | None = None  # a column that flags the events; other rows are right-censored
     skip_rows: Sequence[int] | int | str | None = None  # as rows_to_skip() reads it
-    date_order: str | None = None  # "dmy" or "mdy"
+    date_order: str | None = None  # "dmy", "mdy" or "ymd"
     group: str | None = None  # a column whose rows belong together; it is no predictor
     not_missing: Sequence[str] = ()  # texts such as NA that are levels
     weights: str | None = None  # a column that says how many times each row counts
@@ -98,34 +96,17 @@ class ReadOptions:
             filters[name] = [str(value) for value in values]
         return filters
 
-    def rows_to_skip(self) -> set[int] | None:
+    def rows_to_skip(self) -> RowList | None:
         """Return the numbers in the file of the rows to skip.
 
         `skip_rows` may be a number, a list, or text such as "2,5-7". The text "none" gives an empty
-        set, so that every row is data. None leaves it to the file to show which rows are not data.
+        list, so that every row is data. None leaves it to the file to show which rows are not data.
         """
         if self.skip_rows is None:
             return None
         if isinstance(self.skip_rows, list | tuple):
-            text = ",".join(map(str, self.skip_rows))
-        else:
-            text = str(self.skip_rows)
-        if text.lower() == "none":
-            return set()
-
-        ranges = []
-        for part in text.split(","):
-            if not part.strip():
-                continue
-            match = ROW_RANGE.fullmatch(part.strip())
-            if not match:
-                raise InputError(
-                    "--skip-rows takes the file's row numbers, such as 2,3 or 2-5, or none; "
-                    f"not {text!r}."
-                )
-            last = match["last"] or match["first"]
-            ranges.append(range(int(match["first"]), int(last) + 1))
-        return set().union(*ranges)
+            return parse_row_list(",".join(map(str, self.skip_rows)))
+        return parse_row_list(str(self.skip_rows))
 
     def stated_limits(self) -> tuple[float, float]:
         """Return the left and right limits on the model's scale, infinite where there is none."""

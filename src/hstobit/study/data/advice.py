@@ -17,6 +17,7 @@ import yaml
 from hstobit.files.options import ReadOptions
 
 NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+ROWS = r"(?:\d+(?:-\d+)?|auto\b|doubtful\b)"
 QUOTED_WORD = r"""'[^']*'(?:(?:"'"|\\')'[^']*')*"""  # for a shell, with any ' inside it
 PLAIN_WORD = r"[\w@%+=:,./-]+"
 PAIRS = rf"(?:{QUOTED_WORD}|(?=[^\s=]*=){PLAIN_WORD})"
@@ -28,9 +29,9 @@ VALUE_PATTERNS = {
     "left": rf"none\b|{NUMBER}",
     "right": rf"none\b|{NUMBER}",
     "censored_side": r"(?:left|right)\b",
-    "date_order": r"(?:dmy|mdy)\b",
+    "date_order": r"(?:dmy|mdy|ymd)\b",
     "decimal": r"[.,]|'[.,]'",
-    "skip_rows": r"none\b|\d+(?:,\d+)*",
+    "skip_rows": rf"none\b|{ROWS}(?:,{ROWS})*",
     "exclude": QUOTED_WORD,
     "categorical": QUOTED_WORD,
     "missing": rf"{QUOTED_WORD}|NA\b|{NUMBER}(?:,{NUMBER})*",
@@ -104,7 +105,7 @@ def _parse_value(key: str, text: str, present: Any) -> Any:
     if key in ("left", "right"):
         return _parse_number(word)
     if key == "skip_rows":
-        return [int(row) for row in word.split(",")]
+        return [int(part) if part.isdigit() else part for part in word.split(",")]
     if key == "censored_codes":
         stated = {str(code).upper(): side for code, side in (present or {}).items()}
         return stated | _split_pairs(_split_list(word))
