@@ -37,6 +37,8 @@ def paste(message, key):
             "--skip-rows 2,3; if it is, --skip-rows none",
             "`skip_rows: [2, 3]`; if it is, `skip_rows: none`",
         ),
+        ("give --skip-rows auto,2-4,9", "give `skip_rows: [auto, 2-4, 9]`"),
+        ("give --date-order ymd; if", "give `date_order: ymd`; if"),
         ("give --censored-codes '<=left,1=none'", "give `censored_codes: {<: left, '1': none}`"),
         ("give --where w=007 --where w=7 if", "give `where: {site: a, w: ['007', '7']}` if"),
         ("with --exclude '\"it'\\''s, b\"'", "with `exclude: [id, 'it''s, b']`"),

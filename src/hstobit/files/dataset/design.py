@@ -10,12 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from hstobit.core.arrays import Booleans, Floats, Integers
-from hstobit.errors import InputError, list_names
+from hstobit.errors import InputError, list_names, quote_briefly
+from hstobit.files.brevity import abridge, advise_flag
 from hstobit.files.cells.dates import DAYS_PER_UNIT, read_dates
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.predictors import AS_STORED, Predictor
-from hstobit.files.table import Table, as_text, check_size, fold, quote_list_item
+from hstobit.files.table import Table, as_text, check_size, fold
 
 UNSEEN = -1  # the index of a level that the fit never saw
 
@@ -25,6 +26,21 @@ def build_design(reader: NumberReader, predictors: Sequence[Predictor], rows: Bo
 
     A category gives a dummy column for each level but its first. There is no column of ones.
     """
+    table = reader.table
+    n_notes = len(table.notes)
+    n_warnings = len(table.warnings)
+    try:
+        X = _fill_design(reader, predictors, rows)
+    except InputError as error:
+        # A bad cell may lie in a row that is not data, which a warning names.
+        raise InputError("\n".join([str(error), *table.warnings[:n_warnings]])) from None
+    table.notes[n_notes:] = abridge(table.notes[n_notes:], "notes on dates")
+    table.warnings[n_warnings:] = abridge(table.warnings[n_warnings:], "warnings on dates")
+    return X
+
+
+def _fill_design(reader: NumberReader, predictors: Sequence[Predictor], rows: Booleans) -> Floats:
+    """Return the design matrix. Each column of dates may add a note and a warning to the table."""
     n_rows = int(rows.sum())
     widths = [len(predictor.terms()) for predictor in predictors]
     check_size("The table with its dummy columns", n_cells=n_rows * sum(widths))
@@ -36,7 +52,7 @@ def build_design(reader: NumberReader, predictors: Sequence[Predictor], rows: Bo
             X[:, start] = _read_in_unit(reader, column, predictor.unit, rows)[rows]
         else:
             level_indices = _index_levels(reader.table, column, predictor.levels, rows)
-            X[:, start : start + width] = np.eye(width + 1)[level_indices, 1:]
+            X[:, start : start + width] = level_indices[:, None] == np.arange(1, width + 1)
         start += width
     return X
 
@@ -62,7 +78,7 @@ def _read_in_unit(reader: NumberReader, column: int, unit: str | None, rows: Boo
         return values * (DAYS_PER_UNIT[metadata.unit] / DAYS_PER_UNIT[unit])
     if metadata.unit not in (unit, None):
         raise InputError(
-            f"Column {table.names[column]!r} holds {_describe_unit(metadata.unit)}, "
+            f"Column {quote_briefly(table.names[column])} holds {_describe_unit(metadata.unit)}, "
             f"but the fit's held {_describe_unit(unit)}; make them agree."
         )
     return values
@@ -71,15 +87,16 @@ def _read_in_unit(reader: NumberReader, column: int, unit: str | None, rows: Boo
 def _not_a_number_error(table: Table, row: int, column: int) -> InputError:
     """Return the error for a cell of a numeric predictor that is text, or is infinite."""
     text = as_text(table.columns[column][row])
-    name = quote_list_item(table.names[column])
+    name = table.names[column]
     # A mark, such as <0.5, is a censored value. To drop its row as missing could bias the fit.
     if read_mark(text):
-        mend = f"leave the column out with --exclude {name}"
+        mend = f"leave the column out with {advise_flag('--exclude', name)}"
     else:
-        mend = f"give --missing {quote_list_item(text)} if it means that there is no value"
+        mend = f"give {advise_flag('--missing', text)} if it means that there is no value"
     return InputError(
-        f"{table.locate(row, column)} holds {text!r} where a finite number is expected. "
-        f"Correct the cell; or {mend}; or treat the column as text with --categorical {name}"
+        f"{table.locate(row, column)} holds {quote_briefly(text)} where a finite number is "
+        f"expected. Correct the cell; or {mend}; "
+        f"or treat the column as text with {advise_flag('--categorical', name)}"
     )
 
 
@@ -120,7 +137,7 @@ def _index_levels(table: Table, column: int, levels: list[str], rows: Booleans) 
     if is_unseen.any():
         row = int(is_unseen.argmax())
         raise InputError(
-            f"{table.locate(row, column)} holds {texts[row]!r}, a level that the fit never saw. "
-            f"Use one of {list_names(levels)}."
+            f"{table.locate(row, column)} holds {quote_briefly(texts[row])}, "
+            f"a level that the fit never saw. Use one of {list_names(levels)}."
         )
     return indices[rows]

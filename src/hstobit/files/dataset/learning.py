@@ -9,7 +9,8 @@ that lack a value, by the name of what they lack.
 from typing import NamedTuple
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, list_names
+from hstobit.errors import InputError, list_names, quote_briefly
+from hstobit.files.brevity import abridge, advise_flag
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.predictors import (
     Predictor,
@@ -20,7 +21,8 @@ from hstobit.files.dataset.predictors import (
     learn_levels,
 )
 from hstobit.files.dataset.selection import Gaps, choose_predictor_columns, find_complete_rows
-from hstobit.files.table import Table, quote_list_item
+from hstobit.files.row_lists import describe_rows
+from hstobit.files.table import Table
 
 
 class LearntPredictors(NamedTuple):
@@ -43,7 +45,7 @@ def learn_predictors(reader: NumberReader, other_gaps: Gaps) -> LearntPredictors
 
     predictors: dict[int, Predictor] = {}
     gaps = dict(other_gaps)
-    notes = []
+    left_out_notes = []
     for column in chosen:
         predictor = classify_column(reader, column, column in stated_categories)
         if predictor.levels is not None:
@@ -51,11 +53,12 @@ def learn_predictors(reader: NumberReader, other_gaps: Gaps) -> LearntPredictors
         is_missing = find_missing_cells(reader, column, predictor)
         is_asked_for = bool(reader.options.predictors) or column in stated_categories
         reason = None if is_asked_for else _find_reason_to_leave_out(predictor, is_missing)
+        name = quote_briefly(predictor.name)
         if reason:
-            notes.append(f"Left out column {predictor.name!r}, which is {reason}.")
+            left_out_notes.append(f"Left out column {name}, which is {reason}.")
         else:
             predictors[column] = predictor
-            gaps[repr(predictor.name)] = is_missing
+            gaps[name] = is_missing | gaps.get(name, False)  # long names may be shortened alike
 
     rows, gaps_note = find_complete_rows(table, gaps)
     if rows.sum() < 2:
@@ -64,6 +67,7 @@ def learn_predictors(reader: NumberReader, other_gaps: Gaps) -> LearntPredictors
             "Leave out sparse columns with --exclude."
         )
 
+    notes = []
     for column, predictor in predictors.items():
         if predictor.levels is not None:
             is_stated = column in stated_categories
@@ -74,6 +78,10 @@ def learn_predictors(reader: NumberReader, other_gaps: Gaps) -> LearntPredictors
             notes.append(note)
         elif not reader.options.predictors:  # plain numbers, which nobody asked for
             check_not_numbering(reader, column, rows)
+    notes = [
+        *abridge(left_out_notes, "notes on columns that are left out"),
+        *abridge(notes, "notes on how columns are read"),
+    ]
     return LearntPredictors(predictors, rows, _describe_rows(table, rows, gaps_note), notes)
 
 
@@ -89,7 +97,7 @@ def _find_stated_categories(reader: NumberReader, chosen: list[int]) -> dict[int
     unused = categories.keys() - chosen
     if unused:
         raise InputError(
-            f"--categorical or --reference names {table.names[min(unused)]!r}, "
+            f"--categorical or --reference names {quote_briefly(table.names[min(unused)])}, "
             "which is not a predictor; drop it."
         )
     return categories
@@ -106,20 +114,23 @@ def _find_reason_to_leave_out(predictor: Predictor, is_missing: Booleans) -> str
 
 def _describe_predictor(table: Table, column: int, predictor: Predictor) -> str | None:
     """Return a note on how a column is read, or None if it holds plain numbers."""
-    name = predictor.name
+    name = quote_briefly(predictor.name)
     if predictor.levels is not None:
         reference, *others = predictor.levels
         dummies = list_names(others) or "no other"
-        return f"Text column {name!r}: reference level {reference!r}; dummies for {dummies}."
+        return (
+            f"Text column {name}: reference level {quote_briefly(reference)}; "
+            f"dummies for {dummies}."
+        )
     if predictor.unit:
         unit = "days since 1970" if predictor.unit == "date" else predictor.unit
-        return f"Column {name!r} is in {unit}."
+        return f"Column {name} is in {unit}."
     labels = table.metadata_of(column).labels
     if labels:
         return (
-            f"Column {name!r} is read as numbers, but has the labels "
+            f"Column {name} is read as numbers, but has the labels "
             f"{list_names(labels.values(), 4)}. "
-            f"For a category, give --categorical {quote_list_item(name)}"
+            f"For a category, give {advise_flag('--categorical', predictor.name)}"
         )
     return None
 
@@ -129,7 +140,7 @@ def _describe_rows(table: Table, rows: Booleans, gaps_note: str) -> str:
     n_dropped = (~rows).sum() + len(table.skipped_rows)
     sentences = [f"Rows: {rows.sum()} used, {n_dropped} dropped."]
     if table.skipped_rows:
-        sentences.append(f"Not data: rows {list_names(table.skipped_rows)}.")
+        sentences.append(f"Not data: rows {describe_rows(table.skipped_rows)}.")
     if gaps_note:
         sentences.append(gaps_note)
     return " ".join(sentences)

@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, list_names, suggest_choices
+from hstobit.errors import InputError, list_names, quote_briefly, suggest_choices
+from hstobit.files.brevity import advise_flag
 from hstobit.files.cells.dates import is_date
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import MISSING_AMONG_LEVELS, NumberReader, guess_number
-from hstobit.files.table import Cell, Table, as_text, fold, quote_list_item
+from hstobit.files.table import Cell, Table, as_text, fold
 
 AS_STORED = "as stored"  # the unit in an old saved fit (format 1), which recorded none
 RESERVED_TERMS = ("intercept", "sigma")  # the names of a fit's other parameters
@@ -130,7 +131,8 @@ def check_meaning_of_na(reader: NumberReader, column: int) -> None:
         if "NA" in cells and not np.isnan(reader.read_column(other).values).all():
             return
     raise InputError(
-        f"Column {table.names[column]!r} holds NA beside {list_names(sorted(levels), 3)}. "
+        f"Column {quote_briefly(table.names[column])} holds NA beside "
+        f"{list_names(sorted(levels), 3)}. "
         "If it is a level too, give --not-missing NA; if it means missing, --missing NA"
     )
 
@@ -178,7 +180,7 @@ def _find_reference(name: str, reference: str, levels: list[str]) -> str:
         if fold(level) == fold(reference):
             return level
     raise InputError(
-        f"--reference: {reference!r} is not a level of {name!r}. "
+        f"--reference: {quote_briefly(reference)} is not a level of {quote_briefly(name)}. "
         f"{suggest_choices(reference, levels)}"
     )
 
@@ -189,7 +191,7 @@ def _check_texts_are_levels(name: str, counts: Counter[str]) -> None:
     `counts` has the number of rows that hold each text.
     """
     texts = list(counts)
-    keep_as_levels = f"keep them as levels with --categorical {quote_list_item(name)}"
+    keep_as_levels = f"keep them as levels with {advise_flag('--categorical', name)}"
 
     dates = _find_prevailing(DATE_LIKE, texts)
     measurements = _find_prevailing(NUMBER_WITH_EXTRAS, texts) or _find_words_among_numbers(texts)
@@ -199,8 +201,9 @@ def _check_texts_are_levels(name: str, counts: Counter[str]) -> None:
     ):
         if examples:
             raise InputError(
-                f"Column {name!r} holds {kind}, such as {examples[0]!r}. Turn them into plain "
-                f"numbers, leave them out with --exclude {quote_list_item(name)}, "
+                f"Column {quote_briefly(name)} holds {kind}, such as {quote_briefly(examples[0])}. "
+                "Turn them into plain numbers, "
+                f"leave them out with {advise_flag('--exclude', name)}, "
                 f"or {keep_as_levels}"
             )
 
@@ -214,7 +217,7 @@ def _check_texts_are_levels(name: str, counts: Counter[str]) -> None:
     twins = [text for text in sorted(texts) if n_spellings[simplified[text]] > 1]
     if twins:
         raise InputError(
-            f"Column {name!r} has levels that differ only in case, spaces or a dot: "
+            f"Column {quote_briefly(name)} has levels that differ only in case, spaces or a dot: "
             f"{list_names(twins)}. Make them agree, or {keep_as_levels}"
         )
 
@@ -253,6 +256,6 @@ def _find_words_among_numbers(texts: list[str]) -> list[str]:
 
 def _identifier_error(name: str, evidence: str, other_mend: str) -> InputError:
     return InputError(
-        f"Column {name!r} looks like an identifier: it has {evidence}. "
-        f"Leave it out with --exclude {quote_list_item(name)}; or {other_mend}"
+        f"Column {quote_briefly(name)} looks like an identifier: it has {evidence}. "
+        f"Leave it out with {advise_flag('--exclude', name)}; or {other_mend}"
     )

@@ -9,13 +9,13 @@ value such as <0.5. `fold` removes differences of letter case and spacing.
 import math
 import re
 from collections import Counter
+from typing import NamedTuple
 
-from hstobit.errors import InputError
 from hstobit.files.cells.dates import is_date
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import guess_number, is_missing
 from hstobit.files.options import ReadOptions
-from hstobit.files.table import Cell, Row, as_text, fold
+from hstobit.files.table import Cell, Row, fold
 
 TOP_ROWS = 4  # only this many first rows may hold units or limits
 SAMPLE_ROWS = 20  # this many rows after those show what each column holds
@@ -25,6 +25,28 @@ LABEL_COLUMNS = 3  # a label such as Total stands in one of this many first colu
 # These labels are also names of states and people, so one number that agrees may be chance.
 AMBIGUOUS_LABELS = {"dl", "rl", "sd", "n", "min", "max", "count"}
 FINAL_BRACKETS = re.compile(r" ?\(.*\)$")  # the " (mg/l)" of "lod (mg/l)"
+
+# These patterns are matched against labels in lower case.
+_LIMIT = (
+    r"l?lo[dq]|m[dr]l|[pe]ql|uloq|mcl"  # lod, lloq, mdl, pql
+    r"|(\w+ )?(detection|reporting|quanti\w+) (limit|level)s?|limits? of \w+"
+    r"|guidelines?|criteri(a|on)|(nachweis|bestimmungs)grenze|grenzwert"
+)
+CLEAR_LIMIT_LABEL = re.compile(_LIMIT)
+LIMIT_LABEL = re.compile(  # also dl, lor, "action level" or "WHO guideline value"
+    rf"(?<![a-z])({_LIMIT}|limits?|limites?|thresholds?|(action|screening|trigger) (level|value)s?)"
+    r"(?![a-z])|^(lab |method )?(l\.?o\.?[dqr]|[dqr]\.?l|[ilr]dl|[lms]ql|l[dq]|lrl|bg|nwg)s?$"
+)
+RESULT_IN_WORDS = re.compile(r"[<>≤≥]|\b(below|under|above|over)\b")  # <lod, or below the limit
+LONGEST_LABEL = 80
+
+
+class Doubt(NamedTuple):
+    """A suspicion that a row is not data."""
+
+    label: Cell
+    kind: str  # what the row may hold, such as "limits"
+    is_grave: bool = False  # whether the file is refused until the user decides
 
 
 def is_value(cell: Cell) -> bool:
@@ -37,6 +59,19 @@ def is_value(cell: Cell) -> bool:
 def simplify_label(cell: Cell) -> str:
     """Return a row's label in lower case and without trimmings, so "LOD (mg/L):" gives "lod"."""
     return FINAL_BRACKETS.sub("", fold(cell).rstrip(":. "))
+
+
+def is_limit_label(cell: Cell) -> bool:
+    """Return whether a cell speaks of a limit, as LOR does, and is no result such as <LOR."""
+    if not isinstance(cell, str) or not cell[:1].isalpha() or len(cell) > LONGEST_LABEL:
+        return False
+    label = simplify_label(cell)
+    return bool(LIMIT_LABEL.search(label)) and not RESULT_IN_WORDS.search(label)
+
+
+def is_clear_limit_label(cell: Cell) -> bool:
+    """Return whether a cell names a limit in words that would be no sample's name."""
+    return bool(CLEAR_LIMIT_LABEL.fullmatch(simplify_label(cell)))
 
 
 def guess_marked_limit(cell: Cell) -> float:
@@ -64,25 +99,35 @@ class Body:
         The rows may differ in length.
     extra_kinds : dict
         For each row that has been found not to be data, what it holds, such as "comments".
-    warnings : list of str
-        A warning for each row that is kept as data, though in doubt.
+    doubts : dict
+        The doubt about each row that may or may not be data. It is kept, unless it is extra too.
+    stated_limits : set of float
+        The limits of the response that the user gave.
+    response_columns : set of int
+        The columns that describe the response and its censoring.
     numeric_columns : set of int
         The columns that mostly hold numbers, dates or marks, in a sample of the rows.
     full_columns : set of int
         The columns that are never empty in that sample.
     """
 
-    def __init__(self, rows: list[Row], options: ReadOptions) -> None:
+    def __init__(self, header: Row, rows: list[Row], options: ReadOptions) -> None:
         self.rows = [row.cells for row in rows]
         self.extra_kinds: dict[int, str] = {}
-        self.warnings: list[str] = []
+        self.doubts: dict[int, Doubt] = {}
+        stated = (options.left, options.right, *(options.limits or {}).values())
+        self.stated_limits = {limit for limit in stated if limit is not None}
+        response_names = set(map(fold, options.response_columns()))
+        self.response_columns = {
+            column for column, name in enumerate(header.cells) if fold(name) in response_names
+        }
         self.numeric_columns: set[int] = set()
         self.full_columns: set[int] = set()
-        self._row_numbers = [row.number for row in rows]
         self._missing_codes = options.missing_codes()
         self._selected_levels = {
             fold(value) for values in options.row_filters().values() for value in values
         }
+        self._grave_doubts: set[Doubt] = set()
         self._counts: dict[int, Counter[Cell]] = {}
         self._classify_columns()
 
@@ -127,31 +172,16 @@ class Body:
         """Return whether --where asks for this label, which shows that its rows are data."""
         return fold(label) in self._selected_levels
 
-    def undecided_error(self, row: int, label: Cell, kind: str) -> InputError:
-        """Return the error for a row that may hold that `kind` of thing, or may be data.
+    def doubt_gravely(self, row: int, label: Cell, kind: str) -> None:
+        """Record that the user must say whether a row holds that `kind` of thing, or is data.
 
-        It gives the --skip-rows for either case, and treats all the rows with that label alike.
+        All the rows with its label are treated alike.
         """
-        known = [str(self._row_numbers[k]) for k in sorted(self.extra_kinds)]
-        alike = [
-            str(number)
-            for number, cells in zip(self._row_numbers, self.rows, strict=True)
-            if label in cells[:LABEL_COLUMNS]
-        ]
-        if_extra = ",".join(dict.fromkeys([*known, *alike]))
-        if_data = ",".join(known) or "none"
-        return InputError(
-            f"Row {self._row_numbers[row]}, {as_text(label)!r}, may hold {kind}, or may be data. "
-            f"If it is not data, give --skip-rows {if_extra}; if it is, --skip-rows {if_data}"
-        )
-
-    def warn_of_kept_row(self, row: int, label: Cell) -> None:
-        """Warn that a row is taken as data despite its label, unless the label may be a name."""
-        if simplify_label(label) in AMBIGUOUS_LABELS:
+        doubt = Doubt(label, kind, is_grave=True)
+        self.doubts[row] = doubt
+        if doubt in self._grave_doubts:
             return
-        to_skip = ",".join(str(self._row_numbers[k]) for k in sorted({*self.extra_kinds, row}))
-        self.warnings.append(
-            f"Row {self._row_numbers[row]}, {as_text(label)!r}, is taken as data, because its "
-            "numbers are not what that label names. "
-            f"If it is not data, give --skip-rows {to_skip}"
-        )
+        self._grave_doubts.add(doubt)
+        for other, cells in enumerate(self.rows):
+            if label in cells[:LABEL_COLUMNS]:
+                self.doubts[other] = doubt

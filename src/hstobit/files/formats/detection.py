@@ -12,12 +12,13 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from hstobit.errors import InputError, list_names, most_cells
+from hstobit.errors import InputError, most_cells
 from hstobit.files.formats.excel import read_excel
 from hstobit.files.formats.r_data import read_r
 from hstobit.files.formats.statistical import read_statistical
 from hstobit.files.formats.text import read_text
 from hstobit.files.options import ReadOptions
+from hstobit.files.row_lists import RowList, describe_rows
 from hstobit.files.table import FILE_BYTES_PER_CELL, Table, check_size
 
 # The first bytes of a compressed file, and the function that opens it.
@@ -116,19 +117,15 @@ def _garbage_collection_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _skip_rows(table: Table, numbers: set[int] | None) -> Table:
+def _skip_rows(table: Table, numbers: RowList | None) -> Table:
     """Return the table of an R or statistical file without the rows of those numbers.
 
     These formats hold nothing but data, so row 1 is the first row of data and not a header.
     """
-    if not numbers:
+    if numbers is None or not numbers.runs:
         return table
-    n_rows = len(table.row_numbers)
-    if max(numbers) > n_rows:
-        raise InputError(
-            f"--skip-rows names row {max(numbers)}, but the file ends at row {n_rows}."
-        )
+    numbers.check_within(len(table.row_numbers))
     kept = table.take([k for k, number in enumerate(table.row_numbers) if number not in numbers])
-    kept.skipped_rows = sorted(numbers.intersection(table.row_numbers))
-    kept.notes.append(f"Skipped row(s) {list_names(kept.skipped_rows)} as asked.")
+    kept.skipped_rows = [number for number in table.row_numbers if number in numbers]
+    kept.notes.append(f"Skipped row(s) {describe_rows(kept.skipped_rows)} as asked.")
     return kept

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from hstobit.errors import InputError
 from hstobit.files.formats.excel_formats import read_as_shown, shows_calendar_date
+from hstobit.files.formats.header import find_header
 from hstobit.files.formats.layout import assemble_table
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import (
@@ -26,6 +27,7 @@ from hstobit.files.table import (
     check_size,
     choose_table,
     clean_text,
+    fold,
 )
 
 UNSAVED_FORMULA = "=?"  # stands in a cell whose formula has no saved value
@@ -70,7 +72,9 @@ def read_excel(content: bytes, expected: Sequence[str], options: ReadOptions) ->
             f"The file is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."
         ) from None
 
-    table = assemble_table(sheet.rows, expected, options, allow_short_rows=True)
+    wanted = set(map(fold, expected))
+    header = find_header(sheet.rows, wanted, options.rows_to_skip() or ())
+    table = assemble_table(sheet.rows, header, wanted, options, allow_short_rows=True)
     if sheet.is_one_of_several:
         table.notes.insert(0, f"Read worksheet {sheet.name!r}.")
     if n_merged:
@@ -80,7 +84,10 @@ def read_excel(content: bytes, expected: Sequence[str], options: ReadOptions) ->
 
 
 def _load_worksheet(content: bytes, expected: Sequence[str], asked: str | None) -> _Worksheet:
-    """Choose a worksheet by the top rows of each, and read all the rows of that one."""
+    """Choose a worksheet by the names that it holds, and read all of its rows.
+
+    The top rows of each are searched first, and the rest only if no top has all the names.
+    """
     import openpyxl
 
     archive = zipfile.ZipFile(io.BytesIO(content))
@@ -88,14 +95,22 @@ def _load_worksheet(content: bytes, expected: Sequence[str], asked: str | None) 
     with warnings.catch_warnings(action="ignore"):  # about extensions, which are not read
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         sheets = {sheet.title: sheet for sheet in book.worksheets}
-        top_cells = {}
-        for name, sheet in sheets.items():
-            top_rows = _read_rows(sheet, max_rows=HEADER_SEARCH_ROWS)
-            top_cells[name] = [cell for row in top_rows for cell in row.cells]
-        name = choose_table(top_cells, expected, asked, "worksheet")
+        cells = {name: _list_cells(sheet, HEADER_SEARCH_ROWS) for name, sheet in sheets.items()}
+        if asked is None and not any(_holds_names(top, expected) for top in cells.values()):
+            cells = {name: _list_cells(sheet) for name, sheet in sheets.items()}
+        name = choose_table(cells, expected, asked, "worksheet")
         rows = _read_rows(sheets[name])
     xml = archive.read(sheets[name]._worksheet_path)
     return _Worksheet(name, rows, xml, is_one_of_several=len(sheets) > 1)
+
+
+def _list_cells(sheet: Any, max_rows: int | None = None) -> list[Cell]:
+    """Return the different cells of an openpyxl worksheet that are not empty."""
+    return list({cell for row in _read_rows(sheet, max_rows) for cell in row.cells} - {""})
+
+
+def _holds_names(cells: list[Cell], expected: Sequence[str]) -> bool:
+    return bool(cells) and set(map(fold, expected)) <= set(map(fold, cells))
 
 
 def _read_rows(sheet: Any, max_rows: int | None = None) -> list[Row]:

@@ -8,7 +8,8 @@ during the search, and collects the findings.
 import re
 from typing import NamedTuple
 
-from hstobit.files.formats.body import MAX_COLUMNS, Body, is_value
+from hstobit.files.formats.body import MAX_COLUMNS, Body, Doubt, is_value
+from hstobit.files.formats.limit_rows import doubt_limit_rows
 from hstobit.files.formats.summary_rows import find_summary_rows
 from hstobit.files.formats.unit_rows import find_unit_rows
 from hstobit.files.options import ReadOptions
@@ -18,19 +19,25 @@ COMMENT_START = re.compile("#([ #]|$)")  # "# checked", "## note" or "#", but no
 
 
 class ExtraRows(NamedTuple):
-    """The rows under a header that are not data."""
+    """The rows under a header that are not data, or may not be, by their numbers in the file."""
 
-    kinds: dict[int, str]  # what each holds, such as "comments", by its position under the header
-    warnings: list[str]  # about rows that are kept as data, though in doubt
+    kinds: dict[int, str]  # what each holds, such as "comments"
+    doubts: dict[int, Doubt]
 
 
-def find_extra_rows(rows: list[Row], options: ReadOptions) -> ExtraRows:
-    """Find which of the rows under a header are not data. Refuse a row that could be either."""
-    body = Body(rows, options)
+def find_extra_rows(header: Row, rows: list[Row], options: ReadOptions) -> ExtraRows:
+    """Find which of the rows under a header are not data, and which could be either."""
+    if not rows:
+        return ExtraRows({}, {})
+    body = Body(header, rows, options)
     _find_comment_rows(body)
     find_unit_rows(body)
+    doubt_limit_rows(body)
     find_summary_rows(body)
-    return ExtraRows(body.extra_kinds, body.warnings)
+    return ExtraRows(
+        kinds={rows[row].number: kind for row, kind in body.extra_kinds.items()},
+        doubts={rows[row].number: doubt for row, doubt in body.doubts.items()},
+    )
 
 
 def _find_comment_rows(body: Body) -> None:
@@ -54,5 +61,6 @@ def _find_comment_rows(body: Body) -> None:
             0 not in body.numeric_columns and counts[text] > 1 and counts[text.lstrip("# ")] == 0
         )
         if may_be_level and any(map(is_value, cells[1:MAX_COLUMNS])):
-            raise body.undecided_error(row, text, "a comment")
-        body.extra_kinds[row] = "comments"
+            body.doubt_gravely(row, text, "a comment")
+        else:
+            body.extra_kinds[row] = "comments"

@@ -1,113 +1,104 @@
-"""Find the table in a worksheet or a text file: its header, and the data under it.
+"""Build the table of a worksheet or a text file from its header and the rows under that.
 
-People put titles above a table, and *extra* rows such as units or totals within it. The header is
-recognised by the `expected` names, those of the columns that the user asked for. They are compared
-after `fold`, which removes differences of letter case and spacing.
+People put titles above a table, and *extra* rows such as units or totals within it. The reader's
+*rules* find those, unless the user has *stated* which rows to skip. A *ragged* row has too few or
+too many cells. The *wanted* names are those of the columns that the user asked for, after `fold`,
+which removes differences of letter case and spacing.
 """
 
-from collections.abc import Sequence
-
-from hstobit.errors import InputError, list_names
+from hstobit.errors import InputError, list_names, quote_briefly
 from hstobit.files.formats.extra_rows import ExtraRows, find_extra_rows
+from hstobit.files.formats.header import count_filled, find_absent_names
+from hstobit.files.formats.skipping import SkippedRows, describe_doubted_rows, settle_doubts
 from hstobit.files.options import ReadOptions
-from hstobit.files.table import HEADER_SEARCH_ROWS, Cell, Row, Table, as_text, fold
+from hstobit.files.row_lists import (
+    DOUBTED_BY_RULES,
+    SKIPPED_BY_RULES,
+    RowList,
+    describe_rows,
+)
+from hstobit.files.table import Row, Table, as_text
 
 NO_DATA = "The file has no rows of data under a header."
 NO_NAME = ("", "Unnamed: 0", "...1")  # pandas and readr give the last two to a column with none
 
 
 def assemble_table(
-    rows: list[Row], expected: Sequence[str], options: ReadOptions, *, allow_short_rows: bool
+    rows: list[Row],
+    header: Row | None,
+    wanted: set[str],
+    options: ReadOptions,
+    *,
+    allow_short_rows: bool,
 ) -> Table:
     """Build a table from a file's rows, leaving out titles, empty rows and rows that are not data.
 
-    `expected` are names that the header should hold. A row with fewer cells than the header is
-    padded in place if `allow_short_rows`, and otherwise refused.
+    A row with fewer cells than the header is padded in place if `allow_short_rows`, and otherwise
+    refused.
     """
-    rows_to_skip = options.rows_to_skip()
-    _check_rows_exist(rows_to_skip, rows)
-    rows = [row for row in rows if _count_filled(row.cells) > 0]
-
-    n_above = _find_header(rows, expected, rows_to_skip or set())
-    body = rows[n_above + 1 :]
-    if not body:
+    stated = options.rows_to_skip()
+    if stated is not None:
+        stated.check_within(rows[-1].number if rows else 0)
+    if header is None:
         raise InputError(NO_DATA)
-    header = rows[n_above]
+    filled = [row for row in rows if count_filled(row.cells) > 0]
+    n_above = filled.index(header)
+    body = filled[n_above + 1 :]
     notes = []
     if n_above:
         notes.append(f"Skipped {n_above} row(s) above the header, which is row {header.number}.")
 
-    if rows_to_skip is None:
-        extra = find_extra_rows(body, options)
-    else:
-        asked = {k: "asked" for k, row in enumerate(body) if row.number in rows_to_skip}
-        extra = ExtraRows(kinds=asked, warnings=[])
-    notes += _describe_extra_rows(body, extra.kinds)
-    skipped = [body[k].number for k in sorted(extra.kinds)]
-    data = [row for k, row in enumerate(body) if k not in extra.kinds]
+    kinds, doubts = _choose_rows_to_skip(header, body, stated, options)
+    empty = {row.number for row in rows if count_filled(row.cells) == 0}
+    skipped = SkippedRows(stated or RowList(), kinds, doubts, empty)
+    data = [row for row in body if row.number not in kinds]
     if not data:
         raise InputError(NO_DATA)
 
     names = _read_names(header, data)
-    _even_out_rows(data, len(names), skipped, allow_short_rows)
+    ragged = _even_out_rows(data, len(names), allow_short_rows)
+    if ragged:
+        advice = _advise_on_ragged_rows(ragged, len(data), header, wanted, skipped)
+        raise InputError(f"{_describe_ragged_rows(ragged, len(names))} {advice}".rstrip())
     table = Table(
         names=[],
         columns=[],
         row_numbers=[row.number for row in data],
-        notes=notes,
-        warnings=extra.warnings,
-        skipped_rows=skipped,
+        notes=notes + _describe_extra_rows(body, kinds),
+        warnings=settle_doubts(skipped),
+        skipped_rows=sorted(kinds),
     )
     _add_named_columns(table, names, data)
     return table
 
 
-def _count_filled(cells: list[Cell]) -> int:
-    return len(cells) - cells.count("")
+def _choose_rows_to_skip(
+    header: Row, body: list[Row], stated: RowList | None, options: ReadOptions
+) -> ExtraRows:
+    """Return the rows to skip, by the rules or as stated, and the doubts that are left.
 
-
-def _check_rows_exist(rows_to_skip: set[int] | None, rows: list[Row]) -> None:
-    """Refuse to skip a row that lies past the end of the file."""
-    last = rows[-1].number if rows else 0
-    if rows_to_skip and max(rows_to_skip) > last:
-        raise InputError(
-            f"--skip-rows names row {max(rows_to_skip)}, but the file ends at row {last}."
-        )
-
-
-def _find_header(rows: list[Row], expected: Sequence[str], rows_to_skip: set[int]) -> int:
-    """Return the position of the header, which is the first row to hold the most expected names.
-
-    A row that fills no more than half as many cells as the fullest one is a title, whatever it
-    holds.
+    A stated list takes the place of the rules, unless it asks for them. No doubt is then grave.
     """
-    candidates = {
-        position: row.cells
-        for position, row in enumerate(rows[:HEADER_SEARCH_ROWS])
-        if row.number not in rows_to_skip
-    }
-    fullest = max(map(_count_filled, candidates.values()), default=0)
-    wanted = {fold(name) for name in expected}
-    header = 0
-    most_named = -1
-    for position, cells in candidates.items():
-        if 2 * _count_filled(cells) <= fullest:
-            continue
-        n_named = len(wanted.intersection(map(fold, cells)))
-        if n_named == len(wanted):
-            return position
-        if n_named > most_named:
-            header = position
-            most_named = n_named
-    return header
+    if stated is None:
+        return find_extra_rows(header, body, options)
+
+    asked = {row.number: "asked" for row in body if row.number in stated}
+    if not stated.words:
+        return ExtraRows(asked, doubts={})
+    found = find_extra_rows(header, [row for row in body if row.number not in asked], options)
+    kinds = found.kinds if SKIPPED_BY_RULES in stated.words else {}
+    if DOUBTED_BY_RULES in stated.words:
+        return ExtraRows(kinds | dict.fromkeys(found.doubts, "asked") | asked, doubts={})
+    doubts = {row: doubt._replace(is_grave=False) for row, doubt in found.doubts.items()}
+    return ExtraRows(kinds | asked, doubts)
 
 
 def _describe_extra_rows(body: list[Row], kinds: dict[int, str]) -> list[str]:
     """Return a note for each kind of skipped row, which quotes the first row of that kind."""
     notes = []
     for kind in dict.fromkeys(kinds.values()):
-        rows = [body[k] for k in sorted(kinds) if kinds[k] == kind]
-        numbers = list_names(row.number for row in rows)
+        rows = [row for row in body if kinds.get(row.number) == kind]
+        numbers = describe_rows(row.number for row in rows)
         first_cells = [as_text(cell) for cell in rows[0].cells if cell != ""]
         notes.append(f"Skipped row(s) {numbers} as {kind}: {list_names(first_cells, 4)}.")
     return notes
@@ -129,24 +120,51 @@ def _read_names(header: Row, data: list[Row]) -> list[str]:
     return names[: last_named + 1]
 
 
-def _even_out_rows(data: list[Row], width: int, skipped: list[int], allow_short_rows: bool) -> None:
-    """Pad short rows in place, or refuse them. Refuse a row that has data past the last name.
-
-    The error's advice repeats the rows already `skipped`, since a stated list replaces those found.
-    """
-    for number, cells in data:
-        if len(cells) == width:
+def _even_out_rows(data: list[Row], width: int, allow_short_rows: bool) -> list[Row]:
+    """Pad short rows in place if that is allowed, and return the rows that remain ragged."""
+    ragged = []
+    for row in data:
+        if len(row.cells) == width:
             continue
-        is_too_long = any(cell != "" for cell in cells[width:])
-        is_too_short = len(cells) < width and not allow_short_rows
+        is_too_long = any(cell != "" for cell in row.cells[width:])
+        is_too_short = len(row.cells) < width and not allow_short_rows
         if is_too_long or is_too_short:
-            to_skip = ",".join(map(str, sorted([*skipped, number])))
-            raise InputError(
-                f"Row {number} has {len(cells)} field(s), but the header names {width}. "
-                "Quote any cells that hold the separator, or name it with --delimiter. "
-                f"If the row is a note, give --skip-rows {to_skip}"
-            )
-        cells.extend([""] * (width - len(cells)))
+            ragged.append(row)
+        else:
+            row.cells.extend([""] * (width - len(row.cells)))
+    return ragged
+
+
+def _describe_ragged_rows(ragged: list[Row], width: int) -> str:
+    first, *others = ragged
+    text = f"Row {first.number} has {len(first.cells)} field(s), but the header names {width}."
+    if others:
+        text += f" Row(s) {describe_rows(row.number for row in others)} do not fit either."
+    return f"{text} Quote any cells that hold the separator, or name it with --delimiter."
+
+
+def _advise_on_ragged_rows(
+    ragged: list[Row], n_rows: int, header: Row, wanted: set[str], skipped: SkippedRows
+) -> str:
+    """Return a flag for each reading that is left, if `ragged` of the `n_rows` rows do not fit."""
+    absent = find_absent_names(header, wanted)
+    if absent:  # no choice of rows would mend that
+        return (
+            f"Row {header.number} is taken as the header, "
+            f"but lacks {list_names(sorted(absent), 4)}; check the spelling."
+        )
+
+    readings = []
+    rival = next((row for row in ragged if wanted and not find_absent_names(row, wanted)), None)
+    if rival:
+        flag = f"--skip-rows {SKIPPED_BY_RULES},1-{rival.number - 1}"
+        readings.append(f"row {rival.number} is the header, give {flag}")
+    if len(ragged) < n_rows:
+        claim = "the row is a note" if len(ragged) == 1 else "these rows are notes"
+        if skipped.doubts:
+            claim += f", and row(s) {describe_doubted_rows(skipped.doubts)}, are not data either"
+        readings.append(f"{claim}, give {skipped.advise(row.number for row in ragged)}")
+    return "If " + "; if ".join(readings) if readings else ""
 
 
 def _add_named_columns(table: Table, names: list[str], data: list[Row]) -> None:
@@ -162,7 +180,7 @@ def _add_named_columns(table: Table, names: list[str], data: list[Row]) -> None:
         elif any(cell != "" for cell in cells):
             if table.names:
                 raise InputError(
-                    f"The column after {table.names[-1]!r} holds data but has no name; "
-                    "name it or remove it."
+                    f"The column after {quote_briefly(table.names[-1])} holds data but has no "
+                    "name; name it or remove it."
                 )
             table.notes.append("Left out the unnamed first column, as row names.")

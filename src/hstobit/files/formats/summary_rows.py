@@ -5,8 +5,8 @@ alone is not enough, since it may be a category's level or a name. The row's num
 by being that statistic of other rows, or its place must leave no doubt.
 
 `body` holds the rows under the header. A row is *complete* if it fills every column that rows of
-data always fill. The *footer* is the unbroken run of labelled rows that ends the table. A *section*
-is the rows since the last total, which a subtotal would add up.
+data always fill. The *footer* is the unbroken run of labelled or doubted rows that ends the table.
+A *section* is the rows since the last total, which a subtotal would add up.
 """
 
 import math
@@ -22,6 +22,7 @@ from hstobit.files.formats.body import (
     AMBIGUOUS_LABELS,
     LABEL_COLUMNS,
     Body,
+    Doubt,
     guess_number_or_limit,
     simplify_label,
 )
@@ -69,7 +70,7 @@ class Label(NamedTuple):
 def find_summary_rows(body: Body) -> None:
     """Record in `body.extra_kinds` the rows that summarise others, with or without a label."""
     labels = _find_labels(body)
-    footer_start = _find_footer_start(labels, len(body.rows))
+    footer_start = _find_footer_start(body, labels)
     section_start = 0
     footer_has_summary = False
 
@@ -89,7 +90,7 @@ def find_summary_rows(body: Body) -> None:
         if is_summary:
             body.extra_kinds[label.row] = KIND
             footer_has_summary = in_footer
-        if label.is_total and (is_summary or not label.is_unique):
+        if label.is_total and (is_summary or label.row in body.doubts or not label.is_unique):
             section_start = label.row + 1
 
     if _ends_in_unlabelled_total(body, section_start):
@@ -99,7 +100,7 @@ def find_summary_rows(body: Body) -> None:
 def _find_labels(body: Body) -> list[Label]:
     """Return the first label of each row that has one, leaving out rows known to be extra."""
     label_cells = [
-        {cell for cell in body.count_cells(column) if _names_statistic(cell)}
+        {cell for cell in body.count_cells(column) if names_statistic(cell)}
         for column in range(LABEL_COLUMNS)
     ]
     if not any(label_cells):
@@ -119,16 +120,17 @@ def _find_labels(body: Body) -> list[Label]:
     return labels
 
 
-def _names_statistic(cell: Cell) -> bool:
+def names_statistic(cell: Cell) -> bool:
+    """Return whether a cell is a label such as Total or Mean."""
     if not isinstance(cell, str) or not cell[:1].isalpha():
         return False
     return bool(ANY_STATISTIC.fullmatch(simplify_label(cell)))
 
 
-def _find_footer_start(labels: list[Label], n_rows: int) -> int:
-    """Return the footer's first row, or `n_rows` if the last row has no label."""
-    labelled_rows = {label.row for label in labels}
-    start = n_rows
+def _find_footer_start(body: Body, labels: list[Label]) -> int:
+    """Return the footer's first row, or the number of rows if there is no footer."""
+    labelled_rows = {label.row for label in labels} | body.doubts.keys()
+    start = len(body.rows)
     while start - 1 in labelled_rows:
         start -= 1
     return start
@@ -166,17 +168,19 @@ def _compare_with_rows(body: Body, label: Label, labels: list[Label], section_st
 def _judge_agreement(body: Body, label: Label, n_agreeing: int, in_footer: bool) -> bool:
     """Return whether a row with that many agreeing numbers is a summary.
 
-    A row that could be either is refused. A row of the footer that is kept as data gets a warning,
-    if its label is one word that occurs once.
+    A row that could be either is in grave doubt. A row of the footer that is kept as data is in
+    doubt too, if its label is one word that occurs once and is no name.
     """
     if n_agreeing:
         if body.is_complete(label.row) and _could_be_level(body, label, n_agreeing):
-            raise body.undecided_error(label.row, label.cell, "a summary")
+            body.doubt_gravely(label.row, label.cell, "a summary")
+            return False
         return True
     if in_footer and label.is_unique and len(label.name.split()) == 1:
         if label.is_total and _exceeds_other_rows(body, label.row):
-            raise body.undecided_error(label.row, label.cell, "totals")
-        body.warn_of_kept_row(label.row, label.cell)
+            body.doubt_gravely(label.row, label.cell, "totals")
+        elif label.name not in AMBIGUOUS_LABELS:
+            body.doubts[label.row] = Doubt(label.cell, "a summary")
     return False
 
 
@@ -224,9 +228,22 @@ def _count_agreeing(
 ) -> int:
     """Count the numbers in a row that are the statistic `name` of the `others` rows.
 
-    The count is 0 unless at least half of the row's numbers agree.
+    The count is 0 unless at least half of the row's numbers agree. The statistic may or may not
+    take in the rows that are in doubt.
     """
-    data = [body.rows[other] for other in others if other not in body.extra_kinds]
+    kept = [other for other in others if other not in body.extra_kinds]
+    certain = [other for other in kept if other not in body.doubts]
+    n_agreeing = _count_agreeing_with(body, row, name, kept, allow_rounding)
+    if n_agreeing or len(certain) == len(kept):
+        return n_agreeing
+    return _count_agreeing_with(body, row, name, certain, allow_rounding)
+
+
+def _count_agreeing_with(
+    body: Body, row: int, name: str, others: list[int], allow_rounding: bool
+) -> int:
+    """Count the numbers in a row that agree with all the `others`, if at least half do."""
+    data = [body.rows[other] for other in others]
     n_numbers = 0
     n_agreeing = 0
     for column, cell in list(body.filled_cells(row).items())[:MAX_CELLS_CHECKED]:

@@ -15,13 +15,22 @@ from typing import NamedTuple
 
 from hstobit.errors import InputError
 from hstobit.files.formats.comments import blank_out_comments
+from hstobit.files.formats.header import (
+    ROWS_UNDER_HEADER,
+    choose_late_header,
+    count_filled,
+    find_absent_names,
+    find_top_header,
+)
 from hstobit.files.formats.layout import assemble_table
 from hstobit.files.options import ReadOptions
-from hstobit.files.table import HEADER_SEARCH_ROWS, Row, Table, check_size, clean_text, fold
+from hstobit.files.row_lists import RowList
+from hstobit.files.table import HEADER_SEARCH_ROWS, Cell, Row, Table, check_size, clean_text, fold
 
 # The delimiters that are tried, with their names in a note. A tie goes to the first.
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 DELIMITER_HINT = re.compile(r'"?sep=(?P<delimiter>.)"?(?=\n)')  # Excel's first line, as in sep=;
+END_OF_QUOTED_CELL = re.compile(r'[^"]*"[^"\n]*\n')  # up to a line with one quotation mark
 DELIMITER_SAMPLE_CHARACTERS = 500_000
 MIN_EVEN_SHARE = 0.5  # a delimiter must split this share of the rows into equally many fields
 
@@ -44,6 +53,44 @@ def read_text(content: bytes, expected: Sequence[str], options: ReadOptions) -> 
     text, notes = _decode(content, options.encoding)
     text = _normalise_line_ends(text)
     text, delimiter = _take_stated_delimiter(text, options.delimiter)
+    wanted = set(map(fold, expected))
+    skipped = options.rows_to_skip() or RowList()
+
+    split = _split_text(text, skipped.count_leading(), expected, delimiter)
+    header = find_top_header(split.rows, wanted, skipped)
+    absent = find_absent_names(header, wanted)
+    if absent:
+        candidates = _find_lines_with_names(text, absent, delimiter, skipped)
+        late = choose_late_header(candidates, wanted, n_to_beat=len(wanted - absent))
+        if late:
+            delimiter = delimiter or _find_delimiter_of(late, text)
+            split = _split_text(text, late.number - 1, expected, delimiter)
+            under_titles = split.rows[late.number - 1 :]
+            header = next((row for row in under_titles if count_filled(row.cells)), None)
+
+    table = assemble_table(split.rows, header, wanted, options, allow_short_rows=False)
+    table.delimiter = split.delimiter
+    table.notes = notes + split.notes + table.notes
+    return table
+
+
+class SplitText(NamedTuple):
+    """A text that has been split into rows and cells."""
+
+    rows: list[Row]
+    delimiter: str
+    notes: list[str]
+
+
+def _split_text(
+    text: str, n_titles: int, expected: Sequence[str], delimiter: str | None
+) -> SplitText:
+    """Split a text by its delimiter, which is found if it is None. Comments become empty rows.
+
+    The first `n_titles` lines are not split, and have no say in how the others are.
+    """
+    titles, text = _take_titles(text, n_titles)
+    text = "\n" * len(titles) + text
 
     # Comments would mislead the search for the delimiter, but only the delimiter tells some
     # comments from rows. So they are looked for both before it is known and after.
@@ -54,6 +101,7 @@ def read_text(content: bytes, expected: Sequence[str], options: ReadOptions) -> 
     if n_comments:
         uncommented, n_comments = blank_out_comments(text, expected, delimiter)
 
+    notes = []
     if n_comments:
         notes.append(f"Skipped {n_comments} comment line(s), which start with #.")
     if delimiter != ",":
@@ -61,10 +109,55 @@ def read_text(content: bytes, expected: Sequence[str], options: ReadOptions) -> 
 
     check_size("The table", n_cells=uncommented.count(delimiter) + uncommented.count("\n"))
     rows = list(_split_rows(uncommented, delimiter))
-    table = assemble_table(rows, expected, options, allow_short_rows=False)
-    table.delimiter = delimiter
-    table.notes = notes + table.notes
-    return table
+    for position, title in enumerate(titles):
+        rows[position].cells.append(title.strip(f"{delimiter} "))
+    return SplitText(rows, delimiter, notes)
+
+
+def _take_titles(text: str, n_titles: int) -> tuple[list[str], str]:
+    """Return a text's first lines and the rest. A quoted cell that runs on stays with the first."""
+    *titles, rest = text.split("\n", min(n_titles, len(text)))
+    if titles and titles[-1].count('"') % 2:
+        cell_end = END_OF_QUOTED_CELL.match(rest)
+        if cell_end:
+            return titles + cell_end[0].split("\n")[:-1], rest[cell_end.end() :]
+    return titles, rest
+
+
+def _find_delimiter_of(row: Row, text: str) -> str | None:
+    """Return the delimiter that splits a row's line into its cells, unless it has only one."""
+    line = text.split("\n", row.number)[row.number - 1]
+    for delimiter in DELIMITERS:
+        if delimiter in line and _split_line(line, delimiter) == row.cells:
+            return delimiter
+    return None
+
+
+def _find_lines_with_names(
+    text: str, names: set[str], delimiter: str | None, skipped: RowList
+) -> Iterator[list[Row]]:
+    """Yield each line that may hold one of the names, with the next few, split in each way."""
+    any_name = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, names))})(?!\w)")
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.split("\n"), start=1)
+        if line.strip() and number not in skipped
+    ]
+    for position, (_, line) in enumerate(lines):
+        if not any_name.search(fold(line)):
+            continue
+        block = lines[position : position + 1 + ROWS_UNDER_HEADER]
+        for candidate in delimiter or DELIMITERS:
+            if candidate in line or candidate == (delimiter or ","):
+                yield [Row(number, _split_line(line, candidate)) for number, line in block]
+
+
+def _split_line(line: str, delimiter: str) -> list[Cell]:
+    """Return the cells of one line, or none if it cannot be read."""
+    try:
+        return next(_split_rows(line, delimiter)).cells
+    except InputError:
+        return []
 
 
 def _decode(content: bytes, stated_encoding: str | None) -> tuple[str, list[str]]:
@@ -160,7 +253,7 @@ class DelimiterMerit(NamedTuple):
 def _detect_delimiter(text: str, expected: Sequence[str]) -> str:
     """Return the delimiter that reveals the expected names, and splits the rows most evenly."""
     wanted = {fold(name) for name in expected}
-    sample = text[:DELIMITER_SAMPLE_CHARACTERS]
+    sample = text.lstrip("\n")[:DELIMITER_SAMPLE_CHARACTERS]
     merits = {delimiter: _rate_delimiter(delimiter, sample, wanted) for delimiter in DELIMITERS}
     best = max(merits, key=lambda delimiter: merits[delimiter])
     if merits[best].even_share < MIN_EVEN_SHARE:  # as in a file of one column

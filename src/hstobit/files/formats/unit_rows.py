@@ -8,6 +8,7 @@ number, a date, or a *mark* of censoring such as <0.5. Any other cell in a numer
 *word*.
 """
 
+import math
 import re
 
 import numpy as np
@@ -17,8 +18,10 @@ from hstobit.files.formats.body import (
     AMBIGUOUS_LABELS,
     TOP_ROWS,
     Body,
+    Doubt,
     guess_marked_limit,
     guess_number_or_limit,
+    is_limit_label,
     is_value,
     simplify_label,
 )
@@ -33,6 +36,7 @@ UNIT_OR_LIMIT_LABEL = re.compile(
     r"|limits?|(\w+ )?(detection|reporting|quanti\w+) limits?|limit of \w+"
     r"|method|format"
 )
+NAME_LIKE_LABELS = {"dl", "rl", "limit"}  # a sample may be called so
 UNIT = re.compile(
     r".*[/%(\[°μ^²].*"  # mg/l, %, (days), °c, m²
     r"|pp[mbt]|[kmun]?[glm]|cm|ft"  # ppm, kg, ml
@@ -47,9 +51,11 @@ AMOUNT = re.compile(r"[-+<>]?[.,]?\d(?!\d*[snd]$|/)")
 def find_unit_rows(body: Body) -> None:
     """Record in `body.extra_kinds` the first few rows that hold units, limits or formats.
 
-    The search ends at the first row that has measurements, and never takes the last row.
+    The search ends at the first row that has measurements, and never takes the last row. Only units
+    are looked for beyond that, since those measurements may be limits.
     """
-    for row in range(min(TOP_ROWS, len(body.rows) - 1)):
+    top_rows = range(min(TOP_ROWS, len(body.rows) - 1))
+    for row in top_rows:
         cells = body.filled_cells(row)
         if row in body.extra_kinds or not cells:  # an empty row is later dropped as incomplete
             continue
@@ -57,14 +63,29 @@ def find_unit_rows(body: Body) -> None:
         column, label = next(iter(cells.items()))
 
         if column not in values and _is_unit_or_limit_label(body, column, label):
-            has_only_values = bool(values) and not words
-            if has_only_values and not _holds_limits(body, row, label, values):
-                return
+            is_extra = _is_what_label_says(body, row, label, values, words)
+        else:
+            is_extra = not values and _describes_columns(body, cells, words)
+
+        if is_extra:
             body.extra_kinds[row] = KIND
         elif values:
+            _find_later_units(body, top_rows[row:])
             return
-        elif _describes_columns(body, cells, words):
-            body.extra_kinds[row] = KIND
+
+
+def _find_later_units(body: Body, rows: range) -> None:
+    """Record those of `rows` that hold units, and either say so or follow a limit's label."""
+    follows_limits = False
+    for row in rows:
+        cells = body.filled_cells(row)
+        values, words = _split_numeric_cells(body, cells)
+        names = {simplify_label(cells[column]) for column in cells.keys() - body.numeric_columns}
+        is_in_place = names <= {"unit", "units"} if names else follows_limits
+        if is_in_place and not values and _describes_columns(body, cells, words):
+            body.extra_kinds.setdefault(row, KIND)
+        if is_limit_label(body.rows[row][0]):
+            follows_limits = True
 
 
 def _split_numeric_cells(body: Body, cells: dict[int, Cell]) -> tuple[dict[int, Cell], set[str]]:
@@ -120,13 +141,35 @@ def _recurs_further_down(body: Body, column: int, cell: Cell) -> bool:
     return body.count_cells(column)[cell] > n_top_rows
 
 
+def _is_what_label_says(
+    body: Body, row: int, label: Cell, values: dict[int, Cell], words: set[str]
+) -> bool:
+    """Return whether a row with a label such as Units or LOD is no sample."""
+    if simplify_label(label) in NAME_LIKE_LABELS and _has_results(body, row, values):
+        return False
+    if words or not values:
+        return True
+    return _holds_limits(body, row, label, values)
+
+
+def _has_results(body: Body, row: int, values: dict[int, Cell]) -> bool:
+    """Return whether a row has what only a sample has: a date, ND, or a word that others have."""
+    if any(math.isnan(guess_number_or_limit(cell)) for cell in values.values()):
+        return True
+    return any(
+        _recurs_further_down(body, column, cell)
+        for column, cell in body.filled_cells(row).items()
+        if column in body.numeric_columns and column not in values
+    )
+
+
 def _holds_limits(body: Body, row: int, label: Cell, values: dict[int, Cell]) -> bool:
     """Return whether the values of a row with a label such as LOD really are limits.
 
-    They are if each recurs in a mark of its column, as 0.5 does in <0.5. Under a label that cannot
-    be a name, it is enough that each is its column's extreme, or that the row has unusual gaps.
-    Extremes under a label such as DL are refused as undecided. Otherwise the row is data, and may
-    get a warning.
+    They are if each recurs in a mark of its column, as 0.5 does in <0.5. Under a label that is not
+    ambiguous, it is enough that each is its column's extreme, or that the row has unusual gaps.
+    Extremes under a label such as DL are in grave doubt. A row is also in doubt if it is skipped
+    but might be a sample, or is kept despite a clear label.
     """
     all_recur_in_marks = True
     all_are_extremes = True
@@ -134,18 +177,28 @@ def _holds_limits(body: Body, row: int, label: Cell, values: dict[int, Cell]) ->
         counts = body.count_cells(column)
         others = [other for other in counts if other != cell or counts[other] > 1]
         value = guess_number_or_limit(cell)
+        if math.isnan(value):
+            continue
         if value not in set(map(guess_marked_limit, others)):
             all_recur_in_marks = False
         numbers = np.array([guess_number(other) for other in others])
         if (numbers < value).any() and (numbers > value).any():
             all_are_extremes = False
 
-    if all_recur_in_marks:
-        return True
-    is_clear_label = simplify_label(label) not in AMBIGUOUS_LABELS
-    if is_clear_label and (all_are_extremes or not body.is_complete(row)):
+    name = simplify_label(label)
+    is_clear_label = name not in AMBIGUOUS_LABELS
+    is_complete = body.is_complete(row)
+    if all_recur_in_marks or (is_clear_label and (all_are_extremes or not is_complete)):
+        has_several_limits = all_recur_in_marks and _count_plain_numbers(values) > 1
+        if name in NAME_LIKE_LABELS and is_complete and not has_several_limits:
+            body.doubts[row] = Doubt(label, "limits")
         return True
     if all_are_extremes:
-        raise body.undecided_error(row, label, "limits")
-    body.warn_of_kept_row(row, label)
+        body.doubt_gravely(row, label, "limits")
+    elif is_clear_label:
+        body.doubts[row] = Doubt(label, "limits")
     return False
+
+
+def _count_plain_numbers(values: dict[int, Cell]) -> int:
+    return sum(not math.isnan(guess_number(cell)) for cell in values.values())
