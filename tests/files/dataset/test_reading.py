@@ -48,7 +48,7 @@ ROWS = "".join(f"{k % 3},{{0}}{k + 1}{{1}}\n" for k in range(8))
         ("y,name\n" + ROWS.format("rat", ""), {}, "identifier.*--exclude 'name'"),
         ("y,Sample ID\n" + ROWS.format("", ""), {}, "identifier.*--exclude 'Sample ID'"),
         ("y,share\n" + ROWS.format("", "%"), {}, "numbers with a unit"),
-        ("y,day\n" + ROWS.format("1/2/0", ""), {}, "Row 2.*four digits"),
+        ("y,day\n" + ROWS.format("1/2/20", ""), {}, "Row 2.*four digits"),
         (CLEAN, {"log": True}, "Row 2.*no logarithm"),
         (CLEAN, {"left": 9}, "Every row is censored"),
         (CLEAN, {"predictors": ["dose"], "exclude": ["région"]}, "not both"),
