@@ -167,10 +167,16 @@ class ReadOptions:
             raise InputError("--event-column and --censored-column both flag the rows; keep one.")
 
     def _check_codes(self) -> None:
-        for side in self.stated_codes().values():
-            if side not in ("left", "right", "none"):
+        for code, side in self.stated_codes().items():
+            if side in ("?", ""):
                 raise InputError(
-                    f"--censored-codes maps each code to left, right or none, not to {side!r}."
+                    f"--censored-codes leaves the meaning of {code.upper()!r} open. "
+                    "Write left, right, none (for observed) or missing in place of each ?."
+                )
+            if side not in ("left", "right", "none", "missing"):
+                raise InputError(
+                    "--censored-codes maps each code to left, right or none, or to missing, "
+                    f"not to {side!r}."
                 )
 
     def _check_columns_of_bounds(self) -> None:
