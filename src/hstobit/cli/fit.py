@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from hstobit.cli.printing import format_columns
 from hstobit.core.atomic import write_text
 from hstobit.core.source import file_digest
 from hstobit.errors import InputError, suggest_choices
@@ -30,6 +31,7 @@ from hstobit.options import ALPHA, FLAGS, FOLDS
 
 OUTPUTS = ("coefficients.csv", "report.html", "fit.npz")
 PRINTED_TERMS = 15
+DECISIONS_HEADER = ("Decided by", "Code", "Taken as", "Rows")
 FORMULA_SIGNS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one of these
 
 
@@ -63,8 +65,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     options = ReadOptions(**ReadOptions.select_fields(vars(arguments)))
     data = read_dataset(arguments.data, options)
-    data_warnings = [f"Warning: {caution}" for caution in data.warnings]
-    print("\n".join([*data.report, *data_warnings]), flush=True)
+    _print_reading(data)
 
     result = _fit(_build_estimator(arguments, data), data, options)
 
@@ -245,6 +246,14 @@ def _publish(staging: Path, out: Path) -> None:
 
 
 # The terminal
+
+
+def _print_reading(data: Dataset) -> None:
+    """Print what was understood, the table of what decided the censoring, and the warnings."""
+    lines = [*data.report, "", format_columns(DECISIONS_HEADER, data.decisions, texts=3)]
+    if data.warnings:
+        lines += ["", *(f"Warning: {caution}" for caution in data.warnings)]
+    print("\n".join(lines), flush=True)
 
 
 def _print_result(result: Result, data: Dataset) -> None:

@@ -65,6 +65,7 @@ MARK = re.compile(  # <0.5, <lod, nd<0.5, nd (1), 1 u or 0.3 j; every part is op
 )
 LESS_THAN = re.compile("[<≤]|less")
 CURRENCY = re.compile("[$€£¥]")
+QUOTATION_MARKS = "'\"‘’“”"  # some exports write '<', so that no spreadsheet takes it for a formula
 
 
 class Mark(NamedTuple):
@@ -110,9 +111,16 @@ def read_mark(cell: str) -> Mark | None:
     return Mark(side, match["number"], word.upper() if word else None, kind)
 
 
+def unquote(text: str) -> str:
+    """Return a text without quotation marks around it. One at the end alone may mean feet."""
+    if not text.startswith(tuple(QUOTATION_MARKS)):
+        return text
+    return text.strip(QUOTATION_MARKS + " ") or text
+
+
 def _simplify(cell: str) -> str:
-    """Return a cell in lower case, without stray spaces or currency signs."""
-    return CURRENCY.sub("", fold(cell)).strip()
+    """Return a cell in lower case, without stray spaces, currency signs or enclosing quotes."""
+    return unquote(CURRENCY.sub("", fold(cell)).strip())
 
 
 def _find_kind(word: str) -> str:

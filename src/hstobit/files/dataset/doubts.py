@@ -16,6 +16,7 @@ import numpy as np
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import list_names
 from hstobit.files.cells.numbers import is_missing
+from hstobit.files.dataset.codes import shorten, spell_code
 from hstobit.files.dataset.flag_column import side_named_by
 from hstobit.files.table import Cell, Table, as_text, fold
 
@@ -68,7 +69,7 @@ def warn_of_twin_groups(name: str, labels: Collection[str]) -> list[str]:
         return []
     twins.sort(key=lambda label: simplified[label])
     return [
-        f"Column {name!r} holds {list_names(twins, 6)}, as separate groups. "
+        f"Column {name!r} holds {list_names(map(shorten, twins), 6)}, as separate groups. "
         "If some are one, make them agree."
     ]
 
@@ -129,7 +130,8 @@ def _warn_of_mixed_analytes(name: str, texts: list[str]) -> list[str]:
     if not ANALYTE_NAME.fullmatch(fold(name)) or len(set(map(fold, texts))) < 2:
         return []
     first_filter = shlex.quote(f"{name}={texts[0]}")
-    return [f"The rows mix {list_names(texts, 4)}. Keep one, as in --where {first_filter}"]
+    shown = list_names(map(shorten, texts), 4)
+    return [f"The rows mix {shown}. Keep one, as in --where {first_filter}"]
 
 
 def _warn_of_unused_flags(name: str, texts: list[str], cells: Sequence[Cell]) -> list[str]:
@@ -147,7 +149,7 @@ def _warn_of_unused_flags(name: str, texts: list[str], cells: Sequence[Cell]) ->
     if flags == ["U"] and "" not in cells:
         return []
     return [
-        f"Column {name!r} holds {list_names(flags)}. "
+        f"Column {name!r} holds {list_names(flags, 6)}. "
         f"If it flags censored rows, give --censored-column {shlex.quote(name)}"
     ]
 
@@ -158,9 +160,9 @@ def _looks_like_flag(text: str) -> bool:
     "left", "right" and most texts of one or two characters do not count. ND, for one, may mean
     North Dakota as well as not detected.
     """
-    code = fold(text)
+    code = spell_code(text)
     if code in ("<", ">", "u"):
         return True
-    if len(text) <= 2 or code in ("left", "right"):
+    if len(code) <= 2 or code in ("left", "right"):
         return False
     return side_named_by(code) is not None

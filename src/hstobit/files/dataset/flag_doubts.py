@@ -4,7 +4,7 @@ A flag of 1 may mark a censored row, a detected one or a death, and it names no 
 returns a *doubt*, which is a warning that ends in the option for the other reading. Where the side
 is in doubt and the user stated none, it raises an InputError instead.
 
-A *code* is one value of the column, such as "1" or "yes". `side_of` maps each code to "left",
+A *code* is one value of the column, such as "1" or "yes". A *reading* maps each code to "left",
 "right", or "none" for an observed row. A *non-detect* is a result below the limit of detection.
 """
 
@@ -18,22 +18,17 @@ from hstobit.core.arrays import Floats
 from hstobit.errors import InputError
 from hstobit.files.dataset.flag_column import (
     CENSORED_CODES,
-    EVENT_WORDS,
+    CENSORING_NAME,
+    DETECTION_NAME,
+    EVENT_NAME,
+    REVERSIBLE_CODES,
     FlagColumn,
-    format_codes_option,
 )
+from hstobit.files.dataset.flag_reading import Reading
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import fold
 
-# These patterns are matched against a column's name in lower case.
-CENSORING_NAME = re.compile("cens|cnsr")  # the start of censored, or of CDISC's cnsr
-DETECTION_NAME = re.compile(  # detected, is_observed or detect_flag
-    r"(is|was)?[ _.]?(detect(ed|ion)?|observed|uncensored|quantified)([ _.]?(flag|ind|yn))?"
-)
-EVENT_NAME = re.compile(  # died, os_event or status2, but not cens_status
-    rf"(?!.*cens)(.*[ _.])?({'|'.join(EVENT_WORDS)}|delta|fustat|status|stat|fail|outcome)"
-    r"([ _.].*|\d)?"
-)
+# This pattern is matched against a column's name in lower case.
 TIME_NAME = re.compile(  # futime, days_to_death, CDISC's aval, or os for overall survival
     r".*(time|days|weeks|months|years|surv|duration|follow).*|aval|os|pfs|dfs"
 )
@@ -52,25 +47,41 @@ class _Split(NamedTuple):
     observed_codes: list[str]
     flagged: Floats  # the response's values in those rows
     observed: Floats
+    is_reversible: bool  # neither the codes' words nor the response's marks say which is which
 
-    def format_inverse_option(self, side: str) -> str:
+    def format_inverse_option(self, column: FlagColumn, side: str) -> str:
         """Return the option that makes flagged rows observed, and censors the others on a side."""
         sides = dict.fromkeys(self.flagged_codes, "none") | dict.fromkeys(self.observed_codes, side)
-        return format_codes_option(sides)
+        return column.format_option(sides)
 
 
-def find_doubt_about_events(column: FlagColumn, side_of: dict[str, str]) -> str | None:
+def doubt_direction(column: FlagColumn, reading: Reading) -> str | None:
+    """Return a doubt if a column of events or of flags seems to be read backwards."""
+    if column.options.event_column:
+        return _doubt_about_events(column, reading)
+    return _doubt_about_flags(column, reading)
+
+
+def _is_reversible(column: FlagColumn, reading: Reading, codes: list[str]) -> bool:
+    """Return whether neither the user, their words nor any mark says what those codes mean."""
+    if column.marked_sides[column.rows_with(codes)].any():
+        return False
+    return all(reading.words.get(code) in REVERSIBLE_CODES for code in codes)
+
+
+def _doubt_about_events(column: FlagColumn, reading: Reading) -> str | None:
     """Return a doubt if a column of events seems to flag censored rows, or detections."""
-    if column.stated_sides:
+    event_codes = reading.codes_on("none")
+    no_event_codes = reading.codes_on("right")
+    if column.stated_sides or not _is_reversible(column, reading, no_event_codes):
         return None
-    event_codes = [code for code in column.present if side_of[code] == "none"]
-    no_event_codes = [code for code in column.present if side_of[code] == "right"]
 
-    if CENSORING_NAME.match(fold(column.name)):
-        inverse = dict.fromkeys(event_codes, "right") | dict.fromkeys(no_event_codes, "none")
+    inverse = dict.fromkeys(event_codes, "right") | dict.fromkeys(no_event_codes, "none")
+    is_reversible = _is_reversible(column, reading, event_codes) and column.allows(inverse)
+    if is_reversible and CENSORING_NAME.match(fold(column.name)):
         return (
             f"The name {column.name!r} says that a true flag is censored, not an event. "
-            f"If so, give {format_codes_option(inverse)}"
+            f"If so, give {column.format_option(inverse)}"
         )
 
     with_event = column.response_where(event_codes)
@@ -79,33 +90,31 @@ def find_doubt_about_events(column: FlagColumn, side_of: dict[str, str]) -> str 
     if lie_low and len(without_event) >= MIN_NON_DETECTS:
         return (
             "The rows with no event lie at the bottom, as non-detects do. "
-            f"If they are, give {format_codes_option(dict.fromkeys(no_event_codes, 'left'))}"
+            f"If they are, give {column.format_option(dict.fromkeys(no_event_codes, 'left'))}"
         )
     return None
 
 
-def find_doubt_about_flags(column: FlagColumn, side_of: dict[str, str]) -> str | None:
+def _doubt_about_flags(column: FlagColumn, reading: Reading) -> str | None:
     """Return a doubt if the true flags seem to mark observed rows, or to be on the wrong side.
 
     Codes that name a side, or that the user gave one, are trusted.
     """
-    stated = column.stated_sides
-    flagged_codes = [
-        code for code in column.present if code in CENSORED_CODES and code not in stated
-    ]
-    if not flagged_codes or "-1" in stated:  # a side for −1 settles that of 1 too
+    flagged_codes = [code for code in column.present if reading.words.get(code) in CENSORED_CODES]
+    if not flagged_codes or "-1" in column.stated_sides:  # a side for −1 settles that of 1 too
         return None
-    observed_codes = [code for code in column.counts if side_of.get(code) == "none"]
+    observed_codes = reading.codes_on("none")
     split = _Split(
-        side=side_of[flagged_codes[0]],
+        side=reading.side_of[flagged_codes[0]],
         flagged_codes=flagged_codes,
         observed_codes=observed_codes,
         flagged=column.response_where(flagged_codes),
         observed=column.response_where(observed_codes),
+        is_reversible=_is_reversible(column, reading, flagged_codes + observed_codes),
     )
 
-    for find_doubt in (_doubt_from_name, _doubt_from_repeats, _doubt_from_position):
-        doubt = find_doubt(column, split)
+    for check in (_doubt_from_name, _doubt_from_repeats, _doubt_from_position):
+        doubt = check(column, split)
         if doubt:
             return doubt
     _check_not_follow_up(column, split)
@@ -125,25 +134,32 @@ def _doubt_from_name(column: FlagColumn, split: _Split) -> str | None:
         names_event = is_time or not review.infer_censored_side(split.flagged, split.observed)
 
     # If the other rows lie at the bottom, though, the "event" is a detection.
-    if names_event and (
+    is_survival = names_event and (
         is_time or review.infer_censored_side(split.observed, split.flagged) != "left"
-    ):
+    )
+    if not split.is_reversible:
+        if is_survival and not _is_side_stated(column.options):
+            raise _which_side_error(f"The rows that {column.name!r} flags may be survivors. Give")
+        return None
+    if is_survival and column.options.censored_side != "left":
         doubt = f"{lead} an event. If so, give {column.format_event_option()}"
         if _is_side_stated(column.options):
             return doubt
         raise _which_side_error(f"{doubt}; if it marks censored rows,")
     if names_event or DETECTION_NAME.fullmatch(name):
-        return f"{lead} an observed row. If so, give {split.format_inverse_option(split.side)}"
+        option = split.format_inverse_option(column, split.side)
+        return f"{lead} an observed row. If so, give {option}"
     return None
 
 
 def _doubt_from_repeats(column: FlagColumn, split: _Split) -> str | None:
     """Return a doubt if the observed rows look like limits, and flagged ones like measurements."""
     for side in (split.side, "right"):
-        if review.looks_like_limits(split.observed, split.flagged, side):
+        if split.is_reversible and review.looks_like_limits(split.observed, split.flagged, side):
+            option = split.format_inverse_option(column, side)
             return (
                 f"The flag {column.name!r} looks inverted: the observed rows repeat a few values, "
-                f"and the censored ones vary. If so, give {split.format_inverse_option(side)}"
+                f"and the censored ones vary. If so, give {option}"
             )
     return None
 

@@ -23,10 +23,11 @@ from hstobit.core.arrays import Booleans
 from hstobit.errors import InputError, list_names
 from hstobit.files.cells.marks import LEFT, SIGN_OF_SIDE, Mark, read_mark
 from hstobit.files.cells.numbers import NumberReader
-from hstobit.files.dataset.flag_column import format_codes_option
+from hstobit.files.dataset.codes import format_codes_option
 from hstobit.files.dataset.results import Results
+from hstobit.files.dataset.unread_results import refuse_unread_results
 from hstobit.files.options import ReadOptions
-from hstobit.files.table import as_text, quote_list_item
+from hstobit.files.table import fold, quote_list_item
 
 # The limits that the user gave, by a word such as "MDL", or by its kind such as "LOD".
 WordLimits = dict[str | None, float]
@@ -45,7 +46,10 @@ def assign_limits(reader: NumberReader, results: Results) -> None:
         from_column = _take_limit_column(reader, results)
         has_limit |= from_column
         results.is_unread &= ~from_column
-    _refuse_unread_cells(reader, results)
+    refuse_unread_results(reader, results)
+    reader.table.refuse_any(
+        results.column, np.isinf(results.values), "is infinite; write a censored value as <x or >x"
+    )
 
     words = {row: mark for row, mark in results.bare_words.items() if not has_limit[row]}
     has_limit |= _take_word_limits(results, words, options)
@@ -82,42 +86,6 @@ def _take_limit_column(reader: NumberReader, results: Results) -> Booleans:
     if rows.any():
         results.notes.append(f"{rows.sum()} censored rows take their limit from {name!r}.")
     return rows
-
-
-def _first_text(reader: NumberReader, results: Results, rows: Booleans) -> str:
-    """Return the result's cell in the first of those rows."""
-    return as_text(reader.table.columns[results.column][int(rows.argmax())])
-
-
-def _refuse_unread_cells(reader: NumberReader, results: Results) -> None:
-    """Refuse a result that is text of unknown meaning, or is infinite."""
-    if results.is_unread.any():
-        advice = _advise_on_word(_first_text(reader, results, results.is_unread), reader.options)
-        complaint = f"is not a number or a mark such as <0.5, >8 or ND. {advice}"
-        reader.table.refuse_any(results.column, results.is_unread, complaint)
-    reader.table.refuse_any(
-        results.column, np.isinf(results.values), "is infinite; write a censored value as <x or >x"
-    )
-
-
-def _advise_on_word(word: str, options: ReadOptions) -> str:
-    """Return the options for each thing that an unknown word may mean.
-
-    Where a limit is stated, the word is only offered as censored on a side that has one.
-    """
-    limits = {"left": options.left, "right": options.right}
-    sides_with_limit = [
-        side for side, limit in limits.items() if limit not in (None, -math.inf, math.inf)
-    ]
-    readings = []
-    for side in sides_with_limit or ["left", "right"]:
-        direction = "below" if side == "left" else "above"
-        option = format_codes_option(options.stated_codes() | {word: side})
-        if not sides_with_limit:
-            option += f" with --{side} and that limit"
-        readings.append(f"if it lies {direction} the limit, give {option}")
-    readings.append(f"if it means that there is no result, give --missing {quote_list_item(word)}")
-    return f"Correct it; or {'; '.join(readings)}"
 
 
 def _take_word_limits(results: Results, words: dict[int, Mark], options: ReadOptions) -> Booleans:
@@ -217,9 +185,15 @@ def _refuse_rows_without_limit(
     complaint = (
         f"is censored but gives no limit; supply it with --{side}, --limits or --limit-column"
     )
-    word = _first_text(reader, results, lacks_limit)
-    if word and side == "left" and reader.options.right is not None:
-        # In qPCR, a Ct that is "not detected" lies above the last cycle.
-        option = format_codes_option(reader.options.stated_codes() | {word: "right"})
+    texts = reader.table.texts_of(results.column)
+    rows_lacking = np.flatnonzero(lacks_limit).tolist()
+    words = dict.fromkeys(fold(texts[row]) for row in rows_lacking)
+    # In qPCR, a Ct that is "not detected" lies above the last cycle. A flag, a sign such as < or
+    # the user's own word on the matter rules that out.
+    stated = reader.options.stated_codes()
+    are_bare = all(row in results.bare_words for row in rows_lacking) and not results.flags
+    may_lie_above = are_bare and not any(word in stated or word.startswith("<") for word in words)
+    if may_lie_above and side == "left" and reader.options.right not in (None, math.inf):
+        option = format_codes_option(stated | dict.fromkeys(words, "right"))
         complaint += f"; or if it lies above the right limit, give {option}"
     reader.table.refuse_any(results.column, lacks_limit, complaint)

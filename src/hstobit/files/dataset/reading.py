@@ -22,7 +22,7 @@ from hstobit.core.arrays import Booleans, Floats, are_counts
 from hstobit.errors import InputError
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset import doubts
-from hstobit.files.dataset.decisions import Decision
+from hstobit.files.dataset.decisions import Decision, list_decisions, warn_of_idle_options
 from hstobit.files.dataset.design import build_design
 from hstobit.files.dataset.learning import LearntPredictors, learn_predictors
 from hstobit.files.dataset.predictors import AS_STORED, Predictor, find_missing_cells
@@ -107,7 +107,12 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         _describe_design(len(predictors), X.shape[1]),
         *learnt.column_notes,
     ]
-    warnings = [*reader.table.warnings, *response.warnings, *_warn_of_columns(reader, learnt)]
+    warnings = [
+        *reader.table.warnings,
+        *response.warnings,
+        *warn_of_idle_options(response.causes, learnt.rows),
+        *_warn_of_columns(reader, learnt, response.causes.is_code),
+    ]
 
     groups = None
     if all_groups is not None:
@@ -121,8 +126,9 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
 
     _check_terms_differ(predictors)
     row_numbers = np.array(reader.table.row_numbers)[learnt.rows].tolist()
+    decisions = list_decisions(response.causes, learnt.rows, censored.bounds, options.log)
     return Dataset(
-        X, censored, predictors, report, warnings, groups, weights, row_numbers=row_numbers
+        X, censored, predictors, report, warnings, groups, weights, decisions, row_numbers
     )
 
 
@@ -260,8 +266,13 @@ def _describe_weights(name: str, weights: Floats) -> str:
     return f"Weights: {name!r} sums to {weights.sum():.10g}, and is read as {kind}."
 
 
-def _warn_of_columns(reader: NumberReader, learnt: LearntPredictors) -> list[str]:
-    """Warn of mixed analytes or units, of unused flags, and of codes such as −999 among numbers."""
+def _warn_of_columns(
+    reader: NumberReader, learnt: LearntPredictors, is_code: Booleans
+) -> list[str]:
+    """Warn of mixed analytes or units, of unused flags, and of codes such as −999 among numbers.
+
+    `is_code` marks the rows whose response has been read as a code already.
+    """
     table = reader.table
     response_columns = find_response_columns(table, reader.options)
     warnings = doubts.warn_of_text_columns(
@@ -275,7 +286,8 @@ def _warn_of_columns(reader: NumberReader, learnt: LearntPredictors) -> list[str
         column for column, predictor in learnt.by_column.items() if predictor.levels is None
     ]
     for column in [*response_columns, *numeric_columns]:
-        values = reader.read_column(column).values[learnt.rows]
+        rows = learnt.rows & ~is_code if column in response_columns else learnt.rows
+        values = reader.read_column(column).values[rows]
         warnings += doubts.warn_of_sentinels(table.names[column], values)
     return warnings
 

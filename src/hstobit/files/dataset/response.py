@@ -17,15 +17,23 @@ from hstobit.censoring.bounds import Bounds, Limit
 from hstobit.censoring.review import ReviewedResponse, spell_as_flag
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import InputError
-from hstobit.files.cells.marks import LEFT, OBSERVED, RIGHT, SIGN_OF_SIDE
+from hstobit.files.cells.marks import LEFT, RIGHT, SIGN_OF_SIDE
 from hstobit.files.cells.numbers import NumberReader
-from hstobit.files.dataset.limits import LIMIT_TOLERANCE, assign_limits
-from hstobit.files.dataset.results import Results, read_results
+from hstobit.files.dataset.blank_results import censor_blanks
+from hstobit.files.dataset.decisions import Causes
+from hstobit.files.dataset.flag_column import has_flag_column
+from hstobit.files.dataset.flagged_results import apply_flags
+from hstobit.files.dataset.limit_doubts import (
+    Limits,
+    warn_of_dropped_blanks,
+    warn_of_fill_values,
+    warn_of_overruled_limit,
+)
+from hstobit.files.dataset.limits import assign_limits
+from hstobit.files.dataset.results import Results, read_plain_results
+from hstobit.files.dataset.text_results import apply_marks_and_ranges
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Table
-
-# For "left" and for "right": a number, one number for each row, or None.
-Limits = dict[str, Limit]
 
 
 class Response(NamedTuple):
@@ -36,6 +44,7 @@ class Response(NamedTuple):
     right: Limit
     notes: list[str]
     warnings: list[str]
+    causes: Causes  # what decided each row's censoring
 
     def take(self, rows: Booleans) -> ReviewedResponse:
         """Return the response of those rows, with the limits that they were subject to."""
@@ -54,9 +63,13 @@ def read_response(reader: NumberReader) -> Response:
     if options.lower and options.upper:
         response = _read_bounds(reader, options.lower, options.upper)
     else:
-        results = read_results(reader)
+        results = read_plain_results(reader)
+        apply_marks_and_ranges(reader, results)
+        censor_blanks(reader, results)
+        if has_flag_column(options):
+            apply_flags(reader, results)
         assign_limits(reader, results)
-        response = _censor_results(results, options)
+        response = _censor_results(reader, results)
     if not options.log:
         return response
     try:
@@ -89,6 +102,7 @@ def _take_logarithm(response: Response, table: Table, name: str) -> Response:
         right=_log_or_minus_infinity(response.right),
         notes=[*response.notes, "The response and its limits are on the natural-log scale."],
         warnings=response.warnings,
+        causes=response.causes,
     )
 
 
@@ -117,7 +131,19 @@ def _read_bounds(reader: NumberReader, lower_name: str, upper_name: str) -> Resp
     warnings = review.find_concerns(present, spell=spell_limit)
     if review.looks_inverted(present):
         warnings.append(review.INVERTED)
-    return Response(bounds, left=math.nan, right=math.nan, notes=[], warnings=warnings)
+    causes = _find_causes_of_bounds(bounds, lower_name, upper_name)
+    return Response(bounds, math.nan, math.nan, notes=[], warnings=warnings, causes=causes)
+
+
+def _find_causes_of_bounds(bounds: Bounds, lower_name: str, upper_name: str) -> Causes:
+    """Return what decided each row's censoring in two columns of bounds."""
+    both = f"{lower_name}, {upper_name}"
+    causes = Causes(len(bounds.lower), both, "different bounds")
+    causes.assign(bounds.observed, both, "equal bounds")
+    causes.assign(bounds.left_censored, lower_name, "no bound")
+    causes.assign(bounds.right_censored, upper_name, "no bound")
+    causes.censored_by["The pair of --lower and --upper"] = bounds.lower < bounds.upper
+    return causes
 
 
 def _read_bound(reader: NumberReader, name: str, open_end: float) -> Floats:
@@ -132,12 +158,13 @@ def _read_bound(reader: NumberReader, name: str, open_end: float) -> Floats:
     return np.where(np.isnan(values), open_end, values)
 
 
-def _censor_results(results: Results, options: ReadOptions) -> Response:
+def _censor_results(reader: NumberReader, results: Results) -> Response:
     """Turn a column of results into bounds, and warn of censoring that looks wrong.
 
     On a side where rows carry marks or flags, only those decide which rows are censored. On any
     other side the stated limit decides: it is *active*, and censors each value that reaches it.
     """
+    options = reader.options
     stated: Limits = {"left": options.left, "right": options.right}
     if results.row_limits is not None:
         stated[options.flagged_side()] = results.row_limits
@@ -152,12 +179,16 @@ def _censor_results(results: Results, options: ReadOptions) -> Response:
         if not _is_decided_by_rows(results, side, options):
             active[side] = np.where(np.isnan(limit), no_limit, limit)[()]  # a number stays one
         elif np.ndim(limit) == 0 and limit != no_limit:
-            warnings += _warn_of_overruled_limit(results, side, limit)
+            warnings += warn_of_overruled_limit(results, side, limit)
 
+    if np.ndim(active[options.flagged_side()]):
+        active[options.flagged_side()] = _check_row_limits(reader, results, active)
     bounds, limit_warnings = _build_bounds(results, active)
+    _credit_limits(results, bounds, active, options)
+    limit_warnings += warn_of_fill_values(results, active, options)
     present = bounds.take(~np.isnan(results.values))
 
-    blank_warning = _warn_of_dropped_blanks(results, present, stated, options)
+    blank_warning = warn_of_dropped_blanks(results, present, stated, options)
     if blank_warning:
         warnings += blank_warning
         active[options.flagged_side()] = None  # that explains why this limit censors nothing
@@ -172,7 +203,7 @@ def _censor_results(results: Results, options: ReadOptions) -> Response:
 
     left = math.nan if stated["left"] is None else stated["left"]
     right = math.nan if stated["right"] is None else stated["right"]
-    return Response(bounds, left, right, results.notes, warnings)
+    return Response(bounds, left, right, results.notes, warnings, results.causes)
 
 
 def _check_censoring_is_stated(results: Results, stated: Limits, name: str) -> None:
@@ -208,6 +239,46 @@ def _is_decided_by_rows(results: Results, side: str, options: ReadOptions) -> bo
     return results.flags is not None and all_observed and side == options.flagged_side()
 
 
+def _check_row_limits(reader: NumberReader, results: Results, active: Limits) -> Floats:
+    """Return the limit column's active limits, refusing one that leaves a value no room.
+
+    Such a limit is dropped if its row has no plain value for it to censor.
+    """
+    side = reader.options.flagged_side()
+    other_side = "right" if side == "left" else "left"
+    sign = SIGN_OF_SIDE[side]
+    other_limit = -sign * math.inf if active[other_side] is None else active[other_side]
+    leaves_no_room = sign * active[side] <= sign * other_limit
+
+    complaint = "is not a limit; give a plain number"
+    if math.isfinite(other_limit):
+        preposition = "below" if side == "left" else "above"
+        option = spell_as_flag(other_side, other_limit)
+        complaint = f"is a {side} limit, so it must lie {preposition} {option}; correct one of them"
+    column = reader.table.find_column(reader.options.limit_column or "", "limit column")
+    has_value = results.is_plain & ~np.isnan(results.values)
+    reader.table.refuse_any(column, leaves_no_room & has_value, complaint)
+    return np.where(leaves_no_room, sign * math.inf, active[side])
+
+
+def _credit_limits(results: Results, bounds: Bounds, active: Limits, options: ReadOptions) -> None:
+    """Make each active limit the cause of the plain values that it censors."""
+    for side, is_censored, beyond in (
+        ("left", bounds.left_censored, "or less"),
+        ("right", bounds.right_censored, "or more"),
+    ):
+        rows = results.is_plain & is_censored
+        is_warned_of = not rows.any() and bounds.observed.any()  # by `review.find_concerns`
+        if is_warned_of or active[side] is None or not np.isfinite(active[side]).any():
+            continue
+        if np.ndim(active[side]):
+            results.causes.assign(rows, str(options.limit_column), f"the row's limit {beyond}")
+            results.causes.censored_by["--limit-column"] = rows
+        else:
+            results.causes.assign(rows, f"--{side}", f"{active[side]:.7g} {beyond}")
+            results.causes.censored_by[spell_as_flag(side, active[side])] = rows
+
+
 def _build_bounds(results: Results, active: Limits) -> tuple[Bounds, list[str]]:
     """Return each row's bounds, and a warning of plain values that lie beyond an active limit."""
     values = results.values
@@ -215,7 +286,7 @@ def _build_bounds(results: Results, active: Limits) -> tuple[Bounds, list[str]]:
     is_at_most_value = (results.sides == LEFT) | is_range
     is_at_least_value = results.sides == RIGHT
 
-    plain_values = np.where((results.sides == OBSERVED) & ~is_range, values, np.nan)
+    plain_values = np.where(results.is_plain, values, np.nan)
     plain, warnings = review.censor_at_limits(
         plain_values, active["left"], active["right"], spell_as_flag
     )
@@ -231,39 +302,3 @@ def _build_bounds(results: Results, active: Limits) -> tuple[Bounds, list[str]]:
         default=plain.upper,
     )
     return Bounds(lower, upper), warnings
-
-
-def _warn_of_overruled_limit(results: Results, side: str, limit: float) -> list[str]:
-    """Return a warning that a stated limit censors nothing, unless the marks and flags agree."""
-    sign = SIGN_OF_SIDE[side]
-    reaches_limit = sign * (results.values - limit) >= 0
-    n_spared = ((results.sides == OBSERVED) & reaches_limit).sum()
-    censored_values = results.values[results.sides == sign]
-    if not n_spared and np.isclose(censored_values, limit, rtol=LIMIT_TOLERANCE).any():
-        return []
-    warning = (
-        f"{spell_as_flag(side, limit)} censors no row that lacks a mark or a flag: "
-        "where rows carry those, only they decide."
-    )
-    if n_spared:
-        warning += f" {n_spared} value(s) at or beyond it are treated as observed."
-    return [warning]
-
-
-def _warn_of_dropped_blanks(
-    results: Results, present: Bounds, stated: Limits, options: ReadOptions
-) -> list[str]:
-    """Return a warning if a stated limit censors no row, while some rows have no response.
-
-    `present` has the bounds of the rows that do have one.
-    """
-    side = options.flagged_side()
-    has_limit = stated[side] is not None and np.isfinite(stated[side]).any()
-    is_censored = present.left_censored if side == "left" else present.right_censored
-    n_missing = np.isnan(results.values).sum()
-    if not has_limit or is_censored.any() or not n_missing or options.blank_censored:
-        return []
-    return [
-        f"{n_missing} rows have no response and are dropped, while none is {side}-censored. "
-        "If an empty cell is a non-detect, give --blank-censored"
-    ]
