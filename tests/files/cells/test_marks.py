@@ -10,7 +10,7 @@ from tests.files.tiny import INF, make_table
 
 
 @pytest.mark.parametrize(
-    "mark", ["<0.5", "< 0.5", "<.50", "<0,5", "≤0.5", "<=0.5", "ND<0.50", "nd < 0.5"]
+    "mark", ["<0.5", "< 0.5", "<.50", "<0,5", "≤0.5", "<=0.5", "ND<0.50", "nd < 0.5", "'<0.5'"]
 )
 def test_marks(read, mark):
     bounds = read(make_table(mark, "0.5", ">8")).bounds
