@@ -293,3 +293,9 @@ def _find_punctuation(cells: Iterable[Cell]) -> Punctuation:
                 grouping_marks.add(grouped["grouping"])
                 decimal_marks.add(grouped["decimal"])
     return Punctuation({mark for mark in decimal_marks if mark}, grouping_marks)
+
+
+def find_decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """Return the decimal marks that the numbers show, as 2,5 and 1.234.567 both show the comma."""
+    decimal_marks, grouping_marks = _find_punctuation(cells)
+    return decimal_marks | {OTHER_MARK[mark] for mark in grouping_marks if mark in OTHER_MARK}
