@@ -1,4 +1,4 @@
-"""The fixture that runs the `hstobit` command on a small data file."""
+"""The fixtures that run the `hstobit` command on small data files."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from hstobit.cli import main
+from tests.cli.saved import Commands
 
 FIT = "fit data.csv --response y --left 0 --out fit"
 
@@ -41,3 +42,9 @@ def hstobit(tmp_path, monkeypatch, regression, capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def commands(tmp_path, capsys):
+    """Return the commands that fit a file and apply the fit, in the test's own folder."""
+    return Commands(tmp_path, capsys)

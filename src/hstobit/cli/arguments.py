@@ -19,6 +19,7 @@ from hstobit.cli.flag_values import (
     parse_right_limit,
     parse_word_limits,
     parser_for,
+    parser_of_flag_names,
 )
 from hstobit.models import COMMANDS
 from hstobit.options import FLAGS
@@ -33,6 +34,29 @@ NAME_LIST: dict[str, Any] = {
     "default": [],
     "metavar": "A,B",
 }
+# The flags that a saved fit remembers, and that --forget may name. Only `impute` has the second.
+REMEMBERED_FLAGS = (
+    "encoding",
+    "delimiter",
+    "decimal",
+    "sheet",
+    "where",
+    "missing",
+    "not-missing",
+    "skip-rows",
+    "date-order",
+    "limit-column",
+)
+REMEMBERED_CENSORING_FLAGS = (
+    "left",
+    "right",
+    "censored-column",
+    "event-column",
+    "censored-side",
+    "censored-codes",
+    "limits",
+    "blank-censored",
+)
 
 
 def build_parser() -> Parser:
@@ -107,7 +131,7 @@ def _define_fit(parser: Parser) -> None:
     rows.add_argument("--weights", metavar="COL", help="how many times each row counts")
 
     _add_model_flags(parser.add_argument_group("the model"))
-    _add_file_flags(parser)
+    _add_file_flags(parser.add_argument_group("the file's form (detected if not given)"))
 
 
 def _define_predict(parser: Parser) -> None:
@@ -116,7 +140,7 @@ def _define_predict(parser: Parser) -> None:
     parser.add_argument(
         "data", nargs="?", metavar="NEWDATA", help="a file with the fit's predictors, if it has any"
     )
-    _add_flags_for_saved_fit(parser)
+    _add_flags_for_saved_fit(parser, REMEMBERED_FLAGS)
     parser.add_argument(
         "--level", type=float, default=0.95, help="of the predictive interval (0.95)"
     )
@@ -131,7 +155,7 @@ def _define_impute(parser: Parser) -> None:
     """Add the arguments of `hstobit impute`."""
     _add_saved_fit(parser)
     parser.add_argument("data", metavar="DATA", help="the file that was fitted")
-    _add_flags_for_saved_fit(parser)
+    _add_flags_for_saved_fit(parser, REMEMBERED_FLAGS + REMEMBERED_CENSORING_FLAGS)
     parser.add_argument(
         "--draws", type=int, metavar="M", help="so many multiple imputations, in place of the means"
     )
@@ -274,9 +298,8 @@ def _add_model_flags(group: Group) -> None:
         )
 
 
-def _add_file_flags(parser: Parser) -> None:
-    """Add the group of flags that say how to read a file into a table."""
-    group = parser.add_argument_group("the file's form (detected if not given)")
+def _add_file_flags(group: Group) -> None:
+    """Add the flags that say how to read a file into a table."""
     group.add_argument("--encoding", help="such as cp1250 or shift_jis")
     group.add_argument("--delimiter", help="one character, or tab")
     group.add_argument(
@@ -297,14 +320,23 @@ def _add_file_flags(parser: Parser) -> None:
     group.add_argument("--date-order", choices=("dmy", "mdy"), help="of dates such as 03/04/2021")
 
 
-def _add_flags_for_saved_fit(parser: Parser) -> None:
+def _add_flags_for_saved_fit(parser: Parser, remembered: Sequence[str]) -> None:
     """Add the flags of a command that applies a saved fit to a file, and writes a CSV."""
     parser.add_argument("--out", metavar="FILE", help="default: standard output")
     parser.add_argument("--overwrite", action="store_true", help="replace that file")
     parser.add_argument(
         "--group", metavar="COL", help="each row's group, if the fit has an effect for each"
     )
-    _add_file_flags(parser)
+    group = parser.add_argument_group("the file's form (as for the fit, where that applies)")
+    _add_file_flags(group)
+    group.add_argument(
+        "--forget",
+        type=parser_of_flag_names(remembered),
+        action="extend",
+        default=[],
+        metavar="where,missing",
+        help="do without these of the fit's flags",
+    )
 
 
 def _add_saved_fit(parser: Parser) -> None:

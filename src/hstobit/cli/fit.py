@@ -225,9 +225,9 @@ def _save_fit(path: Path, model: Any, data: Dataset, options: ReadOptions, sourc
         "predictors": data.predictors,
         "log": options.log,
         "date_order": options.date_order,
-        # `hstobit impute` reads the fitted file again, and needs these two as well.
         "options": dataclasses.asdict(options),
         "sha256": file_digest(source),
+        "findings": data.findings.to_json(),
     }
     write_fit(model, path, coding)
 

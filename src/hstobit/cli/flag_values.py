@@ -6,7 +6,7 @@ A parser raises argparse.ArgumentTypeError on bad text, with a message that show
 import argparse
 import csv
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from hstobit.options import DF, Option
@@ -16,6 +16,19 @@ def parse_names(text: str) -> list[str]:
     """Return the names in a list such as `a, b`. A name in double quotes may hold a comma."""
     cells = next(csv.reader([text], skipinitialspace=True), [])
     return [cell.strip() for cell in cells if cell.strip()]
+
+
+def parser_of_flag_names(choices: Sequence[str]) -> Callable[[str], list[str]]:
+    """Return a parser that turns `where,skip-rows` into the names under which those are stored."""
+
+    def parse_flag_names(text: str) -> list[str]:
+        flags = [name.lstrip("-").replace("_", "-") for name in parse_names(text)]
+        for flag in flags:
+            if flag not in choices:
+                raise argparse.ArgumentTypeError(f"{flag!r} is not one of {', '.join(choices)}")
+        return [flag.replace("-", "_") for flag in flags]
+
+    return parse_flag_names
 
 
 def parse_codes(text: str) -> dict[str, str]:

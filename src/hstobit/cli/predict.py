@@ -14,6 +14,7 @@ import numpy as np
 from hstobit.censoring.review import spell_limit_flags
 from hstobit.cli.saved_fit import (
     SavedFit,
+    find_given_options,
     name_columns,
     open_saved_fit,
     warnings_as_notes,
@@ -23,8 +24,10 @@ from hstobit.core.arrays import Floats
 from hstobit.errors import InputError
 from hstobit.estimators.response import Limits
 from hstobit.estimators.view import FitView
-from hstobit.files.dataset.reading import NewData, read_new_data
+from hstobit.files.dataset.reading import NewData
+from hstobit.files.dataset.recall import Reading, read_as_fitted
 from hstobit.files.options import ReadOptions
+from hstobit.files.table import fold
 
 NO_LIMITS = (-np.inf, np.inf)
 
@@ -33,53 +36,53 @@ def run(arguments: argparse.Namespace) -> None:
     """Write the predictions, and print on standard error the notes that explain them."""
     saved = open_saved_fit(arguments)
     fit = saved.fit
-    options = _read_options(arguments, saved)
-    data = _read_rows(arguments.data, saved, options)
-    limits = _choose_limits(fit, data, options)
+    reading = _read_rows(arguments, saved)
+    data = reading.data
+    options = reading.options
+    limits = _choose_limits(saved, reading)
 
     with warnings_as_notes():
         columns = _predict(fit, data, limits, arguments.level)
         if options.log:
             columns |= _predict_in_original_units(fit, data, limits, arguments.level, columns)
 
-    about_limits = _describe_limits(fit, data, options, limits)
+    about_limits = _describe_limits(saved, reading, limits)
     notes = [*data.notes, about_limits, *_describe_predictions(fit, data, options)]
     print(*notes, sep="\n", file=sys.stderr)
-    write_rows(columns, data.complete_mask, arguments.out)
+    write_rows(columns, data, arguments.out)
 
 
-def _read_options(arguments: argparse.Namespace, saved: SavedFit) -> ReadOptions:
-    """Return how to read the new file: by the flags, with the fit's --log and order of dates."""
-    flags = ReadOptions.select_fields(vars(arguments))
-    flags["date_order"] = arguments.date_order or saved.date_order
-    return ReadOptions(log=saved.is_logged, **flags)
-
-
-def _read_rows(path: str | None, saved: SavedFit, options: ReadOptions) -> NewData:
+def _read_rows(arguments: argparse.Namespace, saved: SavedFit) -> Reading:
     """Return the rows to predict. An intercept alone needs no file, and then has one row."""
-    if path:
-        return read_new_data(path, saved.predictors, options)
-    if saved.predictors or options.limit_column or options.group:
+    fitted = saved.memory.options
+    given = find_given_options(arguments)
+    names_same_column = fold(arguments.limit_column or "") == fold(fitted.limit_column or "")
+    if arguments.limit_column and names_same_column:
+        given.setdefault("censored_side", fitted.flagged_side())
+    if arguments.data:
+        return read_as_fitted(arguments.data, saved.memory, given, imputes=False)
+
+    if saved.memory.predictors or arguments.limit_column or arguments.group:
         raise InputError("Give NEWDATA, a file with the fit's predictors.")
-    return NewData(
+    data = NewData(
         X=np.empty((1, 0)),
         complete_mask=np.ones(1, bool),
+        places=np.ones(1, np.int64),
         incomplete_note="",
         limits=None,
         notes=[],
     )
+    return Reading(data, ReadOptions(log=fitted.log, **given), may_be_fitted=np.zeros(1, bool))
 
 
-def _choose_limits(fit: FitView, data: NewData, options: ReadOptions) -> Limits:
+def _choose_limits(saved: SavedFit, reading: Reading) -> Limits:
     """Return the rows' limits, on the model's scale.
 
-    They are the fit's, unless --left or --right replaces one. A --limit-column overrides both of
-    those on its side.
+    They are the fit's, unless --left or --right replaces one. A --limit-column that is given
+    overrides both of those on its side.
     """
-    if fit.has_limits_of(data.X):  # these are the fitted rows, each with its own limits
-        left, right = fit.model.row_limits_.T
-    else:
-        left, right = fit.model.limits_
+    options = reading.options
+    left, right = _recall_limits(saved, reading)
 
     stated_left, stated_right = options.stated_limits()
     if options.left is not None:
@@ -87,24 +90,60 @@ def _choose_limits(fit: FitView, data: NewData, options: ReadOptions) -> Limits:
     if options.right is not None:
         right = stated_right
 
-    if data.limits is None:
+    if reading.data.limits is None:
         return left, right
-    from_column = data.limits
-    if options.log:
-        with np.errstate(divide="ignore"):  # a limit of 0 or less becomes −inf
-            from_column = np.log(np.maximum(from_column, 0))
+    from_column = _to_model_scale(reading.data.limits, options)
     if options.censored_side == "right":
         return left, from_column
     return from_column, right
 
 
-def _describe_limits(fit: FitView, data: NewData, options: ReadOptions, limits: Limits) -> str:
+def _recall_limits(saved: SavedFit, reading: Reading) -> Limits:
+    """Return the limits that the fit gives these rows, as one number on a side where all agree.
+
+    A row that was fitted has the limits that it had then. Another row of the fitted file has its
+    entry in the fit's limit column. Any other has the fit's typical limits.
+    """
+    fit = saved.fit
+    X = reading.data.X
+    if not fit.has_row_limits:
+        return fit.model.limits_
+
+    limits = np.tile(fit.model.limits_, (len(X), 1))
+    if reading.column_limits is not None:
+        side = ("left", "right").index(saved.memory.options.flagged_side())
+        is_known = np.isfinite(reading.column_limits)
+        limits[is_known, side] = _to_model_scale(reading.column_limits[is_known], reading.options)
+    for rows in (np.ones(len(X), bool), reading.may_be_fitted):
+        if fit.has_limits_of(X[rows]):
+            limits[rows] = fit.model.row_limits_
+
+    left, right = (side[0] if (side == side[0]).all() else side for side in limits.T)
+    return left, right
+
+
+def _to_model_scale(limits: Floats, options: ReadOptions) -> Floats:
+    if not options.log:
+        return limits
+    with np.errstate(divide="ignore"):  # a limit of 0 or less becomes −inf
+        return np.log(np.maximum(limits, 0))
+
+
+def _describe_limits(saved: SavedFit, reading: Reading, limits: Limits) -> str:
     """Say which limits the predictions use, and where they come from."""
-    if data.limits is not None:
+    fit = saved.fit
+    options = reading.options
+    if reading.data.limits is not None:
         side = options.censored_side or "left"
         return f"Each row's {side} limit is from {options.limit_column!r}."
     if any(np.ndim(limit) for limit in limits):
-        return "These are the rows that were fitted, so each has its own limit."
+        if fit.has_limits_of(reading.data.X):
+            return "These are the rows that were fitted, so each has its own limit."
+        typical = spell_limit_flags(fit.model.limits_, options.log)
+        if reading.column_limits is None:
+            return f"Each row that was fitted has its own limit. The others have {typical}."
+        column = saved.memory.options.limit_column
+        return f"Each row has its own limit, as in the fit: that in {column!r}, or else {typical}."
     if all(math.isinf(limit) for limit in limits):
         return (
             "No limit applies, so these describe the latent response; --left and --right set one."

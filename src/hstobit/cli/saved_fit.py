@@ -8,30 +8,25 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from hstobit.core.arrays import Booleans, Floats
+from hstobit.core.arrays import Floats
 from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
 from hstobit.estimators.saved import read_fit
 from hstobit.estimators.view import FitView, view_of
+from hstobit.files.dataset.findings import Findings
 from hstobit.files.dataset.predictors import Predictor
+from hstobit.files.dataset.reading import NewData
+from hstobit.files.dataset.recall import Memory
+from hstobit.files.options import ReadOptions, Settings
 
 
 class SavedFit(NamedTuple):
-    """A fit, and what it knows of the file that it was fitted to.
-
-    A fit that was saved from Python knows only the names of its columns, and one from an earlier
-    release may lack the last three fields.
-    """
+    """A fit, and what it knows of the file that it was fitted to."""
 
     fit: FitView  # a wrapper that answers questions about the estimator, `fit.model`
-    predictors: list[Predictor]  # how each column of the file enters the design matrix
-    is_logged: bool = False
-    date_order: str | None = None
-    read_options: dict[str, Any] | None = None  # the ReadOptions with which the file was read
-    file_digest: str | None = None
+    memory: Memory
 
 
 def open_saved_fit(arguments: argparse.Namespace) -> SavedFit:
@@ -45,15 +40,31 @@ def open_saved_fit(arguments: argparse.Namespace) -> SavedFit:
             "This fit has no effects of groups, so --group would change nothing; drop it."
         )
     if not about_file:  # it was saved from Python
-        return SavedFit(fit, [Predictor(name) for name in fit.names])
-    return SavedFit(
-        fit,
+        return SavedFit(fit, Memory([Predictor(name) for name in fit.names]))
+
+    # A fit from an earlier release may have only the predictors and "log".
+    settings = {"log": about_file["log"], "date_order": about_file.get("date_order")}
+    settings |= ReadOptions.select_fields(about_file.get("options", {}))
+    memory = Memory(
         predictors=[Predictor(*entry) for entry in about_file["predictors"]],
-        is_logged=about_file["log"],
-        date_order=about_file.get("date_order"),
-        read_options=about_file.get("options"),
+        options=ReadOptions(**settings),
         file_digest=about_file.get("sha256"),
+        findings=Findings.from_json(about_file.get("findings", {})),
     )
+    return SavedFit(fit, memory)
+
+
+def find_given_options(arguments: argparse.Namespace) -> Settings:
+    """Return the reading options that the user gave, and the default of each that is forgotten.
+
+    A 0 counts as given, though 0 == False.
+    """
+    given = {name: getattr(ReadOptions(), name) for name in arguments.forget}
+    for name, value in ReadOptions.select_fields(vars(arguments)).items():
+        is_absent = value is False or value in (None, [])
+        if not is_absent:
+            given[name] = value
+    return given
 
 
 def name_columns(fit: FitView, design: Floats) -> Any:
@@ -73,14 +84,14 @@ def warnings_as_notes() -> Iterator[None]:
         print(f"Warning: {message}", file=sys.stderr)
 
 
-def write_rows(columns: dict[str, Any], is_complete: Booleans, out: str | None) -> None:
-    """Write a CSV with a line for each row of the user's file, to `out` or to standard output.
+def write_rows(columns: dict[str, Any], data: NewData, out: str | None) -> None:
+    """Write a CSV with a line for each row that was kept, to `out` or to standard output.
 
-    The rows are numbered from 1. `columns` has values for those that are complete, and the lines of
-    the others are empty.
+    `row` is a row's number among all the file's data rows, from 1. `columns` has values for the
+    rows that are complete, and the lines of the others are empty.
     """
-    table = pd.DataFrame(columns, index=np.flatnonzero(is_complete) + 1)
-    every_row = pd.RangeIndex(1, len(is_complete) + 1, name="row")
+    table = pd.DataFrame(columns, index=data.places[data.complete_mask])
+    every_row = pd.Index(data.places, name="row")
     text = table.reindex(every_row).to_csv(float_format="%.10g", lineterminator="\n")
     if out:
         write_text(out, text)

@@ -15,6 +15,8 @@ from typing import Any
 from hstobit.errors import InputError
 from hstobit.files.table import fold
 
+Settings = dict[str, Any]  # some fields of ReadOptions, by their names
+
 ROW_RANGE = re.compile(r"(?P<first>\d{1,9})(?:-(?P<last>\d{1,9}))?")  # 3 or 2-5
 
 

@@ -12,7 +12,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from hstobit.core.arrays import Booleans
+import numpy as np
+
+from hstobit.core.arrays import Booleans, Integers
 from hstobit.errors import InputError, cell_limit_error, list_names, most_cells, suggest_choices
 
 Cell = str | float  # text is stripped, and an empty cell is "" or NaN
@@ -104,6 +106,8 @@ class Table:
     skipped_rows: list[int] = field(default_factory=list)  # under the header, but not data
     delimiter: str | None = None  # of a text file
     metadata: dict[str, ColumnMetadata] = field(default_factory=dict)  # by the column's name
+    # The numbers in the file of all its data rows, even of those that this table leaves out.
+    data_row_numbers: list[int] = field(default_factory=list)
 
     @functools.cached_property
     def _columns_by_name(self) -> dict[str, list[int]]:
@@ -112,6 +116,10 @@ class Table:
         for column, name in enumerate(self.names):
             columns.setdefault(name, []).append(column)
         return columns
+
+    def has_column(self, name: str) -> bool:
+        """Return whether a column has that name, or one that differs only in case or spaces."""
+        return fold(name) in map(fold, self.names)
 
     def find_column(self, name: str, role: str, *, must_be_usable: bool = True) -> int:
         """Return the column of that name, or else the one that differs only in case or spaces.
@@ -154,6 +162,10 @@ class Table:
         columns: list[Sequence[Cell]] = [[cells[row] for row in rows] for cells in self.columns]
         row_numbers = [self.row_numbers[row] for row in rows]
         return replace(self, columns=columns, row_numbers=row_numbers, notes=list(self.notes))
+
+    def places(self) -> Integers:
+        """Return each row's number among all the file's data rows, counting from 1."""
+        return np.searchsorted(self.data_row_numbers, self.row_numbers) + 1
 
     def locate(self, row: int, column: int) -> str:
         """Return a cell's place for a message, such as "Row 4, column 'dose'"."""

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from hstobit.errors import InputError
-from hstobit.files.dataset.reading import read_new_data
-from hstobit.files.options import ReadOptions
+from hstobit.files.dataset.recall import Memory, read_as_fitted
 from tests.files.tiny import CLEAN
 
 
@@ -30,7 +29,7 @@ def test_new_data_are_matched_by_name(read, tmp_path):
 
     def new(text):
         path.write_text(text, encoding="utf-8")
-        return read_new_data(path, predictors, ReadOptions())
+        return read_as_fitted(path, Memory(predictors), {}, imputes=False).data
 
     X, rows, *_ = new("RÉGION,other,dose\nSüd,a,2\nnorth,b,\nnorth,c,7\n")
     assert X.tolist() == [[2, 1], [7, 0]]

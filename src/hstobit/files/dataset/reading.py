@@ -1,7 +1,8 @@
 """Read a user's file as a design matrix and a censored response, and say what was understood.
 
-`read_dataset` reads the data of a fit, `read_design` a file of predictors alone, and
-`read_new_data` the rows for which a fit is to predict or impute.
+`read_dataset` reads the data of a fit, and `read_design` a file of predictors alone.
+`code_new_data` codes the rows for which a fit is to predict or impute, once `recall.py` has chosen
+how to read their file.
 
 A *predictor* is a column of the file, and its *terms* are its columns in the design matrix. A
 `reader` holds the table and the user's options, and parses cells as numbers. `gaps` holds a mask of
@@ -18,12 +19,14 @@ from numpy.typing import NDArray
 
 from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.review import ReviewedResponse
-from hstobit.core.arrays import Booleans, Floats, are_counts
-from hstobit.errors import InputError
+from hstobit.core.arrays import Booleans, Floats, Integers, are_counts
+from hstobit.errors import InputError, list_names
+from hstobit.files.cells.dates import is_date
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset import doubts
 from hstobit.files.dataset.decisions import Decision
 from hstobit.files.dataset.design import build_design
+from hstobit.files.dataset.findings import Findings, gather_findings
 from hstobit.files.dataset.learning import LearntPredictors, learn_predictors
 from hstobit.files.dataset.predictors import AS_STORED, Predictor, find_missing_cells
 from hstobit.files.dataset.response import read_response
@@ -32,9 +35,10 @@ from hstobit.files.dataset.selection import (
     filter_rows,
     find_complete_rows,
     find_response_columns,
+    read_data_rows,
 )
-from hstobit.files.formats.detection import read_table
 from hstobit.files.options import ReadOptions
+from hstobit.files.table import Table, fold
 
 
 class Dataset(NamedTuple):
@@ -49,6 +53,7 @@ class Dataset(NamedTuple):
     weights: Floats | None = None
     decisions: Sequence[Decision] = ()  # what decided the rows' censoring
     row_numbers: Sequence[int] = ()  # each row's number in the file, as messages give it
+    findings: Findings = Findings()  # what a saved fit must know, to read a file again
 
     @property
     def bounds(self) -> Bounds:
@@ -70,10 +75,11 @@ class Design(NamedTuple):
 
 
 class NewData(NamedTuple):
-    """A file's rows, coded as a fit's were. All but the mask leave out the incomplete ones."""
+    """A file's rows, coded as a fit's were. Only the mask and places have incomplete ones."""
 
     X: Floats
     complete_mask: Booleans  # for each row of the table, whether it is complete
+    places: Integers  # for each row of the table, its number among the file's data rows
     incomplete_note: str  # a sentence that locates the others
     limits: Floats | None  # from the limit column, if the options name no response
     notes: list[str]  # what was understood, and any warnings
@@ -121,9 +127,10 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
 
     _check_terms_differ(predictors)
     row_numbers = np.array(reader.table.row_numbers)[learnt.rows].tolist()
-    return Dataset(
+    data = Dataset(
         X, censored, predictors, report, warnings, groups, weights, row_numbers=row_numbers
     )
+    return data._replace(findings=gather_findings(reader.table, predictors, learnt.rows, options))
 
 
 def read_design(path: str | Path, options: ReadOptions) -> Design:
@@ -141,16 +148,17 @@ def read_design(path: str | Path, options: ReadOptions) -> Design:
     return Design(X, _list_terms(predictors), report)
 
 
-def read_new_data(
-    path: str | Path, predictors: Sequence[Predictor], options: ReadOptions
+def code_new_data(
+    reader: NumberReader, predictors: Sequence[Predictor], excused: Booleans | None = None
 ) -> NewData:
-    """Read a file by the `predictors` of an earlier fit, whose columns are matched by name.
+    """Code a table by the `predictors` of an earlier fit, whose columns are matched by name.
 
-    The response, the groups and the limit column are read too, if the options name them.
+    The response, the groups and the limit column are read too, if the options name them. A cell
+    that the fit cannot take, such as an unknown level, is refused. In the `excused` rows it only
+    makes the row incomplete.
     """
-    names = [predictor.name for predictor in predictors]
-    reader = _open_table(path, [*options.response_columns(), *names], options)
     table = reader.table
+    options = reader.options
     by_column = {
         table.find_column(predictor.name, "predictor"): predictor for predictor in predictors
     }
@@ -158,6 +166,10 @@ def read_new_data(
         repr(predictor.name): find_missing_cells(reader, column, predictor)
         for column, predictor in by_column.items()
     }
+    if excused is not None and excused.any():
+        for column, predictor in by_column.items():
+            is_unusable = _find_unusable_cells(reader, column, predictor, excused)
+            gaps[repr(predictor.name)] |= is_unusable
     groups = _read_groups(reader, options.group, gaps) if options.group else None
     response = None
     limits = None
@@ -172,7 +184,7 @@ def read_new_data(
         raise InputError(f"No row is complete. {gaps_note}")
     X = build_design(reader, predictors, rows)
 
-    notes = list(table.notes)
+    notes = [*table.notes, *_describe_places(table)]
     warnings = list(table.warnings)
     if response:
         notes += response.notes
@@ -181,6 +193,7 @@ def read_new_data(
     return NewData(
         X=X,
         complete_mask=rows,
+        places=table.places(),
         incomplete_note=gaps_note,
         limits=None if limits is None else limits[rows],
         notes=notes + _label_warnings(warnings),
@@ -191,8 +204,39 @@ def read_new_data(
 
 def _open_table(path: str | Path, expected: Sequence[str], options: ReadOptions) -> NumberReader:
     """Return a reader of the rows that pass the filters. `expected` are names in the header."""
-    table = read_table(path, [*expected, *(options.where or ())], options)
+    table = read_data_rows(path, [*expected, *(options.where or ())], options)
     return NumberReader(filter_rows(table, options), options)
+
+
+def _find_unusable_cells(
+    reader: NumberReader, column: int, predictor: Predictor, rows: Booleans
+) -> Booleans:
+    """Return which of those rows have no number, date or known level, as the predictor needs."""
+    table = reader.table
+    is_date_as_text = predictor.unit == "date" and table.metadata_of(column).unit is None
+    if predictor.levels is None and not is_date_as_text:
+        return rows & ~np.isfinite(reader.read_column(column).values)
+
+    texts = table.texts_of(column)
+    levels = set(map(fold, predictor.levels or ()))
+    is_unusable = np.zeros(len(rows), bool)
+    for row in np.flatnonzero(rows).tolist():
+        is_usable = is_date(texts[row]) if is_date_as_text else fold(texts[row]) in levels
+        is_unusable[row] = not is_usable
+    return is_unusable
+
+
+def _describe_places(table: Table) -> list[str]:
+    """Return a note on what the output's `row` counts, unless it counts just the rows in sight."""
+    numbers = table.data_row_numbers
+    first = min([numbers[0], *table.skipped_rows])
+    uncounted = sorted(set(range(first, numbers[-1])).difference(numbers))
+    if not uncounted and len(numbers) == len(table.row_numbers):
+        return []
+    note = f"The column 'row' counts all {len(numbers)} of the file's data rows, kept or not."
+    if uncounted:
+        note += f" It does not count the file's row(s) {list_names(uncounted)}."
+    return [note]
 
 
 def _read_groups(reader: NumberReader, name: str, gaps: Gaps) -> NDArray[np.str_]:

@@ -7,13 +7,17 @@ letter case and spacing.
 
 import re
 import shlex
+from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 
 from hstobit.core.arrays import Booleans
 from hstobit.errors import InputError, list_names, suggest_choices
 from hstobit.files.cells.numbers import PLAIN_NUMBER
+from hstobit.files.formats.detection import read_table
 from hstobit.files.options import ReadOptions
 from hstobit.files.table import Cell, Table, fold
 
@@ -23,6 +27,26 @@ Gaps = dict[str, Booleans]
 ZERO_DECIMALS = re.compile(r"[.,]0+$")  # the end of 7.0
 LONGEST_SYMBOL = 3  # in a text this short, such as Co or CO, letter case may carry meaning
 MAX_COLUMNS_LISTED = 8
+
+
+def read_data_rows(path: str | Path, expected: Sequence[str], options: ReadOptions) -> Table:
+    """Read a file's table, and record in it the numbers of all the file's data rows.
+
+    `expected` are names in the header. A row that --skip-rows names, such as an outlier, is left
+    out of the table. It still counts among the data rows, if it is read as one without that flag.
+    """
+    table = read_table(path, expected, options)
+    table.data_row_numbers = table.row_numbers
+    if not options.rows_to_skip() or not table.skipped_rows:
+        return table
+    try:
+        unskipped = read_table(path, expected, replace(options, skip_rows=None))
+    except InputError:
+        return table
+    if unskipped.names == table.names:
+        skipped_data = set(table.skipped_rows).intersection(unskipped.row_numbers)
+        table.data_row_numbers = sorted(skipped_data.union(table.row_numbers))
+    return table
 
 
 def filter_rows(table: Table, options: ReadOptions) -> Table:
@@ -44,23 +68,39 @@ def filter_rows(table: Table, options: ReadOptions) -> Table:
     return table
 
 
-def _find_spellings(
-    name: str, value: str, all_values: list[str], cell_of_text: dict[str, Cell]
-) -> list[str]:
-    """Return the texts in the column `name` that stand for a value, as text or as a number.
+def count_other_rows(table: Table, name: str, values: list[str]) -> int:
+    """Count the rows that have none of those values in the column `name`, in any spelling."""
+    column = table.find_column(name, "--where column")
+    texts = table.texts_of(column)
+    cell_of_text = dict(zip(texts, table.columns[column], strict=True))
+    wanted = {text for value in values for text in _match_spellings(value, cell_of_text)}
+    return sum(text not in wanted for text in texts)
 
-    A value such as "=7" asks for those very characters. Spellings that may be different things are
-    refused, unless the user listed them all among `all_values`.
+
+def _match_spellings(value: str, cell_of_text: dict[str, Cell]) -> list[str]:
+    """Return the texts that stand for a value, as text or as a number.
+
+    A value such as "=7" asks for those very characters.
     """
     if value not in cell_of_text and value.startswith("=") and value[1:] in cell_of_text:
         return [value[1:]]
-
     number = _read_decimal(value)
-    spellings = sorted(
+    return sorted(
         text
         for text, cell in cell_of_text.items()
         if fold(text) == fold(value) or _equals_number(cell, number)
     )
+
+
+def _find_spellings(
+    name: str, value: str, all_values: list[str], cell_of_text: dict[str, Cell]
+) -> list[str]:
+    """Return the texts in the column `name` that stand for a value, of which there must be some.
+
+    Spellings that may be different things are refused, unless the user listed them all among
+    `all_values`.
+    """
+    spellings = _match_spellings(value, cell_of_text)
     if not spellings:
         raise InputError(
             f"--where: no row has {value!r} in {name!r}. "
@@ -69,7 +109,7 @@ def _find_spellings(
 
     # 7 and 007 may be two wells, and Co and CO are two substances. But Lead and LEAD are one
     # thing, and so are 7 and 7.0.
-    does_spelling_matter = number is not None or len(value) <= LONGEST_SYMBOL
+    does_spelling_matter = _read_decimal(value) is not None or len(value) <= LONGEST_SYMBOL
     distinct = {ZERO_DECIMALS.sub("", text) for text in spellings}
     if does_spelling_matter and len(distinct) > 1 and not set(spellings) <= set(all_values):
         raise _which_spelling_error(name, value, spellings)
