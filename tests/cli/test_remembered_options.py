@@ -96,10 +96,28 @@ def test_a_skipped_note_is_no_data_row(commands):
     assert "does not count the file's row(s) 4." in notes
 
 
-def test_a_row_without_a_response_has_the_limit_in_its_column(commands):
-    path = commands.write("y,x,dl\nND,1,1\n2,2,1\n4,3,\n3,4,2\nND,5,2\n7,6,1\n,7,50\n")
+ROW_LIMITS = "y,x,dl\nND,1,1\n2,2,1\n4,3,\n3,4,2\nND,5,2\n7,6,1\n,7,50\n"
+
+
+@pytest.mark.parametrize("is_format_3", [False, True])
+def test_a_row_without_a_response_has_the_limit_in_its_column(commands, is_format_3):
+    path = commands.write(ROW_LIMITS)
     commands.fit(path, "--response y --limit-column dl")
+    if is_format_3:
+        commands.remove_findings()
     assert commands.predict(path).table["lower"][7] == 50
+
+
+@pytest.mark.parametrize("flags", ["--forget limit-column", "--left 1"])
+def test_the_limit_column_is_replaced_or_forgotten(commands, flags):
+    path = commands.write(ROW_LIMITS)
+    commands.fit(path, "--response y --limit-column dl")
+    assert "The limits used are --left 1 " in commands.predict(path, flags).notes
+
+
+def test_a_new_files_limit_column_is_pointed_out(commands):
+    commands.fit(commands.write(ROW_LIMITS), "--response y --limit-column dl")
+    assert "give --limit-column dl" in commands.predict(commands.write("x,dl\n1,3\n")).notes
 
 
 def test_another_sheet_of_the_fitted_workbook_is_a_new_file(commands):

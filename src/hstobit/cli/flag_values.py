@@ -22,6 +22,7 @@ def parser_of_flag_names(choices: Sequence[str]) -> Callable[[str], list[str]]:
     """Return a parser that turns `where,skip-rows` into the names under which those are stored."""
 
     def parse_flag_names(text: str) -> list[str]:
+        """Return the stored names, refusing a flag that is not among the choices."""
         flags = [name.lstrip("-").replace("_", "-") for name in parse_names(text)]
         for flag in flags:
             if flag not in choices:

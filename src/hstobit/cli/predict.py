@@ -39,7 +39,11 @@ def run(arguments: argparse.Namespace) -> None:
     reading = _read_rows(arguments, saved)
     data = reading.data
     options = reading.options
-    limits = _choose_limits(saved, reading)
+    if "limit_column" in arguments.forget:
+        recalled = fit.model.limits_
+    else:
+        recalled = _recall_limits(saved, reading)
+    limits = _choose_limits(recalled, reading)
 
     with warnings_as_notes():
         columns = _predict(fit, data, limits, arguments.level)
@@ -75,14 +79,14 @@ def _read_rows(arguments: argparse.Namespace, saved: SavedFit) -> Reading:
     return Reading(data, ReadOptions(log=fitted.log, **given), may_be_fitted=np.zeros(1, bool))
 
 
-def _choose_limits(saved: SavedFit, reading: Reading) -> Limits:
+def _choose_limits(recalled: Limits, reading: Reading) -> Limits:
     """Return the rows' limits, on the model's scale.
 
-    They are the fit's, unless --left or --right replaces one. A --limit-column that is given
-    overrides both of those on its side.
+    They are those `recalled` from the fit, unless --left or --right replaces one. A --limit-column
+    that is given overrides both of those on its side.
     """
     options = reading.options
-    left, right = _recall_limits(saved, reading)
+    left, right = recalled
 
     stated_left, stated_right = options.stated_limits()
     if options.left is not None:

@@ -206,6 +206,8 @@ def _read_new_file(path: Path, memory: Memory, given: Settings, imputes: bool) -
     delimiter = fitted.delimiter
     if memory.findings.delimiter in TELLING_DELIMITERS:
         delimiter = memory.findings.delimiter
+    if not memory.predictors and not imputes:  # no name would show that it is wrong
+        delimiter = None
 
     forms = _list_forms(fitted.encoding, delimiter)
     errors_of_form = []
@@ -224,14 +226,20 @@ def _read_new_file(path: Path, memory: Memory, given: Settings, imputes: bool) -
 
 
 def _open_with_columns(path: Path, predictors: Sequence[Predictor], options: ReadOptions) -> Table:
-    """Return all the data rows of a file, which must have the predictors and any response."""
+    """Return all the data rows of a file, which must have the columns that are to be read."""
     names = [predictor.name for predictor in predictors]
     expected = [*options.response_columns(), *names, *(options.where or ())]
     table = read_data_rows(path, expected, options)
     for name in names:
         table.find_column(name, "predictor")
-    if options.response:
-        table.find_column(options.response, "response")
+    for name, role in (
+        (options.response, "response"),
+        (options.lower, "column of bounds"),
+        (options.limit_column, "limit column"),
+        (options.group, "group column"),
+    ):
+        if name:
+            table.find_column(name, role)
     return table
 
 
