@@ -376,6 +376,7 @@ def test_every_flag_that_the_reader_advises_is_pasted_above(tmp_path):
         file.read_text(encoding="utf-8") for file in (PACKAGE / "files").rglob("*.py")
     )
     advised = set(re.findall(r"(?:[Gg]ive|with|as in) (--[a-z-]+)", sources))
+    advised.remove("--forget")  # a flag of `predict`, whose advice is pasted in tests/cli
     pasted = {"--sheet"}
     for parameters in PASTED:
         text, flags, reading, *_ = parameters.values
