@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import threading
 
 import numpy as np
@@ -145,6 +146,13 @@ def test_missing_codes_carry_over_with_a_note(commands):
     values, notes = commands.values_seen(commands.write("x\n99\n3\n"))
     assert values == approx([math.nan, 3], nan_ok=True)
     assert "--forget missing" in notes
+
+
+def test_the_advice_to_forget_can_be_pasted(commands):
+    fit_column(commands, count_from(1), "--missing 99")
+    path = commands.write("x\n99\n3\n")
+    advice = re.search("--forget .*", commands.predict(path).notes)[0]
+    assert commands.values_seen(path, advice)[0] == approx([99, 3])
 
 
 def test_a_text_that_was_a_level_is_missing_among_numbers(commands):
