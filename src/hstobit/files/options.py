@@ -15,6 +15,8 @@ from hstobit.errors import InputError
 from hstobit.files.row_lists import RowList, parse_row_list
 from hstobit.files.table import fold
 
+Settings = dict[str, Any]  # some fields of ReadOptions, by their names
+
 
 @dataclass(frozen=True)
 class ReadOptions:
