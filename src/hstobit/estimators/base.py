@@ -21,6 +21,9 @@ from hstobit.censoring.review import ReviewedResponse
 from hstobit.censoring.wild import wild_value_warnings
 from hstobit.core.arrays import Floats, check_design
 from hstobit.core.threads import single_threaded
+from hstobit.estimators.checks.case import Case
+from hstobit.estimators.checks.findings import DOUBT
+from hstobit.estimators.checks.shrinkage import check_shrinkage
 from hstobit.estimators.docstrings import fill_docstring
 from hstobit.estimators.effects import find_dummy_groups
 from hstobit.estimators.fitted import Fitted
@@ -46,8 +49,8 @@ class CensoredRegressor(Fitted):
     ) -> Self:
         """Fit the model to a censored response.
 
-        It warns where the limits and the data disagree. A fit that fails, or is interrupted,
-        leaves any earlier fit as it was.
+        It warns where the limits and the data disagree, and where a prior overrules the unshrunk
+        fit. A fit that fails, or is interrupted, leaves any earlier fit as it was.
 
         Parameters
         ----------
@@ -101,12 +104,62 @@ class CensoredRegressor(Fitted):
             self.dummy_groups_ = find_dummy_groups(X, self._view.names)
             with single_threaded():
                 self._fit(rows)
+                _warn_caller_of_fit(self._find_overruled_effects(rows))
 
             if self._view.requested_df is None:  # t noise allows for outliers
                 fitted_means = self._view.latent_mean(rows.X, rows.groups)
                 sigmas = self._view.row_sigmas(rows.X)
                 _warn_caller_of_fit(wild_value_warnings(rows.bounds, fitted_means, sigmas))
         return self
+
+    @fill_docstring
+    def check(
+        self,
+        X: ArrayLike | None,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> pd.DataFrame:
+        """Check whether the model suits the data that it was fitted to.
+
+        The checks are `mixing`, `shrinkage`, `spread`, `curvature`, `shape`, `groups`, `influence`
+        and `together`. docs/checks.md says what each asks, and how often it is right.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_samples, n_features), or None
+            The rows that were fitted. A finding names a row by its label in a DataFrame's index,
+            and otherwise by its position from 0.
+        y : array-like of shape (n_samples,) or (n_samples, 2)
+            The response that was fitted.
+        groups : array-like of shape (n_samples,) or None, default=None
+            The groups that `fit` was given. They are required if it was given any.
+        sample_weight : array-like of shape (n_samples,) or None, default=None
+            The weights that `fit` was given.
+
+        Returns
+        -------
+        checks : DataFrame
+            A row for each check, indexed by its name. The `verdict` is "ok", "doubt" or "not
+            checked". `terms` is a tuple of the columns concerned. The `finding` of a doubt says
+            what was seen, why it matters, and what to do.
+
+        Examples
+        --------
+        >>> from hstobit import Tobit
+        %(example_data)s
+        >>> Tobit(left=0).fit(X, y).check(X, y).loc["curvature", "verdict"]
+        'ok'
+
+        A bend in the second column is found.
+
+        >>> bent = np.maximum(latent + X[:, 1] ** 2, 0)
+        >>> Tobit(left=0).fit(X, bent).check(X, bent).loc["curvature", "terms"]
+        ('x1',)
+        """
+        from hstobit.estimators.checks.table import read_case, tabulate_checks
+
+        return tabulate_checks(read_case(self._view, X, y, groups, sample_weight))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -116,6 +169,13 @@ class CensoredRegressor(Fitted):
     def _fit(self, rows: Rows) -> None:
         """Set `coef_`, `intercept_`, `sigma_` and the model's other attributes, from valid rows."""
         raise NotImplementedError
+
+    def _find_overruled_effects(self, rows: Rows) -> list[str]:
+        """Return a caution if a sampler's prior overrules the unshrunk fit, and otherwise none."""
+        if not self._view.is_sampler:
+            return []
+        shrinkage = check_shrinkage(Case(self._view, rows))
+        return [shrinkage.finding] if shrinkage.verdict == DOUBT else []
 
     @contextlib.contextmanager
     def _replacing_earlier_fit(self) -> Iterator[None]:

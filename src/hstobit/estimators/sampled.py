@@ -28,6 +28,7 @@ from hstobit.estimators.existence import find_heavy_tails
 from hstobit.estimators.fitted_sampler import FittedSampler
 from hstobit.estimators.noise_prior import default_noise_prior
 from hstobit.estimators.rows import Rows
+from hstobit.estimators.run_length import advise_length
 from hstobit.estimators.scaling import Scaling, choose_scaling
 from hstobit.models import LARGEST_R_HAT, LEAST_ESS
 from hstobit.samplers.driver import Length, run_chains
@@ -45,10 +46,6 @@ Pair = tuple[float, float]
 FEWEST_DRAWS = 8
 MOST_DRAWN_VALUES = 500_000_000  # 4 GB
 SCALARS_PER_DRAW = 3  # the intercept, σ and the prior's scale
-
-# The least and the greatest factor by which a warning advises lengthening unmixed chains.
-ADVISED_FACTORS = (2, 20)
-LEAST_ADVISED_WARMUP = 250  # before that factor
 
 
 class Sampled(FittedSampler, CensoredRegressor):
@@ -273,13 +270,11 @@ class Sampled(FittedSampler, CensoredRegressor):
         finding = "The chains have not mixed"
         if mixing.length > 1:
             finding += f", at {mixing.length:.0f} times their first length"
-        factor = int(np.clip(np.ceil(2 * wanted_ess / ess.min()), *ADVISED_FACTORS))
-        n_warmup = factor * max(self.n_warmup, LEAST_ADVISED_WARMUP)
+        advice = advise_length(self.n_draws, self.n_warmup, ess.min(), wanted_ess)
         warnings.warn(
             f"{finding}: R-hat reaches {r_hat.max():.2f} ({names[r_hat.argmax()]}), and ESS falls "
             f"to {ess.min():.0f} ({names[ess.argmin()]}), where {wanted_ess:.0f} is wanted. Do not "
-            f"rely on this fit. Run longer, with n_draws={factor * self.n_draws} and "
-            f"n_warmup={n_warmup} (--draws and --warmup on the command line).",
+            f"rely on this fit. {advice}",
             ConvergenceWarning,
             stacklevel=4,
         )

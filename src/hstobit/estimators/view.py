@@ -16,6 +16,7 @@ that the data never rule out. A *scale column* is one in which log σ is linear.
 import enum
 import hashlib
 import warnings
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -211,6 +212,12 @@ class FitView:
     def row_sigmas(self, X: Floats) -> Floats:
         """Return each row's σ at the estimates. With no scale columns, each is `sigma_`."""
         return self.model.sigma_ * np.exp(self.scale_deviations(X) @ self.scale_coef)
+
+    def summarise_derived(
+        self, derived: Callable[[Parameters], Floats], level: float, n_functions: int
+    ) -> dict[str, Floats]:
+        """Return the "estimate" of functions of the parameters, and any "lower" and "upper"."""
+        return self.model._summarise_derived(derived, level, np.zeros(n_functions, bool))
 
     def mean_in_original_units(
         self, X: Floats, limits: Limits, level: float, groups: Integers | None = None

@@ -1,0 +1,101 @@
+"""The check `spread`: does σ change with a column, or with the fitted mean?
+
+It tries making the working model's log σ linear in the ranks of each, so that a few extreme values
+cannot decide the matter. A *suspect* is a working model with one such term. An *informative* row is
+one that says something of σ, as one that is not censored does.
+"""
+
+import functools
+import shlex
+from collections.abc import Sequence
+
+import numpy as np
+
+from hstobit.core.arrays import Floats
+from hstobit.estimators.checks import comparison
+from hstobit.estimators.checks.case import Case
+from hstobit.estimators.checks.comparison import Candidate, Suspect
+from hstobit.estimators.checks.findings import FEW_COLUMNS, FITTED_MEAN
+from hstobit.estimators.checks.working import Response, WorkingFit
+
+ALL_CLEAR = "The noise's spread does not change with a column, or with the fitted mean."
+WHY_IT_MATTERS = (
+    "Where rows are censored, one σ for all biases the effects themselves, and can invent one."
+)
+
+FEWEST_ROWS_ON_A_SIDE = 5
+"""A column is tried only if this many informative rows could have each of two values of σ."""
+
+QUOTED_QUANTILES = (0.1, 0.9)  # of a column, at which a sentence compares σ
+
+
+def find_suspect(case: Case, fit: WorkingFit) -> Suspect | None:
+    """Return the likeliest change of σ, or None if there is no sign of one."""
+    candidates = _list_candidates(case, fit)
+    suspects = []
+    for candidate in comparison.shortlist(fit, candidates, fit.derivatives.by_scale):
+        ranks = candidate.make_values()
+        n_on_a_side = _count_smaller_side(fit.model.response, ranks)
+        if n_on_a_side < FEWEST_ROWS_ON_A_SIDE:
+            continue
+        extended = fit.add_to_scale(ranks)
+        if extended is None or not comparison.is_material(fit, extended):
+            continue
+        gain = comparison.measure_gain(fit, extended)
+        p_value = len(candidates) * comparison.find_p_value(fit, extended, 2 * n_on_a_side)
+        seen = _describe(candidate.subject, ranks, slope=extended.theta[-1])
+        suspects.append(Suspect(extended, gain, p_value, candidate.terms, seen))
+    return comparison.choose_strongest(suspects)
+
+
+def advise(case: Case, suspects: Sequence[Suspect]) -> list[str]:
+    """Return the sentence that says how to let σ change, with the fit's scale columns kept."""
+    new_terms = [term for suspect in suspects for term in suspect.terms]
+    terms = list(dict.fromkeys([*case.names_of(case.fit.scale_columns), *new_terms]))
+    predictors = ",".join(dict.fromkeys(term.partition("[")[0] for term in terms))
+    call = f"Tobit(scale_columns={terms!r}) (--model mle --scale-columns {shlex.quote(predictors)})"
+    return [f"Let σ change too, with {call}{FEW_COLUMNS if case.is_wide else ''}."]
+
+
+def _list_candidates(case: Case, fit: WorkingFit) -> list[Candidate]:
+    """List what σ could change with. A column on which it already depends is left out."""
+    columns = case.working_columns
+    candidates = []
+    for column in np.setdiff1d(columns, case.fit.scale_columns):
+        name = case.names[column]
+        ranks = functools.partial(_centred_ranks, case.X[:, column])
+        candidates.append(Candidate(ranks, (name,), repr(name)))
+    if len(columns) > 1:
+        ranks = functools.partial(_centred_ranks, fit.mean)
+        candidates.append(Candidate(ranks, case.leading_terms, FITTED_MEAN))
+    return candidates
+
+
+def _centred_ranks(values: Floats) -> Floats:
+    """Return the values' ranks, on a scale from −½ to ½. Ties share their mean rank."""
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    mean_ranks = np.cumsum(counts) - counts / 2
+    return mean_ranks[places] / len(values) - 0.5
+
+
+def _count_smaller_side(response: Response, ranks: Floats) -> float:
+    """Return the informative rows on the smaller side, when a column splits them most evenly."""
+    is_two_sided = ~response.bounds.one_sided
+    middle = np.median(ranks[is_two_sided] if is_two_sided.any() else ranks)
+    n_informative = response.count_informative()
+    sides = [side for side in (ranks < middle, ranks > middle) if side.any()]
+    counts = [response.count_informative(side) for side in sides]
+    return max((min(count, n_informative - count) for count in counts), default=0.0)
+
+
+def _describe(subject: str, ranks: Floats, slope: float) -> str:
+    """Say how many times larger σ is at one end of a column than at the other."""
+    low, high = np.quantile(ranks, QUOTED_QUANTILES)
+    if low == high:  # nearly all the rows share one value
+        low, high = ranks.min(), ranks.max()
+    ratio = np.exp(abs(slope) * (high - low))
+    noisy, quiet = ("high", "low") if slope > 0 else ("low", "high")
+    return (
+        f"The noise's spread is about {ratio:.1f} times as large where {subject} is {noisy} as "
+        f"where it is {quiet}."
+    )
