@@ -50,8 +50,8 @@ def measure_shape(n: int, p: int, path: Path) -> str:
     X = pd.DataFrame(data.X, columns=data.terms, copy=False)
     model, fitting = time_call(HorseshoeTobit(random_state=0, n_jobs=1).fit, X, data.response)
     summary, summarising = time_call(model.summary)
-    no_checks = pd.DataFrame(columns=["verdict", "terms", "finding"])
-    analysis = Analysis(model, X, data, options, summary, no_checks, unshrunk=None)
+    checks = model.check(X, data.response)
+    analysis = Analysis(model, X, data, options, summary, checks, unshrunk=None)
     _, reporting = time_call(render_fit_page, analysis, "", "", [], [])
     shares = [f"{seconds / fitting:.2f}" for seconds in (reading, summarising, reporting)]
     return f"| {n:,} × {p:,} | {fitting:.1f} | {' | '.join(shares)} |"

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 OUTPUTS = ("coefficients.csv", "checks.csv", "report.html", "fit.npz")
 PRINTED_TERMS = 20
+FEW_TERMS = 20  # with no more than these, the unshrunk estimates are shown too
 TABLE_WIDTH = 120  # characters
 TEXT_WIDTH = 100
 DECISIONS_HEADER = ("Decided by", "Code", "Taken as", "Rows")
@@ -156,8 +157,9 @@ def _find_terms(flag: str, name: str, data: Dataset) -> list[str]:
 
 
 def _fit(model: Any, data: Dataset, options: ReadOptions) -> Result:
-    """Fit the estimator, collecting its warnings in place of showing them."""
-    X = pd.DataFrame(data.X, columns=data.terms, copy=False)
+    """Fit the estimator and check it, collecting its warnings in place of showing them."""
+    # A check names a row by its label in the index, which is here its number in the file.
+    X = pd.DataFrame(data.X, index=data.row_numbers, columns=data.terms, copy=False)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         model.fit(X, data.response, data.weights, data.groups)
@@ -165,9 +167,14 @@ def _fit(model: Any, data: Dataset, options: ReadOptions) -> Result:
         str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)
     ]
 
+    from hstobit.estimators.checks.table import read_case, tabulate_checks
+    from hstobit.estimators.view import view_of
     from hstobit.report.fit.estimates import add_ratios
     from hstobit.report.fit.notes import describe_fit
 
+    case = read_case(view_of(model), X, data.response, data.groups, data.weights)
+    checks = tabulate_checks(dataclasses.replace(case, is_logged=options.log))
+    doubts = set(checks["finding"])
     summary = model.summary()
     if options.log:  # each effect on the logarithm is a ratio on the response's own scale
         summary = add_ratios(summary)
@@ -178,11 +185,30 @@ def _fit(model: Any, data: Dataset, options: ReadOptions) -> Result:
         title=f"{type(model).__name__} fit of {response}",
         summary=summary,
         findings=describe_fit(model, options.log),
-        cautions=cautions,
+        cautions=[caution for caution in cautions if caution not in doubts],
         options=options,
-        checks=pd.DataFrame(columns=["verdict", "terms", "finding"]).rename_axis("check"),
-        unshrunk=None,
+        checks=checks,
+        unshrunk=_summarise_unshrunk(model, X, data),
     )
+
+
+def _summarise_unshrunk(model: Any, X: pd.DataFrame, data: Dataset) -> pd.DataFrame | None:
+    """Return the summary of maximum likelihood with the model's noise, to stand beside its own.
+
+    It is None if the model does not shrink, the terms are many, or there is no maximum.
+    """
+    from hstobit.estimators.maximum_likelihood import Tobit
+    from hstobit.estimators.view import Kind, view_of
+
+    fit = view_of(model)
+    if fit.kind is Kind.MAXIMUM_LIKELIHOOD or not 0 < X.shape[1] <= FEW_TERMS:
+        return None
+    unshrunk = Tobit(fit_intercept=fit.has_intercept, df=fit.df if fit.has_t_noise else None)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # the model has given those that matter
+            return unshrunk.fit(X, data.response, data.weights, data.groups).summary()
+    except ValueError:
+        return None
 
 
 # The folder

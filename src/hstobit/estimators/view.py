@@ -26,7 +26,8 @@ from hstobit.censoring.bounds import Bounds, check_limits
 from hstobit.censoring.parameters import Parameters
 from hstobit.censoring.review import format_in_full
 from hstobit.censoring.student import Df
-from hstobit.core.arrays import Floats, Integers, check_design, column_names
+from hstobit.core.arrays import Booleans, Floats, Integers, check_design, column_names
+from hstobit.estimators.arguments import unshrunk_mask
 from hstobit.estimators.response import Limits, response_array, review_response
 from hstobit.estimators.rows import group_numbers, is_any_group_fitted, to_dense
 
@@ -112,6 +113,11 @@ class FitView:
     @property
     def has_column_names(self) -> bool:
         return hasattr(self.model, "feature_names_in_")
+
+    @property
+    def is_exempt(self) -> Booleans:
+        """Return whether each column is listed in `unshrunk`, which `Tobit` does not have."""
+        return unshrunk_mask(getattr(self.model, "unshrunk", None), self.names)
 
     @property
     def has_t_noise(self) -> bool:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from hstobit import LassoTobit
 from hstobit.report.fit import estimates
@@ -31,18 +30,6 @@ def test_a_cut_keeps_every_row_that_is_no_coefficient(analyse):
 def test_a_cut_keeps_exempt_terms_and_drops_zeros(analyse):
     analysis = analyse(make_many_columns(25), LassoTobit(alpha=0.5, unshrunk=["x3"]))
     assert list(cut(analysis, most=20).index) == ["intercept", "x3", "x24", "sigma"]
-
-
-@pytest.mark.parametrize(("p", "is_shown"), [(20, True), (21, False)])
-def test_unshrunk_estimates_are_shown_for_few_terms_only(analyse, p, is_shown):
-    table = make_many_columns(p)
-    analysis = replace(analyse(table, LassoTobit()), unshrunk=analyse(table).summary)
-    assert ("mle" in cut(analysis, most=40)) == is_shown
-
-
-def test_maximum_likelihood_is_not_set_beside_itself(analyse):
-    analysis = analyse(make_trial())
-    assert "mle" not in cut(replace(analysis, unshrunk=analysis.summary), most=40)
 
 
 def test_after_a_logarithm_the_unshrunk_estimates_are_ratios(analyse):

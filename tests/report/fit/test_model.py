@@ -87,8 +87,7 @@ def test_the_standard_errors_are_named(analyse, column, reading, errors):
 
 
 def test_a_scale_that_varies_is_stated(analyse):
-    analysis = analyse(make_trial())
-    analysis.summary.loc["log_sigma[site[west]]"] = [0, 1, -2, 2, 1]
+    analysis = analyse(make_trial(), Tobit(scale_columns=["site[west]"]))
     assert "log σᵢ = log σ + zᵢᵀη" in model.write_formula(analysis)
     assert "scale was linear in site[west]." in methods.write_methods(analysis)
 

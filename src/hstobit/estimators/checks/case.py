@@ -5,7 +5,7 @@ model* is a regression on the same rows by maximum likelihood, with the same kin
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +13,13 @@ import numpy as np
 
 from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Booleans, Floats, Integers, column_moments
-from hstobit.estimators.arguments import unshrunk_mask
-from hstobit.estimators.checks.working import Noise, Response, WorkingFit, WorkingModel, fit_from
+from hstobit.estimators.checks.noise import Noise
+from hstobit.estimators.checks.working import Response, WorkingFit, WorkingModel, fit_from
 from hstobit.estimators.rows import Rows
 from hstobit.estimators.view import FitView, Kind
+
+SEED = 731_942_605
+"""The seed of the checks' draws. A common one might have made the user's simulated data."""
 
 LEAST_FREEDOM = 8
 """A working model needs this many more informative rows than it has terms."""
@@ -53,6 +56,12 @@ class Case:
     def names(self) -> list[str]:
         return self.fit.names
 
+    def take_sample(self, share: float) -> "Case":
+        """Return the case with about that share of its rows, which are the same at each call."""
+        places = np.flatnonzero(np.random.default_rng(SEED).random(len(self.X)) < share)
+        labels = [self.row_labels[place] for place in places]
+        return replace(self, rows=self.rows.take(places), row_labels=labels)
+
     def names_of(self, columns: Sequence[int] | Integers) -> list[str]:
         """Return the names of the columns at those positions."""
         return [self.names[column] for column in columns]
@@ -69,9 +78,7 @@ class Case:
     @cached_property
     def is_exempt(self) -> Booleans:
         """Return whether the estimator was told to leave each column unshrunk."""
-        if self.fit.kind is Kind.MAXIMUM_LIKELIHOOD:
-            return np.zeros(len(self.names), bool)
-        return unshrunk_mask(self.fit.model.unshrunk, self.names)
+        return self.fit.is_exempt
 
     @cached_property
     def total_sigma(self) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from hstobit.core.arrays import Floats
-from hstobit.estimators.checks.working import Response, WorkingFit, invert
+from hstobit.estimators.checks.working import Response, WorkingFit
 
 LEAST_GAIN_PER_ROW = 0.01
 """A fault that gains less for each informative row is too small to matter, however certain it is.
@@ -23,7 +23,11 @@ Such a bend explains under 1% of the noise's variance. Two equal arms' σ differ
 # A candidate column is fitted only if it is among the best few by the score test, and is not
 # hopeless. That test is quick, but with censored rows its p-value cannot be trusted.
 MOST_FITTED_CANDIDATES = 3
+RIVAL_SHARE = 0.6  # of the best one's statistic
 LEAST_SCORE_STATISTIC = 4.0
+PROMISED_SHARE = 0.25  # of the least gain that matters
+
+CANDIDATES_AT_ONCE = 32  # so many are made at a time, to bound memory
 
 LEAST_NEW_SHARE = 1e-6
 """A candidate is in the model already if the model's scores leave less than this of its own."""
@@ -58,19 +62,39 @@ def shortlist(fit: WorkingFit, candidates: Sequence[Candidate], slopes: Floats) 
     """Return the few candidates that are worth fitting, by the score test of each.
 
     `slopes` holds the derivative of each row's log-likelihood in what the candidate would be added
-    to: the mean, or log σ. The scores' variance is estimated by their sum of squares.
+    to: the mean, or log σ.
+    """
+    statistics = np.zeros(len(candidates))
+    for start in range(0, len(candidates), CANDIDATES_AT_ONCE):
+        strip = slice(start, start + CANDIDATES_AT_ONCE)
+        values = np.array([candidate.make_values() for candidate in candidates[strip]])
+        statistics[strip] = compute_score_statistics(fit, values * slopes) ** 2
+    best = np.argsort(-statistics)[:MOST_FITTED_CANDIDATES]
+    least = max(find_least_promise(fit), RIVAL_SHARE * statistics.max(initial=0.0))
+    return [candidates[place] for place in best if statistics[place] > least]
+
+
+def compute_score_statistics(fit: WorkingFit, scores: Floats) -> Floats:
+    """Return the score test's z for each of k new parameters, given their (k, n) rows' scores.
+
+    The scores' variance is estimated by their sum of squares, after the model's own are regressed
+    out. The result is 0 for a parameter that the model has already.
     """
     weights = fit.model.response.weights
-    inverse = invert(fit.scores.T @ (weights[:, None] * fit.scores))
-    statistics = np.zeros(len(candidates))
-    for place, candidate in enumerate(candidates):
-        scores = slopes * candidate.make_values()
-        new_part = scores - fit.scores @ (inverse @ ((weights * scores) @ fit.scores))
-        variance = weights @ new_part**2
-        if variance > LEAST_NEW_SHARE * (weights @ scores**2):
-            statistics[place] = (weights @ new_part) ** 2 / variance
-    best = np.argsort(-statistics)[:MOST_FITTED_CANDIDATES]
-    return [candidates[place] for place in best if statistics[place] > LEAST_SCORE_STATISTIC]
+    weighted = scores * weights
+    with_own = weighted @ fit.scores
+    coefficients = with_own @ fit.inverse_score_products
+    totals = weighted.sum(axis=1) - coefficients @ fit.gradient
+    sums_of_squares = np.einsum("kn,kn->k", weighted, scores)
+    variances = sums_of_squares - np.einsum("kj,kj->k", coefficients, with_own)
+    is_new = variances > LEAST_NEW_SHARE * sums_of_squares
+    return totals / np.sqrt(np.where(is_new, variances, np.inf))
+
+
+def find_least_promise(fit: WorkingFit) -> float:
+    """Return the squared z of the score test, below which a suspect is not worth fitting."""
+    n_informative = fit.model.response.count_informative()
+    return max(LEAST_SCORE_STATISTIC, PROMISED_SHARE * LEAST_GAIN_PER_ROW * n_informative)
 
 
 def measure_gain(fit: WorkingFit, extended: WorkingFit) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import fdtrc, ndtr, ndtri
 
 from hstobit.core.arrays import Floats, Integers
-from hstobit.estimators.checks.case import Case
+from hstobit.estimators.checks.case import SEED, Case
 from hstobit.estimators.checks.findings import (
     FEW_COLUMNS,
     LEVEL,
@@ -24,9 +24,6 @@ from hstobit.estimators.view import Kind
 
 N_DRAWS = 15  # of the residuals, over which the median F statistic is taken
 LARGEST_RESIDUAL = 8.0
-
-SEED = 731_942_605
-"""The seed of those draws. A common one might also have made the user's simulated data."""
 
 LEAST_F = 1.3
 """Slopes matter if they raise the variance of a common slope's estimate at least so many times."""

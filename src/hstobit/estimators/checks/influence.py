@@ -24,6 +24,8 @@ WHY_IT_MATTERS = "One mistaken entry can hide an effect, or make one."
 LEAST_MOVE = 2.0  # in standard errors: an estimate that moves less is not decided by the rows
 STRAY_REACH = 1.0  # beyond the middle 80% of a column, in widths of that; about 4 sds if normal
 MOST_STRAY_VALUES = 3  # that are tried
+MOST_DECIMALS_OF_CODE = 2  # as in 99.99
+LEAST_LEVERAGE = 0.1  # of the rows of a stray value, for them to be tried
 MOST_LEVERAGE = 0.999  # a row with more has a coefficient to itself, whose interval allows for that
 LEAST_PULLING_RESIDUAL = 2.5  # in sds: a row with less is no outlier, and is not tried
 
@@ -38,10 +40,13 @@ class Doubted(NamedTuple):
 
 def find_suspect(case: Case, fit: WorkingFit) -> Suspect | None:
     """Return the rows that most clearly decide an estimate, or None if there are none."""
-    stray = _find_stray_values(case)
+    leverage = _measure_leverage(fit)
+    stray = [
+        rows for rows in _find_stray_values(case) if leverage[rows.is_among].sum() > LEAST_LEVERAGE
+    ]
     pulling = [
         row
-        for row in _find_pulling_rows(fit)
+        for row in _find_pulling_rows(fit, leverage)
         if not any((row.is_among == rows.is_among).all() for rows in stray)
     ]
     suspects = [_set_aside(case, fit, doubted) for doubted in [*stray, *pulling]]
@@ -70,26 +75,34 @@ def _find_stray_values(case: Case) -> list[Doubted]:
     ]
 
 
-def _find_pulling_rows(fit: WorkingFit) -> list[Doubted]:
+def _measure_leverage(fit: WorkingFit) -> Floats:
+    """Return each row's share in deciding its own fitted mean, from 0 to 1."""
+    design = fit.model.mean_design
+    curvature = np.maximum(fit.derivatives.mean_curvature, 0)
+    return curvature * np.einsum("ij,ij->i", design @ invert(fit.positive_information), design)
+
+
+def _find_pulling_rows(fit: WorkingFit, leverage: Floats) -> list[Doubted]:
     """Return the row with the greatest Cook's distance, and that with the greatest residual.
 
     A row of high leverage is one of few, so less evidence is asked of it than of the others.
     """
-    design = fit.model.mean_design
-    curvature = np.maximum(fit.derivatives.mean_curvature, 0)
-    information = design.T @ ((fit.model.response.weights * curvature)[:, None] * design)
-    leverage = curvature * np.einsum("ij,ij->i", design @ invert(information), design)
     is_tested = leverage < MOST_LEVERAGE
     freedom = np.where(is_tested, 1 - leverage, np.inf)
     residuals = np.abs(fit.derivatives.by_mean) * np.exp(fit.log_sigma) / np.sqrt(freedom)
     distances = residuals**2 * leverage / freedom
 
-    n_rows = len(design)
+    n_rows, n_terms = fit.model.mean_design.shape
+    # These are rough, in standard errors. The sd of log σ's estimate is about 1/√(2n).
+    coefficient_moves = np.sqrt(distances)
+    sigma_moves = residuals**2 / np.sqrt(2 * fit.model.response.count_informative())
+    could_decide = np.maximum(coefficient_moves, sigma_moves) > LEAST_MOVE / 2
+
     found = []
     for row in {int(distances.argmax()), int(residuals.argmax())}:
-        if residuals[row] > LEAST_PULLING_RESIDUAL:
+        if could_decide[row] and residuals[row] > LEAST_PULLING_RESIDUAL:
             # These shares of the check's level sum to ½ over the rows. Stray values have the rest.
-            share = (leverage[row] / max(design.shape[1], 1) + 1 / n_rows) / 4
+            share = (leverage[row] / max(n_terms, 1) + 1 / n_rows) / 4
             found.append(Doubted(np.arange(n_rows) == row, 1 / share))
     return found
 
@@ -108,21 +121,33 @@ def _set_aside(case: Case, fit: WorkingFit, doubted: Doubted) -> Suspect | None:
     # The gain from one row has a longer tail under t noise, by this factor.
     share = 1 / (1 + 1 / fit.model.noise.df)
     p_value = doubted.n_alike * comparison.find_p_value(fit, extended, share=share)
-    terms, effect = moved
+    gain = comparison.measure_gain(fit, extended)
+    return Suspect(extended, gain, p_value, *_describe(case, doubted, *moved))
+
+
+def _describe(
+    case: Case, doubted: Doubted, terms: tuple[str, ...], effect: str
+) -> tuple[tuple[str, ...], str, str]:
+    """Return the columns concerned, a sentence on what was seen, and the mend.
+
+    `effect` is a phrase on what happens without the rows, to the estimates of `terms`.
+    """
     rows = name_rows(case, doubted.is_among)
+    mend = f"Check {rows}. Correct a mistake, or else report the fit both ways."
     if doubted.stray_column is None:
-        seen = f"Without {rows}, {effect}."
-        mend = f"Check {rows}. Correct it if it is mistaken, or else report the fit without it too."
-    else:
-        name = case.names[doubted.stray_column]
-        value = case.X[doubted.is_among, doubted.stray_column][0]
-        terms = (name, *terms)
-        seen = f"{name!r} is {value:g} in {rows}, far from the rest. Without that, {effect}."
-        mend = (
-            f"If {value:g} is a code for a missing value, leave out {rows} (--missing={value:g}). "
-            "If it is real, report the fit both ways."
+        return terms, f"Without {rows}, {effect}.", mend
+
+    name = case.names[doubted.stray_column]
+    value = case.X[doubted.is_among, doubted.stray_column][0]
+    could_be_code = value == np.round(value, MOST_DECIMALS_OF_CODE)
+    text = f"{value:.12g}" if could_be_code else f"{value:.4g}"
+    if could_be_code:
+        mend += (
+            f" If {text} is a code for a missing value, leave out {rows} (--missing={text}, which "
+            "acts on every column)."
         )
-    return Suspect(extended, comparison.measure_gain(fit, extended), p_value, terms, seen, mend)
+    seen = f"{name!r} is {text} in {rows}, far from its other values. Without that, {effect}."
+    return (name, *terms), seen, mend
 
 
 def _find_most_moved(

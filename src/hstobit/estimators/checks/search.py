@@ -26,6 +26,12 @@ CHECKS: dict[str, ModuleType] = {
 
 MOST_FAULTS = 4
 
+ENOUGH_ROWS = 4000
+"""So many uncensored rows show any bend, spread or shape that is large enough to matter.
+
+With far more, those checks look at a sample. `influence` looks at all the rows.
+"""
+
 NEARLY_ALL = 0.85
 """A few rows are blamed if they give this share of the gain of the strongest suspect."""
 
@@ -45,7 +51,17 @@ def check_likelihood(case: Case) -> dict[str, Finding]:
     if first_fit is None:
         return dict.fromkeys(CHECKS, not_checked(TOO_FEW_ROWS))
 
-    faults, last_fit = _find_faults(case, first_fit)
+    checks = list(CHECKS)
+    n_two_sided = (~case.rows.bounds.one_sided).sum()
+    if n_two_sided > 2 * ENOUGH_ROWS and _look(influence, case, first_fit) is None:
+        sample = case.take_sample(ENOUGH_ROWS / n_two_sided)
+        fit_to_sample = _fit_columns(sample)
+        if fit_to_sample is not None:
+            checks.remove("influence")
+            case = sample
+            first_fit = fit_to_sample
+
+    faults, last_fit = _find_faults(case, first_fit, checks)
     transform = None
     if faults.keys() - {"influence"}:
         n_faults = sum(map(len, faults.values()))
@@ -73,21 +89,29 @@ def _fit_columns(case: Case) -> WorkingFit | None:
     return fit
 
 
-def _find_faults(case: Case, fit: WorkingFit) -> tuple[dict[str, list[Suspect]], WorkingFit]:
-    """Return the faults that each check found, and the working model that allows for them all."""
+def _find_faults(
+    case: Case, fit: WorkingFit, checks: list[str]
+) -> tuple[dict[str, list[Suspect]], WorkingFit]:
+    """Return the faults that those checks find, and the working model that allows for them all."""
     faults: dict[str, list[Suspect]] = {}
+    open_checks = checks
     for _ in range(MOST_FAULTS):
-        suspects = {}
-        for name, check in CHECKS.items():
-            suspect = check.find_suspect(case, fit)
-            if suspect is not None and suspect.p_value < LEVEL:
-                suspects[name] = suspect
+        seen = {name: _look(CHECKS[name], case, fit) for name in open_checks}
+        suspects = {name: suspect for name, suspect in seen.items() if suspect is not None}
         if not suspects:
             break
         name = _choose_culprit(suspects)
         faults.setdefault(name, []).append(suspects[name])
         fit = suspects[name].fit
+        # Wild rows can hide any other fault. Otherwise a check that saw nothing is finished.
+        open_checks = checks if name == "influence" else list(suspects)
     return faults, fit
+
+
+def _look(check: ModuleType, case: Case, fit: WorkingFit) -> Suspect | None:
+    """Return a check's suspect, if chance would seldom give one so strong."""
+    suspect = check.find_suspect(case, fit)
+    return suspect if suspect is not None and suspect.p_value < LEVEL else None
 
 
 def _choose_culprit(suspects: dict[str, Suspect]) -> str:

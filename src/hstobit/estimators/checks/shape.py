@@ -12,7 +12,8 @@ import numpy as np
 from hstobit.estimators.checks import comparison
 from hstobit.estimators.checks.case import Case
 from hstobit.estimators.checks.comparison import Suspect
-from hstobit.estimators.checks.working import Noise, WorkingFit
+from hstobit.estimators.checks.noise import Noise
+from hstobit.estimators.checks.working import WorkingFit
 
 ALL_CLEAR = "The noise shows no skew, and no tails that the model does not allow for."
 WHY_IT_MATTERS = (
@@ -22,6 +23,7 @@ WHY_IT_MATTERS = (
 SKEWS = (0.25, 0.5, 1.0)  # normal noise so skewed has a skewness of about 0.4, 0.7 and 1.2
 DFS = (2.0, 4.0, 8.0, 16.0, np.inf)  # heaviest tails first
 LEAST_DF_RATIO = 1.5  # between a fixed df and a rung that is worth trying
+SMALL_STEP = 0.01  # as a share of the way to the first rung
 N_TESTS = 2  # of skew, and of tails
 
 ESTIMATE_DF = "Let the data choose the tails, with df='estimate' (--df estimate)."
@@ -62,6 +64,8 @@ def advise(case: Case, suspects: Sequence[Suspect]) -> list[str]:
 
 def _climb(fit: WorkingFit, ladder: Sequence[Noise], seen: str, mend: str) -> Suspect | None:
     """Return the suspect at a ladder's best rung, or None if that is not much better than `fit`."""
+    if not ladder or not _is_promising(fit, ladder[0]):
+        return None
     best = fit
     for noise in ladder:
         trial = best.change_noise(noise)
@@ -72,3 +76,15 @@ def _climb(fit: WorkingFit, ladder: Sequence[Noise], seen: str, mend: str) -> Su
         return None
     p_value = N_TESTS * comparison.find_p_value(fit, best)
     return Suspect(best, comparison.measure_gain(fit, best), p_value, (), seen, mend)
+
+
+def _is_promising(fit: WorkingFit, rung: Noise) -> bool:
+    """Return whether the score test favours a small step towards that noise."""
+    df, skew = fit.model.noise
+    inverse_df = 1 / df + SMALL_STEP * (1 / rung.df - 1 / df)
+    nearby = Noise(1 / inverse_df if inverse_df else np.inf, skew + SMALL_STEP * (rung.skew - skew))
+    moved = WorkingFit(fit.model._replace(noise=nearby), fit.theta)
+    scores = moved.row_log_likelihoods - fit.row_log_likelihoods
+    z = comparison.compute_score_statistics(fit, scores[None])[0]
+    # A few far rows can show heavy tails beyond doubt, and yet give this test a small z.
+    return z > 0 if rung.df < df else z > np.sqrt(comparison.find_least_promise(fit))

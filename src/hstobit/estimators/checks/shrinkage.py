@@ -155,10 +155,8 @@ def _doubt_confounded(
     if not is_exempt.any() or not is_faint.any():
         return None
     faint = np.flatnonzero(is_faint)
-    design = fit.model.mean_design
-    kept = np.setdiff1d(np.arange(design.shape[1]), faint)
-    row_information = fit.model.response.weights * np.maximum(fit.derivatives.mean_curvature, 0)
-    products = design.T @ (row_information[:, None] * design)
+    kept = np.setdiff1d(np.arange(fit.model.n_mean_terms), faint)
+    products = fit.positive_information
     slopes = invert(products[np.ix_(kept, kept)]) @ products[np.ix_(kept, faint)]
 
     critical = estimates.critical_value(CONFOUNDING_LEVEL / is_exempt.sum())

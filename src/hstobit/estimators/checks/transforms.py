@@ -12,7 +12,8 @@ import numpy as np
 from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Floats
 from hstobit.estimators.checks.case import Case
-from hstobit.estimators.checks.working import Noise, WorkingFit, fit_from
+from hstobit.estimators.checks.noise import Noise
+from hstobit.estimators.checks.working import WorkingFit, fit_from
 
 
 class Transform(NamedTuple):
@@ -40,6 +41,14 @@ SQUARE = Transform(
 )
 
 
+class Transformed(NamedTuple):
+    """The working model of a transformed response."""
+
+    fit: WorkingFit
+    log_jacobian: float  # what makes its log-likelihood that of the response as it was
+    mend: str
+
+
 def advise_transform(case: Case, fit: WorkingFit, least_log_likelihood: float) -> str | None:
     """Return the advice to transform the response, if one transformation reaches that likelihood.
 
@@ -47,36 +56,40 @@ def advise_transform(case: Case, fit: WorkingFit, least_log_likelihood: float) -
     """
     if case.is_logged or (fit.model.response.bounds.recorded() < 0).any():
         return None
-    mend = None
-    for transform in (LOGARITHM, SQUARE_ROOT, SQUARE):
-        log_likelihood = _fit_transformed(fit, transform)
-        if log_likelihood > least_log_likelihood:
-            least_log_likelihood = log_likelihood
-            mend = transform.mend
-    return mend
+    # A wrong scale makes the tails look heavy, so the choice is made under normal noise.
+    trials = [_fit_transformed(fit, transform) for transform in (LOGARITHM, SQUARE_ROOT, SQUARE)]
+    possible = [trial for trial in trials if trial is not None]
+    if not possible:
+        return None
+    best = max(possible, key=lambda trial: trial.fit.log_likelihood + trial.log_jacobian)
+    to_beat = least_log_likelihood - best.log_jacobian
+    if best.fit.log_likelihood > to_beat:
+        return best.mend
+    if np.isfinite(fit.model.noise.df):
+        with_own_noise = best.fit.change_noise(fit.model.noise)
+        if with_own_noise is not None and with_own_noise.log_likelihood > to_beat:
+            return best.mend
+    return None
 
 
-def _fit_transformed(fit: WorkingFit, transform: Transform) -> float:
-    """Return the log-likelihood of the rows if the transformed response follows the model.
+def _fit_transformed(fit: WorkingFit, transform: Transform) -> Transformed | None:
+    """Fit the transformed response with normal noise, or return None if that cannot be done.
 
-    It is −inf if that cannot be, as for the logarithm of a limit of 0.
+    It cannot for the logarithm of a limit of 0, for example.
     """
     response = fit.model.response
     original = response.bounds
     with np.errstate(all="ignore"):
-        ends = [np.where(np.isinf(end), end, transform.apply(end)) for end in original]
-        bounds = Bounds(*ends)
+        bounds = Bounds(*(np.where(np.isinf(end), end, transform.apply(end)) for end in original))
         recorded = bounds.recorded()
         log_slopes = transform.log_slope(original.lower[original.observed])
     if not np.isfinite(recorded).all() or not np.isfinite(log_slopes).all():
-        return -np.inf
+        return None
 
-    # A wrong scale makes the tails look heavy, so normal noise is tried beside the fit's own.
-    model = fit.model._replace(response=response._replace(bounds=bounds))
+    model = fit.model._replace(response=response._replace(bounds=bounds), noise=Noise(np.inf))
     log_sigma = np.full(len(recorded), np.log(bounds.centre_and_scale()[1]))
-    best = -np.inf
-    for df in {np.inf, fit.model.noise.df}:
-        transformed = fit_from(model._replace(noise=Noise(df)), recorded, log_sigma)
-        if transformed is not None:
-            best = max(best, transformed.log_likelihood)
-    return best + response.weights[original.observed] @ log_slopes
+    transformed = fit_from(model, recorded, log_sigma)
+    if transformed is None:
+        return None
+    log_jacobian = float(response.weights[original.observed] @ log_slopes)
+    return Transformed(transformed, log_jacobian, transform.mend)

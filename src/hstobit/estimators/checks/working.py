@@ -14,15 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hstobit.censoring.bounds import Bounds
-from hstobit.censoring.predictive import Normal
-from hstobit.censoring.student import Student
 from hstobit.core.arrays import Booleans, Floats, Integers
+from hstobit.estimators.checks.noise import Derivatives, Noise
 
-STEP = 1e-3  # of the central differences in log σ, and in μ as a share of σ
 MOST_STEPS = 60
 MOST_HALVINGS = 30
 
-TOLERANCE = 1e-3
+TOLERANCE = 0.01
 """The search ends once a step promises to raise twice the log-likelihood by less than this."""
 
 LEAST_EIGENVALUE_SHARE = 1e-11
@@ -43,28 +41,6 @@ class Response(NamedTuple):
         is_two_sided = ~self.bounds.one_sided
         n_one_sided = self.bounds.informative_rows() - is_two_sided.sum()
         return float(self.weights[is_two_sided].sum() + n_one_sided * self.weights.mean())
-
-
-class Noise(NamedTuple):
-    """The distribution of ε. It is normal if `df` is infinite, and symmetric if `skew` is 0.
-
-    Skewed noise is that of Jones and Pewsey (2009): sinh(asinh ε − skew) is normal, or t.
-    """
-
-    df: float
-    skew: float = 0.0
-
-    def log_likelihood(self, bounds: Bounds) -> Floats:
-        """Return the log density of each observed ε, and the log probability of each other."""
-        if self.skew:
-            lower, upper = (np.arcsinh(bound) - self.skew for bound in bounds)
-            symmetric = Noise(self.df).log_likelihood(Bounds(np.sinh(lower), np.sinh(upper)))
-            stretch = np.cosh(lower) / np.hypot(1, bounds.lower)
-            return symmetric + np.where(bounds.observed, np.log(stretch), 0.0)
-        zeros = np.zeros((len(bounds.lower), 1))
-        if np.isinf(self.df):
-            return Normal(zeros, np.ones(1)).log_likelihood(bounds)[:, 0]
-        return Student(zeros, np.ones(1), np.array([self.df])).log_likelihood(bounds)[:, 0]
 
 
 class WorkingModel(NamedTuple):
@@ -89,24 +65,6 @@ class WorkingModel(NamedTuple):
         of_mean, of_scale = np.split(theta, [self.n_mean_terms])
         return self.mean_design @ of_mean, self.scale_design @ of_scale
 
-    def log_likelihoods(self, mean: Floats, log_sigma: Floats) -> Floats:
-        """Return each row's log-likelihood, without its weight. It is NaN where σ overflows."""
-        bounds = self.response.bounds
-        with np.errstate(all="ignore"):
-            precision = np.exp(-log_sigma)
-            of_noise = Bounds(*((bound - mean) * precision for bound in bounds))
-            return self.noise.log_likelihood(of_noise) - log_sigma * bounds.observed
-
-
-class Derivatives(NamedTuple):
-    """The derivatives of each row's log-likelihood in its μ and its log σ, without its weight."""
-
-    by_mean: Floats
-    by_scale: Floats
-    mean_curvature: Floats  # this and the next two are minus the second derivatives
-    cross_curvature: Floats
-    scale_curvature: Floats
-
 
 @dataclass(frozen=True)
 class WorkingFit:
@@ -128,8 +86,18 @@ class WorkingFit:
         return self.predictions[1]
 
     @cached_property
+    def noise_bounds(self) -> Bounds:
+        """Return the bounds that each row puts on its ε. They are NaN where σ overflows."""
+        with np.errstate(all="ignore"):
+            precision = np.exp(-self.log_sigma)
+            return Bounds(*((end - self.mean) * precision for end in self.model.response.bounds))
+
+    @cached_property
     def row_log_likelihoods(self) -> Floats:
-        return self.model.log_likelihoods(self.mean, self.log_sigma)
+        """Return each row's log-likelihood, without its weight."""
+        with np.errstate(all="ignore"):
+            of_noise = self.model.noise.log_likelihood(self.noise_bounds)
+        return of_noise - self.log_sigma * self.model.response.bounds.observed
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -137,27 +105,23 @@ class WorkingFit:
 
     @cached_property
     def derivatives(self) -> Derivatives:
-        """Return the rows' derivatives, by central differences, which serve for any noise."""
-        mean_step = STEP * np.exp(self.log_sigma)
+        """Return the derivatives of each row's log-likelihood, without its weight."""
+        with np.errstate(all="ignore"):
+            at_unit_sigma = self.model.noise.differentiate(self.noise_bounds)
+            precision = np.exp(-self.log_sigma)
+            return at_unit_sigma._replace(
+                by_mean=at_unit_sigma.by_mean * precision,
+                mean_curvature=at_unit_sigma.mean_curvature * precision**2,
+                cross_curvature=at_unit_sigma.cross_curvature * precision,
+            )
 
-        def differences(in_mean: int, in_scale: int) -> tuple[Floats, Floats]:
-            """Return the first and second central differences along one direction."""
-            shift = in_mean * mean_step
-            stretch = in_scale * STEP
-            above = self.model.log_likelihoods(self.mean + shift, self.log_sigma + stretch)
-            below = self.model.log_likelihoods(self.mean - shift, self.log_sigma - stretch)
-            return (above - below) / 2, 2 * self.row_log_likelihoods - above - below
-
-        mean_slope, mean_bend = differences(1, 0)
-        scale_slope, scale_bend = differences(0, 1)
-        _, diagonal_bend = differences(1, 1)
-        return Derivatives(
-            by_mean=mean_slope / mean_step,
-            by_scale=scale_slope / STEP,
-            mean_curvature=mean_bend / mean_step**2,
-            cross_curvature=(diagonal_bend - mean_bend - scale_bend) / (2 * mean_step * STEP),
-            scale_curvature=scale_bend / STEP**2,
-        )
+    @cached_property
+    def gradient(self) -> Floats:
+        """Return the gradient of the log-likelihood in θ."""
+        response, mean_design, scale_design, _ = self.model
+        of_mean = (response.weights * self.derivatives.by_mean) @ mean_design
+        of_scale = (response.weights * self.derivatives.by_scale) @ scale_design
+        return np.append(of_mean, of_scale)
 
     @cached_property
     def scores(self) -> Floats:
@@ -165,6 +129,12 @@ class WorkingFit:
         of_mean = self.derivatives.by_mean[:, None] * self.model.mean_design
         of_scale = self.derivatives.by_scale[:, None] * self.model.scale_design
         return np.hstack([of_mean, of_scale])
+
+    @cached_property
+    def inverse_score_products(self) -> Floats:
+        """Return the inverse of the sum over the rows of each one's scores times themselves."""
+        weighted = np.sqrt(self.model.response.weights)[:, None] * self.scores
+        return self._invert(weighted.T @ weighted)
 
     @cached_property
     def information(self) -> Floats:
@@ -180,16 +150,30 @@ class WorkingFit:
         return np.block([[of_mean, cross], [cross.T, of_scale]])
 
     @cached_property
+    def positive_information(self) -> Floats:
+        """Return the information on the mean's coefficients, from the rows that add to it.
+
+        Under t noise an outlier takes some away, and here counts for nothing.
+        """
+        row_information = self.model.response.weights * self.derivatives.mean_curvature
+        weighted = np.sqrt(np.maximum(row_information, 0))[:, None] * self.model.mean_design
+        return weighted.T @ weighted
+
+    @cached_property
     def typical_sigma(self) -> float:
         return float(np.exp(np.median(self.log_sigma)))
 
     @cached_property
     def covariance(self) -> Floats:
         """Return the inverse of the information, after making its eigenvalues positive."""
+        return self._invert(self.information)
+
+    def _invert(self, information: Floats) -> Floats:
+        """Invert a matrix that has the information's units."""
         # In units of σ the two kinds of coefficient have like information, whatever the data's.
         units = np.ones(len(self.theta))
         units[: self.model.n_mean_terms] = self.typical_sigma
-        return invert(self.information * np.outer(units, units)) * np.outer(units, units)
+        return invert(information * np.outer(units, units)) * np.outer(units, units)
 
     @cached_property
     def restricted_log_likelihood(self) -> float:
@@ -242,9 +226,8 @@ def maximise(fit: WorkingFit) -> WorkingFit | None:
         for _ in range(MOST_STEPS):
             if not np.isfinite(fit.derivatives).all():
                 return None
-            gradient = fit.model.response.weights @ fit.scores
-            step = fit.covariance @ gradient
-            if gradient @ step < TOLERANCE:
+            step = fit.covariance @ fit.gradient
+            if fit.gradient @ step < TOLERANCE:
                 return fit
             for length in 0.5 ** np.arange(MOST_HALVINGS):
                 trial = replace(fit, theta=fit.theta + length * step)

@@ -7,15 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hstobit.core.arrays import Booleans, Floats, Integers, are_counts
-from hstobit.estimators.arguments import unshrunk_mask
-from hstobit.estimators.view import FitView, Kind, view_of
+from hstobit.core.arrays import Booleans, Floats, Integers
+from hstobit.estimators.view import FitView, view_of
 from hstobit.files.dataset.reading import Dataset
 from hstobit.files.options import ReadOptions
 from hstobit.models import COMMANDS
-
-FEW_TERMS = 20  # with no more than these, the unshrunk estimates are shown too
-SCALE_ROW_PREFIX = "log_sigma["  # a summary's row log_sigma[age] is the slope of log σ in age
 
 
 @dataclass(frozen=True)
@@ -67,9 +63,7 @@ class Analysis:
     @property
     def shows_unshrunk(self) -> bool:
         """Return whether there are unshrunk estimates to set beside a few shrunk ones."""
-        if self.unshrunk is None or self.fit.kind is Kind.MAXIMUM_LIKELIHOOD:
-            return False
-        return 0 < self.n_terms <= FEW_TERMS
+        return self.unshrunk is not None
 
     @property
     def unshrunk_coefficients(self) -> pd.DataFrame:
@@ -80,17 +74,12 @@ class Analysis:
     @property
     def scale_terms(self) -> list[str]:
         """Return the terms in which log σ is linear."""
-        later_rows = self.summary.index[self.term_rows.stop :]
-        return [
-            name.removeprefix(SCALE_ROW_PREFIX).removesuffix("]")
-            for name in later_rows
-            if name.startswith(SCALE_ROW_PREFIX)
-        ]
+        return self.X.columns[self.fit.scale_columns].tolist()
 
     @property
     def has_survey_weights(self) -> bool:
         """Return whether the rows have weights, of which only the ratios matter."""
-        return self.data.weights is not None and not are_counts(self.data.weights)
+        return self.fit.has_survey_weights
 
     @cached_property
     def weights(self) -> Floats:
@@ -105,9 +94,7 @@ class Analysis:
     @cached_property
     def is_exempt(self) -> Booleans:
         """Return whether `--unshrunk` named each term."""
-        if self.fit.kind is Kind.MAXIMUM_LIKELIHOOD:
-            return np.zeros(self.n_terms, bool)
-        return unshrunk_mask(self.model.unshrunk, self.fit.names)
+        return self.fit.is_exempt
 
     @cached_property
     def stands_out(self) -> Booleans:

@@ -135,8 +135,8 @@ def tabulate_estimates(analysis: Analysis, places: Integers) -> Grid:
         else:
             columns += _lay_out_with_interval(unshrunk, "unshrunk", format_number)
         notes.append(
-            "The unshrunk estimates are those of maximum likelihood on the same rows, with "
-            "confidence intervals."
+            "The unshrunk estimates are those of maximum likelihood on the same rows, with the "
+            "same kind of noise, and with confidence intervals."
         )
     if len(places) < analysis.n_terms:
         notes += [describe_cut(analysis, places), "coefficients.csv has all."]
