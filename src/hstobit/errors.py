@@ -47,7 +47,7 @@ def suggest_choices(wrong: object, valid: Iterable[str]) -> str:
     choices = f"The choices are {list_names(valid, most=20)}."
     nearest = difflib.get_close_matches(str(wrong), valid, n=1, cutoff=0.5)
     if nearest:
-        return f"Did you mean {nearest[0]!r}? {choices}"
+        return f"Did you mean {quote_briefly(nearest[0])}? {choices}"
     return choices
 
 

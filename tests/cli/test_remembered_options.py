@@ -32,15 +32,72 @@ def count_from(first, pattern="{}"):
 
 
 @pytest.mark.parametrize("is_format_3", [False, True])
-@pytest.mark.parametrize("command", ["predict", "impute"])
-def test_filtered_rows_keep_their_numbers(commands, command, is_format_3):
+def test_filtered_rows_keep_their_numbers(commands, is_format_3):
     path = CASES / "impute_where.csv"
     commands.fit(path, ZINC)
     if is_format_3:
         commands.remove_findings()
     is_zinc = pd.read_csv(path)["analyte"] == "zinc"
-    table, _ = getattr(commands, command)(path)
+    table, _ = commands.impute(path)
     assert table.index.tolist() == (np.flatnonzero(is_zinc) + 1).tolist()
+
+
+@pytest.mark.parametrize("is_format_3", [False, True])
+def test_rows_outside_the_fits_filter_are_predicted_with_a_warning(commands, is_format_3):
+    path = CASES / "impute_where.csv"
+    commands.fit(path, ZINC)
+    if is_format_3:
+        commands.remove_findings()
+    values, notes = commands.values_seen(path)
+    assert values == approx(pd.read_csv(path)["depth"].tolist())
+    assert "Warning: 12 of 24 rows differ in 'analyte'" in notes
+
+
+def fit_training_rows(commands, cells, test_cell):
+    """Fit eight rows of a file whose ninth has another set, and return the file's path."""
+    rows = [f"train;{result};{cell}" for result, cell in zip(RESULTS, cells, strict=True)]
+    path = commands.write("\n".join(["set;y;x", *rows, f"test;;{test_cell}\n"]))
+    commands.fit(path, "--response y --where set=train")
+    return path
+
+
+def test_a_new_level_outside_the_fits_filter_leaves_its_line_empty(commands):
+    values, notes = commands.values_seen(fit_training_rows(commands, "abababab", "c"))
+    assert values == approx([0, 1] * 4 + [math.nan], nan_ok=True, abs=1e-8)
+    assert "such as a new level" in notes
+
+
+def test_rows_outside_the_fits_filter_never_change_how_the_fitted_ones_are_read(commands):
+    path = fit_training_rows(commands, count_from(1, "{}.250"), "2,5")
+    values, notes = commands.values_seen(path)
+    assert values == approx([*np.arange(1.25, 9), math.nan], nan_ok=True)
+    assert "cannot be read as the fitted ones were" in notes
+
+
+def test_a_skipped_sample_keeps_its_line_among_the_predictions(commands):
+    path = fit_column(commands, count_from(1), "--skip-rows 3")
+    assert commands.values_seen(path)[0] == approx([1, math.nan, 3, 4, 5, 6, 7, 8], nan_ok=True)
+
+
+@pytest.mark.parametrize("command", ["predict", "impute"])
+def test_skipped_rows_of_limits_are_no_data_rows(commands, command):
+    path = CASES / "lab_limit_rows.csv"
+    commands.fit(path, "--response zinc --log --predictors pH --skip-rows 2-4")
+    table, _ = getattr(commands, command)(path)
+    assert table.index.tolist() == list(range(1, 41))
+
+
+def test_impute_says_what_decided_the_censoring(commands):
+    _, notes = commands.impute(fit_column(commands, count_from(1)))
+    assert "y: <1 is taken as left-censored at 1, in 2 row(s)." in notes
+
+
+def test_columns_named_as_parameters_get_terms_of_their_own(commands):
+    rows = [f"{result},{k},{'ab'[k % 2]},{k * k}" for k, result in enumerate(RESULTS)]
+    path = commands.write("\n".join(["y,group_sd,log_sigma,log_sigma[x]", *rows]))
+    commands.fit(path, "--response y")
+    terms = ["group_sd (column)", "log_sigma (column)[b]", "log_sigma[x] (column)"]
+    assert commands.data.terms == terms
 
 
 def test_a_missing_code_is_not_predicted_from(commands):

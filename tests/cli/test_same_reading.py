@@ -184,9 +184,9 @@ def test_the_three_commands_see_the_same_values(commands, sample, is_saved_again
     assert predicted is not None, notes
     imputed, notes = commands.impute(path)
     assert imputed is not None, notes
-    seen = predicted.join(imputed, how="outer")
-    assert seen.index.tolist() == (np.flatnonzero(sample.is_kept) + 1).tolist()
-    fitted = seen.dropna(subset="imputed")
+    assert predicted.index.tolist() == list(range(1, N_ROWS + 1))
+    assert imputed.index.tolist() == (np.flatnonzero(sample.is_kept) + 1).tolist()
+    fitted = predicted.join(imputed).dropna(subset="imputed")
     assert fitted.index.tolist() == expected.index.tolist()
     np.testing.assert_allclose(fitted[list(expected)].astype(float), expected, atol=1e-7)
     is_observed = commands.data.bounds.observed

@@ -10,6 +10,7 @@ from scipy import optimize, stats
 from hstobit import Tobit
 from hstobit.cli.arguments import attach_negative_values, build_parser
 from hstobit.errors import InputError
+from hstobit.files.dataset.decisions import describe_decisions
 from hstobit.files.dataset.reading import read_dataset
 from hstobit.files.options import ReadOptions
 
@@ -29,7 +30,8 @@ def fit_file(path, flags):
         data = read_dataset(path, ReadOptions(**ReadOptions.select_fields(vars(arguments))))
     except InputError as error:
         return None, str(error)
-    said = "\n".join([*data.report, *(f"Warning: {warning}" for warning in data.warnings)])
+    notes = [*data.report, *describe_decisions(data.decisions)]
+    said = "\n".join([*notes, *(f"Warning: {warning}" for warning in data.warnings)])
     with warnings.catch_warnings(action="ignore"):
         try:
             model = Tobit().fit(data.X if data.X.shape[1] else None, data.response)

@@ -78,8 +78,8 @@ BOTH = np.c_[X, GROUP]
             (15.0305, 1.1546, 1.0039),
             "40 used",
         ),
-        (f"survival_died.csv {TIME} --event-column died", SURVIVAL, "0 = right-censored"),
-        (f"survival_status12.csv {TIME} --event-column status", SURVIVAL, "1 = right-censored"),
+        (f"survival_died.csv {TIME} --event-column died", SURVIVAL, "0 is taken as right"),
+        (f"survival_status12.csv {TIME} --event-column status", SURVIVAL, "1 is taken as right"),
         (
             "pk_cens_limit.csv --response DV --censored-column CENS --exclude LIMIT",
             (10.0063, -0.7045, 0.8582),

@@ -112,3 +112,28 @@ def test_notes_on_a_thousand_columns_are_brief(tmp_path):
     data, messages = read_with(save_rows(tmp_path, [header, *rows]), "")
     assert len(data.predictors) == 666
     assert_brief(messages)
+
+
+def test_one_warning_tells_of_a_code_in_many_columns(tmp_path):
+    numbers = np.random.default_rng(0).uniform(1, 2, (N, 41)).round(2)
+    numbers[np.arange(40), np.arange(1, 41)] = -999
+    path = save_rows(tmp_path, [["y", *(f"x{k}" for k in range(40))], *numbers.tolist()])
+    _, messages = read_with(path, "")
+    (warning,) = [message for message in messages if "-999" in message]
+    assert "and 34 more hold -999" in warning
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        f"--predictors {'q' * 2000}",
+        f"--where site={'q' * 2000}",
+        "--where well=7",
+        " ".join(f"--where site={'s' * 40}{k}" for k in range(N)) + " --predictors x",
+    ],
+    ids=["name", "value", "spellings", "choices"],
+)
+def test_messages_on_columns_and_filters_are_brief(tmp_path, flags):
+    rows = [[k % 7, k, f"{'s' * 40}{k}", "0" * k + "7", 1] for k in range(N)]
+    path = save_rows(tmp_path, [["y", "x", "site", "well", "q" * 1999], *rows])
+    assert_brief(read_with(path, flags)[1])

@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace) -> None:
             f"cannot be trusted. Analyse their logarithms, or refit with --df none"
         )
     print(*notes, sep="\n", file=sys.stderr)
-    write_rows({"censored": is_censored} | columns, data, arguments.out)
+    write_rows({"censored": is_censored} | columns, data, data.places, arguments.out)
 
 
 def _read_rows(arguments: argparse.Namespace, saved: SavedFit) -> NewData:

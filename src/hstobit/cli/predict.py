@@ -53,7 +53,10 @@ def run(arguments: argparse.Namespace) -> None:
     about_limits = _describe_limits(saved, reading, limits)
     notes = [*data.notes, about_limits, *_describe_predictions(fit, data, options)]
     print(*notes, sep="\n", file=sys.stderr)
-    write_rows(columns, data, arguments.out)
+    if arguments.where or arguments.skip_rows:
+        write_rows(columns, data, data.places, arguments.out)
+    else:  # a program may set the lines beside those of the file
+        write_rows(columns, data, np.arange(1, data.n_data_rows + 1), arguments.out)
 
 
 def _read_rows(arguments: argparse.Namespace, saved: SavedFit) -> Reading:
@@ -72,6 +75,7 @@ def _read_rows(arguments: argparse.Namespace, saved: SavedFit) -> Reading:
         X=np.empty((1, 0)),
         complete_mask=np.ones(1, bool),
         places=np.ones(1, np.int64),
+        n_data_rows=1,
         incomplete_note="",
         limits=None,
         notes=[],

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from hstobit.core.arrays import Floats
+from hstobit.core.arrays import Floats, Integers
 from hstobit.core.atomic import write_text
 from hstobit.errors import InputError
 from hstobit.estimators.saved import read_fit
@@ -84,14 +84,14 @@ def warnings_as_notes() -> Iterator[None]:
         print(f"Warning: {message}", file=sys.stderr)
 
 
-def write_rows(columns: dict[str, Any], data: NewData, out: str | None) -> None:
-    """Write a CSV with a line for each row that was kept, to `out` or to standard output.
+def write_rows(columns: dict[str, Any], data: NewData, places: Integers, out: str | None) -> None:
+    """Write a CSV with a line for each of the `places`, to `out` or to standard output.
 
-    `row` is a row's number among all the file's data rows, from 1. `columns` has values for the
-    rows that are complete, and the lines of the others are empty.
+    A place is a row's number among all the file's data rows, from 1, and fills the column `row`.
+    `columns` has values for the complete rows of `data`, and the lines of any others are empty.
     """
     table = pd.DataFrame(columns, index=data.places[data.complete_mask])
-    every_row = pd.Index(data.places, name="row")
+    every_row = pd.Index(places, name="row")
     text = table.reindex(every_row).to_csv(float_format="%.10g", lineterminator="\n")
     if out:
         write_text(out, text)

@@ -8,6 +8,7 @@ import bisect
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from hstobit.errors import InputError, quote_briefly
 
@@ -25,7 +26,7 @@ class RowList:
     runs: tuple[range, ...] = ()  # in order, and apart from each other
     words: frozenset[str] = frozenset()
 
-    def __contains__(self, number: int) -> bool:
+    def __contains__(self, number: Any) -> bool:
         n_started = bisect.bisect_right(self.runs, number, key=lambda run: run.start)
         return n_started > 0 and number in self.runs[n_started - 1]
 

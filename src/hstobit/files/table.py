@@ -30,6 +30,7 @@ Cell = str | float  # text is stripped, and an empty cell is "" or NaN
 FILE_BYTES_PER_CELL = 40  # turns the limit on cells into a limit on a file's size
 MEMORY_BYTES_PER_CELL = 100  # roughly what reading a table takes
 HEADER_SEARCH_ROWS = 100  # the header is first looked for among this many rows
+LONGEST_PASTED_TEXT = 200  # in characters
 
 # Non-breaking and thin spaces become plain ones. Byte-order marks and zero-width spaces vanish.
 INVISIBLE_CHARACTERS = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\ufeff\u200b")
@@ -80,6 +81,17 @@ def quote_list_item(name: str) -> str:
     if "," in name or '"' in name or re.match(r"-[^\d.]", name):
         name = '"' + name.replace('"', '""') + '"'
     return "'" + name.replace("'", "'\\''") + "'"
+
+
+def advise_flag(flag: str, text: str) -> str:
+    """Return a flag that takes a list, with a name or a cell as its value, ready to be pasted.
+
+    A shortened text would not work, so one that is too long is left for the user to copy.
+    """
+    text = " ".join(text.split())
+    if len(text) > LONGEST_PASTED_TEXT:
+        return f"{flag} and that text in full"
+    return f"{flag} {quote_list_item(text)}"
 
 
 class Row(NamedTuple):
@@ -140,18 +152,20 @@ class Table:
         if not matches:
             matches = [k for k, other in enumerate(self.names) if fold(other) == fold(name)]
         if not matches:
-            raise InputError(
-                f"The {role} {name!r} is not a column. {suggest_choices(name, self.names)}"
-            )
+            choices = suggest_choices(name, self.names)
+            raise InputError(f"The {role} {quote_briefly(name)} is not a column. {choices}")
         if len(matches) > 1:
             twins = list_names(self.names[column] for column in matches)
-            raise InputError(f"The {role} {name!r} matches {twins}; rename all but one.")
+            raise InputError(
+                f"The {role} {quote_briefly(name)} matches {twins}; rename all but one."
+            )
 
         column = matches[0]
         fault = self.metadata_of(column).fault
         if must_be_usable and fault:
             raise InputError(
-                f"Column {name!r} {fault}, or leave it out with --exclude {quote_list_item(name)}"
+                f"Column {quote_briefly(name)} {fault}, "
+                f"or leave it out with {advise_flag('--exclude', name)}"
             )
         return column
 

@@ -24,7 +24,7 @@ def test_flags(read, yes, no):
         make_table(f"1;{yes}", f"2;{no}", f"3;{no}", header="y;flag"), censored_column="flag"
     )
     assert np.column_stack(data.bounds).tolist() == [[-INF, 1], [2, 2], [3, 3]]
-    assert "left-censored (1)" in " ".join(data.report)
+    assert data.decisions[-1] == ("flag", yes, "left-censored at 1", 1)
     assert data.terms == ["x"]
 
 

@@ -14,6 +14,9 @@ UNDERSTOOD = [
     ("event_column", "No", "Yes", "right"),
     ("event_column", "0. Censored", "1. Event", "right"),
     ("event_column", "No relapse", "Relapse", "right"),
+    ("event_column", "Progression-free", "Progressed", "right"),
+    ("event_column", "Non-event", "Event", "right"),
+    ("event_column", "Survived", "Died", "right"),
     ("censored_column", "Yes", "No", "left"),
     ("censored_column", "Censored", "Not censored", "left"),
     ("censored_column", "Below LOD", "Detected", "left"),
@@ -182,3 +185,23 @@ def test_an_assumed_code_is_doubted_among_codes_that_the_user_explained(code, na
     options = about_y(censored_column="f", censored_codes={"Q": "none"})
     response = read_columns(options, y=Y, f=pick(LOW, code, "Q"))
     assert f"'Q=none,{name}=?'" in response.warnings[0]
+
+
+def test_a_labelled_1_is_not_assumed_where_the_numbers_are_not_the_usual_ones():
+    labels = {"f": {1.0: "Above LOD", 2.0: "Below LOD"}}
+    options = about_y(censored_column="f")
+    columns = {"y": Y, "f": np.where(LOW, 2.0, 1.0)}
+    with pytest.raises(InputError, match="1 .Above LOD.' is unknown"):
+        read_columns(options, labels, **columns)
+
+
+@pytest.mark.parametrize(
+    ("labels", "sides"),
+    [
+        ({1.0: "1+", 2.0: "2+", 3.0: "3+"}, ["left", "none", "none", "none"]),
+        ({3.0: "3+"}, ["left", "none", "none", "right"]),
+    ],
+)
+def test_grades_are_numbers_but_one_plus_tops_a_scale(labels, sides):
+    response = read_columns(about_y(left=0), {"y": labels}, y=[0.0, 1.0, 2.0, 3.0])
+    assert sides_of(response.bounds) == sides

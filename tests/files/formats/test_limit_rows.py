@@ -142,3 +142,16 @@ def test_a_flag_that_reads_lod_is_no_label(read):
     lines = [f"LOD,0.5,{k}" if k % 3 == 0 else f",{k},{k % 4}" for k in range(30)]
     data = read("\n".join(["flag,y,x", *lines]), left=0.5, predictors=["x"])
     assert not [warning for warning in data.warnings if "--skip-rows" in warning]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (["WHO guideline", "6.5", "no limit"], "is not a number"),
+        (["EPA standard", "6.5", "5000"], "may hold limits"),
+    ],
+)
+def test_a_row_of_guidelines_is_named_even_beside_a_refusal(read, row, message):
+    _, said = read_or_refuse(read, [*make_samples(np.random.default_rng(0)), row])
+    assert message in said
+    assert "--skip-rows 32" in said

@@ -12,8 +12,7 @@ import numpy as np
 
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import InputError, quote_briefly
-from hstobit.files.brevity import advise_flag
-from hstobit.files.table import Table, as_text
+from hstobit.files.table import Table, advise_flag, as_text
 
 SECONDS_PER_DAY = 86400
 # The units of a duration, as R's difftime names them.

@@ -6,6 +6,7 @@ names it in --censored-codes, as 0.07 may stand for every non-detect. A *meaning
 """
 
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from hstobit.files.options import ReadOptions
 from hstobit.files.table import as_text, fold
 
 FEWEST_OTHER_VALUES = 5  # it takes this many to show that a code lies apart from them
+GRADE = re.compile(r"\d ?\+")
 
 
 class CodedNumber(NamedTuple):
@@ -49,6 +51,10 @@ def find_coded_numbers(reader: NumberReader, column: int) -> list[CodedNumber]:
         for code, meaning in stated.items():
             by_number[_match_precision(guess_number(code), values)] = meaning
     label_of = {guess_number(str(value)): label for value, label in labels.items()}
+    # One label such as 5+ tops a scale. Several are grades, as of a stain, and censor nothing.
+    grades = [number for number, label in label_of.items() if GRADE.fullmatch(label)]
+    if len(grades) > 1:
+        label_of = {number: label_of[number] for number in label_of if number not in grades}
 
     coded = []
     for number in {**label_of, **by_number}:

@@ -6,6 +6,7 @@ one kind whose causes stand in one place. What a cause was taken to mean is read
 that are fitted, so that the table cannot disagree with them.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -95,6 +96,14 @@ def list_decisions(
                 )
             )
     return decisions
+
+
+def describe_decisions(decisions: Sequence[Decision]) -> list[str]:
+    """Return the table's lines as sentences, for a command that prints no table."""
+    return [
+        f"{source}: {code} is taken as {meaning}, in {n_rows} row(s)."
+        for source, code, meaning, n_rows in decisions
+    ]
 
 
 def warn_of_idle_options(causes: Causes, rows: Booleans) -> list[str]:

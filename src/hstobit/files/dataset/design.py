@@ -11,12 +11,12 @@ import numpy as np
 
 from hstobit.core.arrays import Booleans, Floats, Integers
 from hstobit.errors import InputError, list_names, quote_briefly
-from hstobit.files.brevity import abridge, advise_flag
+from hstobit.files.brevity import abridge
 from hstobit.files.cells.dates import DAYS_PER_UNIT, read_dates
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.predictors import AS_STORED, Predictor
-from hstobit.files.table import Table, as_text, check_size, fold
+from hstobit.files.table import Table, advise_flag, as_text, check_size, fold
 
 UNSEEN = -1  # the index of a level that the fit never saw
 
@@ -29,11 +29,7 @@ def build_design(reader: NumberReader, predictors: Sequence[Predictor], rows: Bo
     table = reader.table
     n_notes = len(table.notes)
     n_warnings = len(table.warnings)
-    try:
-        X = _fill_design(reader, predictors, rows)
-    except InputError as error:
-        # A bad cell may lie in a row that is not data, which a warning names.
-        raise InputError("\n".join([str(error), *table.warnings[:n_warnings]])) from None
+    X = _fill_design(reader, predictors, rows)
     table.notes[n_notes:] = abridge(table.notes[n_notes:], "notes on dates")
     table.warnings[n_warnings:] = abridge(table.warnings[n_warnings:], "warnings on dates")
     return X

@@ -9,12 +9,13 @@ differences of letter case and spacing.
 import re
 import shlex
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.errors import list_names
+from hstobit.files.brevity import abridge
 from hstobit.files.cells.numbers import is_missing
 from hstobit.files.dataset.codes import shorten, spell_code
 from hstobit.files.dataset.flag_column import side_named_by
@@ -24,6 +25,7 @@ SENTINELS = (-99999, -9999, -999, -99, -9, 999, 9999, 99999)  # usual codes for 
 MIN_OTHER_VALUES = 5  # it takes this many values to show that a sentinel is far from them
 SAMPLE_CELLS = 8  # a column's first cells, this many, show whether it holds words
 MAX_FLAG_CODES = 12  # a column with more different texts is not a column of flags
+MAX_COLUMNS_NAMED = 6
 
 # These patterns are matched against text in lower case.
 WHOLE_WITH_ZEROS = re.compile(r"^(\d+)[.,]0+$")  # 7.0
@@ -33,8 +35,28 @@ CONCENTRATION_UNIT = re.compile(  # ug/l, mg/l as n, copies/ml or ppm
 ANALYTE_NAME = re.compile(r"analyte|characteristic ?_?name|parameter|determinand|compound")
 
 
-def warn_of_sentinels(name: str, values: Floats) -> list[str]:
-    """Warn of a usual code for a missing value, such as −999, that lies far from the other values.
+def warn_of_sentinels(columns: Iterable[tuple[str, Floats]]) -> list[str]:
+    """Warn once of usual codes for a missing value, such as −999, in columns given by name."""
+    names = []
+    codes: set[float] = set()
+    for name, values in columns:
+        found = _find_far_sentinels(values)
+        if found:
+            names.append(name)
+            codes.update(found)
+    if not names:
+        return []
+    far = ",".join(map(as_text, sorted(codes)))
+    if len(names) == 1:
+        finding = f"Column {list_names(names)} holds {far}, far from its other values"
+    else:
+        shown = list_names(names, MAX_COLUMNS_NAMED)
+        finding = f"Columns {shown} hold {far}, far from their other values"
+    return [f"{finding}. If that means missing, give --missing {far}"]
+
+
+def _find_far_sentinels(values: Floats) -> list[float]:
+    """Return the usual codes for a missing value that lie far from a column's other values.
 
     A code is far if it lies outside their range by more than twice that range's width. If none of
     them is negative, a code of −99 or below is far in any case.
@@ -51,13 +73,7 @@ def warn_of_sentinels(name: str, values: Floats) -> list[str]:
     is_far = (codes < others.min() - margin) | (codes > others.max() + margin)
     if others.min() >= 0:
         is_far |= codes < -9
-    if not is_far.any():
-        return []
-    far = ",".join(as_text(float(code)) for code in codes[is_far])
-    return [
-        f"Column {name!r} holds {far}, far from its other values. "
-        f"If that means missing, give --missing {far}"
-    ]
+    return codes[is_far].tolist()
 
 
 def warn_of_twin_groups(name: str, labels: Collection[str]) -> list[str]:
@@ -100,6 +116,7 @@ def warn_of_text_columns(
             warnings += _warn_of_mixed_analytes(name, texts)
         if not has_flags:
             warnings += _warn_of_unused_flags(name, texts, cells)
+    warnings = abridge(warnings, "warnings on columns of words")
 
     if len(filter_of_unit) > 1:
         first_filter = next(iter(filter_of_unit.values()))

@@ -12,7 +12,13 @@ import numpy as np
 from hstobit.censoring import review
 from hstobit.errors import InputError
 from hstobit.files.dataset.codes import HOW_TO_FILL, OPEN
-from hstobit.files.dataset.flag_column import CENSORING_NAME, DETECTION_NAME, EVENT_NAME, FlagColumn
+from hstobit.files.dataset.flag_column import (
+    CENSORING_NAME,
+    DETECTION_NAME,
+    EVENT_NAME,
+    FlagColumn,
+    names_rows_without_event,
+)
 from hstobit.files.dataset.flag_reading import (
     SIDE_IN_WORDS,
     SIDE_OF_SIGN,
@@ -202,5 +208,5 @@ def _is_name_contrary(column: FlagColumn) -> bool:
     """Return whether a column of events is named as flags are, or one of flags as events are."""
     name = fold(column.name)
     if column.options.event_column:
-        return bool(CENSORING_NAME.match(name))
+        return names_rows_without_event(name)
     return bool(EVENT_NAME.fullmatch(name) or DETECTION_NAME.fullmatch(name))

@@ -6,13 +6,19 @@ A *code* is one value of the column, and a *reading* gives each code a side: "le
 
 from hstobit.files.dataset.codes import HOW_TO_FILL, OPEN
 from hstobit.files.dataset.flag_advice import find_side_of_limits, is_lone_letter
-from hstobit.files.dataset.flag_column import FlagColumn
+from hstobit.files.dataset.flag_column import KINDS_OF_EVENT, FlagColumn
 from hstobit.files.dataset.flag_reading import Reading
 
 
 def doubt_assumptions(column: FlagColumn, reading: Reading) -> list[str]:
-    """Return the doubts about labels that are not understood, about letters, and about blanks."""
-    checks = (_doubt_from_labels, _doubt_from_company, _doubt_about_blanks)
+    """Return the doubts about labels, letters, kinds of event and blanks."""
+    checks = (
+        _doubt_from_labels,
+        _doubt_from_company,
+        _doubt_from_kinds_of_event,
+        _doubt_about_blanks,
+        _doubt_about_blank_events,
+    )
     doubts = [check(column, reading) for check in checks]
     return [doubt for doubt in doubts if doubt]
 
@@ -48,6 +54,32 @@ def _doubt_from_company(column: FlagColumn, reading: Reading) -> str | None:
     return (
         f"Column {column.name!r} has codes of its own, so it is only assumed that "
         f"{reading.describe(column, doubted)}. To settle that, {HOW_TO_FILL} in {option}"
+    )
+
+
+def _doubt_from_kinds_of_event(column: FlagColumn, reading: Reading) -> str | None:
+    """Return a doubt if a column has several kinds of event, as relapse and death are."""
+    kind_of_word = {word: kind for kind in KINDS_OF_EVENT for word in kind}
+    events = [code for code, word in reading.words.items() if word in kind_of_word]
+    if len({kind_of_word[reading.words[code]] for code in events}) < 2:
+        return None
+    option = column.format_option(dict.fromkeys(events, OPEN))
+    return (
+        f"In {column.name!r}, each of {column.list_codes(events)} is taken as the event. If only "
+        f"some are, replace each {OPEN} by none for those, and by right for the others, in {option}"
+    )
+
+
+def _doubt_about_blank_events(column: FlagColumn, reading: Reading) -> str | None:
+    """Return a doubt if a column of events marks only the rows that have none."""
+    drops_blanks = reading.side_of.get("") == "missing" and "" not in column.stated_sides
+    if not drops_blanks or reading.codes_on("none") or not column.options.event_column:
+        return None
+    if not column.allows(reading.side_of | {"": "none"}):
+        return None
+    return (
+        f"Column {column.name!r} has no code for an event, and its {column.counts['']} blanks are "
+        f"dropped as missing. If they are events, give {column.format_option({'': 'none'})}"
     )
 
 

@@ -20,7 +20,7 @@ from hstobit.files.cells.marks import LEFT, SIGN_OF_SIDE, read_mark
 from hstobit.files.cells.numbers import NumberReader, is_missing
 from hstobit.files.dataset.codes import BLANK, format_codes_option, show_code, spell_code
 from hstobit.files.options import ReadOptions
-from hstobit.files.table import Cell, as_text
+from hstobit.files.table import Cell, as_text, fold
 
 TRUE_CODES = ("true", "t", "1", "yes", "y")
 FALSE_CODES = ("false", "f", "0", "no", "n")
@@ -35,27 +35,29 @@ OBSERVED_CODES = (*FALSE_CODES, *OBSERVED_WORDS)
 LEFT_CODES = ("left", "<", "<=", "=<", "≤", "lt", "le")
 RIGHT_CODES = ("right", ">", ">=", "=>", "≥", "gt", "ge")
 
-# In a column of events.
-EVENT_WORDS = (
-    "dead",
-    "died",
-    "death",
-    "deceased",
-    "event",
-    "failed",
-    "failure",
-    "relapse",
-    "relapsed",
+# In a column of events. The words of a group name one kind of event.
+KINDS_OF_EVENT = (
+    ("dead", "died", "death", "deceased"),
+    ("relapse", "relapsed", "recurrence", "recurred"),
+    ("progression", "progressed"),
+    ("failed", "failure"),
+    ("event",),
 )
+EVENT_WORDS = tuple(word for kind in KINDS_OF_EVENT for word in kind)
+SURVIVAL_WORDS = ("alive", "living", "survived")
+NEGATIONS = ("no {}", "not {}", "non-{}", "{}-free", "{} free")
 NO_EVENT_WORDS = (
-    "alive",
-    "living",
+    *SURVIVAL_WORDS,
     "censored",
-    *(f"{negation} {word}" for negation in ("no", "not") for word in EVENT_WORDS),
+    *(negation.format(word) for negation in NEGATIONS for word in EVENT_WORDS),
 )
 
 # These patterns are matched against a column's name in lower case.
 CENSORING_NAME = re.compile("cens|cnsr")  # the start of censored, or of CDISC's cnsr
+NO_EVENT_NAME = re.compile(  # alive, is_censored or event_free, but not dead_or_alive
+    rf"((is|was|still)[ _.]?)?({'|'.join(SURVIVAL_WORDS)}|censored)([ _.]?(flag|ind|yn))?"
+    rf"|({'|'.join(EVENT_WORDS)}|disease)[ _.-]?free"
+)
 DETECTION_NAME = re.compile(  # detected, is_observed or detect_flag
     r"(is|was)?[ _.]?(detect(ed|ion)?|observed|uncensored|quantified)([ _.]?(flag|ind|yn))?"
 )
@@ -71,6 +73,11 @@ MOST_CODES_LISTED = 6
 def has_flag_column(options: ReadOptions) -> bool:
     """Return whether the options name a column of flags or of events."""
     return bool(options.censored_column or options.event_column)
+
+
+def names_rows_without_event(name: str) -> bool:
+    """Return whether a column's name, such as cens or alive, says that a true flag is no event."""
+    return bool(CENSORING_NAME.match(fold(name)) or NO_EVENT_NAME.fullmatch(fold(name)))
 
 
 def side_named_by(code: str) -> str | None:

@@ -18,11 +18,11 @@ from hstobit.core.arrays import Floats
 from hstobit.errors import InputError
 from hstobit.files.dataset.flag_column import (
     CENSORED_CODES,
-    CENSORING_NAME,
     DETECTION_NAME,
     EVENT_NAME,
     REVERSIBLE_CODES,
     FlagColumn,
+    names_rows_without_event,
 )
 from hstobit.files.dataset.flag_reading import Reading
 from hstobit.files.options import ReadOptions
@@ -78,7 +78,7 @@ def _doubt_about_events(column: FlagColumn, reading: Reading) -> str | None:
 
     inverse = dict.fromkeys(event_codes, "right") | dict.fromkeys(no_event_codes, "none")
     is_reversible = _is_reversible(column, reading, event_codes) and column.allows(inverse)
-    if is_reversible and CENSORING_NAME.match(fold(column.name)):
+    if is_reversible and names_rows_without_event(column.name):
         return (
             f"The name {column.name!r} says that a true flag is censored, not an event. "
             f"If so, give {column.format_option(inverse)}"

@@ -150,6 +150,10 @@ def _combine(
         side = stated.get(code, declared.get(code))
         if side not in (None, "missing"):
             agreements.append(side != "" and (side == "none") == (convention[code] == "none"))
+    # Where 2 is "Below LOD", the numbers are not the usual ones, and say nothing of a labelled 1.
+    is_renumbered = any(declared.get(code) and code not in convention for code in column.present)
+    if is_renumbered and not agreements:
+        convention = {code: convention[code] for code in convention.keys() - column.labels.keys()}
 
     reading = Reading(side_of=dict.fromkeys(column.gaps, "missing"))
     for code in column.present:

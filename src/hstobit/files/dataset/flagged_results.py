@@ -25,7 +25,7 @@ def apply_flags(reader: NumberReader, results: Results) -> None:
     marked_sides = np.where(results.is_marked, results.sides, OBSERVED)
     flags = read_flags(reader, results.values, marked_sides)
     results.flags = flags
-    results.notes.append(flags.note)
+    results.notes += flags.notes
     results.warnings += flags.assumptions
     is_contradicted = results.is_marked & (flags.sides != results.sides) & ~np.isnan(flags.sides)
     reader.table.refuse_any(

@@ -11,9 +11,9 @@ from hstobit.core.arrays import Floats
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.flag_advice import unknown_codes_error
 from hstobit.files.dataset.flag_assumptions import doubt_assumptions
-from hstobit.files.dataset.flag_column import MOST_CODES_LISTED, FlagColumn
+from hstobit.files.dataset.flag_column import FlagColumn
 from hstobit.files.dataset.flag_doubts import doubt_direction
-from hstobit.files.dataset.flag_reading import SIDE_IN_WORDS, interpret_events, interpret_flags
+from hstobit.files.dataset.flag_reading import Reading, interpret_events, interpret_flags
 
 
 class Flags(NamedTuple):
@@ -21,7 +21,7 @@ class Flags(NamedTuple):
 
     column: FlagColumn
     sides: Floats  # for each row, −1 (left), 0 (observed) or 1 (right); NaN if the flag is missing
-    note: str  # how each code was read
+    notes: list[str]
     doubt: str | None  # why the column may mean something else, with the option for that
     assumptions: list[str]  # warnings of what was only assumed
 
@@ -38,19 +38,16 @@ def read_flags(reader: NumberReader, response: Floats, marked_sides: Floats) -> 
     return Flags(
         column=column,
         sides=column.find_signs(reading.side_of),
-        note=_describe_codes(column, reading.side_of),
+        notes=_describe_missing_codes(column, reading),
         doubt=doubt_direction(column, reading),
         assumptions=doubt_assumptions(column, reading),
     )
 
 
-def _describe_codes(column: FlagColumn, side_of: dict[str, str]) -> str:
-    """Return a note such as "Flags in 'f': 0 = observed (31), 1 = left-censored (9)."."""
-    commonest = sorted(column.counts.most_common(MOST_CODES_LISTED))
-    parts = [
-        f"{column.show(code)} = {SIDE_IN_WORDS[side_of[code]]} ({count})"
-        for code, count in commonest
-    ]
-    if len(column.counts) > len(commonest):
-        parts.append(f"and {len(column.counts) - len(commonest)} more")
-    return f"Flags in {column.name!r}: {', '.join(parts)}."
+def _describe_missing_codes(column: FlagColumn, reading: Reading) -> list[str]:
+    """Return a note of any codes that mean missing, which no table of the fitted rows shows."""
+    codes = reading.codes_on("missing")
+    if not codes:
+        return []
+    n_rows = column.rows_with(codes).sum()
+    return [f"{n_rows} row(s) with {column.list_codes(codes)} in {column.name!r} are missing."]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from hstobit.core.arrays import Booleans
 from hstobit.errors import InputError, list_names, quote_briefly
-from hstobit.files.brevity import abridge, advise_flag
+from hstobit.files.brevity import abridge
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset.predictors import (
     Predictor,
@@ -22,7 +22,7 @@ from hstobit.files.dataset.predictors import (
 )
 from hstobit.files.dataset.selection import Gaps, choose_predictor_columns, find_complete_rows
 from hstobit.files.row_lists import describe_rows
-from hstobit.files.table import Table
+from hstobit.files.table import Table, advise_flag
 
 
 class LearntPredictors(NamedTuple):

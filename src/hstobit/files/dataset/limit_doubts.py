@@ -94,4 +94,4 @@ def _format_as_stored(value: float) -> str:
     with np.errstate(over="ignore"):
         single = np.float32(value)
     is_single = float(single) == value and not value.is_integer()
-    return format_in_full(single if is_single else value)
+    return format_in_full(float(str(single)) if is_single else value)

@@ -15,14 +15,13 @@ import numpy as np
 
 from hstobit.core.arrays import Booleans
 from hstobit.errors import InputError, list_names, quote_briefly, suggest_choices
-from hstobit.files.brevity import advise_flag
 from hstobit.files.cells.dates import is_date
 from hstobit.files.cells.marks import read_mark
 from hstobit.files.cells.numbers import MISSING_AMONG_LEVELS, NumberReader, guess_number
-from hstobit.files.table import Cell, Table, as_text, fold
+from hstobit.files.table import Cell, Table, advise_flag, as_text, fold
 
 AS_STORED = "as stored"  # the unit in an old saved fit (format 1), which recorded none
-RESERVED_TERMS = ("intercept", "sigma")  # the names of a fit's other parameters
+RESERVED_TERM = re.compile(r"intercept|sigma|group_sd|log_sigma\[.*\]")  # a fit's other parameters
 
 IDENTIFIER_NAME = re.compile(r"(.*[ _.-])?(id|index|rownames?|row)")  # id, sample_id or rowname
 TWO_CAPITALS = re.compile("[A-Z]{2}")  # EU or US
@@ -46,12 +45,11 @@ class Predictor(NamedTuple):
     unit: str | None = None  # "date", or a duration's, such as "hours"
 
     def terms(self) -> list[str]:
-        """Return the names of its columns in the design matrix."""
-        if self.levels is not None:
-            return [f"{self.name}[{level}]" for level in self.levels[1:]]
-        if self.name in RESERVED_TERMS:
-            return [f"{self.name} (column)"]
-        return [self.name]
+        """Return the names of its columns in the design matrix, which no other parameter has."""
+        endings = [""] if self.levels is None else [f"[{level}]" for level in self.levels[1:]]
+        is_reserved = any(RESERVED_TERM.fullmatch(self.name + ending) for ending in endings)
+        name = f"{self.name} (column)" if is_reserved else self.name
+        return [name + ending for ending in endings]
 
 
 def classify_column(reader: NumberReader, column: int, is_stated_category: bool) -> Predictor:

@@ -9,8 +9,9 @@ A *predictor* is a column of the file, and its *terms* are its columns in the de
 the missing rows for each column in use. A row with no gap is *complete*.
 """
 
+import contextlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,10 +22,16 @@ from hstobit.censoring.bounds import Bounds, check_bounds
 from hstobit.censoring.review import ReviewedResponse
 from hstobit.core.arrays import Booleans, Floats, Integers, are_counts
 from hstobit.errors import InputError, list_names
+from hstobit.files.brevity import abridge
 from hstobit.files.cells.dates import is_date
 from hstobit.files.cells.numbers import NumberReader
 from hstobit.files.dataset import doubts
-from hstobit.files.dataset.decisions import Decision, list_decisions, warn_of_idle_options
+from hstobit.files.dataset.decisions import (
+    Decision,
+    describe_decisions,
+    list_decisions,
+    warn_of_idle_options,
+)
 from hstobit.files.dataset.design import build_design
 from hstobit.files.dataset.findings import Findings, gather_findings
 from hstobit.files.dataset.learning import LearntPredictors, learn_predictors
@@ -80,7 +87,8 @@ class NewData(NamedTuple):
     X: Floats
     complete_mask: Booleans  # for each row of the table, whether it is complete
     places: Integers  # for each row of the table, its number among the file's data rows
-    incomplete_note: str  # a sentence that locates the others
+    n_data_rows: int  # in the file, even those that the table leaves out
+    incomplete_note: str  # a sentence that locates the incomplete rows
     limits: Floats | None  # from the limit column, if the options name no response
     notes: list[str]  # what was understood, and any warnings
     groups: list[str] | None = None
@@ -91,6 +99,13 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     """Read the data of a fit. Rows with a missing value are dropped, and reported."""
     options.check()
     reader = _open_table(path, [*options.response_columns(), *options.predictors], options)
+    with _adding_row_warnings(reader.table):
+        return _build_dataset(reader)
+
+
+def _build_dataset(reader: NumberReader) -> Dataset:
+    """Return the complete rows of a table, with the account of how they were read."""
+    options = reader.options
     response = read_response(reader)
     gaps = {"the response": np.isnan(response.bounds.lower)}
     all_groups = _read_groups(reader, options.group, gaps) if options.group else None
@@ -142,9 +157,10 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
 def read_design(path: str | Path, options: ReadOptions) -> Design:
     """Read a file of predictors alone. Rows with a missing value are dropped, and reported."""
     reader = _open_table(path, options.predictors, options)
-    learnt = learn_predictors(reader, other_gaps={})
-    predictors = list(learnt.by_column.values())
-    X = build_design(reader, predictors, learnt.rows)
+    with _adding_row_warnings(reader.table):
+        learnt = learn_predictors(reader, other_gaps={})
+        predictors = list(learnt.by_column.values())
+        X = build_design(reader, predictors, learnt.rows)
     report = [
         *reader.table.notes,
         learnt.rows_note,
@@ -163,6 +179,14 @@ def code_new_data(
     that the fit cannot take, such as an unknown level, is refused. In the `excused` rows it only
     makes the row incomplete.
     """
+    with _adding_row_warnings(reader.table):
+        return _build_new_data(reader, predictors, excused)
+
+
+def _build_new_data(
+    reader: NumberReader, predictors: Sequence[Predictor], excused: Booleans | None
+) -> NewData:
+    """Return a table's complete rows as a fit codes them, with the notes on how they were read."""
     table = reader.table
     options = reader.options
     by_column = {
@@ -172,10 +196,13 @@ def code_new_data(
         repr(predictor.name): find_missing_cells(reader, column, predictor)
         for column, predictor in by_column.items()
     }
+    has_unusable_cells = False
     if excused is not None and excused.any():
         for column, predictor in by_column.items():
-            is_unusable = _find_unusable_cells(reader, column, predictor, excused)
-            gaps[repr(predictor.name)] |= is_unusable
+            is_missing = gaps[repr(predictor.name)]
+            is_unusable = _find_unusable_cells(reader, column, predictor, excused & ~is_missing)
+            gaps[repr(predictor.name)] = is_missing | is_unusable
+            has_unusable_cells |= bool(is_unusable.any())
     groups = _read_groups(reader, options.group, gaps) if options.group else None
     response = None
     limits = None
@@ -186,26 +213,42 @@ def code_new_data(
         limits = _read_limits(reader, options.limit_column, gaps)
 
     rows, gaps_note = find_complete_rows(table, gaps)
+    if has_unusable_cells:
+        gaps_note += " A cell that the fit cannot take, such as a new level, counts as empty."
     if not rows.any():
         raise InputError(f"No row is complete. {gaps_note}")
     X = build_design(reader, predictors, rows)
 
     notes = [*table.notes, *_describe_places(table)]
     warnings = list(table.warnings)
+    bounds = None
     if response:
+        bounds = response.bounds.take(rows)
         notes += response.notes
+        notes += describe_decisions(list_decisions(response.causes, rows, bounds, options.log))
         warnings += response.warnings
     warnings += _warn_of_new_columns(reader, by_column, rows)
     return NewData(
         X=X,
         complete_mask=rows,
         places=table.places(),
+        n_data_rows=len(table.data_row_numbers),
         incomplete_note=gaps_note,
         limits=None if limits is None else limits[rows],
         notes=notes + _label_warnings(warnings),
         groups=None if groups is None else groups[rows].tolist(),
-        bounds=None if response is None else response.bounds.take(rows),
+        bounds=bounds,
     )
+
+
+@contextlib.contextmanager
+def _adding_row_warnings(table: Table) -> Iterator[None]:
+    """Add the table's warnings to any refusal, since a bad cell may lie in a row of limits."""
+    warnings = list(table.warnings)
+    try:
+        yield
+    except InputError as error:
+        raise InputError("\n".join([str(error), *warnings])) from None
 
 
 def _open_table(path: str | Path, expected: Sequence[str], options: ReadOptions) -> NumberReader:
@@ -334,11 +377,12 @@ def _warn_of_columns(
     numeric_columns = [
         column for column, predictor in learnt.by_column.items() if predictor.levels is None
     ]
-    for column in [*response_columns, *numeric_columns]:
-        rows = learnt.rows & ~is_code if column in response_columns else learnt.rows
-        values = reader.read_column(column).values[rows]
-        warnings += doubts.warn_of_sentinels(table.names[column], values)
-    return warnings
+    rows_of_column = dict.fromkeys(response_columns, learnt.rows & ~is_code)
+    rows_of_column |= dict.fromkeys(numeric_columns, learnt.rows)
+    return warnings + doubts.warn_of_sentinels(
+        (table.names[column], reader.read_column(column).values[rows])
+        for column, rows in rows_of_column.items()
+    )
 
 
 def _warn_of_new_columns(
@@ -352,10 +396,11 @@ def _warn_of_new_columns(
                 f"the fit does not record the unit of {predictor.name!r}, "
                 "so it is taken as R stores it. Refit to be sure."
             )
-        if predictor.levels is None:
-            values = reader.read_column(column).values[rows]
-            warnings += doubts.warn_of_sentinels(predictor.name, values)
-    return warnings
+    return abridge(warnings, "warnings on units") + doubts.warn_of_sentinels(
+        (predictor.name, reader.read_column(column).values[rows])
+        for column, predictor in by_column.items()
+        if predictor.levels is None
+    )
 
 
 def _label_warnings(warnings: list[str]) -> list[str]:

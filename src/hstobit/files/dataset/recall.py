@@ -1,7 +1,8 @@
 """Read a file for an earlier fit to predict or impute, as that fit read its own.
 
 A file has the *fitted rows* if it is the very file, or has the same responses in the same places,
-as it does when it is saved again or gains a column. All of the fit's options then apply.
+as it does when it is saved again or gains a column. All of the fit's options then apply. But the
+fit's --where only chooses the rows to impute, since the others may be there to be predicted.
 
 Any other file is *new*. It takes over the options that say what values mean, such as the codes for
 a missing value. It never takes over those that point into one file, which are --skip-rows and
@@ -14,7 +15,7 @@ the user asked to forget is there too, with its default value.
 import contextlib
 import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,7 +31,7 @@ from hstobit.files.dataset.conventions import choose_date_order, choose_decimal_
 from hstobit.files.dataset.findings import Findings, digest_rows
 from hstobit.files.dataset.predictors import Predictor
 from hstobit.files.dataset.reading import NewData, code_new_data
-from hstobit.files.dataset.selection import filter_rows, read_data_rows
+from hstobit.files.dataset.selection import filter_rows, find_other_rows, read_data_rows
 from hstobit.files.options import ReadOptions, Settings
 from hstobit.files.table import Table, fold
 
@@ -73,6 +74,14 @@ class Reading(NamedTuple):
     column_limits: Floats | None = None  # from the fit's own limit column; NaN where it has none
 
 
+class _FittedFile(NamedTuple):
+    """A file that has the fitted rows."""
+
+    path: Path
+    layout: Settings  # the form, sheet and rows to skip that reveal them
+    is_unchanged: bool  # whether it is the very file
+
+
 def read_as_fitted(path: str | Path, memory: Memory, given: Settings, *, imputes: bool) -> Reading:
     """Read a file by a fit's options, as far as they apply to it. The notes say which did.
 
@@ -80,13 +89,13 @@ def read_as_fitted(path: str | Path, memory: Memory, given: Settings, *, imputes
     """
     try:
         with _as_regular_file(Path(path)) as file:
-            if _is_fitted_file(file, memory, given):
-                layout = _select(memory.options, (*OPTIONS_OF_FORM, "skip_rows"))
-                return _read_fitted_rows(file, memory, layout, given, imputes, is_unchanged=True)
-            found = _find_layout_of_fitted_rows(file, memory, given)
-            if found is not None:
-                return _read_fitted_rows(file, memory, found, given, imputes, is_unchanged=False)
-            return _read_new_file(file, memory, given, imputes)
+            fitted_file = _recognise(file, memory, given)
+            if fitted_file is None:
+                return _read_new_file(file, memory, given, imputes)
+            reading = _read_fitted_file(fitted_file, memory, given, imputes, memory.options.where)
+            if memory.options.where and not imputes and "where" not in given:
+                return _add_other_rows(reading, fitted_file, memory, given)
+            return reading
     except InputError as error:
         raise reminders.add_reminder(error, memory.options, given) from None
 
@@ -107,7 +116,16 @@ def _as_regular_file(path: Path) -> Iterator[Path]:
 # Recognising the fitted rows
 
 
-def _is_fitted_file(path: Path, memory: Memory, given: Settings) -> bool:
+def _recognise(path: Path, memory: Memory, given: Settings) -> _FittedFile | None:
+    """Return how to find the fitted rows in a file, or None if it is new."""
+    if _is_very_file(path, memory, given):
+        layout = _select(memory.options, (*OPTIONS_OF_FORM, "skip_rows"))
+        return _FittedFile(path, layout, is_unchanged=True)
+    found = _find_layout_of_fitted_rows(path, memory, given)
+    return None if found is None else _FittedFile(path, found, is_unchanged=False)
+
+
+def _is_very_file(path: Path, memory: Memory, given: Settings) -> bool:
     """Return whether this is the very file that was fitted, and no other sheet is asked for."""
     if "sheet" in given and fold(given["sheet"] or "") != fold(memory.options.sheet or ""):
         return False
@@ -156,26 +174,24 @@ def _list_fit_names(fitted: ReadOptions) -> list[str]:
 # Reading
 
 
-def _read_fitted_rows(
-    path: Path,
+def _read_fitted_file(
+    file: _FittedFile,
     memory: Memory,
-    layout: Settings,
     given: Settings,
     imputes: bool,
-    *,
-    is_unchanged: bool,
+    where: Mapping[str, Any] | None,
 ) -> Reading:
-    """Read a file that has the fitted rows in that layout. The very file `is_unchanged`."""
+    """Read a file that has the fitted rows, filtered by `where` unless the user gave a filter."""
     fitted = memory.options
-    recalled = layout | _select(fitted, ("where",))
+    recalled = file.layout | {"where": where}
     recalled |= _recall_meanings(fitted, given, imputes, has_fitted_rows=True)
     # With the same cells before it, the reader infers what it inferred for the fit.
-    has_same_cells = is_unchanged and not given.keys() & set(OPTIONS_OF_ROWS)
+    has_same_cells = file.is_unchanged and not given.keys() & set(OPTIONS_OF_ROWS)
     if has_same_cells:
         recalled |= _select(fitted, OPTIONS_OF_CONVENTIONS)
     options = _combine(recalled, given, imputes)
 
-    table = filter_rows(read_data_rows(path, _list_fit_names(fitted), options), options)
+    table = filter_rows(read_data_rows(file.path, _list_fit_names(fitted), options), options)
     options = _release_codes(table, memory, options, given)
     table.notes[:0] = reminders.describe_fitted_rows(fitted, options, given)
     table.warnings += reminders.warn_of_other_rows(table, fitted, options, given)
@@ -184,13 +200,36 @@ def _read_fitted_rows(
 
     reader = NumberReader(table, options)
     was_dropped = np.isin(table.places(), memory.findings.dropped_places)
-    data = code_new_data(reader, memory.predictors, excused=was_dropped)
+    was_left_out = was_dropped.copy()
+    for name, values in fitted.row_filters().items():
+        was_left_out |= find_other_rows(table, name, values)
+    excused = was_dropped if "where" in given else was_left_out
+    data = code_new_data(reader, memory.predictors, excused)
     column_limits = None
     limit_name = None if "limit_column" in given else fitted.limit_column
     if limit_name and table.has_column(limit_name):
         column = table.find_column(limit_name, "limit column")
         column_limits = reader.read_column(column).values[data.complete_mask]
-    return Reading(data, options, ~was_dropped[data.complete_mask], column_limits)
+    return Reading(data, options, ~was_left_out[data.complete_mask], column_limits)
+
+
+def _add_other_rows(
+    filtered: Reading, file: _FittedFile, memory: Memory, given: Settings
+) -> Reading:
+    """Return the reading with the rows that the fit's --where left out, if they can be read alike.
+
+    They cannot if their numbers or dates would change the meaning of those in the fitted rows.
+    """
+    with contextlib.suppress(InputError):
+        whole = _read_fitted_file(file, memory, given, imputes=False, where=None)
+        fitted_rows = filtered.data.X[filtered.may_be_fitted]
+        if np.array_equal(whole.data.X[whole.may_be_fitted], fitted_rows):
+            return whole
+    filtered.data.notes.append(
+        "Warning: The rows that the fit's --where left out cannot be read as the fitted ones were, "
+        "so they have no prediction. To predict them, choose them with --where."
+    )
+    return filtered
 
 
 def _read_new_file(path: Path, memory: Memory, given: Settings, imputes: bool) -> Reading:
@@ -232,14 +271,14 @@ def _open_with_columns(path: Path, predictors: Sequence[Predictor], options: Rea
     table = read_data_rows(path, expected, options)
     for name in names:
         table.find_column(name, "predictor")
-    for name, role in (
+    for other_name, role in (
         (options.response, "response"),
         (options.lower, "column of bounds"),
         (options.limit_column, "limit column"),
         (options.group, "group column"),
     ):
-        if name:
-            table.find_column(name, role)
+        if other_name:
+            table.find_column(other_name, role)
     return table
 
 
@@ -332,7 +371,8 @@ def _carry_conventions(
         order = fitted.date_order or found.date_order
         choices["date_order"] = choose_date_order(table, memory.predictors, order)
     table.notes += [choice.note for choice in choices.values() if choice.note]
-    return replace(options, **{name: choice.value for name, choice in choices.items()})
+    chosen: Settings = {name: choice.value for name, choice in choices.items()}
+    return replace(options, **chosen)
 
 
 def _select(options: ReadOptions, names: Sequence[str]) -> Settings:

@@ -7,7 +7,7 @@ file is read. `given` holds the ones that the user gave to this command, which n
 import shlex
 
 from hstobit.errors import InputError
-from hstobit.files.dataset.selection import count_other_rows
+from hstobit.files.dataset.selection import find_other_rows
 from hstobit.files.options import ReadOptions, Settings
 from hstobit.files.table import Table, fold, quote_list_item
 
@@ -75,7 +75,7 @@ def warn_of_other_rows(
     for name, values in fitted.row_filters().items():
         if fold(name) in chosen or not table.has_column(name):
             continue
-        n_other = count_other_rows(table, name, values)
+        n_other = find_other_rows(table, name, values).sum()
         if n_other:
             warnings.append(
                 f"{n_other} of {len(table.row_numbers)} rows differ in {name!r} from those that "

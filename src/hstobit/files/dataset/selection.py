@@ -15,32 +15,36 @@ from pathlib import Path
 import numpy as np
 
 from hstobit.core.arrays import Booleans
-from hstobit.errors import InputError, list_names, suggest_choices
+from hstobit.errors import InputError, list_names, quote_briefly, suggest_choices
 from hstobit.files.cells.numbers import PLAIN_NUMBER
 from hstobit.files.formats.detection import read_table
 from hstobit.files.options import ReadOptions
+from hstobit.files.row_lists import DOUBTED_BY_RULES, SKIPPED_BY_RULES
 from hstobit.files.table import Cell, Table, fold
 
 # Which rows are missing in each column, under the name that a message gives the column.
 Gaps = dict[str, Booleans]
 
+BY_ALL_RULES = f"{SKIPPED_BY_RULES},{DOUBTED_BY_RULES}"  # a value of --skip-rows
 ZERO_DECIMALS = re.compile(r"[.,]0+$")  # the end of 7.0
 LONGEST_SYMBOL = 3  # in a text this short, such as Co or CO, letter case may carry meaning
 MAX_COLUMNS_LISTED = 8
+MAX_VALUES_LISTED = 6
 
 
 def read_data_rows(path: str | Path, expected: Sequence[str], options: ReadOptions) -> Table:
     """Read a file's table, and record in it the numbers of all the file's data rows.
 
     `expected` are names in the header. A row that --skip-rows names, such as an outlier, is left
-    out of the table. It still counts among the data rows, if it is read as one without that flag.
+    out of the table. It still counts among the data rows, unless the reader itself would skip or
+    doubt it, as it does a row of limits.
     """
     table = read_table(path, expected, options)
     table.data_row_numbers = table.row_numbers
     if not options.rows_to_skip() or not table.skipped_rows:
         return table
     try:
-        unskipped = read_table(path, expected, replace(options, skip_rows=None))
+        unskipped = read_table(path, expected, replace(options, skip_rows=BY_ALL_RULES))
     except InputError:
         return table
     if unskipped.names == table.names:
@@ -61,20 +65,27 @@ def filter_rows(table: Table, options: ReadOptions) -> Table:
 
         rows = [row for row, text in enumerate(texts) if text in wanted]
         table = table.take(rows)
-        choices = " or ".join(map(repr, sorted(wanted)))
         table.notes.append(
-            f"Kept the {len(rows)} of {len(texts)} rows in which {name!r} is {choices}."
+            f"Kept the {len(rows)} of {len(texts)} rows in which {quote_briefly(name)} is "
+            f"{_describe_choices(sorted(wanted))}."
         )
     return table
 
 
-def count_other_rows(table: Table, name: str, values: list[str]) -> int:
-    """Count the rows that have none of those values in the column `name`, in any spelling."""
+def _describe_choices(texts: list[str]) -> str:
+    """Return "'a' or 'b'", or the start of a longer list."""
+    if len(texts) > MAX_VALUES_LISTED:
+        return f"one of {list_names(texts, MAX_VALUES_LISTED)}"
+    return " or ".join(map(quote_briefly, texts))
+
+
+def find_other_rows(table: Table, name: str, values: list[str]) -> Booleans:
+    """Return which rows have none of those values in the column `name`, in any spelling."""
     column = table.find_column(name, "--where column")
     texts = table.texts_of(column)
     cell_of_text = dict(zip(texts, table.columns[column], strict=True))
     wanted = {text for value in values for text in _match_spellings(value, cell_of_text)}
-    return sum(text not in wanted for text in texts)
+    return np.array([text not in wanted for text in texts], bool)
 
 
 def _match_spellings(value: str, cell_of_text: dict[str, Cell]) -> list[str]:
@@ -103,7 +114,7 @@ def _find_spellings(
     spellings = _match_spellings(value, cell_of_text)
     if not spellings:
         raise InputError(
-            f"--where: no row has {value!r} in {name!r}. "
+            f"--where: no row has {quote_briefly(value)} in {quote_briefly(name)}. "
             f"{suggest_choices(value, sorted(cell_of_text))}"
         )
 
@@ -121,9 +132,11 @@ def _which_spelling_error(name: str, value: str, spellings: list[str]) -> InputE
     likeliest = value if value in spellings else spellings[0]
     only_one = shlex.quote(f"{name}=={likeliest}")
     every_one = " ".join("--where " + shlex.quote(f"{name}={text}") for text in spellings)
+    if len(spellings) > MAX_VALUES_LISTED:
+        every_one = "make them agree"
     return InputError(
-        f"--where: {name!r} holds {list_names(spellings)}. In its place, give --where {only_one} "
-        f"for that one alone, or {every_one} if they are the same."
+        f"--where: {quote_briefly(name)} holds {list_names(spellings)}. In its place, "
+        f"give --where {only_one} for that one alone, or {every_one} if they are the same."
     )
 
 

@@ -33,9 +33,10 @@ _LIMIT = (
     r"|guidelines?|criteri(a|on)|(nachweis|bestimmungs)grenze|grenzwert"
 )
 CLEAR_LIMIT_LABEL = re.compile(_LIMIT)
-LIMIT_LABEL = re.compile(  # also dl, lor, "action level" or "WHO guideline value"
+LIMIT_LABEL = re.compile(  # also dl, lor, "action level", "WHO guideline value" or "EPA standard"
     rf"(?<![a-z])({_LIMIT}|limits?|limites?|thresholds?|(action|screening|trigger) (level|value)s?)"
     r"(?![a-z])|^(lab |method )?(l\.?o\.?[dqr]|[dqr]\.?l|[ilr]dl|[lms]ql|l[dq]|lrl|bg|nwg)s?$"
+    r"| standards?$"
 )
 RESULT_IN_WORDS = re.compile(r"[<>≤≥]|\b(below|under|above|over)\b")  # <lod, or below the limit
 LONGEST_LABEL = 80

@@ -18,6 +18,7 @@ from hstobit.files.formats.excel_formats import read_as_shown, shows_calendar_da
 from hstobit.files.formats.header import find_header
 from hstobit.files.formats.layout import assemble_table
 from hstobit.files.options import ReadOptions
+from hstobit.files.row_lists import RowList
 from hstobit.files.table import (
     HEADER_SEARCH_ROWS,
     Cell,
@@ -73,7 +74,7 @@ def read_excel(content: bytes, expected: Sequence[str], options: ReadOptions) ->
         ) from None
 
     wanted = set(map(fold, expected))
-    header = find_header(sheet.rows, wanted, options.rows_to_skip() or ())
+    header = find_header(sheet.rows, wanted, options.rows_to_skip() or RowList())
     table = assemble_table(sheet.rows, header, wanted, options, allow_short_rows=True)
     if sheet.is_one_of_several:
         table.notes.insert(0, f"Read worksheet {sheet.name!r}.")

@@ -100,8 +100,10 @@ def _find_limit_labels(body: Body) -> dict[int, Cell]:
     for column in range(LABEL_COLUMNS):
         counts = body.count_cells(column)
         names_rows = column not in body.numeric_columns and 2 * len(counts) > len(body.rows)
-        found = {cell for cell in filter(is_limit_label, counts) if names_rows or counts[cell] == 1}
-        found -= set(filter(body.is_selected_level, found))
+        found = {cell for cell in counts if is_limit_label(cell)}
+        found = {cell for cell in found if not body.is_selected_level(cell)}
+        if not names_rows:
+            found = {cell for cell in found if counts[cell] == 1}
         if not found:
             continue
         for row, cells in enumerate(body.rows):

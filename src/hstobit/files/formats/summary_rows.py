@@ -12,6 +12,7 @@ A *section* is the rows since the last total, which a subtotal would add up.
 import math
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -41,16 +42,21 @@ TOTAL = re.compile(
 BARE_TOTAL = re.compile(r"(sub)?[ -]?totals?")  # total, subtotals
 TOTAL_WORDS = re.compile(r"^total |(^| )(grand |sub ?-?)?total$")  # all but "north" in the above
 STANDARD_DEVIATION = re.compile(r"sd|st(?:d|andard)?[. ]*dev\w*")  # sd, stdev, std. deviation
+MEAN = re.compile("mean|average|avg")
+MEDIAN = re.compile("median")
+MINIMUM = re.compile("min(?:imum)?")
+MAXIMUM = re.compile("max(?:imum)?")
+COUNT = re.compile("count|n")
 
-# For each kind of label, the values that its row may show for a column's numbers.
-STATISTICS: dict[re.Pattern[str], Callable[[Floats], list[float]]] = {
-    TOTAL: lambda x: [x.sum()],
-    re.compile("mean|average|avg"): lambda x: [x.mean()],
-    re.compile("median"): lambda x: [float(np.median(x))],
-    re.compile("min(?:imum)?"): lambda x: [x.min()],
-    re.compile("max(?:imum)?"): lambda x: [x.max()],
-    re.compile("count|n"): lambda x: [len(x)],
-    STANDARD_DEVIATION: lambda x: [x.std(ddof=1), x.std()],
+# For each kind of label, the functions of a column's numbers that its row may show.
+STATISTICS: dict[re.Pattern[str], list[Callable[[Floats], float]]] = {
+    TOTAL: [np.sum],
+    MEAN: [np.mean],
+    MEDIAN: [np.median],
+    MINIMUM: [np.min],
+    MAXIMUM: [np.max],
+    COUNT: [len],
+    STANDARD_DEVIATION: [partial(np.std, ddof=1), np.std],
 }
 ANY_STATISTIC = re.compile("|".join(label.pattern for label in STATISTICS))
 DECIMAL_DIGITS = re.compile(r"[.,](\d+)$")  # the 25 of 3.25
@@ -270,7 +276,7 @@ def _is_statistic_of(cell: Cell, name: str, terms: list[Cell], tolerance: float)
     The author may have left out marks such as <0.5, or counted them at their limits, and 1,234 may
     be a whole number. Agreement under any of these readings will do.
     """
-    statistic = next(compute for label, compute in STATISTICS.items() if label.fullmatch(name))
+    functions = next(STATISTICS[label] for label in STATISTICS if label.fullmatch(name))
     for read in (guess_number, guess_number_or_limit, _guess_with_thousands):
         value = read(cell)
         numbers = np.array([read(term) for term in terms])
@@ -279,8 +285,8 @@ def _is_statistic_of(cell: Cell, name: str, terms: list[Cell], tolerance: float)
             continue
         if TOTAL.fullmatch(name) and (value == 0 or value in numbers):
             continue  # in a column that is mostly 0, a row of data would agree too
-        for result in statistic(numbers):
-            if math.isclose(result, value, rel_tol=RELATIVE_TOLERANCE, abs_tol=tolerance):
+        for compute in functions:
+            if math.isclose(compute(numbers), value, rel_tol=RELATIVE_TOLERANCE, abs_tol=tolerance):
                 return True
     return False
 

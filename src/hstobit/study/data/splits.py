@@ -18,6 +18,7 @@ from hstobit.censoring.bounds import censor
 from hstobit.censoring.review import ReviewedResponse, attach_limits
 from hstobit.core.arrays import Floats, Integers
 from hstobit.errors import InputError
+from hstobit.files.dataset.decisions import describe_decisions
 from hstobit.files.dataset.reading import read_dataset
 from hstobit.study.contracts import Limits
 from hstobit.study.data.advice import reword_flags
@@ -205,7 +206,7 @@ def _read_rows(path: Path, values: dict[str, Any]) -> Rows:
         options = dataclasses.replace(options, left=-math.inf)
     with rewording_errors(values):
         dataset = read_dataset(path, options)
-    for note in dataset.report:
+    for note in [*dataset.report, *describe_decisions(dataset.decisions)]:
         print(reword_flags(note, values))
     warnings = [reword_flags(warning, values) for warning in dataset.warnings]
     return Rows(dataset.X, dataset.response, dataset.terms, dataset.groups, warnings)
