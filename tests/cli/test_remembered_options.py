@@ -68,9 +68,9 @@ def test_a_new_level_outside_the_fits_filter_leaves_its_line_empty(commands):
 
 
 def test_rows_outside_the_fits_filter_never_change_how_the_fitted_ones_are_read(commands):
-    path = fit_training_rows(commands, count_from(1, "{}.250"), "2,5")
+    path = fit_training_rows(commands, count_from(10, "{}/01/1970"), "01/28/1970")
     values, notes = commands.values_seen(path)
-    assert values == approx([*np.arange(1.25, 9), math.nan], nan_ok=True)
+    assert values == approx([*range(9, 17), math.nan], nan_ok=True)
     assert "cannot be read as the fitted ones were" in notes
 
 

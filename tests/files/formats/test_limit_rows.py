@@ -147,7 +147,7 @@ def test_a_flag_that_reads_lod_is_no_label(read):
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        (["WHO guideline", "6.5", "no limit"], "is not a number"),
+        (["Guideline", "6.5", "no limit"], "is not a number"),
         (["EPA standard", "6.5", "5000"], "may hold limits"),
     ],
 )
@@ -155,3 +155,17 @@ def test_a_row_of_guidelines_is_named_even_beside_a_refusal(read, row, message):
     _, said = read_or_refuse(read, [*make_samples(np.random.default_rng(0)), row])
     assert message in said
     assert "--skip-rows 32" in said
+
+
+def test_the_samples_names_may_come_last(tmp_path):
+    lines = (CASES / "lab_limit_rows.csv").read_text().splitlines()
+    path = tmp_path / "reversed.csv"
+    path.write_text("".join(",".join(line.split(",")[::-1]) + "\n" for line in lines))
+    assert find_advice(fit_file(path, ZINC)[1]) == ["--skip-rows 2-4"]
+
+
+def test_a_remark_on_a_named_sample_is_no_label(read):
+    samples = make_samples(np.random.default_rng(0))
+    rows = [",".join([*cells, f"note {k}"]) for k, cells in enumerate(samples)]
+    text = "\n".join([f"{HEADER},remark", *rows, "S30,7,0.6,LOD\n"])
+    assert not read(text, predictors=["pH"]).warnings

@@ -3,10 +3,11 @@
 A laboratory may put its limits of reporting (LOR) under the header or at the foot, where they look
 like one more sample. No row is skipped here: a row in *doubt* stays data, and the user is warned.
 
-A row's *label* is a text before its first number. A *limit label* speaks of a limit. It is *clear*
-if no sample would be called so, as with LOD but not with DL. An *odd label* is unlike those of the
-rows nearby, as "Blank" is beside S1 and S2. An *edge* is an unbroken run of rows, at the top or the
-foot, of which none is plainly a sample. A *mark* is a censored value such as <0.5.
+A row's *label* is a text before its first number, or in the column of the samples' names. A *limit
+label* speaks of a limit. It is *clear* if no sample would be called so, as with LOD but not with
+DL. An *odd label* is unlike those of the rows nearby, as "Blank" is beside S1 and S2. An *edge* is
+an unbroken run of rows, at the top or the foot, of which none is plainly a sample. A *mark* is a
+censored value such as <0.5.
 """
 
 import math
@@ -97,27 +98,40 @@ def _find_limit_labels(body: Body) -> dict[int, Cell]:
     A label that recurs is a level or a flag, unless its column mostly names one row at a time.
     """
     labels: dict[int, Cell] = {}
-    for column in range(LABEL_COLUMNS):
+    name_column = _find_column_of_names(body)
+    for column in sorted({*range(LABEL_COLUMNS), name_column}):
         counts = body.count_cells(column)
-        names_rows = column not in body.numeric_columns and 2 * len(counts) > len(body.rows)
         found = {cell for cell in counts if is_limit_label(cell)}
         found = {cell for cell in found if not body.is_selected_level(cell)}
-        if not names_rows:
+        if not _names_rows(body, column):
             found = {cell for cell in found if counts[cell] == 1}
         if not found:
             continue
         for row, cells in enumerate(body.rows):
             has_label = column < len(cells) and cells[column] in found
-            if has_label and row not in body.extra_kinds and _is_label(body, row, column):
+            if not has_label or row in body.extra_kinds:
+                continue
+            if _is_label(body, row, column, name_column):
                 labels.setdefault(row, cells[column])
     return labels
 
 
-def _is_label(body: Body, row: int, column: int) -> bool:
-    """Return whether a cell stands before its row's numbers, and is not itself a result."""
+def _names_rows(body: Body, column: int) -> bool:
+    """Return whether a column holds texts, which are mostly different."""
+    return column not in body.numeric_columns and 2 * len(body.count_cells(column)) > len(body.rows)
+
+
+def _find_column_of_names(body: Body) -> int:
+    """Return the first column that gives each row a name, or else 0."""
+    columns = sorted(body.full_columns - body.response_columns)
+    return next((column for column in columns if _names_rows(body, column)), 0)
+
+
+def _is_label(body: Body, row: int, column: int, name_column: int) -> bool:
+    """Return whether a cell stands where a label does, and is not itself a result."""
     if column in body.response_columns:
         return False
-    if column == 0:
+    if column in (0, name_column):
         return True
     return column not in body.numeric_columns and column < min(_read_numbers(body, row), default=0)
 

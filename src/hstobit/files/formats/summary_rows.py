@@ -13,7 +13,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,7 @@ MAXIMUM = re.compile("max(?:imum)?")
 COUNT = re.compile("count|n")
 
 # For each kind of label, the functions of a column's numbers that its row may show.
-STATISTICS: dict[re.Pattern[str], list[Callable[[Floats], float]]] = {
+STATISTICS: dict[re.Pattern[str], list[Callable[[Floats], Any]]] = {
     TOTAL: [np.sum],
     MEAN: [np.mean],
     MEDIAN: [np.median],
