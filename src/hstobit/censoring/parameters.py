@@ -61,7 +61,7 @@ class Parameters(NamedTuple):
 
     def row_sigmas(self, X: Floats) -> Floats:
         """Return σ for each row of X and each draw. Its shape is (draws,) if the rows share it."""
-        if self.scale_coef is None:
+        if self.scale_coef is None or self.scale_intercept is None:
             return self.sigma
         return self.sigma * np.exp(X @ self.scale_coef.T + self.scale_intercept)
 

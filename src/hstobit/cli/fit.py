@@ -133,11 +133,11 @@ def _read_settings(arguments: argparse.Namespace, data: Dataset) -> list[Setting
     if arguments.weight_kind and not arguments.weights:
         raise InputError("--weight-kind has no effect without --weights; give both, or neither.")
 
-    for flag, parameter in FLAGS_OF_PREDICTORS.items():
+    for flag_name, parameter in FLAGS_OF_PREDICTORS.items():
         names = getattr(arguments, parameter)
         if names:
-            terms = [term for name in names for term in _find_terms(flag, name, data)]
-            settings.append(Setting(flag, parameter, terms))
+            terms = [term for name in names for term in _find_terms(flag_name, name, data)]
+            settings.append(Setting(flag_name, parameter, terms))
     return settings
 
 
@@ -203,7 +203,8 @@ def _summarise_unshrunk(model: Any, X: pd.DataFrame, data: Dataset) -> pd.DataFr
     fit = view_of(model)
     if fit.kind is Kind.MAXIMUM_LIKELIHOOD or not 0 < X.shape[1] <= FEW_TERMS:
         return None
-    unshrunk = Tobit(fit_intercept=fit.has_intercept, df=fit.df if fit.has_t_noise else None)
+    df = fit.df if fit.has_t_noise else None
+    unshrunk: Any = Tobit(fit_intercept=fit.has_intercept, df=df)
     try:
         with warnings.catch_warnings(action="ignore"):  # the model has given those that matter
             return unshrunk.fit(X, data.response, data.weights, data.groups).summary()

@@ -85,7 +85,7 @@ def _is_frequency_table(X: Floats, bounds: Bounds, counts: Floats) -> bool:
     return _traces_density(np.bincount(cells, counts), series[first_rows])
 
 
-def _traces_density(counts: Floats, series: Integers) -> bool:
+def _traces_density(counts: Floats | Integers, series: Integers) -> bool:
     """Return whether neighbouring cells of a series have like counts. The cells are in order.
 
     A survey's weights may depend on the pattern, so each series is first centred.

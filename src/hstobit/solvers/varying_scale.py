@@ -59,7 +59,7 @@ class VaryingScaleLikelihood(Likelihood):
 
         # Stretching divided each observed row's density by its stretch.
         log_jacobian = (self.weights * self.bounds.observed) @ log_stretch
-        return log_likelihood + log_jacobian, table
+        return float(log_likelihood + log_jacobian), table
 
     def gradient_and_information(self, theta: Floats, table: Floats) -> tuple[Floats, Floats]:
         """Return the gradient in θ and minus the Hessian.

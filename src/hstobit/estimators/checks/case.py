@@ -59,7 +59,7 @@ class Case:
     def take_sample(self, share: float) -> "Case":
         """Return the case with about that share of its rows, which are the same at each call."""
         places = np.flatnonzero(np.random.default_rng(SEED).random(len(self.X)) < share)
-        labels = [self.row_labels[place] for place in places]
+        labels = [self.row_labels[place] for place in places.tolist()]
         return replace(self, rows=self.rows.take(places), row_labels=labels)
 
     def names_of(self, columns: Sequence[int] | Integers) -> list[str]:

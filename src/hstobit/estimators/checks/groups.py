@@ -4,6 +4,8 @@ A sampler gives each group an intercept but no slope of its own, so it is asked 
 `Tobit`'s robust errors allow for such slopes but need many groups, so it is asked the second.
 """
 
+import warnings
+
 import numpy as np
 from scipy.special import fdtrc, ndtr, ndtri
 
@@ -50,7 +52,8 @@ def check_groups(case: Case) -> Finding:
 
 def _check_slopes(case: Case) -> Finding:
     """Test, for each column that varies within groups, whether the groups share its slope."""
-    rows = case.rows.repeat_by_weight()
+    with warnings.catch_warnings(action="ignore"):  # the fit has warned of these weights
+        rows = case.rows.repeat_by_weight()
     assert rows.groups is not None
     residuals = _draw_residuals(case, rows)
     residuals = np.array([_centre_within(draw, rows.groups) for draw in residuals])

@@ -183,6 +183,6 @@ def nearest_residuals(bounds: Bounds, mean: Floats) -> Floats:
 
 def name_rows(case: Case, is_among: Booleans) -> str:
     """Return a phrase such as "rows 4, 17"."""
-    labels = [case.row_labels[row] for row in np.flatnonzero(is_among)]
+    labels = [case.row_labels[row] for row in np.flatnonzero(is_among).tolist()]
     noun = "row" if len(labels) == 1 else "rows"
     return f"{noun} {name_some(labels)}"

@@ -160,7 +160,7 @@ def _doubt_confounded(
     slopes = invert(products[np.ix_(kept, kept)]) @ products[np.ix_(kept, faint)]
 
     critical = estimates.critical_value(CONFOUNDING_LEVEL / is_exempt.sum())
-    for place in np.flatnonzero(is_exempt):
+    for place in np.flatnonzero(is_exempt).tolist():
         on_this = slopes[np.searchsorted(kept, place)]
         biases = on_this * estimates.unshrunk[faint]
         error = np.sqrt(on_this @ estimates.covariance[np.ix_(faint, faint)] @ on_this)

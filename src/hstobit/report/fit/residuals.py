@@ -6,7 +6,7 @@ row, censored or not. A *bin* is a set of rows with like values along a panel's 
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,7 +15,7 @@ from scipy.special import ndtri
 
 from hstobit import plots
 from hstobit.censoring.bounds import Bounds
-from hstobit.core.arrays import Floats, Integers, evenly_spaced_positions
+from hstobit.core.arrays import Booleans, Floats, Integers, evenly_spaced_positions
 from hstobit.report.fit.analysis import Analysis
 from hstobit.style import BLUE, GREY, VERMILION, figure_with_panels
 
@@ -136,7 +136,7 @@ def _draw_rows(axes: Axes, positions: Floats, residuals: Residuals) -> None:
     is_drawn = np.zeros(len(positions), bool)
     is_drawn[_choose_points(positions, residuals.values)] = True
     censored_look = {"color": GREY, "fillstyle": "none", "markeredgewidth": 0.5}
-    kinds = (
+    kinds: tuple[tuple[str, Booleans, dict[str, Any]], ...] = (
         ("observed", bounds.observed, {"marker": "o", "color": BLUE, "markeredgewidth": 0}),
         ("left-censored", bounds.left_censored, {"marker": "v", **censored_look}),
         ("right-censored", bounds.right_censored, {"marker": "^", **censored_look}),
@@ -165,6 +165,7 @@ def _draw_bins(axes: Axes, bins: list[Bin], is_discrete: bool) -> None:
     axes.errorbar(
         centres, means, margins, color=VERMILION, marker="o", linestyle=line, label="mean", zorder=3
     )
+    look: dict[str, Any]
     if is_discrete:
         look = {"linestyle": "", "marker": "_", "markersize": 26, "markeredgewidth": 1.8}
     else:
