@@ -191,6 +191,6 @@ def three_codes(rng: Generator, n: int) -> Latent:
 
 
 def linked_markers(rng: Generator, n: int) -> Latent:
-    """Of 200 columns, blocks of ten are correlated 0.97. One column has an effect of 0.6."""
+    """The 200 columns are in blocks of ten, correlated 0.97. One column has an effect of 0.6."""
     X = np.hstack([correlated(rng, n, 10, 0.97) for _ in range(20)])
     return Latent(X, 0.6 * X[:, 4] + rng.standard_normal(n))

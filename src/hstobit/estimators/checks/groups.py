@@ -66,11 +66,10 @@ def _check_slopes(case: Case) -> Finding:
     if not tests:
         return not_checked("No column that has an effect varies enough within the groups.")
 
-    differing = [
-        name
-        for name, (statistic, p_value) in sorted(tests.items(), key=lambda test: test[1][1])
-        if p_value < LEVEL / len(tests) and statistic > LEAST_F
-    ]
+    differing = []
+    for name, (statistic, p_value) in tests.items():
+        if p_value < LEVEL / len(tests) and statistic > LEAST_F:
+            differing.append(name)
     if not differing:
         return ok("The groups' slopes agree, as the model assumes.")
     return doubt(
