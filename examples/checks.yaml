@@ -35,18 +35,18 @@ studies:
     aim: Does a check cry wolf?
     generator: "examples/right_models.py:generate"
     grid:
-      - {n: 100, p: 5, censored: 0.1, methods: &narrow [checked_adaptive, checked_horseshoe, checked_tobit, checked_lasso]}
-      - {n: 100, p: 5, censored: 0.5, methods: *narrow}
-      - {n: 300, p: 5, censored: 0.9, methods: *narrow}
+      - {n: 100, p: 5, censored_share: 0.1, methods: &narrow [checked_adaptive, checked_horseshoe, checked_tobit, checked_lasso]}
+      - {n: 100, p: 5, censored_share: 0.5, methods: *narrow}
+      - {n: 300, p: 5, censored_share: 0.9, methods: *narrow}
       - {n: 100, p: 20, methods: *narrow}
       - {n: 200, p: 9, columns: mixed, methods: [checked_adaptive, checked_exempt, checked_tobit, surveyed_tobit]}
       - {n: 150, p: 5, kind: [intervals, row_limits], methods: [checked_adaptive, checked_tobit]}
       - {n: 240, p: 6, kind: groups, methods: [checked_adaptive, checked_horseshoe, checked_tobit, surveyed_tobit]}
       - {n: 400, p: 4, columns: binary, kind: intervals, methods: [counted_adaptive, counted_tobit]}
       - {n: 150, p: 5, kind: t, methods: [checked_adaptive, checked_student]}
-      - {n: 100, p: 200, censored: 0.1, methods: &wide [checked_adaptive, checked_horseshoe, checked_lasso]}
-      - {n: 200, p: 300, censored: 0.5, columns: binary, methods: *wide}
-      - {n: 300, p: 400, censored: 0.9, methods: [checked_adaptive, checked_horseshoe]}
+      - {n: 100, p: 200, censored_share: 0.1, methods: &wide [checked_adaptive, checked_horseshoe, checked_lasso]}
+      - {n: 200, p: 300, censored_share: 0.5, columns: binary, methods: *wide}
+      - {n: 300, p: 400, censored_share: 0.9, methods: [checked_adaptive, checked_horseshoe]}
       - {n: 160, p: 200, kind: [intervals, groups, t], methods: [checked_adaptive]}
     methods: [checked_adaptive, checked_horseshoe, checked_exempt, counted_adaptive, checked_tobit, checked_student, counted_tobit, surveyed_tobit, checked_lasso]
     metrics: [any_doubt, noise_checked]

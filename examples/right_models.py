@@ -14,12 +14,12 @@ def generate(
     rng: np.random.Generator,
     n: int,
     p: int,
-    censored: float = 0.3,
+    censored_share: float = 0.3,
     columns: str = "normal",
     kind: str = "plain",
 ) -> dict[str, Any]:
     """The first five of p columns have the effects 1, −0.8, 0.6, −0.4 and 0.2, and the lowest
-    share `censored` of the responses are left-censored. Neighbouring columns are correlated 0.5.
+    `censored_share` of the responses are left-censored. Neighbouring columns are correlated 0.5.
     They are `normal`; `mixed`, which are in turn normal, binary and lognormal; or `binary`, with
     10% to 50% of ones. The noise is N(0, 1). The `kind` t has t₄ noise; `groups` has groups of 8
     rows with N(0, 1) intercepts, which share their first two columns; `intervals` knows each
@@ -36,7 +36,7 @@ def generate(
     beta = np.append(EFFECTS, np.zeros(p))[:p]
     latent = X @ beta + noise
 
-    left = np.quantile(latent, censored)
+    left = np.quantile(latent, censored_share)
     right = np.inf
     if kind == "row_limits":
         left = left + rng.uniform(-1, 1, n)

@@ -68,7 +68,11 @@ def test_current_status_data_are_checked():
 @pytest.mark.thorough
 @pytest.mark.parametrize(
     "settings",
-    [{"n": 60, "p": 20}, {"n": 200, "p": 3, "censored": 0.9}, {"n": 240, "p": 6, "kind": "groups"}],
+    [
+        {"n": 60, "p": 20},
+        {"n": 200, "p": 3, "censored_share": 0.9},
+        {"n": 240, "p": 6, "kind": "groups"},
+    ],
 )
 def test_right_models_are_seldom_doubted(settings):
     n_doubted = 0
