@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from hstobit import HorseshoeTobit
 from hstobit.files.dataset.reading import read_dataset
 from hstobit.files.options import ReadOptions
-from hstobit.report.fit.analysis import Analysis
+from hstobit.report.fit.gathering import analyse
 from hstobit.report.fit.page import render_fit_page
 
 SHAPES = ((200_000, 20), (200, 2000), (200, 20_000))
@@ -49,9 +49,8 @@ def measure_shape(n: int, p: int, path: Path) -> str:
     data, reading = time_call(read_dataset, path, options)
     X = pd.DataFrame(data.X, columns=data.terms, copy=False)
     model, fitting = time_call(HorseshoeTobit(random_state=0, n_jobs=1).fit, X, data.response)
-    summary, summarising = time_call(model.summary)
-    checks = model.check(X, data.response)
-    analysis = Analysis(model, X, data, options, summary, checks, unshrunk=None)
+    _, summarising = time_call(model.summary)
+    analysis = analyse(model, X, data, options)
     _, reporting = time_call(render_fit_page, analysis, "", "", [], [])
     shares = [f"{seconds / fitting:.2f}" for seconds in (reading, summarising, reporting)]
     return f"| {n:,} × {p:,} | {fitting:.1f} | {' | '.join(shares)} |"

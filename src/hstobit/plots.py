@@ -278,7 +278,7 @@ def plot_check(model: Any, X: Any, y: Any, random_state: Any = 0, *, groups: Any
 
     A censored row's quantile residual is drawn from within its bounds (Dunn and Smyth, 1996), so
     under the model the residuals are standard normal whatever the limits. The plot can show skewed
-    or heavy-tailed noise. It misses a mean that bends, and a spread that changes with a column.
+    or heavy-tailed noise. It misses a mean that bends and a spread that changes: see `check`.
 
     Parameters
     ----------

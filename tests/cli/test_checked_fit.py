@@ -1,11 +1,11 @@
 """What `hstobit fit` prints and writes of its checks, the unshrunk fit and the file's codes."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from hstobit import Tobit
 from hstobit.cli import fit as command
 from hstobit.files.dataset.decisions import Decision
 from tests.cli.conftest import FIT
@@ -27,8 +27,7 @@ def fit_with(hstobit, monkeypatch):
     def run(checks, flags="--model mle"):
         def fit_and_check(model, data, *arguments):
             result = real_fit(model, data, *arguments)
-            unshrunk = Tobit().fit(result.X, data.response).summary()
-            return result._replace(checks=checks, unshrunk=unshrunk)
+            return result._replace(analysis=replace(result.analysis, checks=checks))
 
         monkeypatch.setattr(command, "_fit", fit_and_check)
         monkeypatch.setattr(command, "read_dataset", read_with_decision)

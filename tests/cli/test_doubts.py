@@ -33,6 +33,15 @@ def test_one_animal_in_an_arm_is_doubted(fit):
     assert read_checks(fit).loc["groups", "terms"] == "arm[treated]"
 
 
+def test_the_sampler_that_is_advised_for_it_finds_no_effect(fit):
+    line = "one_group_level.csv --response ct --right none --group animal"
+    fit(line)
+    advice = re.search(r"\((--model .*)\)", read_checks(fit).loc["groups", "finding"])[1]
+    fit(f"{line} {advice} --draws 400 --warmup 300 --chains 2")
+    effect = pd.read_csv(fit.folder / "coefficients.csv", index_col=0).loc["arm[treated]"]
+    assert effect["lower"] < 0 < effect["upper"]
+
+
 def test_a_row_is_named_by_its_number_in_the_file(fit, write):
     X, y, _ = draw("coded_value", 100)
     line = write(np.roll(X, 5), np.roll(y, 5, axis=0), ["dose"])

@@ -23,6 +23,8 @@ def test_the_tutorial_runs(tmp_path, monkeypatch, capsys):
     variables = {}
     exec("\n".join(read_blocks("docs/tutorial.md", "python")), variables)
 
+    assert "doubt" not in set(variables["model"].check(variables["X"], variables["y"])["verdict"])
+
     estimates = variables["model"].summary()["estimate"]
     for page in ("docs/tutorial.md", "README.md"):  # each shows part of that summary
         block = read_blocks(page, "output")[0]

@@ -12,7 +12,6 @@ import contextlib
 import dataclasses
 import shutil
 import tempfile
-import textwrap
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -34,10 +33,6 @@ if TYPE_CHECKING:
     from hstobit.report.fit.analysis import Analysis
 
 OUTPUTS = ("coefficients.csv", "checks.csv", "report.html", "fit.npz")
-PRINTED_TERMS = 20
-FEW_TERMS = 20  # with no more than these, the unshrunk estimates are shown too
-TABLE_WIDTH = 120  # characters
-TEXT_WIDTH = 100
 DECISIONS_HEADER = ("Decided by", "Code", "Taken as", "Rows")
 FORMULA_SIGNS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one of these
 
@@ -53,15 +48,10 @@ class Setting(NamedTuple):
 class Result(NamedTuple):
     """A fitted estimator, and what the report and the terminal say about it."""
 
-    model: Any
-    X: pd.DataFrame
+    analysis: "Analysis"
     title: str
-    summary: pd.DataFrame  # a row for each term
-    findings: list[str]  # sentences that interpret the fit
-    cautions: list[str]  # the warnings that fitting gave
-    options: ReadOptions  # by which the file was read
-    checks: pd.DataFrame  # for each check, its `verdict`, `terms` and `finding`
-    unshrunk: pd.DataFrame | None  # the summary of maximum likelihood on the same rows
+    notes: list[str]  # sentences that interpret the fit
+    cautions: list[str]  # the warnings that fitting gave, but for those that a check repeats
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -80,14 +70,14 @@ def run(arguments: argparse.Namespace) -> None:
     result = _fit(_build_estimator(arguments, data), data, options)
 
     with _staging_folder(out) as staging:
-        _write_coefficients(staging / "coefficients.csv", result.summary)
-        _write_checks(staging / "checks.csv", result.checks)
+        _write_coefficients(staging / "coefficients.csv", result.analysis.summary)
+        _write_checks(staging / "checks.csv", result.analysis.checks)
         _write_report(staging / "report.html", result, data, source)
-        _save_fit(staging / "fit.npz", result.model, data, options, source)
+        _save_fit(staging / "fit.npz", result.analysis.model, data, options, source)
         _check_destination(out, arguments.overwrite)  # another fit may have finished meanwhile
         _publish(staging, out)
 
-    _print_result(result, data)
+    _print_result(result)
     print(f"\nWrote {', '.join(OUTPUTS)} to {out}")
 
 
@@ -167,49 +157,18 @@ def _fit(model: Any, data: Dataset, options: ReadOptions) -> Result:
         str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)
     ]
 
-    from hstobit.estimators.checks.table import read_case, tabulate_checks
-    from hstobit.estimators.view import view_of
-    from hstobit.report.fit.estimates import add_ratios
+    from hstobit.report.fit.gathering import analyse
     from hstobit.report.fit.notes import describe_fit
 
-    case = read_case(view_of(model), X, data.response, data.groups, data.weights)
-    checks = tabulate_checks(dataclasses.replace(case, is_logged=options.log))
-    doubts = set(checks["finding"])
-    summary = model.summary()
-    if options.log:  # each effect on the logarithm is a ratio on the response's own scale
-        summary = add_ratios(summary)
+    analysis = analyse(model, X, data, options)
+    findings = set(analysis.checks["finding"])
     response = options.response or f"{options.lower} to {options.upper}"
     return Result(
-        model=model,
-        X=X,
+        analysis=analysis,
         title=f"{type(model).__name__} fit of {response}",
-        summary=summary,
-        findings=describe_fit(model, options.log),
-        cautions=[caution for caution in cautions if caution not in doubts],
-        options=options,
-        checks=checks,
-        unshrunk=_summarise_unshrunk(model, X, data),
+        notes=describe_fit(model, options.log),
+        cautions=[caution for caution in cautions if caution not in findings],
     )
-
-
-def _summarise_unshrunk(model: Any, X: pd.DataFrame, data: Dataset) -> pd.DataFrame | None:
-    """Return the summary of maximum likelihood with the model's noise, to stand beside its own.
-
-    It is None if the model does not shrink, the terms are many, or there is no maximum.
-    """
-    from hstobit.estimators.maximum_likelihood import Tobit
-    from hstobit.estimators.view import Kind, view_of
-
-    fit = view_of(model)
-    if fit.kind is Kind.MAXIMUM_LIKELIHOOD or not 0 < X.shape[1] <= FEW_TERMS:
-        return None
-    df = fit.df if fit.has_t_noise else None
-    unshrunk: Any = Tobit(fit_intercept=fit.has_intercept, df=df)
-    try:
-        with warnings.catch_warnings(action="ignore"):  # the model has given those that matter
-            return unshrunk.fit(X, data.response, data.weights, data.groups).summary()
-    except ValueError:
-        return None
 
 
 # The folder
@@ -261,25 +220,15 @@ def _escape_formula(text: str) -> str:
     return f"'{text}" if text.startswith(FORMULA_SIGNS) else text
 
 
-def _gather_analysis(result: Result, data: Dataset) -> "Analysis":
-    """Return the fit and its data in the form that the report's modules read."""
-    from hstobit.report.fit.analysis import Analysis
-
-    return Analysis(
-        result.model, result.X, data, result.options, result.summary, result.checks, result.unshrunk
-    )
-
-
 def _write_report(path: Path, result: Result, data: Dataset, source: Path) -> None:
     """Write the HTML page about the fit to the data file `source`."""
     from hstobit.report.fit.page import render_fit_page
 
-    analysis = _gather_analysis(result, data)
     cautions = result.cautions + data.warnings
     with warnings.catch_warnings():
         # The tables show any name that the plots' font cannot.
         warnings.filterwarnings("ignore", "Glyph")
-        page = render_fit_page(analysis, result.title, source.name, result.findings, cautions)
+        page = render_fit_page(result.analysis, result.title, source.name, result.notes, cautions)
     write_text(path, page)
 
 
@@ -321,54 +270,7 @@ def _print_reading(data: Dataset) -> None:
     print("\n".join(lines), flush=True)
 
 
-def _print_result(result: Result, data: Dataset) -> None:
-    """Print the terms that stand out most from 0, the findings, the doubts and the warnings."""
-    print(f"\n{result.title}: {_headline(result.model, result.summary)}")
-    _print_estimates(_gather_analysis(result, data))
-    for finding in result.findings:
-        print(finding)
-    _print_checks(result.checks)
-    for caution in result.cautions:
-        print(f"\nWarning: {caution}")
-    if data.warnings:
-        print(f"\nWarning: See the {len(data.warnings)} warning(s) about the data, above.")
+def _print_result(result: Result) -> None:
+    from hstobit.report.fit.terminal import describe_for_terminal
 
-
-def _print_estimates(analysis: "Analysis") -> None:
-    """Print the summary with its clearest terms, and any unshrunk estimates beside them."""
-    from hstobit.report.fit import estimates
-
-    places = estimates.choose_terms(analysis, PRINTED_TERMS)
-    print(estimates.format_for_terminal(estimates.cut_summary(analysis, places), TABLE_WIDTH))
-    if len(places) < analysis.n_terms:
-        print(estimates.describe_cut(analysis, places))
-    if analysis.shows_unshrunk:
-        print("mle is the unshrunk estimate, by maximum likelihood, with its 95% interval.")
-
-
-def _print_checks(checks: pd.DataFrame) -> None:
-    """Print each doubt, or, if there is none, a line on which checks were made."""
-    from hstobit.report.fit.verdicts import describe_other_checks, list_doubts
-
-    doubts = list_doubts(checks)
-    if not doubts:
-        print(f"\n{describe_other_checks(checks)}")
-    # A flag such as --scale-columns must stay in one piece, to be copied.
-    wrapper = textwrap.TextWrapper(
-        TEXT_WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
-    )
-    for name, finding in doubts.items():
-        print("\n" + wrapper.fill(f"Doubt ({name}): {finding}"))
-
-
-def _headline(model: Any, summary: pd.DataFrame) -> str:
-    """Return the maximised log-likelihood, or else the number of selected terms, as a phrase."""
-    from hstobit.estimators.view import Kind, view_of
-
-    kind = view_of(model).kind
-    if kind is Kind.MAXIMUM_LIKELIHOOD:
-        return f"log-likelihood {model.log_likelihood_:.5f}"
-    headline = f"{summary['selected'].sum()} of {model.n_features_in_} terms selected"
-    if kind is Kind.CROSS_VALIDATED:
-        headline += f", at alpha = {model.alpha_:.4g}"
-    return headline
+    print("\n" + describe_for_terminal(*result))

@@ -1,5 +1,6 @@
 """What a check concludes, and how much evidence it needs to raise a doubt."""
 
+import shlex
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -47,3 +48,12 @@ def doubt(terms: Iterable[str], *sentences: str) -> Finding:
 def name_some(names: Iterable[object]) -> str:
     """Return the first few of some columns or rows, for a sentence."""
     return list_names(names, MOST_NAMED)
+
+
+def spell_for_flag(terms: Iterable[str]) -> str:
+    """Return the file's columns that give those terms, as a flag takes them.
+
+    A dummy such as site[north] comes from the column site.
+    """
+    columns = dict.fromkeys(term.partition("[")[0] for term in terms)
+    return shlex.quote(",".join(columns))

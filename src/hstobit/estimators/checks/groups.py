@@ -14,11 +14,13 @@ from hstobit.estimators.checks.case import SEED, Case
 from hstobit.estimators.checks.findings import (
     FEW_COLUMNS,
     LEVEL,
+    MOST_NAMED,
     Finding,
     doubt,
     name_some,
     not_checked,
     ok,
+    spell_for_flag,
 )
 from hstobit.estimators.checks.working import invert
 from hstobit.estimators.rows import Rows
@@ -152,7 +154,8 @@ def _check_support(case: Case, groups: Integers) -> Finding:
         "Robust errors cannot see how such groups vary, so the interval and p-value are far too "
         "small.",
         "Use a sampler with the same groups and such terms unshrunk (--model adaptive "
-        "--unshrunk), which learns from all the groups how much they vary.",
+        f"--unshrunk {spell_for_flag(terms[:MOST_NAMED])}), which learns from all the groups how "
+        "much they vary.",
     )
 
 

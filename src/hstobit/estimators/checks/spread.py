@@ -6,7 +6,6 @@ one that says something of σ, as one that is not censored does.
 """
 
 import functools
-import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +14,7 @@ from hstobit.core.arrays import Floats
 from hstobit.estimators.checks import comparison
 from hstobit.estimators.checks.case import Case
 from hstobit.estimators.checks.comparison import Candidate, Suspect
-from hstobit.estimators.checks.findings import FEW_COLUMNS, FITTED_MEAN
+from hstobit.estimators.checks.findings import FEW_COLUMNS, FITTED_MEAN, spell_for_flag
 from hstobit.estimators.checks.working import Response, WorkingFit
 
 ALL_CLEAR = "The noise's spread does not change with a column, or with the fitted mean."
@@ -52,8 +51,7 @@ def advise(case: Case, suspects: Sequence[Suspect]) -> list[str]:
     """Return the sentence that says how to let σ change, with the fit's scale columns kept."""
     new_terms = [term for suspect in suspects for term in suspect.terms]
     terms = list(dict.fromkeys([*case.names_of(case.fit.scale_columns), *new_terms]))
-    predictors = ",".join(dict.fromkeys(term.partition("[")[0] for term in terms))
-    call = f"Tobit(scale_columns={terms!r}) (--model mle --scale-columns {shlex.quote(predictors)})"
+    call = f"Tobit(scale_columns={terms!r}) (--model mle --scale-columns {spell_for_flag(terms)})"
     return [f"Let σ change too, with {call}{FEW_COLUMNS if case.is_wide else ''}."]
 
 

@@ -1,6 +1,7 @@
 """What `hstobit fit` says about one fit, on its HTML page and in the terminal.
 
-`page` assembles the page from an `analysis.Analysis`. The other modules each write a part of it:
+`gathering` makes an `analysis.Analysis` of the fit. From that, `page` assembles the page, and
+`terminal` the printed account. The other modules each write a part:
 
     findings.py   what was found, in sentences
     verdicts.py   the checks, and the doubts among them
