@@ -156,7 +156,7 @@ def saturating(rng: Generator, n: int) -> Latent:
 
 
 def missing_product(rng: Generator, n: int) -> Latent:
-    """The mean has the product of two of five columns, with an effect of 0.5, but X has not."""
+    """The product of two of five columns has an effect of 0.5, but is not a column itself."""
     X = rng.standard_normal((n, 5))
     mean = 0.5 * (X[:, 0] + X[:, 1] + X[:, 0] * X[:, 1])
     return Latent(X, mean + rng.standard_normal(n))

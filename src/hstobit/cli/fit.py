@@ -134,7 +134,8 @@ def _read_settings(arguments: argparse.Namespace, data: Dataset) -> list[Setting
 def _find_terms(flag: str, name: str, data: Dataset) -> list[str]:
     """Return the design's columns that a predictor gives, such as a category's dummies.
 
-    The name may differ from the predictor's in case, but an exact match is preferred.
+    The name may differ from the predictor's in case, but an exact match is preferred. It may also
+    be that of one term, such as site[north].
     """
     for predictor in data.predictors:
         if predictor.name == name:
@@ -142,6 +143,8 @@ def _find_terms(flag: str, name: str, data: Dataset) -> list[str]:
     for predictor in data.predictors:
         if fold(predictor.name) == fold(name):
             return predictor.terms()
+    if name in data.terms:
+        return [name]
     names = [predictor.name for predictor in data.predictors]
     raise InputError(f"{flag} {name!r} is not a predictor. {suggest_choices(name, names)}")
 

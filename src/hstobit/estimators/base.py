@@ -135,7 +135,7 @@ class CensoredRegressor(Fitted):
         groups : array-like of shape (n_samples,) or None, default=None
             The groups that `fit` was given. They are required if it was given any.
         sample_weight : array-like of shape (n_samples,) or None, default=None
-            The weights that `fit` was given.
+            The weights that `fit` was given. They too are required if it was given any.
 
         Returns
         -------
@@ -214,9 +214,10 @@ class CensoredRegressor(Fitted):
     ) -> Rows:
         """Return the rows of positive weight, with their groups numbered.
 
-        This sets `has_survey_weights_` and any `groups_`.
+        This sets `has_weights_`, `has_survey_weights_` and any `groups_`.
         """
         weights = None if sample_weight is None else check_weights(sample_weight, len(X))
+        self.has_weights_ = weights is not None and bool((weights != 1).any())
         self.has_survey_weights_ = are_survey_weights(weights, self._view.requested_weight_kind)
         labels = None if groups is None else check_group_labels(groups, len(X))
         rows = Rows(X, bounds, weights, labels)

@@ -234,6 +234,8 @@ ATTRIBUTES = {
         dummy_groups_ : ndarray of shape (n_features,)
             For each column, -1 if it is no 0/1 dummy, and otherwise a number that the dummies of
             one category share. `marginal_effects` uses it.
+        has_weights_ : bool
+            Whether any row had a weight other than 1.
         has_survey_weights_ : bool
             Whether the weights were taken as a survey's, of which only the ratios matter.
         n_features_in_ : int

@@ -170,6 +170,10 @@ class FitView:
         return getattr(self.model, "n_rows_", None)
 
     @property
+    def has_weights(self) -> bool:
+        return getattr(self.model, "has_weights_", False)
+
+    @property
     def has_survey_weights(self) -> bool:
         return getattr(self.model, "has_survey_weights_", False)
 

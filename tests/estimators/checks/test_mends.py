@@ -183,7 +183,7 @@ def test_a_sampler_does_not_take_one_group_for_an_effect(rng):
 
 def test_leaving_out_a_coded_row():
     X, y, _ = draw("coded_value", 100)
-    assert "leave out row 0" in finding_of("influence", X, y)
+    assert "Check row 0" in finding_of("influence", X, y)
     model, checks = fit_and_check(X[1:], y[1:])
     assert covers(model, "x0", 0.7)
     assert not doubts(checks)
@@ -219,3 +219,67 @@ def test_one_column_in_place_of_several_like_it_is_selected():
     assert model.summary().loc["x0", "selected"]
     assert covers(model, "x0", 0.7)
     assert not doubts(checks)
+
+
+def test_a_stray_value_that_alone_makes_an_effect(rng):
+    X = rng.standard_normal((60, 1))
+    latent = rng.standard_normal(60)
+    X[0] = 99
+    latent[0] = 10
+    y = censor_lowest(latent)
+    assert not covers(fit_and_check(X, y)[0], "x0", 0)
+    assert "'x0' is 99 in row 0" in finding_of("influence", X, y)
+    assert covers(fit_and_check(X[1:], y[1:])[0], "x0", 0)
+
+
+def test_leaving_out_a_code_in_the_response(regression):
+    X, latent = regression
+    latent[:10] = 999
+    y = censor_lowest(latent)
+    assert "The response is 999 in rows 0, 1" in finding_of("influence", X, y)
+    model, checks = fit_and_check(X[10:], y[10:])
+    assert covers(model, "x0", 2)
+    assert not doubts(checks)
+
+
+def test_trimming_one_huge_survey_weight(regression, rng):
+    X, latent = regression
+    y = censor_lowest(latent)
+    weights = rng.uniform(1, 3, 200)
+    weights[latent.argmax()] = 400
+    assert "trim it" in finding_of("influence", X, y, weights=weights)
+    model, checks = fit_and_check(X, y, weights=np.minimum(weights, 3))
+    assert covers(model, "x0", 2)
+    assert not doubts(checks)
+
+
+@pytest.mark.parametrize("scale_columns", [None, [0]])
+def test_a_logarithm_as_the_scale_column(rng, scale_columns):
+    dose = rng.lognormal(0, 0.7, 2000)
+    y = censor_lowest(dose**0.7 * rng.standard_normal(2000))
+    X = dose[:, None]
+    assert "Add the logarithm" in finding_of("spread", X, y, Tobit(scale_columns=scale_columns))
+    model, checks = fit_and_check(np.c_[X, np.log(X)], y, Tobit(scale_columns=[1]))
+    assert covers(model, "log_sigma[x1]", 0.7)
+    assert not doubts(checks)
+
+
+def test_a_slight_spread_is_doubted_where_it_makes_an_effect(rng):
+    arm = np.arange(12_000) % 2
+    X = arm[:, None].astype(float)
+    y = censor_lowest((1 + 0.14 * arm) * rng.standard_normal(12_000), 0.7)
+    assert not covers(fit_and_check(X, y)[0], "x0", 0)
+    assert "scale_columns=['x0']" in finding_of("spread", X, y)
+    assert covers(fit_and_check(X, y, Tobit(scale_columns=[0]))[0], "x0", 0)
+
+
+def test_the_groups_means_of_a_column_that_goes_with_their_effects(rng):
+    groups = np.arange(400) // 8
+    effects = rng.standard_normal(50)[groups]
+    X = (effects + 0.7 * rng.standard_normal(400))[:, None]
+    y = censor_lowest(2 * effects + 0.5 * rng.standard_normal(400))
+    assert "each group's mean" in finding_of("shrinkage", X, y, adaptive(), groups)
+    X = np.c_[X, (np.bincount(groups, X[:, 0]) / 8)[groups]]
+    model, checks = fit_and_check(X, y, adaptive(), groups)
+    assert covers(model, "x0", 0)
+    assert "shrinkage" not in doubts(checks)

@@ -216,3 +216,10 @@ def test_very_many_rows_hide_neither_a_spread_nor_one_wild_row(has_code, expecte
     if has_code:
         X[0] = 9999
     assert doubts(fit_and_check(X, y)[1]) == [expected]
+
+
+def test_the_weights_must_be_given_again(regression):
+    X, latent = regression
+    model = Tobit(left=None).fit(X, latent, sample_weight=np.arange(200) % 3)
+    with pytest.raises(ValueError, match="Pass sample_weight="):
+        model.check(X, latent)

@@ -12,5 +12,5 @@ better than chance allows. `curvature.py`, `spread.py`, `shape.py` and `influenc
 suspects, and `search.py` chooses among them.
 
 `shrinkage.py` compares the fit with the working model. `groups.py`, `together.py` and `mixing.py`
-look at the fit itself.
+look at the fit itself, as do `discounted.py` and `heavy_row.py`, which are parts of `influence`.
 """

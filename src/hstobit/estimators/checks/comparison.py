@@ -20,6 +20,9 @@ LEAST_GAIN_PER_ROW = 0.01
 Such a bend explains under 1% of the noise's variance. Two equal arms' σ differ by under 15%.
 """
 
+LEAST_MOVE = 2.0
+"""An estimate *moves far* if allowing for a fault changes it by so many standard errors."""
+
 # A candidate column is fitted only if it is among the best few by the score test, and is not
 # hopeless. That test is quick, but with censored rows its p-value cannot be trusted.
 MOST_FITTED_CANDIDATES = 3
@@ -111,6 +114,12 @@ def is_material(fit: WorkingFit, extended: WorkingFit) -> bool:
     """Return whether the fault that `extended` allows for is large enough to matter."""
     n_informative = fit.model.response.count_informative()
     return measure_gain(fit, extended) > LEAST_GAIN_PER_ROW * n_informative
+
+
+def measure_moves(fit: WorkingFit, extended: WorkingFit, n_columns: int) -> Floats:
+    """Return how many standard errors each column's coefficient moves, from `fit` to `extended`."""
+    errors = np.sqrt(estimate_covariance(extended).diagonal()[:n_columns])
+    return np.abs(extended.theta[:n_columns] - fit.theta[:n_columns]) / errors
 
 
 def find_p_value(

@@ -17,9 +17,14 @@ from hstobit.estimators.checks.case import Case
 from hstobit.estimators.checks.comparison import Candidate, Suspect
 from hstobit.estimators.checks.findings import FITTED_MEAN, name_some
 from hstobit.estimators.checks.working import WorkingFit
+from hstobit.estimators.view import Kind
 
-ALL_CLEAR = "No square, logarithm or product of the columns improves the fit."
+ALL_CLEAR = "No square, logarithm or product of the columns clearly improves the fit."
 WHY_IT_MATTERS = "A straight line misstates such an effect, and can miss it altogether."
+
+CENTRE_FIRST = (
+    "Centre a column before squaring or multiplying it, or shrinkage may hide the effect."
+)
 
 MOST_MULTIPLIED_COLUMNS = 8  # products are tried among this many of the strongest columns
 
@@ -44,7 +49,8 @@ def find_suspect(case: Case, fit: WorkingFit) -> Suspect | None:
 
 def advise(case: Case, suspects: Sequence[Suspect]) -> list[str]:
     """Return the sentences that say how to allow for these bends."""
-    return [suspect.mend for suspect in suspects]
+    mends = [suspect.mend for suspect in suspects]
+    return mends if case.fit.kind is Kind.MAXIMUM_LIKELIHOOD else [*mends, CENTRE_FIRST]
 
 
 def _list_candidates(case: Case, fit: WorkingFit) -> list[Candidate]:
@@ -88,9 +94,10 @@ def _centred_logarithm(values: Floats) -> Floats:
 def _describe(candidate: Candidate) -> tuple[str, str]:
     """Return a sentence on what was seen, and one on its mend."""
     if candidate.subject == FITTED_MEAN:
+        curves = "squares and products" if len(candidate.terms) > 1 else "square"
         return (
             "The residuals bend as the fitted mean rises.",
-            f"Add the squares and products of {name_some(candidate.terms)} as columns.",
+            f"Add the {curves} of {name_some(candidate.terms)} to the columns.",
         )
     return (
         f"The mean bends: {candidate.subject} fits the data far better than chance would.",

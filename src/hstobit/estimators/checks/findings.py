@@ -1,5 +1,7 @@
 """What a check concludes, and how much evidence it needs to raise a doubt."""
 
+import csv
+import io
 import shlex
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -51,9 +53,7 @@ def name_some(names: Iterable[object]) -> str:
 
 
 def spell_for_flag(terms: Iterable[str]) -> str:
-    """Return the file's columns that give those terms, as a flag takes them.
-
-    A dummy such as site[north] comes from the column site.
-    """
-    columns = dict.fromkeys(term.partition("[")[0] for term in terms)
-    return shlex.quote(",".join(columns))
+    """Return some columns as a flag takes them: as a line of CSV, quoted for the shell."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(terms)
+    return shlex.quote(line.getvalue())

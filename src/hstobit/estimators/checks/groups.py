@@ -66,7 +66,7 @@ def _check_slopes(case: Case) -> Finding:
         if test is not None:
             tests[case.names[column]] = test
     if not tests:
-        return not_checked("No column that has an effect varies enough within the groups.")
+        return not_checked("No checked column varies enough within the groups.")
 
     differing = []
     for name, (statistic, p_value) in tests.items():
@@ -145,17 +145,25 @@ def _check_support(case: Case, groups: Integers) -> Finding:
             noun = "group" if len(labels) == 1 else "groups"
             sentences.append(f"{terms[-1]!r} rests on the {noun} {name_some(labels)}.")
     if not terms:
-        return ok("Every term rests on several groups.")
+        return ok("No term rests on only one or two groups.")
     if len(terms) > 2:
         sentences = [f"Each of {name_some(terms)} rests on one or two groups."]
     return doubt(
         terms,
         *sentences,
-        "Robust errors cannot see how such groups vary, so the interval and p-value are far too "
-        "small.",
-        "Use a sampler with the same groups and such terms unshrunk (--model adaptive "
-        f"--unshrunk {spell_for_flag(terms[:MOST_NAMED])}), which learns from all the groups how "
-        "much they vary.",
+        "Robust errors cannot see how such groups vary, so the interval is too short and the "
+        "p-value too small.",
+        _advise_on_few_groups(case, terms),
+    )
+
+
+def _advise_on_few_groups(case: Case, terms: list[str]) -> str:
+    """Return the mend for terms that rest on few groups. A sampler cannot replace every fit."""
+    if case.fit.has_survey_weights or len(case.fit.scale_columns) or len(terms) > MOST_NAMED:
+        return "Report such an estimate as a description of those groups, with no interval."
+    return (
+        f"Use AdaptiveTobit(unshrunk={terms!r}) with the same groups (--model adaptive --unshrunk "
+        f"{spell_for_flag(terms)}), which learns from all the groups how much they vary."
     )
 
 

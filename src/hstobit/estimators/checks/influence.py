@@ -14,14 +14,14 @@ from hstobit.censoring.bounds import Bounds
 from hstobit.core.arrays import Booleans, Floats
 from hstobit.estimators.checks import comparison
 from hstobit.estimators.checks.case import Case
-from hstobit.estimators.checks.comparison import Suspect
-from hstobit.estimators.checks.findings import name_some
+from hstobit.estimators.checks.comparison import LEAST_MOVE, Suspect
+from hstobit.estimators.checks.findings import LEVEL, name_some
 from hstobit.estimators.checks.working import WorkingFit, invert
 
 ALL_CLEAR = "No row decides an estimate."
 WHY_IT_MATTERS = "One mistaken entry can hide an effect, or make one."
 
-LEAST_MOVE = 2.0  # in standard errors: an estimate that moves less is not decided by the rows
+LEAST_WIDENING = 4.0  # of a standard error, when the rows of a stray value are set aside
 STRAY_REACH = 1.0  # beyond the middle 80% of a column, in widths of that; about 4 sds if normal
 MOST_STRAY_VALUES = 3  # that are tried
 MOST_DECIMALS_OF_CODE = 2  # as in 99.99
@@ -34,8 +34,9 @@ class Doubted(NamedTuple):
     """Some rows that may be mistaken."""
 
     is_among: Booleans
-    n_alike: float  # the number of such sets of rows, of which this one was picked
-    stray_column: int | None = None  # where they share a stray value
+    n_comparisons: float  # the number of such sets of rows, of which this one was picked
+    stray_value: float | None = None  # if they share one
+    stray_term: str | None = None  # the column that holds it, or None for the response
 
 
 def find_suspect(case: Case, fit: WorkingFit) -> Suspect | None:
@@ -44,6 +45,7 @@ def find_suspect(case: Case, fit: WorkingFit) -> Suspect | None:
     stray = [
         rows for rows in _find_stray_values(case) if leverage[rows.is_among].sum() > LEAST_LEVERAGE
     ]
+    stray += _find_stray_responses(fit.model.response.bounds)
     pulling = [
         row
         for row in _find_pulling_rows(fit, leverage)
@@ -59,20 +61,38 @@ def advise(case: Case, suspects: Sequence[Suspect]) -> list[str]:
 
 
 def _find_stray_values(case: Case) -> list[Doubted]:
-    """Return the rows of each of the few stray values that lie farthest out."""
-    found = []
-    for column in case.working_columns:
-        values = case.X[:, column]
-        low, high = Bounds(values, values).fences(STRAY_REACH)
-        for extreme in (values.min(), values.max()):
-            excess = max(low - extreme, extreme - high)
-            if excess > 0:
-                found.append((excess / (high - low), int(column), extreme))
+    """Return the rows of each of the few stray values of X that lie farthest out."""
+    found = [
+        (distance, int(column), value)
+        for column in case.working_columns
+        for distance, value in _list_strays(case.X[:, column])
+    ]
     farthest = sorted(found, reverse=True)[:MOST_STRAY_VALUES]
     return [
-        Doubted(case.X[:, column] == extreme, 2 * len(farthest), column)
-        for _, column, extreme in farthest
+        Doubted(case.X[:, column] == value, 2 * len(farthest), value, case.names[column])
+        for _, column, value in farthest
     ]
+
+
+def _find_stray_responses(bounds: Bounds) -> list[Doubted]:
+    """Return the rows of any stray value that several observed responses share."""
+    found = []
+    for _, value in _list_strays(bounds.recorded()):
+        is_among = bounds.observed & (bounds.lower == value)
+        if is_among.sum() > 1:
+            found.append(Doubted(is_among, len(is_among), value))
+    return found
+
+
+def _list_strays(values: Floats) -> list[tuple[float, float]]:
+    """Return how far out the least and the greatest value lie, with the value, if they stray."""
+    low, high = Bounds(values, values).fences(STRAY_REACH)
+    strays = []
+    for extreme in (values.min(), values.max()):
+        excess = max(low - extreme, extreme - high)
+        if excess > 0:
+            strays.append((excess / (high - low), extreme))
+    return strays
 
 
 def _measure_leverage(fit: WorkingFit) -> Floats:
@@ -114,15 +134,28 @@ def _set_aside(case: Case, fit: WorkingFit, doubted: Doubted) -> Suspect | None:
     extended = fit.add_to_mean(doubted.is_among.astype(float), start)
     if extended is None:
         return None
-    moved = _find_most_moved(case, fit, extended)
-    if moved is None:
-        return None
-
-    # The gain from one row has a longer tail under t noise, by this factor.
-    share = 1 / (1 + 1 / fit.model.noise.df)
-    p_value = doubted.n_alike * comparison.find_p_value(fit, extended, share=share)
     gain = comparison.measure_gain(fit, extended)
-    return Suspect(extended, gain, p_value, *_describe(case, doubted, *moved))
+    moved = _find_most_moved(case, fit, extended)
+    if moved is not None:
+        # The gain from one row has a longer tail under t noise, by this factor.
+        share = 1 / (1 + 1 / fit.model.noise.df)
+        p_value = doubted.n_comparisons * comparison.find_p_value(fit, extended, share=share)
+        if p_value < LEVEL:
+            return Suspect(extended, gain, p_value, *_describe(case, doubted, *moved))
+
+    # A stray value may be all that is known of its column. No other row can then contradict it.
+    if doubted.stray_term is not None:
+        widening = _measure_widening(case, fit, extended, doubted.stray_term)
+        if widening > LEAST_WIDENING:
+            effect = f"the standard error of its effect is {widening:.0f} times as large"
+            return Suspect(extended, gain, 0.0, *_describe(case, doubted, (), effect))
+    return None
+
+
+def _measure_widening(case: Case, fit: WorkingFit, extended: WorkingFit, term: str) -> float:
+    """Return how many times larger a term's standard error is in `extended` than in `fit`."""
+    place = case.names_of(case.working_columns).index(term)
+    return float(np.sqrt(extended.covariance[place, place] / fit.covariance[place, place]))
 
 
 def _describe(
@@ -133,21 +166,27 @@ def _describe(
     `effect` is a phrase on what happens without the rows, to the estimates of `terms`.
     """
     rows = name_rows(case, doubted.is_among)
-    mend = f"Check {rows}. Correct a mistake, or else report the fit both ways."
-    if doubted.stray_column is None:
+    them = "it" if doubted.is_among.sum() == 1 else "them"
+    mend = f"Check {rows}. Correct any mistake, or else report the fit with and without {them}."
+    value = doubted.stray_value
+    if value is None:
         return terms, f"Without {rows}, {effect}.", mend
 
-    name = case.names[doubted.stray_column]
-    value = case.X[doubted.is_among, doubted.stray_column][0]
+    subject = "The response"
+    if doubted.stray_term is not None:
+        subject = repr(doubted.stray_term)
+        terms = (doubted.stray_term, *terms)
+    elif case.is_logged:
+        value = float(f"{np.exp(value):.12g}")
     could_be_code = value == np.round(value, MOST_DECIMALS_OF_CODE)
     text = f"{value:.12g}" if could_be_code else f"{value:.4g}"
     if could_be_code:
         mend += (
-            f" If {text} is a code for a missing value, leave out {rows} (--missing={text}, which "
+            f" If {text} is a code for a missing value, leave {them} out (--missing={text}, which "
             "acts on every column)."
         )
-    seen = f"{name!r} is {text} in {rows}, far from its other values. Without that, {effect}."
-    return (name, *terms), seen, mend
+    seen = f"{subject} is {text} in {rows}, far from its other values. Without {them}, {effect}."
+    return terms, seen, mend
 
 
 def _find_most_moved(
@@ -157,10 +196,8 @@ def _find_most_moved(
 
     σ is named only if no coefficient moves far.
     """
-    errors = np.sqrt(comparison.estimate_covariance(extended).diagonal())
     columns = case.working_columns
-    n_columns = len(columns)
-    moves = np.abs(extended.theta[:n_columns] - fit.theta[:n_columns]) / errors[:n_columns]
+    moves = comparison.measure_moves(fit, extended, len(columns))
     if moves.max(initial=0.0) > LEAST_MOVE:
         place = int(moves.argmax())
         name = case.names[columns[place]]
@@ -170,8 +207,10 @@ def _find_most_moved(
         return (name,), f"the unshrunk effect of {name!r} goes from {before:.2g} to {after:.2g}"
 
     log_before = fit.theta[fit.model.n_mean_terms]
-    log_after = extended.theta[extended.model.n_mean_terms]
-    if abs(log_after - log_before) > LEAST_MOVE * errors[extended.model.n_mean_terms]:
+    place = extended.model.n_mean_terms
+    log_after = extended.theta[place]
+    error = np.sqrt(comparison.estimate_covariance(extended)[place, place])
+    if abs(log_after - log_before) > LEAST_MOVE * error:
         return (), f"σ goes from {np.exp(log_before):.2g} to {np.exp(log_after):.2g}"
     return None
 

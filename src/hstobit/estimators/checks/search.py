@@ -41,7 +41,10 @@ MOST_SIGMA_RATIO = 1.25
 ALLOWANCE_PER_FAULT = 2.0
 """A transformation is advised if its log-likelihood is within this of allowing for each fault."""
 
-TOO_FEW_ROWS = "Too few rows are uncensored, for the number of effects, to judge the noise."
+TOO_FEW_ROWS = (
+    "The noise cannot be judged: too few rows are uncensored for the number of effects, or the "
+    "columns fit them exactly."
+)
 NO_COLUMN = "No column has an effect that could be judged."
 
 
@@ -129,7 +132,9 @@ def _explain(
     """Return one check's doubt. Its mend is the transformation, if one mends every fault."""
     terms = [term for suspect in suspects for term in suspect.terms]
     seen = [suspect.seen for suspect in suspects]
-    mends = check.advise(case, suspects) if transform is None else [transform]
+    mends = check.advise(case, suspects)
+    if transform is not None:
+        mends = [transform, *mends] if check is influence else [transform]
     return doubt(terms, *seen, check.WHY_IT_MATTERS, *mends)
 
 
@@ -138,7 +143,7 @@ def _qualify(case: Case, check: ModuleType, has_faults: bool) -> str:
     sentences = ""
     if check is not shape and case.is_wide:
         n_tried = len(case.working_columns)
-        sentences += f" Only the fit's clearest columns were tried, {n_tried} in all."
+        sentences += f" Only the columns with the largest effects were tried, {n_tried} in all."
     if has_faults:
         sentences += " That is after allowing for the other doubts."
     return sentences

@@ -1,6 +1,6 @@
 """The check `shape`: is the noise skewed, or are its tails wrong?
 
-It refits the working model with other noise, going down a *ladder* of ever stronger departures for
+It refits the working model with other noise, going along a *ladder* of ever stronger departures for
 as long as the likelihood rises. The first rung is the least departure that matters. A *suspect* is
 the working model at the best rung.
 """
@@ -43,8 +43,8 @@ def find_suspect(case: Case, fit: WorkingFit) -> Suspect | None:
     if not skew:
         for sign, side in ((1, "right"), (-1, "left")):
             ladder = [Noise(df, sign * size) for size in SKEWS]
-            seen = f"The noise is skewed to the {side}."
-            suspects.append(_climb(fit, ladder, seen, NO_SKEWED_MODEL))
+            seen = f"The noise is skewed to the {side}, or is cut short on the other side."
+            suspects.append(_find_best_rung(fit, ladder, seen, NO_SKEWED_MODEL))
 
     tails_were_changed = df != case.fit.df
     if case.fit.requested_df != "estimate" and not tails_were_changed:
@@ -53,7 +53,7 @@ def find_suspect(case: Case, fit: WorkingFit) -> Suspect | None:
         lighter = [Noise(rung, skew) for rung in DFS if rung > LEAST_DF_RATIO * df]
         for ladder, weight in ((heavier, "heavier"), (lighter, "lighter")):
             seen = f"The noise has {weight} tails than the model allows for."
-            suspects.append(_climb(fit, ladder, seen, mend))
+            suspects.append(_find_best_rung(fit, ladder, seen, mend))
     return comparison.choose_strongest(suspects)
 
 
@@ -62,7 +62,9 @@ def advise(case: Case, suspects: Sequence[Suspect]) -> list[str]:
     return [suspect.mend for suspect in suspects]
 
 
-def _climb(fit: WorkingFit, ladder: Sequence[Noise], seen: str, mend: str) -> Suspect | None:
+def _find_best_rung(
+    fit: WorkingFit, ladder: Sequence[Noise], seen: str, mend: str
+) -> Suspect | None:
     """Return the suspect at a ladder's best rung, or None if that is not much better than `fit`."""
     if not ladder or not _is_promising(fit, ladder[0]):
         return None

@@ -11,9 +11,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from hstobit.core.arrays import Booleans, Floats
+from hstobit.errors import list_names
 from hstobit.estimators.checks import comparison
 from hstobit.estimators.checks.case import Case
-from hstobit.estimators.checks.findings import LEVEL, Finding, doubt, name_some, not_checked, ok
+from hstobit.estimators.checks.findings import LEVEL, Finding, doubt, not_checked, ok
 from hstobit.estimators.checks.working import WorkingFit, invert
 from hstobit.estimators.view import Kind
 
@@ -33,8 +34,16 @@ CANCELLING_LEVEL = 0.04
 # An exempt column is chosen in advance, so it is tested at a level of its own.
 CONFOUNDING_LEVEL = 0.03
 LEAST_CONFOUNDED_SHIFT = 0.25  # in standard errors
+LEAST_SLOPE_SHARE = 0.2  # of the steepest slope on the exempt column, for a column to be named
 CLEAR = 3.0  # standard errors from 0, beyond which a prior keeps most of a confounder's effect
 
+NO_UNSHRUNK_FIT = (
+    "There is no unshrunk fit to compare with. It needs few columns, and more uncensored rows."
+)
+GROUP_MEANS = (
+    "The same happens if such a column is correlated with the groups' own effects. To rule that "
+    "out, first add each group's mean of it as a column."
+)
 USE_TOBIT = "To test these effects, use Tobit (--model mle), which does not shrink."
 
 
@@ -68,8 +77,8 @@ class Estimates(NamedTuple):
             for values in (self.shrunk, self.unshrunk, self.errors)
         )
         return (
-            f"{self.names[place]!r} is {shrunk:.2g} here, and {unshrunk:.2g} "
-            f"(SE {error:.2g}) unshrunk"
+            f"{self.names[place]!r} has an effect of {shrunk:.2g} in this fit, but {unshrunk:.2g} "
+            f"(SE {error:.2g}) without shrinkage"
         )
 
 
@@ -82,12 +91,12 @@ def check_shrinkage(case: Case) -> Finding:
         return not_checked("No column is shrunk.")
     unshrunk_fit = case.unshrunk_fit
     if unshrunk_fit is None:
-        return not_checked("There are too many columns for an unshrunk fit to compare with.")
+        return not_checked(NO_UNSHRUNK_FIT)
 
     estimates = _gather_estimates(case, unshrunk_fit)
     shrinker = "prior" if case.fit.is_sampler else "penalty"
     return (
-        _doubt_overruled(estimates, unshrunk_fit, shrinker)
+        _doubt_overruled(case, estimates, unshrunk_fit, shrinker)
         or _doubt_confounded(estimates, unshrunk_fit, case.is_exempt[columns], shrinker)
         or ok(f"The {shrinker} overrules no effect that the unshrunk fit finds clearly.")
     )
@@ -107,7 +116,9 @@ def _gather_estimates(case: Case, unshrunk_fit: WorkingFit) -> Estimates:
     )
 
 
-def _doubt_overruled(estimates: Estimates, fit: WorkingFit, shrinker: str) -> Finding | None:
+def _doubt_overruled(
+    case: Case, estimates: Estimates, fit: WorkingFit, shrinker: str
+) -> Finding | None:
     """Return a doubt about any clear effects that were crushed, or that cancel and were shifted."""
     critical = estimates.critical_value(LEVEL / len(estimates.names))
     sizes = np.abs(estimates.unshrunk)
@@ -125,9 +136,11 @@ def _doubt_overruled(estimates: Estimates, fit: WorkingFit, shrinker: str) -> Fi
     if (cancels & is_overruled).any():
         sentences.append(
             "These effects nearly cancel, as those of a column and its square or product do, and "
-            "shrinkage hides such effects. If that is what they are, centre the column before "
-            "squaring or multiplying it."
+            "shrinkage hides such effects. If one is a square or a product, centre the "
+            "column before making it."
         )
+    elif case.fit.has_group_effects:
+        sentences.append(GROUP_MEANS)
     return doubt([estimates.names[place] for place in worst_first], *sentences, USE_TOBIT)
 
 
@@ -167,12 +180,13 @@ def _doubt_confounded(
         direction = np.sign(biases.sum())
         has_shifted = -direction * estimates.shifts[place] > LEAST_CONFOUNDED_SHIFT
         if abs(biases.sum()) > critical * error and has_shifted:
-            confounders = [estimates.names[k] for k in faint[np.argsort(-direction * biases)]]
+            is_confounder = np.abs(on_this) > LEAST_SLOPE_SHARE * np.abs(on_this).max()
+            confounders = [estimates.names[column] for column in faint[is_confounder]]
             return doubt(
-                [estimates.names[place]],
+                [estimates.names[place], *confounders],
                 f"{estimates.quote(place)}.",
-                f"It has taken up small effects that the {shrinker} shrinks, of columns that are "
-                f"correlated with it: {name_some(confounders)}.",
+                f"It has absorbed small effects that the {shrinker} shrinks, of columns that are "
+                f"correlated with it: {list_names(confounders)}.",
                 "List those in unshrunk (--unshrunk) too, or use Tobit (--model mle).",
             )
     return None

@@ -14,17 +14,20 @@ from hstobit.core.arrays import Floats
 from hstobit.estimators.checks import comparison
 from hstobit.estimators.checks.case import Case
 from hstobit.estimators.checks.comparison import Candidate, Suspect
-from hstobit.estimators.checks.findings import FEW_COLUMNS, FITTED_MEAN, spell_for_flag
+from hstobit.estimators.checks.findings import FEW_COLUMNS, FITTED_MEAN, name_some, spell_for_flag
 from hstobit.estimators.checks.working import Response, WorkingFit
 
-ALL_CLEAR = "The noise's spread does not change with a column, or with the fitted mean."
+ALL_CLEAR = (
+    "The noise's spread shows no marked rise or fall with a column, or with the fitted mean."
+)
 WHY_IT_MATTERS = (
-    "Where rows are censored, one σ for all biases the effects themselves, and can invent one."
+    "With censoring, assuming a single σ biases the effects, and can create a false one."
 )
 
 FEWEST_ROWS_ON_A_SIDE = 5
 """A column is tried only if this many informative rows could have each of two values of σ."""
 
+MOST_SKEWNESS = 2.0  # of a column that can serve as a scale column as it is
 QUOTED_QUANTILES = (0.1, 0.9)  # of a column, at which a sentence compares σ
 
 
@@ -38,7 +41,9 @@ def find_suspect(case: Case, fit: WorkingFit) -> Suspect | None:
         if n_on_a_side < FEWEST_ROWS_ON_A_SIDE:
             continue
         extended = fit.add_to_scale(ranks)
-        if extended is None or not comparison.is_material(fit, extended):
+        if extended is None:
+            continue
+        if not comparison.is_material(fit, extended) and not _moves_an_effect(case, fit, extended):
             continue
         gain = comparison.measure_gain(fit, extended)
         p_value = len(candidates) * comparison.find_p_value(fit, extended, 2 * n_on_a_side)
@@ -48,18 +53,44 @@ def find_suspect(case: Case, fit: WorkingFit) -> Suspect | None:
 
 
 def advise(case: Case, suspects: Sequence[Suspect]) -> list[str]:
-    """Return the sentence that says how to let σ change, with the fit's scale columns kept."""
-    new_terms = [term for suspect in suspects for term in suspect.terms]
-    terms = list(dict.fromkeys([*case.names_of(case.fit.scale_columns), *new_terms]))
-    call = f"Tobit(scale_columns={terms!r}) (--model mle --scale-columns {spell_for_flag(terms)})"
-    return [f"Let σ change too, with {call}{FEW_COLUMNS if case.is_wide else ''}."]
+    """Return the sentences that say how to let σ change, with the fit's scale columns kept."""
+    old_terms = case.names_of(case.fit.scale_columns)
+    new_terms = list(dict.fromkeys(term for suspect in suspects for term in suspect.terms))
+    sentences = []
+    if set(new_terms) <= set(old_terms):
+        not_linear = new_terms
+    else:
+        not_linear = [term for term in new_terms if _has_long_tail(case, term)]
+        terms = list(dict.fromkeys([*old_terms, *new_terms]))
+        flags = f"--model mle --scale-columns {spell_for_flag(terms)}"
+        where = FEW_COLUMNS if case.is_wide else ""
+        sentences.append(f"Let σ change too, with Tobit(scale_columns={terms!r}) ({flags}){where}.")
+    if not_linear:
+        sentences.append(
+            f"log σ is unlikely to be linear in {name_some(not_linear)}. Add the logarithm or the "
+            "ranks as a column, and make that the scale column instead."
+        )
+    return sentences
+
+
+def _has_long_tail(case: Case, term: str) -> bool:
+    """Return whether a column of more than two values is very skewed, as a dose often is."""
+    values = case.X[:, case.names.index(term)]
+    skewness = np.mean((values - values.mean()) ** 3) / values.std() ** 3
+    return len(np.unique(values)) > 2 and abs(skewness) > MOST_SKEWNESS
+
+
+def _moves_an_effect(case: Case, fit: WorkingFit, extended: WorkingFit) -> bool:
+    """Return whether some coefficient moves far. With many rows, a slight change of σ does that."""
+    moves = comparison.measure_moves(fit, extended, len(case.working_columns))
+    return bool((moves > comparison.LEAST_MOVE).any())
 
 
 def _list_candidates(case: Case, fit: WorkingFit) -> list[Candidate]:
-    """List what σ could change with. A column on which it already depends is left out."""
+    """List what σ could change with."""
     columns = case.working_columns
     candidates = []
-    for column in np.setdiff1d(columns, case.fit.scale_columns):
+    for column in columns:
         name = case.names[column]
         ranks = functools.partial(_centred_ranks, case.X[:, column])
         candidates.append(Candidate(ranks, (name,), repr(name)))

@@ -12,6 +12,7 @@ from hstobit.estimators.checks.case import Case
 from hstobit.estimators.checks.discounted import find_discounted_column
 from hstobit.estimators.checks.findings import DOUBT, Finding, doubt
 from hstobit.estimators.checks.groups import check_groups
+from hstobit.estimators.checks.heavy_row import find_heavy_row
 from hstobit.estimators.checks.mixing import check_mixing
 from hstobit.estimators.checks.search import check_likelihood
 from hstobit.estimators.checks.shrinkage import check_shrinkage
@@ -26,6 +27,10 @@ def read_case(fit: FitView, X: Any, y: Any, groups: Any, sample_weight: Any) -> 
     n_rows = len(design)
     labels = X.index.tolist() if isinstance(X, pd.DataFrame) else range(n_rows)
 
+    if fit.has_weights and sample_weight is None:
+        raise ValueError(
+            "The model was fitted with weights, and needs them here too. Pass sample_weight=."
+        )
     weights = None if sample_weight is None else check_weights(sample_weight, n_rows)
     places = np.arange(n_rows) if weights is None else np.flatnonzero(weights)
     rows = Rows(design, bounds, weights)
@@ -46,7 +51,9 @@ def tabulate_checks(case: Case) -> pd.DataFrame:
             "curvature": of_likelihood["curvature"],
             "shape": of_likelihood["shape"],
             "groups": check_groups(case),
-            "influence": _join(find_discounted_column(case), of_likelihood["influence"]),
+            "influence": _join(
+                [find_heavy_row(case), find_discounted_column(case)], of_likelihood["influence"]
+            ),
             "together": check_together(case),
         }
     return pd.DataFrame(list(findings.values()), index=pd.Index(findings, name="check"))
@@ -68,10 +75,10 @@ def _read_groups(fit: FitView, groups: Any, n_rows: int, places: Integers) -> In
     return numbers
 
 
-def _join(first: Finding | None, second: Finding) -> Finding:
-    """Return one check's finding, from that of its second part and any doubt of its first."""
-    if first is None:
-        return second
-    if second.verdict != DOUBT:
-        return first
-    return doubt([*first.terms, *second.terms], first.finding, second.finding)
+def _join(doubts: list[Finding | None], last: Finding) -> Finding:
+    """Return one check's finding, from that of its last part and any doubts of its others."""
+    found = [part for part in (*doubts, last) if part is not None and part.verdict == DOUBT]
+    if not found:
+        return last
+    terms = [term for part in found for term in part.terms]
+    return doubt(terms, *(part.finding for part in found))

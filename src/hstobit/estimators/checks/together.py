@@ -49,7 +49,7 @@ def check_together(case: Case) -> Finding:
         terms,
         *sentences[:MOST_DESCRIBED_SETS],
         "The data cannot tell which of them has the effect, so do not conclude that none has.",
-        "Report the joint effect, or refit with one column in their place, such as their first.",
+        f"Report the joint effect, or refit with one column in their place, such as {terms[0]!r}.",
     )
 
 
@@ -105,6 +105,6 @@ def _describe(case: Case, correlated: CorrelatedSet) -> str:
     names = case.names_of(correlated.columns)
     return (
         f"None of the correlated columns {name_some(names)} is selected, but they matter together: "
-        f"when {names[0]!r} rises by one sd and the others move with it, the mean changes by "
+        f"when each moves by one sd, as it tends to when {names[0]!r} rises, the mean changes by "
         f"{estimate:.2g} (95% interval {lower:.2g} to {upper:.2g})."
     )

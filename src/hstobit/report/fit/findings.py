@@ -49,7 +49,7 @@ def state_findings(analysis: Analysis) -> list[Finding]:
     ranking = analysis.ranking
     exempt = ranking[analysis.is_exempt[ranking]]
     if len(exempt):
-        lead = "A term that was exempt from shrinkage is given whatever its size."
+        lead = "Terms that were exempt from shrinkage are always reported."
         findings.append(_list_effects(analysis, lead, exempt))
     if len(exempt) < analysis.n_terms:
         findings.append(_state_selection(analysis))
@@ -192,6 +192,8 @@ def _explain_effects(analysis: Analysis) -> str:
     if analysis.n_terms > 1:
         text += ", with the other terms held fixed"
     text += ". The fit alone does not show that it is causal."
+    if analysis.n_terms > 1:
+        text += " A square or a product must be read together with the columns that make it."
     if analysis.fit.is_penalised:
         text += (
             " A penalised fit has no intervals, so it does not say how sure any of this is. It "
@@ -208,7 +210,7 @@ def _warn_of_chance(analysis: Analysis) -> str:
     if not is_unprotected or not analysis.stands_out.any():
         return ""
     return (
-        f"The intervals make no allowance for their number: if none of the {analysis.n_terms:,} "
+        f"The intervals are not adjusted for multiple testing: if none of the {analysis.n_terms:,} "
         f"terms had an effect, about {FALSE_ALARM_RATE * analysis.n_terms:.1f} would stand out."
     )
 
@@ -224,5 +226,6 @@ def _compare_with_unshrunk(analysis: Analysis) -> str:
         return ""
     return (
         "Maximum likelihood, which shrinks nothing, does find an effect of "
-        f"{list_in_prose(missed)}. The table of estimates has both fits."
+        f"{list_in_prose(missed)}. It finds one by chance for about one term in twenty. The table "
+        "of estimates has both fits."
     )

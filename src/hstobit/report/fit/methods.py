@@ -52,6 +52,7 @@ WORKS = {
 }
 
 # What each check looks for. One that is not listed goes by its name.
+MANY_TERMS = 20
 FAULTS = {
     "mixing": "poor mixing",
     "shrinkage": "excessive shrinkage",
@@ -104,7 +105,7 @@ def _report_model(analysis: Analysis) -> list[str]:
     sentences = [
         f"We fitted a Tobit regression (Tobin, 1958) of {response} {design}.",
         f"The fit used {summarise_rows(analysis)}.",
-        "Rows that lacked any of the model's variables were left out.",
+        "Only rows with all of the model's variables were used.",
         f"The model had {model.describe_noise(analysis)}.",
     ]
     if analysis.scale_terms:
@@ -185,9 +186,13 @@ def _report_checks(analysis: Analysis) -> list[str]:
     if analysis.shows_unshrunk:
         sentences.append("Maximum-likelihood estimates were found too, for comparison.")
     sentences.append("Randomised quantile residuals (Dunn and Smyth, 1996) were plotted.")
-    for verdict, outcome in ((OK, "found no sign of"), (DOUBT, "raised doubts about")):
+    for verdict, outcome in ((OK, "raised no doubt of"), (DOUBT, "raised doubts about")):
         faults = [FAULTS.get(name, name) for name in name_checks(analysis.checks, verdict)]
         if faults:
             conjunction = "or" if verdict == OK else "and"
             sentences.append(f"Automated checks {outcome} {list_in_prose(faults, conjunction)}.")
+    if name_checks(analysis.checks, OK) and analysis.n_terms > MANY_TERMS:
+        sentences.append(
+            "Among many terms, those checks try only the ones with the largest effects."
+        )
     return sentences

@@ -23,7 +23,8 @@ PRIORS_IN_WORDS = {
     ),
     "spike-slab": (
         "The prior is a spike and slab. Each coefficient is either exactly 0 or comes from a "
-        "normal distribution, whose share and variance are learned from the data."
+        "normal distribution. The share that are not 0, and their variance, are learned from "
+        "the data."
     ),
 }
 
