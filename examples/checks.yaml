@@ -1,5 +1,6 @@
 # How often does `model.check` doubt a right model, and a wrong one? docs/checks.md has the findings.
 #   snakemake --cores 4 --configfile examples/checks.yaml
+# The studies need no `intercept: true`, because every estimator fits one by default.
 results_dir: results/checks
 seed: 20261226
 replicates: 100

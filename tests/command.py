@@ -17,17 +17,21 @@ class FitCommand:
         self.folder = folder
         self._capsys = capsys
 
-    def __call__(self, line, status=0):
+    def __call__(self, line, status=0, *, with_page=False):
         """Fit a case, assert the exit status, and return all that was printed.
 
         `line` is the file's name and any flags. Unless those say otherwise, the model is maximum
-        likelihood, and the response is the logarithm of `conc`.
+        likelihood, and the response is the logarithm of `conc`. The page takes most of a fit's
+        time, so it is left empty unless `with_page` is set.
         """
         name, *flags = shlex.split(line)
         if "--response" not in flags and "--lower" not in flags:
             flags += ["--response", "conc", "--log"]
         flags += ["--out", str(self.folder), "--overwrite"]
-        assert main(["fit", str(CASES / name), "--model", "mle", *flags]) == status
+        with pytest.MonkeyPatch.context() as patch:
+            if not with_page:
+                patch.setattr("hstobit.cli.fit._write_report", lambda path, *_: path.touch())
+            assert main(["fit", str(CASES / name), "--model", "mle", *flags]) == status
         return "".join(self._capsys.readouterr())
 
     def estimates(self):

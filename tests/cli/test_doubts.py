@@ -28,7 +28,7 @@ def read_checks(fit):
 
 
 def test_one_animal_in_an_arm_is_doubted(fit):
-    said = fit("one_group_level.csv --response ct --right none --group animal")
+    said = fit("one_group_level.csv --response ct --right none --group animal", with_page=True)
     assert "Doubt (groups): 'arm[treated]' rests on the group 'M0'." in said
     assert read_checks(fit).loc["groups", "terms"] == "arm[treated]"
 

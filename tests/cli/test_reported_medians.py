@@ -35,6 +35,7 @@ def test_the_lognormal_mean_is_a_posterior_median(fit, predict):
 
 
 @pytest.mark.parametrize("model", ["horseshoe", "spike-slab"])
+@pytest.mark.thorough
 def test_a_reference_level_of_non_detects_is_warned_of(fit, model):
     line = f"censored_reference.csv --response c --log --model {model}"
     printed = fit(line)

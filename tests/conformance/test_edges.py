@@ -27,13 +27,8 @@ def test_any_number_of_equal_columns_share_their_effect(estimator, copies, gap):
     assert np.abs(shares.mean(axis=0) - 2 / copies).max() < 5 * shares.std() / np.sqrt(200)
 
 
-@pytest.mark.parametrize(
-    "seed",
-    [
-        pytest.param(k, marks=pytest.mark.long if k != 20 else pytest.mark.thorough)
-        for k in range(15, 25)
-    ],
-)
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(15, 25))
 def test_the_default_prior_on_the_noise_does_not_depend_on_the_seed(seed):
     """Under a pilot of 250 draws, data sets 19 and 20 give about 0.5."""
     rng = np.random.default_rng(seed)

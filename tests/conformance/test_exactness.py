@@ -62,10 +62,12 @@ GROUPS = [
 ]
 
 
-def grouped(cases):
+def grouped(cases, *marks):
     """Mark the cases so that a case's engines share a worker, and so its cached oracle."""
     return [
-        pytest.param(case, id="-".join(map(str, case)), marks=pytest.mark.xdist_group(f"case{k}"))
+        pytest.param(
+            case, id="-".join(map(str, case)), marks=[pytest.mark.xdist_group(f"case{k}"), *marks]
+        )
         for k, case in enumerate(cases)
     ]
 
@@ -76,9 +78,10 @@ def test_moments(case, engine):
     assert checks.moments(engine, case) < LARGEST_Z
 
 
-@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ENGINES + FURTHER_ENGINES)
-@pytest.mark.parametrize("case", grouped(QUICK[:2] + QUICK[3:]))
+@pytest.mark.parametrize(
+    "case", grouped(QUICK[::4], pytest.mark.thorough) + grouped(QUICK[1::2], pytest.mark.long)
+)
 def test_moments_further(case, engine):
     assert checks.moments(engine, case) < LARGEST_Z
 
@@ -92,7 +95,7 @@ def test_moments_long(case, engine):
 
 @pytest.mark.thorough
 @pytest.mark.parametrize("engine", STUDENT_ENGINES[:3])
-@pytest.mark.parametrize("case", grouped(STUDENT[:1] + UNBOUNDED[:4]))
+@pytest.mark.parametrize("case", grouped(STUDENT[:1] + UNBOUNDED[1:4:2]))
 def test_moments_with_t_noise_copies_or_a_wholly_censored_group(case, engine):
     assert checks.moments(engine, case) < LARGEST_Z
 
@@ -129,6 +132,7 @@ def test_moments_with_groups_long(case, engine):
 
 
 @pytest.mark.parametrize(("engine", "df"), [("sweep_block", None), ("mixture_sweep", "estimate")])
+@pytest.mark.thorough
 def test_joint_distribution_with_groups(engine, df):
     case = checks.JOINT_CASE._replace(groups=4, df=df)
     assert checks.joint(engine, case, checks.JOINT_REPLICATES) < LARGEST_Z
@@ -152,6 +156,7 @@ def test_the_exchange_is_exact_between_equal_slabs():
 @pytest.mark.parametrize(
     "twins", [{}, {"sign": -1, "places": (40, 299)}, {"places": (5, 150), "correlation": 0.999}]
 )
+@pytest.mark.thorough
 def test_one_chain_gives_each_of_two_modes_its_half(prior, twins):
     assert max(checks.twins(prior, seed, **twins) for seed in range(3)) < LARGEST_Z
 

@@ -43,7 +43,6 @@ FAULTS = [
         "    mean = np.linalg.solve(factor @ factor.T, columns @ z / s2)\n"
         "    return mean + np.linalg.solve(factor, factor.T @ (beta - mean))",
         catchers=[moments("gibbs_cholesky"), joint("gibbs_cholesky")],
-        mark=pytest.mark.thorough,
     ),
     fault(
         "tempering shortcut",

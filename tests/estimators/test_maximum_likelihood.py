@@ -53,6 +53,7 @@ def test_maximum_likelihood_with_t_noise_equals_survreg(row):
 
 
 @pytest.mark.parametrize(("n", "p"), [(60, 15), (30, 3), (100, 20)])
+@pytest.mark.thorough
 def test_maximum_likelihoods_predictive_intervals_cover(n, p):
     rng = np.random.default_rng(3)
     hits = []

@@ -1,6 +1,7 @@
 """The estimators keep scikit-learn's contract, and work with its tools."""
 
 import numpy as np
+import pytest
 from sklearn.base import clone
 from sklearn.model_selection import KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -15,6 +16,7 @@ pytestmark = ignore_expected_warnings
 
 
 @for_each(ALL)
+@pytest.mark.thorough
 def test_scikit_learn_contract(model):
     model = clone(model)
     if "n_draws" in model.get_params():

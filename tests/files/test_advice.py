@@ -153,6 +153,7 @@ def test_a_limit_column_that_is_the_other_bound_and_a_censored_predictor():
     assert "numbers with a unit or a mark, such as '<0.5'" in said
 
 
+@pytest.mark.thorough
 def test_a_terminal_without_the_letters(tmp_path):
     command = [
         "fit",

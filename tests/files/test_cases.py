@@ -77,7 +77,7 @@ def test_a_file_gives_survregs_answer_and_no_warning(fit, line, answer, note):
     ],
 )
 def test_doubtful_censoring_gets_a_warning_in_the_report_too(fit, line, warning):
-    assert re.search(f"Warning: .*{warning}", fit(line))
+    assert re.search(f"Warning: .*{warning}", fit(line, with_page=True))
     assert warning in (fit.folder / "report.html").read_text(encoding="utf-8")
 
 

@@ -245,7 +245,7 @@ def befall(folder, accident, rng, snakemake):
 
 
 QUICK_MARKS = [pytest.mark.thorough, pytest.mark.xdist_group("quick_snakemake")]
-SEEDS = [pytest.param(k, marks=QUICK_MARKS if k < 4 else pytest.mark.long) for k in range(200)]
+SEEDS = [pytest.param(k, marks=QUICK_MARKS if k < 3 else pytest.mark.long) for k in range(200)]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -218,7 +218,7 @@ def served(tmp_path):
         server.shutdown()
 
 
-@pytest.mark.thorough
+@pytest.mark.long
 def test_an_absent_file_is_downloaded_once_it_can_be(folder, served, tmp_path):
     folder.configure(
         own_study()

@@ -6,6 +6,7 @@ import pytest
 @pytest.mark.parametrize(
     "model", ["horseshoe", "spike_slab", "mle", "hstobit:HorseshoeTobit", "hstobit:Tobit"]
 )
+@pytest.mark.thorough
 def test_t_noise_is_scored_by_its_sd_and_its_own_likelihood(lab, model):
     lab.raw["methods"] = {"t": {"model": model, "df": 4}, "normal": {"model": model}}
     lab.raw["replicates"] = 2

@@ -136,6 +136,7 @@ def test_further_values_must_agree_unless_they_never_repeat(lab, before, after, 
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.thorough
 def test_every_source_of_data_is_sampled(lab, seed):
     lab.own(ORIGINAL)
     lab.write("data.py", GENERATOR)

@@ -2,7 +2,10 @@
 
 import shutil
 
+import pytest
 
+
+@pytest.mark.thorough
 def test_two_machines_results_are_merged_by_copying_their_fits(lab):
     for machine, n in (("one", 30), ("two", [30, 40]), ("three", 50)):
         lab.raw["results_dir"] = machine

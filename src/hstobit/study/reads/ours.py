@@ -105,7 +105,7 @@ def _list_decisions() -> Iterator[Decision]:
     for kind, reference in definitions.GENERATORS.items():
         yield Decision(f"hstobit's {kind} data", reference, _file_of(reference))
 
-    for name in ("LARGEST_R_HAT", "LEAST_ESS", "LONGEST", "SAMPLERS"):
+    for name in ("LARGEST_R_HAT", "LEAST_ESS", "LONGEST", "SAMPLERS", "WEIGHT_KINDS"):
         yield Decision(f"hstobit's {name}", getattr(options, name), ("samplers/", "estimators/"))
 
     # Every stream of random numbers is seeded by the digest of a list like this one.
