@@ -153,7 +153,7 @@ class CensoredRegressor(Fitted):
 
         A bend in the second column is found.
 
-        >>> bent = np.maximum(latent + 2 * np.abs(X[:, 1]), 0)
+        >>> bent = np.maximum(latent + X[:, 1] ** 2 / 2, 0)
         >>> Tobit(left=0).fit(X, bent).check(X, bent).loc["curvature", "terms"]
         ('x1',)
         """
