@@ -31,8 +31,8 @@ LEAST_CANCELLING_SHIFT = 1.0  # in standard errors
 LEAST_INFLATION = 5.0  # of a collinear column's variance, by the other columns
 CANCELLING_LEVEL = 0.04
 
-# An exempt column is chosen in advance, so it is tested at a level of its own.
-CONFOUNDING_LEVEL = 0.03
+# An exempt column is chosen in advance, so it is tested at the usual level.
+CONFOUNDING_LEVEL = 0.05
 LEAST_CONFOUNDED_SHIFT = 0.25  # in standard errors
 LEAST_SLOPE_SHARE = 0.2  # of the steepest slope on the exempt column, for a column to be named
 CLEAR = 3.0  # standard errors from 0, beyond which a prior keeps most of a confounder's effect
