@@ -5,6 +5,7 @@
 An entry is the percentage of a design's data sets on which a doubt was raised.
 """
 
+import functools
 import sys
 from pathlib import Path
 
@@ -54,6 +55,7 @@ KEPT_ASIDE = {
 }
 
 
+@functools.cache
 def read_fits(results: Path) -> pd.DataFrame:
     """Return the scores of every fit."""
     return pd.read_csv(results / "replicates.csv", low_memory=False)

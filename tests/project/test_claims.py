@@ -1,4 +1,4 @@
-"""The figures of the README and of docs/choosing.md, recomputed from the committed results."""
+"""The figures of the README and of the pages on choosing and checking, from the committed results."""
 
 import json
 import re
@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from tests.conftest import ROOT
+from tests.project import check_tables
 from tests.project.narrow_tables import (
     read_scenario,
     tabulate_named_effects,
@@ -15,6 +16,7 @@ from tests.project.narrow_tables import (
 )
 
 RESULTS = ROOT / "results"
+CHECKS = RESULTS / "checks"
 REMEDIES = RESULTS / "remedies"
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())  # as one line
 CHOOSING = " ".join((ROOT / "docs" / "choosing.md").read_text(encoding="utf-8").split())
@@ -62,7 +64,9 @@ def test_the_cells_and_the_mixing():
     assert chains["poorly_mixed"].mean() <= 0.02
 
 
-@pytest.mark.parametrize("folder", ["", "remedies", "noise_prior", "real_data", "repeated"])
+@pytest.mark.parametrize(
+    "folder", ["", "remedies", "noise_prior", "real_data", "repeated", "checks"]
+)
 def test_the_provenance_names_a_commit_and_no_machine(folder):
     text = (RESULTS / folder / "provenance.json").read_text(encoding="utf-8")
     assert re.fullmatch("[0-9a-f]{40}", json.loads(text)["commit"])
@@ -159,3 +163,21 @@ def test_the_real_data():
     assert "no other model has a clearly better log predictive score" in README
     assert find_wins("horseshoe_normal", "lasso") - {"TRIM32"} == {"VRC01"}
     assert "on one data set of three" in README
+
+
+def test_the_tables_of_the_checks():
+    page = (ROOT / "docs" / "checks.md").read_text(encoding="utf-8")
+    assert [table for table in check_tables.tabulate_all(CHECKS) if table not in page] == []
+
+
+def test_right_models_are_seldom_doubted():
+    rates = check_tables.rate_right_models(CHECKS)
+    assert rates.max() <= 0.1
+    assert f"They doubt {rates.mean():.1%} of fits of a right model" in README
+
+
+@pytest.mark.parametrize("design", check_tables.SHAPING)
+def test_each_fault_that_shaped_the_checks_is_usually_doubted(design):
+    _, checks = check_tables.SHAPING[design]
+    rates = check_tables.rate_named_doubt(check_tables.read_fits(CHECKS), design, checks)
+    assert rates.min() >= 0.75
