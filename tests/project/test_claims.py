@@ -1,4 +1,4 @@
-"""The figures of the README and of the pages on choosing and checking, from the committed results."""
+"""The figures of the README, docs/choosing.md and docs/checks.md, from the committed results."""
 
 import json
 import re
