@@ -48,6 +48,7 @@ def test_flags_set_the_estimators_parameters(hstobit):
     assert {name: parameters[name] for name in expected} == expected
 
 
+@pytest.mark.thorough
 def test_an_earlier_fit_survives_refusal_and_failure(hstobit, tmp_path, monkeypatch):
     hstobit(f"{FIT} --model mle")
     (tmp_path / "fit/notes.txt").write_text("mine")

@@ -12,6 +12,7 @@ MEAN_AND_INTERVAL = (
 )
 
 
+@pytest.mark.thorough
 def test_the_lognormal_mean_is_a_posterior_median(fit, predict):
     means = []
     for seed in (1, 2):

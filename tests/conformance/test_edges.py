@@ -12,6 +12,7 @@ from tests.fitting import SHORT, fit_recording_warnings
 
 @pytest.mark.parametrize("estimator", [HorseshoeTobit, SpikeSlabTobit])
 @pytest.mark.parametrize(("copies", "gap"), [(3, 0), (100, 0), (3, 1e-9)])
+@pytest.mark.thorough
 def test_any_number_of_equal_columns_share_their_effect(estimator, copies, gap):
     rng = np.random.default_rng(0)
     X = rng.standard_normal((100, 200))

@@ -72,7 +72,12 @@ def grouped(cases, *marks):
     ]
 
 
-@pytest.mark.parametrize("engine", ENGINES + FURTHER_ENGINES)
+def mark_thorough_if_gibbs(engine):
+    """The paper's Gibbs sampler has kernels of its own, which are slow to compile."""
+    return pytest.param(engine, marks=[pytest.mark.thorough] if "gibbs" in engine else [])
+
+
+@pytest.mark.parametrize("engine", [mark_thorough_if_gibbs(e) for e in ENGINES + FURTHER_ENGINES])
 @pytest.mark.parametrize("case", grouped(QUICK[2:3]))
 def test_moments(case, engine):
     assert checks.moments(engine, case) < LARGEST_Z
@@ -139,6 +144,7 @@ def test_joint_distribution_with_groups(engine, df):
 
 
 @pytest.mark.parametrize("df", [None, 4.0])
+@pytest.mark.thorough
 def test_groups_against_quadrature(df):
     assert checks.quadrature(df) < LARGEST_Z
 
@@ -168,14 +174,8 @@ def test_joint_distribution_with_t_noise(engine):
     assert checks.joint(engine, case, checks.JOINT_REPLICATES) < LARGEST_Z
 
 
-def mark_thorough_unless_block(engine):
-    """Leave in the quick suite only the engines that have every move."""
-    if "block" in engine:
-        return engine
-    return pytest.param(engine, marks=pytest.mark.thorough)
-
-
-@pytest.mark.parametrize("engine", [mark_thorough_unless_block(engine) for engine in FORCED])
+@pytest.mark.thorough
+@pytest.mark.parametrize("engine", FORCED)
 def test_joint_distribution(engine):
     assert checks.joint(engine, checks.JOINT_CASE, checks.JOINT_REPLICATES) < LARGEST_Z
 

@@ -35,6 +35,7 @@ def test_robust_standard_errors_equal_survregs(key, theirs):
     assert model.log_likelihood_ == pytest.approx(theirs["log_likelihood"].iloc[0])
 
 
+@pytest.mark.thorough
 def test_robust_standard_errors_with_intervals_are_the_jackknifes():
     X, y, groups, _ = simulate_visits(150, 3, 0.5)
     y = np.c_[np.where(y > 0, np.floor(y), -np.inf), np.ceil(y)]

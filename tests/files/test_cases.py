@@ -76,6 +76,7 @@ def test_a_file_gives_survregs_answer_and_no_warning(fit, line, answer, note):
         ("long_table.csv --predictors x", "The rows mix"),
     ],
 )
+@pytest.mark.thorough
 def test_doubtful_censoring_gets_a_warning_in_the_report_too(fit, line, warning):
     assert re.search(f"Warning: .*{warning}", fit(line, with_page=True))
     assert warning in (fit.folder / "report.html").read_text(encoding="utf-8")
@@ -143,6 +144,7 @@ def test_a_logged_fit_predicts_in_the_original_units_too(fit, predict):
         ("all_one_sided.csv --lower lo --upper hi", (11.8611, 3.30297, 3.21724)),
     ],
 )
+@pytest.mark.thorough
 def test_every_model_fits_no_predictors_and_current_status_data(fit, predict, model, line, answer):
     has_slope = len(answer) > 2
     command = f"{line} --model {model}"

@@ -42,6 +42,7 @@ def page_of(lab):
 
 
 @pytest.mark.parametrize("metric", ["l2_beta", "l2_y"])
+@pytest.mark.thorough
 def test_the_figures_are_those_listed_even_if_nothing_is_ranked(lab, drawn, metric):
     lab.study |= {"metrics": [metric], "figures": {"overview": {"kind": "box"}}}
     write_study(lab)
@@ -69,6 +70,7 @@ def test_a_lone_data_file_is_named_on_its_tick(lab, drawn):
 
 
 @pytest.mark.parametrize("captions", [True, False])
+@pytest.mark.thorough
 def test_the_page_shows_a_caption_only_where_it_is_not_drawn(lab, drawn, captions):
     lab.raw["captions"] = captions
     page = page_of(lab)

@@ -9,6 +9,7 @@ from hstobit.study.data.replicate import make_replicate
 from hstobit.study.spec.methods import expand_method
 
 
+@pytest.mark.thorough
 def test_regressors(lab):
     lab.raw["methods"] |= {
         "forest": {"model": "sklearn.ensemble:RandomForestRegressor", "n_estimators": 3},

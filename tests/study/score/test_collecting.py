@@ -16,6 +16,7 @@ def test_the_limit_that_was_used_is_reported(lab):
         np.testing.assert_allclose(table["limit"], 2 * stats.norm.ppf(0.2), atol=0.01)
 
 
+@pytest.mark.thorough
 def test_a_grid_runs_only_some_methods(lab):
     lab.study["grid"] = [{"n": 30, "p": 5, "s": 2}, {"n": 40, "p": 5, "s": 2, "methods": ["lasso"]}]
     assert {made[:2] for made in lab.run().made} == {("hs", 30), ("lasso", 30), ("lasso", 40)}

@@ -39,6 +39,7 @@ def test_summaries_match_scipy_and_leave_failures_out(lab):
     assert best == {"sigma_ratio": {"hs", "lasso"}}  # training error ranks nothing
 
 
+@pytest.mark.thorough
 def test_medians_and_their_monte_carlo_error(lab):
     lab.own("def fit(X, bounds, rng):\n    return {'coef': X[0], 'z': rng.standard_normal()}")
     lab.write(
